@@ -1,0 +1,122 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import path from 'node:path';
+import { cliFile, scratchFolder } from './paths';
+
+function launch(command, { env = {}, cwd = undefined } = {}) {
+  const child = spawn(command[0], command.slice(1), { env: { ...process.env, ...env }, cwd });
+  const output = { stdout: '', stderr: '' };
+  child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
+  child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));
+  const exited = once(child, 'close').then(([code, signal]) => ({ code, signal, ...output }));
+  return { child, output, exited };
+}
+
+/** Runs any program to its end: `{code, stdout, stderr}`. */
+export function run(command, { input = '', ...options } = {}) {
+  const { child, exited } = launch(command, options);
+  child.stdin.on('error', () => undefined).end(input);
+  return exited;
+}
+
+/** Runs the built `twinscope` command to its end. */
+export function twinscope(args, options = {}) {
+  return run([process.execPath, cliFile, ...args], options);
+}
+
+/**
+ * Starts the built server as a process of its own, on a free loopback port.
+ * `config` is the configuration file's content; `command` replaces `node twinscope.js`.
+ */
+export async function startServer({
+  data = scratchFolder(),
+  port = 0,
+  args = [],
+  config = undefined,
+  token = undefined,
+  readToken = undefined,
+  env = {},
+  cwd = undefined,
+  command = [process.execPath, cliFile],
+} = {}) {
+  const flags = ['--data', data, '--port', String(port), ...args];
+  if (config) {
+    flags.push('--config', path.join(scratchFolder(), 'config.json'));
+    writeFileSync(flags.at(-1), JSON.stringify(config));
+  }
+  const tokens = { TWINSCOPE_TOKEN: token, TWINSCOPE_READ_TOKEN: readToken };
+  const { child, output, exited } = launch([...command, 'serve', ...flags], { env: { ...tokens, ...env }, cwd });
+  const url = await new Promise((resolve, reject) => {
+    child.stdout.on('data', () => {
+      const ready = /is ready\. .* at (\S+)\n/.exec(output.stdout);
+      if (ready) resolve(ready[1]);
+    });
+    exited.then(({ stderr }) => reject(new Error(`the server did not start: ${stderr}`)), reject);
+  });
+
+  /** `{status, headers, body}`, the body parsed if it is JSON. */
+  async function call(method, route, body = undefined, headers = {}) {
+    const response = await fetch(url + route, {
+      method,
+      headers: { ...(token && { authorization: `Bearer ${token}` }), ...headers },
+      body: body === undefined || typeof body === 'string' || Buffer.isBuffer(body) ? body : JSON.stringify(body),
+    });
+    const text = await response.text();
+    const isJson = response.headers.get('content-type')?.includes('json') && text !== '';
+    return { status: response.status, headers: response.headers, body: isJson ? JSON.parse(text) : text };
+  }
+
+  return {
+    url,
+    port: Number(new URL(url).port),
+    mqttUrl: /MQTT broker: (\S+)/.exec(output.stdout)?.[1],
+    data,
+    pid: child.pid,
+    output,
+    exited,
+    call,
+    /** The settings of any AWS client for this server. */
+    aws: {
+      endpoint: url,
+      region: 'us-east-1',
+      credentials: { accessKeyId: 'test', secretAccessKey: token ?? 'test' },
+      disableHostPrefix: true,
+      maxAttempts: 1,
+    },
+    /** Runs a command against this server. */
+    cli: (...args) => twinscope(args, { env: { TWINSCOPE_URL: url, TWINSCOPE_TOKEN: token } }),
+    /** The result of one query to `/api/query`: `{status, frames, error}`. */
+    async query(query, { from = 0, to = Date.now() } = {}) {
+      const { body } = await call('POST', '/api/query', { from, to, queries: [{ refId: 'A', ...query }] });
+      if (!body.results) throw new Error(`the whole request failed: ${JSON.stringify(body)}`);
+      return body.results.A;
+    },
+    stop(signal = 'SIGTERM') {
+      child.kill(signal);
+      return exited;
+    },
+  };
+}
+
+/** A loopback port on which nothing listens. */
+export async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await new Promise((resolve) => server.close(resolve));
+  return port;
+}
+
+/** Retries an assertion until it holds, and gives its value. */
+export async function eventually(check, timeoutMs = 60_000) {
+  for (const deadline = Date.now() + timeoutMs; ;) {
+    try {
+      return await check();
+    } catch (error) {
+      if (Date.now() > deadline) throw error;
+      await new Promise((resolve) => setTimeout(resolve, 50));
+    }
+  }
+}

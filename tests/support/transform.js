@@ -1,0 +1,12 @@
+import { transformSync } from 'esbuild';
+
+export default {
+  process: (source, sourcefile) =>
+    transformSync(source, {
+      sourcefile,
+      loader: sourcefile.endsWith('.tsx') ? 'tsx' : 'ts',
+      format: 'esm',
+      target: 'node20',
+      sourcemap: 'inline',
+    }),
+};
