@@ -1,0 +1,57 @@
+import { TwinscopeError, type ErrorKind, type Position } from './error';
+
+const MiB = 1024 * 1024;
+
+/** Every limit and its default. The configuration file changes them under `limits`; docs/operations.md lists them. */
+export const defaultLimits = {
+  /** A request body, before and after decompression. */
+  bodyBytes: 16 * MiB,
+  /** The files of one model import together. */
+  modelBytes: 256 * MiB,
+  /** One uploaded telemetry file, after decompression. */
+  importBytes: 65_536 * MiB,
+  /** One line or row of a telemetry file. */
+  importRowBytes: 2 * MiB,
+  jsonDepth: 64,
+  /** Characters in a PartiQL, Timestream SQL or rule SQL statement. */
+  statementLength: 262_144,
+  /** Nesting in a statement. */
+  statementDepth: 100,
+  /** Queries in one call to `/api/query`. */
+  queriesPerRequest: 100,
+  resultRows: 1_000_000,
+  resultSeries: 20_000,
+  resultPoints: 5_000_000,
+  /** Queries that run at once. */
+  concurrentQueries: 32,
+  /** Queries that may wait for their turn. */
+  queuedQueries: 1000,
+  /** Results held for `nextToken`. */
+  openPagingTokens: 1000,
+  /** Rows of all held results together. */
+  pagedRows: 2_000_000,
+  graphTimeoutMs: 10_000,
+  /** Any query other than a PartiQL statement. */
+  queryTimeoutMs: 60_000,
+  mqttPacketBytes: MiB,
+  /** Messages received and not yet stored, past which publishers are slowed. */
+  pendingMessages: 10_000,
+  /** Records that one rule may make of one message. */
+  recordsPerMessage: 10_000,
+  deadLetters: 10_000,
+  /** One reply of a Lambda or HTTP connector. */
+  connectorReplyBytes: 32 * MiB,
+};
+
+export type Limits = Readonly<typeof defaultLimits>;
+export type LimitName = keyof Limits;
+
+/** An error that names the limit: `the result has too many rows: the limit is 10 (limits.resultRows)`. */
+export function limitError(
+  limits: Limits,
+  name: LimitName,
+  what: string,
+  { kind = 'limit', position }: { readonly kind?: ErrorKind; readonly position?: Position } = {},
+): TwinscopeError {
+  return new TwinscopeError(kind, `${what}: the limit is ${limits[name]} (limits.${name})`, { position });
+}

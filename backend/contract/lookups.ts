@@ -1,0 +1,102 @@
+/** A search result. `more` says that further items match, so the user should type more. */
+export interface Matches<Item> {
+  readonly items: readonly Item[];
+  readonly more: boolean;
+}
+
+interface InWorkspace {
+  /** Absent: the server's only workspace. */
+  readonly workspaceId?: string;
+}
+
+interface Search {
+  /** Matches part of a name or an id, ignoring case. */
+  readonly search?: string;
+  readonly limit?: number;
+}
+
+export interface EntityItem {
+  readonly entityId: string;
+  readonly entityName: string;
+  /** The names of its ancestors, outermost first, which tell equal names apart. */
+  readonly ancestors: readonly string[];
+  readonly hasChildren: boolean;
+  readonly hasTimeSeries: boolean;
+}
+
+export interface ComponentTypeItem {
+  readonly componentTypeId: string;
+  readonly componentTypeName?: string;
+  /** Entities with a component of this type or of a subtype. */
+  readonly entityCount: number;
+}
+
+export interface ComponentItem {
+  readonly componentName: string;
+  readonly componentTypeId: string;
+}
+
+export interface PropertyItem {
+  readonly propertyName: string;
+  readonly displayName?: string;
+  readonly dataType: string;
+  readonly unit?: string;
+  readonly isTimeSeries: boolean;
+}
+
+/** The names that a workspace uses, for completion and for examples. */
+export interface Vocabulary {
+  readonly workspaceId: string;
+  /** Each relationship name with one real edge of that name. */
+  readonly relationships: readonly {
+    readonly name: string;
+    readonly source: EntityItem;
+    readonly target: EntityItem;
+  }[];
+  readonly componentTypes: readonly (ComponentTypeItem & { readonly properties: readonly PropertyItem[] })[];
+}
+
+export interface TableItem {
+  readonly database: string;
+  readonly table: string;
+  readonly columns: readonly { readonly name: string; readonly type: string }[];
+  readonly measures: readonly string[];
+}
+
+/** Narrows a look-up to what a query selects; with none of these, the whole workspace counts. */
+interface InSelection extends InWorkspace {
+  readonly entityId?: string;
+  readonly componentTypeId?: string;
+  readonly statement?: string;
+  readonly componentName?: string;
+}
+
+/**
+ * The read-only routes behind the editors: `GET /api/lookup/NAME?PARAMETERS`, which Grafana reaches as the resource
+ * `lookup/NAME`.
+ */
+export interface Lookups {
+  /** Fails with 401 for a wrong token and 404 for an unknown workspace. */
+  health: {
+    parameters: InWorkspace;
+    reply: { readonly version: string; readonly workspaceId?: string; readonly entityCount?: number };
+  };
+  workspaces: { parameters: Search; reply: Matches<{ readonly workspaceId: string; readonly description: string }> };
+  entities: {
+    /** `parentEntityId` may be `$ROOT`. `entityId` finds the name of a saved choice. */
+    parameters: InWorkspace & Search & { readonly parentEntityId?: string; readonly entityId?: string };
+    reply: Matches<EntityItem>;
+  };
+  'component-types': { parameters: InWorkspace & Search; reply: Matches<ComponentTypeItem> };
+  components: { parameters: InSelection & Search; reply: Matches<ComponentItem> };
+  properties: { parameters: InSelection & Search & { readonly timeSeries?: boolean }; reply: Matches<PropertyItem> };
+  /** How many entities a selection holds, and the labels that its series carry. */
+  selection: { parameters: InSelection; reply: { readonly entityCount: number; readonly labels: readonly string[] } };
+  vocabulary: { parameters: InWorkspace; reply: Vocabulary };
+  tables: {
+    parameters: object;
+    reply: { readonly tables: readonly TableItem[]; readonly connectors: readonly string[] };
+  };
+}
+
+export type LookupName = keyof Lookups;

@@ -1,0 +1,129 @@
+import type { FrameJson } from './frame-json';
+import { bucketAggregates, type FilterOperator } from './points';
+
+export const queryTypes = ['graph', 'history', 'latest', 'alarms', 'sql'] as const;
+export const aggregates = ['auto', 'raw', ...bucketAggregates] as const;
+export const fills = ['none', 'null', 'previous', 'linear', 'zero'] as const;
+export const combines = ['avg', 'min', 'max', 'sum', 'count'] as const;
+export const alarmStatuses = ['ACTIVE', 'ACKNOWLEDGED', 'SNOOZE_DISABLED', 'NORMAL'] as const;
+
+export type QueryType = (typeof queryTypes)[number];
+export type Aggregate = (typeof aggregates)[number];
+export type Fill = (typeof fills)[number];
+export type Combine = (typeof combines)[number];
+export type AlarmStatus = (typeof alarmStatuses)[number];
+
+/** A list stands for each of its items, which is how a multi-value variable fans out. */
+export type OneOrMany = string | readonly string[];
+
+/** In every query an empty string counts as absent, and unknown fields are ignored. */
+interface BaseQuery {
+  readonly refId: string;
+  /** Defaults to the data source's workspace, else to the server's only one. */
+  readonly workspaceId?: string;
+  readonly intervalMs?: number;
+  readonly maxDataPoints?: number;
+}
+
+/** One of `entityId`, `componentTypeId` and `statement`; `componentName` narrows any of them. */
+export interface Selection {
+  readonly entityId?: OneOrMany;
+  readonly componentTypeId?: OneOrMany;
+  readonly statement?: string;
+  readonly componentName?: OneOrMany;
+}
+
+export interface GraphQuery extends BaseQuery {
+  readonly queryType: 'graph';
+  readonly statement: string;
+  readonly format?: 'table' | 'nodeGraph';
+}
+
+/** Keeps the points whose value compares so. A string is read as the property's own type. */
+export interface QueryFilter {
+  /** Absent: every selected property. */
+  readonly propertyName?: string;
+  readonly operator?: FilterOperator;
+  readonly value: number | string | boolean;
+}
+
+export interface HistoryQuery extends BaseQuery, Selection {
+  readonly queryType: 'history';
+  /** Absent or empty: every time-series property of the selection. */
+  readonly properties?: readonly string[];
+  readonly aggregate?: Aggregate;
+  /** The bucket width, as `5m` or in milliseconds. By default it follows the panel. */
+  readonly interval?: string | number;
+  readonly fill?: Fill;
+  /** Label names. Series of one property that agree on them are merged by `combine`. */
+  readonly groupBy?: readonly string[];
+  readonly combine?: Combine;
+  readonly filters?: readonly QueryFilter[];
+  /** The series' display name, in which `{{label}}` stands for a label's value. */
+  readonly alias?: string;
+}
+
+export interface LatestQuery extends BaseQuery, Selection {
+  readonly queryType: 'latest';
+  readonly properties?: readonly string[];
+  /** A value older than this at the end of the range counts as none. */
+  readonly maxAge?: string | number;
+  /** `age` gives the seconds since each series' last point, for rules about silent sensors. */
+  readonly format?: 'numeric' | 'table' | 'age';
+  readonly alias?: string;
+}
+
+export interface AlarmsQuery extends BaseQuery, Selection {
+  readonly queryType: 'alarms';
+  readonly statuses?: readonly string[];
+  readonly format?: 'table' | 'numeric' | 'events';
+}
+
+export interface SqlQuery extends BaseQuery {
+  readonly queryType: 'sql';
+  readonly statement: string;
+  readonly format?: 'table' | 'timeSeries';
+  /** What `$__database`, `$__table` and `$__measure` stand for. */
+  readonly database?: string;
+  readonly table?: string;
+  readonly measure?: string;
+  /** An Amazon Timestream connector of the configuration file. Absent: the local store. */
+  readonly connector?: string;
+}
+
+export type Query = GraphQuery | HistoryQuery | LatestQuery | AlarmsQuery | SqlQuery;
+
+/** Query types of Grafana's TwinMaker data source, whose saved queries run unchanged. */
+export const twinMakerQueryTypes = [
+  'EntityHistory',
+  'ComponentHistory',
+  'GetAlarms',
+  'GetPropertyValue',
+  'GetEntity',
+  'ListEntities',
+  'ListComponentTypes',
+  'ListComponentNames',
+  'ListWorkspace',
+] as const;
+
+export type TwinMakerQueryType = (typeof twinMakerQueryTypes)[number];
+
+/** The body of `POST /api/query`. */
+export interface QueryRequest {
+  /** Epoch milliseconds, both included. */
+  readonly from: number | string;
+  readonly to: number | string;
+  readonly queries: readonly object[];
+}
+
+export interface QueryResult {
+  readonly status: number;
+  /** Beside an error, these are the series that could be read. */
+  readonly frames: readonly FrameJson[];
+  readonly error?: string;
+  readonly errorSource?: 'plugin' | 'downstream';
+}
+
+export interface QueryResponse {
+  readonly results: Readonly<Record<string, QueryResult>>;
+}
