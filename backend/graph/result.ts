@@ -1,0 +1,42 @@
+import type { Json } from '../contract/json';
+import type { Entity } from '../twin/model';
+
+export interface Edge {
+  readonly relationshipName: string;
+  readonly source: Entity;
+  readonly target: Entity;
+  /** Absent on `isChildOf` edges. */
+  readonly sourceComponentName?: string;
+  readonly sourceComponentTypeId?: string;
+  readonly targetComponentName?: string;
+}
+
+/** `edges[i]` joins `nodes[i]` and `nodes[i + 1]`, in either direction. */
+export interface Path {
+  readonly nodes: readonly Entity[];
+  readonly edges: readonly Edge[];
+}
+
+export interface ResultColumn {
+  readonly name: string;
+  readonly type: 'NODE' | 'EDGE' | 'PATH' | 'VALUE';
+}
+
+/** An Entity, an Edge, a Path or JSON, as its column's type says. MISSING comes out as null. */
+export type Cell = Entity | Edge | Path | Json;
+
+/** A whole result. Later writes to the twin do not change it. */
+export interface GraphResult {
+  readonly columns: readonly ResultColumn[];
+  readonly rows: readonly (readonly Cell[])[];
+}
+
+/** What `latest(m, 'Temperature')` asks for; a third argument names the component. */
+export interface LiveRequest {
+  readonly entity: Entity;
+  readonly propertyName: string;
+  readonly componentName?: string;
+}
+
+/** Gives one value per request: null for a property without data, undefined where the entity has no such property. */
+export type LiveValues = (requests: readonly LiveRequest[]) => Promise<readonly (Json | undefined)[]>;

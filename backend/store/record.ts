@@ -1,0 +1,60 @@
+export interface Dimension {
+  readonly name: string;
+  readonly value: string;
+}
+
+export type Scalar =
+  | { readonly type: 'DOUBLE'; readonly value: number }
+  | { readonly type: 'BIGINT'; readonly value: bigint }
+  | { readonly type: 'VARCHAR'; readonly value: string }
+  | { readonly type: 'BOOLEAN'; readonly value: boolean }
+  /** Epoch nanoseconds; only inside a multi-measure record. */
+  | { readonly type: 'TIMESTAMP'; readonly value: bigint };
+
+export type ScalarType = Scalar['type'];
+
+export type MeasureValue =
+  Scalar | { readonly type: 'MULTI'; readonly values: readonly (Scalar & { readonly name: string })[] };
+
+/** Its key is the dimensions, in any order, with the measure name and the time. */
+export interface TelemetryRecord {
+  /** Records that share one array are looked up faster. */
+  readonly dimensions: readonly Dimension[];
+  readonly measureName: string;
+  /** Epoch nanoseconds. */
+  readonly time: bigint;
+  /** 1 if absent. */
+  readonly version?: bigint;
+  readonly measure: MeasureValue;
+}
+
+export interface TableName {
+  readonly database: string;
+  readonly table: string;
+}
+
+export interface WriteOptions {
+  /**
+   * `strict`, the default, rejects a value of another type than its measure has. `lenient` stores a whole number in a
+   * DOUBLE measure as a double, and widens a BIGINT measure for a fraction if no stored value loses precision.
+   */
+  readonly typing?: 'strict' | 'lenient';
+}
+
+export interface Rejection {
+  /** The record's place in the write, from 0. */
+  readonly index: number;
+  readonly reason: string;
+  readonly existingVersion?: bigint;
+}
+
+export interface WriteOutcome {
+  /** Every other record is on disk. */
+  readonly rejected: readonly Rejection[];
+}
+
+/** Where records go: the local store, or a remote one. */
+export interface RecordWriter {
+  /** Takes any number of records. Throws if the table is missing or cannot be written. */
+  write(table: TableName, records: readonly TelemetryRecord[], options?: WriteOptions): Promise<WriteOutcome>;
+}

@@ -1,0 +1,98 @@
+import type { DuckDBConnection } from '@duckdb/node-api';
+import type { Points, Resolution, ValueFilter } from '../contract/points';
+import type { TimeRange } from '../contract/time';
+import type { RecordWriter, ScalarType, TableName, WriteOptions } from './record';
+
+export interface Column {
+  /** As Timestream names it: a dimension, `measure_name`, `time`, `measure_value::double`, or an attribute. */
+  readonly name: string;
+  readonly type: ScalarType;
+  readonly role: 'DIMENSION' | 'MEASURE_NAME' | 'TIMESTAMP' | 'MEASURE_VALUE' | 'MULTI';
+}
+
+export interface Measure {
+  readonly name: string;
+  readonly type: ScalarType | 'MULTI';
+  readonly dimensions: readonly string[];
+}
+
+/** The values over time of one set of dimensions and one measure, or one attribute of a multi-measure. */
+export interface Series {
+  readonly id: number;
+  readonly dimensions: ReadonlyMap<string, string>;
+  readonly measureName: string;
+  readonly attribute?: string;
+  readonly type: ScalarType;
+}
+
+export interface Table extends TableName {
+  /** In the order of `SELECT *`. A column exists once something was written to it. */
+  readonly columns: readonly Column[];
+  readonly measures: readonly Measure[];
+  /** Grows whenever a series is added or changes type, so that what was derived from the series can be cached. */
+  readonly revision: number;
+  series(): readonly Series[];
+  /** The series in which a dimension has a value, from an index. */
+  seriesWith(dimension: string, value: string): readonly Series[];
+}
+
+export interface SeriesRead {
+  /** The series that make up one result, usually one. Points of several are merged by time; none gives no points. */
+  readonly series: readonly Series[];
+  readonly filters?: readonly ValueFilter[];
+}
+
+/** What a scan may leave out. It may still return more, so the caller applies its own conditions too. */
+export interface Pruning {
+  readonly range?: TimeRange;
+  /** Says whether the records of these dimensions and this measure name may be needed. */
+  readonly keeps?: (dimensions: ReadonlyMap<string, string>, measureName: string) => boolean;
+}
+
+/** Rows for a bulk load. */
+export interface BulkRows {
+  /**
+   * A DuckDB SELECT with the columns `line` (BIGINT, for reports), `time` (BIGINT nanoseconds), `measure_name`,
+   * `d0`, `d1`... (VARCHAR, NULL where absent) and `v0`, `v1`... (TIMESTAMP as BIGINT nanoseconds). A single-measure row
+   * sets one value that is no attribute; a multi-measure row sets attributes.
+   */
+  readonly select: string;
+  readonly dimensions: readonly string[];
+  readonly values: readonly { readonly type: ScalarType; readonly attribute?: string }[];
+}
+
+export interface BulkOutcome {
+  readonly stored: number;
+  /** Records that were there already, with the same value. */
+  readonly unchanged: number;
+  readonly rejectedCount: number;
+  /** The first thousand. */
+  readonly rejected: readonly { readonly line: number; readonly reason: string }[];
+}
+
+/** A DuckDB connection of one's own, which sees every write acknowledged before it was opened. */
+export interface Session {
+  readonly connection: DuckDBConnection;
+  /** A folder that DuckDB may read and write, removed when the session ends. */
+  scratchFolder(): Promise<string>;
+  /** A DuckDB SELECT of a table's records, with the given columns as `c0`, `c1`... Timestamps are BIGINT nanoseconds. */
+  scan(table: Table, columns: readonly Column[], pruning?: Pruning): Promise<string>;
+  /** Stores many rows at once, by the rules of `write`, at version 1. */
+  load(table: TableName, rows: BulkRows, options?: WriteOptions): Promise<BulkOutcome>;
+}
+
+/** The time series of the local store. An aborted signal stops a read, which then throws the signal's reason. */
+export interface Telemetry extends RecordWriter {
+  databaseNames(): readonly string[];
+  /** Throws if the database is missing. */
+  tables(database: string): readonly Table[];
+  findTable(name: TableName): Table | undefined;
+  /** Creates the database and the table, where they are missing. */
+  ensureTable(name: TableName): Promise<Table>;
+  /** One result per read, at the cost of one query. Throws past `limits.resultPoints`. */
+  read(reads: readonly SeriesRead[], range: TimeRange, resolution: Resolution, signal?: AbortSignal): Promise<Points[]>;
+  /** Per read, the newest point at or before `asOf`, if any. */
+  latest(reads: readonly SeriesRead[], asOf: bigint, signal?: AbortSignal): Promise<Points[]>;
+  /** Runs `work` in a session. An aborted signal interrupts its running statement. */
+  withSession<T>(work: (session: Session) => Promise<T>, signal?: AbortSignal): Promise<T>;
+}

@@ -1,0 +1,118 @@
+export const ROOT = '$ROOT';
+export const PARENT_RELATIONSHIP = 'isChildOf';
+export const ALARM_TYPE = 'com.amazon.iottwinmaker.alarm.basic';
+
+/** A value as TwinMaker writes it: exactly one member is set. */
+export interface DataValue {
+  readonly booleanValue?: boolean;
+  readonly doubleValue?: number;
+  readonly integerValue?: number;
+  readonly longValue?: number | bigint;
+  readonly stringValue?: string;
+  readonly listValue?: readonly DataValue[];
+  readonly mapValue?: Readonly<Record<string, DataValue>>;
+  readonly relationshipValue?: { readonly targetEntityId?: string; readonly targetComponentName?: string };
+  readonly expression?: string;
+}
+
+export interface DataType {
+  readonly type: 'RELATIONSHIP' | 'STRING' | 'LONG' | 'BOOLEAN' | 'INTEGER' | 'DOUBLE' | 'LIST' | 'MAP';
+  readonly nestedType?: DataType;
+  readonly allowedValues?: readonly DataValue[];
+  readonly unitOfMeasure?: string;
+  readonly relationship?: { readonly targetComponentTypeId?: string; readonly relationshipType?: string };
+}
+
+/** A definition with all that it inherits, in TwinMaker's wire form. */
+export interface PropertyDefinition {
+  readonly dataType: DataType;
+  readonly isTimeSeries: boolean;
+  readonly isRequiredInEntity: boolean;
+  readonly isExternalId: boolean;
+  readonly isStoredExternally: boolean;
+  readonly isImported: boolean;
+  readonly isFinal: boolean;
+  readonly isInherited: boolean;
+  readonly defaultValue?: DataValue;
+  readonly configuration?: Readonly<Record<string, string>>;
+  readonly displayName?: string;
+}
+
+export interface ConnectorFunction {
+  readonly implementedBy?: { readonly lambda?: { readonly arn: string }; readonly isNative?: boolean };
+  readonly requiredProperties?: readonly string[];
+  readonly scope?: 'ENTITY' | 'WORKSPACE';
+  readonly isInherited: boolean;
+}
+
+/** A component type with its inheritance resolved. */
+export interface ComponentType {
+  readonly componentTypeId: string;
+  readonly componentTypeName?: string;
+  readonly description: string;
+  readonly extendsFrom: readonly string[];
+  /** Its own id and those of all its ancestors, nearest first. */
+  readonly lineage: ReadonlySet<string>;
+  readonly propertyDefinitions: ReadonlyMap<string, PropertyDefinition>;
+  readonly functions: ReadonlyMap<string, ConnectorFunction>;
+  readonly isAbstract: boolean;
+  readonly isSingleton: boolean;
+}
+
+export interface Property {
+  readonly propertyName: string;
+  readonly definition: PropertyDefinition;
+  /** The component's own value, else the default. */
+  readonly value?: DataValue;
+}
+
+export interface Component {
+  /** For a composite component, its path: `top/child`. */
+  readonly componentName: string;
+  readonly type: ComponentType;
+  readonly description: string;
+  /** Those of its type, then those that it defines itself. */
+  properties(): readonly Property[];
+  property(name: string): Property | undefined;
+}
+
+/** Immutable: a write, also one to a type that the entity uses, puts a new object in its place. */
+export interface Entity {
+  readonly workspaceId: string;
+  readonly entityId: string;
+  readonly entityName: string;
+  readonly parentEntityId: string;
+  readonly description: string;
+  /** Epoch milliseconds. */
+  readonly createdAt: number;
+  readonly updatedAt: number;
+  /** Composite components too. */
+  readonly components: readonly Component[];
+}
+
+/** An entity that was added (no `before`), replaced, or deleted (no `after`). */
+export interface EntityChange {
+  readonly before?: Entity;
+  readonly after?: Entity;
+}
+
+/** A workspace as it stands now. The object lives until the workspace is deleted. */
+export interface Workspace {
+  readonly workspaceId: string;
+  readonly description: string;
+  readonly createdAt: number;
+  readonly updatedAt: number;
+  /** Grows with every write, so that what was derived from the model can be cached. */
+  readonly revision: number;
+  readonly entities: ReadonlyMap<string, Entity>;
+  /** The built-in types too. */
+  readonly componentTypes: ReadonlyMap<string, ComponentType>;
+  /** These two throw a `notFound` error that suggests a near name. */
+  entity(entityId: string): Entity;
+  componentType(componentTypeId: string): ComponentType;
+  childrenOf(parentEntityId: string): Iterable<Entity>;
+  /** The entities that have a component of this type or of a subtype. */
+  entitiesOfType(componentTypeId: string): Iterable<Entity>;
+  /** Calls back synchronously, once per write, just after the write has become visible. */
+  onChange(listener: (changes: readonly EntityChange[]) => void): void;
+}
