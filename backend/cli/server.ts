@@ -1,0 +1,107 @@
+import { isIPv6 } from 'node:net';
+import { pino } from 'pino';
+import { collectDefaultMetrics, Registry } from 'prom-client';
+import { createConnectors } from '../connectors/connectors';
+import { TwinscopeError } from '../contract/error';
+import type { Runtime } from '../contract/runtime';
+import { Graph } from '../graph/graph';
+import { Access, isLoopback, type Tokens } from '../http/access';
+import { createApp } from '../http/app';
+import { createExchange } from '../http/exchange';
+import { listen } from '../http/listener';
+import type { Route } from '../http/route';
+import { routeTable } from '../http/routes';
+import type { Services } from '../http/services';
+import { startIngest } from '../ingest/ingest';
+import { QueryGate } from '../query/gate';
+import { openStore } from '../store/store';
+import { openTwin } from '../twin/twin';
+import type { Config } from './config';
+
+export interface ServerOptions {
+  readonly data: string;
+  readonly host: string;
+  readonly port: number;
+  readonly mqttPort?: number;
+  readonly tokens: Tokens;
+  readonly config: Config;
+}
+
+export interface Server {
+  readonly url: string;
+  readonly mqttUrl?: string;
+  readonly services: Services;
+  readonly routes: readonly Route[];
+  /** Lets requests and messages under way finish, then closes the store. */
+  close(): Promise<void>;
+}
+
+function createRuntime({ limits, logLevel }: Config): Runtime {
+  const metrics = new Registry();
+  collectDefaultMetrics({ register: metrics });
+  const destination = pino.destination({ fd: 2, sync: true });
+  // A log that cannot be written, as on a full disk, must not stop the server.
+  destination.on('error', () => undefined);
+  const log = pino(
+    {
+      level: logLevel,
+      base: undefined,
+      timestamp: pino.stdTimeFunctions.isoTime,
+      formatters: { level: (level) => ({ level }) },
+      // An error of an HTTP client may carry its request, credentials included.
+      serializers: { err: (error: Partial<Error>) => ({ message: error.message, stack: error.stack }) },
+    },
+    destination,
+  );
+  return { limits, log, metrics };
+}
+
+/** Opens the data folder, wires the parts together and listens. */
+export async function startServer({ data, host, port, mqttPort, tokens, config }: ServerOptions): Promise<Server> {
+  const access = new Access(tokens);
+  if (access.isOpen && !isLoopback(host)) {
+    throw new TwinscopeError(
+      'invalid',
+      `with no token the server listens on loopback alone; set TWINSCOPE_TOKEN to listen on ${host}`,
+    );
+  }
+  if (tokens.read && tokens.read === tokens.write) {
+    throw new TwinscopeError('invalid', 'TWINSCOPE_READ_TOKEN must differ from TWINSCOPE_TOKEN');
+  }
+
+  const opened: { close(): void | Promise<void> }[] = [];
+  const keep = <Part extends (typeof opened)[number]>(part: Part): Part => {
+    opened.unshift(part);
+    return part;
+  };
+  const close = async (): Promise<void> => {
+    for (const part of opened.splice(0)) await part.close();
+  };
+
+  try {
+    const { tls } = config;
+    const runtime = createRuntime(config);
+    const store = keep(await openStore(data, runtime));
+    const connectors = keep(createConnectors(config.connectors, store.telemetry, runtime));
+    const twin = await openTwin(store.documents, runtime, (request) => connectors.initializeSchema(request));
+    const graph = new Graph(runtime);
+    for (const workspace of twin.workspaces.values()) graph.index(workspace);
+
+    const authorize = access.grantFor.bind(access);
+    const broker = mqttPort === undefined ? undefined : { host, port: mqttPort, tls, authorize };
+    const remoteWriter = connectors.recordWriter?.bind(connectors);
+    const ingest = keep(await startIngest({ config: config.ingest, store, remoteWriter, broker }, runtime));
+
+    const services = { ...runtime, store, connectors, twin, graph, ingest, gate: new QueryGate(runtime) };
+    const routes = routeTable(services);
+    const listener = keep(await listen(createApp(routes, createExchange(services, access)), { host, port, tls }));
+
+    const reachable = { '0.0.0.0': '127.0.0.1', '::': '[::1]' }[host] ?? (isIPv6(host) ? `[${host}]` : host);
+    const urlOf = (scheme: string, port: number): string => `${scheme}${tls ? 's' : ''}://${reachable}:${port}`;
+    const mqttUrl = ingest.mqttPort === undefined ? undefined : urlOf('mqtt', ingest.mqttPort);
+    return { url: urlOf('http', listener.port), mqttUrl, services, routes, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}

@@ -1,0 +1,31 @@
+#!/usr/bin/env node
+import { Command } from 'commander';
+import { TwinscopeError } from '../contract/error';
+import { VERSION } from '../contract/version';
+import { addBackupCommand } from './commands/backup';
+import { addExportCommand } from './commands/export';
+import { addImportCommand } from './commands/import';
+import { addQueryCommand } from './commands/query';
+import { addRuleCommand } from './commands/rule';
+import { addServeCommand } from './commands/serve';
+
+const program = new Command('twinscope').description('A self-hosted digital twin for Grafana.').version(VERSION);
+addServeCommand(program);
+addImportCommand(program);
+addExportCommand(program);
+addQueryCommand(program);
+addRuleCommand(program);
+addBackupCommand(program);
+
+// A reader such as `head` may close the pipe early.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+  process.exit();
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  console.error(error instanceof TwinscopeError ? `twinscope: ${error.message}` : error);
+  process.exitCode = 1;
+}

@@ -1,0 +1,59 @@
+import type { IncomingMessage, RequestListener } from 'node:http';
+import express, { type ErrorRequestHandler } from 'express';
+import { messageOf, TwinscopeError, type ErrorKind } from '../contract/error';
+import { api } from './api/protocol';
+import type { Exchange } from './exchange';
+import type { Route } from './route';
+
+const expressMethods = { GET: 'get', POST: 'post', PUT: 'put', PATCH: 'patch', DELETE: 'delete' } as const;
+
+/** Even a request for nothing passes the access check, so that it tells a stranger nothing. */
+function refusal(kind: ErrorKind, message: string): Route {
+  const handle = (): never => {
+    throw new TwinscopeError(kind, message);
+  };
+  return { name: 'Unknown', method: 'GET', path: '', access: 'read', protocol: api, handle };
+}
+
+function unknownRoute({ method, url = '', headers }: IncomingMessage): Route {
+  const target = headers['x-amz-target'];
+  const what = target ? `the X-Amz-Target "${String(target)}"` : `${method} ${url.split('?')[0]}`;
+  return refusal('notFound', `no route answers ${what}`);
+}
+
+/** Finds each request's route and hands it to the exchange. */
+export function createApp(routes: readonly Route[], exchange: Exchange): RequestListener {
+  const app = express().disable('x-powered-by').set('query parser', false).set('case sensitive routing', true);
+  const byTarget = new Map<string, Route>();
+  for (const route of routes) {
+    if (route.target) {
+      byTarget.set(route.target, route);
+      continue;
+    }
+    app[expressMethods[route.method]](route.path, (request, response) => {
+      const params = Object.entries(request.params).map(([name, value]) => [name, [value].flat().join('/')] as const);
+      exchange(route, request, response, Object.fromEntries(params));
+    });
+  }
+  app.use((request, response) => exchange(unknownRoute(request), request, response));
+  const badPath: ErrorRequestHandler = (error, request, response, _next) =>
+    exchange(refusal('invalid', `the path is malformed: ${messageOf(error)}`), request, response);
+  app.use(badPath);
+
+  return (request, response) => {
+    const target = request.headers['x-amz-target'];
+    if (typeof target === 'string' && request.method === 'POST' && request.url === '/') {
+      const route = byTarget.get(target) ?? byTarget.get(target.replace(/\..*/s, '.*'));
+      exchange(route ?? unknownRoute(request), request, response);
+    } else if (request.httpVersionMajor === 1) {
+      void app(request, response);
+    } else {
+      // Express cannot take HTTP/2 requests; only the Kinesis client sends them.
+      exchange(
+        refusal('unsupported', 'HTTP/2 is served for X-Amz-Target calls alone; use HTTP/1.1'),
+        request,
+        response,
+      );
+    }
+  };
+}

@@ -1,0 +1,87 @@
+import http, { type RequestListener } from 'node:http';
+import http2, { type Http2ServerRequest, type Http2ServerResponse, type Http2Session } from 'node:http2';
+import https from 'node:https';
+import type { AddressInfo, Socket } from 'node:net';
+import { messageOf, TwinscopeError } from '../contract/error';
+
+/** How long requests under way get to finish when the server stops. */
+const GRACE_MS = 5000;
+/** Longer than the idle time of common clients and proxies, so that they close first and never write to a dead socket. */
+const KEEP_ALIVE_MS = 120_000;
+
+export interface ListenOptions {
+  readonly host: string;
+  readonly port: number;
+  readonly tls?: { readonly cert: Buffer; readonly key: Buffer };
+}
+
+export interface Listener {
+  readonly port: number;
+  close(): Promise<void>;
+}
+
+type Http2Listener = (request: Http2ServerRequest, response: Http2ServerResponse) => void;
+
+function listenError(error: NodeJS.ErrnoException, { host, port }: ListenOptions): TwinscopeError {
+  const reason =
+    error.code === 'EADDRINUSE'
+      ? 'the port is in use; stop what uses it, or choose another with --port'
+      : messageOf(error);
+  return new TwinscopeError('unavailable', `cannot listen on ${host}:${port}: ${reason}`);
+}
+
+/** Serves HTTP/1.1 and, on the same port, the HTTP/2 that AWS's Kinesis client speaks without asking. */
+export async function listen(handler: RequestListener, options: ListenOptions): Promise<Listener> {
+  // An upload may take hours; headers still have their own timeout.
+  const timeouts = { requestTimeout: 0, headersTimeout: 60_000, keepAliveTimeout: KEEP_ALIVE_MS };
+  const server = options.tls
+    ? https.createServer({ ...timeouts, ...options.tls, ALPNProtocols: ['http/1.1', 'h2'] }, handler)
+    : http.createServer(timeouts, handler);
+  const second = http2.createServer(handler as unknown as Http2Listener);
+
+  const sessions = new Set<Http2Session>();
+  second.on('session', (session) => {
+    sessions.add(session);
+    session.setTimeout(KEEP_ALIVE_MS, () => session.close());
+    session.on('close', () => sessions.delete(session));
+  });
+
+  const event = options.tls ? 'secureConnection' : 'connection';
+  const [serveFirst] = server.listeners(event);
+  const silent = new Set<Socket>();
+  server.removeAllListeners(event).on(event, (socket: Socket) => {
+    const drop = (): void => void socket.destroy();
+    silent.add(socket);
+    socket.setTimeout(timeouts.headersTimeout).on('timeout', drop).on('error', drop);
+    socket.once('close', () => silent.delete(socket));
+    socket.once('data', (start: Buffer) => {
+      silent.delete(socket);
+      socket.setTimeout(0).off('timeout', drop).pause().unshift(start);
+      if (start.toString('latin1', 0, 4) === 'PRI ') return void second.emit('connection', socket);
+      serveFirst?.call(server, socket);
+      socket.resume();
+    });
+  });
+
+  await new Promise<void>((resolve, reject) => {
+    server.once('error', (error) => reject(listenError(error, options)));
+    server.listen(options.port, options.host, resolve);
+  });
+
+  return {
+    port: (server.address() as AddressInfo).port,
+    async close() {
+      const closed = new Promise((resolve) => server.close(resolve));
+      for (const socket of silent) socket.destroy();
+      for (const session of sessions) session.close();
+      const sweep = setInterval(() => server.closeIdleConnections(), 50);
+      const deadline = setTimeout(() => {
+        server.closeAllConnections();
+        for (const session of sessions) session.destroy();
+      }, GRACE_MS);
+      await closed;
+      clearInterval(sweep);
+      clearTimeout(deadline);
+    },
+  };
+}

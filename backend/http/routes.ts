@@ -1,0 +1,34 @@
+import { backupRoutes } from './api/backup';
+import { lookupRoutes } from './api/lookups';
+import { modelFileRoutes } from './api/model-files';
+import { queryRoutes } from './api/query';
+import { statusRoutes } from './api/status';
+import { telemetryFileRoutes } from './api/telemetry-files';
+import { workbenchRoutes } from './api/workbench';
+import { ingestRoutes } from './iot/routes';
+import type { Route } from './route';
+import type { Services } from './services';
+import { timestreamQueryRoutes } from './timestream/query-routes';
+import { timestreamWriteRoutes } from './timestream/write-routes';
+import { executeQueryRoutes } from './twinmaker/execute-query';
+import { modelRoutes } from './twinmaker/model-routes';
+import { propertyRoutes } from './twinmaker/property-routes';
+
+/** Every route of the server. Where two paths match a request, the earlier one takes it. */
+export function routeTable(services: Services): Route[] {
+  return [
+    queryRoutes,
+    statusRoutes,
+    lookupRoutes,
+    modelFileRoutes,
+    telemetryFileRoutes,
+    backupRoutes,
+    executeQueryRoutes,
+    propertyRoutes,
+    modelRoutes,
+    timestreamQueryRoutes,
+    timestreamWriteRoutes,
+    ingestRoutes,
+    workbenchRoutes,
+  ].flatMap((routesOf) => routesOf(services));
+}

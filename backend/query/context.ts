@@ -1,0 +1,38 @@
+import type { Connectors } from '../connectors/connectors';
+import type { TwinscopeError } from '../contract/error';
+import type { Frame } from '../contract/frame';
+import type { Runtime } from '../contract/runtime';
+import type { TimeRange } from '../contract/time';
+import type { Graph } from '../graph/graph';
+import type { Store } from '../store/store';
+import type { Twin } from '../twin/twin';
+
+/** What queries read from. */
+export interface Sources extends Runtime {
+  readonly store: Store;
+  readonly twin: Twin;
+  readonly graph: Graph;
+  readonly connectors: Connectors;
+}
+
+/** What one query runs with, defaults filled in. */
+export interface QueryContext extends Sources {
+  readonly workspaceId?: string;
+  /** Epoch milliseconds, both included. */
+  readonly from: number;
+  readonly to: number;
+  /** The same in nanoseconds, to the end of the last millisecond. */
+  readonly range: TimeRange;
+  readonly intervalMs: number;
+  readonly maxDataPoints: number;
+  readonly signal: AbortSignal;
+}
+
+export interface Answer {
+  readonly frames: readonly Frame[];
+  /** Why the frames are incomplete, where they are. */
+  readonly failures?: readonly TwinscopeError[];
+}
+
+/** Validates a query's saved model and answers it. */
+export type QueryHandler = (model: unknown, context: QueryContext) => Promise<Answer>;
