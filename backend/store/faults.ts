@@ -1,0 +1,31 @@
+import { messageOf, TwinscopeError } from '../contract/error';
+
+/** Whether DuckDB has shut the instance that threw this. */
+export function isFatal(error: unknown): boolean {
+  return /FATAL Error|INTERNAL Error|database has been invalidated/.test(messageOf(error));
+}
+
+export function damaged(what: string, cause?: unknown): TwinscopeError {
+  return new TwinscopeError('unavailable', `the data folder is damaged: ${what}; restore it from a backup`, { cause });
+}
+
+/** Says what a failure of the disk means to the user. Any other error is given back as it is. */
+export function storageError(error: unknown): unknown {
+  if (error instanceof TwinscopeError) return error;
+  const message = messageOf(error);
+  const unavailable = (reason: string): TwinscopeError => new TwinscopeError('unavailable', reason, { cause: error });
+  const full = /no space left on device|disk quota exceeded|file too large/i.exec(message);
+  if (full) return unavailable(`the disk of the data folder is full (${full[0]}); free some space and try again`);
+  if (message.includes('Could not set lock on file')) {
+    const holder = /\(PID (\d+)\)/.exec(message)?.[1];
+    const by = `another server${holder ? ` (process ${holder})` : ''}`;
+    return unavailable(`the data folder is in use by ${by}; stop it, or give another --data`);
+  }
+  if (/Corrupt|not a valid DuckDB|Could not read (all|enough) bytes|Serialization Error|replaying WAL/.test(message)) {
+    return damaged(message, error);
+  }
+  const isSystemError = typeof error === 'object' && error !== null && 'syscall' in error;
+  return isSystemError || message.includes('IO Error')
+    ? unavailable(`the data folder cannot be used: ${message}`)
+    : error;
+}

@@ -1,0 +1,83 @@
+import { existsSync, statSync } from 'node:fs';
+import { mkdir, open, readFile, rename, rm } from 'node:fs/promises';
+import path from 'node:path';
+import { TwinscopeError } from '../contract/error';
+import { damaged } from './faults';
+
+/** The names of everything in a data folder. */
+export const entries = {
+  format: 'format.json',
+  documents: 'documents.duckdb',
+  telemetry: 'telemetry.duckdb',
+  segments: 'segments',
+  scratch: 'scratch',
+} as const;
+
+export type DataFolder = { readonly [Entry in keyof typeof entries | 'root']: string };
+
+export function dataFolder(folder: string): DataFolder {
+  const root = path.resolve(folder);
+  const paths = Object.entries(entries).map(([entry, name]) => [entry, path.join(root, name)]);
+  return { root, ...Object.fromEntries(paths) } as DataFolder;
+}
+
+/** Waits until a file, or the names in a folder, are on disk. */
+export async function sync(file: string): Promise<void> {
+  const handle = await open(file, 'r');
+  try {
+    await handle.sync();
+  } finally {
+    await handle.close();
+  }
+}
+
+function parseFormat(text: string): number {
+  try {
+    const { format } = JSON.parse(text) as { format: number };
+    if (Number.isInteger(format) && format > 0) return format;
+  } catch {
+    // Reported below, like any other content that names no format.
+  }
+  throw damaged(`${entries.format} names no format version`);
+}
+
+/** The format version of a folder, or 0 for a new one. It changes nothing in a folder that exists. */
+export async function readFormat(folder: DataFolder, newestKnown: number): Promise<number> {
+  await mkdir(folder.root, { recursive: true, mode: 0o700 });
+  if (!existsSync(folder.format)) {
+    // These two are made after the format file, and the store deletes in them what it does not know.
+    const stray = (['segments', 'scratch'] as const).find((entry) => existsSync(folder[entry]));
+    if (stray) throw damaged(`it holds "${entries[stray]}" but no ${entries.format}`);
+    return 0;
+  }
+  const format = parseFormat(await readFile(folder.format, 'utf8'));
+  if (format > newestKnown) {
+    throw new TwinscopeError(
+      'unavailable',
+      `the data folder has format ${format}, which is newer than this release reads (${newestKnown}); upgrade Twinscope`,
+    );
+  }
+  for (const entry of ['documents', 'telemetry'] as const) {
+    if (!statSync(folder[entry], { throwIfNoEntry: false })?.size)
+      throw damaged(`${entries[entry]} is missing or empty`);
+  }
+  return format;
+}
+
+export async function writeFormat(folder: DataFolder, format: number): Promise<void> {
+  const draft = `${folder.format}.new`;
+  const handle = await open(draft, 'w');
+  try {
+    await handle.writeFile(`${JSON.stringify({ format })}\n`);
+    await handle.sync();
+  } finally {
+    await handle.close();
+  }
+  await rename(draft, folder.format);
+  await sync(folder.root);
+}
+
+export async function emptyScratch(folder: DataFolder): Promise<void> {
+  await rm(folder.scratch, { recursive: true, force: true });
+  await mkdir(folder.scratch);
+}
