@@ -1,0 +1,79 @@
+import type { DataQuery } from '@grafana/schema';
+import {
+  queryTypes,
+  twinMakerQueryTypes,
+  type AlarmsQuery,
+  type HistoryQuery,
+  type LatestQuery,
+  type OneOrMany,
+  type QueryType,
+  type Selection,
+  type SqlQuery,
+} from '../../backend/contract/query';
+
+type FieldsOf<Query> = Partial<Omit<Query, 'refId' | 'queryType' | 'format' | 'aggregate' | 'fill' | 'combine'>>;
+
+/** A filter of Grafana's TwinMaker data source. Its value is a DataValue, such as `{doubleValue: 5}`. */
+export interface TwinMakerFilter {
+  readonly name?: string;
+  readonly op?: string;
+  readonly value?: Readonly<Record<string, string | number | boolean | undefined>>;
+}
+
+/** A query as a dashboard holds it: of any type, perhaps unfinished, and with variables in any field. */
+export interface SavedQuery extends DataQuery, FieldsOf<HistoryQuery & Omit<LatestQuery, 'queryType'>> {
+  readonly format?: string;
+  readonly aggregate?: string;
+  readonly fill?: string;
+  readonly combine?: string;
+  readonly statuses?: AlarmsQuery['statuses'];
+  readonly database?: SqlQuery['database'];
+  readonly table?: SqlQuery['table'];
+  readonly measure?: SqlQuery['measure'];
+  readonly connector?: SqlQuery['connector'];
+  readonly filter?: readonly TwinMakerFilter[];
+}
+
+export function listOf(value: OneOrMany | undefined): readonly string[] {
+  return [value ?? []].flat().filter((item) => item !== '');
+}
+
+/** The shortest spelling of a list, which keeps saved queries easy to read. */
+export function oneOrMany(values: readonly string[]): OneOrMany | undefined {
+  return values.length > 1 ? values : values[0];
+}
+
+export function typeOf({ queryType }: SavedQuery): QueryType | undefined {
+  return queryTypes.find((type) => type === queryType);
+}
+
+export function isTwinMakerQuery({ queryType }: SavedQuery): boolean {
+  return twinMakerQueryTypes.some((type) => type === queryType);
+}
+
+export function selectsAnything({ entityId, componentTypeId, statement }: Selection): boolean {
+  return listOf(entityId).length > 0 || listOf(componentTypeId).length > 0 || Boolean(statement?.trim());
+}
+
+/** An unfinished query is not sent, so that a new panel opens without an error. */
+export function isComplete(query: SavedQuery): boolean {
+  switch (typeOf(query)) {
+    case 'graph':
+    case 'sql':
+      return Boolean(query.statement?.trim());
+    case 'history':
+    case 'latest':
+      return selectsAnything(query);
+    case 'alarms':
+      return true;
+    case undefined:
+      return Boolean(query.queryType);
+  }
+}
+
+/** One line that stands for the query in a collapsed row and in Explore's history. */
+export function describeQuery(query: SavedQuery): string {
+  const subject = query.statement?.replace(/\s+/g, ' ') || listOf(query.entityId || query.componentTypeId).join(', ');
+  const what = [query.properties?.join(', '), subject].filter(Boolean).join(' of ');
+  return [query.queryType, what].filter(Boolean).join(': ');
+}

@@ -1,0 +1,106 @@
+import { quotedName, stringLiteral } from './quote';
+import { fanOut, REFERENCE, type Resolve, type Substitute } from './references';
+
+export type Dialect = 'partiql' | 'sql';
+
+/** A stretch of a statement, and the text that takes its place. */
+export interface Edit {
+  readonly start: number;
+  readonly end: number;
+  readonly text: string;
+}
+
+/** The backend expands these, so that alert rules get them too. Grafana has an `$__interval` of its own. */
+export const sqlMacros = new Map([
+  ['$__timeFilter', "A condition that keeps the dashboard's time range"],
+  ['$__timeFrom', 'The start of the range, in epoch milliseconds'],
+  ['$__timeTo', 'The end of the range, in epoch milliseconds'],
+  ['$__now_ms', 'The present, in epoch milliseconds'],
+  ['$__interval', "The panel's interval, as in bin(time, $__interval)"],
+  ['$__interval_ms', 'The same as $__interval'],
+  ['$__interval_raw_ms', "The panel's interval, as a number of milliseconds"],
+  ['$__database', 'The chosen database'],
+  ['$__table', 'The chosen table'],
+  ['$__measure', 'The chosen measure'],
+]);
+
+const COMMENT = /--.*|\/\*[^]*?(?:\*\/|$)/;
+const QUOTED = /'[^']*(?:''[^']*)*'|"[^"]*(?:""[^"]*)*"/;
+const PIECE = new RegExp([COMMENT, QUOTED, REFERENCE].map(({ source }) => source).join('|'), 'g');
+
+const NUMBER = /^-?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/i;
+const DURATION = /^\d+(?:ns|us|ms|s|m|h|d)$/;
+
+/** How much of the text before a variable is searched for its context. */
+const LOOK_BEHIND = 500;
+const AFTER_EQUALITY = /(?:!=|<>|(?<![<>=])=)\s*$/;
+const AFTER_IN = /\bIN\s*$/i;
+const IN_LIST = /\bIN\s*(?:[([][^()[\]]*)?$/i;
+const AFTER_TEXT_FIELD = /(?:Id|Name)"?\s*(?:=|!=|<>|(?:NOT\s+)?IN\s*(?:[([][^()[\]]*)?)\s*$/i;
+const AFTER_EDGE_COLON = /\[\s*\w*\s*:[^\]]*$/;
+const NAME_EXPECTED = /(?:\.|\b(?:FROM|JOIN|DESCRIBE)\s+)$/i;
+
+/** Ids, names and Timestream's dimensions are text even where they look like numbers. */
+function mayStandBare(value: string, before: string, dialect: Dialect): boolean {
+  if (dialect === 'partiql') return NUMBER.test(value) && !AFTER_TEXT_FIELD.test(before);
+  return (NUMBER.test(value) || DURATION.test(value)) && !IN_LIST.test(before);
+}
+
+/** Puts values in a statement. Several turn `=` into `IN`, and `!=` into `NOT IN`. */
+function valuesEdit(literals: readonly string[], before: string, start: number, end: number): Edit {
+  const list = literals.join(', ') || 'NULL';
+  const operator = literals.length > 1 ? AFTER_EQUALITY.exec(before)?.[0] : undefined;
+  if (operator) {
+    const keyword = operator.startsWith('=') ? 'IN' : 'NOT IN';
+    const gap = /\s/.test(before.at(-operator.length - 1) ?? '') ? '' : ' ';
+    return { start: start - operator.length, end, text: `${gap}${keyword} (${list})` };
+  }
+  if (AFTER_IN.test(before)) return { start, end, text: `(${list})` };
+  // Two minus signs in a row would start a comment.
+  return { start, end, text: before.endsWith('-') && list.startsWith('-') ? ` ${list}` : list };
+}
+
+function bareEdit(
+  { values, formatted }: Substitute,
+  before: string,
+  start: number,
+  end: number,
+  dialect: Dialect,
+): Edit {
+  const isTypeName = before.endsWith('::') && values.every((value) => /^\w+$/.test(value));
+  if (formatted || isTypeName) return { start, end, text: values.join(', ') };
+  if (dialect === 'partiql' && AFTER_EDGE_COLON.test(before)) {
+    return { start, end, text: values.map(quotedName).join('|') };
+  }
+  if (NAME_EXPECTED.test(before)) return { start, end, text: values.map(quotedName).join(', ') };
+  const bare = values.every((value) => mayStandBare(value, before, dialect));
+  return valuesEdit(bare ? values : values.map(stringLiteral), before, start, end);
+}
+
+/** The edits that put variables' values in a statement, each written so that it stays one value. */
+export function variableEdits(statement: string, dialect: Dialect, resolveVariable: Resolve): Edit[] {
+  const resolve: Resolve = (reference) =>
+    dialect === 'sql' && sqlMacros.has(reference) ? undefined : resolveVariable(reference);
+  const edits: Edit[] = [];
+  for (const { 0: piece, index: start } of statement.matchAll(PIECE)) {
+    const end = start + piece.length;
+    const before = statement.slice(Math.max(0, start - LOOK_BEHIND), start);
+    const first = piece.charAt(0);
+    if (first === "'" || first === '"') {
+      const copies = fanOut(piece, resolve, (value) => value.replaceAll(first, first + first));
+      if (copies.length === 1 && copies[0] === piece) continue;
+      const isLabel = first === '"' && dialect === 'partiql' && AFTER_EDGE_COLON.test(before);
+      edits.push(isLabel ? { start, end, text: copies.join('|') } : valuesEdit(copies, before, start, end));
+    } else if (first === '$' || first === '[') {
+      const substitute = resolve(piece);
+      if (substitute) edits.push(bareEdit(substitute, before, start, end, dialect));
+    }
+  }
+  return edits;
+}
+
+/** The edits are in order and do not overlap. */
+export function applyEdits(statement: string, edits: readonly Edit[]): string {
+  const changed = edits.map(({ start, text }, at) => statement.slice(edits[at - 1]?.end ?? 0, start) + text);
+  return changed.join('') + statement.slice(edits.at(-1)?.end ?? 0);
+}

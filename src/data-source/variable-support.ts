@@ -1,0 +1,26 @@
+import { CustomVariableSupport, type DataFrame, type DataQueryRequest, type DataQueryResponse } from '@grafana/data';
+import { map, type Observable } from 'rxjs';
+import { VariableEditor } from '../editor/query-editor';
+import type { DataSource } from './data-source';
+import { isComplete, type SavedQuery } from './saved-query';
+import { variableOptionsOf } from './variable-options';
+
+export class VariableSupport extends CustomVariableSupport<DataSource, SavedQuery> {
+  readonly editor = VariableEditor;
+
+  constructor(private readonly dataSource: DataSource) {
+    super();
+  }
+
+  override getDefaultQuery(): Partial<SavedQuery> {
+    return { queryType: 'graph' };
+  }
+
+  // Grafana may call this detached from the object.
+  readonly query = (request: DataQueryRequest<SavedQuery>): Observable<DataQueryResponse> => {
+    const targets = request.targets.map((target) => ({ ...target, refId: 'variable' })).filter(isComplete);
+    return this.dataSource
+      .query({ ...request, targets })
+      .pipe(map((response) => ({ ...response, data: variableOptionsOf(response.data as DataFrame[]) })));
+  };
+}

@@ -1,0 +1,107 @@
+import { getTemplateSrv, toDataQueryError } from '@grafana/runtime';
+import { Combobox, MultiCombobox, type ComboboxOption } from '@grafana/ui';
+import React, { useCallback, useMemo, useRef, type ReactElement } from 'react';
+import type { Matches } from '../../backend/contract/lookups';
+
+export type Option = ComboboxOption;
+
+/** Finds the options that match what the user has typed. */
+export type Search = (text: string) => Promise<Matches<Option>>;
+
+export interface PickerProps {
+  readonly id?: string;
+  readonly search: Search;
+  /** Display names of chosen values. */
+  readonly labels?: ReadonlyMap<string, string>;
+  readonly placeholder?: string;
+  readonly minWidth?: number;
+  /** Leaves out the dashboard's variables. */
+  readonly noVariables?: boolean;
+  /** Refuses text that no option has. */
+  readonly noCustomValue?: boolean;
+  readonly disabled?: boolean;
+}
+
+const MAX_WIDTH = 64;
+
+function matches(text: string): (option: Option) => boolean {
+  return ({ value, label }) => `${value} ${label ?? ''}`.toLowerCase().includes(text.toLowerCase());
+}
+
+/** Searches a list that is already at hand. */
+export function among(options: readonly Option[]): Search {
+  return (text) => Promise.resolve({ items: options.filter(matches(text)), more: false });
+}
+
+export function variableNames(): string[] {
+  return getTemplateSrv()
+    .getVariables()
+    .map(({ name }) => `$${name}`);
+}
+
+function note(label: string): Option {
+  return { label, value: `note: ${label}`, infoOption: true };
+}
+
+/** Grafana puts a custom value first, where Enter would take it rather than the best match, so we add it last. */
+async function optionsFor(text: string, { search, noVariables, noCustomValue }: PickerProps): Promise<Option[]> {
+  const variables = noVariables ? [] : variableNames().map((value) => ({ value, description: 'Dashboard variable' }));
+  const found = await search(text).then(
+    ({ items, more }) => [...items, ...(more ? [note('Type to find more')] : [])],
+    (error) => [note(toDataQueryError(error).message ?? 'The search failed')],
+  );
+  const options: Option[] = text.startsWith('$') || !text ? [...variables.filter(matches(text)), ...found] : found;
+  const isNew = text && !noCustomValue && !options.some(({ value, label }) => value === text || label === text);
+  return isNew ? [...options, { value: text, description: 'Use as typed' }] : options;
+}
+
+/** A new function on each render would reset the combobox's debouncing. */
+function useOptions(props: PickerProps): (text: string) => Promise<Option[]> {
+  const latest = useRef(props);
+  latest.current = props;
+  return useCallback((text) => optionsFor(text, latest.current), []);
+}
+
+interface SingleProps extends PickerProps {
+  readonly value: string | undefined;
+  readonly onChange: (value: string | undefined) => void;
+  /** Has no button to clear it. */
+  readonly required?: boolean;
+  /** A fixed width. By default it follows the value. */
+  readonly width?: number;
+}
+
+/** One choice among options that are searched for, dashboard variables, or typed text. */
+export function Picker(props: SingleProps): ReactElement {
+  const { id, value, labels, placeholder, minWidth = 16, width, required, disabled, onChange } = props;
+  const label = (value && labels?.get(value)) ?? value;
+  // The combobox overwrites what is being typed whenever it is given a new object.
+  const chosen = useMemo(() => (value ? { value, label } : null), [value, label]);
+  const choose = (option: Option | null): void => {
+    if (!option?.infoOption) onChange(option?.value);
+  };
+  const size = width ? { width } : { width: 'auto' as const, minWidth, maxWidth: MAX_WIDTH };
+  const shared = { id, placeholder, disabled, value: chosen, options: useOptions(props), onChange: choose, ...size };
+  return required ? <Combobox {...shared} /> : <Combobox {...shared} isClearable />;
+}
+
+interface MultiProps extends PickerProps {
+  readonly values: readonly string[];
+  readonly onChange: (values: string[]) => void;
+}
+
+export function MultiPicker(props: MultiProps): ReactElement {
+  const { id, values, labels, placeholder, minWidth = 24, onChange } = props;
+  return (
+    <MultiCombobox
+      id={id}
+      placeholder={placeholder}
+      width="auto"
+      minWidth={minWidth}
+      maxWidth={MAX_WIDTH}
+      options={useOptions(props)}
+      value={values.map((value) => ({ value, label: labels?.get(value) ?? value }))}
+      onChange={(options) => onChange(options.map(({ value }) => value))}
+    />
+  );
+}

@@ -1,0 +1,3 @@
+export const QueryEditor = (): null => null;
+export const VariableEditor = QueryEditor;
+export const AnnotationEditor = QueryEditor;
