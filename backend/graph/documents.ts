@@ -1,0 +1,97 @@
+import { arnOf } from '../contract/arn';
+import type { Json, JsonObject } from '../contract/json';
+import type { Component, DataType, DataValue, Entity, Property, PropertyDefinition } from '../twin/model';
+import type { Cell, Edge, Path, ResultColumn } from './result';
+import type { Scalar } from './values/value';
+
+export function scalarOf(value: DataValue): Scalar | undefined {
+  const { stringValue, doubleValue, integerValue, longValue, booleanValue, expression } = value;
+  return stringValue ?? doubleValue ?? integerValue ?? longValue ?? booleanValue ?? expression;
+}
+
+/** A property's value as the graph shows it: lists as arrays, maps as objects. */
+export function plainValue(value: DataValue): Json {
+  const scalar = scalarOf(value);
+  if (scalar !== undefined) return scalar;
+  if (value.listValue) return value.listValue.map(plainValue);
+  if (!value.mapValue) return value.relationshipValue ?? null;
+  return Object.fromEntries(Object.entries(value.mapValue).map(([key, item]) => [key, plainValue(item)]));
+}
+
+function holdsRelationships({ type, nestedType }: DataType): boolean {
+  return type === 'RELATIONSHIP' || (nestedType !== undefined && holdsRelationships(nestedType));
+}
+
+/** A relationship shows as an edge, not as a property. */
+export function isShown({ definition }: Property): boolean {
+  return !holdsRelationships(definition.dataType);
+}
+
+export function entityArn({ workspaceId, entityId }: Entity): string {
+  return arnOf('iottwinmaker', `workspace/${workspaceId}/entity/${entityId}`);
+}
+
+export function definitionDocument(definition: PropertyDefinition): JsonObject {
+  // A definition is JSON throughout, which its interface cannot say.
+  return definition as unknown as JsonObject;
+}
+
+export function propertyDocument({ propertyName, value }: Property): JsonObject {
+  return value ? { propertyName, propertyValue: plainValue(value) } : { propertyName };
+}
+
+export function componentDocument(component: Component): JsonObject {
+  return {
+    componentName: component.componentName,
+    componentTypeId: component.type.componentTypeId,
+    properties: component.properties().filter(isShown).map(propertyDocument),
+  };
+}
+
+export function nodeDocument(entity: Entity): JsonObject {
+  return {
+    arn: entityArn(entity),
+    creationDate: entity.createdAt,
+    entityId: entity.entityId,
+    entityName: entity.entityName,
+    lastUpdateDate: entity.updatedAt,
+    workspaceId: entity.workspaceId,
+    description: entity.description,
+    components: entity.components.map(componentDocument),
+  };
+}
+
+function edgeSummary({ relationshipName, source, target }: Edge): JsonObject {
+  return { relationshipName, sourceEntityId: source.entityId, targetEntityId: target.entityId };
+}
+
+export function edgeDocument(edge: Edge): JsonObject {
+  const { sourceComponentName, sourceComponentTypeId, targetComponentName } = edge;
+  return {
+    ...edgeSummary(edge),
+    ...(sourceComponentName !== undefined && { sourceComponentName, sourceComponentTypeId }),
+    ...(targetComponentName !== undefined && { targetComponentName }),
+  };
+}
+
+export function pathDocument({ nodes, edges }: Path): JsonObject {
+  const path = nodes.flatMap(({ entityId, entityName }, at) => {
+    const edge = edges[at];
+    return edge ? [{ entityId, entityName }, edgeSummary(edge)] : [{ entityId, entityName }];
+  });
+  return { path };
+}
+
+/** A cell as TwinMaker's ExecuteQuery writes it. */
+export function cellToJson(type: ResultColumn['type'], cell: Cell): Json {
+  switch (type) {
+    case 'NODE':
+      return nodeDocument(cell as Entity);
+    case 'EDGE':
+      return edgeDocument(cell as Edge);
+    case 'PATH':
+      return pathDocument(cell as Path);
+    case 'VALUE':
+      return cell as Json;
+  }
+}

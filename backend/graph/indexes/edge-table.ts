@@ -1,0 +1,118 @@
+/** No node, or no edge. */
+export const NONE = -1;
+
+/** The two lists of a node: the edges that leave it, and those that reach it. */
+export const OUT = 0;
+export const IN = 1;
+export type Side = typeof OUT | typeof IN;
+
+// An edge's fields. The first three come in pairs, one for each side.
+const NODE = 0;
+const NEXT = 2;
+const PREVIOUS = 4;
+const LABEL = 6;
+const BORN = 7;
+const DIED = 8;
+const FIELDS = 9;
+
+const NEVER = 2 ** 31 - 1;
+
+function withRoom(numbers: Int32Array, length: number): Int32Array {
+  if (length <= numbers.length) return numbers;
+  const grown = new Int32Array(Math.ceil(length * 1.5)).fill(NONE, numbers.length);
+  grown.set(numbers);
+  return grown;
+}
+
+/**
+ * Adjacency lists, doubly linked so that removing an edge costs the same at any degree. They live in typed arrays,
+ * which the garbage collector need not trace. The `PREVIOUS` of a list's first edge is its last.
+ */
+export class EdgeTable {
+  private fields: Int32Array = new Int32Array(0);
+  private heads: Int32Array = new Int32Array(0);
+  private readonly free: number[] = [];
+  private length = 0;
+
+  reserveNode(node: number): void {
+    this.heads = withRoom(this.heads, 2 * node + 2);
+  }
+
+  first(node: number, side: Side): number {
+    return this.heads[2 * node + side]!;
+  }
+
+  next(edge: number, side: Side): number {
+    return this.fields[edge * FIELDS + NEXT + side]!;
+  }
+
+  source(edge: number): number {
+    return this.fields[edge * FIELDS + NODE + OUT]!;
+  }
+
+  target(edge: number): number {
+    return this.fields[edge * FIELDS + NODE + IN]!;
+  }
+
+  /** The end of an edge that is not `node`, unless the edge is a loop. */
+  opposite(edge: number, node: number): number {
+    return this.source(edge) ^ this.target(edge) ^ node;
+  }
+
+  label(edge: number): number {
+    return this.fields[edge * FIELDS + LABEL]!;
+  }
+
+  existsAt(edge: number, version: number): boolean {
+    return this.fields[edge * FIELDS + BORN]! <= version && version < this.fields[edge * FIELDS + DIED]!;
+  }
+
+  add(source: number, target: number, label: number, version: number): number {
+    const edge = this.free.pop() ?? this.length++;
+    const fields = (this.fields = withRoom(this.fields, this.length * FIELDS));
+    fields[edge * FIELDS + LABEL] = label;
+    fields[edge * FIELDS + BORN] = version;
+    fields[edge * FIELDS + DIED] = NEVER;
+    this.link(edge, source, OUT);
+    this.link(edge, target, IN);
+    return edge;
+  }
+
+  /** Hides an edge from `version` on. */
+  retire(edge: number, version: number): void {
+    this.fields[edge * FIELDS + DIED] = version;
+  }
+
+  isRetired(edge: number): boolean {
+    return this.fields[edge * FIELDS + DIED] !== NEVER;
+  }
+
+  remove(edge: number): void {
+    this.unlink(edge, OUT);
+    this.unlink(edge, IN);
+    this.free.push(edge);
+  }
+
+  private link(edge: number, node: number, side: Side): void {
+    const { fields, heads } = this;
+    if (this.first(node, side) === NONE) heads[2 * node + side] = edge;
+    const first = this.first(node, side);
+    const last = first === edge ? edge : fields[first * FIELDS + PREVIOUS + side]!;
+    fields[last * FIELDS + NEXT + side] = edge;
+    fields[first * FIELDS + PREVIOUS + side] = edge;
+    fields[edge * FIELDS + NODE + side] = node;
+    fields[edge * FIELDS + PREVIOUS + side] = last;
+    fields[edge * FIELDS + NEXT + side] = NONE;
+  }
+
+  private unlink(edge: number, side: Side): void {
+    const { fields, heads } = this;
+    const node = fields[edge * FIELDS + NODE + side]!;
+    const previous = fields[edge * FIELDS + PREVIOUS + side]!;
+    const next = this.next(edge, side);
+    const first = this.first(node, side);
+    fields[(next === NONE ? first : next) * FIELDS + PREVIOUS + side] = previous;
+    if (edge === first) heads[2 * node + side] = next;
+    else fields[previous * FIELDS + NEXT + side] = next;
+  }
+}

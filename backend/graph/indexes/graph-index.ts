@@ -1,0 +1,79 @@
+import type { Entity, Workspace } from '../../twin/model';
+import { scalarOf } from '../documents';
+import { keyOfScalar, type Scalar } from '../values/value';
+import { NONE, OUT } from './edge-table';
+import { Postings } from './postings';
+import { Snapshot } from './snapshot';
+import { Topology } from './topology';
+
+type Index = Postings<Scalar>;
+
+/** A workspace's graph and its indexes, brought up to date by each write at a cost that depends on that write alone. */
+export class GraphIndex {
+  readonly topology = new Topology();
+  readonly byName: Index = new Postings();
+  /** By the very type of a component, not its ancestors. */
+  readonly byType: Index = new Postings();
+  /** By the name of an edge that leaves the node. */
+  readonly byRelationship: Index = new Postings();
+  /** For each property's name, by its value where that is a scalar. */
+  readonly byProperty = new Map<string, Index>();
+
+  constructor(readonly workspace: Workspace) {
+    this.topology.write((put) => {
+      // Numbering the entities first makes a scan follow the workspace's own order.
+      for (const entityId of workspace.entities.keys()) this.topology.nodeFor(entityId);
+      for (const entity of workspace.entities.values()) this.replace(entity.entityId, undefined, entity, put);
+    });
+    workspace.onChange((changes) =>
+      this.topology.write((put) => {
+        for (const { before, after } of changes) this.replace((after ?? before)!.entityId, before, after, put);
+      }),
+    );
+  }
+
+  snapshot(): Snapshot {
+    return new Snapshot(this.topology);
+  }
+
+  private replace(
+    entityId: string,
+    before: Entity | undefined,
+    after: Entity | undefined,
+    put: (node: number, entity: Entity | undefined) => void,
+  ): void {
+    const node = this.topology.nodeFor(entityId);
+    // Keys that stay are left alone: a Set slows down when one member is deleted and added over and over.
+    const stale = before && new Map<Index, Set<Scalar>>();
+    if (stale) this.eachKey(node, before, (index, key) => stale.set(index, (stale.get(index) ?? new Set()).add(key)));
+    put(node, after);
+    if (after) {
+      this.eachKey(node, after, (index, key) => {
+        stale?.get(index)?.delete(key);
+        index.add(key, node);
+      });
+    }
+    for (const [index, keys] of stale ?? []) for (const key of keys) index.delete(key, node);
+  }
+
+  private eachKey(node: number, entity: Entity, visit: (index: Index, key: Scalar) => unknown): void {
+    visit(this.byName, entity.entityName);
+    for (const component of entity.components) {
+      visit(this.byType, component.type.componentTypeId);
+      for (const { propertyName, value } of component.properties()) {
+        const scalar = value && scalarOf(value);
+        if (scalar !== undefined) visit(this.propertyIndex(propertyName), keyOfScalar(scalar));
+      }
+    }
+    const { edges, labelNames } = this.topology;
+    for (let edge = edges.first(node, OUT); edge !== NONE; edge = edges.next(edge, OUT)) {
+      if (!edges.isRetired(edge)) visit(this.byRelationship, labelNames[edges.label(edge)]!);
+    }
+  }
+
+  private propertyIndex(propertyName: string): Index {
+    let index = this.byProperty.get(propertyName);
+    if (!index) this.byProperty.set(propertyName, (index = new Postings()));
+    return index;
+  }
+}

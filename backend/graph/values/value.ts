@@ -1,0 +1,107 @@
+import { isJsonObject, type Json, type JsonObject } from '../../contract/json';
+
+/** What an expression gives. `undefined` is PartiQL's MISSING. */
+export type Value = Json | undefined;
+
+export type Scalar = boolean | number | bigint | string;
+
+export type Numeric = number | bigint;
+
+export function isNumeric(value: unknown): value is Numeric {
+  return typeof value === 'number' || typeof value === 'bigint';
+}
+
+export function isList(value: unknown): value is readonly Value[] {
+  return Array.isArray(value);
+}
+
+export function isAbsent(value: unknown): value is null | undefined {
+  return value === null || value === undefined;
+}
+
+export function isScalar(value: Value): value is Scalar {
+  return value !== undefined && typeof value !== 'object';
+}
+
+/** What an operator gives for operands that it cannot use: NULL if NULL was at fault, and otherwise MISSING. */
+export function unknownOf(left: Value, right: Value): null | undefined {
+  return left !== undefined && right !== undefined && (left === null || right === null) ? null : undefined;
+}
+
+/** Orders two numbers, two strings or two booleans. Other pairs have no order. */
+export function compare(left: Value, right: Value): number | undefined {
+  const alike = isScalar(left) && (typeof left === typeof right || (isNumeric(left) && isNumeric(right)));
+  if (!alike) return undefined;
+  return left < right! ? -1 : left > right! ? 1 : 0;
+}
+
+export const satisfies = {
+  '<': (order: number): boolean => order < 0,
+  '<=': (order: number): boolean => order <= 0,
+  '>': (order: number): boolean => order > 0,
+  '>=': (order: number): boolean => order >= 0,
+};
+
+export type Ordering = keyof typeof satisfies;
+
+/** PartiQL's `=`, except that values of unlike types are neither equal nor unequal. */
+export function equals(left: Value, right: Value): boolean | null | undefined {
+  if (typeof left === typeof right && isScalar(left)) return left === right;
+  if (isAbsent(left) || isAbsent(right)) return unknownOf(left, right);
+  return rankOf(left) === rankOf(right) ? compareAny(left, right) === 0 : undefined;
+}
+
+function rankOf(value: Value): number {
+  if (typeof value === 'string') return 2;
+  if (isNumeric(value)) return 1;
+  if (typeof value === 'boolean') return 0;
+  if (isAbsent(value)) return 5;
+  return isList(value) ? 3 : 4;
+}
+
+function entriesOf(map: JsonObject): Value[] {
+  return Object.keys(map)
+    .sort()
+    .flatMap((key) => (map[key] === undefined ? [] : [key, map[key]]));
+}
+
+/** The order of ORDER BY: booleans, numbers, strings, lists, maps, and last NULL and MISSING, which tie. */
+export function compareAny(left: Value, right: Value): number {
+  const order = compare(left, right);
+  if (order !== undefined) return order;
+  if (isJsonObject(left) && isJsonObject(right)) return compareAny(entriesOf(left) as Json, entriesOf(right) as Json);
+  if (!isList(left) || !isList(right)) return rankOf(left) - rankOf(right);
+  for (let at = 0; at < left.length && at < right.length; at++) {
+    const order = compareAny(left[at], right[at]);
+    if (order !== 0) return order;
+  }
+  return left.length - right.length;
+}
+
+/** A `Map` takes 2^60 as a number and as a bigint for two keys, so a bigint becomes a number where that is exact. */
+export function keyOfScalar(value: Scalar): Scalar {
+  return typeof value === 'bigint' && BigInt(Number(value)) === value ? Number(value) : value;
+}
+
+function spell(value: Value): string {
+  if (isAbsent(value)) return 'null';
+  if (isList(value)) return `[${value.map(spell).join()}]`;
+  if (isJsonObject(value)) return `{${entriesOf(value).map(spell).join()}}`;
+  return typeof value === 'string' ? JSON.stringify(value) : String(keyOfScalar(value));
+}
+
+/** A `Map` key that two values share exactly when DISTINCT takes them for one. */
+export function keyOf(value: Value): Scalar | null {
+  if (isAbsent(value)) return null;
+  const needsSpelling = typeof value === 'object' || (typeof value === 'string' && value.charCodeAt(0) === 0);
+  return needsSpelling ? `\0${spell(value)}` : keyOfScalar(value);
+}
+
+/** About how many bytes it costs to keep a value. Short strings are mostly the twin's own, and cost nothing more. */
+export function weightOf(value: unknown): number {
+  if (typeof value === 'string') return value.length > 64 ? 2 * value.length : 8;
+  if (typeof value !== 'object' || value === null) return 8;
+  let weight = 56;
+  for (const item of isList(value) ? value : Object.values(value)) weight += weightOf(item);
+  return weight;
+}
