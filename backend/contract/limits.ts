@@ -31,14 +31,26 @@ export const defaultLimits = {
   /** Rows of all held results together. */
   pagedRows: 2_000_000,
   graphTimeoutMs: 10_000,
+  /** Rows, groups and buffers of all running PartiQL statements together. */
+  graphMemoryBytes: 512 * MiB,
+  /** Elements of one FROM clause in PartiQL, and the bound of a quantifier. */
+  patternHops: 1000,
+  likePatternLength: 1000,
+  /** A string that a PartiQL expression makes. */
+  computedStringLength: 65_536,
   /** Any query other than a PartiQL statement. */
   queryTimeoutMs: 60_000,
   mqttPacketBytes: MiB,
   /** Messages received and not yet stored, past which publishers are slowed. */
   pendingMessages: 10_000,
+  /** The payloads of those messages; also how far a subscriber may fall behind. */
+  pendingBytes: 64 * MiB,
+  /** Messages queued for one absent MQTT subscriber. */
+  sessionMessages: 1000,
   /** Records that one rule may make of one message. */
   recordsPerMessage: 10_000,
   deadLetters: 10_000,
+  deadLetterBytes: 64 * MiB,
   /** One reply of a Lambda or HTTP connector. */
   connectorReplyBytes: 32 * MiB,
 };
