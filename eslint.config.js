@@ -21,7 +21,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['{backend,src,scripts}/**/*.{ts,tsx}'],
+    files: ['{backend,src,scripts}/**/*.{ts,cts,tsx}'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     plugins: { twinscope: { rules: { layers: layersRule } } },

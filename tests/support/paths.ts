@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 
 export const root = path.resolve(path.dirname(fileURLToPath(import.meta.url)), '../..');
 
-export const cliFile = path.join(root, 'dist/backend/twinscope.js');
+export const cliFile = path.join(root, 'dist/backend/twinscope.cjs');
 
 /** A path under ../shared, for `*.shared.test.ts` alone. */
 export function shared(...parts) {

@@ -28,7 +28,7 @@ export function twinscope(args, options = {}) {
 
 /**
  * Starts the built server as a process of its own, on a free loopback port.
- * `config` is the configuration file's content; `command` replaces `node twinscope.js`.
+ * `config` is the configuration file's content; `command` replaces `node twinscope.cjs`.
  */
 export async function startServer({
   data = scratchFolder(),

@@ -1,3 +1,4 @@
+import { createServer } from 'node:net';
 import { InvalidArgumentError, type Command } from 'commander';
 import { DEFAULT_PORT, VERSION } from '../../contract/version';
 
@@ -18,6 +19,14 @@ function portNumber(text: string): number {
   return Number(text);
 }
 
+/** The usual port, or any free one where another broker has it. */
+function demoMqttPort(host: string): Promise<number> {
+  return new Promise((resolve) => {
+    const probe = createServer().on('error', () => resolve(0));
+    probe.listen(DEMO_MQTT_PORT, host, () => probe.close(() => resolve(DEMO_MQTT_PORT)));
+  });
+}
+
 async function serve(options: ServeOptions): Promise<void> {
   // Loaded here, so that the other commands start without DuckDB and Express.
   const { loadConfig } = await import('../config');
@@ -29,7 +38,7 @@ async function serve(options: ServeOptions): Promise<void> {
   const config = loadConfig(options.config);
   const server = await startServer({
     ...options,
-    mqttPort: options.mqttPort ?? (demo && DEMO_MQTT_PORT),
+    mqttPort: options.mqttPort ?? (demo && (await demoMqttPort(options.host))),
     tokens,
     config: demo?.demoConfig(config) ?? config,
   });
@@ -51,7 +60,11 @@ export function addServeCommand(program: Command): void {
     .option('--data <DIR>', 'the data folder', 'twinscope-data')
     .option('--host <HOST>', 'the address to listen on; any but loopback needs TWINSCOPE_TOKEN', '127.0.0.1')
     .option('--port <N>', 'the HTTP port; 0 takes a free one', portNumber, DEFAULT_PORT)
-    .option('--mqtt-port <N>', `run an MQTT broker on this port (with --demo: ${DEMO_MQTT_PORT})`, portNumber)
+    .option(
+      '--mqtt-port <N>',
+      `run an MQTT broker on this port (with --demo: ${DEMO_MQTT_PORT} if it is free)`,
+      portNumber,
+    )
     .option('--config <FILE>', 'a YAML or JSON file of settings')
     .option('--demo', 'load and simulate a cookie plant')
     .action(serve);

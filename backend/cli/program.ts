@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { Command } from 'commander';
 import { TwinscopeError } from '../contract/error';
 import { VERSION } from '../contract/version';
