@@ -1,9 +1,10 @@
 // Usage: tsx scripts/build.ts [TARGET...]. With no name, every target is brought up to date.
 import { backend } from './build/backend';
 import { frontend } from './build/frontend';
+import { relay } from './build/relay';
 import { buildIfStale } from './build/target';
 
-const targets = [backend, ...frontend];
+const targets = [backend, relay, ...frontend];
 const names = process.argv.slice(2);
 
 for (const name of names) {

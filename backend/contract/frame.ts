@@ -35,7 +35,7 @@ export interface Notice {
 }
 
 export interface FrameMeta {
-  readonly type?: 'timeseries-multi' | 'numeric-multi';
+  readonly type?: 'timeseries-multi' | 'numeric-multi' | 'numeric-long';
   readonly typeVersion?: readonly [number, number];
   readonly notices?: readonly Notice[];
   readonly executedQueryString?: string;

@@ -1,0 +1,59 @@
+import { Server, status, type ServerUnaryCall, type ServerWritableStream } from '@grpc/grpc-js';
+import { messageOf } from '../contract/error';
+import { log } from './log';
+import { decode, encode, type Messages } from './messages';
+import { queryData } from './query-data';
+import { callResource, checkHealth } from './resources';
+
+const SERVING = 1;
+
+type Handler<In extends keyof Messages, Out extends keyof Messages> = (
+  request: Messages[In],
+  signal: AbortSignal,
+) => Messages[Out] | Promise<Messages[Out]>;
+
+/** The gRPC services that Grafana calls. It tolerates the absence of the others, such as stdio and the broker. */
+export function createGrpcServer(onShutdown: () => void): Server {
+  // Grafana sends up to 2 GiB, and the library's default is 4 MiB.
+  const server = new Server({ 'grpc.max_receive_message_length': -1, 'grpc.max_send_message_length': -1 });
+
+  function add<In extends keyof Messages, Out extends keyof Messages>(
+    path: string,
+    [input, output]: [In, Out],
+    handle: Handler<In, Out>,
+    type: 'unary' | 'serverStream' = 'unary',
+  ): void {
+    type Call = ServerUnaryCall<Messages[In], Messages[Out]> & ServerWritableStream<Messages[In], Messages[Out]>;
+    const serve = async (call: Call, done?: (error: object | null, reply?: Messages[Out]) => void): Promise<void> => {
+      const cancelled = new AbortController();
+      call.on('cancelled', () => cancelled.abort());
+      try {
+        const reply = await handle(call.request, cancelled.signal);
+        if (done) done(null, reply);
+        else call.end(reply);
+      } catch (error) {
+        log('error', `${path}: ${messageOf(error)}`);
+        const failure = { code: status.INTERNAL, details: messageOf(error) };
+        if (done) done(failure);
+        else call.emit('error', failure);
+      }
+    };
+    server.register(
+      path,
+      (call: Call, done?: Parameters<typeof serve>[1]) => void serve(call, done),
+      (reply: Messages[Out]) => encode(output, reply),
+      (bytes) => decode(input, bytes),
+      type,
+    );
+  }
+
+  add('/pluginv2.Data/QueryData', ['QueryDataRequest', 'QueryDataResponse'], queryData);
+  add('/pluginv2.Diagnostics/CheckHealth', ['CheckHealthRequest', 'CheckHealthResponse'], checkHealth);
+  add('/pluginv2.Resource/CallResource', ['CallResourceRequest', 'CallResourceResponse'], callResource, 'serverStream');
+  add('/grpc.health.v1.Health/Check', ['Empty', 'HealthCheckResponse'], () => ({ status: SERVING }));
+  add('/plugin.GRPCController/Shutdown', ['Empty', 'Empty'], () => {
+    setImmediate(onShutdown);
+    return {};
+  });
+  return server;
+}
