@@ -45,6 +45,12 @@ export interface ConnectorFunction {
   readonly isInherited: boolean;
 }
 
+export interface PropertyGroup {
+  readonly groupType: 'TABULAR';
+  readonly propertyNames: readonly string[];
+  readonly isInherited: boolean;
+}
+
 /** A component type with its inheritance resolved. */
 export interface ComponentType {
   readonly componentTypeId: string;
@@ -55,6 +61,7 @@ export interface ComponentType {
   readonly lineage: ReadonlySet<string>;
   readonly propertyDefinitions: ReadonlyMap<string, PropertyDefinition>;
   readonly functions: ReadonlyMap<string, ConnectorFunction>;
+  readonly propertyGroups: ReadonlyMap<string, PropertyGroup>;
   readonly isAbstract: boolean;
   readonly isSingleton: boolean;
 }
@@ -71,6 +78,7 @@ export interface Component {
   readonly componentName: string;
   readonly type: ComponentType;
   readonly description: string;
+  readonly propertyGroups: ReadonlyMap<string, PropertyGroup>;
   /** Those of its type, then those that it defines itself. */
   properties(): readonly Property[];
   property(name: string): Property | undefined;

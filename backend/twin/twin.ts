@@ -1,44 +1,174 @@
-import type { Json } from '../contract/json';
+import pLimit, { type LimitFunction } from 'p-limit';
+import { Counter, Gauge } from 'prom-client';
+import { TwinscopeError } from '../contract/error';
 import type { Runtime } from '../contract/runtime';
+import { validate } from '../contract/schema';
+import { didYouMean } from '../contract/suggest';
 import type { Documents } from '../store/documents';
-import type { ComponentType, Property, Workspace } from './model';
+import { isBuiltIn } from './built-in-types';
+import { Draft } from './draft';
+import { readModel, type ModelFile } from './import';
+import { Revision, type Tally } from './revision';
+import type { SchemaInitializer } from './schema-initializer';
+import { workspaceId as workspaceIdSchema, type WorkspaceSpec } from './specs';
+import { emptyWorkspace, entitiesOf, loadWorkspaces, put, typesOf, WORKSPACES } from './storage';
+import type { StoredWorkspace } from './workspace';
 
-/** What a type's `schemaInitializer` function is asked: about the type itself, or about one new component. */
-export interface SchemaRequest {
-  readonly workspaceId: string;
-  readonly type: ComponentType;
-  readonly entityId?: string;
-  readonly componentName?: string;
-  readonly properties: readonly Property[];
-}
+export type { ModelFile } from './import';
+export type { SchemaInitializer, SchemaRequest } from './schema-initializer';
 
-/** Gives the `properties` of the connector's reply, unchecked, or undefined where no connector is bound. */
-export type SchemaInitializer = (request: SchemaRequest) => Promise<Json | undefined>;
-
-/** A parsed model file, with the name that faults are reported under. */
-export interface ModelFile {
-  readonly name: string;
-  readonly content: Json;
-}
+const WORKSPACES_NAMED = 20;
 
 export interface ImportSummary {
-  readonly componentTypes: { readonly created: number; readonly updated: number; readonly unchanged: number };
-  readonly entities: { readonly created: number; readonly updated: number; readonly unchanged: number };
+  readonly componentTypes: Readonly<Tally>;
+  readonly entities: Readonly<Tally>;
 }
 
-/** All workspaces: in memory for reading, durable before a write resolves. */
-export interface Twin {
-  readonly workspaces: ReadonlyMap<string, Workspace>;
+/** All workspaces: in memory for reading, durable before a write resolves. Writes to one workspace take turns. */
+export class Twin {
+  private readonly queues = new Map<string, LimitFunction>();
+  private readonly writes: Counter;
+
+  constructor(
+    private readonly all: Map<string, StoredWorkspace>,
+    private readonly documents: Documents,
+    private readonly runtime: Runtime,
+    private readonly initializeSchema: SchemaInitializer,
+  ) {
+    const registers = [runtime.metrics];
+    this.writes = new Counter({ name: 'twinscope_model_writes_total', help: 'Writes that changed a model.', registers });
+    new Gauge({
+      name: 'twinscope_model_entities',
+      help: 'Entities in a workspace.',
+      labelNames: ['workspace'],
+      registers,
+      collect() {
+        this.reset();
+        for (const [workspace, { entities }] of all) this.set({ workspace }, entities.size);
+      },
+    });
+  }
+
+  get workspaces(): ReadonlyMap<string, StoredWorkspace> {
+    return this.all;
+  }
+
   /** Throws a `notFound` error that names the workspaces there are. With no id, gives the only workspace. */
-  workspace(workspaceId?: string): Workspace;
+  workspace(workspaceId?: string): StoredWorkspace {
+    const only = this.all.size === 1 ? [...this.all.values()][0] : undefined;
+    const workspace = workspaceId ? this.all.get(workspaceId) : only;
+    if (workspace) return workspace;
+    const ids = [...this.all.keys()].sort();
+    const named = ids.length > WORKSPACES_NAMED ? [...ids.slice(0, WORKSPACES_NAMED), '...'] : ids;
+    const known = ids.length > 0 ? `the workspaces are: ${named.join(', ')}` : 'there are none yet, so import a model';
+    throw workspaceId
+      ? new TwinscopeError('notFound', `unknown workspace "${workspaceId}"; ${known}${didYouMean(workspaceId, ids)}`)
+      : new TwinscopeError(ids.length > 0 ? 'invalid' : 'notFound', `no workspace is named; ${known}`);
+  }
+
+  createWorkspace(workspaceId: string, spec: WorkspaceSpec): Promise<StoredWorkspace> {
+    return this.inTurn(workspaceId, async () => {
+      if (this.all.has(workspaceId)) throw new TwinscopeError('conflict', `workspace "${workspaceId}" already exists`);
+      const workspace = newWorkspace(workspaceId, spec);
+      await this.write(new Draft(workspace));
+      return workspace;
+    });
+  }
+
+  updateWorkspace(workspaceId: string, change: (spec: WorkspaceSpec) => WorkspaceSpec): Promise<StoredWorkspace> {
+    return this.inTurn(workspaceId, async () => {
+      const workspace = this.workspace(workspaceId);
+      const record = { ...change(workspace.record), createdAt: workspace.createdAt, updatedAt: Date.now() };
+      await this.documents.commit([put(WORKSPACES, workspaceId, record)]);
+      workspace.record = record;
+      return workspace;
+    });
+  }
+
+  deleteWorkspace(workspaceId: string, { isRecursive = false } = {}): Promise<void> {
+    return this.inTurn(workspaceId, async () => {
+      const { entities, componentTypes } = this.workspace(workspaceId);
+      const typeCount = [...componentTypes.keys()].filter((id) => !isBuiltIn(id)).length;
+      if (!isRecursive && entities.size + typeCount > 0) {
+        const content = `entities: ${entities.size}, component types: ${typeCount}`;
+        const advice = 'delete them first, or add ?isRecursive=true';
+        throw new TwinscopeError('invalid', `workspace "${workspaceId}" is not empty (${content}); ${advice}`);
+      }
+      await this.documents.commit([
+        { kind: 'clear', collection: entitiesOf(workspaceId) },
+        { kind: 'clear', collection: typesOf(workspaceId) },
+        { kind: 'delete', collection: WORKSPACES, id: workspaceId },
+      ]);
+      this.all.delete(workspaceId);
+      this.runtime.log.info({ workspaceId }, 'workspace deleted');
+    });
+  }
+
+  /** Makes the changes that `edit` drafts, all or none. No other write comes between its reading and the commit. */
+  edit(workspaceId: string, edit: (draft: Draft) => void): Promise<StoredWorkspace> {
+    return this.inTurn(workspaceId, async () => {
+      const draft = new Draft(this.workspace(workspaceId));
+      edit(draft);
+      await this.write(draft);
+      return draft.workspace;
+    });
+  }
+
   /** Creates or replaces types and entities, all or none, creating the workspace if it is missing. */
-  importModel(workspaceId: string, files: readonly ModelFile[]): Promise<ImportSummary>;
+  importModel(workspaceId: string, files: readonly ModelFile[], { dryRun = false } = {}): Promise<ImportSummary> {
+    return this.inTurn(workspaceId, async () => {
+      const draft = new Draft(this.all.get(workspaceId) ?? newWorkspace(workspaceId, {}));
+      await readModel(draft, files);
+      const { typeTally, entityTally } = await (dryRun ? this.plan(draft) : this.write(draft));
+      const summary = { componentTypes: typeTally, entities: entityTally };
+      this.runtime.log.info({ workspaceId, dryRun, ...summary }, 'model imported');
+      return summary;
+    });
+  }
+
+  private async inTurn<Result>(workspaceId: string, write: () => Promise<Result>): Promise<Result> {
+    const queue = this.queues.get(workspaceId) ?? pLimit(1);
+    this.queues.set(workspaceId, queue);
+    return queue(async () => {
+      try {
+        return await write();
+      } finally {
+        if (queue.pendingCount === 0) this.queues.delete(workspaceId);
+      }
+    });
+  }
+
+  private async plan(draft: Draft): Promise<Revision> {
+    const revision = new Revision(draft, this.runtime.limits, this.initializeSchema);
+    await revision.plan();
+    return revision;
+  }
+
+  private async write(draft: Draft): Promise<Revision> {
+    const { workspace } = draft;
+    const { workspaceId } = workspace;
+    const revision = await this.plan(draft);
+    const { documents, types, changes } = revision;
+    if (!this.all.has(workspaceId)) documents.push(put(WORKSPACES, workspaceId, workspace.record));
+    if (documents.length === 0) return revision;
+    await this.documents.commit(documents);
+    this.all.set(workspaceId, workspace);
+    workspace.apply(types, changes);
+    this.writes.inc();
+    return revision;
+  }
 }
 
-export function openTwin(
-  _documents: Documents,
-  _runtime: Runtime,
-  _initializeSchema?: SchemaInitializer,
+function newWorkspace(workspaceId: string, spec: WorkspaceSpec): StoredWorkspace {
+  validate(workspaceIdSchema, workspaceId, 'workspaceId');
+  const now = Date.now();
+  return emptyWorkspace(workspaceId, { ...spec, createdAt: now, updatedAt: now });
+}
+
+export async function openTwin(
+  documents: Documents,
+  runtime: Runtime,
+  initializeSchema: SchemaInitializer = () => Promise.resolve(undefined),
 ): Promise<Twin> {
-  return Promise.resolve({ workspaces: new Map() } as unknown as Twin);
+  return new Twin(await loadWorkspaces(documents), documents, runtime, initializeSchema);
 }

@@ -1,0 +1,114 @@
+import { didYouMean } from '../contract/suggest';
+import type { Report } from './faults';
+import { unreadableProperty, type ResolvedType } from './inheritance';
+import { layoutOf, type Layout, type Slot } from './layout';
+import type { Component, DataType, DataValue, Property, PropertyGroup } from './model';
+import { member, namedOf, type ComponentSpec, type CompositeSpec, type PropertySpec } from './specs';
+import { valueFault } from './values';
+
+/** A value without the wrappers that its data type implies, which would double the size of a twin in memory. */
+type Packed = string | number | bigint | boolean | Packed[] | DataValue;
+
+function pack(value: DataValue): Packed {
+  const { relationshipValue: target } = value;
+  if (target) return target.targetComponentName === undefined ? (target.targetEntityId ?? value) : value;
+  const scalar = value.stringValue ?? value.doubleValue ?? value.integerValue ?? value.longValue ?? value.booleanValue;
+  return scalar ?? value.listValue?.map(pack) ?? value;
+}
+
+function unpack(packed: Packed, { type, nestedType }: DataType): DataValue {
+  if (typeof packed === 'string') {
+    return type === 'STRING' ? { stringValue: packed } : { relationshipValue: { targetEntityId: packed } };
+  }
+  if (typeof packed === 'boolean') return { booleanValue: packed };
+  if (Array.isArray(packed)) return { listValue: packed.map((item) => unpack(item, nestedType!)) };
+  if (typeof packed === 'object') return packed;
+  if (type === 'LONG' || typeof packed === 'bigint') return { longValue: packed };
+  return type === 'DOUBLE' ? { doubleValue: packed } : { integerValue: packed };
+}
+
+const noValues: readonly Packed[] = [];
+
+export class StoredComponent implements Component {
+  constructor(
+    readonly componentName: string,
+    readonly type: ResolvedType,
+    readonly description: string,
+    private readonly externalId: string | undefined,
+    private readonly layout: Layout,
+    private readonly values: readonly (Packed | undefined)[],
+  ) {}
+
+  get propertyGroups(): ReadonlyMap<string, PropertyGroup> {
+    return this.layout.groups;
+  }
+
+  properties(): Property[] {
+    return this.layout.slots.map((slot) => this.propertyIn(slot));
+  }
+
+  property(name: string): Property | undefined {
+    const slot = this.layout.slotsByName.get(name);
+    return slot && this.propertyIn(slot);
+  }
+
+  /** What the component adds to its type, in one canonical form. */
+  toSpec(): Omit<ComponentSpec, 'componentTypeId'> {
+    const properties: [string, PropertySpec][] = [];
+    for (const slot of this.layout.slots) {
+      const value = this.ownValue(slot);
+      if (value ?? slot.own) properties.push([slot.propertyName, { definition: slot.own, value }]);
+    }
+    return {
+      componentExternalId: this.externalId,
+      description: this.description || undefined,
+      properties: namedOf(properties),
+      propertyGroups: this.layout.ownGroups,
+    };
+  }
+
+  private ownValue({ index, definition }: Slot): DataValue | undefined {
+    const packed = this.values[index];
+    return packed === undefined ? undefined : unpack(packed, definition.dataType);
+  }
+
+  private propertyIn(slot: Slot): Property {
+    const { propertyName, definition } = slot;
+    return { propertyName, definition, value: this.ownValue(slot) ?? definition.defaultValue };
+  }
+}
+
+export function buildComponent(
+  componentName: string,
+  type: ResolvedType,
+  spec: CompositeSpec & Partial<ComponentSpec>,
+  report: Report,
+): StoredComponent {
+  if (type.isAbstract) {
+    report(
+      `the type "${type.componentTypeId}" is abstract, since no function reads its property "${unreadableProperty(type)}"; ` +
+        'to read the local store, use a type with "functions": {"dataReader": {"implementedBy": {"isNative": true}}}',
+    );
+  }
+  const layout = layoutOf(type, spec, report);
+  const { properties } = spec;
+  const values: (Packed | undefined)[] = [];
+  for (const name in properties) {
+    const { definition, value } = properties[name]!;
+    const slot = layout.slotsByName.get(name);
+    if (!slot && !definition) {
+      const advice = didYouMean(name, layout.slotsByName.keys()) || '; give it a definition';
+      report(`the type "${type.componentTypeId}" has no property "${name}"${advice}`, 'properties', name);
+    }
+    if (!slot || !value) continue;
+    const fault = valueFault(value, slot.definition.dataType);
+    if (fault) report(fault, 'properties', name, 'value');
+    else values[slot.index] = pack(value);
+  }
+  for (const { propertyName } of layout.required) {
+    if (!member(properties, propertyName)?.value) report(`the required property "${propertyName}" has no value`);
+  }
+  // An array that has grown keeps spare room; its copy has none.
+  const exact = values.length > 0 ? values.slice() : noValues;
+  return new StoredComponent(componentName, type, spec.description ?? '', spec.componentExternalId, layout, exact);
+}

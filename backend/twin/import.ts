@@ -1,0 +1,147 @@
+import { z } from 'zod';
+import { isJsonObject, type Json } from '../contract/json';
+import { formatPath } from '../contract/schema';
+import type { Draft } from './draft';
+import { specOf } from './entity';
+import { within, type Report } from './faults';
+import { forEachInTurns } from './revision';
+import { keepImported } from './schema-initializer';
+import { componentShape, entityId, entitySpec, fields, memberName, typeSpec } from './specs';
+
+/** A parsed model file, with the name that faults are reported under. */
+export interface ModelFile {
+  readonly name: string;
+  readonly content: Json;
+}
+
+const sections = ['componentTypes', 'entities', 'entityComponents'] as const;
+
+/** One type, entity or component in a file. */
+interface Item {
+  readonly section: (typeof sections)[number];
+  readonly content: unknown;
+  readonly file: string;
+  readonly path: readonly PropertyKey[];
+}
+
+const list = z.array(z.unknown()).optional();
+const bulkFile = fields({ componentTypes: list, entities: list, entityComponents: list }, ['$schema']);
+const entityComponent = fields({ entityId, componentName: memberName, ...componentShape });
+
+function parse<Schema extends z.ZodType>(schema: Schema, input: unknown, report: Report): z.output<Schema> | undefined {
+  const result = schema.safeParse(input);
+  for (const { message, path } of result.error?.issues ?? []) report(message, ...path);
+  return result.data;
+}
+
+function sectionOf(content: unknown): Item['section'] | undefined {
+  if (!isJsonObject(content)) return undefined;
+  if ('componentName' in content) return 'entityComponents';
+  if ('entityId' in content || 'entityName' in content) return 'entities';
+  return 'componentTypeId' in content || 'propertyDefinitions' in content ? 'componentTypes' : undefined;
+}
+
+/** A file holds one item, a list of items, or lists by section as AWS's bulk format has them. */
+function* itemsOf({ name: file, content }: ModelFile, report: Report): Generator<Item> {
+  const section = sectionOf(content);
+  if (section) {
+    yield { section, content, file, path: [] };
+  } else if (Array.isArray(content)) {
+    for (const [at, item] of content.entries()) {
+      yield { section: sectionOf(item) ?? 'entities', content: item, file, path: [at] };
+    }
+  } else if (isJsonObject(content)) {
+    parse(bulkFile, content, report);
+    for (const section of sections) {
+      const items: unknown = content[section];
+      if (!Array.isArray(items)) continue;
+      for (const [at, item] of items.entries()) yield { section, content: item, file, path: [section, at] };
+    }
+  } else {
+    report('a model file holds a JSON object or array');
+  }
+}
+
+class ModelReader {
+  /** Where each type, entity and component was defined. */
+  private readonly places: Readonly<Record<Item['section'], Map<string, Item>>> = { componentTypes: new Map(), entities: new Map(), entityComponents: new Map() };
+
+  constructor(private readonly draft: Draft) {}
+
+  readType(item: Item): void {
+    const report = this.reportAt(item);
+    const spec = parse(typeSpec, item.content, report);
+    if (!spec) return this.markFaulty(item, 'componentTypeId', this.draft.faultyTypes);
+    if (this.isRepeated(item, spec.componentTypeId)) return;
+    const before = this.draft.workspace.componentTypes.get(spec.componentTypeId);
+    this.draft.putType({ tags: before?.record.spec.tags, ...spec }, report);
+  }
+
+  readEntity(item: Item): void {
+    const report = this.reportAt(item);
+    const spec = parse(entitySpec, item.content, report);
+    if (!spec) return this.markFaulty(item, 'entityId', this.draft.faultyEntities);
+    if (this.isRepeated(item, spec.entityId)) return;
+    const tags = this.draft.workspace.entities.get(spec.entityId)?.extras?.tags;
+    this.draft.putEntity(tags ? { tags, ...spec } : spec, report);
+  }
+
+  readComponent(item: Item): void {
+    const { workspace, entities, faultyEntities, faults } = this.draft;
+    const report = this.reportAt(item);
+    const parsed = parse(entityComponent, item.content, report);
+    if (!parsed) return;
+    const { entityId, componentName, ...component } = parsed;
+    if (faultyEntities.has(entityId) || this.isRepeated(item, `${entityId}/${componentName}`)) return;
+    if (this.places.entities.get(entityId)?.file === item.file) {
+      return report(`this file also defines "${entityId}" under entities; put the component there`);
+    }
+    const existing = workspace.entities.get(entityId);
+    const owner =
+      entities.get(entityId) ??
+      (existing && { spec: specOf(existing), report: faults.in(`the existing entity "${entityId}"`) });
+    if (!owner) return report(`there is no entity "${entityId}"`, 'entityId');
+    this.draft.putEntity(
+      { ...owner.spec, components: { ...owner.spec.components, [componentName]: component } },
+      (message, ...path) =>
+        path[0] === 'components' && path[1] === componentName
+          ? report(message, ...path.slice(2))
+          : owner.report(message, ...path),
+    );
+  }
+
+  private reportAt({ file, path }: Item): Report {
+    return within(this.draft.faults.in(file), ...path);
+  }
+
+  private markFaulty({ content }: Item, idKey: string, faulty: Set<string>): void {
+    const id = isJsonObject(content) && content[idKey];
+    if (typeof id === 'string') faulty.add(id);
+  }
+
+  private isRepeated(item: Item, id: string): boolean {
+    const places = this.places[item.section];
+    const first = places.get(id);
+    if (first) this.reportAt(item)(`"${id}" is defined already, in ${first.file} ${formatPath(first.path)}`.trimEnd());
+    else places.set(id, item);
+    return first !== undefined;
+  }
+}
+
+/** Puts all that the files define into a draft. Neither the order of the files nor that within them matters. */
+export async function readModel(draft: Draft, files: readonly ModelFile[]): Promise<void> {
+  const reader = new ModelReader(draft);
+  const components: Item[] = [];
+  for (const file of files) {
+    await forEachInTurns(itemsOf(file, draft.faults.in(file.name)), (item) => {
+      if (item.section === 'componentTypes') reader.readType(item);
+      else if (item.section === 'entities') reader.readEntity(item);
+      else components.push(item);
+    });
+  }
+  await forEachInTurns(components, (item) => reader.readComponent(item));
+  for (const [id, { spec, report }] of draft.entities) {
+    const before = draft.workspace.entities.get(id);
+    if (before) draft.putEntity(keepImported(spec, before), report);
+  }
+}

@@ -1,0 +1,88 @@
+import { LRUCache } from 'lru-cache';
+import { stringifyJson } from '../contract/json';
+import { define, defineGroups, difference, inherited } from './definitions';
+import { within, type Report } from './faults';
+import type { ResolvedType } from './inheritance';
+import type { PropertyDefinition, PropertyGroup } from './model';
+import { namedOf, type CompositeSpec, type DefinitionSpec, type GroupSpec, type Named } from './specs';
+
+const LAYOUTS_SHARED = 1000;
+
+export interface Slot {
+  readonly propertyName: string;
+  readonly definition: PropertyDefinition;
+  /** The place of its value in a component. */
+  readonly index: number;
+  /** What the component adds to its type's definition. */
+  readonly own?: DefinitionSpec;
+}
+
+/** The properties of a component without their values. Components that define the same share one. */
+export interface Layout {
+  readonly slots: readonly Slot[];
+  readonly slotsByName: ReadonlyMap<string, Slot>;
+  /** The slots that must be given a value. */
+  readonly required: readonly Slot[];
+  readonly groups: ReadonlyMap<string, PropertyGroup>;
+  readonly ownGroups?: Named<GroupSpec>;
+}
+
+const layouts = new WeakMap<ResolvedType, LRUCache<string, Layout>>();
+const plainLayouts = new WeakMap<ResolvedType, Layout>();
+
+function needsValue({ definition }: Slot): boolean {
+  const { isRequiredInEntity, isTimeSeries, isStoredExternally, defaultValue } = definition;
+  return isRequiredInEntity && !isTimeSeries && !isStoredExternally && !defaultValue;
+}
+
+function createLayout(
+  type: ResolvedType,
+  ownDefinitions: readonly (readonly [string, DefinitionSpec])[],
+  ownGroups: Named<GroupSpec> | undefined,
+  report: Report,
+): Layout {
+  const definitions = inherited(type.propertyDefinitions);
+  const additions = new Map<string, DefinitionSpec | undefined>();
+  for (const [name, own] of ownDefinitions) {
+    const base = definitions.get(name);
+    const definition = define(base, own, within(report, 'properties', name, 'definition'));
+    if (!definition) continue;
+    definitions.set(name, definition);
+    additions.set(name, difference(base, definition));
+  }
+  const slots = [...definitions].map(([propertyName, definition], index) => {
+    return { propertyName, definition, index, own: additions.get(propertyName) };
+  });
+  return {
+    slots,
+    slotsByName: new Map(slots.map((slot) => [slot.propertyName, slot])),
+    required: slots.filter(needsValue),
+    groups: defineGroups(inherited(type.propertyGroups), ownGroups, definitions, report),
+    ownGroups: namedOf(Object.entries(ownGroups ?? {})),
+  };
+}
+
+export function layoutOf(type: ResolvedType, { properties, propertyGroups }: CompositeSpec, report: Report): Layout {
+  const own: [string, DefinitionSpec][] = [];
+  for (const name in properties) {
+    const { definition } = properties[name]!;
+    if (definition) own.push([name, definition]);
+  }
+  if (own.length === 0 && !propertyGroups) {
+    if (!plainLayouts.has(type)) plainLayouts.set(type, createLayout(type, own, undefined, report));
+    return plainLayouts.get(type)!;
+  }
+
+  if (!layouts.has(type)) layouts.set(type, new LRUCache({ maxSize: LAYOUTS_SHARED, sizeCalculation: () => 1 }));
+  const shared = layouts.get(type)!;
+  const key = stringifyJson([own, propertyGroups]);
+  const known = shared.get(key);
+  if (known) return known;
+  let isSound = true;
+  const layout = createLayout(type, own, propertyGroups, (...fault) => {
+    isSound = false;
+    report(...fault);
+  });
+  if (isSound) shared.set(key, layout);
+  return layout;
+}

@@ -1,0 +1,185 @@
+import { setImmediate } from 'node:timers/promises';
+import pLimit from 'p-limit';
+import type { Limits } from '../contract/limits';
+import type { DocumentChange } from '../store/documents';
+import { isBuiltIn } from './built-in-types';
+import { defined } from './definitions';
+import type { Draft } from './draft';
+import { EntityBuilder, specOf, specUnder, type StoredEntity } from './entity';
+import { within } from './faults';
+import { checkHierarchy } from './hierarchy';
+import type { ResolvedType } from './inheritance';
+import {
+  initializeComponents,
+  initializerScope,
+  initializeType,
+  uninitialized,
+  withoutImported,
+  type SchemaInitializer,
+} from './schema-initializer';
+import type { Dates, TypeSpec } from './specs';
+import { encode, entitiesOf, put, typesOf } from './storage';
+import { TypeSet, type TypePut } from './type-set';
+import type { StoredEntityChange } from './workspace';
+
+const INITIALIZERS_AT_ONCE = 8;
+const ITEMS_PER_TURN = 1000;
+
+export interface Tally {
+  created: number;
+  updated: number;
+  unchanged: number;
+}
+
+/** Goes through many items, and lets other requests be answered in between. */
+export async function forEachInTurns<Item>(items: Iterable<Item>, visit: (item: Item) => void): Promise<void> {
+  let count = 0;
+  for (const item of items) {
+    visit(item);
+    if (++count % ITEMS_PER_TURN === 0) await setImmediate();
+  }
+}
+
+function isSameType(spec: TypeSpec, stored: TypeSpec): boolean {
+  const textOf = (type: TypeSpec): string => encode(Object.entries(defined(type)).sort(([a], [b]) => (a < b ? -1 : 1)));
+  return textOf(spec) === textOf(stored) || textOf(spec) === textOf(withoutImported(stored));
+}
+
+/** Checks a draft against the model, and works out all that it changes, in memory and on disk. */
+export class Revision {
+  types: ReadonlyMap<string, ResolvedType>;
+  readonly changes: StoredEntityChange[] = [];
+  readonly documents: DocumentChange[] = [];
+  readonly typeTally: Tally = { created: 0, updated: 0, unchanged: 0 };
+  readonly entityTally: Tally = { created: 0, updated: 0, unchanged: 0 };
+  private readonly now = Date.now();
+
+  constructor(
+    private readonly draft: Draft,
+    private readonly limits: Limits,
+    private readonly initialize: SchemaInitializer,
+  ) {
+    this.types = draft.workspace.componentTypes;
+  }
+
+  /** Throws with every fault. The cost follows what the draft touches, not the size of the workspace. */
+  async plan(): Promise<void> {
+    const { workspace, deletedEntities, faults } = this.draft;
+    const builder = new EntityBuilder(workspace.workspaceId, await this.planTypes());
+    const built = await this.buildEntities(builder);
+    checkHierarchy(this.draft);
+    await this.rebuildUsers(builder);
+    faults.throwIfAny();
+    await this.initializeEntities(built, builder);
+    faults.throwIfAny();
+    await forEachInTurns(built, (entity) => this.putEntity(entity));
+    for (const id of deletedEntities) {
+      this.changes.push({ before: workspace.entity(id) });
+      this.documents.push({ kind: 'delete', collection: entitiesOf(workspace.workspaceId), id });
+    }
+  }
+
+  private datesAfter(before: Dates | undefined): Dates {
+    return { createdAt: before?.createdAt ?? this.now, updatedAt: this.now };
+  }
+
+  private changedTypes(): Map<string, TypePut> {
+    const puts = new Map<string, TypePut>();
+    for (const [id, { spec, report }] of this.draft.types) {
+      const before = this.types.get(id)?.record;
+      if (isBuiltIn(id)) {
+        report(`the type "${id}" is built in and cannot be changed`);
+      } else if (before && isSameType(spec, before.spec)) {
+        this.typeTally.unchanged++;
+      } else {
+        this.typeTally[before ? 'updated' : 'created']++;
+        puts.set(id, { record: { spec, ...this.datesAfter(before) }, report });
+      }
+    }
+    return puts;
+  }
+
+  private async planTypes(): Promise<TypeSet> {
+    const { workspace, faults, faultyTypes: faulty, deletedTypes } = this.draft;
+    const { workspaceId, componentTypes: current } = workspace;
+    const puts = this.changedTypes();
+    const resolve = (): TypeSet => new TypeSet({ workspaceId, current, puts, faulty }, faults, this.limits);
+    let typeSet = resolve();
+    if (puts.size === 0 && deletedTypes.size === 0) return typeSet;
+
+    const resolved = typeSet.all();
+    for (const [id, { report }] of faults.any ? [] : puts) {
+      const type = resolved.get(id);
+      if (!type || initializerScope(type) !== 'WORKSPACE') continue;
+      const record = await initializeType(this.initialize, workspaceId, type);
+      if (!record) continue;
+      puts.set(id, { record, report: within(report, 'schemaInitializer') });
+      typeSet = resolve();
+    }
+
+    this.types = new Map([...typeSet.all()].filter(([id]) => !deletedTypes.has(id)));
+    const collection = typesOf(workspaceId);
+    for (const [id, { record }] of puts) this.documents.push(put(collection, id, record));
+    for (const id of deletedTypes) this.documents.push({ kind: 'delete', collection, id });
+    return typeSet;
+  }
+
+  private async buildEntities(builder: EntityBuilder): Promise<StoredEntity[]> {
+    const { workspace, entities } = this.draft;
+    const built: StoredEntity[] = [];
+    await forEachInTurns(entities.values(), ({ spec, report }) => {
+      built.push(builder.build(spec, this.datesAfter(workspace.entities.get(spec.entityId)), report));
+    });
+    return built;
+  }
+
+  /** Entities that the draft leaves alone must still fit the types that it changes. */
+  private async rebuildUsers(builder: EntityBuilder): Promise<void> {
+    const { workspace, entities, faults } = this.draft;
+    if (this.types === workspace.componentTypes) return;
+    const users = new Set<StoredEntity>();
+    for (const [id, type] of this.types) {
+      if (type === workspace.componentTypes.get(id)) continue;
+      for (const user of workspace.usersOf(id)) if (!entities.has(user.entityId)) users.add(user);
+    }
+    await forEachInTurns(users, (before) => {
+      const report = faults.in(`the existing entity "${before.entityId}" would no longer fit`);
+      const after = builder.build(specUnder(before, this.types), before, report);
+      this.changes.push({ before, after });
+      if (encode(specOf(after)) !== encode(specOf(before))) this.store(after);
+    });
+  }
+
+  private async initializeEntities(built: StoredEntity[], builder: EntityBuilder): Promise<void> {
+    const { workspace, entities } = this.draft;
+    const limit = pLimit(INITIALIZERS_AT_ONCE);
+    const calls = built.flatMap((entity, at) => {
+      const components = uninitialized(entity, workspace.entities.get(entity.entityId));
+      if (components.length === 0) return [];
+      return limit(async () => {
+        const spec = await initializeComponents(this.initialize, entity, components);
+        built[at] = builder.build(spec, entity, within(entities.get(entity.entityId)!.report, 'schemaInitializer'));
+      });
+    });
+    await Promise.all(calls).finally(() => limit.clearQueue());
+  }
+
+  private putEntity(after: StoredEntity): void {
+    const before = this.draft.workspace.entities.get(after.entityId);
+    if (!before || encode(specOf(after)) !== encode(specOf(before))) {
+      this.entityTally[before ? 'updated' : 'created']++;
+      this.changes.push({ before, after });
+      this.store(after);
+      return;
+    }
+    this.entityTally.unchanged++;
+    if (before.components.some(({ type }) => type !== this.types.get(type.componentTypeId))) {
+      this.changes.push({ before, after: { ...after, updatedAt: before.updatedAt } });
+    }
+  }
+
+  private store(entity: StoredEntity): void {
+    const { workspaceId, entityId, createdAt, updatedAt } = entity;
+    this.documents.push(put(entitiesOf(workspaceId), entityId, { spec: specOf(entity), createdAt, updatedAt }));
+  }
+}
