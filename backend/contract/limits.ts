@@ -38,6 +38,14 @@ export const defaultLimits = {
   likePatternLength: 1000,
   /** A string that a PartiQL expression makes. */
   computedStringLength: 65_536,
+  /** Tables, subqueries and WITH queries in one SQL statement. */
+  statementTables: 256,
+  /** Characters of a string, or items of an array, that one SQL expression makes. */
+  valueLength: 100_000,
+  /** One SQL result in memory. */
+  resultBytes: 256 * MiB,
+  /** Growth of the process while one SQL statement runs. */
+  queryMemoryBytes: 1024 * MiB,
   /** Any query other than a PartiQL statement. */
   queryTimeoutMs: 60_000,
   mqttPacketBytes: MiB,
