@@ -22,6 +22,6 @@ const complete = Object.keys({ ...dependencies, ...devDependencies }).every((nam
 
 if (!complete) {
   console.log('Installing dependencies...');
-  const command = `npm ${locked ? 'ci' : 'install'} --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error`;
+  const command = `npm ${locked ? 'ci' : 'install'} --global=false --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error`;
   process.exit(spawnSync(command, { cwd: root, stdio: 'inherit', shell: true }).status ?? 1);
 }

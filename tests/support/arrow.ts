@@ -1,0 +1,53 @@
+import { tableFromIPC } from 'apache-arrow';
+
+const goTypes = {
+  'Timestamp<NANOSECOND>': 'time.Time',
+  Float64: 'float64',
+  Int64: 'int64',
+  Utf8: 'string',
+  Bool: 'bool',
+  Binary: 'json.RawMessage',
+};
+
+const documentIn = (metadata, key) => (metadata.has(key) ? JSON.parse(metadata.get(key)) : undefined);
+
+/** The exact nanoseconds of a time column; Arrow's own accessor gives rounded milliseconds. */
+export function nanosecondsOf(vector) {
+  return vector.data.flatMap((chunk) => [...chunk.values.subarray(0, chunk.length)]);
+}
+
+function valuesOf(vector, goType) {
+  const times = goType === 'time.Time' ? nanosecondsOf(vector) : [];
+  return [...vector].map((value, row) => {
+    if (value === null) return null;
+    if (goType === 'time.Time') return Number(times[row] / 1_000_000n);
+    if (goType === 'json.RawMessage') return JSON.parse(Buffer.from(value).toString());
+    return goType === 'int64' ? Number(value) : value;
+  });
+}
+
+/** Reads an Arrow frame into the shape of a JSON frame, as Grafana's server does. A type that it refuses throws. */
+export function arrowToJson(bytes) {
+  const table = tableFromIPC(bytes);
+  const { metadata } = table.schema;
+  const fields = table.schema.fields.map((field) => {
+    const frame = goTypes[String(field.type)];
+    if (!frame) throw new Error(`the field ${field.name} has the unexpected Arrow type ${field.type}`);
+    return {
+      name: field.name,
+      type: field.metadata.get('tstype'),
+      typeInfo: { frame, nullable: field.nullable || undefined },
+      labels: documentIn(field.metadata, 'labels'),
+      config: documentIn(field.metadata, 'config'),
+    };
+  });
+  return {
+    schema: {
+      name: metadata.get('name') || undefined,
+      refId: metadata.get('refId'),
+      meta: documentIn(metadata, 'meta'),
+      fields,
+    },
+    data: { values: fields.map(({ typeInfo }, at) => valuesOf(table.getChildAt(at), typeInfo.frame)) },
+  };
+}
