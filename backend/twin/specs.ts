@@ -140,7 +140,7 @@ const definitionShape = {
 
 const definition = fields(definitionShape, ['isFinal', 'isInherited']);
 
-const groupShape = { groupType: z.literal('TABULAR').optional(), propertyNames: z.array(memberName).optional() };
+export const groupShape = { groupType: z.literal('TABULAR').optional(), propertyNames: z.array(memberName).optional() };
 
 export const propertyShape = { definition: definition.optional(), value: dataValue.optional() };
 export const propertyGroup = fields(groupShape, ['isInherited', 'updateType']);

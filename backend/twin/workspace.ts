@@ -1,6 +1,7 @@
 import { TwinscopeError } from '../contract/error';
 import { didYouMean } from '../contract/suggest';
 import type { StoredEntity } from './entity';
+import { EntityIndex } from './entity-index';
 import type { ResolvedType } from './inheritance';
 import type { EntityChange, Workspace } from './model';
 import type { Dates, WorkspaceSpec } from './specs';
@@ -15,34 +16,15 @@ export interface StoredEntityChange extends EntityChange {
   readonly after?: StoredEntity;
 }
 
-const nobody: ReadonlySet<StoredEntity> = new Set();
-
-class EntityIndex {
-  private readonly groups = new Map<string, Set<StoredEntity>>();
-
-  get(key: string): ReadonlySet<StoredEntity> {
-    return this.groups.get(key) ?? nobody;
-  }
-
-  add(key: string, entity: StoredEntity): void {
-    const group = this.groups.get(key);
-    if (group) group.add(entity);
-    else this.groups.set(key, new Set([entity]));
-  }
-
-  remove(key: string, entity: StoredEntity): void {
-    const group = this.groups.get(key);
-    if (group?.delete(entity) && group.size === 0) this.groups.delete(key);
-  }
-}
-
 /** A workspace in memory. It checks nothing: it is handed only what has been checked and stored. */
 export class StoredWorkspace implements Workspace {
   revision = 0;
   readonly entities = new Map<string, StoredEntity>();
   private readonly byParent = new EntityIndex();
   private readonly byType = new EntityIndex();
-  private readonly listeners: ((changes: readonly EntityChange[]) => void)[] = [];
+  /** Until the next write, the entities of types that have several subtypes in use. */
+  private readonly byAncestor = new Map<string, ReadonlySet<StoredEntity>>();
+  private readonly listeners: ((changes: readonly StoredEntityChange[]) => void)[] = [];
 
   constructor(
     readonly workspaceId: string,
@@ -96,17 +78,20 @@ export class StoredWorkspace implements Workspace {
   }
 
   entitiesOfType(componentTypeId: string): ReadonlySet<StoredEntity> {
+    const known = this.byAncestor.get(componentTypeId);
+    if (known) return known;
     const groups = [...this.componentTypes.values()]
       .filter(({ lineage }) => lineage.has(componentTypeId))
       .map((type) => this.byType.get(type.componentTypeId))
       .filter(({ size }) => size > 0);
-    if (groups.length === 1) return groups[0]!;
+    if (groups.length <= 1) return groups[0] ?? this.usersOf(componentTypeId);
     const all = new Set<StoredEntity>();
     for (const group of groups) for (const entity of group) all.add(entity);
+    this.byAncestor.set(componentTypeId, all);
     return all;
   }
 
-  onChange(listener: (changes: readonly EntityChange[]) => void): void {
+  onChange(listener: (changes: readonly StoredEntityChange[]) => void): void {
     this.listeners.push(listener);
   }
 
@@ -119,6 +104,7 @@ export class StoredWorkspace implements Workspace {
   /** Makes a whole write visible at once. */
   apply(types: ReadonlyMap<string, ResolvedType>, changes: readonly StoredEntityChange[]): void {
     this.componentTypes = types;
+    this.byAncestor.clear();
     for (const { before, after } of changes) {
       if (before) {
         this.byParent.remove(before.parentEntityId, before);

@@ -1,0 +1,51 @@
+import { TwinscopeError } from '../../contract/error';
+import { isJsonObject, type JsonObject } from '../../contract/json';
+import type { Call, Route } from '../route';
+import { twinMaker } from './protocol';
+
+export const WORKSPACE = '/workspaces/:workspaceId';
+
+/** A request to the model. Ids that its path lacks are empty. */
+export interface ModelCall {
+  readonly workspaceId: string;
+  readonly entityId: string;
+  readonly componentTypeId: string;
+  readonly isRecursive: boolean;
+  readonly query: URLSearchParams;
+  readonly body: JsonObject;
+}
+
+function modelCall(call: Call): ModelCall {
+  const { workspaceId = '', entityId = '', componentTypeId = '' } = call.params;
+  const body = call.json();
+  if (!isJsonObject(body)) throw new TwinscopeError('invalid', 'the request body must be a JSON object');
+  const { query } = call;
+  const isRecursive = query.get('isRecursive')?.toLowerCase() === 'true';
+  return { workspaceId, entityId, componentTypeId, isRecursive, query, body };
+}
+
+/** A TwinMaker operation. Those named Get and List need only the read token. */
+export function operation(
+  name: string,
+  method: Route['method'],
+  path: string,
+  handle: (call: ModelCall) => unknown,
+): Route {
+  const access = /^(?:Get|List)/.test(name) ? 'read' : 'write';
+  return { name, method, path, access, protocol: twinMaker, handle: (call) => handle(modelCall(call)) };
+}
+
+/** For the operations whose AWS model declares no ResourceNotFoundException. */
+export function withoutNotFound(route: Route): Route {
+  return {
+    ...route,
+    async handle(call) {
+      try {
+        return await route.handle(call);
+      } catch (error) {
+        const isNotFound = error instanceof TwinscopeError && error.kind === 'notFound';
+        throw isNotFound ? new TwinscopeError('invalid', error.message) : error;
+      }
+    },
+  };
+}

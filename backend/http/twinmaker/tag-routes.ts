@@ -1,0 +1,40 @@
+import { z } from 'zod';
+import { TwinscopeError } from '../../contract/error';
+import { validate } from '../../contract/schema';
+import { tags } from '../../twin/specs';
+import { retag, tagsOf, type Resource } from '../../twin/tags';
+import type { Route } from '../route';
+import type { Services } from '../services';
+import { ListPaging } from './list-paging';
+import { operation } from './operation';
+
+const RESOURCE_ARN = /^arn:(?:[^:]*:){4}workspace\/([^/]+)(?:\/entity\/([^/]+)|\/component-type\/([^/]+))?$/;
+
+function resourceAt(arn: unknown): Resource {
+  const [, workspaceId, entityId, componentTypeId] = RESOURCE_ARN.exec(validate(z.string(), arn, 'resourceARN')) ?? [];
+  if (workspaceId) return { workspaceId, entityId, componentTypeId };
+  throw new TwinscopeError('invalid', 'resourceARN: give the ARN of a workspace, an entity or a component type');
+}
+
+export function tagRoutes({ twin }: Services): Route[] {
+  return [
+    operation('TagResource', 'POST', '/tags', ({ body }) => {
+      const added = validate(tags, body.tags, 'tags');
+      return retag(twin, resourceAt(body.resourceARN), (present) => ({ ...present, ...added }));
+    }),
+
+    operation('UntagResource', 'DELETE', '/tags', ({ query }) => {
+      const keys = query.getAll('tagKeys');
+      return retag(twin, resourceAt(query.get('resourceARN')), (present) =>
+        Object.fromEntries(Object.entries(present).filter(([key]) => !keys.includes(key))),
+      );
+    }),
+
+    operation('ListTagsForResource', 'POST', '/tags-list', ({ body }) => {
+      const resource = resourceAt(body.resourceARN);
+      const all = Object.entries(tagsOf(twin, resource));
+      const { items, nextToken } = new ListPaging(body, 'tags', resource).of(all, ([key]) => key);
+      return { tags: Object.fromEntries(items), nextToken };
+    }),
+  ];
+}

@@ -1,0 +1,97 @@
+import type { StoredEntity } from './entity';
+import { EntityIndex } from './entity-index';
+import { plainValue } from './values';
+import type { StoredWorkspace } from './workspace';
+
+/** Up to this many matches, sorting them costs less than picking them out of the whole order. */
+const MOST_SORTED = 2000;
+
+export interface EntityFilter {
+  readonly parentEntityId?: string;
+  readonly componentTypeId?: string;
+  readonly externalId?: string;
+}
+
+function externalIdsOf({ components }: StoredEntity): string[] {
+  return components
+    .flatMap((component) => component.properties())
+    .flatMap(({ definition, value }) => {
+      const id = definition.isExternalId && value ? plainValue(value) : null;
+      return typeof id === 'object' ? [] : String(id);
+    });
+}
+
+function firstAfter(ids: readonly string[], after: string): number {
+  let [low, high] = [0, ids.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (ids[middle]! <= after) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** A workspace's entities in order of id. Its indexes are built at first use, and writes only leave notes in them. */
+class Listing {
+  private ids?: readonly string[];
+  private readonly added = new Set<string>();
+  private readonly removed = new Set<string>();
+  private byExternalId?: EntityIndex;
+
+  constructor(private readonly workspace: StoredWorkspace) {
+    workspace.onChange((changes) => {
+      for (const { before, after } of changes) {
+        this.reindex(before, after);
+        if (!this.ids) continue;
+        if (after && !before) this.added.add(after.entityId);
+        if (before && !after && !this.added.delete(before.entityId)) this.removed.add(before.entityId);
+      }
+    });
+  }
+
+  *entities(filter: EntityFilter, after: string): Generator<StoredEntity> {
+    const matches = this.matching(filter);
+    const isFew = matches && matches.size <= MOST_SORTED;
+    const ids = isFew ? [...matches].map(({ entityId }) => entityId).sort() : this.sortedIds();
+    for (let at = firstAfter(ids, after); at < ids.length; at++) {
+      const entity = this.workspace.entity(ids[at]!);
+      if (!matches || matches.has(entity)) yield entity;
+    }
+  }
+
+  private matching({ parentEntityId, componentTypeId, externalId }: EntityFilter): ReadonlySet<StoredEntity> | undefined {
+    if (parentEntityId !== undefined) return this.workspace.childrenOf(parentEntityId);
+    if (componentTypeId !== undefined) return this.workspace.entitiesOfType(componentTypeId);
+    if (externalId === undefined) return undefined;
+    if (!this.byExternalId) {
+      this.byExternalId = new EntityIndex();
+      for (const entity of this.workspace.entities.values()) this.reindex(undefined, entity);
+    }
+    return this.byExternalId.get(externalId);
+  }
+
+  private reindex(before: StoredEntity | undefined, after: StoredEntity | undefined): void {
+    if (!this.byExternalId) return;
+    if (before) for (const id of externalIdsOf(before)) this.byExternalId.remove(id, before);
+    if (after) for (const id of externalIdsOf(after)) this.byExternalId.add(id, after);
+  }
+
+  private sortedIds(): readonly string[] {
+    const { added, removed } = this;
+    this.ids ??= [...this.workspace.entities.keys()].sort();
+    if (added.size + removed.size > 0) {
+      this.ids = [...this.ids.filter((id) => !removed.has(id)), ...added].sort();
+      added.clear();
+      removed.clear();
+    }
+    return this.ids;
+  }
+}
+
+const listings = new WeakMap<StoredWorkspace, Listing>();
+
+/** The matching entities whose ids come after a given one, in order. Read them before the next write. */
+export function listEntities(workspace: StoredWorkspace, filter: EntityFilter, after: string): Iterable<StoredEntity> {
+  if (!listings.has(workspace)) listings.set(workspace, new Listing(workspace));
+  return listings.get(workspace)!.entities(filter, after);
+}
