@@ -48,6 +48,13 @@ export const defaultLimits = {
   queryMemoryBytes: 1024 * MiB,
   /** Any query other than a PartiQL statement. */
   queryTimeoutMs: 60_000,
+  /** What DuckDB may hold for SQL, imports and compaction; past it, it spills to disk. */
+  storeMemoryBytes: 384 * MiB,
+  /** Decoded history kept for reads. */
+  storeCacheBytes: 128 * MiB,
+  /** Recent records of a table held in memory before they are compacted. */
+  storeBufferBytes: 16 * MiB,
+  seriesPerTable: 1_000_000,
   mqttPacketBytes: MiB,
   /** Messages received and not yet stored, past which publishers are slowed. */
   pendingMessages: 10_000,
