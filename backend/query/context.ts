@@ -35,4 +35,4 @@ export interface Answer {
 }
 
 /** Validates a query's saved model and answers it. */
-export type QueryHandler = (model: unknown, context: QueryContext) => Promise<Answer>;
+export type QueryHandler = (model: unknown, context: QueryContext) => Answer | Promise<Answer>;

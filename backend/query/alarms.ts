@@ -1,0 +1,60 @@
+import { z } from 'zod';
+import type { Field } from '../contract/frame';
+import { alarmStatuses } from '../contract/query';
+import { validate } from '../contract/schema';
+import { ALARM_TYPE } from '../twin/model';
+import { alarmEvents } from './alarm-events';
+import { alarmTable, planAlarms, statusOf } from './alarm-states';
+import type { QueryHandler } from './context';
+import { isEmpty, names, select, selectionFields } from './selection';
+import { annotated, numberFrames } from './series-fields';
+import { emptyNotices, withPoints, type ReadSeries } from './series-plan';
+
+const alarmsModel = z.object({
+  ...selectionFields,
+  statuses: names.pipe(z.array(z.string().toUpperCase().pipe(z.enum(alarmStatuses))).optional()),
+  format: z.enum(['table', 'numeric', 'events']).default('table'),
+});
+
+/** An alarm that has never reported is null, not 0: nobody knows that it is quiet. */
+function flagOf(alarm: ReadSeries, raised: readonly string[]): Field {
+  const status = statusOf(alarm);
+  return {
+    name: 'alarm',
+    kind: 'float64',
+    nullable: true,
+    values: [status === undefined ? null : Number(raised.includes(status))],
+    labels: alarm.labels,
+    config: { displayNameFromDS: `${alarm.entity.entityName} ${alarm.component.componentName}` },
+  };
+}
+
+export const alarmsQuery: QueryHandler = async (input, context) => {
+  const { format, statuses: chosen, ...selector } = validate(alarmsModel, input);
+  const statuses: readonly string[] | undefined = chosen;
+  const selected = await select(isEmpty(selector) ? { ...selector, componentTypeId: [ALARM_TYPE] } : selector, context);
+  const plan = planAlarms(selected, context);
+
+  if (format === 'events') {
+    const { frames, failures } = await alarmEvents(
+      plan,
+      (status) => statuses?.includes(status) ?? status !== 'NORMAL',
+      context,
+    );
+    return { frames: annotated(frames, plan.notices, selector.statement), failures };
+  }
+
+  const states = await context.connectors.latest(plan.reads, context.range.to, context.signal);
+  const alarms = withPoints(plan, states);
+  const frames =
+    format === 'numeric'
+      ? numberFrames(alarms.map((alarm) => flagOf(alarm, statuses ?? ['ACTIVE'])))
+      : [
+          alarmTable(
+            alarms.filter((alarm) => statuses?.includes(statusOf(alarm) ?? '') ?? true),
+            plan.labelNames,
+          ),
+        ];
+  const notices = [...plan.notices, ...emptyNotices(alarms, context)];
+  return { frames: annotated(frames, notices, selector.statement), failures: states.failures };
+};

@@ -1,0 +1,38 @@
+import { z } from 'zod';
+import type { Frame, FrameMeta } from '../contract/frame';
+import { validate } from '../contract/schema';
+import { cellToJson } from '../graph/documents';
+import type { GraphResult } from '../graph/result';
+import type { QueryHandler } from './context';
+import { nodeGraph } from './node-graph';
+import { runStatement, statementNotices } from './selection';
+import { annotated } from './series-fields';
+import { inferredField } from './table-fields';
+
+const graphModel = z.object({
+  statement: z.string({ error: 'a graph query needs a PartiQL statement' }),
+  format: z.enum(['table', 'nodeGraph']).default('table'),
+});
+
+function tableOf({ columns, rows }: GraphResult): Frame {
+  const fields = columns.map(({ name, type }, at) => {
+    const field = inferredField(
+      name,
+      rows.map((row) => cellToJson(type, row[at] ?? null)),
+    );
+    return type === 'VALUE' ? field : { ...field, kind: 'json' as const };
+  });
+  // Alerting reads one number beside strings from an untyped table too, but there it takes a null for healthy.
+  const others = fields.filter(({ kind }) => kind !== 'string').map(({ kind }) => kind);
+  const isNumbers = rows.length > 0 && others.length === 1 && (others[0] === 'float64' || others[0] === 'int64');
+  const typed: FrameMeta = isNumbers ? { type: 'numeric-long', typeVersion: [0, 1] } : {};
+  const custom = { columnTypes: columns.map(({ type }) => type) };
+  return { meta: { ...typed, preferredVisualisationType: 'table', custom }, fields };
+}
+
+export const graphQuery: QueryHandler = async (input, context) => {
+  const { statement, format } = validate(graphModel, input);
+  const result = await runStatement(statement, context);
+  const { frames, failures } = format === 'table' ? { frames: [tableOf(result)] } : await nodeGraph(result, context);
+  return { frames: annotated(frames, statementNotices(result), statement), failures };
+};

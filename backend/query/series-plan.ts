@@ -1,0 +1,156 @@
+import type { Histories } from '../connectors/connectors';
+import type { PropertyRead } from '../connectors/history-reader';
+import { TwinscopeError } from '../contract/error';
+import type { Labels, Notice } from '../contract/frame';
+import { limitError } from '../contract/limits';
+import type { Points } from '../contract/points';
+import { didYouMean } from '../contract/suggest';
+import type { Component, Property } from '../twin/model';
+import type { QueryContext } from './context';
+import { filtersFor, type PropertyFilter } from './filters';
+import { isEmpty, select, type Selected, type Selector, type Target } from './selection';
+
+const NAMES_SHOWN = 20;
+const EMPTY_SERIES_EXPLAINED = 5;
+
+export interface PlannedSeries {
+  readonly labels: Labels;
+  /** Its place in the plan's `reads`. Series that differ only by a statement's labels share one read. */
+  readonly read: number;
+}
+
+/** The series that a query gives, and the properties to read for them. */
+export interface SeriesPlan {
+  readonly series: readonly PlannedSeries[];
+  readonly reads: readonly PropertyRead[];
+  readonly labelNames: readonly string[];
+  readonly notices: readonly Notice[];
+}
+
+export interface Wanted {
+  /** Absent: every time-series property. */
+  readonly properties?: readonly string[];
+  readonly filters?: readonly PropertyFilter[];
+  /** Says why the query cannot use a property. One that was asked for by name is then an error; others are left out. */
+  readonly objection?: (property: Property) => string | undefined;
+}
+
+export function isNumeric({ definition }: Property): boolean {
+  return ['DOUBLE', 'INTEGER', 'LONG'].includes(definition.dataType.type);
+}
+
+export function isNumericOrBoolean(property: Property): boolean {
+  return isNumeric(property) || property.definition.dataType.type === 'BOOLEAN';
+}
+
+function whyMissing(name: string, targets: readonly Target[]): string {
+  const all = targets.flatMap(({ components }) => components.flatMap((component) => component.properties()));
+  if (all.some(({ propertyName }) => propertyName === name)) {
+    return `the property "${name}" is not a time series; a graph query reads it`;
+  }
+  const present = [...new Set(all.filter((p) => p.definition.isTimeSeries).map((p) => p.propertyName))];
+  const listed = present.slice(0, NAMES_SHOWN).join(', ') + (present.length > NAMES_SHOWN ? ' and more' : '');
+  const hint = didYouMean(name, present) || (present.length > 0 ? `; they have ${listed}` : '');
+  return `no selected entity has a time-series property "${name}"${hint}`;
+}
+
+function checkFilterNames(filters: readonly PropertyFilter[], properties: readonly string[]): void {
+  for (const { propertyName } of filters) {
+    if (propertyName && !properties.includes(propertyName)) {
+      const hint = didYouMean(propertyName, properties);
+      throw new TwinscopeError('invalid', `a filter names "${propertyName}", which the query does not read${hint}`);
+    }
+  }
+}
+
+export function planSeries(selected: Selected, wanted: Wanted, context: QueryContext): SeriesPlan {
+  const { targets, labelNames } = selected;
+  const { properties, filters = [], objection } = wanted;
+  const series: PlannedSeries[] = [];
+  const reads: PropertyRead[] = [];
+  const readsOf = new Map<Component, number[]>();
+  const warnings = new Set<string>();
+  const found = new Set<string>();
+
+  const usable = (property: Property | undefined): property is Property => {
+    if (!property?.definition.isTimeSeries) return false;
+    found.add(property.propertyName);
+    const reason = objection?.(property);
+    if (reason !== undefined && properties) throw new TwinscopeError('invalid', reason);
+    if (reason !== undefined) warnings.add(`Left out: ${reason}`);
+    return reason === undefined;
+  };
+
+  for (const { entity, components, labels } of targets) {
+    // Entities may share a component object; only the same entity may share its reads.
+    for (const component of components) {
+      let own = readsOf.get(component);
+      if (!own || reads[own[0] ?? -1]?.entity !== entity) {
+        const chosen = (properties?.map((name) => component.property(name)) ?? component.properties()).filter(usable);
+        own = chosen.map(
+          (property) => reads.push({ entity, component, property, filters: filtersFor(property, filters) }) - 1,
+        );
+        if (labelNames.length > 0) readsOf.set(component, own);
+      }
+      const { entityId, entityName } = entity;
+      for (const read of own) {
+        const { propertyName } = reads[read]!.property;
+        series.push({
+          read,
+          labels: { entityId, entityName, componentName: component.componentName, propertyName, ...labels },
+        });
+      }
+    }
+    if (series.length > context.limits.resultSeries) {
+      throw limitError(context.limits, 'resultSeries', 'the query selects too many series');
+    }
+  }
+
+  if (targets.length > 0) {
+    const missing = (properties ?? []).filter((name) => !found.has(name)).map((name) => whyMissing(name, targets));
+    if (missing.length > 0 && found.size === 0) throw new TwinscopeError('invalid', missing.join('. '));
+    for (const text of missing) warnings.add(text);
+    if (found.size === 0) warnings.add('No selected entity has a time-series property.');
+    else checkFilterNames(filters, properties ?? [...found]);
+  }
+  const notices = [...selected.notices, ...[...warnings].map((text): Notice => ({ severity: 'warning', text }))];
+  if (targets.length === 0) notices.push({ severity: 'info', text: 'The selection matches no entity.' });
+  return { series, reads, labelNames, notices };
+}
+
+export async function selectSeries(selector: Selector, wanted: Wanted, context: QueryContext): Promise<SeriesPlan> {
+  if (isEmpty(selector)) {
+    throw new TwinscopeError(
+      'invalid',
+      'the query selects nothing; give an entityId, a componentTypeId or a statement',
+    );
+  }
+  return planSeries(await select(selector, context), wanted, context);
+}
+
+export interface ReadSeries extends PropertyRead {
+  readonly labels: Labels;
+  readonly points: Points;
+}
+
+/** The plan's series with their points, without those whose connector failed. */
+export function withPoints({ series, reads }: SeriesPlan, histories: Pick<Histories, 'points'>): ReadSeries[] {
+  const result: ReadSeries[] = [];
+  for (const { labels, read } of series) {
+    const points = histories.points[read];
+    const { entity, component, property, filters } = reads[read]!;
+    if (points) result.push({ entity, component, property, filters, labels, points });
+  }
+  return result;
+}
+
+/** Says where the first few series without data were looked for, and how many more there are. */
+export function emptyNotices(series: readonly ReadSeries[], { connectors }: QueryContext): Notice[] {
+  const empty = series.filter(({ points }) => points.times.length === 0);
+  const texts = empty.slice(0, EMPTY_SERIES_EXPLAINED).map((read) => {
+    const passing = read.filters ? ' that passes the filters' : '';
+    return `No data${passing} for ${read.property.propertyName} of ${read.entity.entityName}: ${connectors.whereabouts(read)}`;
+  });
+  if (empty.length > texts.length) texts.push(`${empty.length - texts.length} more series have no data.`);
+  return texts.map((text) => ({ severity: 'warning', text }));
+}
