@@ -1,19 +1,22 @@
+import { Gauge } from 'prom-client';
 import type { Runtime } from '../contract/runtime';
 import type { RecordWriter } from '../store/record';
 import type { Store } from '../store/store';
 import type { IngestConfig } from './config';
-
-export interface BrokerOptions {
-  readonly host: string;
-  /** 0 takes a free port. */
-  readonly port: number;
-  readonly tls?: { readonly cert: Buffer; readonly key: Buffer };
-  /** What a client with this password may do: publish and subscribe, only subscribe, or nothing. */
-  readonly authorize: (password: string | undefined) => 'write' | 'read' | undefined;
-}
+import { DeadLetters } from './dead-letters';
+import { Destinations } from './destinations';
+import type { Broker, BrokerOptions } from './mqtt/broker';
+import type { Subscription } from './mqtt/subscription';
+import { Pipeline } from './pipeline';
+import { RuleBook } from './rules/rule-book';
+import { startStatistics } from './statistics';
+import { Streams } from './streams';
+import { Tallies } from './tallies';
 
 export interface IngestOptions {
   readonly config: IngestConfig;
+  /** What relative paths in the configuration start from. */
+  readonly configFolder?: string;
   readonly store: Store;
   /** The writer of a named Amazon Timestream connector. */
   readonly remoteWriter: (connector: string) => RecordWriter;
@@ -23,12 +26,65 @@ export interface IngestOptions {
 
 /** Topic rules, and the MQTT broker, subscriptions and streams that feed them. */
 export interface Ingest {
+  readonly rules: RuleBook;
+  readonly pipeline: Pipeline;
+  readonly streams: Streams;
+  readonly deadLetters: DeadLetters;
+  readonly tallies: Tallies;
   /** The port that the embedded broker listens on. */
   readonly mqttPort?: number;
   /** Stops taking messages, and waits until those under way are stored. */
   close(): Promise<void>;
 }
 
-export function startIngest(_options: IngestOptions, _runtime: Runtime): Promise<Ingest> {
-  return Promise.resolve({ close: () => Promise.resolve() });
+function watch(subscriptions: readonly Subscription[], { metrics }: Runtime): void {
+  const gauge: Gauge = new Gauge({
+    name: 'twinscope_mqtt_subscription_up',
+    help: 'Whether the connection to a broker of ingest.subscriptions stands.',
+    labelNames: ['url'],
+    registers: [metrics],
+    collect: () => subscriptions.forEach(({ url, connected }) => gauge.set({ url }, Number(connected))),
+  });
+}
+
+export async function startIngest(options: IngestOptions, runtime: Runtime): Promise<Ingest> {
+  const { config, configFolder = '.', store } = options;
+  const destinations = new Destinations(config, store.telemetry, options.remoteWriter);
+  const rules = new RuleBook(store.documents, destinations, runtime);
+  const deadLetters = new DeadLetters(store.documents, runtime);
+  await rules.load();
+  await deadLetters.load();
+  const tallies = new Tallies(rules, deadLetters, runtime);
+  const pipeline = new Pipeline({ rules, destinations, deadLetters, tallies }, runtime);
+
+  let broker: Broker | undefined;
+  let statistics: { close(): Promise<void> } | undefined;
+  const subscriptions: Subscription[] = [];
+  const close = async (): Promise<void> => {
+    await Promise.all([broker?.close(), ...subscriptions.map((subscription) => subscription.close())]);
+    await pipeline.backlog.empty();
+    await statistics?.close();
+  };
+
+  try {
+    if (config.statistics) statistics = await startStatistics(config.statistics, tallies, store.telemetry, runtime);
+    if (options.broker) broker = await (await import('./mqtt/broker')).startBroker(options.broker, pipeline, runtime);
+    for (const subscription of config.subscriptions) {
+      const { subscribe } = await import('./mqtt/subscription');
+      subscriptions.push(subscribe(subscription, configFolder, pipeline, runtime));
+    }
+    watch(subscriptions, runtime);
+    return {
+      rules,
+      pipeline,
+      streams: new Streams(rules, pipeline),
+      deadLetters,
+      tallies,
+      mqttPort: broker?.port,
+      close,
+    };
+  } catch (error) {
+    await close();
+    throw error;
+  }
 }

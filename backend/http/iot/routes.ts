@@ -1,6 +1,9 @@
 import type { Route } from '../route';
 import type { Services } from '../services';
+import { kinesisRoutes } from './kinesis-routes';
+import { operatorRoutes } from './operator-routes';
+import { topicRuleRoutes } from './rule-routes';
 
-export function ingestRoutes(_services: Services): Route[] {
-  return [];
+export function ingestRoutes({ ingest }: Services): Route[] {
+  return [...topicRuleRoutes(ingest.rules), ...kinesisRoutes(ingest.streams), ...operatorRoutes(ingest)];
 }

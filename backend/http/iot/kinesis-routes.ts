@@ -1,0 +1,76 @@
+import { z } from 'zod';
+import { asTwinscopeError, TwinscopeError } from '../../contract/error';
+import { validate } from '../../contract/schema';
+import type { Streams } from '../../ingest/streams';
+import type { Call, Route } from '../route';
+import { kinesis, kinesisErrorOf } from './protocol';
+
+const PREFIX = 'Kinesis_20131202.';
+const ShardId = 'shardId-000000000000';
+
+const stream = {
+  StreamName: z
+    .string()
+    .regex(/^[\w.-]{1,128}$/, 'expected 1 to 128 letters, digits, _, . or -')
+    .optional(),
+  StreamARN: z
+    .string()
+    .regex(/^arn:[^/]*:stream\/[\w.-]{1,128}$/, 'expected the ARN of a stream')
+    .optional(),
+};
+
+const record = {
+  Data: z
+    .string()
+    .refine((text) => !/[^A-Za-z0-9+/=]/.test(text), 'expected base64')
+    .transform((text) => Buffer.from(text, 'base64')),
+  PartitionKey: z.string().min(1).max(256).optional(),
+};
+
+const putRecord = z.object({ ...stream, ...record });
+const putRecords = z.object({ ...stream, Records: z.array(z.object(record)).min(1).max(500) });
+
+function streamOf({ StreamName, StreamARN }: z.output<z.ZodObject<typeof stream>>): string {
+  const name = StreamName ?? StreamARN?.split('/')[1];
+  if (name === undefined) throw new TwinscopeError('invalid', 'give StreamName or StreamARN');
+  return name;
+}
+
+function bodyOf(call: Call): unknown {
+  if (!call.headers['content-type']?.includes('cbor')) return call.json();
+  throw new TwinscopeError('invalid', 'CBOR is not supported; for the Java SDK, set CBOR_ENABLED=false');
+}
+
+function route(name: string, target: string, handle: Route['handle']): Route {
+  return { name, method: 'POST', path: '/', target: PREFIX + target, access: 'write', protocol: kinesis, handle };
+}
+
+/** The producer's side of Kinesis Data Streams. */
+export function kinesisRoutes(streams: Streams): Route[] {
+  return [
+    route('PutRecord', 'PutRecord', async (call) => {
+      const request = validate(putRecord, bodyOf(call));
+      const [fate] = await streams.put(streamOf(request), [request.Data], call.signal);
+      if (fate?.status !== 'fulfilled') throw fate?.reason;
+      return { ShardId, SequenceNumber: String(fate.value), EncryptionType: 'NONE' };
+    }),
+    route('PutRecords', 'PutRecords', async (call) => {
+      const request = validate(putRecords, bodyOf(call));
+      const payloads = request.Records.map(({ Data }) => Data);
+      const fates = await streams.put(streamOf(request), payloads, call.signal);
+      return {
+        FailedRecordCount: fates.filter(({ status }) => status === 'rejected').length,
+        Records: fates.map((fate) => {
+          if (fate.status === 'fulfilled') return { ShardId, SequenceNumber: String(fate.value) };
+          const error = asTwinscopeError(fate.reason);
+          return { ErrorCode: kinesisErrorOf(error)[0], ErrorMessage: error.message };
+        }),
+        EncryptionType: 'NONE',
+      };
+    }),
+    route('KinesisUnsupported', '*', ({ headers }) => {
+      const operation = String(headers['x-amz-target']).slice(PREFIX.length);
+      throw new TwinscopeError('unsupported', `Kinesis's ${operation} is not supported; PutRecord and PutRecords are`);
+    }),
+  ];
+}

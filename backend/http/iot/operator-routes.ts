@@ -1,0 +1,69 @@
+import { isUtf8 } from 'node:buffer';
+import { z } from 'zod';
+import { validate } from '../../contract/schema';
+import { formatIsoTime } from '../../contract/time';
+import type { DeadLetter } from '../../ingest/dead-letters';
+import type { Ingest } from '../../ingest/ingest';
+import type { RuleCounts } from '../../ingest/tallies';
+import { api } from '../api/protocol';
+import type { Route } from '../route';
+
+export interface RuleSummary extends RuleCounts {
+  readonly name: string;
+  readonly enabled: boolean;
+  readonly sql: string;
+}
+
+export interface DeadLetterSummary {
+  readonly id: number;
+  readonly rule: string;
+  readonly topic: string;
+  readonly clientId?: string;
+  readonly receivedAt: string;
+  readonly reasons: readonly string[];
+  /** The payload if it is UTF-8; otherwise `base64Payload` has it. */
+  readonly payload?: string;
+  readonly base64Payload?: string;
+}
+
+const deadLetterFilter = z.strictObject({ rule: z.string().optional(), ids: z.array(z.int()).optional() });
+
+function summaryOf({ id, rule, reasons, message }: DeadLetter): DeadLetterSummary {
+  const { topic, clientId, receivedAt, payload } = message;
+  const content = isUtf8(payload) ? { payload: payload.toString() } : { base64Payload: payload.toString('base64') };
+  return { id, rule, topic, clientId, receivedAt: formatIsoTime(receivedAt), reasons, ...content };
+}
+
+function route(name: string, method: Route['method'], path: string, handle: Route['handle']): Route {
+  return { name, method, path, access: method === 'GET' ? 'read' : 'write', protocol: api, handle };
+}
+
+/** What `twinscope rule` and `twinscope import` need beyond AWS IoT's operations. */
+export function operatorRoutes({ rules, deadLetters, pipeline, tallies }: Ingest): Route[] {
+  return [
+    route('ListRules', 'GET', '/api/rules', () => {
+      const counts = tallies.snapshot();
+      const summaries = rules.list().map(({ name, enabled, definition }): RuleSummary => ({
+        name,
+        enabled,
+        sql: definition.sql,
+        ...counts.get(name)!,
+      }));
+      return { rules: summaries };
+    }),
+    route('PutRule', 'PUT', '/api/rules/:name', async (call) => ({
+      outcome: await rules.put(call.params.name ?? '', call.json(), { dryRun: call.query.get('dryRun') === 'true' }),
+    })),
+    route('ListDeadLetters', 'GET', '/api/dead-letters', ({ query }) => ({
+      deadLetters: deadLetters.list({ rule: query.get('rule') ?? undefined }).map(summaryOf),
+    })),
+    route('ReplayDeadLetters', 'POST', '/api/dead-letters/replay', (call) =>
+      pipeline.replay(validate(deadLetterFilter, call.json())),
+    ),
+    route('ClearDeadLetters', 'POST', '/api/dead-letters/clear', async (call) => {
+      const letters = deadLetters.list(validate(deadLetterFilter, call.json()));
+      await deadLetters.remove(letters);
+      return { cleared: letters.length };
+    }),
+  ];
+}

@@ -1,0 +1,97 @@
+import { z } from 'zod';
+import { arnOf } from '../../contract/arn';
+import { TwinscopeError } from '../../contract/error';
+import { validate } from '../../contract/schema';
+import type { Rule } from '../../ingest/rules/rule';
+import type { RuleBook } from '../../ingest/rules/rule-book';
+import type { Call, Route } from '../route';
+import { iot } from './protocol';
+
+const listQuery = z.object({
+  topic: z.string().optional(),
+  ruleDisabled: z.stringbool().optional(),
+  maxResults: z.coerce.number().int().min(1).max(10_000).default(10_000),
+  /** The last name of the page before. */
+  nextToken: z.string().default(''),
+});
+
+/** The operations that come with rules in people's scripts. POST /tags is TwinMaker's. */
+const lacking: readonly (readonly [name: string, Route['method'], path: string])[] = [
+  ['CreateTopicRuleDestination', 'POST', '/destinations'],
+  ['ListTopicRuleDestinations', 'GET', '/destinations'],
+  ['UpdateTopicRuleDestination', 'PATCH', '/destinations'],
+  ['GetTopicRuleDestination', 'GET', '/destinations/*arn'],
+  ['DeleteTopicRuleDestination', 'DELETE', '/destinations/*arn'],
+  ['ConfirmTopicRuleDestination', 'GET', '/confirmdestination/*token'],
+  ['ListTagsForResource', 'GET', '/tags'],
+  ['UntagResource', 'POST', '/untag'],
+  ['DescribeEndpoint', 'GET', '/endpoint'],
+  ['GetV2LoggingOptions', 'GET', '/v2LoggingOptions'],
+  ['SetV2LoggingOptions', 'POST', '/v2LoggingOptions'],
+  ['ListThings', 'GET', '/things'],
+  ['CreateThing', 'POST', '/things/:name'],
+  ['DescribeThing', 'GET', '/things/:name'],
+  ['UpdateThing', 'PATCH', '/things/:name'],
+  ['DeleteThing', 'DELETE', '/things/:name'],
+  ['GetThingShadow', 'GET', '/things/:name/shadow'],
+  ['UpdateThingShadow', 'POST', '/things/:name/shadow'],
+  ['CreatePolicy', 'POST', '/policies/:name'],
+  ['ListPolicies', 'GET', '/policies'],
+  ['CreateKeysAndCertificate', 'POST', '/keys-and-certificate'],
+  ['ListCertificates', 'GET', '/certificates'],
+  ['Publish', 'POST', '/topics/*topic'],
+];
+
+function route(name: string, method: Route['method'], path: string, handle: Route['handle']): Route {
+  return { name, method, path, access: method === 'GET' ? 'read' : 'write', protocol: iot, handle };
+}
+
+function refusal([name, method, path]: (typeof lacking)[number]): Route {
+  return route(`Iot${name}`, method, path, () => {
+    throw new TwinscopeError('unsupported', `AWS IoT's ${name} is not supported; Twinscope serves topic rules alone`);
+  });
+}
+
+function arnOfRule({ name }: Rule): string {
+  return arnOf('iot', `rule/${name}`);
+}
+
+function describe(rule: Rule): object {
+  return {
+    ruleArn: arnOfRule(rule),
+    rule: { ruleName: rule.name, createdAt: rule.createdAt / 1000, ...rule.definition },
+  };
+}
+
+function list(rules: RuleBook, { query }: Call): object {
+  const { topic, ruleDisabled, maxResults, nextToken } = validate(listQuery, Object.fromEntries(query));
+  const found = (topic === undefined ? rules.list() : rules.matching(topic)).filter(
+    ({ name, enabled }) => name > nextToken && enabled !== ruleDisabled,
+  );
+  return {
+    rules: found.slice(0, maxResults).map((rule) => ({
+      ruleArn: arnOfRule(rule),
+      ruleName: rule.name,
+      topicPattern: rule.topicFilter?.text,
+      createdAt: rule.createdAt / 1000,
+      ruleDisabled: !rule.enabled,
+    })),
+    nextToken: found.length > maxResults ? found[maxResults - 1]?.name : undefined,
+  };
+}
+
+/** AWS IoT's topic rule operations. */
+export function topicRuleRoutes(rules: RuleBook): Route[] {
+  const one = '/rules/:ruleName';
+  const nameOf = ({ params }: Call): string => params.ruleName ?? '';
+  return [
+    route('CreateTopicRule', 'POST', one, (call) => rules.create(nameOf(call), call.json())),
+    route('GetTopicRule', 'GET', one, (call) => describe(rules.get(nameOf(call)))),
+    route('ReplaceTopicRule', 'PATCH', one, (call) => rules.replace(nameOf(call), call.json())),
+    route('DeleteTopicRule', 'DELETE', one, (call) => rules.delete(nameOf(call))),
+    route('EnableTopicRule', 'POST', `${one}/enable`, (call) => rules.setEnabled(nameOf(call), true)),
+    route('DisableTopicRule', 'POST', `${one}/disable`, (call) => rules.setEnabled(nameOf(call), false)),
+    route('ListTopicRules', 'GET', '/rules', (call) => list(rules, call)),
+    ...lacking.map(refusal),
+  ];
+}

@@ -1,0 +1,160 @@
+import { Counter } from 'prom-client';
+import type { Runtime } from '../contract/runtime';
+import type { DocumentChange, Documents } from '../store/documents';
+import { Batcher } from './batcher';
+import type { Message } from './message';
+
+const COLLECTION = 'dead-letters';
+
+/** A message that one rule could not store, or not all of. */
+export interface DeadLetter {
+  /** Counts up. */
+  readonly id: number;
+  readonly rule: string;
+  readonly message: Message;
+  readonly reasons: readonly string[];
+}
+
+export interface DeadLetterFilter {
+  readonly rule?: string;
+  readonly ids?: readonly number[];
+}
+
+interface StoredLetter {
+  readonly rule: string;
+  readonly topic: string;
+  readonly clientId?: string;
+  /** Epoch nanoseconds. */
+  readonly receivedAt: string;
+  /** Base64. */
+  readonly payload: string;
+  readonly reasons: readonly string[];
+}
+
+type Change = { readonly kind: 'add' | 'update' | 'remove'; readonly letter: DeadLetter };
+
+function encode({ rule, reasons, message: { topic, clientId, receivedAt, payload } }: DeadLetter): string {
+  const stored = {
+    rule,
+    topic,
+    clientId,
+    receivedAt: String(receivedAt),
+    payload: payload.toString('base64'),
+    reasons,
+  };
+  return JSON.stringify(stored satisfies StoredLetter);
+}
+
+function decode(id: number, body: string): DeadLetter {
+  const { rule, topic, clientId, receivedAt, payload, reasons } = JSON.parse(body) as StoredLetter;
+  const message = { topic, clientId, receivedAt: BigInt(receivedAt), payload: Buffer.from(payload, 'base64') };
+  return { id, rule, message, reasons };
+}
+
+function sizeOf({ message, reasons }: DeadLetter): number {
+  return message.payload.length + message.topic.length + reasons.reduce((sum, { length }) => sum + length, 0);
+}
+
+/** Durable and bounded: past a limit, the oldest give way. */
+export class DeadLetters {
+  /** Oldest first. */
+  private readonly letters = new Map<number, DeadLetter>();
+  private bytes = 0;
+  private lastId = 0;
+  private readonly batcher = new Batcher((changes: readonly Change[]) => this.commit(changes));
+  private readonly dropped: Counter;
+
+  constructor(
+    private readonly documents: Documents,
+    private readonly runtime: Runtime,
+  ) {
+    this.dropped = new Counter({
+      name: 'twinscope_ingest_dead_letters_dropped_total',
+      help: 'Dead letters that gave way to newer ones.',
+      registers: [runtime.metrics],
+    });
+  }
+
+  async load(): Promise<void> {
+    const found: DeadLetter[] = [];
+    for await (const batch of this.documents.read(COLLECTION)) {
+      for (const { id, body } of batch) found.push(decode(Number(id), body));
+    }
+    for (const letter of found.sort((a, b) => a.id - b.id)) this.remember(letter.id, letter);
+    this.lastId = found.at(-1)?.id ?? 0;
+  }
+
+  /** Oldest first. */
+  list({ rule, ids }: DeadLetterFilter = {}): DeadLetter[] {
+    const wanted = ids && new Set(ids);
+    return [...this.letters.values()].filter(
+      (letter) => (rule === undefined || letter.rule === rule) && (!wanted || wanted.has(letter.id)),
+    );
+  }
+
+  add(rule: string, message: Message, reasons: readonly string[]): Promise<void> {
+    // A payload is a view of a whole socket read, which it would keep alive.
+    const payload = Buffer.alloc(message.payload.length);
+    message.payload.copy(payload);
+    const letter = { id: ++this.lastId, rule, message: { ...message, payload }, reasons };
+    return this.batcher.add([{ kind: 'add', letter }]).result;
+  }
+
+  update(letter: DeadLetter, reasons: readonly string[]): Promise<void> {
+    return this.batcher.add([{ kind: 'update', letter: { ...letter, reasons } }]).result;
+  }
+
+  remove(letters: readonly DeadLetter[]): Promise<void> {
+    return this.batcher.add(letters.map((letter) => ({ kind: 'remove', letter }))).result;
+  }
+
+  private async commit(changes: readonly Change[]): Promise<void> {
+    const after = new Map<number, DeadLetter | undefined>();
+    for (const { kind, letter } of changes) {
+      const present = after.has(letter.id) ? after.get(letter.id) : this.letters.get(letter.id);
+      if (kind === 'add' || present) after.set(letter.id, kind === 'remove' ? undefined : letter);
+    }
+    const overflow = this.overflow(after);
+    for (const id of overflow) after.set(id, undefined);
+
+    await this.documents.commit(
+      [...after].map(([number, letter]): DocumentChange => {
+        const key = { collection: COLLECTION, id: String(number) };
+        return letter ? { kind: 'put', ...key, body: encode(letter) } : { kind: 'delete', ...key };
+      }),
+    );
+    for (const [id, letter] of after) this.remember(id, letter);
+    this.dropped.inc(overflow.length);
+  }
+
+  /** The oldest letters, as many as must go for the rest to fit the limits. */
+  private overflow(after: ReadonlyMap<number, DeadLetter | undefined>): number[] {
+    const { deadLetters, deadLetterBytes } = this.runtime.limits;
+    let [count, bytes] = [this.letters.size, this.bytes];
+    for (const [id, letter] of after) {
+      const before = this.letters.get(id);
+      count += Number(letter !== undefined) - Number(before !== undefined);
+      bytes += (letter ? sizeOf(letter) : 0) - (before ? sizeOf(before) : 0);
+    }
+    const overflow: number[] = [];
+    const added = [...after.keys()].filter((id) => !this.letters.has(id));
+    for (const ids of [this.letters.keys(), added]) {
+      for (const id of ids) {
+        if (count <= deadLetters && bytes <= deadLetterBytes) return overflow;
+        const letter = after.has(id) ? after.get(id) : this.letters.get(id);
+        if (!letter) continue;
+        overflow.push(id);
+        count--;
+        bytes -= sizeOf(letter);
+      }
+    }
+    return overflow;
+  }
+
+  private remember(id: number, letter: DeadLetter | undefined): void {
+    const before = this.letters.get(id);
+    this.bytes += (letter ? sizeOf(letter) : 0) - (before ? sizeOf(before) : 0);
+    if (letter) this.letters.set(id, letter);
+    else this.letters.delete(id);
+  }
+}

@@ -1,0 +1,290 @@
+import { TwinscopeError, type ErrorKind } from '../../contract/error';
+import { didYouMean } from '../../contract/suggest';
+import type { Call, Case, Cast, Node } from '../../language/base/expression';
+import { errorAt } from '../../language/base/source';
+import type { NestedSelect, RuleExpression, RuleNode, Selection, SelectItem } from '../../language/rule/tree';
+import type { Evaluate, Frame } from './frame';
+import { messageFunctions } from './functions/messages';
+import { numberFunctions } from './functions/numbers';
+import { textFunctions } from './functions/texts';
+import { binaryOperators, casts, comparisons, get, logical, negate, not, same } from './operators';
+import { isArray, isObject, numberSpelled, toNumeric, type Value } from './value';
+
+export const sqlVersions = ['2015-10-08', '2016-03-23', 'beta'] as const;
+
+export type SqlVersion = (typeof sqlVersions)[number];
+
+/** What names mean at one place in a statement. */
+export interface Scope {
+  readonly version: SqlVersion;
+  /** The name of each slot of the frame that is in use. */
+  readonly slots: readonly (string | undefined)[];
+  /** The slot of the element that `*` and plain names refer to in a nested SELECT. Elsewhere they mean the payload. */
+  readonly element?: number;
+}
+
+const LONGEST_ALIAS = 16;
+
+const functions = new Map(Object.entries({ ...messageFunctions, ...numberFunctions, ...textFunctions }));
+
+// prettier-ignore
+const functionsOfAws = new Set([
+  'accountid', 'aws_lambda', 'chr', 'get_dynamodb', 'get_mqtt_property', 'get_registry_data', 'get_secret',
+  'get_thing_shadow', 'get_user_properties', 'machinelearning_predict', 'md2', 'principal', 'sourceip', 'traceid',
+]);
+
+/** The name of an item without an alias: the last step of its path. */
+function impliedName(node: RuleExpression): string | undefined {
+  if (node.kind === 'cast') return impliedName(node.operand);
+  if (node.kind === 'name') return node.name;
+  if (node.kind === 'field') return node.field.name;
+  const key = node.kind === 'call' && node.callee.name.toLowerCase() === 'get' ? node.args[1] : undefined;
+  return key?.kind === 'string' ? key.value : undefined;
+}
+
+/** Objects on the way are copied, since they may be the payload's own. */
+function setPath(object: Map<string, Value>, path: readonly string[], value: Value): void {
+  for (const step of path.slice(0, -1)) {
+    const present = object.get(step);
+    const inner = new Map(isObject(present) ? present : []);
+    object.set(step, inner);
+    object = inner;
+  }
+  object.set(path.at(-1)!, value);
+}
+
+/** Turns the trees of one text, a statement or a template, into closures, and refuses what could never run. */
+export class Compiler {
+  constructor(
+    private readonly text: string,
+    readonly scope: Scope,
+  ) {}
+
+  /** A compiler for where more slots are in use. Of two with one name, the later counts. */
+  with(names: readonly (string | undefined)[], element = this.scope.element): Compiler {
+    return new Compiler(this.text, { ...this.scope, slots: [...this.scope.slots, ...names], element });
+  }
+
+  error({ span }: Node, reason: string, kind?: ErrorKind): TwinscopeError {
+    return errorAt(this.text, span, reason, kind);
+  }
+
+  condition(node: RuleExpression | undefined): Evaluate<boolean> {
+    const evaluate = node && this.expression(node);
+    return evaluate ? (frame) => evaluate(frame) === true : () => true;
+  }
+
+  selection(selection: Selection): Evaluate {
+    if ('value' in selection) return this.expression(selection.value);
+    const [first, second] = selection.items;
+    if (first?.kind === 'members' && !second) return this.objectOf(first.object);
+    const items = selection.items.map((item) => this.item(item));
+    return (frame) => {
+      const result = new Map<string, Value>();
+      for (const add of items) add(frame, result);
+      return result;
+    };
+  }
+
+  expression(node: RuleExpression): Evaluate {
+    switch (node.kind) {
+      case 'null':
+        return () => null;
+      case 'boolean':
+      case 'string':
+        return () => node.value;
+      case 'number': {
+        const number = numberSpelled(node.text);
+        if (number === undefined) throw this.error(node, 'the number is out of range');
+        return () => number;
+      }
+      case 'star': {
+        const { element } = this.scope;
+        return element === undefined ? (frame) => frame.payload : (frame) => frame.slots[element];
+      }
+      case 'name':
+        return this.slot(node.name) ?? this.member({ kind: 'star', span: node.span }, node.name);
+      case 'variable': {
+        const value = this.slot(node.name);
+        if (!value) throw this.error(node, `unknown variable ${node.name}; give it a value with SET before SELECT`);
+        return value;
+      }
+      case 'field':
+        return this.member(node.operand, node.field.name);
+      case 'index':
+        return this.pair(get, node.operand, node.index);
+      case 'list': {
+        this.demand2016(node, 'an array literal');
+        const items = this.all(node.items);
+        return (frame) => items(frame).filter((item) => item !== undefined);
+      }
+      case 'object':
+        this.demand2016(node, 'an object literal');
+        return this.selection({
+          items: node.members.map(({ key, value }) => ({ kind: 'item', value, alias: [key], span: value.span })),
+        });
+      case 'sign':
+        return this.single(node.operator === '-' ? negate : toNumeric, node.operand);
+      case 'binary':
+        if (node.operator === '||') throw this.error(node, 'rule SQL has no ||; join texts with + or concat()');
+        return this.pair(binaryOperators[node.operator], node.left, node.right);
+      case 'comparison':
+        return this.pair(comparisons[node.operator], node.left, node.right);
+      case 'is':
+        return this.single((value) => (value === null) !== node.negated, node.operand);
+      case 'in': {
+        const { collection, negated } = node;
+        const operand = this.expression(node.operand);
+        const candidates = collection.kind === 'list' ? this.all(collection.items) : this.expression(collection);
+        return (frame) => {
+          const [value, array] = [operand(frame), candidates(frame)];
+          if (value === undefined || !isArray(array)) return undefined;
+          frame.visit(array.length);
+          return array.some((item) => same(item, value)) !== negated;
+        };
+      }
+      case 'between':
+        throw this.error(node, 'rule SQL has no BETWEEN; use >= and <=');
+      case 'like':
+        throw this.error(node, 'rule SQL has no LIKE; use startswith(), endswith() or regexp_matches()');
+      case 'not':
+        return this.single(not, node.operand);
+      case 'logical': {
+        const operands = this.all(node.operands);
+        return (frame) => logical(node.operator, operands(frame));
+      }
+      case 'case':
+        return this.caseWhen(node);
+      case 'cast':
+        return this.cast(node);
+      case 'call':
+        return this.call(node);
+      case 'select':
+        return this.nestedSelect(node);
+      case 'exists':
+        return this.single((rows) => isArray(rows) && rows.length > 0, node.select);
+    }
+  }
+
+  private demand2016(node: Node, what: string): void {
+    if (this.scope.version !== '2015-10-08') return;
+    throw this.error(node, `${what} needs "awsIotSqlVersion": "2016-03-23"; without that setting it is 2015-10-08`);
+  }
+
+  private single(apply: (value: Value) => Value, node: RuleExpression): Evaluate {
+    const operand = this.expression(node);
+    return (frame) => apply(operand(frame));
+  }
+
+  private pair(apply: (a: Value, b: Value) => Value, first: RuleExpression, second: RuleExpression): Evaluate {
+    const [left, right] = [this.expression(first), this.expression(second)];
+    return (frame) => apply(left(frame), right(frame));
+  }
+
+  private all(nodes: readonly RuleExpression[]): Evaluate<Value[]> {
+    const items = nodes.map((node) => this.expression(node));
+    return (frame) => items.map((item) => item(frame));
+  }
+
+  private slot(name: string): Evaluate | undefined {
+    const slot = this.scope.slots.lastIndexOf(name);
+    return slot === -1 ? undefined : (frame) => frame.slots[slot];
+  }
+
+  /** A payload that is no object is a fault here: every key would be Undefined, and the message lost unseen. */
+  private objectOf(node: RuleExpression): Evaluate {
+    const isPayload = node.kind === 'star' && this.scope.element === undefined;
+    return isPayload ? (frame) => frame.payloadObject : this.expression(node);
+  }
+
+  private member(node: RuleExpression, key: string): Evaluate {
+    const operand = this.objectOf(node);
+    return (frame) => {
+      const object = operand(frame);
+      return isObject(object) ? object.get(key) : undefined;
+    };
+  }
+
+  private item(item: SelectItem): (frame: Frame, result: Map<string, Value>) => void {
+    if (item.kind === 'members') {
+      const members = this.objectOf(item.object);
+      return (frame, result) => {
+        const object = members(frame);
+        if (isObject(object)) object.forEach((value, key) => result.set(key, value));
+      };
+    }
+    const evaluate = this.expression(item.value);
+    const name = impliedName(item.value);
+    const path = item.alias ?? (name === undefined ? undefined : [name]);
+    if (!path) throw this.error(item, 'this item has no name; give it one with AS');
+    if (path.length > LONGEST_ALIAS) throw this.error(item, `an alias has at most ${LONGEST_ALIAS} steps`);
+    return (frame, result) => {
+      const value = evaluate(frame);
+      if (value !== undefined) setPath(result, path, value);
+    };
+  }
+
+  private caseWhen(node: Case<RuleNode>): Evaluate {
+    const operand = node.operand ? this.expression(node.operand) : () => true;
+    const branches = node.branches.map(({ when, result }) => [this.expression(when), this.expression(result)] as const);
+    const otherwise = node.otherwise && this.expression(node.otherwise);
+    return (frame) => {
+      const value = operand(frame);
+      if (value === undefined) return undefined;
+      return (branches.find(([when]) => same(value, when(frame)))?.[1] ?? otherwise)?.(frame);
+    };
+  }
+
+  private cast({ operand, type }: Cast<RuleNode>): Evaluate {
+    const cast = casts.get(type.name.toLowerCase());
+    if (!cast) throw this.error(type, `unknown type "${type.name}"; the types are ${[...casts.keys()].join(', ')}`);
+    if (cast.since2016) this.demand2016(type, `a cast to ${type.name}`);
+    return this.single(cast.convert, operand);
+  }
+
+  private call(node: Call<RuleNode>): Evaluate {
+    const { callee, args } = node;
+    const name = callee.name.toLowerCase();
+    const called = functions.get(name);
+    if (functionsOfAws.has(name)) throw this.error(callee, `AWS IoT's ${name}() is not supported`, 'unsupported');
+    if (!called) throw this.error(callee, `unknown function "${callee.name}"${didYouMean(name, functions.keys())}`);
+    if (node.distinct) throw this.error(node, 'rule SQL has no DISTINCT');
+    if (called.since2016) this.demand2016(callee, `${callee.name}()`);
+    const [least, most] = called.arity;
+    if (args.length < least || args.length > most) {
+      const count = least === most ? `${least} argument${least === 1 ? '' : 's'}` : `${least} or ${most} arguments`;
+      throw this.error(node, `${callee.name}() takes ${count}, not ${args.length}`);
+    }
+    const checked = called.checks && args[called.checks.argument];
+    try {
+      if (checked?.kind === 'string') called.checks?.check(checked.value);
+    } catch (error) {
+      throw error instanceof TwinscopeError ? this.error(checked!, error.reason, error.kind) : error;
+    }
+    if (name === 'encode' && args[0]?.kind === 'star' && this.scope.element === undefined) {
+      return (frame) => frame.message.payload.toString('base64');
+    }
+    const values = this.all(args);
+    return (frame) => called.call(values(frame), frame);
+  }
+
+  private nestedSelect(node: NestedSelect): Evaluate {
+    this.demand2016(node, 'a nested SELECT');
+    const source = this.expression(node.source);
+    const slot = this.scope.slots.length;
+    const inner = this.with([node.alias?.name], slot);
+    const [holds, select] = [inner.condition(node.where), inner.selection(node.selection)];
+    return (frame) => {
+      const elements = source(frame);
+      if (!isArray(elements)) return undefined;
+      frame.visit(elements.length);
+      const rows: Value[] = [];
+      for (const element of elements) {
+        frame.slots[slot] = element;
+        const row = holds(frame) ? select(frame) : undefined;
+        if (row !== undefined) rows.push(row);
+      }
+      return rows;
+    };
+  }
+}

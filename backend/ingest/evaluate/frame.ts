@@ -1,0 +1,46 @@
+import { TwinscopeError } from '../../contract/error';
+import type { Limits } from '../../contract/limits';
+import type { Message } from '../message';
+import { parsePayload } from './payload';
+import { describe, isObject, type Value, type ValueObject } from './value';
+
+/** Array elements that nested SELECTs may visit for one message, so that no payload can hold up the server. */
+const MOST_VISITS = 2_000_000;
+
+/** What the rules see of one message, and their working state. */
+export class Frame {
+  /** The present values of variables and aliases. The compiler assigns the places. */
+  readonly slots: Value[] = [];
+  private parsed: Value;
+  private visits = 0;
+
+  constructor(
+    readonly message: Message,
+    /** The message's topic without the prefix of Basic Ingest. */
+    readonly topic: string,
+    readonly limits: Limits,
+  ) {}
+
+  /** Parsed on first use, since a rule that never looks inside a payload takes any bytes. */
+  get payload(): Value {
+    if (this.parsed === undefined) this.parsed = parsePayload(this.message.payload, this.limits);
+    return this.parsed;
+  }
+
+  get payloadObject(): ValueObject {
+    const { payload } = this;
+    if (isObject(payload)) return payload;
+    const advice = 'select it with "* AS name", or unpack an array with CROSS JOIN UNNEST(*)';
+    throw new TwinscopeError('invalid', `the payload is ${describe(payload)}, not a JSON object; ${advice}`);
+  }
+
+  visit(elements: number): void {
+    this.visits += elements;
+    if (this.visits > MOST_VISITS) {
+      throw new TwinscopeError('limit', `the rule visits more than ${MOST_VISITS} array elements for one message`);
+    }
+  }
+}
+
+/** A compiled expression. */
+export type Evaluate<Result = Value> = (frame: Frame) => Result;

@@ -1,0 +1,38 @@
+import { LRUCache } from 'lru-cache';
+import { TwinscopeError } from '../../../contract/error';
+import type { Frame } from '../frame';
+import type { Value } from '../value';
+
+export interface RuleFunction {
+  /** The least and the most arguments. */
+  readonly arity: readonly [number, number];
+  /** SQL version 2015-10-08 lacks it. */
+  readonly since2016?: true;
+  /** Throws for a string, written out as the argument at this index, that could only ever give Undefined. */
+  readonly checks?: { readonly argument: number; readonly check: (text: string) => unknown };
+  call(args: readonly Value[], frame: Frame): Value;
+}
+
+/** By name, in lower case. */
+export type RuleFunctions = Readonly<Record<string, RuleFunction>>;
+
+const LONGEST_PATTERN = 2048;
+
+/** Compiles each pattern once. A bad one, which may have come in a payload, gives `undefined`. */
+export function patternCache<Compiled extends object>(
+  compile: (pattern: string) => Compiled,
+): { check: (pattern: string) => Compiled; find: (pattern: Value) => Compiled | undefined } {
+  const check = (pattern: string): Compiled => {
+    if (pattern.length <= LONGEST_PATTERN) return compile(pattern);
+    throw new TwinscopeError('invalid', `a pattern has at most ${LONGEST_PATTERN} characters`);
+  };
+  const compiled = new LRUCache<string, Compiled>({ max: 500, memoMethod: check });
+  const find = (pattern: Value): Compiled | undefined => {
+    try {
+      return typeof pattern === 'string' ? compiled.memo(pattern) : undefined;
+    } catch {
+      return undefined;
+    }
+  };
+  return { check, find };
+}

@@ -1,0 +1,174 @@
+import { LRUCache } from 'lru-cache';
+import { DateTime, FixedOffsetZone, IANAZone, Info, type Zone } from 'luxon';
+import { TwinscopeError } from '../../contract/error';
+
+/** A run of one pattern letter, such as `yyyy`, or literal text. */
+type Part = { readonly letter: string; readonly count: number } | string;
+
+/** Java's and Joda's patterns share their syntax. Luxon's letters differ, and its parser lacks `X` and `UTC+01:00`. */
+function partsOf(pattern: string): Part[] {
+  return [...pattern.matchAll(/([A-Za-z])\1*|'((?:[^']|'')*)'|[^]/g)].map(([text, letter, quoted]) => {
+    if (letter) return { letter, count: text.length };
+    if (text === "'") throw new TwinscopeError('invalid', "a ' in the time pattern is never closed");
+    return quoted === undefined ? text : quoted.replaceAll("''", "'") || "'";
+  });
+}
+
+function unknownLetter(letter: string): TwinscopeError {
+  return new TwinscopeError(
+    'unsupported',
+    `"${letter}" in a time pattern is not supported; put literal text in quotes`,
+  );
+}
+
+// Luxon's own cache has no bound, and the names may come from payloads.
+const namedZones = new LRUCache<string, Zone | false>({
+  max: 1000,
+  memoMethod: (name) => IANAZone.isValidZone(name) && new IANAZone(name),
+});
+
+function zoneNamed(name: string): Zone | undefined {
+  const offset = /^(?:Z|UTC?|GMT|(?:UTC?|GMT)?([+-])(\d\d?):?([0-5]\d)?)$/.exec(name);
+  if (!offset) return (name.length < 64 && namedZones.memo(name)) || undefined;
+  const [, sign, hours = 0, minutes = 0] = offset;
+  return FixedOffsetZone.instance((Number(hours) * 60 + Number(minutes)) * (sign === '-' ? -1 : 1));
+}
+
+type Unit = 'year' | 'month' | 'day' | 'ordinal' | 'hour' | 'minute' | 'second' | 'millisecond';
+
+/** What a text has given so far. */
+type Reading = Partial<Record<Unit, number>> & { zone?: string; afternoon?: boolean };
+
+interface FieldReader {
+  readonly syntax: RegExp;
+  store?(reading: Reading, text: string): void;
+}
+
+function digits(unit: Unit, count: number, most: number, adjust = (n: number) => n): FieldReader {
+  return {
+    syntax: new RegExp(`\\d{${count},${count === 1 ? most : count}}`, 'y'),
+    store: (reading, text) => (reading[unit] = adjust(Number(text))),
+  };
+}
+
+function readerOf(letter: string, count: number): FieldReader {
+  const style = count > 3 ? 'long' : 'short';
+  switch (letter) {
+    case 'y':
+    case 'u':
+      return count === 2 ? digits('year', 2, 2, (year) => 2000 + year) : digits('year', 4, 4);
+    case 'M':
+    case 'L': {
+      if (count < 3) return digits('month', count, 2);
+      const names = Info.months(style, { locale: 'en-US' });
+      const store = (reading: Reading, name: string): number => (reading.month = names.indexOf(name) + 1);
+      return { syntax: new RegExp(names.join('|'), 'y'), store };
+    }
+    case 'd':
+      return digits('day', count, 2);
+    case 'D':
+      return digits('ordinal', count, 3);
+    case 'E':
+      return { syntax: new RegExp(Info.weekdays(style, { locale: 'en-US' }).join('|'), 'y') };
+    case 'H':
+      return digits('hour', count, 2);
+    case 'h':
+      return digits('hour', count, 2, (hour) => (hour === 12 ? 0 : hour));
+    case 'a':
+      return { syntax: /[AP]M/iy, store: (reading, text) => (reading.afternoon = /^p/i.test(text)) };
+    case 'm':
+      return digits('minute', count, 2);
+    case 's':
+      return digits('second', count, 2);
+    case 'S':
+      return digits('millisecond', count, count, (fraction) => Math.floor((fraction * 1000) / 10 ** count));
+    case 'X':
+    case 'x':
+    case 'Z':
+      return { syntax: /Z|[+-]\d\d(?::?\d\d)?/y, store: (reading, text) => (reading.zone = text) };
+    case 'V':
+    case 'z':
+    case 'O':
+      return { syntax: /[\w/+:-]+/y, store: (reading, text) => (reading.zone = text) };
+    default:
+      throw unknownLetter(letter);
+  }
+}
+
+/** For a pattern of Java's DateTimeFormatter: text to epoch milliseconds. Without a zone, the text is in UTC. */
+export function timeReader(pattern: string): (text: string) => number | undefined {
+  const readers = partsOf(pattern).map((part) => (typeof part === 'string' ? part : readerOf(part.letter, part.count)));
+  return (text) => {
+    const reading: Reading = {};
+    let at = 0;
+    for (const reader of readers) {
+      let found: string | undefined;
+      if (typeof reader === 'string') {
+        found = text.startsWith(reader, at) ? reader : undefined;
+      } else {
+        reader.syntax.lastIndex = at;
+        found = reader.syntax.exec(text)?.[0];
+        if (found) reader.store?.(reading, found);
+      }
+      if (found === undefined) return undefined;
+      at += found.length;
+    }
+    const { zone: zoneName = 'UTC', afternoon, ...fields } = reading;
+    const zone = zoneNamed(zoneName);
+    const hasDate = fields.ordinal === undefined ? fields.month && fields.day : !('month' in fields || 'day' in fields);
+    if (at < text.length || !zone || fields.year === undefined || !hasDate) return undefined;
+    if (afternoon && fields.hour !== undefined && fields.hour < 12) fields.hour += 12;
+    if (!Object.values(fields).every(Number.isFinite)) return undefined;
+    const time = DateTime.fromObject(fields, { zone });
+    return time.isValid ? time.toMillis() : undefined;
+  };
+}
+
+const numericFields = new Map<string, (time: DateTime) => number>([
+  ['y', (time) => time.year],
+  ['Y', (time) => time.year],
+  ['x', (time) => time.weekYear],
+  ['w', (time) => time.weekNumber],
+  ['e', (time) => time.weekday],
+  ['M', (time) => time.month],
+  ['d', (time) => time.day],
+  ['D', (time) => time.ordinal],
+  ['H', (time) => time.hour],
+  ['k', (time) => time.hour || 24],
+  ['K', (time) => time.hour % 12],
+  ['h', (time) => time.hour % 12 || 12],
+  ['m', (time) => time.minute],
+  ['s', (time) => time.second],
+]);
+
+/** Luxon's token for a run of one, two, three, and four or more of Joda's letter. */
+const textFields = new Map([
+  ['G', ['G']],
+  ['a', ['a']],
+  ['M', ['M', 'MM', 'MMM', 'MMMM']],
+  ['E', ['EEE', 'EEE', 'EEE', 'EEEE']],
+  ['z', ['ZZZZ', 'ZZZZ', 'ZZZZ', 'ZZZZZ']],
+  ['Z', ['ZZZ', 'ZZ', 'z']],
+]);
+
+function writerOf(letter: string, count: number): (time: DateTime) => string {
+  const spellings = textFields.get(letter);
+  if (spellings) return (time) => time.toFormat(spellings[count - 1] ?? spellings.at(-1)!);
+  if (letter === 'S') return (time) => time.toFormat('SSS').padEnd(count, '0').slice(0, count);
+  const field = numericFields.get(letter);
+  if (!field) throw unknownLetter(letter);
+  const modulus = count === 2 && 'yYx'.includes(letter) ? 100 : Infinity;
+  return (time) => String(field(time) % modulus).padStart(count, '0');
+}
+
+/** For a pattern of Joda-Time: epoch milliseconds to text. */
+export function timeWriter(pattern: string): (ms: number, zoneName: string) => string | undefined {
+  const writers = partsOf(pattern).map((part) =>
+    typeof part === 'string' ? () => part : writerOf(part.letter, part.count),
+  );
+  return (ms, zoneName) => {
+    const zone = zoneNamed(zoneName);
+    const time = zone && DateTime.fromMillis(ms, { zone, locale: 'en-US' });
+    return time?.isValid ? writers.map((write) => write(time)).join('') : undefined;
+  };
+}

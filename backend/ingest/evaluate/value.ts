@@ -1,0 +1,116 @@
+import { Decimal as AnyDecimal } from 'decimal.js';
+import { TwinscopeError } from '../../contract/error';
+
+const DIGITS = 34;
+const INT_BOUND = 10n ** BigInt(DIGITS);
+
+/** AWS IoT's Decimal is IEEE 754's decimal128. */
+export const Decimal = AnyDecimal.clone({ precision: DIGITS, maxE: 6144, minE: -6143, toExpPos: DIGITS });
+export type Decimal = AnyDecimal;
+
+/** An Int or a Decimal. */
+export type Numeric = bigint | Decimal;
+
+/** A value of rule SQL. `undefined` is AWS IoT's Undefined: a missing key, or what a bad argument leads to. */
+export type Value = undefined | null | boolean | string | Numeric | readonly Value[] | ValueObject;
+
+export type ValueObject = ReadonlyMap<string, Value>;
+
+/** Without a bound, a few nested calls could turn a small payload into gigabytes. */
+const LONGEST_TEXT = 2 ** 24;
+
+const NUMBER = /^-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
+const FRACTION_OR_EXPONENT = /[.eE]/;
+
+export function isArray(value: Value): value is readonly Value[] {
+  return Array.isArray(value);
+}
+
+export function isObject(value: Value): value is ValueObject {
+  return value instanceof Map;
+}
+
+export function isDecimal(value: Value): value is Decimal {
+  return value instanceof AnyDecimal;
+}
+
+export function isNumeric(value: Value): value is Numeric {
+  return typeof value === 'bigint' || isDecimal(value);
+}
+
+export function checkTextLength(length: number): void {
+  if (length > LONGEST_TEXT) {
+    throw new TwinscopeError('limit', `the rule builds a value of more than ${LONGEST_TEXT} characters`);
+  }
+}
+
+export function finite(number: Decimal): Decimal | undefined {
+  return number.isFinite() ? number : undefined;
+}
+
+export function decimalOf(number: Numeric): Decimal {
+  return typeof number === 'bigint' ? new Decimal(number.toString()) : number;
+}
+
+/** A whole number as an Int, or as a Decimal if it has too many digits for one. */
+export function whole(number: Numeric): Numeric {
+  if (typeof number !== 'bigint') return number.e < DIGITS ? BigInt(number.toFixed()) : number;
+  return number < INT_BOUND && number > -INT_BOUND ? number : decimalOf(number).toSignificantDigits();
+}
+
+/** The spelling decides: `21` is an Int and `21.0` a Decimal. */
+export function numberSpelled(text: string): Numeric | undefined {
+  if (text.length > DIGITS) {
+    const number = finite(new Decimal(text).toSignificantDigits());
+    return number && !FRACTION_OR_EXPONENT.test(text) ? whole(number) : number;
+  }
+  return FRACTION_OR_EXPONENT.test(text) ? finite(new Decimal(text)) : BigInt(text);
+}
+
+export function toNumeric(value: Value): Numeric | undefined {
+  if (typeof value === 'string') return NUMBER.test(value) ? numberSpelled(value) : undefined;
+  return isNumeric(value) ? value : undefined;
+}
+
+export function toDecimal(value: Value): Decimal | undefined {
+  const number = toNumeric(value);
+  return number === undefined ? undefined : decimalOf(number);
+}
+
+/** Rounded down, for counts and indexes. */
+export function toInteger(value: Value): number | undefined {
+  const number = toNumeric(value);
+  return isDecimal(number) ? number.floor().toNumber() : number === undefined ? undefined : Number(number);
+}
+
+export function toBoolean(value: Value): boolean | undefined {
+  if (typeof value !== 'string') return typeof value === 'boolean' ? value : undefined;
+  return /^(?:true|false)$/i.test(value) ? value.length === 4 : undefined;
+}
+
+/** Null has no text, as in AWS IoT. */
+export function toText(value: Value): string | undefined {
+  if (typeof value === 'string' || value === undefined) return value;
+  return value === null ? undefined : toJson(value);
+}
+
+export function toJson(value: Value): string {
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (!isArray(value) && !isObject(value)) return value?.toString() ?? 'null';
+  const parts: string[] = [];
+  let length = 0;
+  for (const [key, member] of value.entries()) {
+    const part = typeof key === 'string' ? `${JSON.stringify(key)}:${toJson(member)}` : toJson(member);
+    checkTextLength((length += part.length + 1));
+    parts.push(part);
+  }
+  return isArray(value) ? `[${parts.join(',')}]` : `{${parts.join(',')}}`;
+}
+
+/** The type's name, for errors. */
+export function describe(value: Value): string {
+  if (value === undefined || value === null) return value === null ? 'null' : 'Undefined';
+  if (isArray(value)) return 'an array';
+  if (isObject(value)) return 'an object';
+  return isNumeric(value) ? 'a number' : `a ${typeof value}`;
+}

@@ -1,0 +1,69 @@
+import type { Aedes, PublishPacket } from 'aedes';
+
+interface Session {
+  readonly id: string;
+}
+
+/** The part of aedes-persistence that we reach into; aedes's own types leave it out. */
+interface Persistence {
+  outgoingEnqueueCombi(subscriptions: readonly { readonly clientId: string }[], packet: object): Promise<void>;
+  outgoingClearMessageId(client: Session, packet: object): Promise<object | undefined>;
+  incomingGetPacket(client: Session, packet: PublishPacket): Promise<object>;
+  incomingDelPacket(client: Session, packet: PublishPacket): Promise<void>;
+}
+
+function persistenceOf(broker: Aedes): Persistence {
+  return (broker as unknown as { persistence: Persistence }).persistence;
+}
+
+/** Aedes queues without end for a subscriber that never comes back. Past `most`, newer messages are not queued. */
+export function boundQueues(broker: Aedes, most: number, isOnline: (id: string) => boolean, onDrop: () => void): void {
+  const persistence = persistenceOf(broker);
+  const enqueue = persistence.outgoingEnqueueCombi.bind(persistence);
+  const dequeue = persistence.outgoingClearMessageId.bind(persistence);
+  const lengths = new Map<string, number>();
+
+  persistence.outgoingEnqueueCombi = (subscriptions, packet) => {
+    const withRoom = subscriptions.filter(({ clientId }) => {
+      const length = lengths.get(clientId) ?? 0;
+      // A connected subscriber is sent its messages at once, and a burst may outrun its acknowledgements.
+      if (length >= (isOnline(clientId) ? Math.max(most, 0xffff) : most)) return void onDrop();
+      return lengths.set(clientId, length + 1);
+    });
+    return enqueue(withRoom, packet);
+  };
+  persistence.outgoingClearMessageId = async (client, packet) => {
+    const removed = await dequeue(client, packet);
+    const length = (lengths.get(client.id) ?? 0) - (removed ? 1 : 0);
+    if (length > 0) lengths.set(client.id, length);
+    else lengths.delete(client.id);
+    return removed;
+  };
+}
+
+/** Stores a QoS 2 message once, however often it is sent. Aedes asks us before it looks for a duplicate itself. */
+export class ExactlyOnce {
+  private readonly underWay = new Map<string, Promise<unknown>>();
+  private readonly persistence: Persistence;
+
+  constructor(broker: Aedes) {
+    this.persistence = persistenceOf(broker);
+  }
+
+  /** Resolves when this message, or its first copy, is durable. */
+  accept(client: Session, packet: PublishPacket, store: () => Promise<unknown>): Promise<unknown> {
+    const key = `${packet.messageId}/${client.id}`;
+    const first = packet.dup ? this.underWay.get(key) : undefined;
+    if (first) return first;
+    const stored = packet.dup ? this.persistence.incomingGetPacket(client, packet).catch(store) : store();
+    const settled = stored
+      .catch(async (error: unknown) => {
+        await new Promise(setImmediate);
+        await this.persistence.incomingDelPacket(client, packet).catch(() => undefined);
+        throw error;
+      })
+      .finally(() => this.underWay.get(key) === settled && this.underWay.delete(key));
+    this.underWay.set(key, settled);
+    return settled;
+  }
+}

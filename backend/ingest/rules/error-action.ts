@@ -1,0 +1,48 @@
+import { randomUUID } from 'node:crypto';
+import { Frame } from '../evaluate/frame';
+import type { Failure, Rule } from './rule';
+
+export interface Publication {
+  readonly topic: string;
+  readonly payload: Buffer;
+  readonly qos: 0 | 1;
+}
+
+const REPORT_START = Buffer.from('{"ruleName":');
+const NO_KEYS = Buffer.from('{}');
+
+/** The failure may be that the payload cannot be read; its keys are then Undefined. */
+function topicOf({ errorTopic }: Rule, frame: Frame): string | undefined {
+  for (const attempt of [frame, new Frame({ ...frame.message, payload: NO_KEYS }, frame.topic, frame.limits)]) {
+    try {
+      return errorTopic?.(attempt);
+    } catch {
+      continue;
+    }
+  }
+  return undefined;
+}
+
+/** What the rule's error action publishes, in AWS IoT's format. A report that fails in turn gets none, or it would loop. */
+export function errorReport(rule: Rule, frame: Frame, failures: readonly Failure[]): Publication | undefined {
+  const { topic: original, clientId = 'n/a', payload } = frame.message;
+  const action = rule.definition.errorAction?.republish;
+  if (!action || payload.subarray(0, REPORT_START.length).equals(REPORT_START)) return undefined;
+  // A wildcard from a payload would make a broker drop the connection.
+  const topic = topicOf(rule, frame)?.replace(/[+#\0]/g, '_');
+  if (!topic || Buffer.byteLength(topic) > 0xffff) return undefined;
+  const [firstTable] = rule.fixedTables;
+  const report = {
+    ruleName: rule.name,
+    topic: original,
+    cloudwatchTraceId: randomUUID(),
+    clientId,
+    base64OriginalPayload: payload.toString('base64'),
+    failures: failures.map(({ reason, table = firstTable }) => ({
+      failedAction: 'TimestreamAction',
+      failedResource: table ? `${table.database}#${table.table}` : '',
+      errorMessage: reason,
+    })),
+  };
+  return { topic, payload: Buffer.from(JSON.stringify(report)), qos: action.qos ?? 0 };
+}

@@ -1,0 +1,97 @@
+import { TwinscopeError } from '../../contract/error';
+import { MAX_TIME, nanosPerUnit } from '../../contract/time';
+import type { Scalar, TableName, TelemetryRecord } from '../../store/record';
+import type { SqlVersion } from '../evaluate/compiler';
+import type { Evaluate, Frame } from '../evaluate/frame';
+import { describe, isDecimal, isObject, toJson, toNumeric, whole, type Value } from '../evaluate/value';
+import type { TimestreamActionDefinition } from './definition';
+
+/** Compiles the template at a path within the action. */
+export type TemplateCompiler = (text: string, place: string) => Evaluate<string>;
+
+export interface Write {
+  readonly table: TableName;
+  readonly records: TelemetryRecord[];
+}
+
+/** The records of one result. A measure that cannot be one is left out and reported. */
+export type TimestreamAction = (frame: Frame, result: Value, report: (reason: string) => void) => Write | undefined;
+
+function fitsBigint(value: Value): value is bigint {
+  return typeof value === 'bigint' && BigInt.asIntN(64, value) === value;
+}
+
+/** `undefined` for a number that its type cannot hold. */
+function scalarOf(value: Value, version: SqlVersion): Scalar | undefined {
+  if (typeof value === 'string') return { type: 'VARCHAR', value };
+  if (typeof value === 'boolean') return { type: 'BOOLEAN', value };
+  if (typeof value === 'bigint') return fitsBigint(value) ? { type: 'BIGINT', value } : undefined;
+  if (!isDecimal(value)) return { type: 'VARCHAR', value: toJson(value) };
+  // Only the first SQL version keeps 10.0 a Decimal.
+  const integer = version !== '2015-10-08' && value.isInteger() ? whole(value) : undefined;
+  if (fitsBigint(integer)) return { type: 'BIGINT', value: integer };
+  const double = value.toNumber();
+  return Number.isFinite(double) ? { type: 'DOUBLE', value: double } : undefined;
+}
+
+function compileTime({ timestamp }: TimestreamActionDefinition, compile: TemplateCompiler): Evaluate<bigint> {
+  const { value = '', unit = 'MILLISECONDS' } = timestamp ?? {};
+  // The second form is the same instant, and the exact receipt time keeps apart the messages of one millisecond.
+  if (value.trim() === '' || (unit === 'MILLISECONDS' && /^\$\{ *timestamp\(\) *\}$/i.test(value))) {
+    return (frame) => frame.message.receivedAt;
+  }
+  const evaluate = compile(value, 'timestamp.value');
+  const nanos = nanosPerUnit[unit];
+  return (frame) => {
+    const text = evaluate(frame);
+    const number = toNumeric(text);
+    const time = isDecimal(number) ? whole(number.times(Number(nanos)).round()) : number && number * nanos;
+    if (typeof time === 'bigint' && time >= 0n && time <= MAX_TIME) return time;
+    const found = text === '' ? 'is empty' : `gives ${JSON.stringify(text.slice(0, 60))}`;
+    throw new TwinscopeError('invalid', `the timestamp ${value} ${found}, not an epoch time in ${unit}`);
+  };
+}
+
+export function compileTimestreamAction(
+  action: TimestreamActionDefinition,
+  version: SqlVersion,
+  compile: TemplateCompiler,
+): TimestreamAction {
+  const filled = (text: string, place: string, what: string): Evaluate<string> => {
+    const evaluate = compile(text, place);
+    return (frame) => {
+      const value = evaluate(frame);
+      if (value === '') throw new TwinscopeError('invalid', `${what} is empty: the message has nothing for ${text}`);
+      return value;
+    };
+  };
+  const database = filled(action.databaseName, 'databaseName', 'the database name');
+  const table = filled(action.tableName, 'tableName', 'the table name');
+  const dimensionTemplates = action.dimensions.map(({ name, value }, at) => ({
+    name,
+    evaluate: filled(value, `dimensions[${at}].value`, `the dimension "${name}"`),
+  }));
+  const timeOf = compileTime(action, compile);
+
+  return (frame, result, report) => {
+    if (result === undefined) return undefined;
+    if (!isObject(result)) {
+      throw new TwinscopeError('invalid', `SELECT gives ${describe(result)}, not an object; name each measure with AS`);
+    }
+    const measures: [string, Scalar][] = [];
+    for (const [name, value] of result) {
+      // Timestream has neither a null nor an empty text.
+      if (value === undefined || value === null || value === '') continue;
+      const scalar = scalarOf(value, version);
+      if (scalar) measures.push([name, scalar]);
+      else report(`"${name}" is out of range for a ${isDecimal(value) ? 'DOUBLE' : 'BIGINT; cast it to Double'}`);
+    }
+    if (measures.length === 0) return undefined;
+    const dimensions = dimensionTemplates.map(({ name, evaluate }) => ({ name, value: evaluate(frame) }));
+    const time = timeOf(frame);
+    return {
+      table: { database: database(frame), table: table(frame) },
+      records: measures.map(([measureName, measure]) => ({ dimensions, measureName, time, measure })),
+    };
+  };
+}

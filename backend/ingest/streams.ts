@@ -1,0 +1,34 @@
+import { TwinscopeError } from '../contract/error';
+import { didYouMean } from '../contract/suggest';
+import { receiptTime } from './message';
+import type { Pipeline } from './pipeline';
+import type { RuleBook } from './rules/rule-book';
+
+/** Named streams of records, which feed the rules with the stream's name as the topic. */
+export class Streams {
+  constructor(
+    private readonly rules: RuleBook,
+    private readonly pipeline: Pipeline,
+  ) {}
+
+  /**
+   * Gives each record's fate: once it is durable, its sequence number. A stream exists while a rule's FROM matches its
+   * name, since nothing else would ever read it.
+   */
+  async put(stream: string, records: readonly Buffer[], signal: AbortSignal): Promise<PromiseSettledResult<bigint>[]> {
+    if (this.rules.matching(stream).length === 0) {
+      const filters = this.rules.list().flatMap((rule) => rule.topicFilter?.text ?? []);
+      const reason = `no rule reads the stream "${stream}"; create one with FROM '${stream}'`;
+      throw new TwinscopeError('notFound', reason + didYouMean(stream, filters));
+    }
+    const { backlog } = this.pipeline;
+    while (backlog.isFull) await backlog.room(signal);
+    return Promise.allSettled(
+      records.map(async (payload) => {
+        const receivedAt = receiptTime();
+        await this.pipeline.accept({ topic: stream, payload, receivedAt }, { resends: true });
+        return receivedAt;
+      }),
+    );
+  }
+}
