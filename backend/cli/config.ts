@@ -77,10 +77,17 @@ export function loadConfig(file: string | undefined): Config {
       : value.replace(/\$\{env:(\w+)\}/g, (_text, name: string) => {
           const found = process.env[name];
           if (found !== undefined) return found;
-          throw new TwinscopeError('invalid', `${file}: the environment variable ${name} is not set`);
+          throw new Error(`the environment variable ${name} is not set`);
         });
 
-  const result = configFile.safeParse(document.toJS({ reviver: withEnvironment }) ?? {});
+  let content: unknown;
+  try {
+    content = document.toJS({ reviver: withEnvironment });
+  } catch (error) {
+    throw new TwinscopeError('invalid', `${file}: ${messageOf(error)}`);
+  }
+
+  const result = configFile.safeParse(content ?? {});
   if (!result.success) {
     const known = [...Object.keys(configFile.shape), ...Object.keys(defaultLimits)];
     const faults = result.error.issues.flatMap((issue): [readonly PropertyKey[], string][] =>

@@ -13,8 +13,8 @@ export interface JsonObject {
 const MAYBE_LONG_INTEGER = /(?:^|[:,[\s-])\d{16,19}(?:[,\]}\s]|$)/;
 
 /** Parses JSON, keeping 64-bit integers exact. A fault is reported with its line and column. */
-export function parseJson(text: string, limits: Limits = defaultLimits): Json {
-  checkDepth(text, limits);
+export function parseJson(text: string, limits: Limits = defaultLimits, { countValues = false } = {}): Json {
+  checkShape(text, limits, countValues ? limits.jsonValues : Infinity);
   if (!MAYBE_LONG_INTEGER.test(text)) {
     try {
       return JSON.parse(text) as Json;
@@ -25,15 +25,21 @@ export function parseJson(text: string, limits: Limits = defaultLimits): Json {
   return parseExactly(text);
 }
 
-function checkDepth(text: string, limits: Limits): void {
+/** Runs ahead of parsing, since a few bytes of `{},` take far more memory once parsed. */
+function checkShape(text: string, limits: Limits, mostValues: number): void {
   let depth = 0;
+  let values = 1;
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
     if (code === 0x22) {
       at = endOfString(text, at);
+    } else if (code === 0x2c) {
+      if (++values > mostValues) throw limitError(limits, 'jsonValues', 'the JSON has too many values');
     } else if (code === 0x5d || code === 0x7d) {
       if (depth > 0) depth--;
-    } else if ((code === 0x5b || code === 0x7b) && ++depth > limits.jsonDepth) {
+    } else if (code === 0x5b || code === 0x7b) {
+      values++;
+      if (++depth <= limits.jsonDepth) continue;
       throw limitError(limits, 'jsonDepth', 'the JSON nests too deeply', { position: positionAt(text, at) });
     }
   }

@@ -13,6 +13,8 @@ export const defaultLimits = {
   /** One line or row of a telemetry file. */
   importRowBytes: 2 * MiB,
   jsonDepth: 64,
+  /** Values in one JSON request body, other than a model import. */
+  jsonValues: 250_000,
   /** Characters in a PartiQL, Timestream SQL or rule SQL statement. */
   statementLength: 262_144,
   /** Nesting in a statement. */

@@ -7,10 +7,9 @@ import {
   makeBuilder,
   makeData,
   RecordBatch,
+  RecordBatchFileWriter,
   Schema,
   Struct,
-  Table,
-  tableToIPC,
   TimestampNanosecond,
   Utf8,
   type Data,
@@ -78,5 +77,7 @@ export function frameToArrow({ name = '', refId = '', meta, fields }: Frame): Ui
   });
   const schema = new Schema(arrowFields, metadata({ name, refId }, { meta }));
   const rows = makeData({ type: new Struct(arrowFields), length: children[0]?.length ?? 0, nullCount: 0, children });
-  return tableToIPC(new Table(schema, [new RecordBatch(schema, rows)]), 'file');
+  // A batch's constructor merges fields of one name, and a frame may have two; so the true schema is put back.
+  const batch = Object.assign(new RecordBatch(schema, rows), { schema });
+  return RecordBatchFileWriter.writeAll([batch]).toUint8Array(true);
 }

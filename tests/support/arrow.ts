@@ -1,4 +1,4 @@
-import { tableFromIPC } from 'apache-arrow';
+import { makeVector, RecordBatchReader } from 'apache-arrow';
 
 const goTypes = {
   'Timestamp<NANOSECOND>': 'time.Time',
@@ -28,9 +28,13 @@ function valuesOf(vector, goType) {
 
 /** Reads an Arrow frame into the shape of a JSON frame, as Grafana's server does. A type that it refuses throws. */
 export function arrowToJson(bytes) {
-  const table = tableFromIPC(bytes);
-  const { metadata } = table.schema;
-  const fields = table.schema.fields.map((field) => {
+  // Not through a Table, which merges fields of one name.
+  const reader = RecordBatchReader.from(bytes).open();
+  const { schema } = reader;
+  const batches = reader.readAll();
+  const column = (at) => makeVector(batches.map(({ data }) => data.children[at]));
+  const { metadata } = schema;
+  const fields = schema.fields.map((field) => {
     const frame = goTypes[String(field.type)];
     if (!frame) throw new Error(`the field ${field.name} has the unexpected Arrow type ${field.type}`);
     return {
@@ -48,6 +52,6 @@ export function arrowToJson(bytes) {
       meta: documentIn(metadata, 'meta'),
       fields,
     },
-    data: { values: fields.map(({ typeInfo }, at) => valuesOf(table.getChildAt(at), typeInfo.frame)) },
+    data: { values: fields.map(({ typeInfo }, at) => valuesOf(column(at), typeInfo.frame)) },
   };
 }
