@@ -1,22 +1,8 @@
-import { arnOf } from '../contract/arn';
 import type { Json, JsonObject } from '../contract/json';
-import type { Component, DataType, DataValue, Entity, Property, PropertyDefinition } from '../twin/model';
+import { entityArn } from '../twin/arns';
+import type { Component, DataType, Entity, Property, PropertyDefinition } from '../twin/model';
+import { plainValue } from '../twin/values';
 import type { Cell, Edge, Path, ResultColumn } from './result';
-import type { Scalar } from './values/value';
-
-export function scalarOf(value: DataValue): Scalar | undefined {
-  const { stringValue, doubleValue, integerValue, longValue, booleanValue, expression } = value;
-  return stringValue ?? doubleValue ?? integerValue ?? longValue ?? booleanValue ?? expression;
-}
-
-/** A property's value as the graph shows it: lists as arrays, maps as objects. */
-export function plainValue(value: DataValue): Json {
-  const scalar = scalarOf(value);
-  if (scalar !== undefined) return scalar;
-  if (value.listValue) return value.listValue.map(plainValue);
-  if (!value.mapValue) return value.relationshipValue ?? null;
-  return Object.fromEntries(Object.entries(value.mapValue).map(([key, item]) => [key, plainValue(item)]));
-}
 
 function holdsRelationships({ type, nestedType }: DataType): boolean {
   return type === 'RELATIONSHIP' || (nestedType !== undefined && holdsRelationships(nestedType));
@@ -25,10 +11,6 @@ function holdsRelationships({ type, nestedType }: DataType): boolean {
 /** A relationship shows as an edge, not as a property. */
 export function isShown({ definition }: Property): boolean {
   return !holdsRelationships(definition.dataType);
-}
-
-export function entityArn({ workspaceId, entityId }: Entity): string {
-  return arnOf('iottwinmaker', `workspace/${workspaceId}/entity/${entityId}`);
 }
 
 export function definitionDocument(definition: PropertyDefinition): JsonObject {

@@ -1,6 +1,18 @@
+import { Gauge, Histogram } from 'prom-client';
+import { asTwinscopeError } from '../contract/error';
 import type { Runtime } from '../contract/runtime';
+import { parsePartiql } from '../language/partiql/parser';
 import type { Workspace } from '../twin/model';
+import { check } from './check/check';
+import { GraphIndex } from './indexes/graph-index';
+import { estimate, lookUp } from './indexes/lookup';
+import { explain } from './plan/explain';
+import { plan } from './plan/planner';
 import type { GraphResult, LiveValues } from './result';
+import { Meter, type Load } from './run/meter';
+import { run } from './run/run';
+
+const SLOW_MS = 1000;
 
 export interface RunOptions {
   /** An aborted signal stops the query, which then throws the signal's reason. */
@@ -10,12 +22,80 @@ export interface RunOptions {
 
 /** Runs PartiQL over in-memory indexes, which follow each workspace's writes. */
 export class Graph {
-  constructor(readonly runtime: Runtime) {}
+  private readonly indexes = new WeakMap<Workspace, GraphIndex>();
+  private readonly load: Load = { statements: 0, bytes: 0 };
+  private readonly durations: Histogram<'outcome'>;
+
+  constructor(private readonly runtime: Runtime) {
+    const { load } = this;
+    const registers = [runtime.metrics];
+    this.durations = new Histogram({
+      name: 'twinscope_graph_statement_duration_seconds',
+      help: 'Time that a PartiQL statement took, by "ok" or the kind of its error.',
+      labelNames: ['outcome'],
+      buckets: [0.001, 0.01, 0.1, 1, 10],
+      registers,
+    });
+    new Gauge({
+      name: 'twinscope_graph_held_bytes',
+      help: 'Estimated memory that the running PartiQL statements hold.',
+      registers,
+      collect() {
+        this.set(load.bytes);
+      },
+    });
+  }
 
   /** Builds a workspace's indexes now rather than at its first query. */
-  index(_workspace: Workspace): void {}
+  index(workspace: Workspace): void {
+    this.indexOf(workspace);
+  }
 
-  run(_workspace: Workspace, _statement: string, _options?: RunOptions): Promise<GraphResult> {
-    return Promise.reject(new Error('the graph engine is not built yet'));
+  /** Answers a statement from the workspace as it stands at the call, whatever is written while it runs. */
+  async run(workspace: Workspace, statement: string, { signal, live }: RunOptions = {}): Promise<GraphResult> {
+    signal?.throwIfAborted();
+    const index = this.indexOf(workspace);
+    const started = performance.now();
+    const meter = new Meter(this.runtime.limits, this.load, statement.length, signal);
+    let outcome = 'ok';
+    try {
+      return await answer(index, statement, meter, live);
+    } catch (error) {
+      outcome = asTwinscopeError(error).kind;
+      throw error;
+    } finally {
+      meter.close();
+      const ms = performance.now() - started;
+      this.durations.observe({ outcome }, ms / 1000);
+      const { workspaceId } = workspace;
+      if (ms > SLOW_MS)
+        this.runtime.log.info({ workspaceId, ms, outcome, statement: statement.slice(0, 500) }, 'slow statement');
+    }
+  }
+
+  private indexOf(workspace: Workspace): GraphIndex {
+    let index = this.indexes.get(workspace);
+    if (!index) this.indexes.set(workspace, (index = new GraphIndex(workspace)));
+    return index;
+  }
+}
+
+async function answer(index: GraphIndex, text: string, meter: Meter, live?: LiveValues): Promise<GraphResult> {
+  const { workspace, topology, byProperty } = index;
+  const { componentTypes, entities } = workspace;
+  const statement = parsePartiql(text, meter.limits);
+  const catalog = { componentTypes, relationships: topology.labelsByName, properties: byProperty };
+  const query = check(text, statement, catalog, meter.limits);
+  const planned = plan(query, { nodeCount: entities.size, estimate: (lookup) => estimate(index, lookup) });
+  const { notices } = query;
+  if (statement.isExplained) {
+    return { columns: [{ name: 'plan', type: 'VALUE' }], rows: explain(planned).map((line) => [line]), notices };
+  }
+  const snapshot = index.snapshot();
+  try {
+    const rows = await run(planned, { snapshot, lookUp: (lookup) => lookUp(index, lookup), meter, live });
+    return { columns: planned.columns.map(({ name, type }) => ({ name, type })), rows, notices };
+  } finally {
+    snapshot.close();
   }
 }

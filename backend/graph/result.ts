@@ -29,6 +29,8 @@ export type Cell = Entity | Edge | Path | Json;
 export interface GraphResult {
   readonly columns: readonly ResultColumn[];
   readonly rows: readonly (readonly Cell[])[];
+  /** Names in the statement that match nothing, each with its place and a near name if there is one. */
+  readonly notices: readonly string[];
 }
 
 /** What `latest(m, 'Temperature')` asks for; a third argument names the component. */

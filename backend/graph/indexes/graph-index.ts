@@ -1,6 +1,6 @@
 import type { Entity, Workspace } from '../../twin/model';
-import { scalarOf } from '../documents';
-import { keyOfScalar, type Scalar } from '../values/value';
+import { plainValue } from '../../twin/values';
+import { isScalar, keyOfScalar, type Scalar } from '../values/value';
 import { NONE, OUT } from './edge-table';
 import { Postings } from './postings';
 import { Snapshot } from './snapshot';
@@ -61,8 +61,9 @@ export class GraphIndex {
     for (const component of entity.components) {
       visit(this.byType, component.type.componentTypeId);
       for (const { propertyName, value } of component.properties()) {
-        const scalar = value && scalarOf(value);
-        if (scalar !== undefined) visit(this.propertyIndex(propertyName), keyOfScalar(scalar));
+        const index = this.propertyIndex(propertyName);
+        const plain = value && plainValue(value);
+        if (isScalar(plain)) visit(index, keyOfScalar(plain));
       }
     }
     const { edges, labelNames } = this.topology;

@@ -2,12 +2,17 @@ import { compare, keyOfScalar, satisfies, type Ordering, type Scalar } from '../
 import type { GraphIndex } from './graph-index';
 import { sizeOf, type Posting, type Postings } from './postings';
 
+interface Bound {
+  readonly operator: Ordering;
+  readonly value: Scalar;
+}
+
 /** A set of nodes that the indexes can give without looking at an entity. */
 export type Lookup =
   | { readonly kind: 'id' | 'name' | 'type' | 'relationship'; readonly keys: readonly Scalar[] }
   /** Without a name, the value may be that of any property. */
   | { readonly kind: 'value'; readonly propertyName?: string; readonly keys: readonly Scalar[] }
-  | { readonly kind: 'range'; readonly propertyName: string; readonly operator: Ordering; readonly bound: Scalar }
+  | { readonly kind: 'range'; readonly propertyName: string; readonly bounds: readonly Bound[] }
   | { readonly kind: 'union'; readonly parts: readonly Lookup[] };
 
 type Range = Extract<Lookup, { kind: 'range' }>;
@@ -17,16 +22,15 @@ const MOST_KEYS_TRIED = 250_000;
 const KEYS_SAMPLED = 128;
 
 function under(index: Postings<Scalar> | undefined, keys: readonly Scalar[]): Posting[] {
-  return keys.map((key) => index?.byKey.get(keyOfScalar(key))).filter((posting) => posting !== undefined);
+  return [...new Set(keys.map(keyOfScalar))].map((key) => index?.byKey.get(key)).filter((found) => found !== undefined);
 }
 
-function inRange(index: GraphIndex, { propertyName, operator, bound }: Range, keysToTry: number): Posting[] {
+function inRange(index: GraphIndex, { propertyName, bounds }: Range, keysToTry: number): Posting[] {
   const postings: Posting[] = [];
-  const holds = satisfies[operator];
+  const tests = bounds.map(({ operator, value }) => ({ holds: satisfies[operator], value }));
   for (const [key, posting] of index.byProperty.get(propertyName)?.byKey ?? []) {
     if (keysToTry-- === 0) break;
-    const order = compare(key, bound);
-    if (order !== undefined && holds(order)) postings.push(posting);
+    if (tests.every(({ holds, value }) => holds(compare(key, value) ?? NaN))) postings.push(posting);
   }
   return postings;
 }
@@ -48,7 +52,7 @@ function postingsOf(index: GraphIndex, lookup: Lookup): Posting[] {
     case 'range':
       return inRange(index, lookup, Infinity);
     case 'union':
-      return lookup.parts.flatMap((part) => postingsOf(index, part));
+      return [...new Set(lookup.parts.flatMap((part) => postingsOf(index, part)))];
   }
 }
 

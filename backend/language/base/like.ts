@@ -56,7 +56,9 @@ export function likeMatcher(pattern: string, escape?: string): ((text: string) =
   if (escape !== undefined && [...escape].length !== 1) return undefined;
   const parts = split(pattern, escape);
   if (!parts) return undefined;
-  const segments = parts.map((part) => (part.includes(undefined) ? wildcardSegment(part) : literalSegment(part.join(''))));
+  const segments = parts.map((part) =>
+    part.includes(undefined) ? wildcardSegment(part) : literalSegment(part.join('')),
+  );
   const first = segments[0]!;
   if (segments.length === 1) return (text) => first.endAt(text, 0) === text.length;
   const middle = segments.slice(1, -1);

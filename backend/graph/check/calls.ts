@@ -1,0 +1,116 @@
+import { didYouMean } from '../../contract/suggest';
+import type { Call } from '../../language/base/expression';
+import type { MissingLiteral } from '../../language/partiql/tree';
+import { aggregateFunctions, functions } from '../../language/partiql/vocabulary';
+import type { ExpressionChecker } from './expressions';
+import type { Aggregate } from './query';
+import type { Scope } from './scope';
+import { asComparable, call, constant, itemTypes, type Operation, type Term, type Type } from './term';
+
+type CallNode = Call<MissingLiteral>;
+
+function checkArguments(scope: Scope, name: string, { callee, args, distinct, span }: CallNode): void {
+  const parameters = functions.get(name);
+  if (!parameters) {
+    throw scope.error(callee.span, `unknown function "${callee.name}"${didYouMean(name, functions.keys())}`);
+  }
+  const least = parameters.filter((parameter) => !parameter.endsWith('?')).length;
+  const most = parameters.at(-1)?.endsWith('...') ? Infinity : parameters.length;
+  if (args.length < least || args.length > most) {
+    const given = `${args.length} argument${args.length === 1 ? '' : 's'}`;
+    throw scope.error(span, `expected ${name}(${parameters.join(', ')}), but found ${given}`);
+  }
+  if (distinct && !Object.hasOwn(aggregateFunctions, name)) {
+    throw scope.error(span, `DISTINCT belongs in an aggregate such as COUNT, not in ${name}()`);
+  }
+}
+
+function subject(checker: ExpressionChecker, { callee, args }: CallNode, ...types: Type[]): Term {
+  const term = checker.term(args[0]!);
+  if (types.includes(term.type)) return term;
+  const reason = `the first argument of ${callee.name}() must be the variable of a ${types.join(' or a ')}`;
+  throw checker.scope.error(args[0]!.span, reason);
+}
+
+function aggregate(checker: ExpressionChecker, name: Aggregate['name'], { args, distinct, span }: CallNode): Term {
+  const { scope, place } = checker;
+  if (!place.takesAggregates) {
+    const advice = place.name === 'WHERE' ? '; filter groups with HAVING' : '';
+    throw scope.error(span, `${name.toUpperCase()} cannot be used in ${place.name}${advice}`);
+  }
+  const inner = checker.within({ name: 'another aggregate' });
+  const expression = args[0]!;
+  let argument: Term = constant(true);
+  if (name !== 'count') {
+    argument = inner.operand(expression);
+  } else if (expression.kind !== 'star' || distinct) {
+    const term = inner.term(expression);
+    // A part of the graph is never absent, so counting it is counting rows.
+    if (term.type === 'value' || distinct) argument = asComparable(term);
+  }
+  const slot = scope.slotFor(distinct ? `${name} distinct` : name, [argument], 'value', span);
+  scope.aggregates.set(slot.slot, { slot: slot.slot, name, isDistinct: distinct, argument });
+  return slot;
+}
+
+/** The types are resolved here, so that the term holds every subtype. A misspelt type would hide a whole alert. */
+function hasType(checker: ExpressionChecker, node: CallNode): Term {
+  const { scope } = checker;
+  const { componentTypes } = scope.catalog;
+  const tested = subject(checker, node, 'node', 'component');
+  const wanted = node.args.slice(1).map((arg) => {
+    if (arg.kind !== 'string') throw scope.error(arg.span, 'expected the id of a component type, in single quotes');
+    if (componentTypes.has(arg.value)) return arg.value;
+    throw scope.error(arg.span, `unknown component type "${arg.value}"${didYouMean(arg.value, componentTypes.keys())}`);
+  });
+  const matching: string[] = [];
+  for (const { componentTypeId, lineage } of componentTypes.values()) {
+    if (wanted.some((id) => lineage.has(id))) matching.push(componentTypeId);
+  }
+  return call('has_type', [tested, constant(matching)]);
+}
+
+/** The node, the property's name and perhaps the component's name. */
+function propertyArguments(checker: ExpressionChecker, node: CallNode): Term[] {
+  const { properties } = checker.scope.catalog;
+  const [, ...names] = node.args;
+  if (names[0]?.kind === 'string' && !properties.has(names[0].value)) {
+    checker.scope.notice(names[0].span, 'no entity has a property named', names[0].value, properties.keys());
+  }
+  return [subject(checker, node, 'node'), ...names.map((name) => checker.operand(name))];
+}
+
+function latest(checker: ExpressionChecker, node: CallNode): Term {
+  const { scope, place } = checker;
+  if (place.refusesLive) throw scope.error(node.span, `latest() cannot be used in ${place.name}`);
+  const args = propertyArguments(checker.within({ name: 'the arguments of latest()', refusesLive: true }), node);
+  const slot = scope.slotFor('latest', args, 'value', node.span);
+  scope.liveReads.set(slot.slot, { slot: slot.slot, args });
+  return slot;
+}
+
+export function checkCall(checker: ExpressionChecker, node: CallNode): Term {
+  const name = node.callee.name.toLowerCase();
+  checkArguments(checker.scope, name, node);
+  if (Object.hasOwn(aggregateFunctions, name)) return aggregate(checker, name as Aggregate['name'], node);
+  switch (name) {
+    case 'has_type':
+      return hasType(checker, node);
+    case 'latest':
+      return latest(checker, node);
+    case 'property':
+      return call(name, propertyArguments(checker, node));
+    case 'path_length':
+      return call(name, [subject(checker, node, 'path')]);
+    case 'size': {
+      // A list of edges, components or properties has its length without being turned into documents.
+      const term = checker.term(node.args[0]!);
+      return call(name, [itemTypes.has(term.type) ? term : checker.operand(node.args[0]!, term)]);
+    }
+    default:
+      return call(
+        name as Operation,
+        node.args.map((arg) => checker.operand(arg)),
+      );
+  }
+}

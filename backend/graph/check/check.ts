@@ -1,0 +1,151 @@
+import type { Limits } from '../../contract/limits';
+import type { Span } from '../../language/base/source';
+import type { Aliased, Expression, Statement, Unnesting } from '../../language/partiql/tree';
+import type { ResultColumn } from '../result';
+import { ExpressionChecker } from './expressions';
+import { checkPatterns } from './patterns';
+import type { Column, Query, Unnest } from './query';
+import { Names, Scope, type Catalog } from './scope';
+import { asComparable, asValue, identityOf, itemTypes, partsOf, type Term, type Type } from './term';
+
+const columnTypes = new Map<Type, ResultColumn['type']>([
+  ['node', 'NODE'],
+  ['edge', 'EDGE'],
+  ['path', 'PATH'],
+]);
+
+function buildsList(term: Term): boolean {
+  return (term.kind === 'call' && term.name === 'list') || partsOf(term).some(buildsList);
+}
+
+function checkUnnestings(scope: Scope, unnestings: readonly Unnesting[]): Unnest[] {
+  const checker = new ExpressionChecker(scope, { name: 'FROM', refusesLive: true });
+  const tooMany = unnestings[scope.limits.patternHops];
+  if (tooMany) throw scope.limitError(tooMany.expression.span, 'patternHops', 'FROM unnests too many lists');
+  return unnestings.map(({ expression, alias }) => {
+    const term = checker.term(expression);
+    const itemType = itemTypes.get(term.type);
+    // Lists built of each other's items could double in size with every one.
+    if (buildsList(term)) throw scope.error(expression.span, 'a list written in FROM may hold only literals');
+    const source = itemType ? term : checker.operand(expression, term);
+    const slot = scope.newSlot(itemType ?? 'value', alias.name);
+    scope.declare(alias, slot);
+    return { slot: slot.slot, source };
+  });
+}
+
+function everyVariable(scope: Scope, span: Span): Aliased[] {
+  const names = [...scope.variables.exact.keys()];
+  if (names.length === 0) throw scope.error(span, 'MATCH binds no variable for * to select');
+  return names.map((name) => ({ expression: { kind: 'name', name, quoted: true, span } }));
+}
+
+function lastStepOf(expression: Expression): string | undefined {
+  if (expression.kind === 'name') return expression.name;
+  if (expression.kind === 'field') return expression.field.name;
+  return expression.kind === 'index' && expression.index.kind === 'string' ? expression.index.value : undefined;
+}
+
+function columnOf(checker: ExpressionChecker, { expression, alias }: Aliased, place: number): Column {
+  const term = asComparable(checker.term(expression));
+  const name = alias?.name ?? (term.type === 'path' ? 'path' : lastStepOf(expression)) ?? `_${place + 1}`;
+  return { name, type: columnTypes.get(term.type) ?? 'VALUE', term };
+}
+
+function aliasesOf(items: readonly Aliased[]): Names<Expression> {
+  const aliases = new Names<Expression>();
+  for (const { expression, alias } of items) if (alias) aliases.set(alias.name, expression);
+  return aliases;
+}
+
+/** What a key of GROUP BY or ORDER BY stands for if it is the name or the number of a column. */
+function selected(scope: Scope, select: readonly Aliased[], names: Names<Expression>, key: Expression): Expression {
+  if (key.kind === 'name') return names.get(key) ?? key;
+  if (key.kind !== 'number') return key;
+  const column = select[Number(key.text) - 1];
+  if (!column) throw scope.error(key.span, `there is no column ${key.text}; the statement selects ${select.length}`);
+  return column.expression;
+}
+
+/** Refuses a term that can differ between rows which agree on `keys`. */
+function requireDetermined(scope: Scope, keys: readonly Term[], terms: readonly Term[], advice: string): void {
+  const known = new Set(keys.map(identityOf));
+  const visit = (term: Term): void => {
+    if (known.has(identityOf(term))) return;
+    if (term.kind !== 'slot') return partsOf(term).forEach(visit);
+    const read = scope.liveReads.get(term.slot);
+    if (read) return read.args.forEach(visit);
+    throw scope.error(term.span!, `"${scope.textOf(term.span!)}" ${advice}`);
+  };
+  terms.forEach(visit);
+}
+
+function conjunctsOf(term: Term): readonly Term[] {
+  return term.kind === 'call' && term.name === 'and' ? term.args.flatMap(conjunctsOf) : [term];
+}
+
+/** Entities sort by their ids, and edges and paths by their documents. */
+function asSortable(checker: ExpressionChecker, expression: Expression): Term {
+  const term = checker.term(expression);
+  if (term.kind === 'slot' && term.type === 'node') return { kind: 'field', type: 'value', of: term, name: 'entityId' };
+  return asValue(term);
+}
+
+/** Resolves the names of a statement and refuses what has no meaning. `text` is what the errors point into. */
+export function check(text: string, statement: Statement, catalog: Catalog, limits: Limits): Query {
+  const scope = new Scope(text, catalog, limits);
+  const { nodes, links } = checkPatterns(scope, statement.patterns);
+  const unnests = checkUnnestings(scope, statement.unnestings);
+  const where = statement.where && new ExpressionChecker(scope, { name: 'WHERE' }).operand(statement.where);
+
+  const select = 'start' in statement.select ? everyVariable(scope, statement.select) : statement.select;
+  const inSelect = new ExpressionChecker(scope, {
+    name: 'SELECT',
+    takesAggregates: true,
+    aliases: aliasesOf(statement.groupBy),
+  });
+  const columns = select.map((item, place) => columnOf(inSelect, item, place));
+
+  const afterSelect = inSelect.within({ ...inSelect.place, aliases: aliasesOf([...select, ...statement.groupBy]) });
+  const inGroupBy = afterSelect.within({ name: 'GROUP BY' });
+  const columnNames = new Names<Expression>();
+  for (const [at, { name }] of columns.entries()) columnNames.set(name, select[at]!.expression);
+  const keys = statement.groupBy.map(({ expression }) =>
+    asComparable(inGroupBy.term(selected(scope, select, columnNames, expression))),
+  );
+  const having = statement.having && afterSelect.operand(statement.having);
+  const order = statement.orderBy.map(({ expression, isDescending, nullsFirst }) => {
+    const term = asSortable(afterSelect, selected(scope, select, columnNames, expression));
+    return { term, isDescending, nullsFirst };
+  });
+
+  const columnTerms = columns.map(({ term }) => term);
+  const orderTerms = order.map(({ term }) => term);
+  const aggregates = [...scope.aggregates.values()];
+  const isGrouped = keys.length > 0 || aggregates.length > 0 || having !== undefined;
+  if (isGrouped) {
+    const known = [...keys, ...aggregates.map(({ slot }): Term => ({ kind: 'slot', type: 'value', slot }))];
+    const used = [...columnTerms, ...(having ? [having] : []), ...orderTerms];
+    requireDetermined(scope, known, used, 'must be in GROUP BY, or inside an aggregate such as COUNT');
+  }
+  if (statement.isDistinct && order.length > 0) {
+    requireDetermined(scope, columnTerms, orderTerms, 'must be selected for ORDER BY to use it with DISTINCT');
+  }
+
+  return {
+    slotNames: scope.slotNames,
+    nodes,
+    links,
+    unnests,
+    conditions: where ? conjunctsOf(where) : [],
+    liveReads: scope.liveReads,
+    grouping: isGrouped ? { keys, aggregates } : undefined,
+    having,
+    isDistinct: statement.isDistinct,
+    columns,
+    order,
+    limit: statement.limit,
+    offset: statement.offset ?? 0,
+    notices: scope.notices,
+  };
+}

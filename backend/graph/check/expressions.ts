@@ -1,0 +1,211 @@
+import type { Json } from '../../contract/json';
+import { didYouMean } from '../../contract/suggest';
+import type { Case, Cast, Comparison, Like, Name } from '../../language/base/expression';
+import type { Span } from '../../language/base/source';
+import type { Expression, MissingLiteral } from '../../language/partiql/tree';
+import { fields } from '../../language/partiql/vocabulary';
+import { castTypes, parseNumber } from '../values/cast';
+import { likeMatcher } from '../../language/base/like';
+import { isNumeric } from '../values/value';
+import { checkCall } from './calls';
+import type { Names, Scope } from './scope';
+import { asValue, call, constant, type Element, type Operation, type Term } from './term';
+
+/** Where an expression stands, which decides what it may use. */
+export interface Place {
+  /** As an error names it: `WHERE`, `an aggregate`. */
+  readonly name: string;
+  readonly takesAggregates?: boolean;
+  readonly refusesLive?: boolean;
+  readonly aliases?: Names<Expression>;
+}
+
+const examples = new Map([
+  ['node', 'e.entityName'],
+  ['edge', 'r.relationshipName'],
+  ['path', 'path_length(p)'],
+]);
+
+function negated(isNegated: boolean, term: Term): Term {
+  return isNegated ? call('not', [term]) : term;
+}
+
+/** Turns the expressions of one place in a statement into terms. */
+export class ExpressionChecker {
+  constructor(
+    readonly scope: Scope,
+    readonly place: Place,
+  ) {}
+
+  within(place: Place): ExpressionChecker {
+    return new ExpressionChecker(this.scope, { aliases: this.place.aliases, ...place });
+  }
+
+  /** A term of any type. */
+  term(expression: Expression): Term {
+    this.scope.countExpression(expression.span);
+    switch (expression.kind) {
+      case 'missing':
+        return constant(undefined);
+      case 'null':
+        return constant(null);
+      case 'boolean':
+      case 'string':
+        return constant(expression.value);
+      case 'number':
+        return this.number(expression.text, expression.span);
+      case 'name':
+        return this.variable(expression);
+      case 'star':
+        throw this.scope.error(expression.span, '* is an argument of COUNT alone');
+      case 'list':
+        return this.list(expression.items);
+      case 'field':
+        return this.field(this.term(expression.operand), expression.field);
+      case 'index': {
+        const { operand, index } = expression;
+        if (index.kind !== 'string') return call('[]', [this.value(operand), this.operand(index)]);
+        return this.field(this.term(operand), { kind: 'name', name: index.value, quoted: true, span: index.span });
+      }
+      case 'call':
+        return checkCall(this, expression);
+      case 'sign':
+        return this.signed(expression.operator, this.operand(expression.operand));
+      case 'binary':
+        return this.apply(
+          expression.operator === '||' ? 'concat' : expression.operator,
+          expression.left,
+          expression.right,
+        );
+      case 'comparison':
+        return this.comparison(expression);
+      case 'is': {
+        const test = `is ${expression.test.toLowerCase()}` as Operation;
+        return negated(expression.negated, call(test, [this.value(expression.operand)]));
+      }
+      case 'in':
+        return negated(expression.negated, this.apply('in', expression.operand, expression.collection));
+      case 'like':
+        return negated(expression.negated, this.like(expression));
+      case 'between':
+        return negated(expression.negated, this.apply('between', expression.operand, expression.low, expression.high));
+      case 'not':
+        return this.apply('not', expression.operand);
+      case 'logical': {
+        const operands = expression.operands.map((operand) => this.operand(operand));
+        return call(expression.operator === 'AND' ? 'and' : 'or', operands);
+      }
+      case 'case':
+        return this.choice(expression);
+      case 'cast':
+        return this.cast(expression);
+    }
+  }
+
+  /** A value, for which a part of the graph gives its document. */
+  value(expression: Expression): Term {
+    return asValue(this.term(expression));
+  }
+
+  /** A value to compute with. A whole node there is a slip, and would silently match nothing. */
+  operand(expression: Expression, term = this.term(expression)): Term {
+    const example = examples.get(term.type);
+    if (example === undefined) return asValue(term);
+    const reason = `"${this.scope.textOf(expression.span)}" is a whole ${term.type}; use a part of it, as in ${example}`;
+    throw this.scope.error(expression.span, reason);
+  }
+
+  private apply(operation: Operation, ...operands: Expression[]): Term {
+    return call(
+      operation,
+      operands.map((operand) => this.operand(operand)),
+    );
+  }
+
+  private number(text: string, span: Span): Term {
+    const number = parseNumber(text);
+    if (number === undefined) throw this.scope.error(span, 'this number is too large');
+    return constant(number);
+  }
+
+  private signed(sign: '+' | '-', operand: Term): Term {
+    const isLiteral = sign === '-' && operand.kind === 'constant' && isNumeric(operand.value);
+    return isLiteral ? constant(operand.value === 0 ? 0 : -operand.value) : call(sign, [constant(0), operand]);
+  }
+
+  private variable(name: Name): Term {
+    const { scope, place } = this;
+    const term = scope.variables.get(name);
+    if (term?.kind === 'slot') return { ...term, span: name.span };
+    if (term?.kind === 'call') return { ...term, args: term.args.map((part) => this.counted(part, name.span)) };
+    const aliased = place.aliases?.get(name);
+    if (!aliased) throw scope.unknownVariable(name, place.aliases?.exact.keys() ?? []);
+    return this.within({ ...place, aliases: undefined }).term(aliased);
+  }
+
+  private counted(part: Term, span: Span): Term {
+    this.scope.countExpression(span);
+    return part.kind === 'slot' ? { ...part, span } : part;
+  }
+
+  private list(items: readonly Expression[]): Term {
+    const terms = items.map((item) => this.value(item));
+    const values = terms.map((term) => (term.kind === 'constant' ? term.value : undefined));
+    return values.includes(undefined) ? call('list', terms) : constant(values as Json[]);
+  }
+
+  private field(of: Term, { name, quoted, span }: Name): Term {
+    if (of.type === 'edges') {
+      const advice = 'name the relationship in the pattern, as in -[:feed]->+, or unnest the list, as in ", r AS hop"';
+      throw this.scope.error(span, `an edge with a quantifier is a list of edges, which has no fields; ${advice}`);
+    }
+    if (of.kind !== 'slot' || !Object.hasOwn(fields, of.type)) {
+      return call(quoted ? '[]' : '.', [asValue(of), constant(name)]);
+    }
+    const known: readonly string[] = fields[of.type as Element];
+    const found =
+      known.find((field) => field === name) ??
+      known.find((field) => !quoted && field.toLowerCase() === name.toLowerCase());
+    if (found === undefined) {
+      this.scope.notice(span, `no ${of.type} has a field named`, name, known);
+      return constant(undefined);
+    }
+    return { kind: 'field', type: found === 'components' || found === 'properties' ? found : 'value', of, name: found };
+  }
+
+  private comparison({ operator, left, right }: Comparison<MissingLiteral>): Term {
+    const [first, second] = [this.term(left), this.term(right)];
+    const comparesIdentity = first.type === second.type && examples.has(first.type) && ['=', '<>'].includes(operator);
+    return call(
+      operator,
+      comparesIdentity ? [first, second] : [this.operand(left, first), this.operand(right, second)],
+    );
+  }
+
+  private like({ operand, pattern, escape }: Like<MissingLiteral>): Term {
+    const { scope } = this;
+    if (escape?.kind === 'string' && [...escape.value].length !== 1) {
+      throw scope.error(escape.span, 'ESCAPE takes a single character');
+    }
+    if (pattern.kind === 'string' && pattern.value.length > scope.limits.likePatternLength) {
+      throw scope.limitError(pattern.span, 'likePatternLength', 'the LIKE pattern has too many characters');
+    }
+    if (pattern.kind === 'string' && escape?.kind === 'string' && !likeMatcher(pattern.value, escape.value)) {
+      throw scope.error(pattern.span, 'the pattern ends in its escape character; write that twice to match it');
+    }
+    return escape ? this.apply('like', operand, pattern, escape) : this.apply('like', operand, pattern);
+  }
+
+  private choice({ operand, branches, otherwise }: Case<MissingLiteral>): Term {
+    const args = branches.flatMap(({ when, result }) => [this.operand(when), this.value(result)]);
+    args.push(otherwise ? this.value(otherwise) : constant(null));
+    return operand ? call('case of', [this.operand(operand), ...args]) : call('case', args);
+  }
+
+  private cast({ operand, type: { name, span } }: Cast<MissingLiteral>): Term {
+    const type = castTypes.get(name.toUpperCase());
+    if (type) return this.apply(`cast ${type}`, operand);
+    const hint = didYouMean(name, castTypes.keys()) || '; CAST takes STRING, INTEGER, DOUBLE and BOOLEAN';
+    throw this.scope.error(span, `unknown type "${name}"${hint}`);
+  }
+}

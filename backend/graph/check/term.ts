@@ -1,0 +1,107 @@
+import { stringifyJson } from '../../contract/json';
+import type { Span } from '../../language/base/source';
+import type { fields, scalarFunctions } from '../../language/partiql/vocabulary';
+import type { CastType } from '../values/cast';
+import type { Ordering, Value } from '../values/value';
+
+/** What has fields of its own. Only a variable can stand for one. */
+export type Element = keyof typeof fields;
+
+/** What a term gives. Everything but `value` is a part of the graph, which `document` turns into a value. */
+export type Type = Element | 'path' | 'edges' | 'components' | 'properties' | 'value';
+
+export const itemTypes: ReadonlyMap<Type, Element> = new Map([
+  ['edges', 'edge'],
+  ['components', 'component'],
+  ['properties', 'property'],
+]);
+
+export type Operation =
+  | keyof typeof scalarFunctions
+  | Ordering
+  | `cast ${CastType}`
+  | `is ${'null' | 'missing' | 'true' | 'false'}`
+  | ('and' | 'or' | 'not' | '=' | '<>' | 'in' | 'like' | 'between' | '+' | '-' | '*' | '/' | '%')
+  /** The arguments are pairs of condition and result, then the result of ELSE; `case of` has its operand first. */
+  | ('case' | 'case of')
+  | 'list'
+  /** A step into a value: `.` takes a key in any letter case, `[]` an exact key or a place in a list. */
+  | ('.' | '[]')
+  /** The arguments are the first node, then each edge or list of edges. */
+  | 'path'
+  | ('document' | 'has_type' | 'property' | 'path_length');
+
+export interface Constant {
+  readonly kind: 'constant';
+  readonly type: 'value';
+  readonly value: Value;
+}
+
+/** A place in the row: a variable, an aggregate or a live value. */
+export interface Slot {
+  readonly kind: 'slot';
+  readonly type: Type;
+  readonly slot: number;
+  /** Where the statement names it. */
+  readonly span?: Span;
+}
+
+export interface Field {
+  readonly kind: 'field';
+  readonly type: Type;
+  readonly of: Slot;
+  readonly name: string;
+}
+
+export interface Call {
+  readonly kind: 'call';
+  readonly type: Type;
+  readonly name: Operation;
+  readonly args: readonly Term[];
+}
+
+/** An expression whose names are resolved and whose type is known. */
+export type Term = Constant | Slot | Field | Call;
+
+export function constant(value: Value): Constant {
+  return { kind: 'constant', type: 'value', value };
+}
+
+export function call(name: Operation, args: readonly Term[], type: Type = 'value'): Call {
+  return { kind: 'call', type, name, args };
+}
+
+export function asValue(term: Term): Term {
+  return term.type === 'value' ? term : call('document', [term]);
+}
+
+/** Nodes, edges and paths are told apart by their numbers, and all else by its value. */
+export function asComparable(term: Term): Term {
+  return term.type === 'node' || term.type === 'edge' || term.type === 'path' ? term : asValue(term);
+}
+
+export function partsOf(term: Term): readonly Term[] {
+  return term.kind === 'call' ? term.args : term.kind === 'field' ? [term.of] : [];
+}
+
+export function slotsOf(terms: readonly Term[], slots = new Set<number>()): Set<number> {
+  for (const term of terms) {
+    if (term.kind === 'slot') slots.add(term.slot);
+    else slotsOf(partsOf(term), slots);
+  }
+  return slots;
+}
+
+/** A text that two terms share when they are the same expression, wherever it is written. */
+export function identityOf(term: Term): string {
+  switch (term.kind) {
+    case 'constant':
+      return term.value === undefined ? 'missing' : stringifyJson(term.value);
+    case 'slot':
+      return `$${term.slot}`;
+    case 'field':
+      return `$${term.of.slot}.${term.name}`;
+    case 'call':
+      return `${term.name}(${term.args.map(identityOf).join()})`;
+  }
+}

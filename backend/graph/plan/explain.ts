@@ -1,0 +1,107 @@
+import { stringifyJson } from '../../contract/json';
+import type { Term } from '../check/term';
+import type { Lookup } from '../indexes/lookup';
+import { isAbsent, isList, type Value } from '../values/value';
+import type { Hop, Move, Plan, Reach, Stage, Walk } from './plan';
+
+const INFIXES = new Set(['and', 'or', '=', '<>', '<', '<=', '>', '>=', 'in', '+', '-', '*', '/', '%']);
+
+function literal(value: Value): string {
+  if (isAbsent(value)) return value === null ? 'NULL' : 'MISSING';
+  if (isList(value)) return `(${value.map(literal).join(', ')})`;
+  return typeof value === 'string' ? `'${value.replaceAll("'", "''")}'` : stringifyJson(value);
+}
+
+function describeLookup(lookup: Lookup): string {
+  switch (lookup.kind) {
+    case 'union':
+      return lookup.parts.map(describeLookup).join(' or ');
+    case 'range': {
+      const bounds = lookup.bounds.map(({ operator, value }) => `${operator} ${literal(value)}`);
+      return `property ${lookup.propertyName} ${bounds.join(' and ')}`;
+    }
+    case 'value':
+      return `${lookup.propertyName === undefined ? 'any property' : `property ${lookup.propertyName}`} ${literal(lookup.keys)}`;
+    default:
+      return `${lookup.kind} ${literal(lookup.keys)}`;
+  }
+}
+
+class Explainer {
+  constructor(private readonly slotNames: readonly string[]) {}
+
+  terms(terms: readonly Term[], separator = ', '): string {
+    return terms.map((term) => this.term(term, separator !== ', ' && terms.length > 1)).join(separator);
+  }
+
+  move(move: Move): string {
+    const name = this.name(move.slot);
+    switch (move.kind) {
+      case 'scan':
+        return move.lookup ? `look up ${name} by ${describeLookup(move.lookup)}` : `scan ${name}`;
+      case 'unnest':
+        return `unnest ${this.term(move.source)} as ${name}`;
+      case 'hop':
+        return `follow ${this.pattern(move)}`;
+      case 'walk':
+        return `walk every path ${this.pattern(move)}`;
+      case 'reach': {
+        const goal = move.goal === undefined ? '' : ` until ${this.name(move.goal)}`;
+        return `search breadth first ${this.pattern(move)}${goal}${move.isShared ? ', once for all rows' : ''}`;
+      }
+    }
+  }
+
+  stage(stage: Stage): string {
+    switch (stage.kind) {
+      case 'fetch':
+        return `fetch ${stage.reads.map(({ slot }) => this.name(slot)).join(', ')}`;
+      case 'filter':
+        return `filter ${this.terms(stage.conditions, ' AND ')}`;
+      case 'group': {
+        const aggregates = stage.aggregates.map(({ slot }) => this.name(slot)).join(', ');
+        return `group${stage.keys.length ? ` by ${this.terms(stage.keys)}` : ''}${aggregates && ` for ${aggregates}`}`;
+      }
+      case 'distinct':
+        return `distinct ${this.terms(stage.keys)}`;
+      case 'sort': {
+        const keys = stage.order.map(({ term, isDescending }) => this.term(term) + (isDescending ? ' DESC' : ''));
+        return `sort by ${keys.join(', ')}${stage.keep === undefined ? '' : `, keeping ${stage.keep}`}`;
+      }
+      case 'slice':
+        return `skip ${stage.offset}, take ${stage.limit ?? 'all'}`;
+    }
+  }
+
+  private name(slot: number): string {
+    return this.slotNames[slot]!;
+  }
+
+  private pattern(move: Hop | Walk | Reach): string {
+    const { from, slot, direction, names, edge } = move;
+    const inside = `${edge === undefined ? '' : this.name(edge)}${names ? `:${names.join('|')}` : ''}`;
+    const arrow = `${direction === 'in' ? '<' : ''}-[${inside}]-${direction === 'out' ? '>' : ''}`;
+    const hops = move.kind === 'hop' ? '' : `{${move.min},${move.max ?? ''}}`;
+    return `(${this.name(from)})${arrow}${hops}(${this.name(slot)})`;
+  }
+
+  private term(term: Term, isOperand = false): string {
+    if (term.kind === 'constant') return literal(term.value);
+    if (term.kind === 'slot') return this.name(term.slot);
+    if (term.kind === 'field') return `${this.name(term.of.slot)}.${term.name}`;
+    if (!INFIXES.has(term.name)) return `${term.name}(${this.terms(term.args)})`;
+    const text = this.terms(term.args, ` ${term.name.toUpperCase()} `);
+    return isOperand ? `(${text})` : text;
+  }
+}
+
+/** A line for each step and stage, in the order that a row passes them. */
+export function explain({ slotNames, steps, fullSteps, stages, columns }: Plan): string[] {
+  const explainer = new Explainer(slotNames);
+  const stepLines = steps.map(({ move, conditions }, at) => {
+    const where = conditions.length > 0 ? ` where ${explainer.terms(conditions, ' AND ')}` : '';
+    return `${explainer.move(move)}${where}${at < fullSteps ? '' : ', to the first match'}`;
+  });
+  const selected = explainer.terms(columns.map(({ term }) => term));
+  return [...stepLines, ...stages.map((stage) => explainer.stage(stage)), `select ${selected}`];
+}

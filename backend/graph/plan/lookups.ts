@@ -1,0 +1,138 @@
+import type { Query } from '../check/query';
+import { slotsOf, type Call, type Field, type Term } from '../check/term';
+import type { Lookup } from '../indexes/lookup';
+import { isList, isScalar, type Ordering, type Scalar } from '../values/value';
+
+export type Estimate = (lookup: Lookup) => number;
+
+/** Nodes among which are all that meet a condition. If `isExact`, they all meet it. */
+export interface Access {
+  readonly lookup: Lookup;
+  readonly isExact: boolean;
+}
+
+const mirrored = new Map<string, Ordering>([
+  ['<', '>'],
+  ['<=', '>='],
+  ['>', '<'],
+  ['>=', '<='],
+]);
+
+const fieldIndexes = new Map<string, 'id' | 'name' | 'type'>([
+  ['entityId', 'id'],
+  ['entityName', 'name'],
+  ['componentTypeId', 'type'],
+]);
+
+function scalarIn(term: Term | undefined): Scalar | undefined {
+  return term?.kind === 'constant' && isScalar(term.value) ? term.value : undefined;
+}
+
+/** Reads `x = 1`, `1 = x` and `x IN (1, 2)`. */
+export function equalityIn(condition: Term): { subject: Term; keys: readonly Scalar[] } | undefined {
+  if (condition.kind !== 'call') return undefined;
+  const [left, right] = condition.args;
+  if (condition.name === 'in' && right?.kind === 'constant' && isList(right.value) && right.value.every(isScalar)) {
+    return { subject: left!, keys: right.value };
+  }
+  if (condition.name !== '=') return undefined;
+  const [subject, key] = left?.kind === 'constant' ? [right!, scalarIn(left)] : [left!, scalarIn(right)];
+  return key === undefined ? undefined : { subject, keys: [key] };
+}
+
+/** Finds the look-ups that can stand in for a scan, from the conditions that concern a single node. */
+export class Lookups {
+  /** For the slot of a node, or of a component or property unnested from one: that node. */
+  private readonly owners = new Map<number, number>();
+
+  constructor(
+    { nodes, unnests }: Query,
+    private readonly estimate: Estimate,
+  ) {
+    for (const node of nodes) this.owners.set(node, node);
+    for (const { slot, source } of unnests) {
+      const owner = source.kind === 'field' && source.type !== 'value' ? this.owners.get(source.of.slot) : undefined;
+      if (owner !== undefined) this.owners.set(slot, owner);
+    }
+  }
+
+  /** The one node that a condition is about, if there is one. */
+  ownerOf(condition: Term): number | undefined {
+    const owners = new Set([...slotsOf([condition])].map((slot) => this.owners.get(slot)));
+    return owners.size === 1 ? [...owners][0] : undefined;
+  }
+
+  /** The narrowest look-up for conditions that all hold, and the condition that it comes from. */
+  best(conditions: readonly Term[]): (Access & { readonly condition: Term; readonly size: number }) | undefined {
+    const propertyNames = new Map<number, string>();
+    for (const { subject, keys } of conditions.flatMap((condition) => equalityIn(condition) ?? [])) {
+      if (subject.kind !== 'field' || subject.name !== 'propertyName' || keys.length !== 1) continue;
+      propertyNames.set(subject.of.slot, String(keys[0]));
+    }
+    let best: ReturnType<Lookups['best']>;
+    for (const condition of conditions) {
+      const access = condition.kind === 'call' ? this.accessFor(condition, propertyNames) : undefined;
+      const size = access ? this.estimate(access.lookup) : Infinity;
+      if (access && size < (best?.size ?? Infinity)) best = { ...access, condition, size };
+    }
+    return best;
+  }
+
+  private accessFor(condition: Call, propertyNames: ReadonlyMap<number, string>): Access | undefined {
+    const [first, second] = condition.args;
+    if (condition.name === 'or') return this.union(condition.args);
+    if (condition.name === 'and') {
+      const part = this.best(condition.args);
+      return part && { lookup: part.lookup, isExact: false };
+    }
+    if (condition.name === 'has_type' && second?.kind === 'constant') {
+      return { lookup: { kind: 'type', keys: second.value as string[] }, isExact: first?.type === 'node' };
+    }
+    const equality = equalityIn(condition);
+    if (!equality) return rangeFor(condition, propertyNames);
+    const { subject, keys } = equality;
+    const kind = subject.kind === 'field' ? fieldIndexes.get(subject.name) : undefined;
+    if (kind) return { lookup: { kind, keys }, isExact: kind !== 'type' };
+    const property = propertyIn(subject, propertyNames);
+    return property && { lookup: { kind: 'value', ...property, keys }, isExact: false };
+  }
+
+  private union(alternatives: readonly Term[]): Access | undefined {
+    const parts: Access[] = [];
+    for (const alternative of alternatives) {
+      const part = this.best([alternative]);
+      if (!part) return undefined;
+      parts.push(part);
+    }
+    const lookup: Lookup = { kind: 'union', parts: parts.map(({ lookup }) => lookup) };
+    return { lookup, isExact: parts.every(({ isExact }) => isExact) };
+  }
+}
+
+function isPropertyValue(term: Term): term is Field {
+  return term.kind === 'field' && term.name === 'propertyValue';
+}
+
+/** Whether a term is the value of a property, and of which one if the conditions tell. */
+function propertyIn(term: Term, propertyNames: ReadonlyMap<number, string>): { propertyName?: string } | undefined {
+  if (isPropertyValue(term)) return { propertyName: propertyNames.get(term.of.slot) };
+  const name = term.kind === 'call' && term.name === 'property' ? scalarIn(term.args[1]) : undefined;
+  return typeof name === 'string' ? { propertyName: name } : undefined;
+}
+
+function rangeFor({ name, args }: Call, propertyNames: ReadonlyMap<number, string>): Access | undefined {
+  const [left, right, high] = args;
+  const mirror = mirrored.get(name);
+  if (!left || !right || !(mirror || name === 'between')) return undefined;
+  const isMirrored = mirror && left.kind === 'constant';
+  const limits: [Ordering, Scalar | undefined][] = mirror
+    ? [isMirrored ? [mirror, scalarIn(left)] : [name as Ordering, scalarIn(right)]]
+    : [
+        ['>=', scalarIn(right)],
+        ['<=', scalarIn(high)],
+      ];
+  const bounds = limits.flatMap(([operator, value]) => (value === undefined ? [] : { operator, value }));
+  const propertyName = propertyIn(isMirrored ? right : left, propertyNames)?.propertyName;
+  if (propertyName === undefined || bounds.length === 0) return undefined;
+  return { lookup: { kind: 'range', propertyName, bounds }, isExact: false };
+}

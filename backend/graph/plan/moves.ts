@@ -1,0 +1,135 @@
+import type { Link, Query, Unnest } from '../check/query';
+import { call, slotsOf, type Slot, type Term } from '../check/term';
+import type { Hop, Move } from './plan';
+import type { Start } from './starts';
+
+const opposite = { out: 'in', in: 'out', any: 'any' } as const;
+
+/** Passing on a row to a further step costs about as much as trying this many nodes. */
+const ROW_COST = 5;
+
+function least<Item>(items: Iterable<Item>, costOf: (item: Item) => number): Item | undefined {
+  let best: Item | undefined;
+  let bestCost = Infinity;
+  for (const item of items) {
+    const cost = costOf(item);
+    if (cost < bestCost) [best, bestCost] = [item, cost];
+  }
+  return best;
+}
+
+function nodeAt(slot: number): Slot {
+  return { kind: 'slot', type: 'node', slot };
+}
+
+/** What the rest of a statement needs from its match. */
+export interface Needs {
+  /** Every slot that a condition, an unnesting, a stage or a column reads. */
+  readonly slots: ReadonlySet<number>;
+  /** Whether the answer is the same however often a row is repeated. */
+  readonly ignoresRepeats: boolean;
+}
+
+/** Orders the parts of a FROM clause: from the most selective node, along the links to the most selective next. */
+export class MoveOrder {
+  readonly moves: Move[] = [];
+  readonly slotNames: string[];
+  /** Conditions that close a cycle, and those that a look-up has made needless. */
+  readonly added: Term[] = [];
+  readonly covered = new Set<Term | undefined>();
+  private readonly bound = new Set<number>();
+  private readonly links: Set<Link>;
+  private readonly unnests: Set<Unnest>;
+
+  constructor(
+    query: Query,
+    links: readonly Link[],
+    private readonly starts: ReadonlyMap<number, Start>,
+    private readonly needs: Needs,
+  ) {
+    this.slotNames = [...query.slotNames];
+    this.links = new Set(links);
+    this.unnests = new Set(query.unnests);
+    for (;;) {
+      const link = least(this.links, (link) => this.costOfLink(link));
+      const node = link ? undefined : least(query.nodes, (node) => this.costOfStart(node));
+      if (link) this.follow(link);
+      else if (node !== undefined) this.scan(node);
+      else break;
+    }
+    for (const unnest of this.unnests) this.moves.push({ kind: 'unnest', ...unnest });
+  }
+
+  private costOfStart(node: number): number {
+    if (this.bound.has(node)) return Infinity;
+    const { tried, passing } = this.starts.get(node)!;
+    // Between equals, start where the edges leave: a node has one parent, and any number of children.
+    const leaves = [...this.links].some((link) => node === (link.direction === 'in' ? link.right : link.left));
+    return tried + ROW_COST * passing + (leaves ? 0 : 0.5);
+  }
+
+  private costOfLink({ left, right, hops }: Link): number {
+    const open = [left, right].filter((node) => !this.bound.has(node));
+    if (open.length === 2) return Infinity;
+    const rows = open[0] === undefined ? 0 : 1 + this.starts.get(open[0])!.passing;
+    return hops ? 10 * rows + 1 : rows;
+  }
+
+  private scan(slot: number): void {
+    const { lookup, covered } = this.starts.get(slot)!;
+    this.moves.push({ kind: 'scan', slot, lookup });
+    this.covered.add(covered);
+    this.bind(slot);
+  }
+
+  /** A node's components and properties are unnested at once if they can rule it out, and otherwise last. */
+  private bind(node: number): void {
+    if (this.bound.has(node)) return;
+    this.bound.add(node);
+    if (this.unnests.size === 0) return;
+    const wanted = slotsOf(this.starts.get(node)!.conditions);
+    const unnests = [...this.unnests];
+    for (const { slot, source } of unnests.toReversed()) if (wanted.has(slot)) slotsOf([source], wanted);
+    for (const unnest of unnests.filter(({ slot }) => wanted.has(slot))) {
+      this.unnests.delete(unnest);
+      this.moves.push({ kind: 'unnest', ...unnest });
+    }
+  }
+
+  private follow(link: Link): void {
+    this.links.delete(link);
+    const isReversed = !this.bound.has(link.left);
+    const [from, to] = isReversed ? [link.right, link.left] : [link.left, link.right];
+    const direction = isReversed ? opposite[link.direction] : link.direction;
+    const edge = this.needs.slots.has(link.edge) ? link.edge : undefined;
+    const { hops, names } = link;
+    const searches = hops && (link.isShortest || (this.needs.ignoresRepeats && edge === undefined));
+    // A search that knows its goal ends as soon as it is there.
+    if (searches && !this.bound.has(to) && this.starts.get(to)!.tried <= 1) this.scan(to);
+    const goal = this.bound.has(to) ? to : undefined;
+    const slot = goal === undefined ? to : this.newSlot(`${this.slotNames[to]}'`);
+    const expansion: Omit<Hop, 'kind'> = { from, slot, direction, names, edge };
+
+    if (!hops) {
+      this.moves.push({ kind: 'hop', ...expansion });
+    } else if (!searches) {
+      this.moves.push({ kind: 'walk', ...expansion, ...hops, isReversed, reusesEdges: hops.max !== undefined });
+    } else if (hops.max !== undefined || hops.min <= 1) {
+      this.moves.push({ kind: 'reach', ...expansion, ...hops, isReversed, goal, isShared: false });
+    } else {
+      // Which nodes lie `min` or more unrepeated edges away depends on the first `min` edges, and on no later ones.
+      const { min } = hops;
+      const [middle, avoid] = [this.newSlot(), link.edge];
+      this.moves.push(
+        { kind: 'walk', ...expansion, slot: middle, edge: avoid, min, max: min, isReversed, reusesEdges: false },
+        { kind: 'reach', ...expansion, from: middle, min: 0, isReversed, goal, avoid, isShared: false },
+      );
+    }
+    if (goal !== undefined && !searches) this.added.push(call('=', [nodeAt(slot), nodeAt(goal)]));
+    this.bind(to);
+  }
+
+  private newSlot(name = `_${this.slotNames.length}`): number {
+    return this.slotNames.push(name) - 1;
+  }
+}

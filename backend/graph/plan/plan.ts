@@ -1,0 +1,82 @@
+import type { Direction } from '../../language/partiql/tree';
+import type { Column, Grouping, LiveRead, Order, Unnest } from '../check/query';
+import type { Term } from '../check/term';
+import type { Lookup } from '../indexes/lookup';
+
+/** Binds a node to each that a look-up gives, or without one to every node. */
+export interface Scan {
+  readonly kind: 'scan';
+  readonly slot: number;
+  readonly lookup?: Lookup;
+}
+
+interface Expansion {
+  readonly from: number;
+  /** The slot for the node at the far end. */
+  readonly slot: number;
+  /** As seen from `from`. */
+  readonly direction: Direction;
+  readonly names?: readonly string[];
+  /** The slot for the edge, or for the list of edges; absent where nothing reads it. */
+  readonly edge?: number;
+}
+
+interface Repetition extends Expansion {
+  readonly min: number;
+  readonly max?: number;
+  /** Whether it runs against the order in which the pattern is written. */
+  readonly isReversed: boolean;
+}
+
+/** Follows one edge. */
+export interface Hop extends Expansion {
+  readonly kind: 'hop';
+}
+
+/** Follows edges depth first, and gives every path. */
+export interface Walk extends Repetition {
+  readonly kind: 'walk';
+  readonly reusesEdges: boolean;
+}
+
+/** Follows edges breadth first, and gives each node that it reaches once, with a shortest path to it. */
+export interface Reach extends Repetition {
+  readonly kind: 'reach';
+  /** The slot of the only node that is wanted. */
+  readonly goal?: number;
+  /** The slot of a list of edges that it may not use. */
+  readonly avoid?: number;
+  /** Whether a node that an earlier row has reached may be left out. */
+  readonly isShared: boolean;
+}
+
+export interface UnnestStep extends Unnest {
+  readonly kind: 'unnest';
+}
+
+export type Move = Scan | Hop | Walk | Reach | UnnestStep;
+
+/** One of the nested loops that match a pattern. A row goes on to the next if it meets all the conditions. */
+export interface Step {
+  readonly move: Move;
+  readonly conditions: readonly Term[];
+}
+
+/** What is done with the rows that match, in order. */
+export type Stage =
+  | { readonly kind: 'fetch'; readonly reads: readonly LiveRead[] }
+  | { readonly kind: 'filter'; readonly conditions: readonly Term[] }
+  | ({ readonly kind: 'group' } & Grouping)
+  | { readonly kind: 'distinct'; readonly keys: readonly Term[] }
+  /** Only the first `keep` rows will be read. */
+  | { readonly kind: 'sort'; readonly order: readonly Order[]; readonly keep?: number }
+  | { readonly kind: 'slice'; readonly offset: number; readonly limit?: number };
+
+export interface Plan {
+  readonly slotNames: readonly string[];
+  readonly steps: readonly Step[];
+  /** How many steps run in full. The rest bind nothing that the answer depends on, and stop at their first match. */
+  readonly fullSteps: number;
+  readonly stages: readonly Stage[];
+  readonly columns: readonly Column[];
+}

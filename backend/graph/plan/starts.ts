@@ -1,0 +1,57 @@
+import type { Link, Query } from '../check/query';
+import type { Term } from '../check/term';
+import type { Lookup } from '../indexes/lookup';
+import { Lookups, type Estimate } from './lookups';
+
+export interface Statistics {
+  readonly nodeCount: number;
+  readonly estimate: Estimate;
+}
+
+/** How a node would be found if matching started at it. */
+export interface Start {
+  readonly lookup?: Lookup;
+  /** The condition that the look-up makes needless. */
+  readonly covered?: Term;
+  /** The conditions that concern this node alone. */
+  readonly conditions: readonly Term[];
+  /** About how many nodes would be tried, and how many of them would pass. */
+  readonly tried: number;
+  readonly passing: number;
+}
+
+/** The share of nodes that is taken to pass conditions which no index can count. */
+const GUESSED_SHARE = 0.1;
+
+/** The names of which a node must have an outgoing edge to take part in a link. */
+function requiredEdges({ left, right, direction, names, hops }: Link, node: number): Lookup | undefined {
+  const leaves = (direction === 'out' && left === node) || (direction === 'in' && right === node);
+  return leaves && names && hops?.min !== 0 ? { kind: 'relationship', keys: names } : undefined;
+}
+
+export function findStarts(
+  query: Query,
+  links: readonly Link[],
+  conditions: readonly Term[],
+  { nodeCount, estimate }: Statistics,
+): Map<number, Start> {
+  const lookups = new Lookups(query, estimate);
+  const owned = new Map<number | undefined, Term[]>(query.nodes.map((node) => [node, []]));
+  for (const condition of conditions) owned.get(lookups.ownerOf(condition))?.push(condition);
+
+  const startAt = (node: number): Start => {
+    const own = owned.get(node)!;
+    const best = lookups.best(own);
+    let way: Pick<Start, 'lookup' | 'covered' | 'tried'> = { tried: nodeCount };
+    if (best && best.size <= nodeCount) {
+      way = { lookup: best.lookup, covered: best.isExact ? best.condition : undefined, tried: best.size };
+    }
+    for (const lookup of links.flatMap((link) => requiredEdges(link, node) ?? [])) {
+      const tried = estimate(lookup);
+      if (tried < way.tried / 2) way = { lookup, tried };
+    }
+    const isGuessed = own.length > (best && way.lookup === best.lookup ? 1 : 0);
+    return { ...way, conditions: own, passing: way.tried * (isGuessed ? GUESSED_SHARE : 1) };
+  };
+  return new Map(query.nodes.map((node) => [node, startAt(node)]));
+}

@@ -1,0 +1,106 @@
+import type { Json } from '../../contract/json';
+import type { fields } from '../../language/partiql/vocabulary';
+import { entityArn } from '../../twin/arns';
+import type { Component, Entity, Property } from '../../twin/model';
+import { plainValue } from '../../twin/values';
+import type { Element, Field, Type } from '../check/term';
+import {
+  componentDocument,
+  definitionDocument,
+  edgeDocument,
+  isShown,
+  nodeDocument,
+  pathDocument,
+  propertyDocument,
+} from '../documents';
+import type { Snapshot } from '../indexes/snapshot';
+import type { Edge, Path } from '../result';
+import type { Value } from '../values/value';
+import type { Evaluate } from './context';
+
+interface Held {
+  node: number;
+  edge: number;
+  component: Component;
+  property: Property;
+}
+
+type Reader<Subject> = (subject: Subject, snapshot: Snapshot) => unknown;
+
+const readers: { readonly [Kind in Element]: Record<(typeof fields)[Kind][number], Reader<Held[Kind]>> } = {
+  node: {
+    entityId: (node, snapshot) => snapshot.entityId(node),
+    entityName: (node, snapshot) => snapshot.entity(node).entityName,
+    description: (node, snapshot) => snapshot.entity(node).description,
+    parentEntityId: (node, snapshot) => snapshot.entity(node).parentEntityId,
+    workspaceId: (node, snapshot) => snapshot.entity(node).workspaceId,
+    arn: (node, snapshot) => entityArn(snapshot.entity(node)),
+    creationDate: (node, snapshot) => snapshot.entity(node).createdAt,
+    lastUpdateDate: (node, snapshot) => snapshot.entity(node).updatedAt,
+    components: (node, snapshot) => snapshot.entity(node).components,
+  },
+  edge: {
+    relationshipName: (edge, snapshot) => snapshot.relationshipName(edge),
+    sourceEntityId: (edge, snapshot) => snapshot.entityId(snapshot.edges.source(edge)),
+    targetEntityId: (edge, snapshot) => snapshot.entityId(snapshot.edges.target(edge)),
+    sourceComponentName: (edge, snapshot) => snapshot.edge(edge).sourceComponentName,
+    sourceComponentTypeId: (edge, snapshot) => snapshot.edge(edge).sourceComponentTypeId,
+    targetComponentName: (edge, snapshot) => snapshot.edge(edge).targetComponentName,
+  },
+  component: {
+    componentName: (component) => component.componentName,
+    componentTypeId: (component) => component.type.componentTypeId,
+    description: (component) => component.description,
+    properties: (component) => component.properties().filter(isShown),
+  },
+  property: {
+    propertyName: (property) => property.propertyName,
+    propertyValue: ({ value }) => value && plainValue(value),
+    definition: (property) => definitionDocument(property.definition),
+  },
+};
+
+export function readField({ of: { type, slot }, name }: Field, snapshot: Snapshot): Evaluate<unknown> {
+  const read = (readers[type as Element] as Record<string, Reader<unknown>>)[name]!;
+  return (row) => read(row[slot], snapshot);
+}
+
+/** The static value of a property, from the first component that has one. */
+export function propertyOf(entity: Entity, name: string, componentName: string | undefined): Value {
+  for (const component of entity.components) {
+    if (componentName !== undefined && component.componentName !== componentName) continue;
+    const property = component.property(name);
+    if (property?.value && isShown(property)) return plainValue(property.value);
+  }
+  return undefined;
+}
+
+export function pathOf(numbers: readonly number[], snapshot: Snapshot, edgeOf: (edge: number) => Edge): Path {
+  let node = numbers[0]!;
+  const nodes = numbers.map((edge, at) =>
+    snapshot.entity(at === 0 ? node : (node = snapshot.edges.opposite(edge, node))),
+  );
+  return { nodes, edges: numbers.slice(1).map(edgeOf) };
+}
+
+/** Turns a part of the graph into a value. */
+export function documentOf(type: Exclude<Type, 'value'>, held: unknown, snapshot: Snapshot): Json {
+  switch (type) {
+    case 'node':
+      return nodeDocument(snapshot.entity(held as number));
+    case 'edge':
+      return edgeDocument(snapshot.edge(held as number));
+    case 'path':
+      return pathDocument(pathOf(held as number[], snapshot, (edge) => snapshot.edge(edge)));
+    case 'component':
+      return componentDocument(held as Component);
+    case 'property':
+      return propertyDocument(held as Property);
+    case 'edges':
+      return (held as number[]).map((edge) => edgeDocument(snapshot.edge(edge)));
+    case 'components':
+      return (held as Component[]).map(componentDocument);
+    case 'properties':
+      return (held as Property[]).map(propertyDocument);
+  }
+}

@@ -1,0 +1,189 @@
+import { isJsonObject, type Json } from '../../contract/json';
+import { limitError } from '../../contract/limits';
+import type { Component } from '../../twin/model';
+import type { Call, Constant, Term, Type } from '../check/term';
+import { arithmetic } from '../values/arithmetic';
+import { casts, type CastType } from '../values/cast';
+import { strictFunctions, type StrictFunction } from '../values/functions';
+import { equals, isAbsent, isList, isNumeric, unknownOf, weightOf, type Value } from '../values/value';
+import type { Context, Evaluate } from './context';
+import { documentOf, propertyOf, readField } from './elements';
+import type { Meter } from './meter';
+import { connective, equality, like, membership, not, ordering } from './predicates';
+
+/** The bytes of a value that take about one unit of work to go through. */
+const BYTES_PER_UNIT = 32;
+
+function applyStrictly({ accepts, apply, lengthOf }: StrictFunction, args: Evaluate[], meter: Meter): Evaluate {
+  const tests = args.map((_, at) => accepts[at] ?? accepts.at(-1)!);
+  return (row) => {
+    const values = args.map((arg) => arg(row));
+    if (values.includes(undefined)) return undefined;
+    if (values.includes(null)) return null;
+    if (!values.every((value, at) => tests[at]!(value))) return undefined;
+    if (lengthOf && lengthOf(...(values as never[])) > meter.limits.computedStringLength) {
+      throw limitError(meter.limits, 'computedStringLength', 'the statement builds a string with too many characters');
+    }
+    for (const value of values) if (typeof value === 'string') meter.spend(value.length / BYTES_PER_UNIT);
+    return apply(...(values as never[]));
+  };
+}
+
+function stepInto(value: Value, step: Value, ignoresCase: boolean): Value {
+  if (isList(value)) return typeof step === 'number' ? value[step] : undefined;
+  if (!isJsonObject(value) || typeof step !== 'string') return undefined;
+  if (Object.hasOwn(value, step)) return value[step];
+  const key = ignoresCase ? Object.keys(value).find((key) => key.toLowerCase() === step.toLowerCase()) : undefined;
+  return key === undefined ? undefined : value[key];
+}
+
+function choose(branches: readonly Evaluate[], operand?: Evaluate): Evaluate {
+  return (row) => {
+    const subject = operand ? operand(row) : true;
+    let at = 0;
+    while (at < branches.length - 1 && equals(subject, branches[at]!(row)) !== true) at += 2;
+    return branches[Math.min(at + 1, branches.length - 1)]!(row);
+  };
+}
+
+function coalesce(args: readonly Evaluate[]): Evaluate {
+  return (row) => {
+    for (const arg of args) {
+      const value = arg(row);
+      if (!isAbsent(value)) return value;
+    }
+    return null;
+  };
+}
+
+function hasType([subject, types]: readonly Term[], context: Context): Evaluate {
+  const wanted = new Set((types as Constant).value as string[]);
+  const matches = (component: Component): boolean => wanted.has(component.type.componentTypeId);
+  const held = compile<unknown>(subject!, context);
+  if (subject!.type === 'component') return (row) => matches(held(row) as Component);
+  return (row) => context.snapshot.entity(held(row) as number).components.some(matches);
+}
+
+function property([node, name, component]: readonly Evaluate[], { snapshot }: Context): Evaluate {
+  return (row) => {
+    const propertyName = name!(row);
+    const componentName = component?.(row);
+    if (typeof propertyName !== 'string' || (component && typeof componentName !== 'string')) return undefined;
+    return propertyOf(snapshot.entity(node!(row) as number), propertyName, componentName as string | undefined);
+  };
+}
+
+/** Counts the work of making a value whose size depends on the twin. */
+function metered(evaluate: Evaluate, meter: Meter): Evaluate {
+  return (row) => {
+    const value = evaluate(row);
+    if (typeof value === 'object') meter.spend(weightOf(value) / BYTES_PER_UNIT);
+    return value;
+  };
+}
+
+function compileCall({ name, args: terms }: Call, context: Context): Evaluate {
+  const { snapshot, meter } = context;
+  if (name === 'has_type') return hasType(terms, context);
+  const args = terms.map((term) => compile(term, context));
+  const [first, second, third] = args as [Evaluate, Evaluate, Evaluate];
+  switch (name) {
+    case 'and':
+    case 'or':
+      return connective(name === 'or', args);
+    case 'not':
+      return not(first);
+    case '=':
+    case '<>':
+      return equality(name === '=', first, second);
+    case '<':
+    case '<=':
+    case '>':
+    case '>=':
+      return ordering(name, first, second);
+    case 'between': {
+      // The operand is computed once, or each BETWEEN inside another would double the work.
+      let value: Value;
+      const low = ordering('>=', (row) => (value = first(row)), second);
+      return connective(false, [low, ordering('<=', () => value, third)]);
+    }
+    case 'in':
+      return membership(first, second, terms[1]!);
+    case 'like':
+      return like(args, meter);
+    case 'is null':
+      return (row) => isAbsent(first(row));
+    case 'is missing':
+      return (row) => first(row) === undefined;
+    case 'is true':
+    case 'is false':
+      return (row) => first(row) === (name === 'is true');
+    case '+':
+    case '-':
+    case '*':
+    case '/':
+    case '%':
+      return (row) => {
+        const [left, right] = [first(row), second(row)];
+        return isNumeric(left) && isNumeric(right) ? arithmetic[name](left, right) : unknownOf(left, right);
+      };
+    case 'cast string':
+    case 'cast integer':
+    case 'cast double':
+    case 'cast boolean':
+      return applyStrictly(casts[name.slice('cast '.length) as CastType], args, meter);
+    case 'case':
+      return choose(args);
+    case 'case of':
+      return choose(args.slice(1), first);
+    case 'coalesce':
+      return coalesce(args);
+    case 'nullif':
+      return (row) => {
+        const value = first(row);
+        return equals(value, second(row)) ? null : value;
+      };
+    case 'list':
+      return (row) => args.map((arg) => arg(row) ?? null);
+    case '.':
+    case '[]':
+      return (row) => stepInto(first(row), second(row), name === '.');
+    case 'path':
+      return metered((row) => ([] as Json[]).concat(...args.map((arg) => arg(row) as Json)), meter);
+    case 'path_length':
+      return (row) => (first(row) as number[]).length - 1;
+    case 'property':
+      return metered(property(args, context), meter);
+    case 'document':
+      return metered((row) => documentOf(terms[0]!.type as Exclude<Type, 'value'>, first(row), snapshot), meter);
+    default:
+      return applyStrictly(strictFunctions[name], args, meter);
+  }
+}
+
+/**
+ * Turns a term into a function of the row. As in PartiQL's permissive mode, an operand of the wrong type gives MISSING
+ * and never an error, so the order in which conditions are tried cannot change the answer.
+ */
+export function compile<Result = Value>(term: Term, context: Context): Evaluate<Result> {
+  switch (term.kind) {
+    case 'constant': {
+      const { value } = term;
+      return () => value as Result;
+    }
+    case 'slot': {
+      const { slot } = term;
+      return (row) => row[slot] as Result;
+    }
+    case 'field':
+      return readField(term, context.snapshot) as Evaluate<Result>;
+    case 'call':
+      return compileCall(term, context) as Evaluate<Result>;
+  }
+}
+
+/** Gives true where all the conditions are true. */
+export function compileConditions(conditions: readonly Term[], context: Context): Evaluate {
+  const compiled = conditions.map((condition) => compile(condition, context));
+  return compiled.length === 1 ? compiled[0]! : connective(false, compiled);
+}

@@ -1,0 +1,80 @@
+import { TwinscopeError } from '../../contract/error';
+import type { LiveRead } from '../check/query';
+import type { LiveRequest } from '../result';
+import { weightOf, type Value } from '../values/value';
+import { isRow, weightOfRow, type Context, type Row, type Rows } from './context';
+import { compile } from './evaluate';
+
+/** How many values are asked for at once. A remote store bills by the call, so a batch is large. */
+const BATCH_VALUES = 2000;
+/** How many rows may wait for them. */
+const BATCH_ROWS = 20_000;
+const ANSWER_BYTES = 128;
+
+/** A live value, which all the rows that ask for it share. */
+interface Answer {
+  value?: Value;
+}
+
+const MISSING: Answer = {};
+
+/** Reads live values in batches, and each of them once, so that all rows of an entity agree. */
+export class LiveReader {
+  private readonly answers = new Map<string, Answer>();
+  private pending: { readonly request: LiveRequest; readonly answer: Answer }[] = [];
+
+  constructor(private readonly context: Context) {}
+
+  /** Passes on each row with the values of `reads` in their slots. */
+  *fetch(rows: Rows, reads: readonly LiveRead[]): Rows {
+    const { context } = this;
+    const argsOfReads = reads.map(({ args }) => args.map((arg) => compile(arg, context)));
+    let batch: Row[] = [];
+    for (const item of rows) {
+      if (!isRow(item)) {
+        yield item;
+        continue;
+      }
+      const row = item.slice();
+      for (const [at, { slot }] of reads.entries()) row[slot] = this.ask(argsOfReads[at]!.map((arg) => arg(item)));
+      context.meter.hold(weightOfRow(row));
+      if (batch.push(row) < BATCH_ROWS && this.pending.length < BATCH_VALUES) continue;
+      yield* this.answered(batch, reads);
+      batch = [];
+    }
+    yield* this.answered(batch, reads);
+  }
+
+  private ask([node, ...names]: readonly Value[]): Answer {
+    if (!names.every((name) => typeof name === 'string')) return MISSING;
+    const key = JSON.stringify([node, ...names]);
+    let answer = this.answers.get(key);
+    if (!answer) {
+      this.answers.set(key, (answer = {}));
+      this.context.meter.hold(ANSWER_BYTES + weightOf(key));
+      const entity = this.context.snapshot.entity(node as number);
+      this.pending.push({ request: { entity, propertyName: names[0]!, componentName: names[1] }, answer });
+    }
+    return answer;
+  }
+
+  private *answered(batch: readonly Row[], reads: readonly LiveRead[]): Rows {
+    const { meter } = this.context;
+    if (this.pending.length > 0) yield meter.wait(this.readPending());
+    for (const row of batch) {
+      if (meter.isDue()) yield meter.pause();
+      meter.hold(-weightOfRow(row));
+      for (const { slot } of reads) row[slot] = (row[slot] as Answer).value;
+      yield row;
+    }
+  }
+
+  private async readPending(): Promise<void> {
+    const { live } = this.context;
+    if (!live) throw new TwinscopeError('unsupported', 'latest() cannot be used here');
+    const { pending } = this;
+    this.pending = [];
+    const values = await live(pending.map(({ request }) => request));
+    for (const [at, { answer }] of pending.entries()) answer.value = values[at];
+  }
+}

@@ -1,0 +1,112 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { limitError, type Limits } from '../../contract/limits';
+
+/** How long the running statements together may keep the event loop, and the least that each gets of it. */
+const TURN_MS = 4;
+const SHORTEST_TURN_MS = 0.5;
+
+/** A statement that holds less is never refused for the memory that others hold. */
+const FREE_BYTES = 1024 * 1024;
+
+/** What the running statements of a server share. */
+export interface Load {
+  statements: number;
+  bytes: number;
+}
+
+/** Counts one statement's work and memory, ends it at a limit, and tells it when to let the event loop have a turn. */
+export class Meter {
+  /** Work until the clock is read again. A longer statement may do more for each row, so it gets less. */
+  private readonly stride: number;
+  private fuel: number;
+  private bytes = 0;
+  private readonly deadline: number;
+  private turnEnd: number;
+
+  constructor(
+    readonly limits: Limits,
+    private readonly load: Load,
+    statementLength: number,
+    private readonly signal?: AbortSignal,
+  ) {
+    this.fuel = this.stride = Math.min(256, Math.ceil(50_000 / (statementLength + 1)));
+    const now = performance.now();
+    this.deadline = now + limits.graphTimeoutMs;
+    this.turnEnd = now + TURN_MS / ++load.statements;
+  }
+
+  close(): void {
+    this.load.statements--;
+    this.load.bytes -= this.bytes;
+  }
+
+  /** Counts one unit of work, about that of trying a node. If it gives true, the caller must wait for `pause`. */
+  isDue(): boolean {
+    if (--this.fuel > 0) return false;
+    this.fuel = this.stride;
+    return this.now() > this.turnEnd;
+  }
+
+  /** Counts work that cannot be paused. */
+  spend(units: number): void {
+    this.fuel -= units;
+    if (this.fuel <= 0) this.now();
+  }
+
+  /** Counts memory that is kept, or with a negative number given back. */
+  hold(bytes: number): void {
+    this.bytes += bytes;
+    this.load.bytes += bytes;
+    if (this.load.bytes <= this.limits.graphMemoryBytes || bytes <= 0) return;
+    const isAlone = this.bytes > this.limits.graphMemoryBytes / 2;
+    if (!isAlone && this.bytes < FREE_BYTES) return;
+    const what = isAlone
+      ? 'the statement needs too much memory'
+      : 'the running statements need too much memory together';
+    throw limitError(this.limits, 'graphMemoryBytes', what, { kind: isAlone ? 'limit' : 'busy' });
+  }
+
+  /** Refuses to keep more of `what` than a result may have rows. */
+  checkCount(count: number, what: string): void {
+    if (count > this.limits.resultRows)
+      throw limitError(this.limits, 'resultRows', `the statement has too many ${what}`);
+  }
+
+  async pause(): Promise<void> {
+    await nextTurn();
+    this.resume();
+  }
+
+  /** Waits for work done elsewhere, but not past the timeout or the signal. */
+  async wait(work: Promise<void>): Promise<void> {
+    let stop = (): void => undefined;
+    const stopped = new Promise<void>((resolve) => (stop = resolve));
+    const timer = setTimeout(stop, Math.min(this.deadline - performance.now(), 2 ** 31 - 1));
+    this.signal?.addEventListener('abort', stop);
+    try {
+      const isDone = await Promise.race([work.then(() => true), stopped]);
+      this.signal?.throwIfAborted();
+      if (!isDone) throw this.timeout('the statement took too long, waiting for the values of latest()');
+    } finally {
+      clearTimeout(timer);
+      this.signal?.removeEventListener('abort', stop);
+    }
+    // The work may have been done without the event loop having a turn.
+    if (this.now() > this.turnEnd) await this.pause();
+  }
+
+  private resume(): void {
+    this.signal?.throwIfAborted();
+    this.turnEnd = this.now() + Math.max(SHORTEST_TURN_MS, TURN_MS / this.load.statements);
+  }
+
+  private now(): number {
+    const now = performance.now();
+    if (now > this.deadline) throw this.timeout('the statement took too long');
+    return now;
+  }
+
+  private timeout(what: string): Error {
+    return limitError(this.limits, 'graphTimeoutMs', what, { kind: 'timeout' });
+  }
+}

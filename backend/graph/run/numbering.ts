@@ -1,0 +1,50 @@
+import { keyOf, weightOf, type Scalar } from '../values/value';
+import type { Evaluate, Row } from './context';
+import type { Meter } from './meter';
+
+const ENTRY_BYTES = 48;
+
+/** More than a `Map` can hold, so two counts of entries fit side by side in one number. */
+const PAIR_BASE = 2 ** 25;
+
+/** Numbers rows from 0, in order of first appearance. Rows that agree on the keys get one number. */
+export class Numbering {
+  /** How many numbers there are so far. */
+  size = 0;
+  private readonly values: Map<Scalar | null, number>[];
+  private readonly pairs: Map<number, number>[];
+
+  /** `what` names the things counted, for the error at `limits.resultRows`. */
+  constructor(
+    private readonly keys: readonly Evaluate[],
+    private readonly what: string,
+    private readonly meter: Meter,
+  ) {
+    this.values = keys.map(() => new Map<Scalar | null, number>());
+    this.pairs = keys.slice(1).map(() => new Map<number, number>());
+  }
+
+  numberOf(row: Row): number {
+    let number = 0;
+    for (let at = 0; at < this.keys.length; at++) {
+      const ofValue = this.numberIn(this.values[at]!, keyOf(this.keys[at]!(row)));
+      number = at === 0 ? ofValue : this.numberIn(this.pairs[at - 1]!, number * PAIR_BASE + ofValue);
+    }
+    if (number === this.size) this.meter.checkCount(++this.size, this.what);
+    return number;
+  }
+
+  isNew(row: Row): boolean {
+    const { size } = this;
+    return this.numberOf(row) === size;
+  }
+
+  private numberIn<Key>(numbers: Map<Key, number>, key: Key): number {
+    let number = numbers.get(key);
+    if (number === undefined) {
+      numbers.set(key, (number = numbers.size));
+      this.meter.hold(ENTRY_BYTES + weightOf(key));
+    }
+    return number;
+  }
+}

@@ -1,0 +1,87 @@
+import { limitError } from '../../contract/limits';
+import type { Term } from '../check/term';
+import { likeMatcher } from '../../language/base/like';
+import { compare, equals, isAbsent, isList, satisfies, unknownOf, type Ordering, type Value } from '../values/value';
+import type { Evaluate } from './context';
+import type { Meter } from './meter';
+
+/** AND if `decisive` is false, OR if it is true. Whatever is not a boolean counts as unknown. */
+export function connective(decisive: boolean, operands: readonly Evaluate[]): Evaluate {
+  return (row) => {
+    let result: boolean | null = !decisive;
+    for (const operand of operands) {
+      const value = operand(row);
+      if (value === decisive) return decisive;
+      if (typeof value !== 'boolean') result = null;
+    }
+    return result;
+  };
+}
+
+export function not(operand: Evaluate): Evaluate {
+  return (row) => {
+    const value = operand(row);
+    return typeof value === 'boolean' ? !value : null;
+  };
+}
+
+export function equality(wanted: boolean, left: Evaluate, right: Evaluate): Evaluate {
+  return (row) => {
+    const result = equals(left(row), right(row));
+    return typeof result === 'boolean' ? result === wanted : result;
+  };
+}
+
+export function ordering(operator: Ordering, left: Evaluate, right: Evaluate): Evaluate {
+  const holds = satisfies[operator];
+  return (row) => {
+    const a = left(row);
+    const b = right(row);
+    const order = compare(a, b);
+    return order === undefined ? unknownOf(a, b) : holds(order);
+  };
+}
+
+function isAmong(value: Value, items: Value): Value {
+  if (isAbsent(value) || !isList(items)) return unknownOf(value, items);
+  let result: false | null = false;
+  for (const item of items) {
+    const isEqual = equals(value, item);
+    if (isEqual) return true;
+    if (isEqual !== false) result = null;
+  }
+  return result;
+}
+
+/** IN is the OR of an `=` for each item. */
+export function membership(operand: Evaluate, collection: Evaluate, collectionTerm: Term): Evaluate {
+  const items = collectionTerm.kind === 'constant' ? collectionTerm.value : undefined;
+  if (!isList(items) || !items.every((item) => typeof item === 'string')) {
+    return (row) => isAmong(operand(row), collection(row));
+  }
+  const texts = new Set(items);
+  return (row) => {
+    const value = operand(row);
+    return typeof value === 'string' ? texts.has(value) : isAmong(value, items);
+  };
+}
+
+export function like([operand, pattern, escape]: readonly Evaluate[], meter: Meter): Evaluate {
+  let last: { source: string; mark?: string; matches: ReturnType<typeof likeMatcher> } | undefined;
+  return (row) => {
+    const text = operand!(row);
+    const source = pattern!(row);
+    const mark = escape?.(row);
+    if (typeof text !== 'string' || typeof source !== 'string') return unknownOf(text, source);
+    if (escape && typeof mark !== 'string') return unknownOf(text, mark);
+    if (source !== last?.source || mark !== last.mark) {
+      if (source.length > meter.limits.likePatternLength) {
+        throw limitError(meter.limits, 'likePatternLength', 'a LIKE pattern has too many characters');
+      }
+      meter.spend(source.length);
+      last = { source, mark: mark as string | undefined, matches: likeMatcher(source, mark as string | undefined) };
+    }
+    if (text.length > 64) meter.spend((text.length * source.length) / 64);
+    return last.matches?.(text);
+  };
+}

@@ -1,0 +1,94 @@
+import type { Column } from '../check/query';
+import type { Plan, Stage } from '../plan/plan';
+import type { Cell, Edge } from '../result';
+import { weightOf } from '../values/value';
+import { isRow, type Context, type Row, type Rows } from './context';
+import { pathOf } from './elements';
+import { compile, compileConditions } from './evaluate';
+import { LiveReader } from './fetch';
+import { group } from './group';
+import { match } from './match';
+import { Numbering } from './numbering';
+import { sort } from './sort';
+
+const EDGE_BYTES = 128;
+
+function* filter(rows: Rows, passes: (row: Row) => unknown): Rows {
+  for (const item of rows) if (!isRow(item) || passes(item) === true) yield item;
+}
+
+/** Asks for no row after the last that it needs, which ends the stages before it. */
+function* slice(rows: Rows, offset: number, limit = Infinity): Rows {
+  if (limit === 0) return;
+  let count = 0;
+  for (const item of rows) {
+    if (!isRow(item) || ++count > offset) yield item;
+    if (count === offset + limit) return;
+  }
+}
+
+function through(rows: Rows, stage: Stage, context: Context, live: LiveReader): Rows {
+  switch (stage.kind) {
+    case 'fetch':
+      return live.fetch(rows, stage.reads);
+    case 'filter':
+      return filter(rows, compileConditions(stage.conditions, context));
+    case 'group':
+      return group(rows, stage, context);
+    case 'distinct': {
+      const keys = stage.keys.map((key) => compile(key, context));
+      const numbering = new Numbering(keys, 'distinct rows', context.meter);
+      return filter(rows, (row) => numbering.isNew(row));
+    }
+    case 'sort':
+      return sort(rows, stage.order, stage.keep, context);
+    case 'slice':
+      return slice(rows, stage.offset, stage.limit);
+  }
+}
+
+/** Replaces the numbers in a result by entities, edges and paths. Numbers are smaller, so this waits until the end. */
+async function resolve(
+  result: readonly Row[],
+  columns: readonly Column[],
+  { snapshot, meter }: Context,
+): Promise<void> {
+  const edges = new Map<number, Edge>();
+  const edgeOf = (number: number): Edge => {
+    let edge = edges.get(number);
+    if (!edge) {
+      edges.set(number, (edge = snapshot.edge(number)));
+      meter.hold(EDGE_BYTES);
+    }
+    return edge;
+  };
+  for (const [at, { type }] of columns.entries()) {
+    if (type === 'VALUE') continue;
+    for (const row of result) {
+      if (meter.isDue()) await meter.pause();
+      if (type === 'PATH') meter.hold(weightOf(row[at]));
+      if (type === 'PATH') row[at] = pathOf(row[at] as number[], snapshot, edgeOf);
+      else row[at] = type === 'NODE' ? snapshot.entity(row[at] as number) : edgeOf(row[at] as number);
+    }
+  }
+}
+
+/** Runs a plan to its last row. */
+export async function run(plan: Plan, context: Context): Promise<Cell[][]> {
+  const { meter } = context;
+  const live = new LiveReader(context);
+  const rows = plan.stages.reduce((rows, stage) => through(rows, stage, context, live), match(plan, context));
+  const columns = plan.columns.map(({ term }) => compile(term, context));
+  const result: Row[] = [];
+  for (const item of rows) {
+    if (!isRow(item)) {
+      await item;
+      continue;
+    }
+    const cells = columns.map((column) => column(item) ?? null);
+    meter.checkCount(result.push(cells), 'rows');
+    meter.hold(weightOf(cells));
+  }
+  await resolve(result, plan.columns, context);
+  return result as Cell[][];
+}

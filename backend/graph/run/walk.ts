@@ -1,0 +1,37 @@
+import { NONE } from '../indexes/edge-table';
+import type { Walk } from '../plan/plan';
+import type { Adjacency } from './adjacency';
+import type { Row } from './context';
+import type { Meter } from './meter';
+
+/** Puts each path in the row in turn and yields true; yields false between them, so that it can be paused. */
+export function* walk(move: Walk, adjacency: Adjacency, row: Row, meter: Meter): Generator<boolean, void> {
+  const { slot, min, max = Infinity } = move;
+  const used = move.reusesEdges ? undefined : new Set<number>();
+  const edges: number[] = [];
+  let node = row[move.from] as number;
+
+  for (;;) {
+    const isMatch = edges.length >= min;
+    if (isMatch) row[slot] = node;
+    if (isMatch && move.edge !== undefined) {
+      row[move.edge] = move.isReversed ? edges.toReversed() : edges.slice();
+      meter.spend(edges.length >> 3);
+    }
+    yield isMatch;
+
+    let edge = edges.length < max ? adjacency.first(node) : NONE;
+    while (edge === NONE || used?.has(edge)) {
+      if (edge === NONE) {
+        if (edges.length === 0) return;
+        edge = edges.pop()!;
+        used?.delete(edge);
+        node = adjacency.across(node, edge);
+      }
+      edge = adjacency.after(node, edge);
+    }
+    edges.push(edge);
+    used?.add(edge);
+    node = adjacency.across(node, edge);
+  }
+}

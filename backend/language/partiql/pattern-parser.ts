@@ -1,0 +1,127 @@
+import type { Name } from '../base/expression';
+import { ExpressionParser } from '../base/expression-parser';
+import { spanOf } from '../base/source';
+import { tokens } from '../base/tokens';
+import type { EdgePattern, MissingLiteral, NodePattern, Pattern, Quantifier } from './tree';
+import type { Keyword } from './vocabulary';
+
+/** The graph patterns of MATCH. Arrows are read sign by sign, since `a<-1` is a comparison. */
+export abstract class PatternParser extends ExpressionParser<Keyword, MissingLiteral> {
+  protected opensPattern(): boolean {
+    return this.sees(1, tokens.LeftParen) || this.sees(2, tokens.Equal) || this.sees(2, this.keywords.SHORTEST);
+  }
+
+  protected readonly pattern = this.RULE('pattern', (): Pattern => {
+    const first = this.LA(1);
+    const selector = (): boolean => this.SUBRULE(this.selector);
+    const before = this.OPTION({ GATE: () => this.sees(2, this.keywords.SHORTEST), DEF: selector });
+    const variable = this.OPTION2({
+      GATE: () => this.sees(2, tokens.Equal),
+      DEF: () => {
+        const name = this.SUBRULE(this.identifier);
+        this.CONSUME(tokens.Equal);
+        return name;
+      },
+    });
+    const after = this.OPTION3({ GATE: () => !before, DEF: () => this.SUBRULE2(this.selector) });
+    const nodes = [this.SUBRULE(this.node)];
+    const edges: EdgePattern[] = [];
+    this.MANY(() => {
+      edges.push(this.SUBRULE(this.edge));
+      nodes.push(this.SUBRULE2(this.node));
+    });
+    return { variable, isShortest: before ?? after ?? false, nodes, edges, span: this.spanFrom(first) };
+  });
+
+  protected readonly wholeNumber = this.RULE('wholeNumber', (): number => {
+    const token = this.CONSUME(tokens.Number);
+    return this.ACTION(() => {
+      const number = Number(token.image);
+      if (Number.isSafeInteger(number)) return number;
+      throw this.errorAt(spanOf(token), 'expected a whole number of at most 15 digits');
+    });
+  });
+
+  private readonly selector = this.RULE('selector', () => {
+    this.CONSUME(this.keywords.ANY);
+    this.CONSUME(this.keywords.SHORTEST);
+    return true;
+  });
+
+  private readonly node = this.RULE('node', (): NodePattern => {
+    const first = this.CONSUME(tokens.LeftParen);
+    const variable = this.OPTION(() => this.SUBRULE(this.identifier));
+    this.ACTION(() => {
+      if (!this.sees(1, tokens.Colon)) return;
+      const advice = `write WHERE has_type(${variable?.name ?? 'e'}, 'the.component.type')`;
+      throw this.errorAt(spanOf(this.LA(1)), `nodes have no labels; ${advice}`);
+    });
+    this.CONSUME(tokens.RightParen);
+    return { variable, span: this.spanFrom(first) };
+  });
+
+  private readonly edge = this.RULE('edge', (): EdgePattern => {
+    const pointsLeft = this.OPTION(() => this.CONSUME(tokens.Less)) !== undefined;
+    this.CONSUME(tokens.Minus);
+    let variable: Name | undefined;
+    const labels: Name[] = [];
+    this.OPTION2(() => {
+      this.CONSUME(tokens.LeftBracket);
+      variable = this.OPTION3(() => this.SUBRULE(this.identifier));
+      this.OPTION4(() => {
+        this.CONSUME(tokens.Colon);
+        labels.push(this.SUBRULE(this.label));
+        this.MANY(() => {
+          this.CONSUME(tokens.Bar);
+          labels.push(this.SUBRULE2(this.label));
+        });
+      });
+      this.CONSUME(tokens.RightBracket);
+      this.CONSUME2(tokens.Minus);
+    });
+    const pointsRight = this.OPTION5(() => this.CONSUME(tokens.Greater)) !== undefined;
+    const quantifier = this.OPTION6(() => this.SUBRULE(this.quantifier));
+    const direction = pointsLeft === pointsRight ? 'any' : pointsLeft ? 'in' : 'out';
+    return { variable, labels, direction, quantifier };
+  });
+
+  /** A relationship is named after a property, and those may hold hyphens. */
+  private readonly label = this.RULE('label', (): Name => {
+    const first = this.LA(1);
+    const label = this.SUBRULE(this.word);
+    let { name } = label;
+    this.MANY({
+      GATE: () => this.sees(2, tokens.Word) || this.sees(2, tokens.Number),
+      DEF: () => {
+        this.CONSUME(tokens.Minus);
+        const part = this.OR([{ ALT: () => this.CONSUME(tokens.Word) }, { ALT: () => this.CONSUME(tokens.Number) }]);
+        name += `-${part.image}`;
+      },
+    });
+    return { ...label, name, span: this.spanFrom(first) };
+  });
+
+  private readonly quantifier = this.RULE('quantifier', () =>
+    this.OR<Quantifier>([
+      { ALT: () => ({ min: 0, span: spanOf(this.CONSUME(tokens.Star)) }) },
+      { ALT: () => ({ min: 1, span: spanOf(this.CONSUME(tokens.Plus)) }) },
+      { ALT: () => this.SUBRULE(this.bounds) },
+    ]),
+  );
+
+  private readonly bounds = this.RULE('bounds', (): Quantifier => {
+    const first = this.CONSUME(tokens.LeftBrace);
+    const min = this.SUBRULE(this.wholeNumber);
+    let max: number | undefined = min;
+    this.OPTION(() => {
+      this.CONSUME(tokens.Comma);
+      max = this.OPTION2(() => this.SUBRULE2(this.wholeNumber));
+    });
+    this.CONSUME(tokens.RightBrace);
+    const span = this.spanFrom(first);
+    this.ACTION(() => {
+      if (max !== undefined && max < min) throw this.errorAt(span, `the smaller bound comes first: {${max},${min}}`);
+    });
+    return { min, max, span };
+  });
+}
