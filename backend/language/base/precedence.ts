@@ -3,7 +3,7 @@ import type { Span } from './source';
 
 const strengths: Readonly<Record<BinaryOperator, number>> = { '||': 1, '+': 2, '-': 2, '*': 3, '/': 3, '%': 3 };
 
-function across(first: Node, last: Node): Span {
+export function across(first: Node, last: Node): Span {
   return { start: first.span.start, end: last.span.end };
 }
 

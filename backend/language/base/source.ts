@@ -19,3 +19,10 @@ export function positionOf(text: string, { start, end }: Span): Position {
 export function errorAt(text: string, span: Span, reason: string, kind: ErrorKind = 'invalid'): TwinscopeError {
   return new TwinscopeError(kind, reason, { position: positionOf(text, span) });
 }
+
+/** The offset of a position in its text. */
+export function offsetOf(text: string, { line, column }: Position): number {
+  let lineStart = 0;
+  for (let at = 1; at < line; at++) lineStart = text.indexOf('\n', lineStart) + 1;
+  return lineStart + column - 1;
+}

@@ -1,0 +1,69 @@
+// prettier-ignore
+export const reservedKeywords = [
+  'BY', 'CROSS', 'DESCRIBE', 'EXCEPT', 'EXISTS', 'FULL', 'GROUP', 'HAVING', 'INNER', 'INTERSECT', 'JOIN', 'LEFT',
+  'NATURAL', 'ON', 'ORDER', 'OUTER', 'RIGHT', 'UNION', 'UNNEST', 'USING', 'VALUES', 'WITH',
+] as const;
+
+// prettier-ignore
+export const softKeywords = [
+  'ALL', 'ANY', 'ARRAY', 'ARRAY_AGG', 'ASC', 'CURRENT', 'DATABASES', 'DESC', 'EXTRACT', 'FILTER', 'FIRST', 'FOLLOWING',
+  'IGNORE', 'INTERVAL', 'LAST', 'LIMIT', 'MEASURES', 'NULLS', 'OFFSET', 'ORDINALITY', 'OVER', 'PARTITION', 'POSITION',
+  'PRECEDING', 'RANGE', 'RESPECT', 'ROW', 'ROWS', 'SHOW', 'SOME', 'TABLES', 'TRY_CAST', 'UNBOUNDED',
+] as const;
+
+export type Keyword = (typeof reservedKeywords)[number] | (typeof softKeywords)[number];
+
+/** Every function, by the group that documents and implements it. */
+// prettier-ignore
+export const functionGroups = {
+  conditional: ['coalesce', 'greatest', 'if', 'least', 'nullif', 'row', 'try'],
+  math: [
+    'abs', 'acos', 'asin', 'atan', 'atan2', 'bitwise_and', 'bitwise_not', 'bitwise_or', 'bitwise_xor', 'cbrt', 'ceil',
+    'ceiling', 'cos', 'cosh', 'degrees', 'e', 'exp', 'floor', 'infinity', 'is_finite', 'is_infinite', 'is_nan', 'ln',
+    'log10', 'log2', 'mod', 'nan', 'pi', 'pow', 'power', 'radians', 'rand', 'random', 'round', 'sign', 'sin', 'sqrt',
+    'tan', 'tanh', 'truncate',
+  ],
+  string: [
+    'chr', 'codepoint', 'concat', 'length', 'lower', 'lpad', 'ltrim', 'regexp_extract', 'regexp_extract_all',
+    'regexp_like', 'regexp_replace', 'regexp_split', 'replace', 'reverse', 'rpad', 'rtrim', 'split', 'split_part',
+    'starts_with', 'strpos', 'strrpos', 'substr', 'substring', 'trim', 'upper',
+  ],
+  time: [
+    'ago', 'bin', 'current_date', 'current_time', 'current_timestamp', 'current_timezone', 'date', 'date_add',
+    'date_diff', 'date_format', 'date_parse', 'date_trunc', 'day', 'day_of_month', 'day_of_week', 'day_of_year', 'dow',
+    'doy', 'format_datetime', 'from_iso8601_date', 'from_iso8601_timestamp', 'from_milliseconds', 'from_nanoseconds',
+    'from_unixtime', 'hour', 'last_day_of_month', 'localtime', 'localtimestamp', 'millisecond', 'minute', 'month',
+    'now', 'parse_datetime', 'parse_duration', 'quarter', 'second', 'to_iso8601', 'to_milliseconds', 'to_nanoseconds',
+    'to_unixtime', 'week', 'week_of_year', 'year', 'year_of_week', 'yow',
+  ],
+  array: [
+    'array_distinct', 'array_except', 'array_intersect', 'array_join', 'array_max', 'array_min', 'array_position',
+    'array_remove', 'array_sort', 'array_union', 'arrays_overlap', 'cardinality', 'contains', 'element_at', 'filter',
+    'reduce', 'sequence', 'slice', 'transform',
+  ],
+  series: [
+    'correlate_pearson', 'derivative_linear', 'integral_trapezoidal', 'interpolate_fill', 'interpolate_linear',
+    'interpolate_locf', 'interpolate_spline_cubic', 'non_negative_derivative_linear',
+  ],
+  aggregate: [
+    'approx_distinct', 'approx_percentile', 'arbitrary', 'array_agg', 'avg', 'bitwise_and_agg', 'bitwise_or_agg',
+    'bool_and', 'bool_or', 'corr', 'count', 'count_if', 'covar_pop', 'covar_samp', 'create_time_series', 'every',
+    'geometric_mean', 'max', 'max_by', 'min', 'min_by', 'regr_intercept', 'regr_slope', 'stddev', 'stddev_pop',
+    'stddev_samp', 'sum', 'var_pop', 'var_samp', 'variance',
+  ],
+  window: [
+    'cume_dist', 'dense_rank', 'first_value', 'lag', 'last_value', 'lead', 'nth_value', 'ntile', 'percent_rank', 'rank',
+    'row_number',
+  ],
+} as const;
+
+export type FunctionName<Group extends keyof typeof functionGroups> = (typeof functionGroups)[Group][number];
+
+export const functionNames: readonly string[] = Object.values(functionGroups).flat();
+
+/** The macros of Grafana's Timestream plugin, which the `sql` query type expands. */
+// prettier-ignore
+export const macros = [
+  '$__timeFilter', '$__timeFrom', '$__timeTo', '$__now_ms', '$__interval', '$__interval_ms', '$__interval_raw_ms',
+  '$__database', '$__table', '$__measure',
+] as const;
