@@ -226,10 +226,14 @@ export abstract class ExpressionParser<Keyword extends string, Own extends Node>
   });
 
   private readonly argument = this.RULE('argument', () =>
-    this.OR<Expression<Own>>([
-      { ALT: () => this.SUBRULE(this.expression) },
-      { ALT: () => ({ kind: 'star', span: spanOf(this.CONSUME(tokens.Star)) }) },
-    ]),
+    this.OR<Expression<Own>>({
+      // In rule SQL `*` is a primary of its own.
+      IGNORE_AMBIGUITIES: true,
+      DEF: [
+        { ALT: () => this.SUBRULE(this.expression) },
+        { ALT: () => ({ kind: 'star', span: spanOf(this.CONSUME(tokens.Star)) }) },
+      ],
+    }),
   );
 
   private readonly parenthesised = this.RULE('parenthesised', (): Expression<Own> => {
