@@ -1,3 +1,5 @@
+import type { OneOrMany, Selection } from './query';
+
 /** A search result. `more` says that further items match, so the user should type more. */
 export interface Matches<Item> {
   readonly items: readonly Item[];
@@ -12,6 +14,7 @@ interface InWorkspace {
 interface Search {
   /** Matches part of a name or an id, ignoring case. */
   readonly search?: string;
+  /** 100 unless given, and at most 10,000. */
   readonly limit?: number;
 }
 
@@ -64,16 +67,11 @@ export interface TableItem {
 }
 
 /** Narrows a look-up to what a query selects; with none of these, the whole workspace counts. */
-interface InSelection extends InWorkspace {
-  readonly entityId?: string;
-  readonly componentTypeId?: string;
-  readonly statement?: string;
-  readonly componentName?: string;
-}
+type InSelection = InWorkspace & Selection;
 
 /**
  * The read-only routes behind the editors: `GET /api/lookup/NAME?PARAMETERS`, which Grafana reaches as the resource
- * `lookup/NAME`.
+ * `lookup/NAME`. A list is sent as a repeated parameter.
  */
 export interface Lookups {
   /** Fails with 401 for a wrong token and 404 for an unknown workspace. */
@@ -83,8 +81,8 @@ export interface Lookups {
   };
   workspaces: { parameters: Search; reply: Matches<{ readonly workspaceId: string; readonly description: string }> };
   entities: {
-    /** `parentEntityId` may be `$ROOT`. `entityId` finds the name of a saved choice. */
-    parameters: InWorkspace & Search & { readonly parentEntityId?: string; readonly entityId?: string };
+    /** `parentEntityId` may be `$ROOT`. `entityId` finds the names of saved choices. */
+    parameters: InWorkspace & Search & { readonly parentEntityId?: string; readonly entityId?: OneOrMany };
     reply: Matches<EntityItem>;
   };
   'component-types': { parameters: InWorkspace & Search; reply: Matches<ComponentTypeItem> };

@@ -2,7 +2,7 @@ import { didYouMean } from '../contract/suggest';
 import type { Report } from './faults';
 import { unreadableProperty, type ResolvedType } from './inheritance';
 import { layoutOf, type Layout, type Slot } from './layout';
-import type { Component, DataType, DataValue, Property, PropertyGroup } from './model';
+import type { Component, DataType, DataValue, Property, PropertyDefinition, PropertyGroup } from './model';
 import { member, namedOf, type ComponentSpec, type CompositeSpec, type PropertySpec } from './specs';
 import { valueFault } from './values';
 
@@ -38,6 +38,10 @@ export class StoredComponent implements Component {
     private readonly layout: Layout,
     private readonly values: readonly (Packed | undefined)[],
   ) {}
+
+  get definitions(): ReadonlyMap<string, PropertyDefinition> {
+    return this.layout.definitions;
+  }
 
   get propertyGroups(): ReadonlyMap<string, PropertyGroup> {
     return this.layout.groups;

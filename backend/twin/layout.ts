@@ -19,6 +19,7 @@ export interface Slot {
 
 /** The properties of a component without their values. Components that define the same share one. */
 export interface Layout {
+  readonly definitions: ReadonlyMap<string, PropertyDefinition>;
   readonly slots: readonly Slot[];
   readonly slotsByName: ReadonlyMap<string, Slot>;
   /** The slots that must be given a value. */
@@ -54,6 +55,7 @@ function createLayout(
     return { propertyName, definition, index, own: additions.get(propertyName) };
   });
   return {
+    definitions,
     slots,
     slotsByName: new Map(slots.map((slot) => [slot.propertyName, slot])),
     required: slots.filter(needsValue),

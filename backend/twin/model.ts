@@ -79,6 +79,8 @@ export interface Component {
   readonly type: ComponentType;
   readonly description: string;
   readonly propertyGroups: ReadonlyMap<string, PropertyGroup>;
+  /** One object for all components that define the same, so it can key a cache. */
+  readonly definitions: ReadonlyMap<string, PropertyDefinition>;
   /** Those of its type, then those that it defines itself. */
   properties(): readonly Property[];
   property(name: string): Property | undefined;
@@ -118,9 +120,9 @@ export interface Workspace {
   /** These two throw a `notFound` error that suggests a near name. */
   entity(entityId: string): Entity;
   componentType(componentTypeId: string): ComponentType;
-  childrenOf(parentEntityId: string): Iterable<Entity>;
+  childrenOf(parentEntityId: string): ReadonlySet<Entity>;
   /** The entities that have a component of this type or of a subtype. */
-  entitiesOfType(componentTypeId: string): Iterable<Entity>;
+  entitiesOfType(componentTypeId: string): ReadonlySet<Entity>;
   /** Calls back synchronously, once per write, just after the write has become visible. */
   onChange(listener: (changes: readonly EntityChange[]) => void): void;
 }

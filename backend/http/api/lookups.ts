@@ -1,6 +1,19 @@
+import { lookUp, lookupNames } from '../../query/lookups/lookups';
 import type { Route } from '../route';
 import type { Services } from '../services';
+import { api } from './protocol';
 
-export function lookupRoutes(_services: Services): Route[] {
-  return [];
+/** These may run a statement, so they wait their turn like any query. */
+const selecting = new Set(['components', 'properties', 'selection']);
+
+export function lookupRoutes(services: Services): Route[] {
+  return lookupNames.map((name) => ({
+    name: `Lookup:${name}`,
+    method: 'GET',
+    path: `/api/lookup/${name}`,
+    access: 'read',
+    protocol: api,
+    isQuery: selecting.has(name),
+    handle: ({ query, signal }) => lookUp(name, query, { ...services, signal }),
+  }));
 }

@@ -1,0 +1,132 @@
+import { z } from 'zod';
+import type { LookupName, Lookups, Matches } from '../../contract/lookups';
+import { validate } from '../../contract/schema';
+import { nanosOf } from '../../contract/time';
+import { VERSION } from '../../contract/version';
+import type { Component } from '../../twin/model';
+import type { Sources } from '../context';
+import { isEmpty, select, selectionFields, standardLabels, type Selected } from '../selection';
+import { componentTypeItem, entityItem, propertyItems } from './items';
+import { bestMatches } from './search';
+import { vocabularyOf } from './vocabulary';
+
+const parametersSchema = z.object({
+  ...selectionFields,
+  workspaceId: z.string().optional(),
+  parentEntityId: z.string().optional(),
+  search: z.string().max(2048).optional(),
+  limit: z.coerce.number().int().min(1).max(10_000).default(100),
+  timeSeries: z.stringbool().optional(),
+});
+
+type Request = z.output<typeof parametersSchema>;
+type Context = Sources & { readonly signal: AbortSignal };
+type Handlers = {
+  readonly [Name in LookupName]: (
+    request: Request,
+    context: Context,
+  ) => Lookups[Name]['reply'] | Promise<Lookups[Name]['reply']>;
+};
+
+function mapMatches<From, To>({ items, more }: Matches<From>, convert: (item: From) => To): Matches<To> {
+  return { items: items.map(convert), more };
+}
+
+function selected(request: Request, context: Context): Promise<Selected> {
+  const range = { from: 0n, to: nanosOf(Date.now()) };
+  return select(request, { ...context, workspaceId: request.workspaceId, range });
+}
+
+/** The first selected component for each distinct key. */
+async function distinctComponents(
+  request: Request,
+  context: Context,
+  keyOf: (component: Component) => unknown,
+): Promise<Component[]> {
+  const isAll = isEmpty(request) && !request.componentName;
+  const owners = isAll
+    ? context.twin.workspace(request.workspaceId).entities.values()
+    : (await selected(request, context)).targets;
+  const distinct = new Map<unknown, Component>();
+  for (const { components } of owners) {
+    for (const component of components) if (!distinct.has(keyOf(component))) distinct.set(keyOf(component), component);
+  }
+  return [...distinct.values()];
+}
+
+const handlers: Handlers = {
+  health({ workspaceId }, { twin }) {
+    const workspace = workspaceId || twin.workspaces.size === 1 ? twin.workspace(workspaceId) : undefined;
+    return { version: VERSION, workspaceId: workspace?.workspaceId, entityCount: workspace?.entities.size };
+  },
+
+  workspaces(request, { twin }) {
+    const matches = bestMatches(twin.workspaces.values(), request, (it) => it.workspaceId);
+    return mapMatches(matches, ({ workspaceId, description }) => ({ workspaceId, description }));
+  },
+
+  entities(request, { twin }) {
+    const { workspaceId, entityId, parentEntityId } = request;
+    const workspace = twin.workspace(workspaceId);
+    const candidates =
+      entityId?.flatMap((id) => workspace.entities.get(id) ?? []) ??
+      (parentEntityId ? workspace.childrenOf(parentEntityId) : workspace.entities.values());
+    const matches = bestMatches(candidates, request, (it) => it.entityId, (it) => it.entityName);
+    return mapMatches(matches, (entity) => entityItem(workspace, entity));
+  },
+
+  'component-types'(request, { twin }) {
+    const workspace = twin.workspace(request.workspaceId);
+    const types = workspace.componentTypes.values();
+    const matches = bestMatches(types, request, (it) => it.componentTypeId, (it) => it.componentTypeName || it.componentTypeId);
+    return mapMatches(matches, (type) => componentTypeItem(workspace, type));
+  },
+
+  async components(request, context) {
+    const nameOf = ({ componentName }: Component): string => componentName;
+    const matches = bestMatches(await distinctComponents(request, context, nameOf), request, nameOf);
+    return mapMatches(matches, ({ componentName, type }) => ({ componentName, componentTypeId: type.componentTypeId }));
+  },
+
+  async properties(request, context) {
+    const { timeSeries } = request;
+    const components = await distinctComponents(request, context, (it) => it.definitions);
+    const items = propertyItems(
+      components.map((it) => it.definitions),
+      ({ isTimeSeries }) => timeSeries === undefined || timeSeries === isTimeSeries,
+    );
+    return bestMatches(items, request, (it) => it.propertyName, (it) => it.displayName || it.propertyName);
+  },
+
+  async selection(request, context) {
+    const { targets, labelNames } = await selected(request, context);
+    const entityCount = labelNames.length > 0 ? new Set(targets.map(({ entity }) => entity)).size : targets.length;
+    return { entityCount, labels: [...standardLabels, ...labelNames] };
+  },
+
+  vocabulary: ({ workspaceId }, { twin }) => vocabularyOf(twin.workspace(workspaceId)),
+
+  tables(_request, { store: { telemetry }, connectors }) {
+    const tables = telemetry
+      .databaseNames()
+      .flatMap((database) => telemetry.tables(database))
+      .map(({ database, table, columns, measures }) => ({
+        database,
+        table,
+        columns: columns.map(({ name, type }) => ({ name, type })),
+        measures: measures.map(({ name }) => name),
+      }));
+    return { tables, connectors: connectors.timestreamNames };
+  },
+};
+
+export const lookupNames = Object.keys(handlers) as LookupName[];
+
+/** Answers one look-up. As in a query, an empty parameter counts as absent. */
+export function lookUp(name: LookupName, query: URLSearchParams, context: Context): unknown {
+  const parameters = [...new Set(query.keys())].map((key) => {
+    const values = query.getAll(key).filter((value) => value !== '');
+    return [key, values.length > 1 ? values : values[0]] as const;
+  });
+  return handlers[name](validate(parametersSchema, Object.fromEntries(parameters)), context);
+}
