@@ -1,0 +1,88 @@
+import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { scratchFolder } from '../support/paths';
+import { startServer } from '../support/server';
+import { DOUBLE, entity, entityWith, number } from './fixtures';
+
+let server;
+beforeAll(async () => (server = await startServer({ config: { limits: { modelBytes: 100_000 } } })));
+afterAll(() => server.stop());
+
+const pump = { componentTypeId: 'pump', propertyDefinitions: { power: DOUBLE } };
+const south = entityWith('p1', 'pump', { power: number(3) }, { entityName: 'Pumpe Süd' });
+
+function folderOf(files) {
+  const folder = scratchFolder();
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
+    const isRaw = typeof content === 'string' || Buffer.isBuffer(content);
+    writeFileSync(path.join(folder, name), isRaw ? content : JSON.stringify(content));
+  }
+  return folder;
+}
+
+const exported = async (workspaceId) => (await server.call('GET', `/api/export/model?workspaceId=${workspaceId}`)).body;
+
+test('a folder is read to any depth in any marked encoding, bar scenes and hidden files, and exports again', async () => {
+  const folder = folderOf({
+    'types/pump.JSON': `\ufeff${JSON.stringify(pump)}`,
+    'entities.json': Buffer.from(`\ufeff${JSON.stringify([south])}`, 'utf16le'),
+    'scenes/hall.json': { specVersion: '1.0', nodes: [] },
+    '._entities.json': 'resource fork',
+  });
+  const imported = await server.cli('import', folder, '--workspace', 'Folder');
+  expect(imported).toMatchObject({ code: 0, stderr: expect.stringContaining('hall.json: skipped, since it is a 3D scene') });
+  expect(imported.stdout).toContain('entities: 1 created, 0 updated, 0 unchanged');
+
+  const output = path.join(scratchFolder(), 'model.json');
+  expect((await server.cli('export', '--workspace', 'Folder', '--output', output)).code).toBe(0);
+  expect(JSON.parse(readFileSync(output, 'utf8'))).toEqual({ componentTypes: [pump], entities: [south] });
+  expect(readdirSync(path.dirname(output))).toEqual(['model.json']);
+  expect((await server.cli('export', '--workspace', 'Folder')).stdout).toBe(readFileSync(output, 'utf8'));
+});
+
+test('a file in a Western code page is read with a notice, and a dry run writes nothing', async () => {
+  const folder = folderOf({ 'model.json': Buffer.from(JSON.stringify([pump, south]), 'latin1') });
+  const run = await server.cli('import', path.join(folder, 'model.json'), '--workspace', 'Dry', '--dry-run');
+  expect(run).toMatchObject({ code: 0, stdout: expect.stringContaining('nothing was written') });
+  expect(run.stderr).toMatch(/read as windows-1252.*Süd/);
+  expect((await exported('Dry')).kind).toBe('notFound');
+});
+
+test('faults of syntax are given for every file, by line and column', async () => {
+  const folder = folderOf({ 'a.json': '{\n  "entities": [\n}', 'b.json': '', 'c.json': pump });
+  const { code, stderr } = await server.cli('import', folder, '--workspace', 'Broken');
+  expect(code).toBe(1);
+  expect(stderr).toMatch(/a\.json: line 3:1: not valid JSON/);
+  expect(stderr).toMatch(/b\.json: the file is empty/);
+});
+
+test('an import past limits.modelBytes is refused by that name', async () => {
+  const content = Array.from({ length: 3000 }, (_, at) => entity(`entity-${at}`));
+  const { status, body } = await server.call('POST', '/api/import/model?workspaceId=Big', { files: [{ name: 'big', content }] });
+  expect([status, body.message]).toEqual([413, expect.stringContaining('limits.modelBytes')]);
+});
+
+test('SIGKILL while an import is being written leaves the old model or the new one, whole', async () => {
+  const size = 15_000;
+  const versionOf = (power) => [pump, ...Array.from({ length: size }, (_, at) => entityWith(`p${at}`, 'pump', { power: number(power) }))];
+  let victim = await startServer();
+  const send = (power) => victim.call('POST', '/api/import/model?workspaceId=Plant', { files: [{ name: 'model', content: versionOf(power) }] });
+  const bytesOnDisk = () =>
+    readdirSync(victim.data).reduce((sum, name) => sum + (statSync(path.join(victim.data, name), { throwIfNoEntry: false })?.size ?? 0), 0);
+
+  await send(1);
+  const before = bytesOnDisk();
+  let status;
+  const sending = send(2).then((reply) => (status = reply.status), () => (status = 'cut off'));
+  while (!status && bytesOnDisk() === before) await new Promise((resolve) => setTimeout(resolve, 1));
+  await victim.stop('SIGKILL');
+  await sending;
+
+  victim = await startServer({ data: victim.data });
+  const { entities } = (await victim.call('GET', '/api/export/model')).body;
+  await victim.stop();
+  const powers = new Set(entities.map(({ components }) => components.Main.properties.power.value.doubleValue));
+  expect(entities).toHaveLength(size);
+  expect(status === 200 ? [[2]] : [[1], [2]]).toContainEqual([...powers]);
+});
