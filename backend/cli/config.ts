@@ -29,6 +29,8 @@ const configFile = z.strictObject({
 
 export interface Config extends Omit<z.output<typeof configFile>, 'tls'> {
   readonly limits: Limits;
+  /** What relative paths in the file are resolved against. */
+  readonly folder: string;
   readonly tls?: { readonly cert: Buffer; readonly key: Buffer };
 }
 
@@ -58,7 +60,7 @@ function readTls(files: { cert: string; key: string }, folder: string): Config['
 
 /** Reads the YAML or JSON configuration file, or gives the defaults. Faults are reported by line, without values. */
 export function loadConfig(file: string | undefined): Config {
-  if (file === undefined) return { ...configFile.parse({}), tls: undefined };
+  if (file === undefined) return { ...configFile.parse({}), tls: undefined, folder: '.' };
 
   const lineCounter = new LineCounter();
   const document = parseDocument(read(file, 'the configuration file').toString(), { lineCounter, prettyErrors: false });
@@ -98,5 +100,6 @@ export function loadConfig(file: string | undefined): Config {
     const lines = faults.map(([steps, message]) => `${placeOf(steps)}: ${formatPath(steps) || 'the file'}: ${message}`);
     throw new TwinscopeError('invalid', lines.join('\n'));
   }
-  return { ...result.data, tls: result.data.tls && readTls(result.data.tls, path.dirname(file)) };
+  const folder = path.dirname(file);
+  return { ...result.data, folder, tls: result.data.tls && readTls(result.data.tls, folder) };
 }

@@ -32,11 +32,11 @@ function briefly(value: Json, columnType: Json | undefined): string {
 }
 
 /** Control characters in users' text would otherwise steer the terminal. */
-function printable(text: string): string {
+export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
 }
 
-function asTable(names: readonly string[], rows: readonly (readonly string[])[]): string {
+export function formatTable(names: readonly string[], rows: readonly (readonly string[])[]): string {
   const widths = names.map((name, at) =>
     rows.reduce((most, row) => Math.max(most, stringWidth(row[at]!)), stringWidth(name)),
   );
@@ -46,7 +46,7 @@ function asTable(names: readonly string[], rows: readonly (readonly string[])[])
       .join('  ')
       .trimEnd();
   const rule = widths.map((width) => '-'.repeat(width));
-  return `${[names, rule, ...rows].map(line).join('\n')}\n(${rows.length} ${rows.length === 1 ? 'row' : 'rows'})\n`;
+  return [names, rule, ...rows].map(line).join('\n');
 }
 
 /** Two columns may have one name, which the keys of an object may not. */
@@ -80,10 +80,8 @@ export function formatFrame({ fields, meta }: Frame, format: (typeof outputForma
     }
     case 'table': {
       const types = (meta?.custom?.columnTypes ?? []) as readonly Json[];
-      return asTable(
-        names.map(printable),
-        rows.map((row) => row.map((value, at) => printable(briefly(value, types[at])))),
-      );
+      const cells = rows.map((row) => row.map((value, at) => printable(briefly(value, types[at]))));
+      return `${formatTable(names.map(printable), cells)}\n(${rows.length} ${rows.length === 1 ? 'row' : 'rows'})\n`;
     }
   }
 }

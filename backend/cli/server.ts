@@ -90,7 +90,8 @@ export async function startServer({ data, host, port, mqttPort, tokens, config }
     const authorize = access.grantFor.bind(access);
     const broker = mqttPort === undefined ? undefined : { host, port: mqttPort, tls, authorize };
     const remoteWriter = connectors.recordWriter?.bind(connectors);
-    const ingest = keep(await startIngest({ config: config.ingest, store, remoteWriter, broker }, runtime));
+    const ingestOptions = { config: config.ingest, configFolder: config.folder, store, remoteWriter, broker };
+    const ingest = keep(await startIngest(ingestOptions, runtime));
 
     const services = { ...runtime, store, connectors, twin, graph, ingest, gate: new QueryGate(runtime) };
     const routes = routeTable(services);

@@ -44,7 +44,7 @@ export const defaultLimits = {
   statementTables: 256,
   /** Characters of a string, or items of an array, that one SQL expression makes. */
   valueLength: 100_000,
-  /** One SQL result in memory. */
+  /** One result of a statement, written out. */
   resultBytes: 256 * MiB,
   /** Growth of the process while one SQL statement runs. */
   queryMemoryBytes: 1024 * MiB,

@@ -1,5 +1,7 @@
 import { z } from 'zod';
 import type { Frame, FrameMeta } from '../contract/frame';
+import { stringifyJson } from '../contract/json';
+import { limitError, type Limits } from '../contract/limits';
 import { validate } from '../contract/schema';
 import { cellToJson } from '../graph/documents';
 import type { GraphResult } from '../graph/result';
@@ -14,11 +16,23 @@ const graphModel = z.object({
   format: z.enum(['table', 'nodeGraph']).default('table'),
 });
 
-function tableOf({ columns, rows }: GraphResult): Frame {
+/** In a result a node is a mere reference; written out it takes a kilobyte or so. */
+function boundedJson(limits: Limits): typeof cellToJson {
+  let bytes = 0;
+  return (type, cell) => {
+    const json = cellToJson(type, cell);
+    bytes += typeof json === 'object' ? stringifyJson(json).length : typeof json === 'string' ? json.length : 8;
+    if (bytes <= limits.resultBytes) return json;
+    throw limitError(limits, 'resultBytes', 'the result has too many bytes; select fields rather than whole nodes');
+  };
+}
+
+function tableOf({ columns, rows }: GraphResult, limits: Limits): Frame {
+  const toJson = boundedJson(limits);
   const fields = columns.map(({ name, type }, at) => {
     const field = inferredField(
       name,
-      rows.map((row) => cellToJson(type, row[at] ?? null)),
+      rows.map((row) => toJson(type, row[at] ?? null)),
     );
     return type === 'VALUE' ? field : { ...field, kind: 'json' as const };
   });
@@ -33,6 +47,7 @@ function tableOf({ columns, rows }: GraphResult): Frame {
 export const graphQuery: QueryHandler = async (input, context) => {
   const { statement, format } = validate(graphModel, input);
   const result = await runStatement(statement, context);
-  const { frames, failures } = format === 'table' ? { frames: [tableOf(result)] } : await nodeGraph(result, context);
+  const { frames, failures } =
+    format === 'table' ? { frames: [tableOf(result, context.limits)] } : await nodeGraph(result, context);
   return { frames: annotated(frames, statementNotices(result), statement), failures };
 };

@@ -57,7 +57,7 @@ export function runStatement(statement: string, context: SelectionContext): Prom
   return graph.run(twin.workspace(workspaceId), statement, { signal, live: liveValues(connectors, range.to, signal) });
 }
 
-export function statementNotices({ notices = [] }: GraphResult & { readonly notices?: readonly string[] }): Notice[] {
+export function statementNotices({ notices }: GraphResult): Notice[] {
   return notices.map((text) => ({ severity: 'warning', text }));
 }
 

@@ -1,6 +1,8 @@
 #!/bin/sh
 # Starts the Twinscope relay with Node. Grafana passes no PATH, so this looks in the usual places and runs no other program.
-# Grafana's setting `node_path`, in the section [plugin.twinscope-twin-datasource], arrives as GF_PLUGIN_NODE_PATH.
+# The settings `node_path` and `ca_certs`, in Grafana's section [plugin.twinscope-twin-datasource], arrive as GF_PLUGIN_*.
+
+[ -z "${GF_PLUGIN_CA_CERTS:-}" ] || export NODE_EXTRA_CA_CERTS="$GF_PLUGIN_CA_CERTS"
 
 case $0 in
   */*) here=${0%/*} ;;
