@@ -1,0 +1,149 @@
+import fc from 'fast-check';
+import { showEdge, showPath } from './naive';
+
+const optional = (arbitrary, freq = 2) => fc.option(arbitrary, { freq, nil: undefined });
+const variable = fc.constantFrom('a', 'b', 'c');
+
+const bounds = fc.oneof(
+  fc.tuple(fc.nat(2), fc.nat(2)).map(([min, more]) => [min, min + more]),
+  fc.constantFrom([0], [1], [1], [2], [3]),
+);
+
+export const steps = fc.record({
+  direction: fc.constantFrom('out', 'in', 'any'),
+  labels: fc.subarray(['x', 'y', 'isChildOf'], { maxLength: 2 }),
+  hops: optional(bounds),
+  to: optional(variable, 4),
+});
+
+export function edgeText({ direction, labels, hops, edge }) {
+  const inside = `${edge ?? ''}${labels.length > 0 ? ':' : ''}${labels.join('|')}`;
+  const quantifier = hops ? `{${hops[0]},${hops[1] ?? ''}}` : '';
+  return `${direction === 'in' ? '<' : ''}-[${inside}]-${direction === 'out' ? '>' : ''}${quantifier}`;
+}
+
+const patternLists = fc
+  .array(fc.record({ start: variable, steps: fc.array(steps, { maxLength: 2 }) }), { minLength: 1, maxLength: 2 })
+  .map((patterns) =>
+    patterns.map(({ start, steps }, n) => ({
+      start,
+      path: `p${n}`,
+      steps: steps.map((step, m) => ({ ...step, edge: step.hops ? undefined : `r${n}${m}` })),
+    })),
+  );
+
+// A term is its text, and a function that gives its value for a match. Undefined stands for NULL and MISSING alike.
+const sizeOf = (node) => node.components.find(({ size }) => size !== undefined)?.size;
+const ifNumber = (value, test) => (typeof value === 'number' ? test(value) : undefined);
+
+function nodeTests(v) {
+  const test = (text, of) => ({ text, of: (match) => of(match[v]) });
+  return fc.nat(3).chain((n) =>
+    fc.constantFrom(
+      test(`${v}.entityId = 'n${n}'`, ({ id }) => id === `n${n}`),
+      test(`${v}.entityId IN ('n${n}', 'n4', 'n${n}')`, ({ id }) => id === `n${n}` || id === 'n4'),
+      test(`'ab' = ${v}.entityName`, ({ name }) => name === 'ab'),
+      test(`${v}.entityName LIKE '%a%'`, ({ name }) => name.includes('a')),
+      test(`${v}.entityName LIKE 'b%'`, ({ name }) => name.startsWith('b')),
+      test(`has_type(${v}, 'base')`, ({ components }) => components.some(({ type }) => type !== 'text')),
+      test(`has_type(${v}, 'sub')`, ({ components }) => components.some(({ type }) => type === 'sub')),
+      test(`property(${v}, 'size') = ${n}`, (node) => ifNumber(sizeOf(node), (size) => size === n)),
+      test(`${n} > property(${v}, 'size')`, (node) => ifNumber(sizeOf(node), (size) => size < n)),
+      test(`property(${v}, 'size') BETWEEN 1 AND ${n}`, (node) =>
+        ifNumber(sizeOf(node), (size) => size >= 1 && size <= n)),
+      test(`property(${v}, 'size') IS MISSING`, (node) => sizeOf(node) === undefined),
+    ),
+  );
+}
+
+function connective(word, decisive) {
+  return (terms) => ({
+    text: `(${terms.map(({ text }) => text).join(` ${word} `)})`,
+    of(match) {
+      const values = terms.map(({ of }) => of(match));
+      return values.includes(decisive) ? decisive : values.includes(undefined) ? undefined : !decisive;
+    },
+  });
+}
+
+const negation = ({ text, of }) => ({
+  text: `NOT ${text}`,
+  of: (match) => (of(match) === undefined ? undefined : !of(match)),
+});
+
+function conditionsOver(nodes, edges, unnested) {
+  const pair = fc.tuple(fc.constantFrom(...nodes), fc.constantFrom(...nodes));
+  const atoms = [
+    ...nodes.map((v) => ({ weight: 3, arbitrary: nodeTests(v) })),
+    pair.map(([v, w]) => ({ text: `${v} <> ${w}`, of: (match) => match[v] !== match[w] })),
+    pair.map(([v, w]) => ({
+      text: `${v}.entityName = ${w}.entityName`,
+      of: (match) => match[v].name === match[w].name,
+    })),
+    pair.map(([v, w]) => ({
+      text: `property(${v}, 'size') = property(${w}, 'size')`,
+      of(match) {
+        const [left, right] = [sizeOf(match[v]), sizeOf(match[w])];
+        return left !== undefined && typeof left === typeof right ? left === right : undefined;
+      },
+    })),
+    ...edges.map((r) =>
+      fc.constant({ text: `${r}.relationshipName IN ('x', 'isChildOf')`, of: (match) => match[r].name !== 'y' }),
+    ),
+    ...(unnested ? [fc.constant({ text: "k.componentTypeId = 'sub'", of: ({ k }) => k.type === 'sub' })] : []),
+  ];
+  const atom = fc.oneof(...atoms);
+  const some = (term) => fc.array(term, { minLength: 1, maxLength: 3 });
+  const clause = fc.oneof(atom, atom.map(negation), some(atom).map(connective('AND', false)));
+  return fc.oneof(
+    fc.constant({ text: 'TRUE', of: () => true }),
+    atom,
+    some(fc.oneof(atom, some(clause).map(connective('OR', true)))).map(connective('AND', false)),
+  );
+}
+
+function columnsOver(nodes, edges, patterns) {
+  const ofNodes = nodes.flatMap((v) => [
+    { text: v, of: (match) => match[v], show: ({ id }) => id },
+    { text: `${v}.entityName`, of: (match) => match[v].name },
+    { text: `property(${v}, 'size')`, of: (match) => sizeOf(match[v]) },
+  ]);
+  const others = [
+    ...edges.map((r) => ({ text: r, of: (match) => match[r], show: showEdge })),
+    ...patterns.map(({ path }) => ({ text: path, of: (match) => match[path], show: showPath })),
+  ];
+  const column = fc.oneof({ weight: 4, arbitrary: fc.constantFrom(...ofNodes) }, fc.constantFrom(...others));
+  return fc.array(column, { minLength: 1, maxLength: 2 });
+}
+
+export const statements = patternLists.chain((patterns) => {
+  const nodes = [...new Set(patterns.flatMap(({ start, steps }) => [start, ...steps.flatMap(({ to }) => to ?? [])]))];
+  const edges = patterns.flatMap(({ steps }) => steps.flatMap(({ edge }) => edge ?? []));
+  return optional(fc.constantFrom(...nodes)).chain((unnested) =>
+    fc.record({
+      patterns: fc.constant(patterns),
+      unnested: fc.constant(unnested),
+      condition: conditionsOver(nodes, edges, unnested),
+      columns: columnsOver(nodes, edges, patterns),
+      shape: fc.constantFrom('all', 'count', 'distinct', 'distinct', 'group', 'count distinct'),
+    }),
+  );
+});
+
+export function textOf({ patterns, unnested, condition, columns, shape }) {
+  const parts = patterns.map(
+    ({ path, start, steps }) =>
+      `${path} = (${start})${steps.map((step) => `${edgeText(step)}(${step.to ?? ''})`).join('')}`,
+  );
+  if (unnested) parts.push(`${unnested}.components AS k`);
+  const from = `FROM EntityGraph MATCH ${parts.join(', ')} WHERE ${condition.text}`;
+  const list = columns.map(({ text }) => text).join(', ');
+  const [key, counted = key] = columns.map(({ text }) => text);
+  return {
+    all: `SELECT ${list} ${from}`,
+    count: `SELECT COUNT(*) ${from}`,
+    distinct: `SELECT DISTINCT ${list} ${from}`,
+    group: `SELECT ${list}, COUNT(*) ${from} GROUP BY ${list}`,
+    'count distinct': `SELECT ${key}, COUNT(DISTINCT ${counted}) ${from} GROUP BY ${key}`,
+  }[shape];
+}
