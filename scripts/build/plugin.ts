@@ -18,7 +18,7 @@ const amdWrapper = {
   footer: { js: 'return module.exports; });' },
 };
 
-export const pluginInputs = [
+const pluginInputs = [
   ...['assemble.ts', 'module.ts', 'proxy-module.ts', 'plugin.json', 'README.md'].map((file) => `src/${file}`),
   ...['code', 'data-source', 'editor', 'img', 'settings'].map((folder) => `src/${folder}`),
   'backend/contract',

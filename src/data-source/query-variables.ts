@@ -1,5 +1,5 @@
 import { fanOut, type Resolve } from './references';
-import { oneOrMany, type SavedQuery, type TwinMakerFilter } from './saved-query';
+import { oneOrMany, scalarOf, type SavedQuery, type TwinMakerFilter } from './saved-query';
 import { applyEdits, variableEdits } from './statement-variables';
 
 const oneOrManyFields = ['entityId', 'componentTypeId', 'componentName'] as const;
@@ -27,12 +27,12 @@ export function withVariables<Query extends Fields>(query: Query, resolve: Resol
     ...new Set([texts].flat().flatMap((text) => fanOut(text, resolve))),
   ];
   const eachValue = <Value>(value: Value): (Value | string)[] => (typeof value === 'string' ? each(value) : [value]);
-  const twinMakerFilters = (filter: TwinMakerFilter): TwinMakerFilter[] =>
-    eachValue(filter.name).flatMap((name) =>
-      typeof filter.value?.stringValue === 'string'
-        ? each(filter.value.stringValue).map((stringValue) => ({ ...filter, name, value: { stringValue } }))
-        : [{ ...filter, name }],
+  const twinMakerFilters = (filter: TwinMakerFilter): TwinMakerFilter[] => {
+    const saved = scalarOf(filter);
+    return eachValue(filter.name).flatMap((name) =>
+      eachValue(saved).map((value) => ({ ...filter, name, value: value === saved ? filter.value : value })),
     );
+  };
 
   const changes: { -readonly [Name in keyof Fields]: Fields[Name] } = {};
   for (const name of oneOrManyFields) {

@@ -13,11 +13,13 @@ import {
 
 type FieldsOf<Query> = Partial<Omit<Query, 'refId' | 'queryType' | 'format' | 'aggregate' | 'fill' | 'combine'>>;
 
-/** A filter of Grafana's TwinMaker data source. Its value is a DataValue, such as `{doubleValue: 5}`. */
+type Scalar = string | number | boolean;
+
+/** A filter of Grafana's TwinMaker data source. Its value is a DataValue such as `{doubleValue: 5}`, or bare. */
 export interface TwinMakerFilter {
   readonly name?: string;
   readonly op?: string;
-  readonly value?: Readonly<Record<string, string | number | boolean | undefined>>;
+  readonly value?: Scalar | Readonly<Record<string, Scalar | null>>;
 }
 
 /** A query as a dashboard holds it: of any type, perhaps unfinished, and with variables in any field. */
@@ -31,7 +33,13 @@ export interface SavedQuery extends DataQuery, FieldsOf<HistoryQuery & Omit<Late
   readonly table?: SqlQuery['table'];
   readonly measure?: SqlQuery['measure'];
   readonly connector?: SqlQuery['connector'];
+  /** These two belong to saved TwinMaker queries. */
   readonly filter?: readonly TwinMakerFilter[];
+  readonly listEntitiesFilter?: readonly object[];
+}
+
+export function scalarOf({ value }: TwinMakerFilter): Scalar | undefined {
+  return typeof value === 'object' ? (Object.values(value ?? {}).find((member) => member !== null) ?? undefined) : value;
 }
 
 export function listOf(value: OneOrMany | undefined): readonly string[] {

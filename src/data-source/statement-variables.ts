@@ -1,3 +1,4 @@
+import { macros } from '../../backend/language/timestream/words';
 import { quotedName, stringLiteral } from './quote';
 import { fanOut, REFERENCE, type Resolve, type Substitute } from './references';
 
@@ -11,18 +12,9 @@ export interface Edit {
 }
 
 /** The backend expands these, so that alert rules get them too. Grafana has an `$__interval` of its own. */
-export const sqlMacros = new Map([
-  ['$__timeFilter', "A condition that keeps the dashboard's time range"],
-  ['$__timeFrom', 'The start of the range, in epoch milliseconds'],
-  ['$__timeTo', 'The end of the range, in epoch milliseconds'],
-  ['$__now_ms', 'The present, in epoch milliseconds'],
-  ['$__interval', "The panel's interval, as in bin(time, $__interval)"],
-  ['$__interval_ms', 'The same as $__interval'],
-  ['$__interval_raw_ms', "The panel's interval, as a number of milliseconds"],
-  ['$__database', 'The chosen database'],
-  ['$__table', 'The chosen table'],
-  ['$__measure', 'The chosen measure'],
-]);
+export function isSqlMacro(reference: string): boolean {
+  return macros.some((macro) => macro === reference);
+}
 
 const COMMENT = /--.*|\/\*[^]*?(?:\*\/|$)/;
 const QUOTED = /'[^']*(?:''[^']*)*'|"[^"]*(?:""[^"]*)*"/;
@@ -80,7 +72,7 @@ function bareEdit(
 /** The edits that put variables' values in a statement, each written so that it stays one value. */
 export function variableEdits(statement: string, dialect: Dialect, resolveVariable: Resolve): Edit[] {
   const resolve: Resolve = (reference) =>
-    dialect === 'sql' && sqlMacros.has(reference) ? undefined : resolveVariable(reference);
+    dialect === 'sql' && isSqlMacro(reference) ? undefined : resolveVariable(reference);
   const edits: Edit[] = [];
   for (const { 0: piece, index: start } of statement.matchAll(PIECE)) {
     const end = start + piece.length;

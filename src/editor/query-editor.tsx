@@ -1,3 +1,135 @@
-export const QueryEditor = (): null => null;
-export const VariableEditor = QueryEditor;
-export const AnnotationEditor = QueryEditor;
+import { CoreApp, LoadingState, type QueryEditorProps } from '@grafana/data';
+import { Button, InlineField, RadioButtonGroup, Stack, Text } from '@grafana/ui';
+import React, { useId, useRef, type ComponentType, type ReactElement } from 'react';
+import type { QueryType } from '../../backend/contract/query';
+import type { DataSource, Settings } from '../data-source/data-source';
+import { isTwinMakerQuery, typeOf, type SavedQuery } from '../data-source/saved-query';
+import { AlarmsEditor } from './alarms-editor';
+import { asType } from './change-type';
+import { GraphEditor } from './graph-editor';
+import { HistoryEditor } from './history-editor';
+import { LatestEditor } from './latest-editor';
+import type { PartProps } from './part';
+import { Picker } from './picker';
+import { workspaceSearch } from './searches';
+import { SqlEditor } from './sql-editor';
+import { TwinMakerSummary } from './twinmaker-summary';
+import { useLookup } from './use-lookup';
+
+type Props = QueryEditorProps<DataSource, SavedQuery, Settings>;
+
+const kinds: Record<QueryType, { label: string; description: string; Editor: ComponentType<PartProps> }> = {
+  history: { label: 'History', description: 'Time series of entities', Editor: HistoryEditor },
+  latest: { label: 'Latest', description: 'The newest value of each series', Editor: LatestEditor },
+  alarms: { label: 'Alarms', description: 'The state of alarms', Editor: AlarmsEditor },
+  graph: { label: 'Graph', description: 'Entities and their relationships, in PartiQL', Editor: GraphEditor },
+  sql: { label: 'SQL', description: 'Stored records, in Timestream SQL', Editor: SqlEditor },
+};
+
+/** Where an editor is used: for a panel, a variable or an annotation. */
+interface Use {
+  /** The first is the default. */
+  readonly types: readonly [QueryType, ...QueryType[]];
+  /** Leaves the user no choice of format. A type not named here gets its default. */
+  readonly formats?: Partial<Record<QueryType, string>>;
+  readonly help?: Partial<Record<QueryType, string>>;
+}
+
+function WorkspaceField({ dataSource, query, apply }: PartProps): ReactElement {
+  const id = useId();
+  const fallback = useLookup(dataSource, 'health', {}).reply?.workspaceId;
+  return (
+    <InlineField label="Workspace" htmlFor={id} transparent style={{ margin: 0 }}>
+      <Picker
+        id={id}
+        placeholder={fallback ?? 'Choose'}
+        search={workspaceSearch(dataSource)}
+        value={query.workspaceId}
+        onChange={(workspaceId) => apply({ workspaceId })}
+      />
+    </InlineField>
+  );
+}
+
+function Editor({ datasource: dataSource, query: saved, data, app, onChange, onRunQuery, use }: Props & { use: Use }): ReactElement {
+  const earlier = useRef(new Map<QueryType, SavedQuery>());
+  const replace = (query: SavedQuery): void => {
+    onChange(query);
+    onRunQuery();
+  };
+  if (isTwinMakerQuery(saved)) {
+    return (
+      <Stack direction="column" gap={0.5}>
+        <TwinMakerSummary dataSource={dataSource} query={saved} onConvert={replace} />
+      </Stack>
+    );
+  }
+
+  // An alert rule runs the saved query without any of this code, so each change saves the type too.
+  const type = typeOf(saved) ?? use.types[0];
+  const finish = (query: SavedQuery, type: QueryType): SavedQuery =>
+    use.formats ? { ...query, format: use.formats[type] } : query;
+  const query = finish({ ...saved, queryType: type }, type);
+  const part: PartProps = {
+    dataSource,
+    query,
+    fixedFormat: use.formats !== undefined,
+    apply: (changes) => replace({ ...query, ...changes }),
+    save: (changes) => onChange({ ...query, ...changes }),
+  };
+  const changeType = (next: QueryType): void => {
+    earlier.current.set(type, query);
+    replace(finish(asType(query, next, earlier.current.get(next)), next));
+  };
+  const { Editor: Body } = kinds[type];
+  const hasOwnRunButton = app === CoreApp.Explore || use.formats !== undefined;
+
+  return (
+    <Stack direction="column" gap={0.5}>
+      <Stack justifyContent="space-between" alignItems="center" wrap="wrap">
+        <RadioButtonGroup
+          aria-label="Query type"
+          options={use.types.map((value) => ({ value, label: kinds[value].label, description: kinds[value].description }))}
+          value={type}
+          onChange={changeType}
+        />
+        <Stack alignItems="center">
+          {type !== 'sql' && <WorkspaceField {...part} />}
+          {!hasOwnRunButton && (
+            <Button variant="secondary" icon={data?.state === LoadingState.Loading ? 'spinner' : 'play'} onClick={() => part.apply({})}>
+              Run query
+            </Button>
+          )}
+        </Stack>
+      </Stack>
+      <Body {...part} />
+      {use.help?.[type] && (
+        <Text variant="bodySmall" color="secondary">
+          {use.help[type]}
+        </Text>
+      )}
+    </Stack>
+  );
+}
+
+export function QueryEditor(props: Props): ReactElement {
+  return <Editor {...props} use={{ types: ['history', 'latest', 'alarms', 'graph', 'sql'] }} />;
+}
+
+export function VariableEditor(props: Props): ReactElement {
+  const help = {
+    graph: 'Each row is an option. Select entities, entityId with entityName, or columns named __value and __text.',
+    sql: 'Each row is an option. Select one column, or columns named __value and __text.',
+  };
+  // A new variable's query is an empty string.
+  const query = { ...(typeof props.query === 'object' && props.query), refId: 'variable' };
+  return <Editor {...props} query={query} use={{ types: ['graph', 'sql'], formats: {}, help }} />;
+}
+
+export function AnnotationEditor(props: Props): ReactElement {
+  const help = {
+    alarms: 'Each period in which an alarm was not normal is marked on the panels.',
+    sql: 'Each row is an annotation. Select time and text, and optionally timeEnd, title and tags.',
+  };
+  return <Editor {...props} use={{ types: ['alarms', 'sql'], formats: { alarms: 'events' }, help }} />;
+}

@@ -1,0 +1,27 @@
+import type { QueryType } from '../../backend/contract/query';
+import { selectsAnything, typeOf, type SavedQuery } from '../data-source/saved-query';
+import { restate } from './question';
+
+const selecting = new Set<QueryType | undefined>(['history', 'latest', 'alarms']);
+
+/** The fields that every type of query has. */
+export function identityOf({ refId, datasource, hide, key, workspaceId }: SavedQuery): SavedQuery {
+  return { refId, datasource, hide, key, workspaceId };
+}
+
+function carriedOver(query: SavedQuery, to: QueryType): Partial<SavedQuery> {
+  const from = typeOf(query);
+  if (from === 'sql' || to === 'sql' || !selectsAnything(query)) return {};
+  if (to === 'graph') return { statement: restate(query.statement, 'rows') };
+  if (from === 'graph') return { statement: restate(query.statement, 'entities') };
+  const { entityId, componentTypeId, statement, componentName, properties } = query;
+  if (from === 'alarms' || to === 'alarms') return { entityId, componentTypeId, statement };
+  return { entityId, componentTypeId, statement, componentName, properties };
+}
+
+/** The query as another type. It keeps what both types understand, and gets back what it had `earlier` as that type. */
+export function asType(query: SavedQuery, queryType: QueryType, earlier?: SavedQuery): SavedQuery {
+  const sharesSelection = selecting.has(typeOf(query)) && selecting.has(queryType);
+  const carried = sharesSelection || !earlier || !selectsAnything(earlier) ? carriedOver(query, queryType) : {};
+  return { ...earlier, ...carried, ...identityOf(query), queryType };
+}

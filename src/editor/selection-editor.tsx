@@ -1,0 +1,106 @@
+import { RadioButtonGroup } from '@grafana/ui';
+import React, { useRef, useState, type ReactElement } from 'react';
+import type { Selection } from '../../backend/contract/query';
+import { listOf, oneOrMany, type SavedQuery } from '../data-source/saved-query';
+import { EditorField, Fields, Section } from './layout';
+import type { PartProps } from './part';
+import { PartiqlEditor } from './partiql-editor';
+import { MultiPicker } from './picker';
+import { componentSearch, componentTypeSearch, entitySearch, propertySearch, type Scope } from './searches';
+import { useEntityNames } from './use-entity-names';
+
+type Way = Exclude<keyof Selection, 'componentName'>;
+
+const ways: { value: Way; label: string; description: string }[] = [
+  { value: 'entityId', label: 'Entity', description: 'Choose entities by name' },
+  { value: 'componentTypeId', label: 'Type', description: 'Every entity with a component of a type' },
+  { value: 'statement', label: 'Graph', description: 'Entities found by their relationships' },
+];
+
+const nothing = { entityId: undefined, componentTypeId: undefined, statement: undefined };
+
+export function scopeOf({ workspaceId, entityId, componentTypeId, statement, componentName }: SavedQuery): Scope {
+  return { workspaceId, entityId, componentTypeId, statement, componentName };
+}
+
+/** Which entities a query is about. */
+export function SelectionEditor(props: PartProps & { readonly optional?: boolean }): ReactElement {
+  const { dataSource, query, optional, apply } = props;
+  const [chosenWay, setChosenWay] = useState<Way>('entityId');
+  const way = ways.find(({ value }) => listOf(query[value]).length > 0)?.value ?? chosenWay;
+  if (way !== chosenWay) setChosenWay(way);
+  const setAside = useRef<Selection>({});
+  const scope = scopeOf(query);
+  const names = useEntityNames(dataSource, query.workspaceId, listOf(query.entityId));
+
+  const changeWay = (next: Way): void => {
+    setAside.current = { ...setAside.current, [way]: query[way] };
+    apply({ ...nothing, [next]: setAside.current[next] });
+    setChosenWay(next);
+  };
+
+  const fields = (
+    <>
+      <EditorField label="Select by">
+        <RadioButtonGroup aria-label="Select by" options={ways} value={way} onChange={changeWay} />
+      </EditorField>
+      {way === 'entityId' && (
+        <EditorField label="Entities">
+          <MultiPicker
+            placeholder={optional ? 'All entities' : 'Search by name'}
+            minWidth={32}
+            search={entitySearch(dataSource, scope)}
+            labels={names}
+            values={listOf(query.entityId)}
+            onChange={(ids) => apply({ entityId: oneOrMany(ids) })}
+          />
+        </EditorField>
+      )}
+      {way === 'componentTypeId' && (
+        <EditorField label="Component types" hint="A type includes its subtypes.">
+          <MultiPicker
+            placeholder={optional ? 'All types' : 'Search types'}
+            minWidth={32}
+            search={componentTypeSearch(dataSource, scope)}
+            values={listOf(query.componentTypeId)}
+            onChange={(ids) => apply({ componentTypeId: oneOrMany(ids) })}
+          />
+        </EditorField>
+      )}
+      <EditorField label="Components">
+        <MultiPicker
+          placeholder="All components"
+          search={componentSearch(dataSource, scope)}
+          values={listOf(query.componentName)}
+          onChange={(chosen) => apply({ componentName: oneOrMany(chosen) })}
+        />
+      </EditorField>
+    </>
+  );
+
+  return (
+    <Section>
+      {way === 'statement' ? (
+        <PartiqlEditor {...props} output="entities">
+          {fields}
+        </PartiqlEditor>
+      ) : (
+        <Fields>{fields}</Fields>
+      )}
+    </Section>
+  );
+}
+
+export function PropertiesField({ dataSource, query, apply }: PartProps): ReactElement {
+  return (
+    <EditorField label="Properties">
+      <MultiPicker
+        placeholder="All time series"
+        minWidth={32}
+        search={propertySearch(dataSource, scopeOf(query))}
+        values={listOf(query.properties)}
+        onChange={(properties) => apply({ properties })}
+      />
+    </EditorField>
+  );
+}

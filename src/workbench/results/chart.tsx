@@ -1,0 +1,64 @@
+import { EventBusSrv, FieldColorModeId, FieldType, type AbsoluteTimeRange, type DataFrame, type TimeRange } from '@grafana/data';
+import { SortOrder } from '@grafana/schema';
+import { LegendDisplayMode, PanelContextProvider, Text, TimeSeries, TooltipDisplayMode, TooltipPlugin, useTheme2, ZoomPlugin } from '@grafana/ui';
+import React, { useMemo, useRef, useState, type ReactElement } from 'react';
+import { forDisplay, isPlottable, nameOf } from './frames';
+import { Sized } from './sized';
+
+/** More lines than this cannot be told apart, and slow the page. */
+const MOST_SERIES = 100;
+
+const legend = { showLegend: true, displayMode: LegendDisplayMode.List, placement: 'bottom' as const, calcs: [] };
+const line = { drawStyle: 'line', lineWidth: 1.5, fillOpacity: 0, showPoints: 'auto', pointSize: 4 };
+
+interface ChartProps {
+  readonly frames: readonly DataFrame[];
+  readonly timeRange: TimeRange;
+  readonly timeZone: string;
+  readonly onZoom: (range: AbsoluteTimeRange) => void;
+}
+
+export function Chart({ frames, timeRange, timeZone, onZoom }: ChartProps): ReactElement {
+  const theme = useTheme2();
+  const [isolated, setIsolated] = useState<string>();
+  const revisions = useRef(0);
+  const [plotted, revision] = useMemo(() => {
+    const plottable = frames.filter(isPlottable).slice(0, MOST_SERIES);
+    const only = plottable.map(nameOf).find((name) => name === isolated);
+    const shown = forDisplay(plottable, theme, timeZone, (field, frame) => ({
+      color: { mode: FieldColorModeId.PaletteClassic },
+      custom: { ...line, hideFrom: { viz: field.type !== FieldType.time && only !== undefined && nameOf(frame) !== only } },
+    }));
+    return [shown, ++revisions.current] as const;
+  }, [frames, theme, timeZone, isolated]);
+  const panel = useMemo(
+    () => ({
+      eventsScope: 'workbench',
+      eventBus: new EventBusSrv(),
+      onToggleSeriesVisibility: (name: string) => setIsolated((last) => (last === name ? undefined : name)),
+    }),
+    [],
+  );
+
+  return (
+    <PanelContextProvider value={panel}>
+      <Sized>
+        {(size) => (
+          <TimeSeries {...size} frames={plotted} structureRev={revision} timeRange={timeRange} timeZone={timeZone} legend={legend}>
+            {(config, aligned) => (
+              <>
+                <ZoomPlugin config={config} onZoom={onZoom} />
+                <TooltipPlugin config={config} data={aligned} frames={plotted} timeZone={timeZone} mode={plotted.length > 12 ? TooltipDisplayMode.Single : TooltipDisplayMode.Multi} sortOrder={SortOrder.Descending} />
+              </>
+            )}
+          </TimeSeries>
+        )}
+      </Sized>
+      {plotted.length < frames.length && (
+        <Text variant="bodySmall" color="secondary" textAlignment="right">
+          The chart draws {plotted.length} of {frames.length} series; the table has them all.
+        </Text>
+      )}
+    </PanelContextProvider>
+  );
+}

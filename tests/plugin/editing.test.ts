@@ -1,0 +1,91 @@
+import fc from 'fast-check';
+import { diagnose } from '../../src/code/diagnose';
+import { isComplete } from '../../src/data-source/saved-query';
+import { asType } from '../../src/editor/change-type';
+import { readQuestion, writeStatement } from '../../src/editor/question';
+import { resolving } from './resolving';
+
+const resolve = resolving({ ids: ['a-long-first-value', 'and-a-second'], limit: '5' });
+
+describe('the builder', () => {
+  const name = fc.oneof(
+    fc.constantFrom('feed', 'order', 'select', 'a-b', '$variable'),
+    fc.string({ unit: fc.constantFrom(...`'"()[]-e\n`.split('')), minLength: 1 }),
+  );
+  const question = fc.record({
+    start: name,
+    relationship: fc.option(name, { nil: undefined }),
+    direction: fc.constantFrom('outgoing', 'incoming', 'both'),
+    maxHops: fc.option(fc.integer({ min: 1, max: 12 }), { nil: undefined }),
+    componentTypeId: fc.option(name, { nil: undefined }),
+  });
+
+  test('writes valid PartiQL for any names, and reads its own question back', () => {
+    fc.assert(
+      fc.property(question, fc.constantFrom('entities', 'rows', 'paths'), (asked, output) => {
+        const statement = writeStatement(asked, output);
+        expect(diagnose(statement, 'partiql', resolve)).toBeUndefined();
+        expect(readQuestion(statement)).toEqual(asked);
+      }),
+    );
+  });
+
+  test('does not claim a statement that was edited by hand', () => {
+    const statement = writeStatement({ start: 'tank', direction: 'outgoing' }, 'entities');
+    expect(readQuestion(`${statement} LIMIT 5`)).toBeUndefined();
+    expect(readQuestion(statement.replace('DISTINCT ', ''))).toBeUndefined();
+  });
+});
+
+describe('the underline', () => {
+  test.each([
+    ['a wrong word on a later line', 'partiql', 'SELECT e\nFROM EntityGraph MATCH (e)\nWHERE e.x = 1 ORDER e', 'e', 54],
+    ['the place as typed, after a variable has grown', 'partiql', 'SELECT e FROM EntityGraph MATCH (e) WHERE e.x = $ids )', ')', 53],
+    ['a whole variable whose values do not fit', 'partiql', 'SELECT e FROM EntityGraph MATCH (e) WHERE e.x > $ids', '$ids', 48],
+    ['the end of a statement that stops short', 'partiql', 'SELECT e FROM EntityGraph MATCH (e  \n', 'e', 33],
+    ['a wrong word after macros', 'sql', 'SELECT * FROM $__database.$__table WHERE $__timeFilter AND AND', 'AND', 59],
+  ])('marks %s', (_name, dialect, statement, marked, at) => {
+    const { start, end } = diagnose(statement, dialect, resolve);
+    expect([statement.slice(start, end), start]).toEqual([marked, at]);
+  });
+
+  test.each([
+    ['partiql', ''],
+    ['partiql', 'SELECT e FROM EntityGraph MATCH (a)-[:$ids]->{1,$limit}(e) WHERE a.entityId = $ids LIMIT $limit'],
+    ['sql', "SELECT bin(time, $__interval) FROM $__database.$__table WHERE $__timeFilter AND measure_name = '$__measure'"],
+  ])('leaves valid %s alone: %s', (dialect, statement) => {
+    expect(diagnose(statement, dialect, resolve)).toBeUndefined();
+  });
+});
+
+describe("changing a query's type", () => {
+  const history = { refId: 'B', hide: true, queryType: 'history', entityId: 'm1', properties: ['RPM'], aggregate: 'max' };
+
+  test('keeps the selection, and drops what the new type would refuse', () => {
+    const latest = { ...asType(history, 'latest'), format: 'age' };
+    expect(latest).toEqual({ refId: 'B', hide: true, queryType: 'latest', entityId: 'm1', properties: ['RPM'], format: 'age' });
+    expect(asType(latest, 'alarms')).toEqual({ refId: 'B', hide: true, queryType: 'alarms', entityId: 'm1' });
+  });
+
+  test('gives back the earlier options, with the present selection', () => {
+    const latest = { ...asType(history, 'latest'), entityId: undefined, componentTypeId: 'mixer' };
+    expect(asType(latest, 'history', history)).toEqual({ ...history, entityId: undefined, componentTypeId: 'mixer' });
+  });
+
+  test('never takes SQL for PartiQL, and loses neither', () => {
+    const graph = { refId: 'A', queryType: 'graph', statement: 'SELECT e FROM EntityGraph MATCH (e)' };
+    expect(asType(graph, 'sql')).toEqual({ refId: 'A', queryType: 'sql' });
+    expect(asType({ refId: 'A', queryType: 'sql', statement: 'SELECT 1' }, 'graph', graph)).toEqual(graph);
+  });
+});
+
+test.each([
+  [{}, false],
+  [{ queryType: 'history', entityId: [], statement: ' ' }, false],
+  [{ queryType: 'sql' }, false],
+  [{ queryType: 'latest', componentTypeId: '$type' }, true],
+  [{ queryType: 'alarms' }, true],
+  [{ queryType: 'GetAlarms' }, true],
+])('the query %j is sent: %s', (query, sent) => {
+  expect(isComplete(query)).toBe(sent);
+});
