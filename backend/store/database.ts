@@ -3,17 +3,17 @@ import pLimit from 'p-limit';
 import { isFatal, storageError } from './faults';
 
 export interface Confinement {
-  /** The only folder that statements may read or write. */
-  readonly folder: string;
+  /** The only folders that statements may read or write. */
+  readonly folders: readonly string[];
   /** Where DuckDB spills what does not fit its memory. */
   readonly spillFolder: string;
   readonly memoryBytes: number;
 }
 
-/** Starts a DuckDB that loads no extension, stays inside one folder, and whose settings no statement can change. */
+/** Starts a DuckDB that loads no extension, stays inside some folders, and whose settings no statement can change. */
 export async function startDuckDB(
   file: string,
-  { folder, spillFolder, memoryBytes }: Confinement,
+  { folders, spillFolder, memoryBytes }: Confinement,
   settings: Readonly<Record<string, string>> = {},
 ): Promise<DuckDBInstance> {
   const instance = await DuckDBInstance.create(file, {
@@ -28,7 +28,7 @@ export async function startDuckDB(
   // Without a checkpoint at shutdown, a folder that is refused after opening stays as it was.
   await connection.run(`
     PRAGMA disable_checkpoint_on_shutdown;
-    SET allowed_directories = [${sqlText(folder)}];
+    SET allowed_directories = [${folders.map(sqlText).join()}];
     SET enable_external_access = false;
     SET lock_configuration = true`);
   connection.closeSync();
@@ -97,7 +97,12 @@ export class Database {
   private async connect(): Promise<DuckDBConnection> {
     if (this.closed) throw new Error('the store is closed');
     if (!this.opened) {
-      const settings = { threads: '1', storage_compatibility_version: STORAGE_VERSION, ...this.settings };
+      const settings = {
+        threads: '1',
+        default_block_size: '65536',
+        storage_compatibility_version: STORAGE_VERSION,
+        ...this.settings,
+      };
       const instance = await startDuckDB(this.file, this.confinement, settings);
       this.opened = { instance, connection: await instance.connect() };
     }

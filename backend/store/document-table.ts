@@ -70,6 +70,11 @@ async function apply(connection: DuckDBConnection, collection: string, { cleared
   );
 }
 
+/** Changes the table `documents` within the caller's transaction. */
+export async function applyChanges(connection: DuckDBConnection, changes: readonly DocumentChange[]): Promise<void> {
+  for (const [collection, change] of netChanges(changes)) await apply(connection, collection, change);
+}
+
 /** Documents as rows of one table. It has no index, which would have to fit in memory and slows large commits. */
 export class DocumentTable implements Documents {
   constructor(private readonly database: Database) {}
@@ -85,9 +90,6 @@ export class DocumentTable implements Documents {
   }
 
   commit(changes: readonly DocumentChange[]): Promise<void> {
-    const collections = netChanges(changes);
-    return this.database.transaction(async (connection) => {
-      for (const [collection, change] of collections) await apply(connection, collection, change);
-    });
+    return this.database.transaction((connection) => applyChanges(connection, changes));
   }
 }

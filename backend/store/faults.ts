@@ -9,12 +9,23 @@ export function damaged(what: string, cause?: unknown): TwinscopeError {
   return new TwinscopeError('unavailable', `the data folder is damaged: ${what}; restore it from a backup`, { cause });
 }
 
+export function newerFormat(format: number, newestKnown: number): TwinscopeError {
+  const newer = `the data folder has format ${format}, which is newer than this release reads (${newestKnown})`;
+  return new TwinscopeError('unavailable', `${newer}; upgrade Twinscope`);
+}
+
+const DISK_FULL = /no space left on device|disk quota exceeded|file too large/i;
+
+export function isDiskFull(error: unknown): boolean {
+  return DISK_FULL.test(messageOf(error));
+}
+
 /** Says what a failure of the disk means to the user. Any other error is given back as it is. */
 export function storageError(error: unknown): unknown {
   if (error instanceof TwinscopeError) return error;
   const message = messageOf(error);
   const unavailable = (reason: string): TwinscopeError => new TwinscopeError('unavailable', reason, { cause: error });
-  const full = /no space left on device|disk quota exceeded|file too large/i.exec(message);
+  const full = DISK_FULL.exec(message);
   if (full) return unavailable(`the disk of the data folder is full (${full[0]}); free some space and try again`);
   if (message.includes('Could not set lock on file')) {
     const holder = /\(PID (\d+)\)/.exec(message)?.[1];

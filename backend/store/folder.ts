@@ -1,8 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { mkdir, open, readFile, rename, rm } from 'node:fs/promises';
 import path from 'node:path';
-import { TwinscopeError } from '../contract/error';
-import { damaged } from './faults';
+import { damaged, newerFormat } from './faults';
 
 /** The names of everything in a data folder. */
 export const entries = {
@@ -51,12 +50,7 @@ export async function readFormat(folder: DataFolder, newestKnown: number): Promi
     return 0;
   }
   const format = parseFormat(await readFile(folder.format, 'utf8'));
-  if (format > newestKnown) {
-    throw new TwinscopeError(
-      'unavailable',
-      `the data folder has format ${format}, which is newer than this release reads (${newestKnown}); upgrade Twinscope`,
-    );
-  }
+  if (format > newestKnown) throw newerFormat(format, newestKnown);
   for (const entry of ['documents', 'telemetry'] as const) {
     if (!statSync(folder[entry], { throwIfNoEntry: false })?.size)
       throw damaged(`${entries[entry]} is missing or empty`);

@@ -1,6 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { blobValue, type DuckDBConnection } from '@duckdb/node-api';
 import type { Database } from './database';
+import { damaged, newerFormat } from './faults';
+import { entries, readFormat, writeFormat, type DataFolder } from './folder';
 
 type Step = (connection: DuckDBConnection) => Promise<unknown>;
 
@@ -19,11 +21,15 @@ export const migrations: readonly Migration[] = [
         CREATE TABLE secret (bytes BLOB NOT NULL)`);
       await connection.run('INSERT INTO secret VALUES ($1)', [blobValue(randomBytes(32))]);
     },
+    telemetry: (connection) =>
+      connection.run(
+        'CREATE TABLE documents (collection VARCHAR NOT NULL, id VARCHAR NOT NULL, body VARCHAR NOT NULL)',
+      ),
   },
 ];
 
 /** How many migrations a file has had. */
-export function versionOf(database: Database): Promise<number> {
+function versionOf(database: Database): Promise<number> {
   return database.use(async (connection) => {
     const tables = await connection.runAndReadAll(`FROM duckdb_tables() WHERE table_name = 'migrations'`);
     if (tables.currentRowCount === 0) return 0;
@@ -31,14 +37,34 @@ export function versionOf(database: Database): Promise<number> {
   });
 }
 
-/** Runs the steps that a file lacks. Each commits with its version, so an interrupted upgrade goes on where it stopped. */
-export async function migrate(database: Database, steps: readonly (Step | undefined)[]): Promise<void> {
-  for (let version = await versionOf(database); version < steps.length; version++) {
-    await database.transaction(async (connection) => {
-      await steps[version]?.(connection);
-      await connection.run(`
-        CREATE TABLE IF NOT EXISTS migrations (version INTEGER NOT NULL);
-        INSERT INTO migrations VALUES (${version + 1})`);
-    });
+/** Each step commits with its version, so an upgrade that was cut short goes on where it stopped. */
+async function migrate(database: Database, step: Step | undefined, version: number): Promise<void> {
+  await database.transaction(async (connection) => {
+    await step?.(connection);
+    await connection.run(`
+      CREATE TABLE IF NOT EXISTS migrations (version INTEGER NOT NULL);
+      INSERT INTO migrations VALUES (${version})`);
+  });
+}
+
+/** Brings a folder, new or old, to the newest format. */
+export async function upgrade(
+  folder: DataFolder,
+  databases: Readonly<Record<keyof Migration, Database>>,
+  steps = migrations,
+): Promise<void> {
+  const format = await readFormat(folder, steps.length);
+  const names = ['documents', 'telemetry'] as const;
+  // One after the other: of two servers that start together, the one that locks the first file gets both.
+  const versions = { documents: await versionOf(databases.documents), telemetry: await versionOf(databases.telemetry) };
+  for (const name of names) {
+    if (versions[name] > steps.length) throw newerFormat(versions[name], steps.length);
+    if (format > 0 && versions[name] === 0) throw damaged(`${entries[name]} has lost its tables`);
   }
+  // An older release must stay out from the first change on, but a new folder counts as made only when it is whole.
+  if (format > 0 && format < steps.length) await writeFormat(folder, steps.length);
+  for (const [done, step] of steps.entries()) {
+    for (const name of names) if (versions[name] <= done) await migrate(databases[name], step[name], done + 1);
+  }
+  if (format === 0) await writeFormat(folder, steps.length);
 }

@@ -1,13 +1,28 @@
 import path from 'node:path';
 import type { DuckDBBlobValue } from '@duckdb/node-api';
+import { TwinscopeError } from '../contract/error';
 import type { Runtime } from '../contract/runtime';
+import { withBackup, type BackupFile } from './backup';
+import { Catalog } from './catalog/catalog';
 import { Database } from './database';
 import { DocumentTable } from './document-table';
-import { storageError } from './faults';
-import { dataFolder, emptyScratch, readFormat, writeFormat } from './folder';
-import { migrate, migrations } from './migrations';
 import type { Documents } from './documents';
+import { Engine } from './engine';
+import { storageError } from './faults';
+import { dataFolder, emptyScratch, type DataFolder } from './folder';
+import { LocalTelemetry } from './local-telemetry';
+import { Meters } from './meters';
+import { upgrade } from './migrations';
+import type { Parts } from './parts';
+import { Tiles } from './read/tiles';
+import { SegmentFiles } from './segments/segment-files';
+import type { StoredTable } from './table';
 import type { Telemetry } from './telemetry';
+import { Upkeep } from './upkeep';
+import { Journals } from './write/journal';
+
+/** What DuckDB may hold of each of the two durable files. */
+const FILE_MEMORY_BYTES = 256 * 1024 * 1024;
 
 /** Everything durable, in one data folder. */
 export interface Store {
@@ -15,41 +30,107 @@ export interface Store {
   readonly telemetry: Telemetry;
   /** 32 random bytes made with the folder: the key of paging tokens that outlive a restart. */
   readonly secret: Uint8Array;
+  /** Runs work on the files of a consistent copy of the folder, while writes go on. */
+  withBackup(work: (files: readonly BackupFile[]) => Promise<void>): Promise<void>;
   close(): Promise<void>;
 }
 
+function openDatabase(
+  folder: DataFolder,
+  name: 'documents' | 'telemetry',
+  settings?: Record<string, string>,
+): Database {
+  const spillFolder = path.join(folder.scratch, name);
+  return new Database(
+    folder[name],
+    { folders: [folder.scratch], spillFolder, memoryBytes: FILE_MEMORY_BYTES },
+    settings,
+  );
+}
+
+function watchTables(meters: Meters, { tablesById }: Catalog): void {
+  const total = (of: (table: StoredTable) => number) => () =>
+    [...tablesById.values()].reduce((sum, table) => sum + of(table), 0);
+  const overSegments = (of: 'rows' | 'bytes') =>
+    total(({ segments }) => segments.reduce((sum, one) => sum + one[of], 0));
+  meters.gauge(
+    'series',
+    'Series in all tables.',
+    total((table) => table.series().length),
+  );
+  meters.gauge(
+    'segments',
+    'Segment files.',
+    total(({ segments }) => segments.length),
+  );
+  meters.gauge('segment_records', 'Records in segments.', overSegments('rows'));
+  meters.gauge('segment_bytes', 'Disk space of the segments.', overSegments('bytes'));
+  meters.gauge(
+    'buffer_bytes',
+    'Memory held by records that are not in a segment yet.',
+    total(({ active, frozen }) => active.bytes + (frozen?.bytes ?? 0)),
+  );
+}
+
 /** Opens or creates a data folder. One that is in use, damaged or of a newer format is refused untouched. */
-export async function openStore(root: string, _runtime: Runtime): Promise<Store> {
+export async function openStore(root: string, { limits, log, metrics }: Runtime): Promise<Store> {
   const folder = dataFolder(root);
-  const [documents, telemetry] = (['documents', 'telemetry'] as const).map(
-    (name) =>
-      new Database(folder[name], {
-        folder: folder.root,
-        spillFolder: path.join(folder.scratch, name),
-        memoryBytes: 2 ** 29,
-      }),
-  ) as [Database, Database];
-  const close = async (): Promise<void> => void (await Promise.all([documents.close(), telemetry.close()]));
+  const documents = openDatabase(folder, 'documents');
+  // The store checkpoints when it has dropped a journal, so that journals seldom leave DuckDB's log.
+  const telemetry = openDatabase(folder, 'telemetry', { checkpoint_threshold: '256MiB' });
+  const closing = new AbortController();
+  const meters = new Meters(metrics);
+  const engine = new Engine(folder, limits);
+  const files = new SegmentFiles(folder.segments, log);
+  const parts: Parts = {
+    limits,
+    log,
+    meters,
+    engine,
+    files,
+    journals: new Journals(telemetry),
+    tiles: new Tiles(engine, files, meters, limits),
+    closing: closing.signal,
+    checkpoint: () => telemetry.checkpoint(),
+  };
+  const catalog = new Catalog(parts);
+
+  let secret: Uint8Array;
   try {
-    const format = await readFormat(folder, migrations.length);
-    await migrate(
-      documents,
-      migrations.map((step) => step.documents),
-    );
-    await migrate(
-      telemetry,
-      migrations.map((step) => step.telemetry),
-    );
-    if (format < migrations.length) await writeFormat(folder, migrations.length);
+    await upgrade(folder, { documents, telemetry });
+    secret = (
+      (await documents.use((connection) => connection.runAndReadAll('FROM secret'))).value(0, 0) as DuckDBBlobValue
+    ).bytes;
+    await catalog.load(new DocumentTable(telemetry));
     await emptyScratch(folder);
-    const secret = await documents.use((connection) => connection.runAndReadAll('FROM secret'));
-    return {
-      documents: new DocumentTable(documents),
-      secret: (secret.value(0, 0) as DuckDBBlobValue).bytes,
-      close,
-    } as Partial<Store> as Store;
-  } catch (error) {
-    await close();
-    throw storageError(error);
+    await files.removeAllBut([...catalog.tablesById.values()].flatMap(({ segments }) => segments));
+  } catch (thrown) {
+    await Promise.all([documents.close(), telemetry.close()]);
+    const error = storageError(thrown);
+    throw error instanceof TwinscopeError
+      ? new TwinscopeError(error.kind, `${folder.root}: ${error.message}`, { cause: error })
+      : error;
   }
+
+  watchTables(meters, catalog);
+  const upkeep = new Upkeep(catalog, parts);
+  return {
+    documents: new DocumentTable(documents),
+    telemetry: new LocalTelemetry(catalog, parts, upkeep, folder.scratch),
+    secret,
+    withBackup: (work) =>
+      withBackup({ folder, documents, telemetry, files }, work).catch((error: unknown) => {
+        throw storageError(error);
+      }),
+    async close() {
+      if (closing.signal.aborted) return;
+      closing.abort(new TwinscopeError('unavailable', 'the store is closing'));
+      await upkeep.stop();
+      await engine.close();
+      for (const database of [documents, telemetry]) {
+        await database.checkpoint().catch((err: unknown) => log.warn({ err }, 'the next start will replay the log'));
+        await database.close();
+      }
+    },
+  };
 }

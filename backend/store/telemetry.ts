@@ -1,7 +1,8 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Points, Resolution, ValueFilter } from '../contract/points';
 import type { TimeRange } from '../contract/time';
-import type { RecordWriter, ScalarType, TableName, WriteOptions } from './record';
+import type { Definitions } from './definitions';
+import type { Dimension, RecordWriter, ScalarType, TableName, WriteOptions } from './record';
 
 export interface Column {
   /** As Timestream names it: a dimension, `measure_name`, `time`, `measure_value::double`, or an attribute. */
@@ -52,12 +53,12 @@ export interface Pruning {
 /** Rows for a bulk load. */
 export interface BulkRows {
   /**
-   * A DuckDB SELECT with the columns `line` (BIGINT, for reports), `time` (BIGINT nanoseconds), `measure_name`,
-   * `d0`, `d1`... (VARCHAR, NULL where absent) and `v0`, `v1`... (TIMESTAMP as BIGINT nanoseconds). A single-measure row
-   * sets one value that is no attribute; a multi-measure row sets attributes.
+   * A DuckDB SELECT with the columns `line` (BIGINT, for reports), `time` (BIGINT nanoseconds), `key` (an index into
+   * `keys`) and `v0`, `v1`... (TIMESTAMP as BIGINT nanoseconds). A single-measure row sets one value that is no
+   * attribute; a multi-measure row sets attributes. Of rows that conflict, the earliest line wins.
    */
   readonly select: string;
-  readonly dimensions: readonly string[];
+  readonly keys: readonly { readonly dimensions: readonly Dimension[]; readonly measureName: string }[];
   readonly values: readonly { readonly type: ScalarType; readonly attribute?: string }[];
 }
 
@@ -83,6 +84,7 @@ export interface Session {
 
 /** The time series of the local store. An aborted signal stops a read, which then throws the signal's reason. */
 export interface Telemetry extends RecordWriter {
+  readonly definitions: Definitions;
   databaseNames(): readonly string[];
   /** Throws if the database is missing. */
   tables(database: string): readonly Table[];
@@ -95,4 +97,6 @@ export interface Telemetry extends RecordWriter {
   latest(reads: readonly SeriesRead[], asOf: bigint, signal?: AbortSignal): Promise<Points[]>;
   /** Runs `work` in a session. An aborted signal interrupts its running statement. */
   withSession<T>(work: (session: Session) => Promise<T>, signal?: AbortSignal): Promise<T>;
+  /** Does now what otherwise happens in the background: empties the journals, merges runs and removes expired records. */
+  compact(): Promise<void>;
 }

@@ -1,0 +1,48 @@
+import type { DocumentChange, Documents } from '../documents';
+import type { Field } from './track';
+
+/** The catalogue is JSON documents in these collections of the telemetry file. */
+export const collections = {
+  /** `DatabaseDefinition` by name. */
+  databases: 'databases',
+  /** `TableDefinition` by table id. */
+  tables: 'tables',
+  /** `SchemaDocument` by table id. */
+  schemas: 'schemas',
+  /** `SealedDocument` by table id. */
+  sealed: 'sealed',
+  /** `TrackDocument` by track id. */
+  tracks: (tableId: string): string => `tracks/${tableId}`,
+  /** `Segment` by file name. */
+  segments: (tableId: string): string => `segments/${tableId}`,
+};
+
+export interface SchemaDocument {
+  readonly dimensions: readonly string[];
+  readonly measures: readonly { readonly name: string; readonly field?: Field }[];
+  readonly attributes: readonly Field[];
+}
+
+export interface TrackDocument {
+  readonly dimensions: readonly (readonly [name: string, value: string])[];
+  readonly measure: string;
+  readonly attributes: readonly string[];
+}
+
+export type SealedDocument = readonly (readonly [trackId: number, sealedMs: number])[];
+
+export function put(collection: string, id: string, document: object): DocumentChange {
+  return { kind: 'put', collection, id, body: JSON.stringify(document) };
+}
+
+export function remove(collection: string, id: string): DocumentChange {
+  return { kind: 'delete', collection, id };
+}
+
+export async function readCollection<Document>(catalog: Documents, collection: string): Promise<Map<string, Document>> {
+  const documents = new Map<string, Document>();
+  for await (const batch of catalog.read(collection)) {
+    for (const { id, body } of batch) documents.set(id, JSON.parse(body) as Document);
+  }
+  return documents;
+}

@@ -1,0 +1,146 @@
+import type { PointKind } from '../../contract/points';
+import { compareInstants, type Instant } from '../read/stretch';
+import type { ScalarType } from '../record';
+import type { Series } from '../telemetry';
+
+/** A stored value. An integer is a number as long as that is exact. */
+export type Value = number | bigint | string | boolean;
+
+export function valueOfInteger(integer: bigint): number | bigint {
+  const number = Number(integer);
+  return Number.isSafeInteger(number) ? number : integer;
+}
+
+export const SINGLE_PREFIX = 'v';
+
+/** What has one type throughout a table: a single measure, or an attribute of multi-measure records. */
+export interface Field {
+  readonly name: string;
+  /** Starts the names of its columns in segments: `v` for every single measure, `a0`, `a1`... for attributes. */
+  readonly prefix: string;
+  type: ScalarType;
+  /** It was BIGINT and is now DOUBLE; older segments hold its values as integers. */
+  widened?: boolean;
+  /** It has held an integer that no double equals, so it cannot be widened. */
+  inexact?: boolean;
+}
+
+export interface StoredMeasure {
+  readonly name: string;
+  /** Absent for a multi-measure. */
+  readonly field?: Field;
+  readonly dimensions: Set<string>;
+}
+
+/** The value of a single-measure record, or the attributes of a multi-measure one. */
+export type Content = Value | ReadonlyMap<Field, Value>;
+
+export function valueIn(content: Content, field: Field): Value | undefined {
+  return typeof content === 'object' ? content.get(field) : content;
+}
+
+export interface Versioned {
+  readonly version: bigint;
+  readonly content: Content;
+}
+
+/** A record that has passed its checks. */
+export interface Row extends Instant, Versioned {
+  readonly track: Track;
+  /** It replaces a row that is no longer in the newest buffer. */
+  readonly overrides: boolean;
+}
+
+/** The records of one set of dimensions and one measure name. It has one series, or one per attribute. */
+export class Track {
+  readonly series: StoredSeries[] = [];
+  /** No row is later than this millisecond, not even one that is being committed. */
+  newestMs = -1;
+  /** No committed row is later than this millisecond. */
+  private committedMs = -1;
+  /** No row in a segment is later than this millisecond. */
+  sealedMs = -1;
+  /** Counts the changes to its rows. */
+  revision = 0;
+
+  constructor(
+    readonly tableId: string,
+    /** Its number in the table's journal and segments. */
+    readonly id: number,
+    readonly dimensions: ReadonlyMap<string, string>,
+    readonly measure: StoredMeasure,
+  ) {}
+
+  has(field: Field): boolean {
+    return this.series.some((series) => series.field === field);
+  }
+
+  /** Notes that segments are about to hold rows up to a time. */
+  noteSealed(ms: number): void {
+    this.sealedMs = Math.max(this.sealedMs, ms);
+    this.reach(ms);
+  }
+
+  /** Keeps the newest point of each series up to date with a committed row. */
+  noteRow(row: Row): void {
+    for (const series of this.series) {
+      const order = series.newest ? compareInstants(row, series.newest) : row.ms > this.committedMs ? 1 : -1;
+      if (order >= 0 && valueIn(row.content, series.field) !== undefined) series.newest = row;
+      else if (order === 0) series.newest = undefined;
+    }
+    this.reach(row.ms);
+    this.revision++;
+  }
+
+  /** Notes that rows have come by another way than `noteRow`. */
+  forgetNewest(): void {
+    for (const series of this.series) series.newest = undefined;
+    this.revision++;
+  }
+
+  private reach(ms: number): void {
+    this.committedMs = Math.max(this.committedMs, ms);
+    this.newestMs = Math.max(this.newestMs, ms);
+  }
+}
+
+const kinds: Readonly<Record<ScalarType, PointKind>> = {
+  DOUBLE: 'double',
+  BIGINT: 'bigint',
+  TIMESTAMP: 'bigint',
+  VARCHAR: 'string',
+  BOOLEAN: 'boolean',
+};
+
+let seriesMade = 0;
+
+export class StoredSeries implements Series {
+  readonly id = seriesMade++;
+  /** Its newest point, where that is known. */
+  newest?: Instant & { readonly content: Content } = undefined;
+
+  constructor(
+    readonly track: Track,
+    readonly field: Field,
+  ) {}
+
+  get dimensions(): ReadonlyMap<string, string> {
+    return this.track.dimensions;
+  }
+
+  get measureName(): string {
+    return this.track.measure.name;
+  }
+
+  get attribute(): string | undefined {
+    return this.track.measure.field ? undefined : this.field.name;
+  }
+
+  get type(): ScalarType {
+    return this.field.type;
+  }
+
+  get kind(): PointKind {
+    return kinds[this.field.type];
+  }
+}

@@ -1,0 +1,34 @@
+import type { Scalar } from '../record';
+import { quoted } from './rules';
+import { valueOfInteger, type Field, type Value } from './track';
+
+function needsWidening(field: Field, scalar: Scalar): boolean {
+  return field.type === 'BIGINT' && scalar.type === 'DOUBLE' && !Number.isSafeInteger(scalar.value);
+}
+
+/** Why a value cannot go into a field, if it cannot. */
+export function typeFault(what: string, field: Field, scalar: Scalar, lenient: boolean): string | undefined {
+  if (field.type === scalar.type) return undefined;
+  const clash = `the ${what} ${quoted(field.name)} already has the type ${field.type}, so it cannot take a ${scalar.type}`;
+  if (!lenient || ![field.type, scalar.type].every((type) => type === 'DOUBLE' || type === 'BIGINT')) return clash;
+  return needsWidening(field, scalar) && field.inexact
+    ? `${clash}: as DOUBLE, a stored value would lose precision`
+    : undefined;
+}
+
+/** Makes a field ready for a value that has no `typeFault`. Says whether that changed the field. */
+export function adapt(field: Field, scalar: Scalar): boolean {
+  if (field.type !== 'BIGINT') return false;
+  if (needsWidening(field, scalar)) {
+    field.type = 'DOUBLE';
+    return (field.widened = true);
+  }
+  if (scalar.type !== 'BIGINT' || field.inexact || BigInt(Number(scalar.value)) === scalar.value) return false;
+  return (field.inexact = true);
+}
+
+/** A value as a field holds it. */
+export function storedValue(field: Field | undefined, { value }: Scalar): Value {
+  if (typeof value !== 'bigint') return value;
+  return field?.type === 'DOUBLE' ? Number(value) : valueOfInteger(value);
+}

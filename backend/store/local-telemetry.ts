@@ -1,0 +1,117 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import path from 'node:path';
+import { TwinscopeError } from '../contract/error';
+import type { Points, Resolution } from '../contract/points';
+import type { TimeRange } from '../contract/time';
+import type { Catalog } from './catalog/catalog';
+import { isDiskFull, storageError } from './faults';
+import type { Parts } from './parts';
+import { readLatest } from './read/latest';
+import { instantOf, Reading, type StoredRead } from './read/reading';
+import { scanTable } from './read/scan';
+import type { TableName, TelemetryRecord, WriteOptions, WriteOutcome } from './record';
+import type { Snapshot, StoredTable } from './table';
+import type { SeriesRead, Session, Table, Telemetry } from './telemetry';
+import type { Upkeep } from './upkeep';
+import { BulkLoad } from './write/bulk-load';
+
+const NEWEST: Resolution = { kind: 'raw', order: 'descending', limit: 1 };
+
+function rethrow(error: unknown): never {
+  throw storageError(error);
+}
+
+export class LocalTelemetry implements Telemetry {
+  constructor(
+    readonly definitions: Catalog,
+    private readonly parts: Parts,
+    private readonly upkeep: Upkeep,
+    private readonly scratch: string,
+  ) {}
+
+  databaseNames(): readonly string[] {
+    return this.definitions.databaseNames();
+  }
+
+  tables(database: string): readonly Table[] {
+    return this.definitions.tablesOf(database);
+  }
+
+  findTable(name: TableName): Table | undefined {
+    return this.definitions.find(name);
+  }
+
+  async ensureTable(name: TableName): Promise<Table> {
+    return this.findTable(name) ?? this.definitions.ensure(name);
+  }
+
+  async write(name: TableName, records: readonly TelemetryRecord[], options?: WriteOptions): Promise<WriteOutcome> {
+    return this.definitions.get(name).writer.write(records, options).catch(rethrow);
+  }
+
+  read(
+    reads: readonly SeriesRead[],
+    range: TimeRange,
+    resolution: Resolution,
+    signal?: AbortSignal,
+  ): Promise<Points[]> {
+    return this.reading(reads, signal, (reads, snapshots) =>
+      new Reading(this.parts, snapshots, range, resolution, signal).run(reads),
+    );
+  }
+
+  latest(reads: readonly SeriesRead[], asOf: bigint, signal?: AbortSignal): Promise<Points[]> {
+    return this.reading(reads, signal, (reads, snapshots) => {
+      const search = new Reading(this.parts, snapshots, { from: 0n, to: asOf }, NEWEST, signal);
+      return readLatest(reads, instantOf(asOf), snapshots, (unknown) => search.run(unknown));
+    });
+  }
+
+  async withSession<T>(work: (session: Session) => Promise<T>, signal?: AbortSignal): Promise<T> {
+    const { files, engine } = this.parts;
+    let scratch: Promise<string> | undefined;
+    const sessionOn = (connection: Session['connection']): Session => ({
+      connection,
+      scratchFolder: () => (scratch ??= mkdtemp(path.join(this.scratch, 'session-'))),
+      scan: (table, columns, pruning) => scanTable(connection, table as StoredTable, columns, pruning),
+      load: async (name, rows, { typing } = {}) => {
+        const table = this.definitions.get(name);
+        return table.inTurn(() => new BulkLoad(connection, table, rows, typing === 'lenient').run());
+      },
+    });
+    try {
+      return await files.reading(() => engine.use((connection) => work(sessionOn(connection)), signal));
+    } catch (error) {
+      throw isDiskFull(error) ? storageError(error) : error;
+    } finally {
+      await scratch?.then(
+        (folder) => rm(folder, { recursive: true, force: true }),
+        () => undefined,
+      );
+    }
+  }
+
+  compact(): Promise<void> {
+    return this.upkeep.compactAll().catch(rethrow);
+  }
+
+  private async reading(
+    given: readonly SeriesRead[],
+    signal: AbortSignal | undefined,
+    work: (reads: readonly StoredRead[], snapshots: ReadonlyMap<string, Snapshot>) => Promise<Points[]>,
+  ): Promise<Points[]> {
+    signal?.throwIfAborted();
+    const reads = given as readonly StoredRead[];
+    const snapshots = new Map<string, Snapshot>();
+    for (const { series } of reads) {
+      for (const { track } of series) {
+        if (snapshots.has(track.tableId)) continue;
+        const table = this.definitions.tablesById.get(track.tableId);
+        if (!table)
+          throw new TwinscopeError('notFound', `the table of the measure "${track.measure.name}" was deleted`);
+        snapshots.set(track.tableId, table.snapshot());
+      }
+    }
+    return this.parts.files.reading(() => work(reads, snapshots)).catch(rethrow);
+  }
+}

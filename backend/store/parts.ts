@@ -1,0 +1,22 @@
+import type { Logger } from 'pino';
+import type { Limits } from '../contract/limits';
+import type { Engine } from './engine';
+import type { Meters } from './meters';
+import type { Tiles } from './read/tiles';
+import type { SegmentFiles } from './segments/segment-files';
+import type { Journals } from './write/journal';
+
+/** What the tables of one store share. */
+export interface Parts {
+  readonly limits: Limits;
+  readonly log: Logger;
+  readonly meters: Meters;
+  readonly journals: Journals;
+  readonly engine: Engine;
+  readonly files: SegmentFiles;
+  readonly tiles: Tiles;
+  /** Aborted when the store closes, which stops merges. */
+  readonly closing: AbortSignal;
+  /** Gives the space of dropped journals back. */
+  checkpoint(): Promise<void>;
+}

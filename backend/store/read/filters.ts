@@ -1,0 +1,28 @@
+import type { Json } from '../../contract/json';
+import type { FilterOperator, PointKind, ValueFilter } from '../../contract/points';
+import { keepWhere, type Stretch } from './stretch';
+
+const holds: Readonly<Record<FilterOperator, (order: number) => boolean>> = {
+  '=': (order) => order === 0,
+  '!=': (order) => order !== 0,
+  '<': (order) => order < 0,
+  '<=': (order) => order <= 0,
+  '>': (order) => order > 0,
+  '>=': (order) => order >= 0,
+};
+
+function typeOf(value: Json): string {
+  return typeof value === 'bigint' ? 'number' : typeof value;
+}
+
+function passes(value: Json, { operator, value: bound }: ValueFilter): boolean {
+  if (value === null || typeOf(value) !== typeOf(bound)) return false;
+  return holds[operator](value < bound ? -1 : value > bound ? 1 : 0);
+}
+
+export function filterStretch(stretch: Stretch, kind: PointKind, filters: readonly ValueFilter[]): Stretch {
+  return keepWhere(stretch, (at) => {
+    const value = kind === 'boolean' ? Boolean(stretch.values[at]) : stretch.values[at]!;
+    return filters.every((filter) => passes(value, filter));
+  });
+}

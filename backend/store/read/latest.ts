@@ -1,0 +1,46 @@
+import type { Points } from '../../contract/points';
+import { valueIn, type Value } from '../catalog/track';
+import type { Snapshot } from '../table';
+import type { StoredRead } from './reading';
+import { compareInstants, instantAt, LAST_NANO, PointList, type Instant } from './stretch';
+
+function fromMemory(
+  { series, filters }: StoredRead,
+  asOf: Instant,
+  snapshots: ReadonlyMap<string, Snapshot>,
+): Points | undefined {
+  if (series.length !== 1 || filters?.length) return undefined;
+  const { newest, track, field, kind } = series[0]!;
+  if (!newest || compareInstants(newest, asOf) > 0) return undefined;
+  const list = new PointList();
+  if (newest.ms >= snapshots.get(track.tableId)!.keptFromMs)
+    list.add(newest.ms, newest.nanos, valueIn(newest.content, field)!);
+  return list.toPoints(kind);
+}
+
+/** Answers from each series' newest point where it can, and has the rest searched, remembering what that shows. */
+export async function readLatest(
+  reads: readonly StoredRead[],
+  asOf: Instant,
+  snapshots: ReadonlyMap<string, Snapshot>,
+  search: (reads: readonly StoredRead[]) => Promise<Points[]>,
+): Promise<Points[]> {
+  const known = reads.map((read) => fromMemory(read, asOf, snapshots));
+  const unknown = reads.filter((_read, at) => !known[at]);
+  if (unknown.length === 0) return known as Points[];
+
+  const revisions = unknown.map(({ series }) => series[0]?.track.revision);
+  const found = await search(unknown);
+  unknown.forEach(({ series: [series, other], filters }, at) => {
+    const points = found[at]!;
+    if (!series || other || filters?.length || points.times.length === 0) return;
+    if (
+      series.track.revision !== revisions[at] ||
+      series.track.newestMs >= asOf.ms + (asOf.nanos === LAST_NANO ? 1 : 0)
+    )
+      return;
+    series.newest = { ...instantAt(points, 0), content: points.values[0] as Value };
+  });
+  let next = 0;
+  return known.map((points) => points ?? found[next++]!);
+}

@@ -1,0 +1,144 @@
+import type { Json } from '../../contract/json';
+import type { PointKind, Points } from '../../contract/points';
+
+/** A time as the store holds it: epoch milliseconds, and the 0 to 999,999 nanoseconds after them. */
+export interface Instant {
+  readonly ms: number;
+  readonly nanos: number;
+}
+
+export const LAST_NANO = 999_999;
+
+export function compareInstants(a: Instant, b: Instant): number {
+  return a.ms - b.ms || a.nanos - b.nanos;
+}
+
+/** Ascending times. */
+export interface Timeline {
+  readonly times: ArrayLike<number>;
+  readonly nanos?: ArrayLike<number>;
+}
+
+/** Points on their way through a read. Doubles, booleans (0 and 1) and integers up to 2^53 are in a typed array. */
+export interface Stretch extends Timeline {
+  readonly times: Float64Array;
+  readonly nanos?: Int32Array;
+  readonly values: Float64Array | readonly Json[];
+}
+
+export function instantAt({ times, nanos }: Timeline, at: number): Instant {
+  return { ms: times[at]!, nanos: nanos?.[at] ?? 0 };
+}
+
+/** How many of the times lie before an instant. */
+export function countBefore({ times, nanos }: Timeline, ms: number, nano: number): number {
+  let low = 0;
+  for (let high = times.length; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (times[middle]! < ms || (times[middle] === ms && (nanos?.[middle] ?? 0) < nano)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The place of an instant among the times, or -1. */
+export function indexOfInstant(timeline: Timeline, { ms, nanos }: Instant): number {
+  const at = countBefore(timeline, ms, nanos);
+  return timeline.times[at] === ms && (timeline.nanos?.[at] ?? 0) === nanos ? at : -1;
+}
+
+/** The places from the first time at or after `from` up to the first one after `to`. */
+export function placesBetween(timeline: Timeline, from: Instant, to: Instant): [start: number, end: number] {
+  return [countBefore(timeline, from.ms, from.nanos), countBefore(timeline, to.ms, to.nanos + 1)];
+}
+
+export function stretchOf({ kind, times, nanos, values }: Points): Stretch {
+  const isTyped = kind !== 'json' && values.every((value) => typeof value === 'number' || typeof value === 'boolean');
+  return {
+    times: new Float64Array(times),
+    nanos: nanos?.some((nano) => nano > 0) ? new Int32Array(nanos) : undefined,
+    values: isTyped ? new Float64Array(values as number[]) : values,
+  };
+}
+
+export function sliceStretch(stretch: Stretch, start: number, end: number): Stretch {
+  const { times, nanos, values } = stretch;
+  if (start === 0 && end === times.length) return stretch;
+  return {
+    times: times.subarray(start, end),
+    nanos: nanos?.subarray(start, end),
+    values: values instanceof Float64Array ? values.subarray(start, end) : values.slice(start, end),
+  };
+}
+
+function pick({ times, nanos, values }: Stretch, places: readonly number[]): Stretch {
+  const picked = <Item>(items: ArrayLike<Item>): Item[] => places.map((at) => items[at]!);
+  return {
+    times: new Float64Array(picked(times)),
+    nanos: nanos && new Int32Array(picked(nanos)),
+    values: values instanceof Float64Array ? new Float64Array(picked(values)) : picked(values),
+  };
+}
+
+export function keepWhere(stretch: Stretch, keeps: (at: number) => boolean): Stretch {
+  const places: number[] = [];
+  for (let at = 0; at < stretch.times.length; at++) if (keeps(at)) places.push(at);
+  return places.length === stretch.times.length ? stretch : pick(stretch, places);
+}
+
+/** A copy of the stretches, end to end. */
+export function concatStretches(parts: readonly Stretch[]): Stretch {
+  const length = parts.reduce((sum, { times }) => sum + times.length, 0);
+  const times = new Float64Array(length);
+  const nanos = parts.some((part) => part.nanos) ? new Int32Array(length) : undefined;
+  const numbers = parts.every((part) => part.values instanceof Float64Array) ? new Float64Array(length) : undefined;
+  let at = 0;
+  for (const part of parts) {
+    times.set(part.times, at);
+    if (part.nanos) nanos?.set(part.nanos, at);
+    numbers?.set(part.values as Float64Array, at);
+    at += part.times.length;
+  }
+  return { times, nanos, values: numbers ?? parts.flatMap((part) => Array.from<Json>(part.values)) };
+}
+
+/** The same points in stretches that follow one another in time. Points at one time keep the order of their parts. */
+export function inTimeOrder(parts: readonly Stretch[]): Stretch[] {
+  const filled = parts.filter(({ times }) => times.length > 0);
+  const sorted = filled.toSorted((a, b) => a.times[0]! - b.times[0]!);
+  if (sorted.every(({ times }, at) => at === 0 || sorted[at - 1]!.times.at(-1)! < times[0]!)) return sorted;
+  const all = concatStretches(filled);
+  const { times, nanos } = all;
+  const places = Array.from(times, (_time, at) => at);
+  places.sort((a, b) => times[a]! - times[b]! || (nanos ? nanos[a]! - nanos[b]! : 0));
+  return [pick(all, places)];
+}
+
+/** Points being collected for a result. */
+export class PointList {
+  private readonly times: number[] = [];
+  private nanos?: number[];
+  private readonly values: Json[] = [];
+
+  get length(): number {
+    return this.times.length;
+  }
+
+  add(ms: number, nanos: number, value: Json): void {
+    if (nanos > 0) this.nanos ??= this.times.map(() => 0);
+    this.nanos?.push(nanos);
+    this.times.push(ms);
+    this.values.push(value);
+  }
+
+  copy({ times, nanos, values }: Stretch, at: number): void {
+    this.add(times[at]!, nanos ? nanos[at]! : 0, values[at]!);
+  }
+
+  toPoints(kind: PointKind): Points {
+    let { values } = this;
+    if (kind === 'boolean') values = values.map(Boolean);
+    else if (kind === 'double' && values.some((value) => typeof value === 'bigint')) values = values.map(Number);
+    return { kind, times: this.times, ...(this.nanos && { nanos: this.nanos }), values };
+  }
+}

@@ -1,0 +1,215 @@
+import type { DuckDBConnection } from '@duckdb/node-api';
+import pLimit from 'p-limit';
+import { messageOf } from '../../contract/error';
+import { collections, put, remove, type SealedDocument } from '../catalog/collections';
+import type { DocumentChange } from '../documents';
+import { isFatal, storageError } from '../faults';
+import type { StoredTable } from '../table';
+import type { RowBuffer } from '../write/buffer';
+import { BufferCopy } from '../write/stage';
+import { nextMerge } from './merge-policy';
+import { allColumns, covers, overlap, withoutKeysOf, type Segment } from './segment';
+import { writeRun, type WrittenRun } from './write-run';
+
+const ALL_TIME = { fromMs: 0, toMs: Infinity };
+
+/** One atomic change to a table's segments. */
+interface Replacement {
+  readonly removed: Segment[];
+  readonly added: Segment[];
+  readonly changes?: readonly DocumentChange[];
+  /** The buffer whose rows the added segments hold. */
+  readonly sealed?: RowBuffer;
+}
+
+/** Moves a table's rows from its buffers into segments, merges small runs, and removes what has expired. */
+export class Compactor {
+  /** Held while segments are read in order to be replaced. Adding segments does not need it. */
+  private readonly rewriting = pLimit(1);
+  private sealing?: Promise<void>;
+  private merging?: Promise<void>;
+  private lastRun: number;
+
+  constructor(private readonly table: StoredTable) {
+    this.lastRun = table.segments.reduce((last, { run }) => Math.max(last, run), 0);
+  }
+
+  nextRun(): number {
+    return ++this.lastRun;
+  }
+
+  /** In the table's turn: starts to seal the buffer, unless the one before it is still waiting for that. */
+  sealSoon(): void {
+    if (this.table.freeze()) this.inBackground(this.seal());
+  }
+
+  /** In the table's turn: leaves no row in a buffer. */
+  async drain(): Promise<void> {
+    await this.seal();
+    this.table.freeze();
+    await this.seal();
+  }
+
+  /** Writes the frozen buffer, if there is one, to segments. If that fails, the buffer stays for the next try. */
+  seal(): Promise<void> {
+    const { frozen } = this.table;
+    if (!frozen) return Promise.resolve();
+    return (this.sealing ??= this.sealBuffer(frozen).finally(() => (this.sealing = undefined)));
+  }
+
+  /** In the table's turn: adds the run of a bulk load. */
+  async addLoaded(written: WrittenRun): Promise<void> {
+    const { schema } = this.table;
+    if (written.segments.length === 0) return;
+    await this.replace({
+      removed: [],
+      added: [...written.segments],
+      changes: [...schema.unsaved(), this.noteSealed(written)],
+    });
+    schema.markSaved();
+    for (const { id } of written.tracks) schema.index.byId.get(id)!.forgetNewest();
+    this.inBackground(this.merge());
+  }
+
+  /** Merges runs for as long as the policy finds some. */
+  merge(): Promise<void> {
+    const mergeOnce = async (): Promise<boolean> => {
+      const merged = nextMerge(this.table.segments);
+      if (merged.length > 0) await this.rewrite('merge', merged, 'true');
+      return merged.length > 0;
+    };
+    const mergeAll = async (): Promise<void> => {
+      while (await this.rewriting(mergeOnce));
+    };
+    return (this.merging ??= mergeAll().finally(() => (this.merging = undefined)));
+  }
+
+  /** Removes the records before a time, and the tracks that had no others. */
+  async expire(keptFromMs: number): Promise<void> {
+    const { table } = this;
+    const isStale = ({ tracks }: RowBuffer): boolean =>
+      [...tracks.values()].some(({ times }) => times[0]! < keptFromMs);
+    if (table.snapshot().buffers.some(isStale)) await table.inTurn(() => this.drain());
+    await this.rewriting(async () => {
+      const gone = table.segments.filter(({ toMs }) => toMs < keptFromMs);
+      // These go first, since that needs no space on the disk.
+      if (gone.length > 0) await this.replace({ removed: gone, added: [] });
+      for (const segment of table.segments.filter(({ fromMs }) => fromMs < keptFromMs)) {
+        await this.rewrite('expire', [segment], `ms >= ${keptFromMs}`);
+      }
+    });
+    await table.inTurn(async () => {
+      const { buffers, segments } = table.snapshot();
+      if (table.isDeleted || buffers.some(isStale) || segments.some(({ fromMs }) => fromMs < keptFromMs)) return;
+      const empty = [...table.schema.index.byId.values()].filter(({ newestMs }) => newestMs < keptFromMs);
+      if (empty.length === 0) return;
+      await table.parts.journals.commit(empty.map(({ id }) => remove(collections.tracks(table.id), String(id))));
+      table.schema.removeTracks(new Set(empty));
+    });
+  }
+
+  /** In the table's turn: runs work while no compaction does. */
+  async whileIdle(work: () => Promise<void> | void): Promise<void> {
+    await this.sealing?.catch(() => undefined);
+    await this.rewriting(work);
+  }
+
+  inBackground(work: Promise<void>): void {
+    const { parts, database, table } = this.table;
+    work.catch((error: unknown) => {
+      if (parts.closing.aborted) return;
+      parts.meters.failures.inc();
+      parts.log.error(
+        { database, table },
+        `compaction failed and will be tried again: ${messageOf(storageError(error))}`,
+      );
+    });
+  }
+
+  private async sealBuffer(buffer: RowBuffer): Promise<void> {
+    const { files } = this.table.parts;
+    const seal = (): Promise<void> =>
+      this.compact('seal', undefined, async (connection, change) => {
+        const copy = new BufferCopy(buffer, ALL_TIME);
+        const { columns } = copy;
+        const { table: staged, rows } = await copy.stage(connection, columns);
+        for (const segment of this.mayBeOverridden(buffer)) {
+          const kept = withoutKeysOf(await files.rowsSql([segment], segment.columns), staged);
+          const count = await connection.runAndReadAll(`SELECT count(*) FROM (${kept})`);
+          if (Number(count.value(0, 0)) === segment.rows) continue;
+          change.removed.push(segment);
+          change.added.push(...(await writeRun(connection, files, { ...segment, rows: kept })).segments);
+        }
+        const written = await writeRun(connection, files, { rows, columns, run: this.nextRun() });
+        change.added.push(...written.segments);
+        return { ...change, changes: [this.noteSealed(written)], sealed: buffer };
+      });
+    // Without overrides no segment changes, so a long merge need not hold the buffer up.
+    await ([...buffer.tracks.values()].some(({ overridden }) => overridden) ? this.rewriting(seal) : seal());
+    this.inBackground(this.table.parts.checkpoint());
+    this.inBackground(this.merge());
+  }
+
+  private mayBeOverridden({ tracks }: RowBuffer): Segment[] {
+    const spans = [...tracks].flatMap(([{ id }, { overridden }]) => (overridden ? [{ id, ...overridden }] : []));
+    return this.table.segments.filter((segment) =>
+      spans.some((span) => covers(segment, span.id) && overlap(segment, span)),
+    );
+  }
+
+  private rewrite(kind: string, segments: Segment[], condition: string): Promise<void> {
+    const { files, closing } = this.table.parts;
+    return this.compact(kind, closing, async (connection) => {
+      const columns = allColumns(segments);
+      const rows = await files.rowsSql(segments, columns, condition);
+      const run = segments.reduce((last, { run }) => Math.max(last, run), 0);
+      return { removed: segments, added: [...(await writeRun(connection, files, { rows, columns, run })).segments] };
+    });
+  }
+
+  /** Has DuckDB prepare a replacement, and commits it. What the work had added to its draft is deleted if it fails. */
+  private async compact(
+    kind: string,
+    signal: AbortSignal | undefined,
+    work: (connection: DuckDBConnection, draft: Replacement) => Promise<Replacement>,
+  ): Promise<void> {
+    const { parts, database, table } = this.table;
+    const stopTimer = parts.meters.compactionSeconds.startTimer({ kind });
+    const draft: Replacement = { removed: [], added: [] };
+    const replacement = await parts.engine
+      .use((connection) => work(connection, draft), signal)
+      .catch(async (error: unknown) => {
+        await parts.files.remove(draft.added.map(({ file }) => file));
+        throw error;
+      });
+    await this.replace(replacement);
+    parts.log.debug({ database, table, kind, seconds: stopTimer() }, 'compacted');
+  }
+
+  private noteSealed({ tracks }: WrittenRun): DocumentChange {
+    const { byId } = this.table.schema.index;
+    for (const { id, toMs } of tracks) byId.get(id)!.noteSealed(toMs);
+    const document: SealedDocument = [...byId.values()].map(({ id, sealedMs }) => [id, sealedMs]);
+    return put(collections.sealed, this.table.id, document);
+  }
+
+  private async replace({ removed, added, changes = [], sealed }: Replacement): Promise<void> {
+    const { table } = this;
+    const { journals, files } = table.parts;
+    const collection = collections.segments(table.id);
+    const listing = [
+      ...removed.map(({ file }) => remove(collection, file)),
+      ...added.map((segment) => put(collection, segment.file, segment)),
+    ];
+    try {
+      await journals.commit([...listing, ...changes], sealed?.journals);
+    } catch (error) {
+      // After a fatal error the commit may be on disk after all. The next start deletes the files if it is not.
+      if (!isFatal((error as Error).cause ?? error)) await files.remove(added.map(({ file }) => file));
+      throw error;
+    }
+    table.segments = [...table.segments.filter((segment) => !removed.includes(segment)), ...added];
+    if (sealed) table.frozen = undefined;
+    files.retire(removed.map(({ file }) => file));
+  }
+}

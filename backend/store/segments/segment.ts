@@ -1,0 +1,84 @@
+import type { Field } from '../catalog/track';
+import type { ScalarType } from '../record';
+
+/**
+ * An immutable Parquet file of one table's rows, sorted by track and time. Its columns are `track`, `ms`, `nanos` and
+ * the value columns. No two segments hold the same track and time.
+ */
+export interface Segment {
+  readonly file: string;
+  readonly bytes: number;
+  readonly crc32: number;
+  /** Segments that were written together form a run, and divide its tracks between them. Later runs count higher. */
+  readonly run: number;
+  readonly rows: number;
+  /** The most rows that one track has. */
+  readonly longest: number;
+  readonly firstTrack: number;
+  readonly lastTrack: number;
+  readonly fromMs: number;
+  readonly toMs: number;
+  readonly hasNanos: boolean;
+  /** The value columns that it has. */
+  readonly columns: readonly string[];
+  /** By DOUBLE column: values with this many decimals are in `COLUMN_scaled`, as integers, which pack far better. */
+  readonly decimals: Readonly<Record<string, number>>;
+}
+
+/** Both ends are included. */
+export interface Span {
+  readonly fromMs: number;
+  readonly toMs: number;
+}
+
+export function overlap(a: Span, b: Span): boolean {
+  return a.fromMs <= b.toMs && b.fromMs <= a.toMs;
+}
+
+export function covers({ firstTrack, lastTrack }: Segment, trackId: number): boolean {
+  return firstTrack <= trackId && trackId <= lastTrack;
+}
+
+/** Versions are stored like a value. The column is NULL for version 1, so most segments lack it. */
+export const versionField: Field = { name: 'version', prefix: 'version', type: 'BIGINT' };
+
+export function columnName({ prefix, type }: { readonly prefix: string; readonly type: ScalarType }): string {
+  return `${prefix}_${type.toLowerCase()}`;
+}
+
+/** The columns in which a field may have values. */
+export function columnsOf(field: Field): string[] {
+  return field.widened ? [columnName(field), columnName({ ...field, type: 'BIGINT' })] : [columnName(field)];
+}
+
+export function sqlTypeOf(column: string): string {
+  const type = column.slice(column.indexOf('_') + 1).toUpperCase();
+  return type === 'TIMESTAMP' ? 'BIGINT' : type;
+}
+
+/** SQL for a field's value in rows that have `columnsOf` it. */
+export function fieldSql(field: Field): string {
+  return `coalesce(${columnsOf(field).join(', ')})::${sqlTypeOf(columnName(field))}`;
+}
+
+export function allColumns(parts: readonly { readonly columns: Iterable<string> }[]): string[] {
+  return [...new Set(parts.flatMap(({ columns }) => [...columns]))];
+}
+
+/** SQL for the rows of one query that have the track and time of no row in a table. */
+export function withoutKeysOf(rows: string, table: string): string {
+  return `SELECT kept.* FROM (${rows}) kept ANTI JOIN ${table} USING (track, ms, nanos)`;
+}
+
+/** SQL that keeps the rows of some tracks, given in ascending order, and lets DuckDB skip row groups. */
+export function trackFilter(trackIds: readonly number[]): string {
+  const first = trackIds[0];
+  if (first === undefined) return 'false';
+  const last = trackIds.at(-1)!;
+  const between = `track BETWEEN ${first} AND ${last}`;
+  if (trackIds.length > last - first) return between;
+  // A long IN list becomes a join, which may reorder the rows.
+  const bits = Buffer.alloc(last - first + 1, '0');
+  for (const id of trackIds) bits.write('1', id - first);
+  return `${between} AND get_bit('${bits.toString()}'::BIT, least(greatest(track - ${first}, 0), ${last - first})) = 1`;
+}

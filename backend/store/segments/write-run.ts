@@ -1,0 +1,132 @@
+import type { DuckDBConnection } from '@duckdb/node-api';
+import { sqlText } from '../database';
+import { sqlTypeOf, type Segment, type Span } from './segment';
+import type { SegmentFiles } from './segment-files';
+
+/** The values, keys included, that one segment holds; so much is sorted in memory at once. */
+const CELLS_PER_SEGMENT = 8_000_000;
+/** DuckDB decodes a whole row group to read any of it, and pays for each group that it skips. */
+const ROW_GROUPS_PER_SEGMENT = 32;
+const KEY_COLUMNS = 3;
+const MOST_DECIMALS = 6;
+const SAMPLED_ROWS = 2048;
+
+export interface TrackExtent extends Span {
+  readonly id: number;
+  readonly rows: number;
+}
+
+export interface WrittenRun {
+  readonly segments: readonly Segment[];
+  readonly tracks: readonly TrackExtent[];
+}
+
+type Layout = Pick<Segment, 'columns' | 'decimals' | 'hasNanos'>;
+
+async function numbersOf(connection: DuckDBConnection, sql: string): Promise<number[][]> {
+  return (await connection.runAndReadAll(sql)).getRows().map((row) => row.map(Number));
+}
+
+/** Whether a double comes back from an integer count of its last decimal. Negative zero would not. */
+function isScalable(column: string, places: number): string {
+  const scaled = `round(${column} * 1e${places})`;
+  return `(abs(${scaled}) < 9e15 AND ${scaled} / 1e${places} = ${column} AND (${column} <> 0 OR NOT signbit(${column})))`;
+}
+
+/** The decimals that nearly all values of each column get by with. Values that have more are stored as they are. */
+async function chooseDecimals(
+  connection: DuckDBConnection,
+  rows: string,
+  columns: string[],
+): Promise<Layout['decimals']> {
+  if (columns.length === 0) return {};
+  const estimates = columns.map((column) => {
+    const cases = Array.from(
+      { length: MOST_DECIMALS + 1 },
+      (_, places) => `WHEN ${isScalable(column, places)} THEN ${places}`,
+    );
+    return `coalesce(quantile_disc(CASE ${cases.join(' ')} END, 0.97), 2)`;
+  });
+  const sample = `SELECT ${columns.join()} FROM (${rows}) USING SAMPLE ${SAMPLED_ROWS} ROWS`;
+  const [places = []] = await numbersOf(connection, `SELECT ${estimates.join()} FROM (${sample})`);
+  return Object.fromEntries(columns.map((column, at) => [column, places[at]!]));
+}
+
+async function chooseLayout(connection: DuckDBConnection, rows: string, offered: readonly string[]): Promise<Layout> {
+  const counts = ['max(nanos)', ...offered.map((column) => `count(${column})`)];
+  const [[nanos, ...filled] = []] = await numbersOf(connection, `SELECT ${counts.join()} FROM (${rows})`);
+  const columns = offered.filter((_column, at) => filled[at]! > 0);
+  const doubles = columns.filter((column) => sqlTypeOf(column) === 'DOUBLE');
+  return { columns, hasNanos: nanos! > 0, decimals: await chooseDecimals(connection, rows, doubles) };
+}
+
+function encodedSql({ columns, decimals }: Layout): string[] {
+  return columns.map((column) => {
+    const places = decimals[column];
+    if (places === undefined) return column;
+    const scalable = isScalable(column, places);
+    return `CASE WHEN ${scalable} THEN round(${column} * 1e${places})::BIGINT END AS ${column}_scaled,
+      CASE WHEN NOT ${scalable} THEN ${column} END AS ${column}`;
+  });
+}
+
+function divide(tracks: readonly TrackExtent[], mostRows: number): TrackExtent[][] {
+  const parts: TrackExtent[][] = [];
+  let rows = Infinity;
+  for (const track of tracks) {
+    if (rows + track.rows > mostRows) {
+      parts.push([]);
+      rows = 0;
+    }
+    parts.at(-1)!.push(track);
+    rows += track.rows;
+  }
+  return parts;
+}
+
+function extentOf(
+  tracks: readonly TrackExtent[],
+): Span & Pick<Segment, 'rows' | 'longest' | 'firstTrack' | 'lastTrack'> {
+  return {
+    rows: tracks.reduce((sum, { rows }) => sum + rows, 0),
+    longest: tracks.reduce((most, { rows }) => Math.max(most, rows), 0),
+    firstTrack: tracks[0]!.id,
+    lastTrack: tracks.at(-1)!.id,
+    fromMs: tracks.reduce((least, { fromMs }) => Math.min(least, fromMs), Infinity),
+    toMs: tracks.reduce((most, { toMs }) => Math.max(most, toMs), 0),
+  };
+}
+
+/** Writes the rows of a query, which has `track`, `ms`, `nanos` and the given value columns, to durable segments. */
+export async function writeRun(
+  connection: DuckDBConnection,
+  files: SegmentFiles,
+  { rows, columns, run }: { readonly rows: string; readonly columns: readonly string[]; readonly run: number },
+): Promise<WrittenRun> {
+  const extents = await numbersOf(
+    connection,
+    `SELECT track, count(*), min(ms), max(ms) FROM (${rows}) GROUP BY 1 ORDER BY 1`,
+  );
+  const tracks = extents.map(([id, rows, fromMs, toMs]) => ({ id, rows, fromMs, toMs }) as TrackExtent);
+  const layout = await chooseLayout(connection, rows, columns);
+  const mostRows = CELLS_PER_SEGMENT / (KEY_COLUMNS + layout.columns.length);
+  const options = `FORMAT parquet, PARQUET_VERSION v2, COMPRESSION zstd, DICTIONARY_SIZE_LIMIT 128,
+    WRITE_BLOOM_FILTER false, ROW_GROUP_SIZE ${Math.max(2048, Math.round(mostRows / ROW_GROUPS_PER_SEGMENT))}`;
+
+  const started: string[] = [];
+  const segments: Segment[] = [];
+  try {
+    for (const extent of divide(tracks, mostRows).map(extentOf)) {
+      const file = files.newName();
+      started.push(file);
+      const sorted = `FROM (${rows}) WHERE track BETWEEN ${extent.firstTrack} AND ${extent.lastTrack} ORDER BY track, ms, nanos`;
+      const encoded = `SELECT ${['track, ms, nanos', ...encodedSql(layout)].join()} FROM (${sorted})`;
+      await connection.run(`COPY (${encoded}) TO ${sqlText(files.pathOf(file))} (${options})`);
+      segments.push({ file, ...(await files.finish(file)), run, ...extent, ...layout });
+    }
+  } catch (error) {
+    await files.remove(started);
+    throw error;
+  }
+  return { segments, tracks };
+}

@@ -1,0 +1,134 @@
+import { WriteWindow } from '../catalog/retention';
+import { quoted, reasons, valuesFault } from '../catalog/rules';
+import type { Schema } from '../catalog/schema';
+import { valueIn, type Content, type Row, type Track, type Versioned } from '../catalog/track';
+import { storedValue } from '../catalog/typing';
+import { NANOS_PER_MS } from '../../contract/time';
+import type { TableSettings } from '../definitions';
+import type { Instant } from '../read/stretch';
+import type { Dimension, MeasureValue, Rejection, TelemetryRecord } from '../record';
+import type { Snapshot } from '../table';
+import { RowBuffer } from './buffer';
+
+/** A record on its way in. */
+export interface Candidate extends Instant {
+  readonly record: TelemetryRecord;
+  readonly index: number;
+  readonly lenient: boolean;
+  /** The rejections of its write. */
+  readonly rejected: Rejection[];
+  track: Track | undefined;
+  /** What the segments hold at its key. */
+  sealed: Versioned | undefined;
+}
+
+export function requiredDimensionFault(
+  { partitionKey }: TableSettings,
+  dimensions: readonly Dimension[],
+): string | undefined {
+  if (!partitionKey?.isRequired || dimensions.some(({ name }) => name === partitionKey.dimension)) return undefined;
+  return `the table requires the dimension ${quoted(partitionKey.dimension)}`;
+}
+
+function versionFault(version: bigint | undefined): string | undefined {
+  if (version === undefined || (version > 0n && BigInt.asIntN(64, version) === version)) return undefined;
+  return 'a version must be a positive 64-bit integer';
+}
+
+/** Decides which records of one commit become rows. */
+export class Admission {
+  readonly candidates: Candidate[] = [];
+  readonly rows: Row[] = [];
+  private readonly window: WriteWindow;
+  /** This commit's rows by track and time. Most commits only add later rows, and never need it. */
+  private readonly pendingRows = new RowBuffer([]);
+  private indexed = 0;
+
+  constructor(
+    private readonly schema: Schema,
+    private readonly settings: TableSettings,
+  ) {
+    this.window = new WriteWindow(settings, Date.now());
+  }
+
+  /** Applies the rules that need no stored record. The rejections that it gives grow until `decide` has run. */
+  offer(records: readonly TelemetryRecord[], lenient: boolean): Rejection[] {
+    const { window, schema } = this;
+    const rejected: Rejection[] = [];
+    records.forEach((record, index) => {
+      const { time } = record;
+      const reason =
+        time < window.start || time >= window.end
+          ? window.reason
+          : (valuesFault(record.measure) ??
+            versionFault(record.version) ??
+            requiredDimensionFault(this.settings, record.dimensions));
+      if (reason) return void rejected.push({ index, reason });
+      const ms = Number(time / NANOS_PER_MS);
+      const nanos = Number(time % NANOS_PER_MS);
+      this.candidates.push({
+        record,
+        index,
+        lenient,
+        rejected,
+        ms,
+        nanos,
+        track: schema.find(record),
+        sealed: undefined,
+      });
+    });
+    return rejected;
+  }
+
+  /** Takes the candidates in order, so of two that conflict the earlier one wins. */
+  decide({ buffers }: Snapshot): void {
+    const { schema } = this;
+    for (const candidate of this.candidates) {
+      const { record, index, ms, nanos } = candidate;
+      const known = candidate.track ?? schema.find(record);
+      const reason = schema.fault(known, record, candidate.lenient);
+      if (reason) {
+        candidate.rejected.push({ index, reason });
+        continue;
+      }
+
+      const version = record.version ?? 1n;
+      let overrides = false;
+      if (known && ms <= known.newestMs) {
+        const [active, frozen] = buffers.map((buffer) => buffer.tracks.get(known)?.find(candidate));
+        const older = frozen ?? candidate.sealed;
+        const stored = this.pending(known, candidate) ?? active ?? older;
+        if (stored && version <= stored.version) {
+          if (version === stored.version && this.isSame(known, stored.content, record.measure)) continue;
+          const reason = version === stored.version ? reasons.sameVersion : reasons.lowerVersion;
+          candidate.rejected.push({ index, reason, existingVersion: stored.version });
+          continue;
+        }
+        overrides = older !== undefined;
+      }
+
+      const track = schema.admit(known, record);
+      track.newestMs = Math.max(track.newestMs, ms);
+      this.rows.push({ track, ms, nanos, version, content: schema.contentOf(track, record.measure), overrides });
+    }
+  }
+
+  private pending(track: Track, instant: Instant): Versioned | undefined {
+    for (; this.indexed < this.rows.length; this.indexed++) this.pendingRows.put(this.rows[this.indexed]!);
+    return this.pendingRows.tracks.get(track)?.find(instant);
+  }
+
+  private isSame(track: Track, content: Content, measure: MeasureValue): boolean {
+    const pairs =
+      measure.type === 'MULTI'
+        ? measure.values.map((scalar) => [this.schema.attributes.get(scalar.name), scalar] as const)
+        : [[track.measure.field, measure] as const];
+    if (typeof content === 'object' && content.size !== pairs.length) return false;
+    return pairs.every(([field, scalar]) => {
+      const stored = field && valueIn(content, field);
+      // An integer that was buffered before its field was widened is still a bigint.
+      const value = field?.type === 'DOUBLE' && typeof stored === 'bigint' ? Number(stored) : stored;
+      return value === storedValue(field, scalar);
+    });
+  }
+}

@@ -1,0 +1,85 @@
+import type { Schema } from '../catalog/schema';
+import type { Content, Field, Row, Value } from '../catalog/track';
+
+/*
+ * A journal entry is rows end to end, little-endian:
+ *   u32 track, f64 ms, u8 flags, [u32 nanos], [i64 version], then one value, or for a multi-measure
+ *   u16 count and so many pairs of u16 attribute number and value.
+ * A value is a u8 tag and then f64, i64, nothing, nothing, or u32 length and UTF-8.
+ */
+const flags = { nanos: 1, version: 2, overrides: 4 } as const;
+const tags = { number: 0, bigint: 1, false: 2, true: 3, string: 4 } as const;
+
+const MOST_HEADER_BYTES = 27;
+
+function mostBytesOf(content: Content): number {
+  if (typeof content === 'string') return 5 + 3 * content.length;
+  if (typeof content !== 'object') return 9;
+  let bytes = 0;
+  for (const value of content.values()) bytes += 2 + mostBytesOf(value);
+  return bytes;
+}
+
+function writeValue(bytes: Buffer, at: number, value: Value): number {
+  switch (typeof value) {
+    case 'number':
+      return bytes.writeDoubleLE(value, bytes.writeUInt8(tags.number, at));
+    case 'bigint':
+      return bytes.writeBigInt64LE(value, bytes.writeUInt8(tags.bigint, at));
+    case 'boolean':
+      return bytes.writeUInt8(value ? tags.true : tags.false, at);
+    case 'string': {
+      const length = bytes.write(value, at + 5);
+      return bytes.writeUInt32LE(length, bytes.writeUInt8(tags.string, at)) + length;
+    }
+  }
+}
+
+export function encodeRows(rows: readonly Row[]): Uint8Array {
+  const bytes = Buffer.allocUnsafe(rows.reduce((sum, row) => sum + MOST_HEADER_BYTES + mostBytesOf(row.content), 0));
+  let at = 0;
+  for (const { track, ms, nanos, version, content, overrides } of rows) {
+    const set =
+      (nanos > 0 ? flags.nanos : 0) | (version !== 1n ? flags.version : 0) | (overrides ? flags.overrides : 0);
+    at = bytes.writeUInt8(set, bytes.writeDoubleLE(ms, bytes.writeUInt32LE(track.id, at)));
+    if (set & flags.nanos) at = bytes.writeUInt32LE(nanos, at);
+    if (set & flags.version) at = bytes.writeBigInt64LE(version, at);
+    if (typeof content !== 'object') {
+      at = writeValue(bytes, at, content);
+      continue;
+    }
+    at = bytes.writeUInt16LE(content.size, at);
+    for (const [{ prefix }, value] of content)
+      at = writeValue(bytes, bytes.writeUInt16LE(Number(prefix.slice(1)), at), value);
+  }
+  return bytes.subarray(0, at);
+}
+
+export function* decodeRows(entry: Uint8Array, schema: Schema): Iterable<Row> {
+  const bytes = Buffer.from(entry.buffer, entry.byteOffset, entry.length);
+  const attributes = [...schema.attributes.values()];
+  let at = 0;
+  /** Moves on, and gives the place of what was passed. */
+  const pass = (length: number): number => (at += length) - length;
+
+  const readValue = (): Value => {
+    const tag = bytes.readUInt8(pass(1));
+    if (tag === tags.number) return bytes.readDoubleLE(pass(8));
+    if (tag === tags.bigint) return bytes.readBigInt64LE(pass(8));
+    if (tag !== tags.string) return tag === tags.true;
+    return bytes.toString('utf8', pass(bytes.readUInt32LE(pass(4))), at);
+  };
+  const readAttribute = (): [Field, Value] => [attributes[bytes.readUInt16LE(pass(2))]!, readValue()];
+
+  while (at < bytes.length) {
+    const track = schema.index.byId.get(bytes.readUInt32LE(pass(4)))!;
+    const ms = bytes.readDoubleLE(pass(8));
+    const set = bytes.readUInt8(pass(1));
+    const nanos = set & flags.nanos ? bytes.readUInt32LE(pass(4)) : 0;
+    const version = set & flags.version ? bytes.readBigInt64LE(pass(8)) : 1n;
+    const content = track.measure.field
+      ? readValue()
+      : new Map(Array.from({ length: bytes.readUInt16LE(pass(2)) }, readAttribute));
+    yield { track, ms, nanos, version, content, overrides: (set & flags.overrides) > 0 };
+  }
+}

@@ -1,0 +1,71 @@
+import { openStore } from '../../backend/store/store';
+import { scratchFolder } from '../support/paths';
+import { testRuntime } from '../support/runtime';
+
+export const ALL_TIME = { from: 0n, to: 2n ** 63n - 1n };
+
+/** A store in the test's own process, which can be closed and opened again on the same folder. */
+export async function testStore(limits = {}, folder = scratchFolder()) {
+  let store = await openStore(folder, testRuntime(limits));
+  return {
+    folder,
+    get telemetry() {
+      return store.telemetry;
+    },
+    async restart() {
+      await store.close();
+      store = await openStore(folder, testRuntime(limits));
+    },
+    close: () => store.close(),
+  };
+}
+
+/** A single-measure record of the dimension `id`. The value's JavaScript type gives the measure's. */
+export function record(id, ms, value, more = {}) {
+  return {
+    dimensions: [{ name: 'id', value: id }],
+    measureName: 'm',
+    time: BigInt(ms) * 1_000_000n,
+    measure: scalar(value),
+    ...more,
+  };
+}
+
+export function scalar(value) {
+  return { type: { number: 'DOUBLE', bigint: 'BIGINT', string: 'VARCHAR', boolean: 'BOOLEAN' }[typeof value], value };
+}
+
+export function multi(attributes) {
+  return { type: 'MULTI', values: Object.entries(attributes).map(([name, value]) => ({ name, ...scalar(value) })) };
+}
+
+/** A table's rows through `Session.scan`, as arrays in the order of its columns. */
+export function scanAll(telemetry, name, pruning = undefined) {
+  const table = telemetry.findTable(name);
+  return telemetry.withSession(async ({ connection, scan }) =>
+    (await connection.runAndReadAll(`FROM (${await scan(table, table.columns, pruning)}) ORDER BY ALL`)).getRows(),
+  );
+}
+
+/** Stores records through `Session.load`; each one's line is its index. */
+export function loadRecords(telemetry, name, records, options = undefined) {
+  const scalarsOf = ({ measure }) => (measure.type === 'MULTI' ? measure.values : [measure]);
+  const distinct = (items) => [...new Set(items.map((item) => JSON.stringify(item)))];
+  const columnOf = ({ type, name }) => ({ type, attribute: name });
+  const keyOf = ({ dimensions, measureName }) => ({ dimensions, measureName });
+  const columns = distinct(records.flatMap(scalarsOf).map(columnOf));
+  const keys = distinct(records.map(keyOf));
+  const literal = (scalar) =>
+    scalar ? `'${String(scalar.value).replaceAll("'", "''")}'::${scalar.type.replace('TIMESTAMP', 'BIGINT')}` : 'NULL';
+  const rows = records.map((record, line) => {
+    const cells = columns.map((column) =>
+      literal(scalarsOf(record).find((one) => JSON.stringify(columnOf(one)) === column)),
+    );
+    return `(${line}::BIGINT, ${record.time}::BIGINT, ${keys.indexOf(JSON.stringify(keyOf(record)))}, ${cells})`;
+  });
+  const select = `FROM (VALUES ${rows}) t(line, time, key, ${columns.map((_, at) => `v${at}`)})`;
+  const parsed = (texts) => texts.map((text) => JSON.parse(text));
+  return telemetry.withSession(({ load }) =>
+    load(name, { select, keys: parsed(keys), values: parsed(columns) }, options),
+  );
+}
