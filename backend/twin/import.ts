@@ -74,7 +74,7 @@ class ModelReader {
     if (!spec) return this.markFaulty(item, 'componentTypeId', this.draft.faultyTypes);
     if (this.isRepeated(item, spec.componentTypeId)) return;
     const before = this.draft.workspace.componentTypes.get(spec.componentTypeId);
-    this.draft.putType({ tags: before?.record.spec.tags, ...spec }, report);
+    this.draft.putType({ ...spec, tags: spec.tags ?? before?.record.spec.tags }, report);
   }
 
   readEntity(item: Item): void {
