@@ -13,12 +13,14 @@ export interface EntityFilter {
 }
 
 function externalIdsOf({ components }: StoredEntity): string[] {
-  return components
-    .flatMap((component) => component.properties())
-    .flatMap(({ definition, value }) => {
+  const ids: string[] = [];
+  for (const component of components) {
+    for (const { definition, value } of component.properties()) {
       const id = definition.isExternalId && value ? plainValue(value) : null;
-      return typeof id === 'object' ? [] : String(id);
-    });
+      if (typeof id !== 'object') ids.push(String(id));
+    }
+  }
+  return ids;
 }
 
 function firstAfter(ids: readonly string[], after: string): number {
