@@ -3,8 +3,9 @@ import { createWriteStream } from 'node:fs';
 import { readdir, readFile, rename, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { visit } from 'jsonc-parser';
 import { z } from 'zod';
-import { messageOf, TwinscopeError } from '../contract/error';
+import { messageOf, positionAt, TwinscopeError } from '../contract/error';
 import { isJsonObject, parseJson, type Json } from '../contract/json';
 import { validate } from '../contract/schema';
 import { decodeText } from '../contract/text-encoding';
@@ -33,13 +34,33 @@ function note(file: string, text: string): void {
   process.stderr.write(`${file}: ${text}\n`);
 }
 
+/** A parser keeps the last of two equal keys, so a component that was pasted and not renamed would vanish. */
+function refuseRepeatedKeys(text: string): void {
+  const open: Set<string>[] = [];
+  visit(text, {
+    onObjectBegin: () => void open.push(new Set()),
+    onObjectEnd: () => void open.pop(),
+    onObjectProperty(key, offset) {
+      const keys = open.at(-1)!;
+      if (keys.has(key)) {
+        throw new TwinscopeError('invalid', `this object has the key "${key}" twice`, {
+          position: positionAt(text, offset),
+        });
+      }
+      keys.add(key);
+    },
+  });
+}
+
 async function readJson(file: string, encoding: string | undefined): Promise<Json> {
   try {
     if ((await stat(file)).size > constants.MAX_STRING_LENGTH) throw new Error('too large; split it into several');
     const { text, notice } = decodeText(await readFile(file), encoding);
     if (notice) note(file, notice);
     if (text.trim() === '') throw new Error('the file is empty');
-    return parseJson(text);
+    const content = parseJson(text);
+    refuseRepeatedKeys(text);
+    return content;
   } catch (error) {
     const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
     throw new TwinscopeError('invalid', `${file}: ${isMissing ? 'no such file or folder' : messageOf(error)}`);

@@ -2,6 +2,7 @@ import { TwinscopeError } from '../contract/error';
 import { formatPath } from '../contract/schema';
 
 const FAULTS_LISTED = 1000;
+const FAULTS_ADVISED = 20;
 
 /** Notes a fault at a path below the place that the function stands for. */
 export type Report = (message: string, ...path: PropertyKey[]) => void;
@@ -18,12 +19,18 @@ export class Faults {
   /** Reports under a file's name or another heading, or under none for the body of a request. */
   in(source?: string): Report {
     return (message, ...path) => {
-      if (++this.count <= FAULTS_LISTED) this.listed.push([source, formatPath(path), message].filter(Boolean).join(': '));
+      if (++this.count <= FAULTS_LISTED)
+        this.listed.push([source, formatPath(path), message].filter(Boolean).join(': '));
     };
   }
 
   get any(): boolean {
     return this.count > 0;
+  }
+
+  /** Searching a whole twin for a near name is worth its time for the first faults alone. */
+  get areFew(): boolean {
+    return this.count < FAULTS_ADVISED;
   }
 
   throwIfAny(): void {

@@ -2,19 +2,17 @@ import type { Draft } from './draft';
 import { ROOT } from './model';
 
 const CYCLE_SHOWN = 20;
-const PARENTS_SUGGESTED = 20;
 
 /** Reports each entity of a draft whose parent is missing, and each cycle of parents once. */
-export function checkHierarchy({ workspace, entities, faultyEntities }: Draft): void {
+export function checkHierarchy({ workspace, entities, faultyEntities, faults }: Draft): void {
   const parentOf = (id: string): string =>
     (entities.get(id)?.spec ?? workspace.entities.get(id))?.parentEntityId ?? ROOT;
   const settled = new Set([ROOT]);
-  let orphans = 0;
 
   for (const [entityId, { report }] of entities) {
     const parent = parentOf(entityId);
     if (parent !== ROOT && !entities.has(parent) && !workspace.entities.has(parent) && !faultyEntities.has(parent)) {
-      const advice = ++orphans <= PARENTS_SUGGESTED ? workspace.suggestEntity(parent) : '';
+      const advice = faults.areFew ? workspace.suggestEntity(parent) : '';
       // AWS's importers retry when they see these words.
       report(`Unable to find parent entity id ${parent}${advice}`, 'parentEntityId');
     }

@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { isJsonObject, type Json } from '../contract/json';
 import { formatPath } from '../contract/schema';
-import type { Draft } from './draft';
+import type { Draft, Put } from './draft';
 import { specOf } from './entity';
 import { within, type Report } from './faults';
-import { forEachInTurns } from './revision';
 import { keepImported } from './schema-initializer';
-import { componentShape, entityId, entitySpec, fields, memberName, typeSpec } from './specs';
+import { componentShape, entityId, entitySpec, fields, memberName, typeSpec, type ComponentSpec } from './specs';
+import { forEachInTurns } from './turns';
 
 /** A parsed model file, with the name that faults are reported under. */
 export interface ModelFile {
@@ -64,7 +64,13 @@ function* itemsOf({ name: file, content }: ModelFile, report: Report): Generator
 
 class ModelReader {
   /** Where each type, entity and component was defined. */
-  private readonly places: Readonly<Record<Item['section'], Map<string, Item>>> = { componentTypes: new Map(), entities: new Map(), entityComponents: new Map() };
+  private readonly places: Readonly<Record<Item['section'], Map<string, Item>>> = {
+    componentTypes: new Map(),
+    entities: new Map(),
+    entityComponents: new Map(),
+  };
+
+  private readonly addedComponents = new Map<string, Map<string, Put<ComponentSpec>>>();
 
   constructor(private readonly draft: Draft) {}
 
@@ -87,27 +93,38 @@ class ModelReader {
   }
 
   readComponent(item: Item): void {
-    const { workspace, entities, faultyEntities, faults } = this.draft;
+    const { workspace, entities, faultyEntities } = this.draft;
     const report = this.reportAt(item);
     const parsed = parse(entityComponent, item.content, report);
     if (!parsed) return;
-    const { entityId, componentName, ...component } = parsed;
+    const { entityId, componentName, ...spec } = parsed;
     if (faultyEntities.has(entityId) || this.isRepeated(item, `${entityId}/${componentName}`)) return;
     if (this.places.entities.get(entityId)?.file === item.file) {
-      return report(`this file also defines "${entityId}" under entities; put the component there`);
+      report(`this file also defines "${entityId}" under entities; put the component there`);
+    } else if (!entities.has(entityId) && !workspace.entities.has(entityId)) {
+      report(`there is no entity "${entityId}"`, 'entityId');
+    } else {
+      const added = this.addedComponents.get(entityId) ?? new Map<string, Put<ComponentSpec>>();
+      this.addedComponents.set(entityId, added.set(componentName, { spec, report }));
     }
-    const existing = workspace.entities.get(entityId);
-    const owner =
-      entities.get(entityId) ??
-      (existing && { spec: specOf(existing), report: faults.in(`the existing entity "${entityId}"`) });
-    if (!owner) return report(`there is no entity "${entityId}"`, 'entityId');
-    this.draft.putEntity(
-      { ...owner.spec, components: { ...owner.spec.components, [componentName]: component } },
-      (message, ...path) =>
-        path[0] === 'components' && path[1] === componentName
-          ? report(message, ...path.slice(2))
-          : owner.report(message, ...path),
-    );
+  }
+
+  /** Puts components that were defined apart into their entities. A fault in one is still reported at its own place. */
+  attachComponents(): void {
+    const { workspace, entities, faults } = this.draft;
+    for (const [entityId, added] of this.addedComponents) {
+      const owner = entities.get(entityId) ?? {
+        spec: specOf(workspace.entity(entityId)),
+        report: faults.in(`the existing entity "${entityId}"`),
+      };
+      const components = Object.fromEntries([...added].map(([name, { spec }]) => [name, spec]));
+      const spec = { ...owner.spec, components: { ...owner.spec.components, ...components } };
+      this.draft.putEntity(spec, (message, ...path) => {
+        const component = path[0] === 'components' && added.get(String(path[1]));
+        if (component) component.report(message, ...path.slice(2));
+        else owner.report(message, ...path);
+      });
+    }
   }
 
   private reportAt({ file, path }: Item): Report {
@@ -140,6 +157,7 @@ export async function readModel(draft: Draft, files: readonly ModelFile[]): Prom
     });
   }
   await forEachInTurns(components, (item) => reader.readComponent(item));
+  reader.attachComponents();
   for (const [id, { spec, report }] of draft.entities) {
     const before = draft.workspace.entities.get(id);
     if (before) draft.putEntity(keepImported(spec, before), report);

@@ -1,4 +1,3 @@
-import { setImmediate } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import type { Limits } from '../contract/limits';
 import type { DocumentChange } from '../store/documents';
@@ -19,25 +18,16 @@ import {
 } from './schema-initializer';
 import type { Dates, TypeSpec } from './specs';
 import { encode, entitiesOf, put, typesOf } from './storage';
+import { forEachInTurns } from './turns';
 import { TypeSet, type TypePut } from './type-set';
 import type { StoredEntityChange } from './workspace';
 
 const INITIALIZERS_AT_ONCE = 8;
-const ITEMS_PER_TURN = 1000;
 
 export interface Tally {
   created: number;
   updated: number;
   unchanged: number;
-}
-
-/** Goes through many items, and lets other requests be answered in between. */
-export async function forEachInTurns<Item>(items: Iterable<Item>, visit: (item: Item) => void): Promise<void> {
-  let count = 0;
-  for (const item of items) {
-    visit(item);
-    if (++count % ITEMS_PER_TURN === 0) await setImmediate();
-  }
 }
 
 function isSameType(spec: TypeSpec, stored: TypeSpec): boolean {

@@ -166,7 +166,16 @@ const component = fields(componentShape, [
   'areAllCompositeComponentsReturned',
 ]);
 
-const resourceOutput = ['workspaceId', 'arn', 'status', 'creationDateTime', 'updateDateTime', 'syncSource'];
+const resourceOutput = [
+  'workspaceId',
+  'arn',
+  'status',
+  'creationDateTime',
+  'updateDateTime',
+  'syncSource',
+  'ResponseMetadata',
+  '$metadata',
+];
 
 export const parentEntityId = z.preprocess(
   (input) => (input === ROOT || input === '' || input === null ? undefined : input),

@@ -46,7 +46,7 @@ export class TypeSet {
     } else {
       const advice = needsAwsService(id)
         ? '; it needs another AWS service, so define a type with that id in its place'
-        : didYouMean(id, [...puts.keys(), ...current.keys()]);
+        : didYouMean(id, this.faults.areFew ? [...puts.keys(), ...current.keys()] : []);
       // AWS's importers retry when they see "do not exist in workspace".
       report(`component types ["${id}"] do not exist in workspace ${workspaceId}${advice}`);
     }

@@ -31,7 +31,10 @@ test('a folder is read to any depth in any marked encoding, bar scenes and hidde
     '._entities.json': 'resource fork',
   });
   const imported = await server.cli('import', folder, '--workspace', 'Folder');
-  expect(imported).toMatchObject({ code: 0, stderr: expect.stringContaining('hall.json: skipped, since it is a 3D scene') });
+  expect(imported).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('hall.json: skipped, since it is a 3D scene'),
+  });
   expect(imported.stdout).toContain('entities: 1 created, 0 updated, 0 unchanged');
 
   const output = path.join(scratchFolder(), 'model.json');
@@ -50,31 +53,61 @@ test('a file in a Western code page is read with a notice, and a dry run writes 
 });
 
 test('faults of syntax are given for every file, by line and column', async () => {
-  const folder = folderOf({ 'a.json': '{\n  "entities": [\n}', 'b.json': '', 'c.json': pump });
+  const folder = folderOf({
+    'a.json': '{\n  "entities": [\n}',
+    'b.json': '',
+    'c.json': pump,
+    'd.json': '{"entities": [{"a": 1}, {"a": 1}],\n "entities": []}',
+  });
   const { code, stderr } = await server.cli('import', folder, '--workspace', 'Broken');
   expect(code).toBe(1);
   expect(stderr).toMatch(/a\.json: line 3:1: not valid JSON/);
   expect(stderr).toMatch(/b\.json: the file is empty/);
+  expect(stderr).toMatch(/d\.json: line 2:2: this object has the key "entities" twice/);
+});
+
+test('saved replies of GetComponentType and GetEntity import to the same model', async () => {
+  await server.call('POST', '/api/import/model?workspaceId=Source', {
+    files: [{ name: 'model', content: [pump, south] }],
+  });
+  const saved = async (name) => ({ name, content: (await server.call('GET', `/workspaces/Source/${name}`)).body });
+  const files = [await saved('component-types/pump'), await saved('entities/p1')];
+  await server.call('POST', '/api/import/model?workspaceId=Saved', { files });
+  expect(await exported('Saved')).toMatchObject({ componentTypes: [pump], entities: [south] });
 });
 
 test('an import past limits.modelBytes is refused by that name', async () => {
   const content = Array.from({ length: 3000 }, (_, at) => entity(`entity-${at}`));
-  const { status, body } = await server.call('POST', '/api/import/model?workspaceId=Big', { files: [{ name: 'big', content }] });
+  const { status, body } = await server.call('POST', '/api/import/model?workspaceId=Big', {
+    files: [{ name: 'big', content }],
+  });
   expect([status, body.message]).toEqual([413, expect.stringContaining('limits.modelBytes')]);
 });
 
 test('SIGKILL while an import is being written leaves the old model or the new one, whole', async () => {
   const size = 15_000;
-  const versionOf = (power) => [pump, ...Array.from({ length: size }, (_, at) => entityWith(`p${at}`, 'pump', { power: number(power) }))];
+  const versionOf = (power) => [
+    pump,
+    ...Array.from({ length: size }, (_, at) => entityWith(`p${at}`, 'pump', { power: number(power) })),
+  ];
   let victim = await startServer();
-  const send = (power) => victim.call('POST', '/api/import/model?workspaceId=Plant', { files: [{ name: 'model', content: versionOf(power) }] });
+  const send = (power) =>
+    victim.call('POST', '/api/import/model?workspaceId=Plant', {
+      files: [{ name: 'model', content: versionOf(power) }],
+    });
   const bytesOnDisk = () =>
-    readdirSync(victim.data).reduce((sum, name) => sum + (statSync(path.join(victim.data, name), { throwIfNoEntry: false })?.size ?? 0), 0);
+    readdirSync(victim.data).reduce(
+      (sum, name) => sum + (statSync(path.join(victim.data, name), { throwIfNoEntry: false })?.size ?? 0),
+      0,
+    );
 
   await send(1);
   const before = bytesOnDisk();
   let status;
-  const sending = send(2).then((reply) => (status = reply.status), () => (status = 'cut off'));
+  const sending = send(2).then(
+    (reply) => (status = reply.status),
+    () => (status = 'cut off'),
+  );
   while (!status && bytesOnDisk() === before) await new Promise((resolve) => setTimeout(resolve, 1));
   await victim.stop('SIGKILL');
   await sending;

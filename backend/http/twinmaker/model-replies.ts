@@ -1,5 +1,6 @@
 import { entityArn, typeArn, workspaceArn } from '../../twin/arns';
-import { isComposite } from '../../twin/entity';
+import type { StoredComponent } from '../../twin/component';
+import { isComposite, type StoredEntity } from '../../twin/entity';
 import type { ResolvedType } from '../../twin/inheritance';
 import type { Component, Entity, Property } from '../../twin/model';
 import type { Dates } from '../../twin/specs';
@@ -48,7 +49,7 @@ export function propertyDetail({ definition, value }: Property): object {
 }
 
 /** The composites directly below a component, or with no path the entity's own components. */
-export function componentsUnder({ components }: Entity, path?: string): Component[] {
+export function componentsUnder({ components }: StoredEntity, path?: string): StoredComponent[] {
   const prefix = path === undefined ? '' : `${path}/`;
   return components.filter(
     ({ componentName }) => componentName.startsWith(prefix) && !isComposite(componentName.slice(prefix.length)),
@@ -71,8 +72,8 @@ export function componentSummary({ componentName, type, description, propertyGro
   };
 }
 
-function componentDetail(entity: Entity, component: Component): object {
-  const composites = componentsUnder(entity, component.componentName);
+function componentDetail(entity: StoredEntity, component: StoredComponent): object {
+  const composites = component.type.compositeCount > 0 ? componentsUnder(entity, component.componentName) : [];
   return {
     ...componentSummary(component),
     componentPath: undefined,
@@ -90,7 +91,7 @@ export function entitySummary(workspace: StoredWorkspace, entity: Entity): objec
   return { entityId, entityName, arn, parentEntityId, description, hasChildEntities, status, ...datesOf(entity) };
 }
 
-export function entityDetail(workspace: StoredWorkspace, entity: Entity): object {
+export function entityDetail(workspace: StoredWorkspace, entity: StoredEntity): object {
   return {
     workspaceId: workspace.workspaceId,
     ...entitySummary(workspace, entity),
