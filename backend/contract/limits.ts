@@ -8,6 +8,10 @@ export const defaultLimits = {
   bodyBytes: 16 * MiB,
   /** The files of one model import together. */
   modelBytes: 256 * MiB,
+  /** Levels of inheritance among component types. */
+  typeDepth: 100,
+  /** Composite components of one component type, at all levels. */
+  compositeComponents: 1000,
   /** One uploaded telemetry file, after decompression. */
   importBytes: 65_536 * MiB,
   /** One line or row of a telemetry file. */
