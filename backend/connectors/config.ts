@@ -1,6 +1,118 @@
 import { z } from 'zod';
+import { nameMap } from '../contract/schema';
+import { parseDuration } from '../contract/time';
+
+/** The connector of everything that the configuration does not bind. */
+export const DEFAULT_CONNECTOR = 'local';
+
+const HOUR_MS = 3_600_000;
+
+const text = z.string().min(1);
+const count = z.int().positive();
+
+const duration = z
+  .string({ error: 'expected a duration such as 500ms or 30s' })
+  .transform((value) => parseDuration(value) ?? 0)
+  .refine((ms) => ms > 0 && ms <= HOUR_MS, 'expected a duration from 1ms to 1h, such as 30s');
+
+const address = z.url({ protocol: /^https?$/, error: 'expected an http or https URL' });
+
+const binding = {
+  name: z.string().regex(/^[\w.-]{1,64}$/, 'expected up to 64 letters, digits, dots, hyphens and underscores'),
+  arns: z.array(text).default([]),
+  componentTypes: z.array(text).default([]),
+  workspaces: z.array(text).min(1).optional(),
+};
+
+const layout = {
+  database: text.optional(),
+  table: text.optional(),
+  dimensions: nameMap(text, z.union([text, z.strictObject({ value: text })]))
+    .refine((mapping) => mapping.size > 0, 'expected at least one dimension')
+    .optional(),
+  measures: nameMap(text, text).optional(),
+  multiMeasureName: text.optional(),
+};
+
+const bounds = (timeout: string, maxPages: number) => ({
+  timeout: duration.prefault(timeout),
+  concurrency: count.default(8),
+  maxPages: count.default(maxPages),
+});
+
+const aws = z.object({
+  region: text.optional(),
+  endpoint: address.optional(),
+  profile: text.optional(),
+  credentials: z.strictObject({ accessKeyId: text, secretAccessKey: text, sessionToken: text.optional() }).optional(),
+  assumeRole: z.strictObject({ arn: text, externalId: text.optional(), endpoint: address.optional() }).optional(),
+  maxAttempts: count.default(5),
+});
+
+const functions = { ...bounds('15s', 1000), pageSize: count.default(200) };
+
+const header = z.string().regex(/^[\t\x20-\x7e]*$/, 'expected printable ASCII on one line');
+
+const local = z.strictObject({ kind: z.literal('local'), ...binding, ...layout });
+
+const timestream = z.strictObject({
+  kind: z.literal('timestream'),
+  ...binding,
+  ...layout,
+  ...aws.shape,
+  ...bounds('50s', 10_000),
+  schemaMaxAge: duration.prefault('1m'),
+});
+
+const lambda = z
+  .strictObject({ kind: z.literal('lambda'), ...binding, ...aws.shape, ...functions, function: text.optional() })
+  .refine((config) => config.function !== undefined || config.componentTypes.length === 0, {
+    path: ['function'],
+    error: 'name the function to invoke, since this connector is bound by component type',
+  });
+
+const http = z.strictObject({
+  kind: z.literal('http'),
+  ...binding,
+  ...functions,
+  url: address,
+  headers: nameMap(z.string().regex(/^[\w!#$%&'*+.^`|~-]+$/, 'not a header name'), header).optional(),
+});
+
+const connector = z.discriminatedUnion('kind', [local, timestream, lambda, http]);
+
+export type AwsConfig = z.output<typeof aws>;
+export type TimestreamConfig = z.output<typeof timestream>;
+export type LambdaConfig = z.output<typeof lambda>;
+export type HttpConfig = z.output<typeof http>;
+export type ConnectorConfig = z.output<typeof connector>;
+
+function shareWorkspace({ workspaces: a }: ConnectorConfig, { workspaces: b }: ConnectorConfig): boolean {
+  return !a || !b || a.some((workspaceId) => b.includes(workspaceId));
+}
 
 /** The `connectors` section of the configuration file. */
-export const connectorsConfig = z.array(z.never()).default([]);
+export const connectorsConfig = z
+  .array(connector)
+  .superRefine((connectors, context) => {
+    connectors.forEach((config, at) => {
+      const fault = (field: string, message: string): void =>
+        context.addIssue({ code: 'custom', path: [at, field], message });
+      const earlier = connectors.slice(0, at);
+      if (config.name === DEFAULT_CONNECTOR || earlier.some(({ name }) => name === config.name)) {
+        fault('name', `the name "${config.name}" is taken`);
+      }
+      for (const field of ['arns', 'componentTypes'] as const) {
+        for (const other of earlier.filter((other) => shareWorkspace(config, other))) {
+          const twice = config[field].find((bound) => other[field].includes(bound));
+          if (twice) fault(field, `"${twice}" is already bound to the connector "${other.name}"`);
+        }
+      }
+      if (config.kind !== 'timestream' && config.arns.length + config.componentTypes.length === 0) {
+        fault('arns', 'bind the connector to something: give arns or componentTypes');
+      }
+    });
+  })
+  .default([]);
 
 export type ConnectorsConfig = z.output<typeof connectorsConfig>;

@@ -1,40 +1,196 @@
-import type { TwinscopeError } from '../contract/error';
+import { TwinscopeError } from '../contract/error';
+import { limitError } from '../contract/limits';
 import type { Points, Resolution } from '../contract/points';
 import type { Runtime } from '../contract/runtime';
-import type { TimeRange } from '../contract/time';
+import { MAX_TIME, type TimeRange } from '../contract/time';
 import type { RecordWriter } from '../store/record';
 import type { Telemetry } from '../store/telemetry';
-import type { DataValue } from '../twin/model';
+import type { DataValue, Workspace } from '../twin/model';
 import type { SchemaInitializer } from '../twin/twin';
+import { inBatches } from './batches';
 import type { ConnectorsConfig } from './config';
-import type { PropertyRead } from './history-reader';
+import type { Connector, PropertyWrite, WriteFault } from './connector';
+import { newestValue } from './declared-type';
+import { FunctionConnector } from './functions/function-connector';
+import type { HistoryReader, PropertyRead, Reading } from './history-reader';
+import { historyPage } from './history/pager';
+import type { HistoryPage, HistoryRequest } from './history/request';
+import { checkSelection, selectSeries } from './history/selection';
+import type { Source } from './history/stretch';
+import { ConnectorMetrics, type Operation } from './metrics';
+import { Registry } from './registry';
+import { endOfNow } from './samples';
+import type { TimestreamResult } from './timestream/query-client';
 
 /** What several connectors gave. A read whose connector failed has no points, and its error is in `failures`. */
 export interface Histories {
   readonly points: readonly (Points | undefined)[];
+  /** At most one per connector. */
   readonly failures: readonly TwinscopeError[];
 }
 
+/** One error for all that failed in a connector's call. */
+function summarize(readings: readonly Reading[]): TwinscopeError[] {
+  const [first, ...others] = new Set(readings.filter((reading) => reading instanceof TwinscopeError));
+  if (!first) return [];
+  if (others.length === 0) return [first];
+  return [new TwinscopeError(first.kind, `${first.message} (and ${others.length} more of its calls failed)`)];
+}
+
+function complete({ points, failures: [failure] }: Histories): Points[] {
+  if (failure) throw failure;
+  return points as Points[];
+}
+
 /** Sends each read to the connector that its component is bound to: one call per connector. */
-export interface Connectors {
+export class Connectors {
+  private readonly metrics: ConnectorMetrics;
+  private readonly registry: Registry;
+
+  constructor(
+    config: ConnectorsConfig,
+    telemetry: Telemetry,
+    private readonly runtime: Runtime,
+  ) {
+    this.metrics = new ConnectorMetrics(runtime);
+    this.registry = new Registry(config, telemetry, runtime, this.metrics);
+  }
+
+  /** The names of the Amazon Timestream connectors, which `sql` queries and rules can target. */
+  get timestreamNames(): readonly string[] {
+    return [...this.registry.timestreams.keys()];
+  }
+
+  /** Throws only when the signal aborts or a limit is passed. */
   read(
     reads: readonly PropertyRead[],
     range: TimeRange,
     resolution: Resolution,
     signal: AbortSignal,
-  ): Promise<Histories>;
-  latest(reads: readonly PropertyRead[], asOf: bigint, signal: AbortSignal): Promise<Histories>;
-  whereabouts(read: PropertyRead): string;
+  ): Promise<Histories> {
+    return this.gather('read', reads, signal, (reader, batch) => reader.read(batch, range, resolution, signal));
+  }
+
+  latest(reads: readonly PropertyRead[], asOf: bigint, signal: AbortSignal): Promise<Histories> {
+    return this.gather('latest', reads, signal, (reader, batch) => reader.latest(batch, asOf, signal));
+  }
+
+  /** A clause that begins in lower case, such as `looked for the measure ...`. */
+  whereabouts(read: PropertyRead): string {
+    return this.readerOf(read).reader.whereabouts(read);
+  }
+
   /** The current value of properties of any sort: stored in the twin, read by an attribute reader, or a series' newest. */
-  values(reads: readonly PropertyRead[], signal: AbortSignal): Promise<(DataValue | undefined)[]>;
-  readonly initializeSchema: SchemaInitializer;
-  /** The names of the Amazon Timestream connectors, which `sql` queries and rules can target. */
-  readonly timestreamNames: readonly string[];
+  async values(reads: readonly PropertyRead[], signal: AbortSignal): Promise<(DataValue | undefined)[]> {
+    const values = await inBatches(
+      reads,
+      (read) => {
+        const { isTimeSeries, isStoredExternally } = read.property.definition;
+        return isTimeSeries ? 'series' : isStoredExternally ? this.registry.holderOf(read) : 'twin';
+      },
+      async (batch, holder): Promise<(DataValue | undefined)[]> => {
+        if (holder === 'twin') return [];
+        if (holder !== 'series')
+          return this.metrics.observe(holder.name, 'attributes', () => holder.attributes(batch, signal));
+        const newest = complete(await this.latest(batch, endOfNow(), signal));
+        return newest.map((points, at) => newestValue(points, batch[at]!.property));
+      },
+    );
+    return reads.map(
+      ({ property }, at) => values[at] ?? (property.definition.isTimeSeries ? undefined : property.value),
+    );
+  }
+
+  /** A Lambda or HTTP connector is handed the request as it is; for any other, pages are cut here. */
+  history(workspace: Workspace, request: HistoryRequest, signal: AbortSignal): Promise<HistoryPage> {
+    checkSelection(request);
+    const { scope } = request;
+    const type = scope.kind === 'entity' ? scope.component.type : scope.type;
+    const connector = this.registry.readerOf(workspace.workspaceId, type);
+    if (connector instanceof FunctionConnector && connector.forwards(type, request)) {
+      return this.metrics.observe(connector.name, 'read', () => connector.forward(type, request, signal));
+    }
+    const source: Source = async (reads, resolution) =>
+      complete(await this.read(reads, { from: 0n, to: MAX_TIME }, resolution, signal));
+    return historyPage(source, request, selectSeries(workspace, request));
+  }
+
+  /** Per write, what was not stored. If any property has no writer, it throws before anything is written. */
+  write(writes: readonly PropertyWrite[], signal: AbortSignal): Promise<WriteFault[][]> {
+    return inBatches(
+      writes,
+      (write) => this.registry.writerOf(write),
+      async (batch, writer) => {
+        try {
+          return await this.metrics.observe(writer.name, 'write', () => writer.write(batch, signal));
+        } catch (error) {
+          if (!(error instanceof TwinscopeError) || !error.kind.startsWith('connector')) throw error;
+          const code = error.kind === 'connectorTimeout' ? 'ConnectorTimeoutException' : 'ConnectorFailureException';
+          return batch.map(({ values }) => [{ code, message: error.message, values }]);
+        }
+      },
+    );
+  }
+
+  readonly initializeSchema: SchemaInitializer = async (request) => {
+    const connector = this.registry.initializerOf(request.workspaceId, request.type);
+    return connector && this.metrics.observe(connector.name, 'schema', () => connector.initializeSchema(request));
+  };
+
+  /** Runs a statement on the named Amazon Timestream connector, through all its pages. */
+  async timestreamQuery(name: string, statement: string, signal: AbortSignal): Promise<TimestreamResult> {
+    const tables = this.registry.timestream(name);
+    return this.metrics.observe(name, 'sql', () => tables.query(statement, signal));
+  }
+
   /** Writes through the named Amazon Timestream connector. Throws if there is none. */
-  recordWriter(name: string): RecordWriter;
-  close(): void;
+  recordWriter(name: string): RecordWriter {
+    const tables = this.registry.timestream(name);
+    return {
+      write: (table, records, options) =>
+        this.metrics.observe(name, 'write', () => tables.write(table, records, options)),
+    };
+  }
+
+  close(): void {
+    this.registry.close();
+  }
+
+  private readerOf({ entity, component }: PropertyRead): Connector {
+    return this.registry.readerOf(entity.workspaceId, component.type);
+  }
+
+  private async gather(
+    operation: Operation,
+    reads: readonly PropertyRead[],
+    signal: AbortSignal,
+    call: (reader: HistoryReader, batch: readonly PropertyRead[]) => Promise<Reading[]>,
+  ): Promise<Histories> {
+    const failures: TwinscopeError[] = [];
+    const points = await inBatches(
+      reads,
+      (read) => this.readerOf(read),
+      async (batch, { name, reader }) => {
+        const readings = await this.metrics
+          .observe(name, operation, () => call(reader, batch))
+          .catch((error: unknown) => {
+            signal.throwIfAborted();
+            if (!(error instanceof TwinscopeError) || error.kind === 'limit') throw error;
+            return batch.map(() => error);
+          });
+        failures.push(...summarize(readings));
+        return readings.map((reading) => (reading instanceof TwinscopeError ? undefined : reading));
+      },
+    );
+    signal.throwIfAborted();
+    const { limits } = this.runtime;
+    if (points.reduce((sum, each) => sum + (each?.times.length ?? 0), 0) > limits.resultPoints) {
+      throw limitError(limits, 'resultPoints', 'the result has too many points');
+    }
+    return { points, failures };
+  }
 }
 
-export function createConnectors(_config: ConnectorsConfig, _telemetry: Telemetry, _runtime: Runtime): Connectors {
-  return { close: () => undefined } as Connectors;
+export function createConnectors(config: ConnectorsConfig, telemetry: Telemetry, runtime: Runtime): Connectors {
+  return new Connectors(config, telemetry, runtime);
 }

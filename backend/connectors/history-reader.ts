@@ -1,14 +1,20 @@
+import type { TwinscopeError } from '../contract/error';
 import type { Points, Resolution, ValueFilter } from '../contract/points';
 import type { TimeRange } from '../contract/time';
 import type { Component, Entity, Property } from '../twin/model';
 
-/** One time-series property of one component. */
+/** One property of one component. */
 export interface PropertyRead {
   readonly entity: Entity;
   readonly component: Component;
   readonly property: Property;
   readonly filters?: readonly ValueFilter[];
+  /** Takes the place of the call's range for this read, so that paging can resume each series where it stopped. */
+  readonly within?: TimeRange;
 }
+
+/** A property's points, or why this one property could not be read. */
+export type Reading = Points | TwinscopeError;
 
 /** A place that keeps history. Every call takes many properties, so that a reader can fetch them together. */
 export interface HistoryReader {
@@ -18,9 +24,12 @@ export interface HistoryReader {
     range: TimeRange,
     resolution: Resolution,
     signal: AbortSignal,
-  ): Promise<Points[]>;
+  ): Promise<Reading[]>;
   /** Per read, the newest point at or before `asOf` however old it is, if any. */
-  latest(reads: readonly PropertyRead[], asOf: bigint, signal: AbortSignal): Promise<Points[]>;
+  latest(reads: readonly PropertyRead[], asOf: bigint, signal: AbortSignal): Promise<Reading[]>;
   /** Says where a property's history is looked for, and names a near match if there is one. */
   whereabouts(read: PropertyRead): string;
 }
+
+/** The resolution that gives a range's newest point. */
+export const NEWEST: Resolution = { kind: 'raw', order: 'descending', limit: 1 };

@@ -1,0 +1,27 @@
+export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}
+
+/** Runs the items that share a key as one batch, all batches at once, and puts the results in the items' order. */
+export async function inBatches<Item, Key, Result>(
+  items: readonly Item[],
+  keyOf: (item: Item) => Key,
+  run: (batch: readonly Item[], key: Key) => Promise<readonly Result[]> | readonly Result[],
+): Promise<Result[]> {
+  const results = new Array<Result>(items.length);
+  const batches = [...groupBy(items.keys(), (at) => keyOf(items[at]!))];
+  await Promise.all(
+    batches.map(async ([key, places]) => {
+      const batch = places.map((at) => items[at]!);
+      (await run(batch, key)).forEach((result, at) => (results[places[at]!] = result));
+    }),
+  );
+  return results;
+}

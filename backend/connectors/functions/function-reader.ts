@@ -1,0 +1,215 @@
+import pLimit from 'p-limit';
+import { TwinscopeError } from '../../contract/error';
+import { limitError, type Limits } from '../../contract/limits';
+import type { Points, Resolution } from '../../contract/points';
+import { nanosOf, splitNanos, type TimeRange } from '../../contract/time';
+import { plainValue } from '../../twin/values';
+import type { FunctionName } from '../bindings';
+import { groupBy } from '../batches';
+import type { TimedValue } from '../connector';
+import { declaredKind, kindOfValue, textOf, alike } from '../declared-type';
+import { NEWEST, type HistoryReader, type PropertyRead, type Reading } from '../history-reader';
+import type { HistoryRequest, Instant } from '../history/request';
+import { externalIdProperty, hasExternalIds, type PropertyReference } from '../reference';
+import { refine } from '../refine';
+import { subjectOf } from '../remote/remote';
+import { isWithin, pointsOf } from '../samples';
+import { describeDimensions } from '../tables/whereabouts';
+import { historyEvent } from './events';
+import type { Invoker } from './invoker';
+import { historyReply } from './replies';
+
+/** TwinMaker never selects more in one event. */
+const PROPERTIES_PER_EVENT = 10;
+
+/** A connector that has failed this much more often than it has answered is not asked about further entities. */
+const PATIENCE = 10;
+
+/** The reads that one series of events answers. */
+interface Batch {
+  readonly name: FunctionName;
+  readonly range: TimeRange;
+  readonly reads: readonly PropertyRead[];
+}
+
+/** One call of the reader, over all its events. */
+interface Job {
+  readonly resolution: Resolution;
+  readonly signal: AbortSignal;
+  points: number;
+}
+
+function instantOf(ms: number): Instant {
+  return { time: nanosOf(ms), text: new Date(ms).toISOString() };
+}
+
+/** Values of several types become texts, which the property's declared type may then read. */
+function rawPoints(values: readonly TimedValue[], { property }: PropertyRead): Points {
+  const samples = values.map(({ time, value }) => ({ time, value: plainValue(value) }));
+  const kinds = new Set(
+    values.map(({ value }, at) => (value.doubleValue === undefined ? kindOfValue(samples[at]!.value) : 'double')),
+  );
+  const [kind = declaredKind(property), ...others] = kinds;
+  if (others.length === 0) return pointsOf(samples, kind);
+  const areNumbers = others.every((other) => alike(kind, other));
+  const convert = areNumbers ? Number : textOf;
+  return pointsOf(
+    samples.map(({ time, value }) => ({ time, value: convert(value) })),
+    areNumbers ? 'double' : 'string',
+  );
+}
+
+/** Whether a series of a reply is this read's. Asked by entity, connectors are careless about the rest of a reference. */
+function answers(
+  reference: PropertyReference,
+  { entity, component, property }: PropertyRead,
+  byType: boolean,
+): boolean {
+  if (reference.propertyName !== property.propertyName) return false;
+  if (!byType) return (reference.entityId ?? entity.entityId) === entity.entityId;
+  if (reference.entityId === undefined) return hasExternalIds(component, reference.externalIdProperty ?? {});
+  const componentName = reference.componentPath ?? reference.componentName ?? component.componentName;
+  return reference.entityId === entity.entityId && componentName === component.componentName;
+}
+
+/** Reads history through TwinMaker's data readers, which give raw points alone; the rest is done in memory. */
+export class FunctionReader implements HistoryReader {
+  constructor(
+    private readonly invoker: Invoker,
+    private readonly limits: Limits,
+  ) {}
+
+  async read(
+    reads: readonly PropertyRead[],
+    range: TimeRange,
+    resolution: Resolution,
+    signal: AbortSignal,
+  ): Promise<Reading[]> {
+    const job = { resolution, signal, points: 0 };
+    const readings = new Map<PropertyRead, Reading>();
+    let balance = PATIENCE;
+    let verdict: TwinscopeError | undefined;
+    await pLimit(this.invoker.config.concurrency).map(this.batchesOf(reads, range, resolution), async (batch) => {
+      try {
+        if (verdict) throw verdict;
+        for (const [read, reading] of await this.readBatch(batch, job)) readings.set(read, reading);
+        balance++;
+      } catch (error) {
+        if (signal.aborted || !(error instanceof TwinscopeError)) throw error;
+        if (--balance <= 0 || error.kind !== 'connectorFailure') verdict ??= error;
+        for (const read of batch.reads) readings.set(read, error);
+      }
+    });
+    if (verdict?.kind === 'limit') throw verdict;
+    return reads.map((read) => readings.get(read)!);
+  }
+
+  latest(reads: readonly PropertyRead[], asOf: bigint, signal: AbortSignal): Promise<Reading[]> {
+    return this.read(reads, { from: 0n, to: asOf }, NEWEST, signal);
+  }
+
+  whereabouts(read: PropertyRead): string {
+    const { kind, name } = this.invoker.config;
+    const ids = externalIdProperty(read);
+    const where = ids ? ` where ${describeDimensions(Object.entries(ids))}` : '';
+    const what = `"${read.property.propertyName}" of the component "${read.component.componentName}"${where}`;
+    return `asked the ${kind === 'http' ? 'HTTP' : 'Lambda'} connector "${name}" for ${what}`;
+  }
+
+  /** Some connectors count `maxResults` over all properties together, so with a limit each gets its own event. */
+  private batchesOf(reads: readonly PropertyRead[], whole: TimeRange, resolution: Resolution): Batch[] {
+    const perEvent = resolution.kind === 'raw' && resolution.limit !== undefined ? 1 : PROPERTIES_PER_EVENT;
+    const readerOf = ({ component }: PropertyRead): FunctionName =>
+      this.invoker.readersOf(component.type)[0] ?? 'dataReaderByEntity';
+    const groups = groupBy(new Set(reads), (read) => {
+      const { entity, component, within = whole } = read;
+      const byType = readerOf(read) === 'dataReaderByComponentType';
+      const owner = byType ? [component.type.componentTypeId] : [entity.entityId, component.componentName];
+      return [entity.workspaceId, within.from, within.to, ...owner].join(' ');
+    });
+    return [...groups.values()].flatMap((group) => {
+      const properties = [...groupBy(group, ({ property }) => property.propertyName).values()];
+      return Array.from({ length: Math.ceil(properties.length / perEvent) }, (_, at) => ({
+        name: readerOf(group[0]!),
+        range: group[0]!.within ?? whole,
+        reads: properties.slice(at * perEvent, (at + 1) * perEvent).flat(),
+      }));
+    });
+  }
+
+  private async readBatch(batch: Batch, job: Job): Promise<Map<PropertyRead, Reading>> {
+    const { name, range, reads } = batch;
+    const { resolution, signal } = job;
+    const byType = name === 'dataReaderByComponentType';
+    const request = this.requestFor(batch, resolution);
+    const call = { type: reads[0]!.component.type, name, reply: historyReply, subject: subjectOf(reads) };
+    const candidates = this.candidatesOf(reads, byType);
+    const found = new Map(reads.map((read): [PropertyRead, TimedValue[]] => [read, []]));
+    const finish = (read: PropertyRead): Reading => refine(rawPoints(found.get(read)!, read), read, resolution);
+    const limit = resolution.kind === 'raw' ? resolution.limit : undefined;
+    const hasEnough = (read: PropertyRead): boolean =>
+      limit !== undefined && found.get(read)!.length >= limit && (finish(read) as Points).times.length >= limit;
+
+    let token: string | undefined;
+    for (let pages = 1; ; pages++) {
+      const reply = await this.invoker.call({ ...call, event: historyEvent(request, token) }, signal);
+      for (const { entityPropertyReference: reference, values } of reply.propertyValues) {
+        const inRange = values.filter((value) => isWithin(range, value));
+        for (const read of candidates(reference).filter((each) => answers(reference, each, byType))) {
+          job.points += inRange.length;
+          for (const value of inRange) found.get(read)!.push(value);
+        }
+      }
+      if (job.points > this.limits.resultPoints) {
+        throw limitError(
+          this.limits,
+          'resultPoints',
+          `the connector "${this.invoker.config.name}" gives too many points`,
+        );
+      }
+      token = reply.nextToken;
+      if (token === undefined || reads.every(hasEnough)) return new Map(reads.map((read) => [read, finish(read)]));
+      if (pages === this.invoker.config.maxPages) {
+        throw this.invoker.remote.failure(call.subject, `the history has more than ${pages} pages (its maxPages)`);
+      }
+    }
+  }
+
+  /** Narrows the reads that a reference may answer, so that a reply by type is not compared with every one of them. */
+  private candidatesOf(
+    reads: readonly PropertyRead[],
+    byType: boolean,
+  ): (reference: PropertyReference) => readonly PropertyRead[] {
+    if (!byType) return () => reads;
+    const ids = reads.flatMap((read) =>
+      [...new Set([read.entity.entityId, ...Object.values(externalIdProperty(read) ?? {})])].map((id) => ({
+        id,
+        read,
+      })),
+    );
+    const byId = groupBy(ids, ({ id }) => id);
+    return ({ entityId, externalIdProperty = {} }) =>
+      byId.get(entityId ?? Object.values(externalIdProperty)[0] ?? '')?.map(({ read }) => read) ?? [];
+  }
+
+  /** Connectors differ on whether their bounds are included, so the range is asked for a millisecond wider. */
+  private requestFor({ name, range, reads }: Batch, resolution: Resolution): HistoryRequest {
+    const { entity, component } = reads[0]!;
+    const { pageSize } = this.invoker.config;
+    const { order, limit } = resolution.kind === 'raw' ? resolution : {};
+    const isSingle = name !== 'dataReaderByComponentType' && !reads.some(({ filters }) => filters?.length);
+    const [from] = splitNanos(range.from);
+    return {
+      workspaceId: entity.workspaceId,
+      scope:
+        name === 'dataReaderByComponentType'
+          ? { kind: 'type', type: component.type }
+          : { kind: 'entity', entity, component },
+      selectedProperties: [...new Set(reads.map(({ property }) => property.propertyName))],
+      start: instantOf(from === 0 ? 0 : from - 1),
+      end: instantOf(splitNanos(range.to)[0] + 1),
+      orderByTime: order === 'descending' ? 'DESCENDING' : 'ASCENDING',
+      maxResults: isSingle && limit !== undefined ? Math.min(limit + 1, pageSize) : pageSize,
+    };
+  }
+}

@@ -1,0 +1,17 @@
+import type { FunctionName } from '../bindings';
+
+export interface Invocation {
+  readonly name: FunctionName;
+  /** The function's ARN, where the configuration lists it. */
+  readonly arn?: string;
+  /** JSON. */
+  readonly event: string;
+}
+
+/** Carries an event to a connector's code, and brings back the reply's text. */
+export interface Transport {
+  /** What must be kept out of messages. */
+  readonly secrets: readonly (string | undefined)[];
+  invoke(invocation: Invocation, signal: AbortSignal): Promise<string>;
+  close?(): void;
+}

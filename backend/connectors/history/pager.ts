@@ -1,0 +1,100 @@
+import { createHash } from 'node:crypto';
+import { z } from 'zod';
+import { MAX_TIME, nanosPerUnit } from '../../contract/time';
+import { TwinscopeError } from '../../contract/error';
+import { taggedValue } from '../declared-type';
+import { referenceTo } from '../reference';
+import { compare } from '../samples';
+import { interpolatedStretches } from './interpolation';
+import type { HistoryPage, HistoryRequest } from './request';
+import type { Selected } from './selection';
+import { storedStretches, type OpenSeries, type Paging, type Source, type Stretch } from './stretch';
+
+/** So many series are paged side by side; where each stands must fit a token of 17,880 characters. */
+const SERIES_AT_ONCE = 200;
+
+/** The keys that bound the series being paged, and where the unfinished ones among them go on. */
+const position = z.object({
+  first: z.string(),
+  last: z.string(),
+  open: z.array(z.tuple([z.string(), z.string(), z.int()])),
+});
+
+type Position = z.output<typeof position>;
+
+function digestOf(key: string): string {
+  return createHash('sha256').update(key).digest('base64url').slice(0, 10);
+}
+
+export function foreignPosition(): TwinscopeError {
+  return new TwinscopeError('invalid', 'the nextToken was made by another connector; start again without it');
+}
+
+function resumed(selected: readonly Selected[], { first, last, open }: Position): (Selected & OpenSeries)[] {
+  const resumes = new Map(open.map(([digest, time, skip]) => [digest, { time: BigInt(time), skip }]));
+  return selected.flatMap((series) => {
+    const resume = first <= series.key && series.key <= last && resumes.get(digestOf(series.key));
+    return resume ? [{ ...series, resume }] : [];
+  });
+}
+
+function stretchesOf(
+  source: Source,
+  request: HistoryRequest,
+  open: readonly OpenSeries[],
+  paging: Paging,
+): Promise<Stretch[]> {
+  if (!request.interpolation) return storedStretches(source, open, paging);
+  const step = BigInt(request.interpolation.intervalInSeconds ?? 1) * nanosPerUnit.SECONDS;
+  return interpolatedStretches(source, open, paging, { origin: request.start.time, step });
+}
+
+/**
+ * A page of history from any reader. Its position holds times rather than offsets, so that pages neither repeat nor
+ * skip points while data and entities are added.
+ */
+export async function historyPage(
+  source: Source,
+  request: HistoryRequest,
+  series: readonly Selected[],
+): Promise<HistoryPage> {
+  const { start, end, maxResults: size } = request;
+  const order = request.orderByTime === 'ASCENDING' ? 'ascending' : 'descending';
+  const range = { from: start.time < 0n ? 0n : start.time, to: end.time > MAX_TIME ? MAX_TIME : end.time - 1n };
+  if (range.from > range.to) return { series: [] };
+  const selected = series.toSorted((a, b) => compare(a.key, b.key));
+  const beginning = { time: order === 'ascending' ? range.from : range.to, skip: 0 };
+
+  let at: Position = { first: '', last: '', open: [] };
+  if (request.position !== undefined) {
+    const parsed = position.safeParse(request.position);
+    if (!parsed.success) throw foreignPosition();
+    at = parsed.data;
+  }
+  // Series without data are passed over, so that no page but the last is empty.
+  for (;;) {
+    let { first, last } = at;
+    let open = resumed(selected, at);
+    if (open.length === 0) {
+      const fresh = selected.filter(({ key }) => key > last).slice(0, SERIES_AT_ONCE);
+      if (fresh.length === 0) return { series: [] };
+      open = fresh.map((each) => ({ ...each, resume: beginning }));
+      [first, last] = [fresh[0]!.key, fresh.at(-1)!.key];
+    }
+    const stretches = await stretchesOf(source, request, open, { range, order, size });
+    at = {
+      first,
+      last,
+      open: stretches.flatMap(({ resume }, place): Position['open'] =>
+        resume ? [[digestOf(open[place]!.key), String(resume.time), resume.skip]] : [],
+      ),
+    };
+    const page = stretches.flatMap(({ kind, samples }, place) => {
+      const { read } = open[place]!;
+      const values = samples.map(({ time, value }) => ({ time, value: taggedValue(value, kind, read.property) }));
+      return values.length > 0 ? [{ reference: referenceTo(read), values }] : [];
+    });
+    const hasMore = at.open.length > 0 || selected.at(-1)!.key > last;
+    if (page.length > 0 || !hasMore) return { series: page, next: hasMore ? at : undefined };
+  }
+}

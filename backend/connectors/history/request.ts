@@ -1,0 +1,49 @@
+import type { Json } from '../../contract/json';
+import type { Component, ComponentType, DataValue, Entity } from '../../twin/model';
+import type { TimedValue } from '../connector';
+import type { PropertyReference } from '../reference';
+
+export interface Instant {
+  /** Epoch nanoseconds. */
+  readonly time: bigint;
+  /** ISO 8601, as the caller wrote it. */
+  readonly text: string;
+}
+
+export interface PropertyFilter {
+  readonly propertyName?: string;
+  readonly operator?: string;
+  readonly value?: DataValue;
+}
+
+/** One component, or all components of a type. */
+export type HistoryScope =
+  | { readonly kind: 'entity'; readonly entity: Entity; readonly component: Component }
+  | { readonly kind: 'type'; readonly type: ComponentType };
+
+/** One page of TwinMaker's GetPropertyValueHistory. */
+export interface HistoryRequest {
+  readonly workspaceId: string;
+  readonly scope: HistoryScope;
+  readonly selectedProperties: readonly string[];
+  readonly start: Instant;
+  /** Excluded. */
+  readonly end: Instant;
+  readonly orderByTime: 'ASCENDING' | 'DESCENDING';
+  /** Per property of each component. */
+  readonly maxResults: number;
+  readonly propertyFilters?: readonly PropertyFilter[];
+  readonly interpolation?: { readonly interpolationType?: 'LINEAR'; readonly intervalInSeconds?: number };
+  /** The `next` of the page before. */
+  readonly position?: Json;
+}
+
+export interface SeriesHistory {
+  readonly reference: PropertyReference;
+  readonly values: readonly TimedValue[];
+}
+
+export interface HistoryPage {
+  readonly series: readonly SeriesHistory[];
+  readonly next?: Json;
+}

@@ -1,0 +1,110 @@
+import { TwinscopeError } from '../../contract/error';
+import { filterOperators, type FilterOperator, type ValueFilter } from '../../contract/points';
+import { didYouMean } from '../../contract/suggest';
+import { filterPoints } from '../../store/reduce';
+import type { Property, PropertyDefinition, Workspace } from '../../twin/model';
+import { plainValue } from '../../twin/values';
+import { asDeclared, declaredKind, isNumeric, kindOfValue } from '../declared-type';
+import type { PropertyRead } from '../history-reader';
+import { propertyOf } from '../reference';
+import type { HistoryRequest, HistoryScope, PropertyFilter } from './request';
+
+/** A series that a request covers. Keys order the series the same way on every page. */
+export interface Selected {
+  readonly key: string;
+  readonly read: PropertyRead;
+}
+
+interface NamedFilter extends ValueFilter {
+  readonly propertyName?: string;
+}
+
+const operators = new Map<string, FilterOperator>([
+  ...filterOperators.map((operator) => [operator, operator] as const),
+  ['==', '='],
+  ['<>', '!='],
+]);
+
+function definitionOf(scope: HistoryScope, name: string): PropertyDefinition {
+  if (scope.kind === 'entity') return propertyOf(scope, name).definition;
+  const { componentTypeId, propertyDefinitions } = scope.type;
+  const definition = propertyDefinitions.get(name);
+  if (definition) return definition;
+  const advice = didYouMean(name, propertyDefinitions.keys());
+  throw new TwinscopeError('invalid', `the component type "${componentTypeId}" has no property "${name}"${advice}`);
+}
+
+export function checkSelection({ scope, selectedProperties }: HistoryRequest): void {
+  for (const name of selectedProperties) {
+    if (!definitionOf(scope, name).isTimeSeries) {
+      throw new TwinscopeError('invalid', `the property "${name}" is no time series; read it with GetPropertyValue`);
+    }
+  }
+}
+
+function checkInterpolation({ scope, selectedProperties }: HistoryRequest): void {
+  for (const name of selectedProperties) {
+    if (!isNumeric(declaredKind({ definition: definitionOf(scope, name) }))) {
+      throw new TwinscopeError('invalid', `interpolation: the property "${name}" is not numeric`);
+    }
+  }
+}
+
+function readFilter(request: HistoryRequest, filter: PropertyFilter, at: number): NamedFilter {
+  const fault = (reason: string): TwinscopeError => new TwinscopeError('invalid', `propertyFilters[${at}]: ${reason}`);
+  const { propertyName } = filter;
+  const operator = operators.get(filter.operator?.trim() || '=');
+  if (!operator) throw fault(`unknown operator "${filter.operator}"; use one of ${filterOperators.join(' ')}`);
+  const value = filter.value && plainValue(filter.value);
+  if (value === undefined || typeof value === 'object')
+    throw fault('the value must be a string, a number or a boolean');
+  if (propertyName !== undefined && !request.selectedProperties.includes(propertyName)) {
+    const { isTimeSeries, isStoredExternally } = definitionOf(request.scope, propertyName);
+    if (isTimeSeries || isStoredExternally) throw fault(`"${propertyName}" is neither selected nor stored in the twin`);
+  }
+  return { propertyName, operator, value };
+}
+
+/** Reads the filter's value as the property's own type, since Grafana's editor sends every value as a string. */
+function typedFor(property: Property, { operator, value }: ValueFilter): ValueFilter {
+  const { values } = asDeclared({ kind: kindOfValue(value), times: [0], values: [value] }, property);
+  return { operator, value: values[0] as ValueFilter['value'] };
+}
+
+function holds(property: Property | undefined, filter: ValueFilter): boolean {
+  if (!property?.value) return false;
+  const stored = { kind: declaredKind(property), times: [0], values: [plainValue(property.value)] };
+  return filterPoints(stored, [typedFor(property, filter)]).times.length > 0;
+}
+
+function ownersOf(workspace: Workspace, scope: HistoryScope): Pick<PropertyRead, 'entity' | 'component'>[] {
+  if (scope.kind === 'entity') return [scope];
+  const { componentTypeId } = scope.type;
+  return [...workspace.entitiesOfType(componentTypeId)].flatMap((entity) =>
+    entity.components
+      .filter(({ type }) => type.lineage.has(componentTypeId))
+      .map((component) => ({ entity, component })),
+  );
+}
+
+/** A filter on a selected property keeps points; one on a property stored in the twin keeps components. */
+export function selectSeries(workspace: Workspace, request: HistoryRequest): Selected[] {
+  const { scope, selectedProperties, propertyFilters = [] } = request;
+  if (request.interpolation) checkInterpolation(request);
+  const all = propertyFilters.map((filter, at) => readFilter(request, filter, at));
+  const onComponents = all.filter(({ propertyName }) => propertyName && !selectedProperties.includes(propertyName));
+  return ownersOf(workspace, scope)
+    .filter(({ component }) => onComponents.every((filter) => holds(component.property(filter.propertyName!), filter)))
+    .flatMap(({ entity, component }) =>
+      selectedProperties.map((name, at) => {
+        const property = propertyOf({ entity, component }, name);
+        const filters = all
+          .filter(({ propertyName = name }) => propertyName === name)
+          .map((each) => typedFor(property, each));
+        return {
+          key: `${entity.entityId} ${component.componentName} ${at}`,
+          read: { entity, component, property, filters },
+        };
+      }),
+    );
+}

@@ -1,0 +1,151 @@
+import { noPoints, type Points, type Resolution } from '../../contract/points';
+import { didYouMean } from '../../contract/suggest';
+import type { TimeRange } from '../../contract/time';
+import type { TableName } from '../../store/record';
+import type { Series, SeriesRead, Table, Telemetry } from '../../store/telemetry';
+import type { Component, Entity } from '../../twin/model';
+import { inBatches } from '../batches';
+import { alike, asDeclared, declaredKind } from '../declared-type';
+import { NEWEST, type HistoryReader, type PropertyRead, type Reading } from '../history-reader';
+import { refine } from '../refine';
+import { kindOfType, measureOf, ofOneKind, tableOf, type TableLayout } from '../tables/layout';
+import { anchorsOf, dimensionsOf, matches, seriesKey, type SeriesKey } from '../tables/series-key';
+import { describeDimensions, describeSearch } from '../tables/whereabouts';
+
+/** The series found for a component's properties, good until the table gains a series. */
+interface Found {
+  readonly entity: Entity;
+  readonly table: Table;
+  readonly revision: number;
+  readonly byProperty: Map<string, readonly Series[]>;
+}
+
+interface Plan extends SeriesRead {
+  readonly read: PropertyRead;
+  /** The stored type is unlike the declared one, so the values are converted before any filter or aggregate. */
+  readonly converts: boolean;
+}
+
+/** Reads history from Twinscope's own store. */
+export class LocalReader implements HistoryReader {
+  private readonly found = new WeakMap<Component, Found>();
+
+  constructor(
+    private readonly layout: TableLayout,
+    private readonly telemetry: Telemetry,
+  ) {}
+
+  read(
+    reads: readonly PropertyRead[],
+    range: TimeRange,
+    resolution: Resolution,
+    signal: AbortSignal,
+  ): Promise<Reading[]> {
+    return inBatches(
+      this.plan(reads),
+      ({ read, converts }) => (read.within ? `${converts} ${read.within.from} ${read.within.to}` : converts),
+      async (plans): Promise<Reading[]> => {
+        const { converts, read } = plans[0]!;
+        if (converts) return this.readConverting(plans, read.within ?? range, resolution, signal);
+        const results = await this.telemetry.read(plans, read.within ?? range, resolution, signal);
+        return results.map((points, at) => asDeclared(points, plans[at]!.read.property, resolution));
+      },
+    );
+  }
+
+  latest(reads: readonly PropertyRead[], asOf: bigint, signal: AbortSignal): Promise<Reading[]> {
+    return inBatches(
+      this.plan(reads),
+      ({ converts, filters }) => converts && Boolean(filters?.length),
+      async (plans, scans): Promise<Reading[]> => {
+        if (scans) return this.readConverting(plans, { from: 0n, to: asOf }, NEWEST, signal);
+        const results = await this.telemetry.latest(plans, asOf, signal);
+        return results.map((points, at) => asDeclared(points, plans[at]!.read.property, NEWEST));
+      },
+    );
+  }
+
+  whereabouts(read: PropertyRead): string {
+    const name = tableOf(this.layout, read);
+    const table = this.telemetry.findTable(name);
+    const { text, key } = describeSearch(this.layout, read, table);
+    if (!table) return `${text}; ${this.describeMissing(name)}`;
+    if (!key || this.seriesOf(read, table).length > 0) return text;
+    return `${text}; ${this.describeNearest(read, table, key)}`;
+  }
+
+  private async readConverting(
+    plans: readonly Plan[],
+    range: TimeRange,
+    resolution: Resolution,
+    signal: AbortSignal,
+  ): Promise<Reading[]> {
+    const unfiltered = plans.map(({ series }) => ({ series }));
+    const results: Points[] = await this.telemetry.read(unfiltered, range, { kind: 'raw' }, signal);
+    return plans.map(({ read }, at) => refine(results[at] ?? noPoints, read, resolution));
+  }
+
+  private plan(reads: readonly PropertyRead[]): Plan[] {
+    let workspaceId: string | undefined;
+    let table: Table | undefined;
+    return reads.map((read) => {
+      if (read.entity.workspaceId !== workspaceId) {
+        workspaceId = read.entity.workspaceId;
+        table = this.telemetry.findTable(tableOf(this.layout, read));
+      }
+      const series = table ? this.seriesOf(read, table) : [];
+      const converts = series.length > 0 && !alike(kindOfType[series[0]!.type], declaredKind(read.property));
+      return { read, series, filters: read.filters, converts };
+    });
+  }
+
+  private seriesOf(read: PropertyRead, table: Table): readonly Series[] {
+    const { entity, component, property } = read;
+    let found = this.found.get(component);
+    if (found?.table !== table || found.revision !== table.revision || found.entity !== entity) {
+      found = { entity, table, revision: table.revision, byProperty: new Map() };
+      this.found.set(component, found);
+    }
+    let series = found.byProperty.get(property.propertyName);
+    if (!series) {
+      const key = seriesKey(read, dimensionsOf(table, measureOf(this.layout, read)), this.layout.dimensions);
+      const own = key ? this.candidates(read, table, key).filter(({ dimensions }) => matches(key, dimensions)) : [];
+      series = ofOneKind(own, read);
+      found.byProperty.set(property.propertyName, series);
+    }
+    return series;
+  }
+
+  /** The series of the property's measure that carry the component's id. */
+  private candidates(read: PropertyRead, table: Table, key: SeriesKey): Series[] {
+    const identified = anchorsOf(key).flatMap(({ name, value }) => table.seriesWith(name, value));
+    return [...new Set(identified)].filter(this.holds(read));
+  }
+
+  private holds(read: PropertyRead): (series: Series) => boolean {
+    const measure = measureOf(this.layout, read);
+    const { multiMeasureName } = this.layout;
+    return ({ measureName, attribute }) =>
+      multiMeasureName === undefined
+        ? (attribute ?? measureName) === measure
+        : attribute === measure && measureName === multiMeasureName;
+  }
+
+  private describeMissing({ database, table }: TableName): string {
+    const databases = this.telemetry.databaseNames();
+    if (!databases.includes(database)) return `there is no such database${didYouMean(database, databases)}`;
+    const tables = this.telemetry.tables(database).map((each) => each.table);
+    return `there is no such table${didYouMean(table, tables)}`;
+  }
+
+  private describeNearest(read: PropertyRead, table: Table, key: SeriesKey): string {
+    const [near] = this.candidates(read, table, key);
+    if (near) return `the nearest series has ${describeDimensions(near.dimensions)}`;
+
+    const { name, value } = anchorsOf(key)[0]!;
+    const others = table.seriesWith(name, value).map(({ attribute, measureName }) => attribute ?? measureName);
+    if (others.length > 0)
+      return `that ${name} has other measures only${didYouMean(measureOf(this.layout, read), others)}`;
+    return `no series has that ${name}`;
+  }
+}

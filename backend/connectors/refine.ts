@@ -1,0 +1,18 @@
+import { TwinscopeError } from '../contract/error';
+import type { Points, Resolution } from '../contract/points';
+import { filterPoints, reducePoints } from '../store/reduce';
+import { asDeclared } from './declared-type';
+import type { PropertyRead, Reading } from './history-reader';
+
+/** Does in memory what a source could not: converts raw, ascending points, then filters and reduces them. */
+export function refine(raw: Points, { entity, property, filters = [] }: PropertyRead, resolution: Resolution): Reading {
+  try {
+    return reducePoints(filterPoints(asDeclared(raw, property), filters), resolution);
+  } catch (error) {
+    if (!(error instanceof TwinscopeError)) throw error;
+    return new TwinscopeError(
+      error.kind,
+      `"${property.propertyName}" of the entity "${entity.entityId}": ${error.message}`,
+    );
+  }
+}

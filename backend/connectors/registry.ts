@@ -1,0 +1,94 @@
+import { TwinscopeError } from '../contract/error';
+import type { Runtime } from '../contract/runtime';
+import { didYouMean } from '../contract/suggest';
+import type { Telemetry } from '../store/telemetry';
+import type { ComponentType } from '../twin/model';
+import { boundTo, DATA_READERS, type FunctionName } from './bindings';
+import { DEFAULT_CONNECTOR, type ConnectorConfig, type ConnectorsConfig } from './config';
+import type { Connector } from './connector';
+import { FunctionConnector } from './functions/function-connector';
+import { httpTransport } from './functions/http-transport';
+import { Invoker } from './functions/invoker';
+import { lambdaTransport } from './functions/lambda-transport';
+import type { PropertyRead } from './history-reader';
+import { localTables } from './local/local-tables';
+import type { ConnectorMetrics } from './metrics';
+import { TableConnector } from './tables/table-connector';
+import { TimestreamTables } from './timestream/timestream-tables';
+
+/** The configured connectors, and which of them serves what. */
+export class Registry {
+  readonly timestreams = new Map<string, TimestreamTables>();
+  private readonly configured: readonly Connector[];
+  private readonly local: Connector;
+  private readonly readers = new WeakMap<ComponentType, Map<string, Connector>>();
+
+  constructor(config: ConnectorsConfig, telemetry: Telemetry, runtime: Runtime, metrics: ConnectorMetrics) {
+    const create = (config: ConnectorConfig): Connector => {
+      if (config.kind === 'local') return new TableConnector(config, localTables(config, telemetry));
+      const countRequest = (): void => metrics.countRequest(config.name);
+      if (config.kind === 'timestream') {
+        const tables = new TimestreamTables(config, runtime, countRequest);
+        this.timestreams.set(config.name, tables);
+        return new TableConnector(config, tables);
+      }
+      const { limits } = runtime;
+      const transport = config.kind === 'http' ? httpTransport(config, limits) : lambdaTransport(config, limits);
+      return new FunctionConnector(new Invoker(config, transport, limits, countRequest), limits);
+    };
+    this.configured = config.map(create);
+    this.local = create({ kind: 'local', name: DEFAULT_CONNECTOR, arns: [], componentTypes: [] });
+  }
+
+  readerOf(workspaceId: string, type: ComponentType): Connector {
+    let byWorkspace = this.readers.get(type);
+    if (!byWorkspace) this.readers.set(type, (byWorkspace = new Map<string, Connector>()));
+    let reader = byWorkspace.get(workspaceId);
+    if (!reader) byWorkspace.set(workspaceId, (reader = this.bound(workspaceId, type, DATA_READERS)[0] ?? this.local));
+    return reader;
+  }
+
+  /** The connector that holds a property. An attribute whose reader is not bound lies beside the component's series. */
+  holderOf({ entity: { workspaceId }, component: { type }, property }: PropertyRead): Connector {
+    const reader = this.readerOf(workspaceId, type);
+    if (property.definition.isTimeSeries) return reader;
+    const [own] = this.bound(workspaceId, type, ['attributePropertyValueReaderByEntity']);
+    return own ?? (reader instanceof TableConnector ? reader : this.local);
+  }
+
+  /** Values go to a bound `dataWriter`, else to the table that they are read from. */
+  writerOf(read: PropertyRead): Connector {
+    const { entity, component } = read;
+    const holder = this.holderOf(read);
+    const writer = [...this.bound(entity.workspaceId, component.type, ['dataWriter']), holder].find(
+      (connector) => !(connector instanceof FunctionConnector) || connector.canWrite(component.type),
+    );
+    if (writer) return writer;
+    throw new TwinscopeError(
+      'invalid',
+      `the component type "${component.type.componentTypeId}" is read by the connector "${holder.name}", and has no dataWriter that the configuration binds`,
+    );
+  }
+
+  initializerOf(workspaceId: string, type: ComponentType): FunctionConnector | undefined {
+    return this.bound(workspaceId, type, ['schemaInitializer'])
+      .filter((connector) => connector instanceof FunctionConnector)
+      .find((connector) => connector.initializes(type));
+  }
+
+  timestream(name: string): TimestreamTables {
+    const tables = this.timestreams.get(name);
+    if (tables) return tables;
+    const names = [...this.timestreams.keys()];
+    const advice = didYouMean(name, names) || `; the configuration has ${names.join(', ') || 'none'}`;
+    throw new TwinscopeError('notFound', `there is no Amazon Timestream connector "${name}"${advice}`);
+  }
+
+  close(): void {
+    for (const connector of this.configured) connector.close();
+  }
+
+  private bound(workspaceId: string, type: ComponentType, names: readonly FunctionName[]): Connector[] {
+    return boundTo(this.configured, workspaceId, type, names);
+  }
+}

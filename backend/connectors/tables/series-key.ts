@@ -1,0 +1,131 @@
+import type { Column, Measure } from '../../store/telemetry';
+import type { Property } from '../../twin/model';
+import type { PropertyRead } from '../history-reader';
+
+/** What is known of a table's shape. */
+export interface TableSchema {
+  readonly columns: readonly Column[];
+  readonly measures: readonly Measure[];
+}
+
+/** For each dimension, the property that holds its value, or the value itself. */
+export type DimensionMapping = ReadonlyMap<string, string | { readonly value: string }>;
+
+/** Says which series of a measure belong to one component. */
+export interface SeriesKey {
+  /** A series that has one of these dimensions must have this value. With no value, it must not have the dimension. */
+  readonly expected: ReadonlyMap<string, string | undefined>;
+  /** A series must have at least one dimension of each list. The first list is the one to search by. */
+  readonly required: readonly (readonly string[])[];
+}
+
+type Owner = Pick<PropertyRead, 'entity' | 'component'>;
+
+interface Identifier {
+  readonly name: string;
+  readonly value: string;
+}
+
+/** The dimensions that occur with a measure, or with a multi-measure attribute, of this name. */
+export function dimensionsOf({ columns, measures }: TableSchema, name: string): string[] {
+  const isAttribute = columns.some((column) => column.role === 'MULTI' && column.name === name);
+  const holders = measures.filter((measure) => (measure.type === 'MULTI' ? isAttribute : measure.name === name));
+  return [...new Set(holders.flatMap((measure) => measure.dimensions))];
+}
+
+function dimensionValue(property: Property | undefined): string | undefined {
+  const { stringValue, integerValue, longValue, doubleValue, booleanValue } = property?.value ?? {};
+  return (stringValue ?? integerValue ?? longValue ?? doubleValue ?? booleanValue)?.toString();
+}
+
+function sameName(a: string, b: string): boolean {
+  return a.length === b.length && a.toLowerCase() === b.toLowerCase();
+}
+
+/** The component's external ids that have a value. */
+export function externalIdsOf({ component }: Pick<Owner, 'component'>): Identifier[] {
+  return component.properties().flatMap((property) => {
+    const value = property.definition.isExternalId ? dimensionValue(property) : undefined;
+    return value === undefined ? [] : [{ name: property.propertyName, value }];
+  });
+}
+
+/** The dimensions that tell this component from all others, under the twin's own names. */
+export function identifiersOf(owner: Owner): Identifier[] {
+  const externalIds = externalIdsOf(owner);
+  if (externalIds.length > 0) return externalIds;
+  return [
+    { name: 'entityId', value: owner.entity.entityId },
+    { name: 'componentName', value: owner.component.componentName },
+  ];
+}
+
+/**
+ * Pairs each dimension with the component's property of that name, ignoring case. A series must carry every external
+ * id that its measure uses, so that the series of a site does not pass for that of a machine on it. Two external ids
+ * with one value stand in for each other.
+ */
+function keyByName(owner: Owner, dimensions: readonly string[]): SeriesKey | undefined {
+  const identifiers = identifiersOf(owner);
+  const statics = owner.component.properties().filter(({ definition }) => !definition.isTimeSeries);
+  const expected = new Map<string, string | undefined>();
+  const required = new Map<string, string[]>();
+  for (const dimension of dimensions) {
+    const identifier = identifiers.find(({ name }) => sameName(name, dimension));
+    if (identifier) {
+      expected.set(dimension, identifier.value);
+      // A component's name is shared by many entities: it narrows, and never identifies.
+      if (identifier.name === 'componentName') continue;
+      required.set(identifier.value, [...(required.get(identifier.value) ?? []), dimension]);
+      continue;
+    }
+    const named = statics.filter(({ propertyName }) => sameName(propertyName, dimension));
+    const property = named.find(({ propertyName }) => propertyName === dimension) ?? named[0];
+    const value = dimensionValue(property);
+    if (value !== undefined || property?.definition.isExternalId) expected.set(dimension, value);
+  }
+  return required.size === 0 ? undefined : { expected, required: [...required.values()] };
+}
+
+/** A mapping's source: a property of the component, else a field of the entity or component. */
+export function mappedValue({ entity, component }: Owner, source: string): string | undefined {
+  const property = component.property(source);
+  if (property) return dimensionValue(property);
+  if (source === 'entityId' || source === 'entityName') return entity[source];
+  return source === 'componentName' ? component.componentName : undefined;
+}
+
+function keyByMapping(owner: Owner, mapping: DimensionMapping): SeriesKey | undefined {
+  const expected = new Map<string, string>();
+  const required: string[][] = [];
+  for (const [dimension, source] of mapping) {
+    const value = typeof source === 'string' ? mappedValue(owner, source) : source.value;
+    if (value === undefined) return undefined;
+    expected.set(dimension, value);
+    const isSelective = typeof source === 'string' && owner.component.property(source)?.definition.isExternalId;
+    if (isSelective || source === 'entityId') required.unshift([dimension]);
+    else required.push([dimension]);
+  }
+  return { expected, required };
+}
+
+/** Undefined where nothing among `dimensions` identifies the component, or the mapping lacks a value. */
+export function seriesKey(
+  owner: Owner,
+  dimensions: readonly string[],
+  mapping: DimensionMapping | undefined,
+): SeriesKey | undefined {
+  return mapping ? keyByMapping(owner, mapping) : keyByName(owner, dimensions);
+}
+
+export function matches({ expected, required }: SeriesKey, dimensions: ReadonlyMap<string, string>): boolean {
+  for (const [name, value] of dimensions) {
+    if (expected.has(name) && expected.get(name) !== value) return false;
+  }
+  return required.every((names) => names.some((name) => dimensions.has(name)));
+}
+
+/** The dimensions, each with its value, of which every matching series has at least one. */
+export function anchorsOf({ expected, required }: SeriesKey): Identifier[] {
+  return required[0]!.map((name) => ({ name, value: expected.get(name)! }));
+}

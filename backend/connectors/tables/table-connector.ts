@@ -1,0 +1,121 @@
+import { TwinscopeError } from '../../contract/error';
+import type { Dimension, RecordWriter, Rejection, Scalar, TableName, TelemetryRecord } from '../../store/record';
+import type { DataValue } from '../../twin/model';
+import { plainValue } from '../../twin/values';
+import { inBatches } from '../batches';
+import type { Binding } from '../bindings';
+import type { Connector, PropertyWrite, WriteFault } from '../connector';
+import { newestValue, textOf } from '../declared-type';
+import type { HistoryReader, PropertyRead } from '../history-reader';
+import { endOfNow } from '../samples';
+import { measureOf, tableOf, type TableLayout } from './layout';
+import { dimensionsOf, identifiersOf, seriesKey, type TableSchema } from './series-key';
+import { dimensionNames, mappingFault } from './whereabouts';
+
+/** Tables of dimensions and measures: the local store's, or Amazon Timestream's. */
+export interface Tables extends RecordWriter {
+  readonly reader: HistoryReader;
+  /** Makes sure that the table can be written to. */
+  prepare(table: TableName, signal: AbortSignal): Promise<TableSchema>;
+  close?(): void;
+}
+
+function scalarOf(value: DataValue): Scalar {
+  const integer = value.integerValue ?? value.longValue;
+  if (integer !== undefined) return { type: 'BIGINT', value: BigInt(integer) };
+  if (value.doubleValue !== undefined) return { type: 'DOUBLE', value: value.doubleValue };
+  if (value.booleanValue !== undefined) return { type: 'BOOLEAN', value: value.booleanValue };
+  return { type: 'VARCHAR', value: textOf(plainValue(value)) };
+}
+
+/**
+ * The dimensions under which a read will find the values again. They follow the measure's present series; a new
+ * measure follows the table's, and gains whichever of the component's ids those lack.
+ */
+function dimensionsFor(layout: TableLayout, write: PropertyWrite, schema: TableSchema): Dimension[] {
+  const followed = seriesKey(write, dimensionsOf(schema, measureOf(layout, write)), layout.dimensions);
+  const key = followed ?? seriesKey(write, dimensionNames(schema), layout.dimensions);
+  const known = [...(key?.expected ?? [])].flatMap(([name, value]) => (value ? [{ name, value }] : []));
+  if (followed) return known;
+  const lacking = identifiersOf(write).filter((id) => !known.some(({ value }) => value === id.value));
+  return [...known, ...lacking];
+}
+
+function recordsOf(layout: TableLayout, write: PropertyWrite, schema: TableSchema): TelemetryRecord[] {
+  const dimensions = dimensionsFor(layout, write, schema);
+  const name = measureOf(layout, write);
+  const { multiMeasureName } = layout;
+  return write.values.map(({ time, value }) => ({
+    dimensions,
+    time,
+    measureName: multiMeasureName ?? name,
+    measure: multiMeasureName ? { type: 'MULTI', values: [{ ...scalarOf(value), name }] } : scalarOf(value),
+  }));
+}
+
+/** A connector to tables. It keeps a property that is no time series as a series too, whose newest point counts. */
+export class TableConnector implements Connector {
+  readonly name: string;
+  readonly reader: HistoryReader;
+
+  constructor(
+    readonly binding: Binding & TableLayout & { readonly name: string },
+    private readonly tables: Tables,
+  ) {
+    this.name = binding.name;
+    this.reader = tables.reader;
+  }
+
+  async attributes(reads: readonly PropertyRead[], signal: AbortSignal): Promise<(DataValue | undefined)[]> {
+    const readings = await this.reader.latest(reads, endOfNow(), signal);
+    return readings.map((reading, at) => {
+      if (reading instanceof TwinscopeError) throw reading;
+      return newestValue(reading, reads[at]!.property);
+    });
+  }
+
+  write(writes: readonly PropertyWrite[], signal: AbortSignal): Promise<WriteFault[][]> {
+    return inBatches(
+      writes,
+      ({ entity }) => entity.workspaceId,
+      async (batch) => {
+        const table = tableOf(this.binding, batch[0]!);
+        const schema = await this.tables.prepare(table, signal);
+        const unmapped = batch.map((write) => mappingFault(this.binding, write));
+        const records = batch.map((write, at) => (unmapped[at] ? [] : recordsOf(this.binding, write, schema)));
+        const reasons = await this.put(table, records.flat());
+        return batch.map(({ values }, at) =>
+          values.flatMap((value, place): WriteFault[] => {
+            const message = unmapped[at] ?? reasons.get(records[at]![place]!);
+            return message === undefined ? [] : [{ code: 'ValidationException', message, values: [value] }];
+          }),
+        );
+      },
+    );
+  }
+
+  close(): void {
+    this.tables.close?.();
+  }
+
+  /** Gives the reason for each record that was not stored. A value replaces a single measure's at the same time. */
+  private async put(table: TableName, records: readonly TelemetryRecord[]): Promise<Map<TelemetryRecord, string>> {
+    const write = async (batch: readonly TelemetryRecord[]): Promise<readonly Rejection[]> =>
+      batch.length === 0 ? [] : (await this.tables.write(table, batch, { typing: 'lenient' })).rejected;
+    const rejected = await write(records);
+    // A higher version of a multi-measure record would clear its other attributes.
+    const replaces = ({ index, existingVersion }: Rejection): boolean =>
+      existingVersion !== undefined && records[index]!.measure.type !== 'MULTI';
+    const conflicts = rejected.filter(replaces);
+    const again = await write(
+      conflicts.map(({ index, existingVersion }, at) => ({
+        ...records[index]!,
+        version: existingVersion! + BigInt(at + 1),
+      })),
+    );
+    return new Map([
+      ...rejected.filter((each) => !replaces(each)).map(({ index, reason }) => [records[index]!, reason] as const),
+      ...again.map(({ index, reason }) => [records[conflicts[index]!.index]!, reason] as const),
+    ]);
+  }
+}

@@ -1,0 +1,62 @@
+import { didYouMean } from '../../contract/suggest';
+import type { PropertyRead } from '../history-reader';
+import { measureOf, tableOf, type TableLayout } from './layout';
+import { dimensionsOf, identifiersOf, mappedValue, seriesKey, type SeriesKey, type TableSchema } from './series-key';
+
+type Pairs = Iterable<readonly [name: string, value: string | undefined]>;
+
+export function describeDimensions(dimensions: Pairs): string {
+  return [...dimensions]
+    .map(([name, value]) => (value === undefined ? `no ${name}` : `${name} = "${value}"`))
+    .join(' and ');
+}
+
+export function dimensionNames({ columns }: TableSchema): string[] {
+  return columns.filter(({ role }) => role === 'DIMENSION').map(({ name }) => name);
+}
+
+/** The names that a property's values can be stored under: single measures, and attributes. */
+function valueNames({ columns, measures }: TableSchema): string[] {
+  const holders = [
+    ...measures.filter(({ type }) => type !== 'MULTI'),
+    ...columns.filter(({ role }) => role === 'MULTI'),
+  ];
+  return holders.map(({ name }) => name);
+}
+
+/** The first mapped dimension for which the component has no value. */
+export function mappingFault({ dimensions = new Map() }: TableLayout, read: PropertyRead): string | undefined {
+  for (const [dimension, source] of dimensions) {
+    if (typeof source === 'string' && mappedValue(read, source) === undefined) {
+      return `the dimension "${dimension}" is mapped to the property "${source}", for which this component has no value`;
+    }
+  }
+  return undefined;
+}
+
+/** Says where a property is looked for in a table, and what the schema shows to be amiss. */
+export function describeSearch(
+  layout: TableLayout,
+  read: PropertyRead,
+  schema: TableSchema | undefined,
+): { readonly text: string; readonly key?: SeriesKey } {
+  const { database, table } = tableOf(layout, read);
+  const measure = measureOf(layout, read);
+  const all = schema ? dimensionNames(schema) : [];
+  const used = schema ? dimensionsOf(schema, measure) : [];
+  const key = seriesKey(read, used.length > 0 ? used : all, layout.dimensions);
+  const sought = key?.expected ?? identifiersOf(read).map(({ name, value }) => [name, value] as const);
+  const place = `looked for the measure "${measure}" in the table "${database}"."${table}"`;
+
+  const fault = mappingFault(layout, read);
+  if (fault) return { text: `${place}, but ${fault}` };
+  const search = `${place} where ${describeDimensions(sought)}`;
+  if (!schema) return { text: search };
+  if (used.length === 0) {
+    return { text: `${search}; the table has no such measure${didYouMean(measure, valueNames(schema))}` };
+  }
+  if (!key?.required.every((names) => names.some((name) => used.includes(name)))) {
+    return { text: `${search}; that measure has the dimensions ${used.join(', ')}` };
+  }
+  return { text: search, key };
+}

@@ -1,0 +1,69 @@
+import type { Resolution } from '../../contract/points';
+import type { TimeRange } from '../../contract/time';
+import type { ScalarType } from '../../store/record';
+import { alike, declaredKind, kindOfValue } from '../declared-type';
+import type { PropertyRead } from '../history-reader';
+import { kindOfType, measureOf, ofOneKind, tableOf, type TableLayout } from '../tables/layout';
+import { dimensionsOf, seriesKey, type TableSchema } from '../tables/series-key';
+import type { Scan, Target } from './statement';
+
+/** One column that holds values of one property. */
+export interface Part extends Target {
+  readonly read: PropertyRead;
+  readonly scan: Scan;
+}
+
+export interface Plan {
+  readonly read: PropertyRead;
+  /** None where nothing was ever written; two where a measure and an attribute share the name. */
+  readonly parts: readonly Part[];
+  /** The stored type is unlike the declared one, so the parts are raw and unfiltered. */
+  readonly converts: boolean;
+}
+
+interface Source {
+  readonly column: string;
+  readonly type: ScalarType;
+  readonly measureName?: string;
+}
+
+function sourcesOf({ multiMeasureName }: TableLayout, { columns, measures }: TableSchema, name: string): Source[] {
+  const attributes = columns
+    .filter((column) => column.role === 'MULTI' && column.name === name)
+    .map(({ type }) => ({ column: name, type, measureName: multiMeasureName }));
+  if (multiMeasureName !== undefined) return attributes;
+  const singles = measures.flatMap(({ name: measureName, type }) =>
+    measureName !== name || type === 'MULTI'
+      ? []
+      : { column: `measure_value::${type.toLowerCase()}`, type, measureName },
+  );
+  return [...singles, ...attributes].filter((source) => columns.some(({ name }) => name === source.column));
+}
+
+export function planRead(
+  layout: TableLayout,
+  schema: TableSchema,
+  read: PropertyRead,
+  range: TimeRange,
+  resolution: Resolution,
+): Plan {
+  const nothing = { read, parts: [], converts: false };
+  const measure = measureOf(layout, read);
+  const dimensions = dimensionsOf(schema, measure);
+  const key = seriesKey(read, dimensions, layout.dimensions);
+  const sources = ofOneKind(sourcesOf(layout, schema, measure), read);
+  if (!key || !sources[0] || range.to < 0n || key.required.flat().some((name) => !dimensions.includes(name))) {
+    return nothing;
+  }
+  const kind = kindOfType[sources[0].type];
+  const converts = !alike(kind, declaredKind(read.property));
+  const filters = converts ? [] : (read.filters ?? []);
+  if (!filters.every(({ value }) => alike(kindOfValue(value), kind))) return nothing;
+
+  const table = tableOf(layout, read);
+  const parts = sources.map(({ column, type, measureName }) => {
+    const scan: Scan = { table, column, type, filters, resolution: converts ? { kind: 'raw' } : resolution };
+    return { read, key, measureName, range, scan };
+  });
+  return { read, parts, converts };
+}

@@ -1,0 +1,76 @@
+import { TwinscopeError } from '../../contract/error';
+import type { Json } from '../../contract/json';
+import type { PointKind } from '../../contract/points';
+import { parseIsoTime } from '../../contract/time';
+import { groupBy } from '../batches';
+import { converters } from '../declared-type';
+import { isWithin, type Sample } from '../samples';
+import { anchorsOf, matches } from '../tables/series-key';
+import type { TimestreamResult } from './query-client';
+import type { Target } from './statement';
+
+/** The rows of a history statement that agree in their key columns. */
+export interface Run {
+  readonly keys: ReadonlyMap<string, string>;
+  readonly kind: PointKind;
+  readonly samples: Sample[];
+  /** How many points a `fit` statement found before it left any out. */
+  readonly total: number;
+}
+
+type Decoder = readonly [PointKind, (text: string) => Json | undefined];
+
+/** NaN and the infinities, which only an aggregate can produce, do not decode, and give no point. */
+const decoders = new Map<string | undefined, Decoder>([
+  ['DOUBLE', ['double', (text) => (Number.isFinite(Number(text)) ? Number(text) : undefined)]],
+  ['BIGINT', ['bigint', converters.bigint]],
+  ['INTEGER', ['bigint', converters.bigint]],
+  ['BOOLEAN', ['boolean', converters.boolean]],
+  ['TIMESTAMP', ['bigint', (text) => converters.bigint(parseIsoTime(text) ?? null)]],
+]);
+
+/** Gathers a history statement's pages, and deals the rows out to the targets. */
+export class Runs {
+  private readonly runs = new Map<string, Run>();
+
+  constructor(private readonly keyColumns: readonly string[]) {}
+
+  add({ columns, rows }: TimestreamResult): void {
+    const width = this.keyColumns.length;
+    const [kind, decode]: Decoder = decoders.get(columns[width + 1]?.Type?.ScalarType) ?? ['string', (text) => text];
+    for (const { Data = [] } of rows) {
+      const cells = Data.map(({ ScalarValue }) => ScalarValue);
+      const [timeText = '', text, total] = cells.slice(width);
+      const time = parseIsoTime(timeText);
+      if (time === undefined) throw new TwinscopeError('connectorFailure', `a row has the time "${timeText}"`);
+      const value = text === undefined ? undefined : decode(text);
+      if (value !== undefined)
+        this.runOf(cells.slice(0, width), kind, Number(total ?? 0)).samples.push({ time, value });
+    }
+  }
+
+  /** Per target, the runs that are its own. Rows of a bucket carry its start, which may lie before the range. */
+  deal(targets: readonly Target[], clips: boolean): Run[][] {
+    const pairs = [...this.runs.values()].flatMap((run) =>
+      [...run.keys].map(([name, value]) => ({ name, value, run })),
+    );
+    const index = groupBy(pairs, ({ name, value }) => JSON.stringify([name, value]));
+    return targets.map(({ key, measureName, range }) => {
+      const found = anchorsOf(key).flatMap(({ name, value }) => index.get(JSON.stringify([name, value])) ?? []);
+      return [...new Set(found.map(({ run }) => run))]
+        .filter(({ keys }) => keys.get('measure_name') === measureName && matches(key, keys))
+        .map((run) => (clips ? { ...run, samples: run.samples.filter((sample) => isWithin(range, sample)) } : run));
+    });
+  }
+
+  private runOf(cells: readonly (string | undefined)[], kind: PointKind, total: number): Run {
+    const id = JSON.stringify(cells);
+    let run = this.runs.get(id);
+    if (!run) {
+      const keys = new Map(cells.flatMap((cell, at) => (cell === undefined ? [] : [[this.keyColumns[at]!, cell]])));
+      run = { keys, kind, samples: [], total };
+      this.runs.set(id, run);
+    }
+    return run;
+  }
+}
