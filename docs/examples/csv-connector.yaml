@@ -1,0 +1,5 @@
+connectors:
+  - name: readings
+    kind: http
+    url: ${env:READINGS_URL}
+    componentTypes: [plant.room]
