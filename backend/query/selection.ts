@@ -120,6 +120,12 @@ export function isEmpty({ entityId, componentTypeId, statement }: Selector): boo
   return !entityId && !componentTypeId && !statement;
 }
 
+export function componentFilter({ componentTypeId, componentName }: Selector): (component: Component) => boolean {
+  return (component) =>
+    (componentTypeId?.some((id) => component.type.lineage.has(id)) ?? true) &&
+    (componentName?.includes(component.componentName) ?? true);
+}
+
 /** Finds what a query selects. Each field that is given narrows the others; with none, the whole workspace counts. */
 export async function select(selector: Selector, context: SelectionContext): Promise<Selected> {
   const { entityId, componentTypeId, statement, componentName } = selector;
@@ -131,9 +137,7 @@ export async function select(selector: Selector, context: SelectionContext): Pro
     : { found: fromIds(selector, workspace), labelNames: [] };
 
   const ids = entityId && new Set(entityId);
-  const wanted = (component: Component): boolean =>
-    (componentTypeId?.some((id) => component.type.lineage.has(id)) ?? true) &&
-    (componentName?.includes(component.componentName) ?? true);
+  const wanted = componentFilter(selector);
   const narrowed = componentTypeId !== undefined || componentName !== undefined;
   const targets: Target[] = [];
   for (const { entity, labels } of found) {
