@@ -1,0 +1,150 @@
+import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { createInterface } from 'node:readline';
+import { Readable } from 'node:stream';
+import { SingleBar } from 'cli-progress';
+import { messageOf, TwinscopeError } from '../contract/error';
+import { count, quote, type ColumnReport, type ImportEvent, type ImportReport } from '../ingest/files/report';
+import type { Client } from './client';
+import { formatTable, printable } from './print-frame';
+
+const MEASURES_SHOWN = 40;
+
+/** The parameters of `POST /api/import/telemetry`, which the server checks. */
+export interface TelemetryFlags {
+  readonly database?: string;
+  readonly table?: string;
+  readonly dryRun?: boolean;
+  readonly columns?: string;
+  readonly types?: string;
+  readonly as?: readonly string[];
+  readonly dimension?: readonly string[];
+  readonly measureName?: string;
+  readonly escape?: string;
+}
+
+export interface TelemetryFile {
+  /** `-` is standard input. */
+  readonly path: string;
+  readonly flags: TelemetryFlags;
+  /** What a manifest says that the file holds. */
+  readonly listedRows?: number;
+  /** Partitions in the file's path that are not imported. */
+  readonly leftOut?: readonly string[];
+}
+
+type ShowProgress = (stage: string, done: number) => void;
+
+async function* contentOf(file: string, show: ShowProgress): AsyncIterable<Buffer> {
+  try {
+    const size = file === '-' ? 0 : (await stat(file)).size;
+    let sent = 0;
+    for await (const chunk of file === '-' ? process.stdin : createReadStream(file, { highWaterMark: 1024 * 1024 })) {
+      yield chunk as Buffer;
+      sent += (chunk as Buffer).length;
+      show('sending', size && sent / size);
+    }
+  } catch (error) {
+    throw new TwinscopeError('invalid', `cannot be read: ${messageOf(error)}`);
+  }
+}
+
+async function send(client: Client, { path, flags }: TelemetryFile, show: ShowProgress): Promise<ImportReport> {
+  const query = new URLSearchParams({ progress: 'true' });
+  for (const [name, value] of Object.entries(flags)) {
+    for (const item of [value ?? []].flat()) query.append(name, String(item));
+  }
+  const body = Readable.from(contentOf(path, show), { objectMode: false });
+  const reply = await client.send('POST', `/api/import/telemetry?${query}`, body).finally(() => body.destroy());
+  try {
+    for await (const line of createInterface({ input: reply })) {
+      const event = JSON.parse(line) as ImportEvent;
+      if ('report' in event) return event.report;
+      if ('error' in event) throw new TwinscopeError(event.error.kind, event.error.message);
+      show(event.progress.stage, event.progress.done);
+    }
+  } catch (error) {
+    if (error instanceof TwinscopeError) throw error;
+  }
+  throw new TwinscopeError('unavailable', 'the server stopped before it was done; import again to store the rest');
+}
+
+/** The bar shows on a terminal only. */
+async function sendWithBar(client: Client, file: TelemetryFile, place: string): Promise<ImportReport> {
+  const bar = new SingleBar({ format: `${place}{stage} [{bar}] {percentage}%`, clearOnComplete: true, linewrap: true });
+  bar.start(1000, 0, { stage: 'sending' });
+  try {
+    return await send(client, file, (stage, done) => bar.update(Math.round(done * 1000), { stage }));
+  } finally {
+    bar.stop();
+  }
+}
+
+function tableOf(heading: string, reports: readonly ColumnReport[]): string {
+  const rows = reports.map(({ name, example, reading, change }) => [name, example.slice(0, 36), reading, change]);
+  const table = formatTable(
+    [heading, 'example', 'read as', 'to change it'],
+    rows.map((row) => row.map(printable)),
+  );
+  return `${table}\n`;
+}
+
+function readingOf({ columns, measures }: ImportReport): string {
+  const more = measures.length > MEASURES_SHOWN ? `and ${measures.length - MEASURES_SHOWN} more measures\n` : '';
+  const measureTable = measures.length > 0 ? `\n${tableOf('measure', measures.slice(0, MEASURES_SHOWN))}${more}` : '';
+  return columns.length > 0 ? `\n${tableOf('column', columns)}${measureTable}\n` : '';
+}
+
+function outcomeOf(report: ImportReport, { database, table, dryRun }: TelemetryFlags): string {
+  const { rows, records, earliest, latest, stored, unchanged, refusedCount } = report;
+  const read = `${count(rows, 'row')} gave ${count(records, 'record')}${earliest ? `, from ${earliest} to ${latest}` : ''}.`;
+  const refused = refusedCount > 0 ? `, ${refusedCount.toLocaleString('en-US')} refused` : '';
+  if (dryRun) return `${read}\nDry run: nothing was written${refused}.`;
+  const amounts = `${stored.toLocaleString('en-US')} stored, ${unchanged.toLocaleString('en-US')} unchanged${refused}`;
+  return `${read}\n${database}.${table}: ${amounts}.`;
+}
+
+function faultsOf({ refused, refusedCount, counts, rows }: ImportReport, listedRows: number | undefined): string[] {
+  return [
+    ...refused.map(({ line, reason }) => `${counts} ${line}: ${reason}`),
+    ...(refusedCount > refused.length ? [`and ${refusedCount - refused.length} more were refused`] : []),
+    ...((listedRows ?? rows) === rows
+      ? []
+      : [`the manifest lists ${count(listedRows!, 'row')}, but the file has ${rows}`]),
+  ];
+}
+
+/** Imports the files in turn and prints how each was read. Bad rows fail the command, after the good ones are stored. */
+export async function importTelemetry(client: Client, files: readonly TelemetryFile[]): Promise<void> {
+  const shown = new Set<string>();
+  const isNew = (text: string): boolean => shown.size < shown.add(text).size;
+  let faulty = 0;
+  for (const [at, file] of files.entries()) {
+    const name = file.path === '-' ? 'standard input' : file.path;
+    const report = await sendWithBar(client, file, files.length > 1 ? `${at + 1}/${files.length} ` : '').catch(
+      (error: unknown) => {
+        const isOfFile = error instanceof TwinscopeError && (error.kind === 'invalid' || error.kind === 'limit');
+        throw isOfFile ? new TwinscopeError(error.kind, `${name}: ${error.message}`) : error;
+      },
+    );
+    const readings = [...report.columns, ...report.measures].map(({ name, reading }) => [name, reading]);
+    const reading = isNew(JSON.stringify(readings)) ? readingOf(report) : '';
+    process.stdout.write(`${name}: ${report.format}\n${reading}${outcomeOf(report, file.flags)}\n`);
+
+    const partitions = (file.leftOut ?? []).map(
+      (partition) => `left out the partition ${quote(partition)}; --as ${partition}=dimension keeps it`,
+    );
+    for (const notice of [...report.notices, ...partitions.filter(isNew)])
+      console.error(`${name}: note: ${printable(notice)}`);
+    const faults = faultsOf(report, file.listedRows);
+    for (const fault of faults) console.error(`${name}: ${printable(fault)}`);
+    if (faults.length > 0) faulty++;
+  }
+  if (faulty === 0) return;
+  const what = `not all of ${files.length === 1 ? 'the file' : count(faulty, 'file')}`;
+  const advice = 'importing again after a fix adds what is missing';
+  throw new TwinscopeError(
+    'invalid',
+    files[0]!.flags.dryRun ? `${what} can be imported` : `${what} was imported; ${advice}`,
+  );
+}

@@ -1,0 +1,93 @@
+import { dateOrders, type DateOrder } from '../choices';
+
+/** The day since 1970 that a date names, for each order of its parts in which it is a date at all. */
+export type Days = Readonly<Partial<Record<DateOrder, number>>>;
+
+/** A date, perhaps with a time of day and an offset. */
+export interface WrittenTime {
+  readonly days: Days;
+  /** Since midnight; absent for a date alone. */
+  readonly seconds?: number;
+  readonly nanos: number;
+  /** In seconds east of UTC. */
+  readonly offset?: number;
+}
+
+const LONGEST = 80;
+const DAY_MS = 86_400_000;
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+
+const CLOCK = String.raw`(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,9})\d*)?)?(?:\s?([ap])\.?m\.?)?`;
+const ZONE = String.raw`\s?(z|utc|gmt)?(?:([-+−])(\d\d?)(?::?([0-5]\d))?)?(?:\s?(?:\[[\w/+-]+\]|\([\w ]+\)|utc))?`;
+const CLOCK_ALONE = new RegExp(`^${CLOCK}${ZONE}$`, 'i');
+const DATE_AND_CLOCK = new RegExp(String.raw`^(.*?\d\.?)(?:[T_]|,?\s+(?:at\s)?)${CLOCK}${ZONE}$`, 'i');
+const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)(?:[T_ ]?(\d\d)(\d\d)(\d\d(?:[.,]\d+)?)?(Z|[-+]\d{2,4})?)?$/i;
+const NUMERIC_DATE = /^(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?$/;
+const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/i;
+const DAY_THEN_NAME = /^(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?([a-z]{3,9})\.?,?[-/ ]?(\d{4}|\d\d)$/i;
+const NAME_THEN_DAY = /^([a-z]{3,9})\.?[-/ ]+(\d\d?)(?:st|nd|rd|th)?,?[-/ ](\d{4}|\d\d)$/i;
+
+function dayOf(yearText: string, month: number, dayText: string): number | undefined {
+  if (yearText.length % 2 === 1 || dayText.length > 2) return undefined;
+  const written = Number(yearText);
+  const year = yearText.length === 4 ? written : written + (written < 70 ? 2000 : 1900);
+  const date = new Date(0);
+  date.setUTCFullYear(year, month - 1, Number(dayText));
+  return date.getUTCMonth() === month - 1 ? date.getTime() / DAY_MS : undefined;
+}
+
+function inAnyOrder(day: number | undefined): Days | undefined {
+  return day === undefined ? undefined : { dmy: day, mdy: day, ymd: day };
+}
+
+function parseDate(text: string): Days | undefined {
+  const date = text.replace(WEEKDAY, '');
+  const [, a, , b = '', c = ''] = NUMERIC_DATE.exec(date) ?? [];
+  if (a?.length === 4) return inAnyOrder(dayOf(a, Number(b), c));
+  if (a !== undefined) {
+    const days = { dmy: dayOf(c, Number(b), a), mdy: dayOf(c, Number(a), b), ymd: dayOf(a, Number(b), c) };
+    return dateOrders.some((order) => days[order] !== undefined) ? days : undefined;
+  }
+  const nameFirst = NAME_THEN_DAY.exec(date);
+  const [, day, name = '', year = ''] = nameFirst
+    ? [date, nameFirst[2], nameFirst[1], nameFirst[3]]
+    : (DAY_THEN_NAME.exec(date) ?? []);
+  if (day === undefined) return undefined;
+  const month = MONTHS.findIndex((candidate) => candidate.startsWith(name.toLowerCase())) + 1;
+  return inAnyOrder(dayOf(year, month, day));
+}
+
+/** Neighbouring rows mostly share their date. */
+let lastDate: { readonly text: string; readonly days?: Days } = { text: '' };
+
+function daysOf(text: string): Days | undefined {
+  if (text !== lastDate.text) lastDate = { text, days: parseDate(text) };
+  return lastDate.days;
+}
+
+export function isClock(text: string): boolean {
+  return text.length <= LONGEST && CLOCK_ALONE.test(text);
+}
+
+/** Reads ISO 8601 and the forms that spreadsheets and loggers write. */
+export function parseWrittenTime(text: string): WrittenTime | undefined {
+  if (text.length > LONGEST || text.length < 6) return undefined;
+  const match = DATE_AND_CLOCK.exec(text);
+  if (!match) {
+    const [, year, month, day, hour, minute, second = '00', zone = ''] = COMPACT.exec(text) ?? [];
+    if (hour) return parseWrittenTime(`${year}-${month}-${day}T${hour}:${minute}:${second}${zone}`);
+    const days = daysOf(year ? `${year}-${month}-${day}` : text);
+    return days && { days, seconds: undefined, nanos: 0, offset: undefined };
+  }
+  const [, date = '', hourText, minute, second = '0', fraction = '', half, utc, sign, zoneHour, zoneMinute = '0'] =
+    match;
+  const days = daysOf(date);
+  const hour = half ? (Number(hourText) % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : Number(hourText);
+  const seconds = hour * 3600 + Number(minute) * 60 + Number(second);
+  const isValid = Number(minute) < 60 && Number(second) < 60 && seconds <= 86_400 && !(half && Number(hourText) > 12);
+  if (!days || !isValid || Number(zoneHour) > 18) return undefined;
+  const offset = sign && (Number(zoneHour) * 3600 + Number(zoneMinute) * 60) * (sign === '+' ? 1 : -1);
+  // A zone that is only named, as in `10:00 [Europe/Berlin]`, must not pass for no zone.
+  if (!sign && !utc && /[\])]$/.test(text)) return undefined;
+  return { days, seconds, nanos: Number(fraction.padEnd(9, '0')), offset: sign ? Number(offset) : utc ? 0 : undefined };
+}

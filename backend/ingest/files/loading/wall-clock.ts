@@ -1,0 +1,79 @@
+import { BadRow } from '../cells/bad-row';
+import type { TimeZone } from '../cells/time-zone';
+import { checkStorable, type Time } from '../cells/times';
+import type { ImportOptions } from '../options';
+import { count, quote } from '../report';
+
+/** How the times of one series have run so far. */
+interface Course {
+  last: Time;
+  rises: boolean;
+  falls: boolean;
+}
+
+const compare = (seconds: number, nanos: number, other: Time): number => seconds - other.seconds || nanos - other.nanos;
+
+/** Places times that carry no offset. The order of a series' rows tells the two passes of a repeated hour apart. */
+export class WallClock {
+  private readonly courses = new Map<object, Course>();
+  private takenAsUtc = 0;
+  private placedByOrder = 0;
+
+  constructor(
+    private readonly zone: TimeZone | undefined,
+    private readonly repeatedHour: ImportOptions['repeatedHour'],
+  ) {}
+
+  get notices(): string[] {
+    const notices = [];
+    if (this.takenAsUtc > 0) {
+      notices.push(`read ${count(this.takenAsUtc, 'time')} without an offset as UTC; for local times, give --timezone`);
+    }
+    if (this.placedByOrder > 0) {
+      const times = count(this.placedByOrder, 'time');
+      notices.push(
+        `placed ${times} in the hour that clocks repeat by the order of the rows; --repeated-hour changes that`,
+      );
+    }
+    return notices;
+  }
+
+  /** The instant of a time. `series` stands for the rows that it follows. */
+  place(time: Time, text: string, series?: object): Time {
+    if (time.isLocal && !this.zone) this.takenAsUtc++;
+    const placed = time.isLocal && this.zone ? this.placeIn(this.zone, time, text, series) : time;
+    checkStorable(placed, text);
+    return placed;
+  }
+
+  private placeIn(zone: TimeZone, time: Time, text: string, series?: object): Time {
+    const instants = zone.instantsOf(time.seconds);
+    if (instants.length === 0)
+      throw new BadRow(`${quote(text)} does not exist in ${zone.name}, where the clocks skip it`);
+    const course = series && this.courses.get(series);
+    const seconds = instants.length === 1 ? instants[0] : this.choose(instants, time.nanos, course);
+    if (seconds === undefined) {
+      throw new BadRow(`${quote(text)} occurs twice in ${zone.name}; give --repeated-hour first or second`);
+    }
+    const placed = { seconds, nanos: time.nanos, isLocal: false };
+    if (course) {
+      const step = compare(seconds, time.nanos, course.last);
+      course.rises ||= step > 0;
+      course.falls ||= step < 0;
+      course.last = placed;
+    } else if (series) {
+      this.courses.set(series, { last: placed, rises: false, falls: false });
+    }
+    return placed;
+  }
+
+  private choose(instants: readonly number[], nanos: number, course: Course | undefined): number | undefined {
+    if (this.repeatedHour) return instants[this.repeatedHour === 'first' ? 0 : 1];
+    if (!course) return undefined;
+    const later = course.falls ? undefined : instants.find((seconds) => compare(seconds, nanos, course.last) > 0);
+    const earlier = course.rises ? undefined : instants.findLast((seconds) => compare(seconds, nanos, course.last) < 0);
+    const chosen = later === undefined || earlier === undefined ? (later ?? earlier) : undefined;
+    if (chosen !== undefined) this.placedByOrder++;
+    return chosen;
+  }
+}

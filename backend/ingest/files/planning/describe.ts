@@ -1,0 +1,99 @@
+import { epochUnitOf } from '../cells/times';
+import type { ImportOptions } from '../options';
+import type { ColumnReport, ImportReport } from '../report';
+import type { Plan } from './plan';
+import type { PlacedColumn } from './roles';
+import type { Survey } from './survey';
+import type { Tally } from './tally';
+import type { ValueStyle } from './value-style';
+
+const unitNames = {
+  s: 'seconds since 1970',
+  ms: 'milliseconds since 1970',
+  us: 'microseconds since 1970',
+  ns: 'nanoseconds since 1970',
+  excel: "a spreadsheet's days",
+};
+
+const orderNames = { dmy: 'day first', mdy: 'month first', ymd: 'year first' };
+
+type Reading = [reading: string, change: string];
+
+/** A flag as it is typed into a shell. */
+function flagFor(name: string, reading: string): string {
+  const value = `${name}=${reading}`;
+  return `--as ${/^[\w.:=-]+$/.test(value) ? value : `'${value.replaceAll("'", "'\\''")}'`}`;
+}
+
+function styleText({ type, marks, dropsUnit }: ValueStyle): string {
+  return `${type}${marks === ',' ? ', decimal comma' : ''}${dropsUnit ? ', without its unit' : ''}`;
+}
+
+function describeTime(role: string, tally: Tally, { style }: Plan): Reading {
+  if (tally.mostly('clock')) return ['time of day', '--timezone'];
+  const unit = tally.mostly('time', 'date') ? undefined : (style.unit ?? epochUnitOf(tally.first?.text ?? ''));
+  if (unit) return [`${role}, ${unitNames[unit]}`, '--time-unit'];
+  const isOrdered = tally.unclearDate !== undefined || tally.ruledOut.size > 0;
+  return isOrdered ? [`${role}, ${orderNames[style.dateOrder]}`, '--date-order, --timezone'] : [role, '--timezone'];
+}
+
+function describeColumn(
+  column: PlacedColumn,
+  tally: Tally,
+  plan: Plan,
+  styles: ReadonlyMap<number, ValueStyle | undefined>,
+): Reading {
+  const { role, label, name, at } = column;
+  const style = styles.get(at);
+  const renamed = name === label || column.type ? '' : ` ${name}`;
+  switch (role) {
+    case 'time':
+    case 'date':
+      return describeTime(role, tally, plan);
+    case 'dimension': {
+      const measure = tally.mostly('whole', 'padded', 'fraction') ? 'double' : 'varchar';
+      return [`dimension${renamed}`, flagFor(label, plan.values.length > 0 ? 'skip' : measure)];
+    }
+    case 'measure':
+      return [
+        `${plan.namesMeasure ? 'attribute' : 'measure'}${renamed}, ${styleText(style!)}`,
+        flagFor(label, 'dimension'),
+      ];
+    case 'measure_value':
+      return style ? [`${role}, ${styleText(style)}`, '--decimal'] : [role, '--decimal'];
+    case 'measure_name':
+    case 'measure_type':
+      return [role, flagFor(label, 'dimension')];
+    case 'skip':
+      return ['skipped', flagFor(label, 'dimension')];
+  }
+}
+
+/** The plan in the user's terms. */
+export function describePlan(
+  plan: Plan,
+  survey: Survey,
+  options: ImportOptions,
+): Pick<ImportReport, 'columns' | 'measures'> {
+  const exampleOf = ({ first }: Tally): string => first?.text.slice(0, 80) ?? '';
+  const styles = new Map([...plan.values, ...plan.measures].map(({ at, style }) => [at, style]));
+  const columns = plan.columns.map((column): ColumnReport => {
+    const tally = survey.tallyOf(column);
+    const [reading, change] = describeColumn(column, tally, plan, styles);
+    const because = column.because ? ` (${column.because})` : '';
+    return { name: column.label, example: exampleOf(tally), reading: reading + because, change };
+  });
+  const given = [...options.dimension].map(([name, example]) => ({
+    name,
+    example,
+    reading: 'dimension of every row',
+    change: '--dimension',
+  }));
+  const measures = [...(plan.typeColumn ? [] : plan.measureStyles)].map(([name, style]) => ({
+    name,
+    example: exampleOf(survey.measures.get(name)!),
+    reading: styleText(style),
+    change: flagFor(name, style.type === 'VARCHAR' ? 'double' : 'varchar'),
+  }));
+  return { columns: [...columns, ...given], measures };
+}

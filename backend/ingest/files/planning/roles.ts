@@ -1,0 +1,120 @@
+import { TwinscopeError } from '../../../contract/error';
+import { looksLikeTime } from '../cells/times';
+import type { ImportOptions } from '../options';
+import { quote } from '../report';
+import { isIdName, isStateName, isThingName, isTimeName, keyOf, type NamedColumn, type Role } from './names';
+import type { StoredNames } from './stored-names';
+import type { Survey } from './survey';
+import type { Tally } from './tally';
+import type { TimeColumns } from './time-column';
+import { isNumeric } from './value-style';
+
+export interface PlacedColumn extends NamedColumn {
+  readonly role: Role;
+  /** Why it has the role, where that was inferred and may surprise. */
+  readonly because?: string;
+}
+
+type Verdict = Pick<PlacedColumn, 'role' | 'because' | 'type'>;
+
+/** From this many rows on, a column that never repeats numbers the rows rather than naming what was measured. */
+const MANY_ROWS = 1000;
+
+const ROW_NUMBER = /^(?:|index|idx|row(?:no|num|number|id)?|unnamed0|indexlevel0)$/;
+
+function undecided({ label }: NamedColumn, fault: string, ...readings: string[]): never {
+  const flags = readings.map((reading) => `--as ${quote(`${label}=${reading}`)}`).join(' or ');
+  throw new TwinscopeError('invalid', `column ${quote(label)} ${fault}; give ${flags}`);
+}
+
+/** What holds for a column of any layout, if anything. */
+function leftOut(column: NamedColumn, tally: Tally): Verdict | undefined {
+  const isUnnamed = column.label === `#${column.at + 1}`;
+  if (tally.filled === 0) return { role: 'skip', because: 'it is empty' };
+  const isCounter = isUnnamed || ROW_NUMBER.test(keyOf(column.name));
+  const counts = tally.isSequence && tally.count('whole') === tally.filled;
+  if ((isCounter && tally.mostly('whole')) || (counts && tally.filled >= MANY_ROWS && keyOf(column.name) === 'id')) {
+    return { role: 'skip', because: 'it numbers the rows' };
+  }
+  if (isUnnamed && tally.first) {
+    const fault = `has no name, but holds ${quote(tally.first.text)} on line ${tally.first.line}; name it in the file`;
+    return undecided(column, fault, 'skip');
+  }
+  return undefined;
+}
+
+function holdsTimes({ name, declared }: NamedColumn, tally: Tally): boolean {
+  return (
+    declared === 'TIMESTAMP' || tally.mostly('time', 'date') || (isTimeName(name) && looksLikeTime(tally.lastText))
+  );
+}
+
+function inLongFile(column: NamedColumn, tally: Tally): Verdict {
+  if (holdsTimes(column, tally)) return { role: 'skip', because: 'it is a second time' };
+  if (tally.mostly('fraction') && !isIdName(column.name)) {
+    return undecided(column, "holds fractions beside the measure's value", 'dimension', 'skip');
+  }
+  return { role: 'dimension' };
+}
+
+function inWideFile(column: NamedColumn, tally: Tally, namesMeasure: boolean): Verdict {
+  const { name, declared } = column;
+  if (holdsTimes(column, tally)) {
+    return namesMeasure ? { role: 'measure', type: 'TIMESTAMP' } : { role: 'skip', because: 'it is a second time' };
+  }
+  if (isIdName(name)) return { role: 'dimension' };
+  const isWhole = tally.count('fraction', 'quantity') === 0;
+  if (isWhole && isThingName(name)) return { role: 'dimension' };
+  if (isStateName(name)) return { role: 'measure' };
+  if (isWhole && tally.count('padded') > 0) return { role: 'dimension', because: 'its numbers have leading zeros' };
+  if (isNumeric(tally)) return { role: isWhole && declared === 'VARCHAR' ? 'dimension' : 'measure' };
+  return { role: tally.mostly('boolean', 'onOrOff', 'quantity') || !tally.first ? 'measure' : 'dimension' };
+}
+
+/** Gives a role to each column whose name does not settle one. */
+export function inferRoles(
+  survey: Survey,
+  { time, date }: TimeColumns,
+  stored: StoredNames,
+  options: ImportOptions,
+): PlacedColumn[] {
+  const has = (role: Role): boolean => survey.columns.some((column) => column.role === role);
+  const isLong = has('measure_value');
+  const namesMeasure = has('measure_name') || options.measureName !== undefined;
+  const names = new Set(survey.columns.map(({ name }) => name));
+  const inferred: PlacedColumn[] = [];
+
+  const columns = survey.columns.map((column): PlacedColumn => {
+    if (column === time || column === date) return { ...column, role: column === time ? 'time' : 'date' };
+    if (column.role) return { ...column, role: column.role };
+    const tally = survey.tallyOf(column);
+    const known = stored.find(column.name);
+    const fits = known && !(isLong && known.role === 'measure');
+    if (fits && (known.name === column.name || !names.has(known.name))) {
+      return { ...column, name: known.name, role: known.role, because: 'the table has it so' };
+    }
+    const verdict =
+      leftOut(column, tally) ?? (isLong ? inLongFile(column, tally) : inWideFile(column, tally, namesMeasure));
+    inferred.push({ ...column, ...verdict });
+    return inferred.at(-1)!;
+  });
+
+  const dimensions = columns.filter(({ role }) => role === 'dimension');
+  for (const column of inferred.filter(({ role }) => role === 'dimension')) {
+    const tally = survey.tallyOf(column);
+    const isOnlyOne = dimensions.length + options.dimension.size === 1;
+    if (tally.neverRepeats && tally.filled >= MANY_ROWS && !(isOnlyOne && !survey.tallyOf(time).neverRepeats)) {
+      const fault = `differs in every row, so as a dimension it would make ${tally.filled} series`;
+      undecided(column, fault, 'skip', 'dimension', ...(isLong ? [] : ['varchar']));
+    }
+  }
+  if (dimensions.length + options.dimension.size > 0) return columns;
+
+  const isKey = (column: PlacedColumn): boolean => {
+    const tally = survey.tallyOf(column);
+    return column.at < time.at && tally.count('whole') === survey.rows && column.role === 'measure';
+  };
+  const because = 'its whole numbers stand before the time, and no other column is a dimension';
+  const keys = new Set(inferred.filter(isKey));
+  return columns.map((column) => (keys.has(column) ? { ...column, role: 'dimension', because } : column));
+}

@@ -1,0 +1,139 @@
+import { limitError, type Limits } from '../../../contract/limits';
+import { isPastRowLimit, rowLimitError, type Row } from './source';
+import type { RowSplitter } from './text-file';
+
+export interface Dialect {
+  readonly delimiter: string;
+  /** Makes the next character plain text, as in Timestream's UNLOAD. Spaces around a cell then belong to it. */
+  readonly escape?: string;
+  /** Keeps the spaces at both ends of a quoted cell. */
+  readonly exact?: boolean;
+}
+
+const [LF, CR, SPACE, QUOTE] = [0x0a, 0x0d, 0x20, 0x22];
+const LINE_BREAK = /\r\n?|\n/g;
+
+/**
+ * Splits CSV and its kin. Unlike csv-parse it is fast enough for bulk loads, and a stray quote costs it one line
+ * instead of the rest of the file.
+ */
+export class DelimitedSplitter implements RowSplitter {
+  private readonly delimiter: number;
+  private readonly escape: number;
+  private text = '';
+  private at = 0;
+  private line = 1;
+  private breaksInRow = 0;
+
+  constructor(
+    private readonly dialect: Dialect,
+    private readonly limits: Limits,
+  ) {
+    this.delimiter = dialect.delimiter.charCodeAt(0);
+    this.escape = dialect.escape?.charCodeAt(0) ?? -1;
+  }
+
+  split(more: string, last: boolean): Row[] {
+    this.text = this.text.slice(this.at) + more;
+    this.at = 0;
+    const rows: Row[] = [];
+    while (this.at < this.text.length) {
+      const start = this.at;
+      let row = this.readRow();
+      const runsOn = !last && this.mayRunOn();
+      const tooLong = isPastRowLimit(this.limits, this.text, start, this.at);
+      if (row.fault !== undefined || (tooLong && this.breaksInRow > 0)) {
+        if (tooLong || !runsOn) row = this.skipLine(start, row.fault, tooLong);
+      } else if (tooLong) {
+        throw rowLimitError(this.limits, this.line);
+      }
+      if (!last && this.mayRunOn()) {
+        this.at = start;
+        break;
+      }
+      rows.push(row);
+      this.line += 1 + this.breaksInRow;
+      this.at += this.text.charCodeAt(this.at) === CR && this.text.charCodeAt(this.at + 1) === LF ? 2 : 1;
+    }
+    return rows;
+  }
+
+  /** A row at the end of the text may go on, and a CR there may be half a line break. */
+  private mayRunOn(): boolean {
+    const left = this.text.length - this.at;
+    return left <= 0 || (left === 1 && this.text.charCodeAt(this.at) === CR);
+  }
+
+  /** Gives up on a row whose quotes are wrong, and goes on after its first line. */
+  private skipLine(start: number, fault: string | undefined, tooLong: boolean): Row {
+    LINE_BREAK.lastIndex = start;
+    this.at = LINE_BREAK.exec(this.text)?.index ?? this.text.length;
+    this.breaksInRow = 0;
+    if (isPastRowLimit(this.limits, this.text, start, this.at)) throw rowLimitError(this.limits, this.line);
+    const pastLimit = 'a quote is never closed, or the row has too many bytes';
+    const reason = tooLong ? limitError(this.limits, 'importRowBytes', pastLimit).message : fault;
+    return { line: this.line, cells: [], fault: reason };
+  }
+
+  /** Stops on the line break that ends the row, or at the end of the text. */
+  private readRow(): Row {
+    const { text, delimiter, line } = this;
+    const cells: string[] = [];
+    this.breaksInRow = 0;
+    for (; ; this.at++) {
+      const first = this.afterSpaces(this.at);
+      const cell = first < text.length && text.charCodeAt(first) === QUOTE ? this.readQuoted(first) : this.readPlain();
+      if (cell === undefined) return { line, cells: [], fault: 'a cell opens with a quote, but does not end with one' };
+      cells.push(cell);
+      if (this.at >= text.length || text.charCodeAt(this.at) !== delimiter) return { line, cells, fault: undefined };
+    }
+  }
+
+  private readPlain(): string {
+    const { text, delimiter, escape, at: start } = this;
+    let at = start;
+    for (; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      if (code === delimiter || code === LF || code === CR) break;
+      if (code === escape) at++;
+    }
+    this.at = at;
+    return escape < 0 ? text.slice(start, at).trim() : this.unescape(text.slice(start, at), false);
+  }
+
+  private readQuoted(opening: number): string | undefined {
+    const { text, escape } = this;
+    let at = opening + 1;
+    for (; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      if (code === QUOTE && text.charCodeAt(at + 1) !== QUOTE) break;
+      if (code === QUOTE || code === escape) at++;
+    }
+    this.at = this.afterSpaces(at + 1);
+    const next = this.at < text.length ? text.charCodeAt(this.at) : LF;
+    if (at >= text.length || (next !== this.delimiter && next !== LF && next !== CR)) return undefined;
+    const cell = this.unescape(text.slice(opening + 1, at), true);
+    return this.dialect.exact || escape >= 0 ? cell : cell.trim();
+  }
+
+  private afterSpaces(start: number): number {
+    let at = start;
+    while (at < this.text.length && this.text.charCodeAt(at) === SPACE && this.delimiter !== SPACE) at++;
+    return at;
+  }
+
+  /** Also counts the line breaks inside the cell. */
+  private unescape(written: string, quoted: boolean): string {
+    let cell = '';
+    let from = 0;
+    for (let at = 0; at < written.length; at++) {
+      let code = written.charCodeAt(at);
+      if (code === this.escape || (quoted && code === QUOTE)) {
+        cell += written.slice(from, at);
+        code = written.charCodeAt((from = ++at));
+      }
+      if (code === LF || (code === CR && written.charCodeAt(at + 1) !== LF)) this.breaksInRow++;
+    }
+    return cell + written.slice(from);
+  }
+}
