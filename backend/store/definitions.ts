@@ -1,8 +1,6 @@
 import type { RetentionSettings } from './catalog/retention';
 import type { TableName } from './record';
 
-export type { Retention } from './catalog/retention';
-
 export type Tags = readonly { readonly key: string; readonly value: string }[];
 
 interface Dated {
@@ -13,6 +11,8 @@ interface Dated {
 
 export interface DatabaseSettings {
   readonly tags?: Tags;
+  /** Kept for the tools that set it and read it back. Nothing is encrypted with it. */
+  readonly kmsKeyId?: string;
 }
 
 export interface DatabaseDefinition extends DatabaseSettings, Dated {

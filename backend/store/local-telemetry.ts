@@ -91,6 +91,17 @@ export class LocalTelemetry implements Telemetry {
     }
   }
 
+  async withScratchFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
+    const folder = await mkdtemp(path.join(this.scratch, 'work-')).catch(rethrow);
+    try {
+      return await work(folder);
+    } catch (error) {
+      throw isDiskFull(error) ? storageError(error) : error;
+    } finally {
+      await rm(folder, { recursive: true, force: true });
+    }
+  }
+
   compact(): Promise<void> {
     return this.upkeep.compactAll().catch(rethrow);
   }

@@ -97,6 +97,8 @@ export interface Telemetry extends RecordWriter {
   latest(reads: readonly SeriesRead[], asOf: bigint, signal?: AbortSignal): Promise<Points[]>;
   /** Runs `work` in a session. An aborted signal interrupts its running statement. */
   withSession<T>(work: (session: Session) => Promise<T>, signal?: AbortSignal): Promise<T>;
+  /** Runs `work` with a folder that sessions may read and write, and that is removed afterwards. */
+  withScratchFolder<T>(work: (folder: string) => Promise<T>): Promise<T>;
   /** Does now what otherwise happens in the background: empties the journals, merges runs and removes expired records. */
   compact(): Promise<void>;
 }

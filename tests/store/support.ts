@@ -69,3 +69,21 @@ export function loadRecords(telemetry, name, records, options = undefined) {
     load(name, { select, keys: parsed(keys), values: parsed(columns) }, options),
   );
 }
+
+/** Calls a Timestream operation without an SDK: `{status, body}`. */
+export function timestream(server, operation, request) {
+  return server.call('POST', '/', request, { 'x-amz-target': `Timestream_20181101.${operation}` });
+}
+
+/** All rows of a Timestream SQL statement, as arrays of text or null. */
+export async function selectAll(server, QueryString) {
+  const rows = [];
+  let NextToken;
+  do {
+    const { status, body } = await timestream(server, 'Query', { QueryString, NextToken });
+    if (status !== 200) throw new Error(body.Message);
+    for (const { Data } of body.Rows) rows.push(Data.map(({ ScalarValue = null }) => ScalarValue));
+    ({ NextToken } = body);
+  } while (NextToken);
+  return rows;
+}

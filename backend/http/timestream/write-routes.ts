@@ -1,6 +1,71 @@
-import type { Route } from '../route';
+import { TwinscopeError } from '../../contract/error';
+import { validate } from '../../contract/schema';
+import { nanosOf } from '../../contract/time';
+import { memoryStartMs } from '../../store/catalog/retention';
+import type { Rejection, TelemetryRecord } from '../../store/record';
+import type { Telemetry } from '../../store/telemetry';
+import type { Call, Route } from '../route';
 import type { Services } from '../services';
+import { timestreamError, timestreamRoute } from './protocol';
+import { RecordReader, Unreadable, writeRecordsRequest } from './records';
+import { resourceRoutes } from './resource-routes';
+import { tableNameOf } from './resources';
 
-export function timestreamWriteRoutes(_services: Services): Route[] {
-  return [];
+const ENDPOINT_CACHE_MINUTES = 1440;
+
+function rejection(rejected: readonly Rejection[], offered: number): object {
+  const listed = rejected.toSorted((a, b) => a.index - b.index);
+  // The AWS CLI prints the message and not the list.
+  const first = `Records[${listed[0]!.index}]: ${listed[0]!.reason}`;
+  return timestreamError('RejectedRecordsException', 419, {
+    Message: `${listed.length} of ${offered} records were rejected and any others stored; see RejectedRecords. ${first}`,
+    RejectedRecords: listed.map(({ index, reason, existingVersion }) => ({
+      RecordIndex: index,
+      Reason: reason,
+      ExistingVersion: existingVersion,
+    })),
+  });
+}
+
+async function writeRecords(telemetry: Telemetry, call: Call): Promise<object> {
+  const request = validate(writeRecordsRequest, call.json());
+  const reader = new RecordReader(request.CommonAttributes ?? {});
+  const records: TelemetryRecord[] = [];
+  const places: number[] = [];
+  const rejected: Rejection[] = [];
+  request.Records.forEach((wire, index) => {
+    const record = reader.read(wire, index);
+    if (record instanceof Unreadable) return void rejected.push({ index, reason: record.reason });
+    records.push(record);
+    places.push(index);
+  });
+
+  const name = tableNameOf(request);
+  const memoryStart = nanosOf(memoryStartMs(telemetry.definitions.table(name), Date.now()));
+  const late = records.filter(({ time }) => time < memoryStart).length;
+  const outcome = await telemetry.write(name, records);
+  rejected.push(...outcome.rejected.map((one) => ({ ...one, index: places[one.index]! })));
+  if (rejected.length > 0) return rejection(rejected, request.Records.length);
+  return { RecordsIngested: { Total: records.length, MemoryStore: records.length - late, MagneticStore: late } };
+}
+
+/** AWS's JavaScript SDK puts the address in place of the host name alone; the others assume https without a scheme. */
+function describeEndpoints({ origin, headers }: Call): object {
+  const isJavaScript = /aws-sdk-js/.test(`${headers['user-agent']} ${String(headers['x-amz-user-agent'])}`);
+  const Address = isJavaScript ? origin.replace(/^\w+:\/\/|:\d+$/g, '') : origin;
+  return { Endpoints: [{ Address, CachePeriodInMinutes: ENDPOINT_CACHE_MINUTES }] };
+}
+
+function refuse({ headers }: Call): never {
+  const name = String(headers['x-amz-target']).replace(/^.*?\./, '');
+  throw new TwinscopeError('unsupported', `Twinscope does not support the Timestream operation ${name}`);
+}
+
+export function timestreamWriteRoutes({ store: { telemetry } }: Services): Route[] {
+  return [
+    timestreamRoute('WriteRecords', 'write', (call) => writeRecords(telemetry, call)),
+    timestreamRoute('DescribeEndpoints', 'read', describeEndpoints),
+    ...resourceRoutes(telemetry),
+    { ...timestreamRoute('*', 'read', refuse), name: 'UnsupportedTimestreamOperation' },
+  ];
 }

@@ -1,0 +1,139 @@
+import { z } from 'zod';
+import { TwinscopeError } from '../../contract/error';
+import { MAX_TIME, nanosPerUnit, type TimeUnit } from '../../contract/time';
+import { characterCount, quotas, quoted, repeatedName } from '../../store/catalog/rules';
+import type { Dimension, MeasureValue, Scalar, ScalarType, TelemetryRecord } from '../../store/record';
+import { tableRequest } from './resources';
+
+const MOST_RECORDS = 100;
+const INTEGER = /^[+-]?\d+$/;
+const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+
+const scalarTypes = ['DOUBLE', 'BIGINT', 'VARCHAR', 'BOOLEAN', 'TIMESTAMP'] as const;
+const name = z.string().min(1);
+const dimension = z.object({ Name: name, Value: z.string(), DimensionValueType: z.literal('VARCHAR').nullish() });
+
+const wireRecord = z.object({
+  Dimensions: z.array(dimension).max(quotas.dimensions).nullish(),
+  MeasureName: name.nullish(),
+  MeasureValue: z.string().nullish(),
+  MeasureValueType: z.enum([...scalarTypes, 'MULTI']).nullish(),
+  MeasureValues: z.array(z.object({ Name: name, Value: z.string(), Type: z.enum(scalarTypes) })).nullish(),
+  Time: z.string().nullish(),
+  TimeUnit: z.enum(Object.keys(nanosPerUnit) as TimeUnit[]).nullish(),
+  Version: z
+    .union([z.int().min(1), z.bigint().min(1n).max(MAX_TIME)], 'must be a whole number from 1 to 2^63 - 1')
+    .nullish(),
+});
+
+type WireRecord = z.output<typeof wireRecord>;
+
+export const writeRecordsRequest = tableRequest.extend({
+  CommonAttributes: wireRecord.nullish(),
+  Records: z.array(wireRecord).min(1).max(MOST_RECORDS),
+});
+
+/** A text that does not spell a value of its type. It costs its own record, where other faults fail the request. */
+export class Unreadable {
+  constructor(readonly reason: string) {}
+}
+
+function parseScalar(type: ScalarType, text: string, unit: TimeUnit): Scalar | undefined {
+  switch (type) {
+    case 'DOUBLE':
+      return DECIMAL.test(text) ? { type, value: Number(text) } : undefined;
+    case 'BIGINT':
+      return INTEGER.test(text) ? { type, value: BigInt(text) } : undefined;
+    case 'TIMESTAMP':
+      return INTEGER.test(text) ? { type, value: BigInt(text) * nanosPerUnit[unit] } : undefined;
+    case 'BOOLEAN':
+      return /^(?:true|false)$/i.test(text) ? { type, value: text.toLowerCase() === 'true' } : undefined;
+    case 'VARCHAR':
+      return { type, value: text };
+  }
+}
+
+function dimensionsOf({ Dimensions }: WireRecord): Dimension[] {
+  return Dimensions?.map(({ Name, Value }) => ({ name: Name, value: Value })) ?? [];
+}
+
+/** Reads the records of one request, each merged with the request's common attributes. */
+export class RecordReader {
+  private readonly commonDimensions: readonly Dimension[];
+  private index = 0;
+
+  constructor(private readonly common: WireRecord) {
+    this.commonDimensions = dimensionsOf(common);
+  }
+
+  read(record: WireRecord, index: number): TelemetryRecord | Unreadable {
+    this.index = index;
+    const { common } = this;
+    const dimensions = this.dimensions(record);
+    const measureName = record.MeasureName ?? common.MeasureName ?? this.refuse('MeasureName is missing');
+    const unit = record.TimeUnit ?? common.TimeUnit ?? 'MILLISECONDS';
+    const time = this.scalar('Time', 'TIMESTAMP', record.Time ?? common.Time, unit);
+    const measure = this.measure(record, unit);
+    if (time instanceof Unreadable) return time;
+    if (measure instanceof Unreadable) return measure;
+    const version = record.Version ?? common.Version;
+    return {
+      dimensions,
+      measureName,
+      time: time.value as bigint,
+      version: version ? BigInt(version) : undefined,
+      measure,
+    };
+  }
+
+  private dimensions(record: WireRecord): readonly Dimension[] {
+    const { commonDimensions } = this;
+    const dimensions = record.Dimensions ? commonDimensions.concat(dimensionsOf(record)) : commonDimensions;
+    if (dimensions.length === 0)
+      this.refuse('a record needs at least one dimension, of its own or in CommonAttributes');
+    const repeated = repeatedName(dimensions);
+    if (repeated !== undefined)
+      this.refuse(`the dimension ${quoted(repeated)} is given twice, counting CommonAttributes`);
+    return dimensions;
+  }
+
+  private measure(record: WireRecord, unit: TimeUnit): MeasureValue | Unreadable {
+    const { common } = this;
+    const type = record.MeasureValueType ?? common.MeasureValueType ?? 'DOUBLE';
+    if (type === 'TIMESTAMP') this.refuse('TIMESTAMP is a type for MeasureValues alone');
+    if (type !== 'MULTI') {
+      if (record.MeasureValues?.length) this.refuse('MeasureValues needs the MeasureValueType MULTI');
+      return this.scalar('MeasureValue', type, record.MeasureValue ?? common.MeasureValue, unit);
+    }
+    if (typeof record.MeasureValue === 'string') this.refuse('a MULTI record takes MeasureValues, not MeasureValue');
+    const given = [...(common.MeasureValues ?? []), ...(record.MeasureValues ?? [])];
+    if (given.length === 0) this.refuse('MeasureValues is missing');
+    const values: (Scalar & { name: string })[] = [];
+    for (const { Name, Type, Value } of given) {
+      const scalar = this.scalar('a Value of MeasureValues', Type, Value, unit);
+      if (scalar instanceof Unreadable) return new Unreadable(`the attribute ${quoted(Name)}: ${scalar.reason}`);
+      values.push(Object.assign(scalar, { name: Name }));
+    }
+    return { type, values };
+  }
+
+  private scalar(
+    member: string,
+    type: ScalarType,
+    text: string | null | undefined,
+    unit: TimeUnit,
+  ): Scalar | Unreadable {
+    if (typeof text !== 'string') this.refuse(`${member} is missing`);
+    if (text === '' || (text.length > quotas.valueCharacters && characterCount(text) > quotas.valueCharacters)) {
+      this.refuse(`${member} must have 1 to ${quotas.valueCharacters} characters`);
+    }
+    const scalar = parseScalar(type, text, unit);
+    if (scalar) return scalar;
+    const wanted = type === 'TIMESTAMP' ? `a whole number of ${unit} since 1970` : `a valid ${type}`;
+    return new Unreadable(`${member} is ${quoted(text)}, which is not ${wanted}`);
+  }
+
+  private refuse(reason: string): never {
+    throw new TwinscopeError('invalid', `Records[${this.index}]: ${reason}`);
+  }
+}
