@@ -13,12 +13,14 @@ export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) =>
 export async function inBatches<Item, Key, Result>(
   items: readonly Item[],
   keyOf: (item: Item) => Key,
-  run: (batch: readonly Item[], key: Key) => Promise<readonly Result[]> | readonly Result[],
+  run: (batch: readonly Item[], key: Key) => Promise<Result[]>,
 ): Promise<Result[]> {
+  const keys = items.map(keyOf);
+  if (keys.length > 0 && keys.every((key) => key === keys[0])) return run(items, keys[0]!);
+
   const results = new Array<Result>(items.length);
-  const batches = [...groupBy(items.keys(), (at) => keyOf(items[at]!))];
   await Promise.all(
-    batches.map(async ([key, places]) => {
+    [...groupBy(keys.keys(), (at) => keys[at]!)].map(async ([key, places]) => {
       const batch = places.map((at) => items[at]!);
       (await run(batch, key)).forEach((result, at) => (results[places[at]!] = result));
     }),

@@ -12,7 +12,7 @@ import type { ConnectorsConfig } from './config';
 import type { Connector, PropertyWrite, WriteFault } from './connector';
 import { newestValue } from './declared-type';
 import { FunctionConnector } from './functions/function-connector';
-import type { HistoryReader, PropertyRead, Reading } from './history-reader';
+import type { HistoryReader, Owner, PropertyRead, Reading } from './history-reader';
 import { historyPage } from './history/pager';
 import type { HistoryPage, HistoryRequest } from './history/request';
 import { checkSelection, selectSeries } from './history/selection';
@@ -106,7 +106,8 @@ export class Connectors {
     checkSelection(request);
     const { scope } = request;
     const type = scope.kind === 'entity' ? scope.component.type : scope.type;
-    const connector = this.registry.readerOf(workspace.workspaceId, type);
+    const connector =
+      scope.kind === 'entity' ? this.readerOf(scope) : this.registry.readerByType(request.workspaceId, type);
     if (connector instanceof FunctionConnector && connector.forwards(type, request)) {
       return this.metrics.observe(connector.name, 'read', () => connector.forward(type, request, signal));
     }
@@ -156,7 +157,7 @@ export class Connectors {
     this.registry.close();
   }
 
-  private readerOf({ entity, component }: PropertyRead): Connector {
+  private readerOf({ entity, component }: Owner): Connector {
     return this.registry.readerOf(entity.workspaceId, component.type);
   }
 

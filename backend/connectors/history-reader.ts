@@ -3,10 +3,14 @@ import type { Points, Resolution, ValueFilter } from '../contract/points';
 import type { TimeRange } from '../contract/time';
 import type { Component, Entity, Property } from '../twin/model';
 
-/** One property of one component. */
-export interface PropertyRead {
+/** One component of one entity. */
+export interface Owner {
   readonly entity: Entity;
   readonly component: Component;
+}
+
+/** One property of one component. */
+export interface PropertyRead extends Owner {
   readonly property: Property;
   readonly filters?: readonly ValueFilter[];
   /** Takes the place of the call's range for this read, so that paging can resume each series where it stopped. */

@@ -2,7 +2,7 @@ import { TwinscopeError } from '../contract/error';
 import { didYouMean } from '../contract/suggest';
 import { componentOf, isComposite } from '../twin/entity';
 import type { Component, Entity, Property, Workspace } from '../twin/model';
-import type { PropertyRead } from './history-reader';
+import type { Owner, PropertyRead } from './history-reader';
 import { externalIdsOf } from './tables/series-key';
 
 /** TwinMaker's way to name a property: by its entity and component, or by its component's external ids. */
@@ -13,8 +13,6 @@ export interface PropertyReference {
   readonly externalIdProperty?: Readonly<Record<string, string>>;
   readonly propertyName: string;
 }
-
-type Owner = Pick<PropertyRead, 'entity' | 'component'>;
 
 export function ownerReference({ entity, component }: Owner): Omit<PropertyReference, 'propertyName'> {
   const { componentName } = component;

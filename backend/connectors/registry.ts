@@ -48,6 +48,11 @@ export class Registry {
     return reader;
   }
 
+  /** A type's two readers may be bound to two connectors. */
+  readerByType(workspaceId: string, type: ComponentType): Connector {
+    return this.bound(workspaceId, type, DATA_READERS.toReversed())[0] ?? this.local;
+  }
+
   /** The connector that holds a property. An attribute whose reader is not bound lies beside the component's series. */
   holderOf({ entity: { workspaceId }, component: { type }, property }: PropertyRead): Connector {
     const reader = this.readerOf(workspaceId, type);

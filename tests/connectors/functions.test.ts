@@ -344,6 +344,27 @@ describe('binding', () => {
     expect(await ask(config, entityId)).toEqual(expected);
   });
 
+  test("each of a type's two readers may have a connector of its own", async () => {
+    const readers = ['dataReaderByEntity', 'dataReaderByComponentType'];
+    await plant.model('Plant', {
+      componentTypes: [{ componentTypeId: 'fan', propertyDefinitions, functions: functionsOf(...readers) }],
+      entities: [entity('fan', 'fan', { assetId: 'fan' })],
+    });
+    host.handle = () => onePoint;
+    const connectors = plant.connect(
+      readers.map((name) => ({ kind: 'http', name, url: `${host.url}/${name}`, arns: [arnOf(name)] })),
+    );
+    const [start, end] = [0, 9].map((second) => ({ time: at(second), text: iso(second) }));
+    for (const scope of [
+      { kind: 'entity', ...readOf('fan') },
+      { kind: 'type', type: readOf('fan').component.type },
+    ]) {
+      const request = { workspaceId: 'Plant', scope, selectedProperties: ['Flow'], start, end };
+      await connectors.history(plant.twin.workspace('Plant'), request, signal);
+    }
+    expect(host.requests.map(({ url }) => url.slice(1))).toEqual(readers);
+  });
+
   test('a redirect is not followed', async () => {
     host.handle = () => new Answer(307, '', { location: `${host.url}/elsewhere` });
     expect((await failureOf(connect('http'))).message).toContain('HTTP 307');

@@ -8,11 +8,12 @@ import { record } from './fixture';
 import { tableFiller } from './remote-store';
 import { awsAt, never, standIn } from './stand-ins';
 
-/** A page's examples, one a line. Some are Python, and some lack a comma or have one too many, which the parser forgives. */
+/** A page's examples, one a line. One is Python and lacks a brace; the parser forgives missing and surplus commas. */
 function examplesOf(page) {
   const lines = readFileSync(shared('spec', page), 'utf8').split('\n');
   return lines
     .filter((line) => line.trim().startsWith('{'))
+    .map((line) => line.replace("}, 'entityId'", "} }, 'entityId'"))
     .map((line) => parse(line.replaceAll("'", '"').replace(/True|False/g, (word) => word.toLowerCase())));
 }
 

@@ -3,7 +3,7 @@ import { isComposite } from '../../twin/entity';
 import type { ComponentType, Property } from '../../twin/model';
 import type { SchemaRequest } from '../../twin/twin';
 import type { PropertyWrite, TimedValue } from '../connector';
-import type { PropertyRead } from '../history-reader';
+import type { Owner, PropertyRead } from '../history-reader';
 import type { HistoryRequest } from '../history/request';
 import { ownerReference } from '../reference';
 
@@ -22,7 +22,7 @@ function typeProperties({ propertyDefinitions }: ComponentType): Property[] {
     .map(([propertyName, definition]) => ({ propertyName, definition, value: definition.defaultValue }));
 }
 
-function ownerKeys(owner: Pick<PropertyRead, 'entity' | 'component'>): object {
+function ownerKeys(owner: Owner): object {
   const { componentName } = owner.component;
   return { ...ownerReference(owner), componentName, properties: propertyMap(owner.component.properties()) };
 }

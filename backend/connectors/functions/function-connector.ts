@@ -6,9 +6,8 @@ import type { SchemaRequest } from '../../twin/twin';
 import { inBatches } from '../batches';
 import type { Binding } from '../bindings';
 import type { Connector, PropertyWrite, WriteFault } from '../connector';
-import type { HistoryReader, PropertyRead } from '../history-reader';
-import { foreignPosition } from '../history/pager';
-import type { HistoryPage, HistoryRequest } from '../history/request';
+import type { HistoryReader, Owner, PropertyRead } from '../history-reader';
+import { foreignPosition, type HistoryPage, type HistoryRequest } from '../history/request';
 import { externalIdProperty } from '../reference';
 import { subjectOf } from '../remote/remote';
 import { attributeEvent, historyEvent, schemaEvent, writeEvent } from './events';
@@ -16,7 +15,7 @@ import { FunctionReader } from './function-reader';
 import type { Invoker } from './invoker';
 import { attributeReply, historyReply, readTime, schemaReply, writeReply, type WriteError } from './replies';
 
-const ownerKey = ({ entity, component }: Pick<PropertyRead, 'entity' | 'component'>): string =>
+const ownerKey = ({ entity, component }: Owner): string =>
   `${entity.workspaceId} ${entity.entityId} ${component.componentName}`;
 
 /** An error that names no entry of ours concerns them all: nothing may pass for stored unless it is. */

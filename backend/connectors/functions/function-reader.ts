@@ -1,21 +1,17 @@
 import pLimit from 'p-limit';
 import { TwinscopeError } from '../../contract/error';
 import { limitError, type Limits } from '../../contract/limits';
-import type { Points, Resolution } from '../../contract/points';
+import type { Resolution } from '../../contract/points';
 import { nanosOf, splitNanos, type TimeRange } from '../../contract/time';
-import { plainValue } from '../../twin/values';
 import type { FunctionName } from '../bindings';
 import { groupBy } from '../batches';
-import type { TimedValue } from '../connector';
-import { declaredKind, kindOfValue, textOf, alike } from '../declared-type';
 import { NEWEST, type HistoryReader, type PropertyRead, type Reading } from '../history-reader';
 import type { HistoryRequest, Instant } from '../history/request';
-import { externalIdProperty, hasExternalIds, type PropertyReference } from '../reference';
-import { refine } from '../refine';
+import { externalIdProperty } from '../reference';
 import { subjectOf } from '../remote/remote';
-import { isWithin, pointsOf } from '../samples';
 import { describeDimensions } from '../tables/whereabouts';
 import { historyEvent } from './events';
+import { Harvest } from './harvest';
 import type { Invoker } from './invoker';
 import { historyReply } from './replies';
 
@@ -41,35 +37,6 @@ interface Job {
 
 function instantOf(ms: number): Instant {
   return { time: nanosOf(ms), text: new Date(ms).toISOString() };
-}
-
-/** Values of several types become texts, which the property's declared type may then read. */
-function rawPoints(values: readonly TimedValue[], { property }: PropertyRead): Points {
-  const samples = values.map(({ time, value }) => ({ time, value: plainValue(value) }));
-  const kinds = new Set(
-    values.map(({ value }, at) => (value.doubleValue === undefined ? kindOfValue(samples[at]!.value) : 'double')),
-  );
-  const [kind = declaredKind(property), ...others] = kinds;
-  if (others.length === 0) return pointsOf(samples, kind);
-  const areNumbers = others.every((other) => alike(kind, other));
-  const convert = areNumbers ? Number : textOf;
-  return pointsOf(
-    samples.map(({ time, value }) => ({ time, value: convert(value) })),
-    areNumbers ? 'double' : 'string',
-  );
-}
-
-/** Whether a series of a reply is this read's. Asked by entity, connectors are careless about the rest of a reference. */
-function answers(
-  reference: PropertyReference,
-  { entity, component, property }: PropertyRead,
-  byType: boolean,
-): boolean {
-  if (reference.propertyName !== property.propertyName) return false;
-  if (!byType) return (reference.entityId ?? entity.entityId) === entity.entityId;
-  if (reference.entityId === undefined) return hasExternalIds(component, reference.externalIdProperty ?? {});
-  const componentName = reference.componentPath ?? reference.componentName ?? component.componentName;
-  return reference.entityId === entity.entityId && componentName === component.componentName;
 }
 
 /** Reads history through TwinMaker's data readers, which give raw points alone; the rest is done in memory. */
@@ -140,56 +107,24 @@ export class FunctionReader implements HistoryReader {
   private async readBatch(batch: Batch, job: Job): Promise<Map<PropertyRead, Reading>> {
     const { name, range, reads } = batch;
     const { resolution, signal } = job;
-    const byType = name === 'dataReaderByComponentType';
     const request = this.requestFor(batch, resolution);
     const call = { type: reads[0]!.component.type, name, reply: historyReply, subject: subjectOf(reads) };
-    const candidates = this.candidatesOf(reads, byType);
-    const found = new Map(reads.map((read): [PropertyRead, TimedValue[]] => [read, []]));
-    const finish = (read: PropertyRead): Reading => refine(rawPoints(found.get(read)!, read), read, resolution);
-    const limit = resolution.kind === 'raw' ? resolution.limit : undefined;
-    const hasEnough = (read: PropertyRead): boolean =>
-      limit !== undefined && found.get(read)!.length >= limit && (finish(read) as Points).times.length >= limit;
-
+    const harvest = new Harvest(reads, request.scope.kind === 'type', range, resolution);
     let token: string | undefined;
     for (let pages = 1; ; pages++) {
       const reply = await this.invoker.call({ ...call, event: historyEvent(request, token) }, signal);
-      for (const { entityPropertyReference: reference, values } of reply.propertyValues) {
-        const inRange = values.filter((value) => isWithin(range, value));
-        for (const read of candidates(reference).filter((each) => answers(reference, each, byType))) {
-          job.points += inRange.length;
-          for (const value of inRange) found.get(read)!.push(value);
-        }
-      }
+      for (const series of reply.propertyValues)
+        job.points += harvest.add(series.entityPropertyReference, series.values);
       if (job.points > this.limits.resultPoints) {
-        throw limitError(
-          this.limits,
-          'resultPoints',
-          `the connector "${this.invoker.config.name}" gives too many points`,
-        );
+        const what = `the connector "${this.invoker.config.name}" gives too many points`;
+        throw limitError(this.limits, 'resultPoints', what);
       }
       token = reply.nextToken;
-      if (token === undefined || reads.every(hasEnough)) return new Map(reads.map((read) => [read, finish(read)]));
+      if (token === undefined || harvest.isFull) return harvest.readings();
       if (pages === this.invoker.config.maxPages) {
         throw this.invoker.remote.failure(call.subject, `the history has more than ${pages} pages (its maxPages)`);
       }
     }
-  }
-
-  /** Narrows the reads that a reference may answer, so that a reply by type is not compared with every one of them. */
-  private candidatesOf(
-    reads: readonly PropertyRead[],
-    byType: boolean,
-  ): (reference: PropertyReference) => readonly PropertyRead[] {
-    if (!byType) return () => reads;
-    const ids = reads.flatMap((read) =>
-      [...new Set([read.entity.entityId, ...Object.values(externalIdProperty(read) ?? {})])].map((id) => ({
-        id,
-        read,
-      })),
-    );
-    const byId = groupBy(ids, ({ id }) => id);
-    return ({ entityId, externalIdProperty = {} }) =>
-      byId.get(entityId ?? Object.values(externalIdProperty)[0] ?? '')?.map(({ read }) => read) ?? [];
   }
 
   /** Connectors differ on whether their bounds are included, so the range is asked for a millisecond wider. */
@@ -197,7 +132,7 @@ export class FunctionReader implements HistoryReader {
     const { entity, component } = reads[0]!;
     const { pageSize } = this.invoker.config;
     const { order, limit } = resolution.kind === 'raw' ? resolution : {};
-    const isSingle = name !== 'dataReaderByComponentType' && !reads.some(({ filters }) => filters?.length);
+    const takesEveryPoint = name !== 'dataReaderByComponentType' && !reads.some(({ filters }) => filters?.length);
     const [from] = splitNanos(range.from);
     return {
       workspaceId: entity.workspaceId,
@@ -209,7 +144,7 @@ export class FunctionReader implements HistoryReader {
       start: instantOf(from === 0 ? 0 : from - 1),
       end: instantOf(splitNanos(range.to)[0] + 1),
       orderByTime: order === 'descending' ? 'DESCENDING' : 'ASCENDING',
-      maxResults: isSingle && limit !== undefined ? Math.min(limit + 1, pageSize) : pageSize,
+      maxResults: takesEveryPoint && limit !== undefined ? Math.min(limit + 1, pageSize) : pageSize,
     };
   }
 }

@@ -1,13 +1,11 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import { MAX_TIME, nanosPerUnit } from '../../contract/time';
-import { TwinscopeError } from '../../contract/error';
 import { taggedValue } from '../declared-type';
 import { referenceTo } from '../reference';
-import { compare } from '../samples';
 import { interpolatedStretches } from './interpolation';
-import type { HistoryPage, HistoryRequest } from './request';
-import type { Selected } from './selection';
+import { foreignPosition, type HistoryPage, type HistoryRequest } from './request';
+import type { Selected, Selection } from './selection';
 import { storedStretches, type OpenSeries, type Paging, type Source, type Stretch } from './stretch';
 
 /** So many series are paged side by side; where each stands must fit a token of 17,880 characters. */
@@ -26,16 +24,23 @@ function digestOf(key: string): string {
   return createHash('sha256').update(key).digest('base64url').slice(0, 10);
 }
 
-export function foreignPosition(): TwinscopeError {
-  return new TwinscopeError('invalid', 'the nextToken was made by another connector; start again without it');
+function resumed(selection: Selection, { first, last, open }: Position): (Selected & OpenSeries)[] {
+  const resumes = new Map(open.map(([digest, time, skip]) => [digest, { time: BigInt(time), skip }]));
+  const found = [];
+  for (const series of selection(first)) {
+    if (series.key > last) break;
+    const resume = resumes.get(digestOf(series.key));
+    if (resume) found.push({ ...series, resume });
+  }
+  return found;
 }
 
-function resumed(selected: readonly Selected[], { first, last, open }: Position): (Selected & OpenSeries)[] {
-  const resumes = new Map(open.map(([digest, time, skip]) => [digest, { time: BigInt(time), skip }]));
-  return selected.flatMap((series) => {
-    const resume = first <= series.key && series.key <= last && resumes.get(digestOf(series.key));
-    return resume ? [{ ...series, resume }] : [];
-  });
+function following(selection: Selection, last: string, count: number): Selected[] {
+  const found: Selected[] = [];
+  for (const series of selection(last)) {
+    if (series.key > last && found.push(series) === count) break;
+  }
+  return found;
 }
 
 function stretchesOf(
@@ -53,16 +58,11 @@ function stretchesOf(
  * A page of history from any reader. Its position holds times rather than offsets, so that pages neither repeat nor
  * skip points while data and entities are added.
  */
-export async function historyPage(
-  source: Source,
-  request: HistoryRequest,
-  series: readonly Selected[],
-): Promise<HistoryPage> {
+export async function historyPage(source: Source, request: HistoryRequest, selection: Selection): Promise<HistoryPage> {
   const { start, end, maxResults: size } = request;
   const order = request.orderByTime === 'ASCENDING' ? 'ascending' : 'descending';
   const range = { from: start.time < 0n ? 0n : start.time, to: end.time > MAX_TIME ? MAX_TIME : end.time - 1n };
   if (range.from > range.to) return { series: [] };
-  const selected = series.toSorted((a, b) => compare(a.key, b.key));
   const beginning = { time: order === 'ascending' ? range.from : range.to, skip: 0 };
 
   let at: Position = { first: '', last: '', open: [] };
@@ -74,9 +74,9 @@ export async function historyPage(
   // Series without data are passed over, so that no page but the last is empty.
   for (;;) {
     let { first, last } = at;
-    let open = resumed(selected, at);
+    let open = resumed(selection, at);
     if (open.length === 0) {
-      const fresh = selected.filter(({ key }) => key > last).slice(0, SERIES_AT_ONCE);
+      const fresh = following(selection, last, SERIES_AT_ONCE);
       if (fresh.length === 0) return { series: [] };
       open = fresh.map((each) => ({ ...each, resume: beginning }));
       [first, last] = [fresh[0]!.key, fresh.at(-1)!.key];
@@ -94,7 +94,7 @@ export async function historyPage(
       const values = samples.map(({ time, value }) => ({ time, value: taggedValue(value, kind, read.property) }));
       return values.length > 0 ? [{ reference: referenceTo(read), values }] : [];
     });
-    const hasMore = at.open.length > 0 || selected.at(-1)!.key > last;
+    const hasMore = at.open.length > 0 || following(selection, last, 1).length > 0;
     if (page.length > 0 || !hasMore) return { series: page, next: hasMore ? at : undefined };
   }
 }

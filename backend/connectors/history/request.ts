@@ -1,3 +1,4 @@
+import { TwinscopeError } from '../../contract/error';
 import type { Json } from '../../contract/json';
 import type { Component, ComponentType, DataValue, Entity } from '../../twin/model';
 import type { TimedValue } from '../connector';
@@ -46,4 +47,9 @@ export interface SeriesHistory {
 export interface HistoryPage {
   readonly series: readonly SeriesHistory[];
   readonly next?: Json;
+}
+
+/** For a position from before the configuration bound the type to another connector. */
+export function foreignPosition(): TwinscopeError {
+  return new TwinscopeError('invalid', 'the nextToken was made by another connector; start again without it');
 }

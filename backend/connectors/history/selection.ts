@@ -2,11 +2,12 @@ import { TwinscopeError } from '../../contract/error';
 import { filterOperators, type FilterOperator, type ValueFilter } from '../../contract/points';
 import { didYouMean } from '../../contract/suggest';
 import { filterPoints } from '../../store/reduce';
-import type { Property, PropertyDefinition, Workspace } from '../../twin/model';
+import type { Component, ComponentType, Entity, Property, PropertyDefinition, Workspace } from '../../twin/model';
 import { plainValue } from '../../twin/values';
 import { asDeclared, declaredKind, isNumeric, kindOfValue } from '../declared-type';
-import type { PropertyRead } from '../history-reader';
+import type { Owner, PropertyRead } from '../history-reader';
 import { propertyOf } from '../reference';
+import { compare } from '../samples';
 import type { HistoryRequest, HistoryScope, PropertyFilter } from './request';
 
 /** A series that a request covers. Keys order the series the same way on every page. */
@@ -14,6 +15,9 @@ export interface Selected {
   readonly key: string;
   readonly read: PropertyRead;
 }
+
+/** The series of a request in the order of their keys, from a key on. */
+export type Selection = (from: string) => Iterable<Selected>;
 
 interface NamedFilter extends ValueFilter {
   readonly propertyName?: string;
@@ -77,34 +81,50 @@ function holds(property: Property | undefined, filter: ValueFilter): boolean {
   return filterPoints(stored, [typedFor(property, filter)]).times.length > 0;
 }
 
-function ownersOf(workspace: Workspace, scope: HistoryScope): Pick<PropertyRead, 'entity' | 'component'>[] {
-  if (scope.kind === 'entity') return [scope];
-  const { componentTypeId } = scope.type;
-  return [...workspace.entitiesOfType(componentTypeId)].flatMap((entity) =>
-    entity.components
-      .filter(({ type }) => type.lineage.has(componentTypeId))
-      .map((component) => ({ entity, component })),
-  );
+interface KeyedOwner extends Owner {
+  readonly key: string;
+}
+
+function ownerOf(entity: Entity, component: Component): KeyedOwner {
+  return { entity, component, key: `${entity.entityId} ${component.componentName}` };
+}
+
+/** Kept from page to page, since a type may have a hundred thousand components. */
+const sortedOwners = new WeakMap<Workspace, { type: ComponentType; revision: number; owners: readonly KeyedOwner[] }>();
+
+function ownersOf(workspace: Workspace, scope: HistoryScope): readonly KeyedOwner[] {
+  if (scope.kind === 'entity') return [ownerOf(scope.entity, scope.component)];
+  const { type } = scope;
+  const known = sortedOwners.get(workspace);
+  if (known?.type === type && known.revision === workspace.revision) return known.owners;
+  const owners = [...workspace.entitiesOfType(type.componentTypeId)]
+    .flatMap((entity) => entity.components.map((component) => ownerOf(entity, component)))
+    .filter(({ component }) => component.type.lineage.has(type.componentTypeId))
+    .sort((a, b) => compare(a.key, b.key));
+  sortedOwners.set(workspace, { type, revision: workspace.revision, owners });
+  return owners;
 }
 
 /** A filter on a selected property keeps points; one on a property stored in the twin keeps components. */
-export function selectSeries(workspace: Workspace, request: HistoryRequest): Selected[] {
+export function selectSeries(workspace: Workspace, request: HistoryRequest): Selection {
   const { scope, selectedProperties, propertyFilters = [] } = request;
   if (request.interpolation) checkInterpolation(request);
-  const all = propertyFilters.map((filter, at) => readFilter(request, filter, at));
-  const onComponents = all.filter(({ propertyName }) => propertyName && !selectedProperties.includes(propertyName));
-  return ownersOf(workspace, scope)
-    .filter(({ component }) => onComponents.every((filter) => holds(component.property(filter.propertyName!), filter)))
-    .flatMap(({ entity, component }) =>
-      selectedProperties.map((name, at) => {
+  const filters = propertyFilters.map((filter, at) => readFilter(request, filter, at));
+  const onComponents = filters.filter(({ propertyName }) => propertyName && !selectedProperties.includes(propertyName));
+  const owners = ownersOf(workspace, scope);
+
+  return function* (from) {
+    const fromOwner = from.replace(/ \d+$/, '');
+    for (const { entity, component, key: ownerKey } of owners) {
+      if (ownerKey < fromOwner) continue;
+      if (!onComponents.every((filter) => holds(component.property(filter.propertyName!), filter))) continue;
+      for (const [at, name] of selectedProperties.entries()) {
+        const key = `${ownerKey} ${at}`;
         const property = propertyOf({ entity, component }, name);
-        const filters = all
-          .filter(({ propertyName = name }) => propertyName === name)
-          .map((each) => typedFor(property, each));
-        return {
-          key: `${entity.entityId} ${component.componentName} ${at}`,
-          read: { entity, component, property, filters },
-        };
-      }),
-    );
+        const own = filters.filter(({ propertyName = name }) => propertyName === name);
+        const read = { entity, component, property, filters: own.map((filter) => typedFor(property, filter)) };
+        if (key >= from) yield { key, read };
+      }
+    }
+  };
 }

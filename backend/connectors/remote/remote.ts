@@ -2,7 +2,7 @@ import pLimit, { type LimitFunction } from 'p-limit';
 import { messageOf, TwinscopeError } from '../../contract/error';
 import { limitError, type Limits } from '../../contract/limits';
 import { formatDuration } from '../../contract/time';
-import type { PropertyRead } from '../history-reader';
+import type { Owner } from '../history-reader';
 
 const MESSAGE_LENGTH = 2000;
 
@@ -17,7 +17,7 @@ export interface RemoteSettings {
 }
 
 /** Names the entities that a call is for, as its failure will. */
-export function subjectOf(reads: readonly Pick<PropertyRead, 'entity'>[]): string {
+export function subjectOf(reads: readonly Owner[]): string {
   const others = new Set(reads.map(({ entity }) => entity)).size - 1;
   return `the entity "${reads[0]!.entity.entityId}"${others > 0 ? ` and ${others} more` : ''}`;
 }

@@ -1,6 +1,6 @@
 import type { Column, Measure } from '../../store/telemetry';
 import type { Property } from '../../twin/model';
-import type { PropertyRead } from '../history-reader';
+import type { Owner } from '../history-reader';
 
 /** What is known of a table's shape. */
 export interface TableSchema {
@@ -18,8 +18,6 @@ export interface SeriesKey {
   /** A series must have at least one dimension of each list. The first list is the one to search by. */
   readonly required: readonly (readonly string[])[];
 }
-
-type Owner = Pick<PropertyRead, 'entity' | 'component'>;
 
 interface Identifier {
   readonly name: string;

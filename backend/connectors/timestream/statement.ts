@@ -109,7 +109,7 @@ function reduce(rows: string, keys: string, { resolution, type }: Scan): string 
 export function historyStatement(scan: Scan, targets: readonly Target[]): { text: string; keyColumns: string[] } {
   const keyColumns = [...new Set(targets.flatMap(({ key }) => [...key.expected.keys()]))];
   if (targets[0]!.measureName !== undefined) keyColumns.push('measure_name');
-  const value = identifier(scan.column);
+  const value = /^measure_value::[a-z]+$/.test(scan.column) ? scan.column : identifier(scan.column);
   const selected = [...keyColumns.map((name, at) => `${identifier(name)} AS k${at}`), 'time AS t', `${value} AS v`];
   const conditions = [
     targetsCondition(targets),
