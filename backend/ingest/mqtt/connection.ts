@@ -66,8 +66,11 @@ export class Connection extends Duplex {
   }
 
   override _read(): void {
-    this.wanted = true;
-    this.feed();
+    // Aedes reads from inside its parser's callback, and bytes that were ready at once would re-enter that parser.
+    process.nextTick(() => {
+      this.wanted = true;
+      this.feed();
+    });
   }
 
   override _writev(chunks: { chunk: Buffer }[], done: (error?: Error) => void): void {
