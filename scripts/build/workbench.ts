@@ -68,6 +68,7 @@ export const workbench: Target = {
       ...grafanaPage,
       absWorkingDir: root,
       entryPoints: {
+        boot: 'src/workbench/boot.ts',
         main: 'src/workbench/main.tsx',
         'editor.worker': 'monaco-editor/esm/vs/editor/editor.worker.js',
       },

@@ -1,4 +1,3 @@
-import './host/boot-data';
 import React from 'react';
 import { createRoot } from 'react-dom/client';
 import { messageOf } from '../../backend/contract/error';

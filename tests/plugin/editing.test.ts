@@ -38,15 +38,17 @@ describe('the builder', () => {
 });
 
 describe('the underline', () => {
+  const all = 'SELECT e FROM EntityGraph MATCH (e)';
   test.each([
-    ['a wrong word on a later line', 'partiql', 'SELECT e\nFROM EntityGraph MATCH (e)\nWHERE e.x = 1 ORDER e', 'e', 54],
-    ['the place as typed, after a variable has grown', 'partiql', 'SELECT e FROM EntityGraph MATCH (e) WHERE e.x = $ids )', ')', 53],
-    ['a whole variable whose values do not fit', 'partiql', 'SELECT e FROM EntityGraph MATCH (e) WHERE e.x > $ids', '$ids', 48],
-    ['the end of a statement that stops short', 'partiql', 'SELECT e FROM EntityGraph MATCH (e  \n', 'e', 33],
-    ['a wrong word after macros', 'sql', 'SELECT * FROM $__database.$__table WHERE $__timeFilter AND AND', 'AND', 59],
-  ])('marks %s', (_name, dialect, statement, marked, at) => {
+    ['a wrong word on a later line', 'partiql', `${all}\nWHERE e.x = 1\nORDER «e»`],
+    ['the place as typed, after a variable has grown', 'partiql', `${all} WHERE e.x = $ids «)»`],
+    ['a whole variable whose values do not fit', 'partiql', `${all} WHERE e.x > «$ids»`],
+    ['the end of a statement that stops short', 'partiql', 'SELECT e FROM EntityGraph MATCH («e»  \n'],
+    ['a wrong word after macros', 'sql', 'SELECT * FROM $__database.$__table WHERE $__timeFilter AND «AND»'],
+  ])('marks %s', (_name, dialect, marked) => {
+    const statement = marked.replace(/[«»]/g, '');
     const { start, end } = diagnose(statement, dialect, resolve);
-    expect([statement.slice(start, end), start]).toEqual([marked, at]);
+    expect(`${statement.slice(0, start)}«${statement.slice(start, end)}»${statement.slice(end)}`).toBe(marked);
   });
 
   test.each([

@@ -1,0 +1,43 @@
+/** A new tab, and every console error, uncaught exception and request to another host that it meets. */
+export async function openTab(browser, url, options = {}) {
+  const page = await browser.newPage({ viewport: { width: 1360, height: 860 }, ...options });
+  const problems = [];
+  page.setDefaultTimeout(60_000);
+  page.on(
+    'console',
+    (message) => message.type() === 'error' && problems.push(`${message.text()} ${message.location().url}`),
+  );
+  page.on('pageerror', (error) => problems.push(error.stack));
+  await page.route(
+    (target) => target.origin !== new URL(url).origin,
+    (route) => {
+      problems.push(`asked another host for ${route.request().url()}`);
+      return route.abort();
+    },
+  );
+  await page.goto(url);
+  return { page, problems };
+}
+
+/** Types in a picker, waits until the option is the first, and takes it with Enter. */
+export async function pick(page, label, typed, option = typed) {
+  const input = page.getByRole('combobox', { name: label, exact: true });
+  await input.focus();
+  await page.keyboard.press('ArrowDown');
+  await page.keyboard.type(typed);
+  await page.getByRole('option').first().filter({ hasText: option }).waitFor();
+  await page.keyboard.press('Enter');
+  await page.keyboard.press('Escape');
+}
+
+export function choose(page, group, option) {
+  return page
+    .getByRole('radiogroup', { name: group })
+    .getByRole('radio', { name: option, exact: true })
+    .click({ force: true });
+}
+
+/** The text in the code editor. */
+export function statementOn(page) {
+  return page.getByRole('textbox', { name: /statement/ }).inputValue();
+}

@@ -1,0 +1,134 @@
+// A page that hosts the plugin as Grafana 13.2 does: SystemJS loads the module, and Scenes runs the variables.
+import 'systemjs/dist/system.js';
+import 'systemjs/dist/extras/amd.js';
+import * as emotion from '@emotion/css';
+import * as data from '@grafana/data';
+import { initPluginTranslations } from '@grafana/i18n';
+import * as runtime from '@grafana/runtime';
+import * as scenes from '@grafana/scenes';
+import * as ui from '@grafana/ui';
+import * as React from 'react';
+import { createRoot } from 'react-dom/client';
+import * as rxjs from 'rxjs';
+
+const supplied = {
+  '@emotion/css': emotion,
+  '@grafana/data': data,
+  '@grafana/runtime': runtime,
+  '@grafana/ui': ui,
+  react: React,
+  rxjs,
+};
+const imports = Object.fromEntries(Object.keys(supplied).map((name) => [name, `package:${name}`]));
+System.addImportMap({ imports });
+for (const [name, module] of Object.entries(supplied)) System.set(imports[name], module);
+
+async function call({ url, method = 'GET', params = {}, data: body }) {
+  const search = new URLSearchParams(
+    Object.entries(params).flatMap(([name, values]) => [values].flat().map((value) => [name, value])),
+  );
+  const response = await fetch(search.size > 0 ? `${url}?${search}` : url, { method, body: JSON.stringify(body) });
+  const text = await response.text();
+  const reply = { status: response.status, data: text.startsWith('{') ? JSON.parse(text) : { message: text } };
+  if (!response.ok) throw reply;
+  return reply;
+}
+
+let plugin, dataSource;
+let dashboard = new scenes.EmbeddedScene({ body: new scenes.SceneCanvasText({ text: '' }) });
+const root = createRoot(document.getElementById('root'));
+
+runtime.setBackendSrv({ fetch: (request) => rxjs.defer(() => call(request)) });
+runtime.setTemplateSrv({
+  getVariables: () => dashboard.state.$variables?.state.variables.map(({ state }) => state) ?? [],
+  replace: (text, scopedVars, format) => scenes.sceneGraph.interpolate(dashboard, text, scopedVars, format),
+});
+runtime.setRunRequest((source, request, run = (request) => source.query(request)) =>
+  run(request).pipe(
+    rxjs.map(({ data: series, state = 'Done', errors }) => ({ series, state, errors, timeRange: request.range })),
+  ),
+);
+
+function Editor({ Component, initial }) {
+  const [value, setValue] = React.useState(initial);
+  window.grafana.edited = value;
+  return (
+    <Component
+      datasource={dataSource}
+      query={value}
+      options={value}
+      onChange={setValue}
+      onOptionsChange={setValue}
+      onRunQuery={() => undefined}
+    />
+  );
+}
+
+window.grafana = {
+  versions: { react: React.version },
+
+  async load(build, jsonData = {}) {
+    await initPluginTranslations('grafana-scenes', [scenes.loadResources]);
+    ({ plugin } = await System.import(`/plugins/${build}/module.js`));
+    const meta = (await call({ url: `/plugins/${build}/plugin.json` })).data;
+    const settings = {
+      uid: 'twin',
+      type: meta.id,
+      name: 'Twin',
+      url: '/api/datasources/proxy/uid/twin',
+      meta,
+      jsonData,
+    };
+    dataSource = window.grafana.dataSource = new plugin.DataSourceClass(settings);
+    runtime.setDataSourceSrv({ get: async () => dataSource, getInstanceSettings: () => settings });
+  },
+
+  mount(name, initial, mode = 'dark') {
+    const { QueryEditor, ConfigEditor } = plugin.components;
+    const Component = {
+      query: QueryEditor,
+      settings: ConfigEditor,
+      variable: dataSource.variables.editor,
+      annotation: dataSource.annotations.QueryEditor,
+    }[name];
+    root.render(
+      <data.ThemeContext.Provider value={data.createTheme({ colors: { mode } })}>
+        <ui.GlobalStyles />
+        <ui.Box padding={2} backgroundColor="primary">
+          <Editor key={Math.random()} Component={Component} initial={initial} />
+        </ui.Box>
+        <ui.PortalContainer />
+      </data.ThemeContext.Provider>,
+    );
+  },
+
+  /** Opens a dashboard with these variables; those with a `query` object ask the plugin. */
+  openDashboard(variables) {
+    const made = variables.map((variable) =>
+      variable.query
+        ? new scenes.QueryVariable({ ...variable, datasource: { uid: 'twin' } })
+        : new scenes.TextBoxVariable(variable),
+    );
+    dashboard = dashboard.clone({
+      $variables: new scenes.SceneVariableSet({ variables: made }),
+      $timeRange: new scenes.SceneTimeRange(),
+    });
+    dashboard.activate();
+  },
+
+  variable: (name) => scenes.sceneGraph.lookupVariable(name, dashboard),
+
+  /** Runs queries as a panel does, over the last hour. */
+  async query(targets, scopedVars = {}) {
+    const range = data.rangeUtil.convertRawToRange({ from: 'now-1h', to: 'now' });
+    const request = {
+      targets: targets.filter((query) => dataSource.filterQuery(query)),
+      range,
+      scopedVars,
+      intervalMs: 60_000,
+      maxDataPoints: 100,
+    };
+    const { data: frames, error } = await rxjs.lastValueFrom(dataSource.query(request));
+    return { frames: frames.map(data.dataFrameToJSON), error: error?.message };
+  },
+};

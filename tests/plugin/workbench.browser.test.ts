@@ -1,0 +1,231 @@
+import { launchChromium } from '../../scripts/chromium';
+import { eventually, startServer } from '../support/server';
+import { choose, openTab, pick, statementOn } from './browsing';
+
+let browser, demo, page, problems;
+
+const linkTo = (query) => `${demo.url}/#${new URLSearchParams({ query: JSON.stringify(query) })}`;
+const linkedQuery = () => JSON.parse(new URLSearchParams(new URL(page.url()).hash.slice(1)).get('query'));
+const result = () => page.getByRole('region', { name: 'Result' });
+const legend = () => result().locator('[data-testid*="VizLegend series"]').allInnerTexts();
+const suggestion = (text) => page.locator('.suggest-widget.visible .monaco-list-row.focused', { hasText: text });
+
+/** Follows a link within the open page, which is much quicker than loading it again. */
+async function show(query) {
+  await page.goto(linkTo(query));
+  await page
+    .getByRole('radiogroup', { name: 'Query type' })
+    .or(page.getByRole('button', { name: 'Convert' }))
+    .waitFor();
+}
+
+async function startTyping(queryType) {
+  await show({ queryType });
+  if (queryType === 'graph') await choose(page, 'Editor mode', 'Code');
+  await page.locator('.monaco-editor .view-lines').click();
+  await eventually(async () => expect(await statementOn(page)).toBe(''));
+}
+
+beforeAll(async () => {
+  [browser, demo] = await Promise.all([launchChromium(), startServer({ args: ['--demo', '--mqtt-port', '0'] })]);
+});
+
+afterAll(() => Promise.all([browser?.close(), demo?.stop()]));
+
+describe('with the demo', () => {
+  beforeAll(async () => ({ page, problems } = await openTab(browser, demo.url)));
+  afterEach(() => expect(problems.splice(0)).toEqual([]));
+  afterAll(() => page.close());
+
+  test('picking an entity in the tree draws its chart, and the link restores it', async () => {
+    await page.getByRole('textbox', { name: 'Search entities' }).fill('oven b');
+    await page
+      .getByRole('button', { name: /^Oven B/ })
+      .first()
+      .click();
+    await result().locator('.uplot canvas').waitFor();
+    expect(linkedQuery()).toEqual({ queryType: 'history', entityId: 'oven-b' });
+
+    await page.reload();
+    await page.getByRole('region', { name: 'Query' }).getByText('Oven B').waitFor();
+    await eventually(async () => expect(await legend()).toEqual([expect.stringContaining('Oven B')]));
+  });
+
+  test('an entity that measures nothing is drawn with its neighbours, and Back returns', async () => {
+    await show({ queryType: 'history', entityId: 'oven-b' });
+    await page.getByRole('button', { name: 'Cookie plant', exact: true }).click();
+    await result()
+      .getByRole('img', { name: /^A graph of \d+ entities/ })
+      .locator('canvas')
+      .first()
+      .waitFor();
+    await page.goBack();
+    await result().locator('.uplot canvas').waitFor();
+    expect(linkedQuery().entityId).toBe('oven-b');
+  });
+
+  test('the pickers search by name, and work by keyboard alone', async () => {
+    await show({ queryType: 'history' });
+    await pick(page, 'Entities', 'mixer 4', 'Mixer 4');
+    await pick(page, 'Properties', 'rp', 'RPM');
+    await pick(page, 'Aggregate', 'Maxim', 'Maximum');
+    await eventually(() =>
+      expect(linkedQuery()).toEqual({
+        queryType: 'history',
+        entityId: 'mixer-4',
+        properties: ['RPM'],
+        aggregate: 'max',
+      }),
+    );
+    await eventually(async () => expect(await legend()).toEqual([expect.stringContaining('Mixer 4')]));
+  });
+
+  test('the builder charts every mixer downstream of the tank, and shows its PartiQL and its count', async () => {
+    await show({ queryType: 'history', properties: ['Temperature'] });
+    await choose(page, 'Select by', 'Graph');
+    await pick(page, 'Start at', 'water', 'Water tank');
+    await pick(page, 'Follow', 'feed');
+    await pick(page, 'Keep', 'mixer', 'plant.mixer');
+    await page.getByText('6 entities match').waitFor();
+    expect(await page.getByLabel('The PartiQL that the builder writes').innerText()).toBe(linkedQuery().statement);
+    await eventually(async () =>
+      expect(await legend()).toEqual([1, 2, 3, 4, 5, 6].map((number) => expect.stringContaining(`Mixer ${number}`))),
+    );
+
+    await result().getByRole('tab', { name: 'Executed query' }).click();
+    expect(await result().locator('pre').innerText()).toContain('-[:feed]->');
+  });
+
+  test('a statement is completed from the live model, and Ctrl+Enter runs it', async () => {
+    await startTyping('graph');
+    await page.keyboard.insertText('SELECT b.entityName FROM EntityGraph MATCH (a)-[');
+    for (const [typed, offered, rest] of [
+      [':fe', 'feed', ']->(b) WHERE a'],
+      ['.entityN', 'entityName', ' = '],
+      ["'Water t", 'Water tank', ''],
+    ]) {
+      await page.keyboard.type(typed);
+      await suggestion(offered).waitFor();
+      await page.keyboard.press('Tab');
+      await page.keyboard.insertText(rest);
+    }
+    await page.keyboard.press('Control+Enter');
+    await result().getByText('Manifold B').waitFor();
+    expect(linkedQuery().statement).toBe(
+      "SELECT b.entityName FROM EntityGraph MATCH (a)-[:feed]->(b) WHERE a.entityName = 'Water tank'",
+    );
+  });
+
+  test('a syntax error is underlined while typing, until it is mended', async () => {
+    await startTyping('sql');
+    await page.keyboard.insertText('SELECT 1 AS one ORDER one');
+    await page.locator('.squiggly-error').waitFor();
+    expect(await page.getByRole('region', { name: 'Query' }).getByRole('status').innerText()).toContain('BY');
+
+    for (const _letter of 'one') await page.keyboard.press('Backspace');
+    await page.keyboard.insertText('BY 1');
+    await page.locator('.squiggly-error').waitFor({ state: 'detached' });
+    const colours = await page
+      .locator('.view-line span span')
+      .evaluateAll((spans) => spans.map((span) => getComputedStyle(span).color));
+    expect(new Set(colours).size).toBeGreaterThanOrEqual(3);
+
+    await page.keyboard.press('Escape');
+    await page.keyboard.press('Tab');
+    expect(await page.locator('.monaco-editor textarea:focus').count()).toBe(0);
+  });
+
+  test('an example fills the editor and runs', async () => {
+    await show({ queryType: 'sql' });
+    await page.getByRole('button', { name: 'Examples' }).click();
+    await page.getByRole('menuitem', { name: 'Chart the average of each measure' }).click();
+    await result().locator('.uplot canvas').waitFor();
+    expect(await statementOn(page)).toContain('$__timeFilter');
+  });
+
+  test('latest values and alarms show as tables, in the other theme too', async () => {
+    await page.getByRole('button', { name: /^Switch to the .* theme/ }).click();
+    await show({ queryType: 'latest', componentTypeId: 'plant.oven', properties: ['Temperature'] });
+    await result().getByText('3 rows').waitFor();
+    await choose(page, 'Query type', 'Alarms');
+    await choose(page, 'Select by', 'Entity');
+    await result().getByRole('columnheader', { name: 'Status' }).waitFor();
+    expect(linkedQuery()).toEqual({ queryType: 'alarms' });
+  });
+
+  test('options group and filter a history', async () => {
+    const statement =
+      "SELECT m, l.entityName AS line FROM EntityGraph MATCH (m)-[:isChildOf]->(l) WHERE has_type(m, 'plant.mixer')";
+    await show({ queryType: 'history', statement, properties: ['Temperature'], alias: '{{line}}' });
+    await page.getByRole('button', { name: 'Options' }).click();
+    await pick(page, 'Group by', 'line');
+    await page.getByRole('button', { name: 'Add filter' }).click();
+    await page.getByRole('textbox', { name: 'Value' }).fill('0');
+    await page.keyboard.press('Enter');
+    await pick(page, 'Operator', '!=');
+    await eventually(async () => expect(await legend()).toEqual(['Line A', 'Line B', 'Line C']));
+    expect(linkedQuery()).toMatchObject({ groupBy: ['line'], filters: [{ operator: '!=', value: '0' }] });
+  });
+
+  test('the time picker changes the range in the link', async () => {
+    await show({ queryType: 'history', entityId: 'oven-a' });
+    await page.getByRole('button', { name: /^Time range selected/ }).click();
+    await page.getByText('Last 15 minutes').click();
+    await eventually(() => expect(page.url()).toContain('from=now-15m'));
+  });
+
+  test('a saved TwinMaker query runs as it is, and can be converted', async () => {
+    await show({ queryType: 'EntityHistory', entityId: 'mixer-2', componentName: 'Mixer', properties: ['RPM'] });
+    await eventually(async () => expect(await legend()).toEqual([expect.stringContaining('mixer-2')]));
+    await page.getByRole('button', { name: 'Convert' }).click();
+    await eventually(async () => expect(await legend()).toEqual([expect.stringContaining('Mixer 2')]));
+    expect(linkedQuery()).toEqual({
+      queryType: 'history',
+      entityId: 'mixer-2',
+      componentName: 'Mixer',
+      properties: ['RPM'],
+    });
+  });
+
+  test('a failed query shows the server’s message, and a damaged link a way out', async () => {
+    await show({ queryType: 'graph', statement: 'SELECT x FROM EntityGraph MATCH (e)' });
+    expect(await result().getByRole('alert').innerText()).toContain('line 1:8');
+    await page.goto(linkTo({ queryType: 'history', statement: 7, filters: 'none' }));
+    await page.getByText('Pick an entity to see its history').waitFor();
+  });
+});
+
+test('a server with a token asks for it, and the settings page tells its faults apart', async () => {
+  const server = await startServer({ token: 'write-secret', readToken: 'read-secret' });
+  await server.call('POST', '/workspaces/Factory', {});
+  ({ page, problems } = await openTab(browser, server.url));
+  const saveAndTest = async (message) => {
+    await page.getByRole('button', { name: 'Save & test' }).click();
+    await page.getByRole('dialog').getByText(message).waitFor();
+  };
+  try {
+    for (const token of ['a guess', 'read-secret']) {
+      await page.getByLabel('Token').fill(token);
+      await page.keyboard.press('Enter');
+      await page.getByText(token === 'a guess' ? 'The server refused that token.' : 'No entities.').waitFor();
+    }
+    expect(page.url()).not.toContain('secret');
+
+    await page.getByRole('button', { name: 'Settings' }).click();
+    await pick(page, /^Workspace For queries/, 'Nowhere');
+    await saveAndTest(/workspace "Nowhere"/i);
+    await pick(page, /^Workspace For queries/, 'Fact', 'Factory');
+    await page.getByRole('button', { name: 'Reset' }).click();
+    await page.getByRole('dialog').getByLabel('Token').fill('wrong');
+    await saveAndTest('refused the token');
+    await page.getByRole('button', { name: 'Reset' }).click();
+    await page.getByRole('dialog').getByLabel('Token').fill('read-secret');
+    await saveAndTest('Workspace "Factory" has 0 entities');
+    await server.stop();
+    await saveAndTest('Cannot reach');
+    // Chromium itself logs each refused request.
+    expect(problems.filter((text) => !/^Failed to load resource: .*\/api\//.test(text))).toEqual([]);
+  } finally {
+    await server.stop();
+  }
+});
