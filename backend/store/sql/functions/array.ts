@@ -1,0 +1,170 @@
+import type { Term } from '../plan';
+import type { Site } from '../site';
+import { apply, constant, listLiteral, placeholders, strict } from '../terms';
+import { arrayOf, DURATION, holdsList, isList, itemOf, MONTHS, rowOf, type Type } from '../types';
+import { DAY, monthsBetween, plusMonths } from './calendar';
+import { convert, unify } from './conversion';
+import { oneOf, sql, taking, usage, type Definition, type Definitions, type Invocation } from './definition';
+import { filter, reduce, transform } from './higher-order';
+
+/** Timestream's own bound. */
+const LONGEST_SEQUENCE = 10_000;
+
+const hasNull = (list: string): string => `list_count(${list}) < len(${list})`;
+
+/** A definition for an array and then arguments that widen to `rest`. */
+function ofArray(
+  rest: readonly (Type & string)[],
+  define: (site: Site, args: readonly Term[], item: Type) => Term,
+): Definition {
+  return usage(`(${['array', ...rest].join(', ')})`, ({ site, args: [array, ...others] }: Invocation) => {
+    const item = itemOf(array?.type);
+    return item && taking(rest, ({ args }) => define(site, [array!, ...args], item))({ site, args: others });
+  });
+}
+
+/** A definition for an array and a value, widened so that the value could be an item. */
+function ofArrayAndItem(result: (array: Type) => Type, template: string): Definition {
+  return usage('(array, item)', ({ site, args: [array, value, extra] }: Invocation) => {
+    if (!array || !value || extra || !itemOf(array.type)) return undefined;
+    const { type } = unify(site, [array, constant(arrayOf(value.type), null)], 'the array and the item')[0]!;
+    return apply(result(type), strict(2, template), [convert(site, array, type), convert(site, value, itemOf(type)!)]);
+  });
+}
+
+function ofTwoArrays(define: (args: readonly Term[]) => Term): Definition {
+  return usage('(array, array)', ({ site, args }: Invocation) =>
+    args.length === 2 && args.every(({ type }) => itemOf(type)) ? define(unify(site, args, 'the arrays')) : undefined,
+  );
+}
+
+/**
+ * Picks items of some arrays, in their order. Sorting puts equal items side by side, so that `keeps`, a template, needs
+ * only an item's `source` array and the item `before` it; searching the arrays instead would take quadratic time.
+ */
+function pick(
+  arrays: readonly Term[],
+  keeps: (source: string, before: { same: string; source: string }) => string,
+): Term {
+  const { type } = arrays[0]!;
+  const tagged = placeholders(arrays).map(
+    (array, at) => `list_transform(${array}, lambda x, i: {f0: x, f1: ${at}, f2: i})`,
+  );
+  const entry = rowOf(itemOf(type)!, 'integer', 'bigint');
+  const sorted = apply(arrayOf(entry), strict(arrays.length, `list_sort(list_concat(${tagged.join(', ')}))`), arrays);
+  const before = { same: '(i > 1 AND x.f0 IS NOT DISTINCT FROM (@0)[i - 1].f0)', source: '(@0)[i - 1].f1' };
+  const kept = `list_filter(@0, lambda x, i: ${keeps('x.f1', before)})`;
+  const inOrder = `list_sort(list_transform(${kept}, lambda x: {source: x.f1, place: x.f2, item: x.f0}))`;
+  return apply(type, `list_transform(${inOrder}, lambda x: x.item)`, [sorted]);
+}
+
+const distinct = (arrays: readonly Term[]): Term => pick(arrays, (_, before) => `NOT ${before.same}`);
+
+function extreme(name: string): Definition {
+  return ofArray([], (_, args, item) => apply(item, `CASE WHEN NOT ${hasNull('@0')} THEN ${name}(@0) END`, args));
+}
+
+function join(site: Site, [array, ...rest]: readonly Term[]): Term {
+  const texts = convert(site, array!, arrayOf('varchar'));
+  const filled = rest[1] ? apply(texts.type, 'list_transform(@0, lambda x: coalesce(x, @1))', [texts, rest[1]]) : texts;
+  const length = `list_sum(list_transform(@0, lambda x: length(x) + length(@1))) - length(@1)`;
+  const check = site.lengthCheck(length, 'a string would have too many characters');
+  const parts = `list_transform(CASE WHEN NOT ${check.when} THEN @0 END, lambda x: @1 || x)`;
+  const joined = `coalesce(substr(list_aggregate(${parts}, 'string_agg', ''), length(@1) + 1), '')`;
+  return apply('varchar', strict(2, joined), [filled, rest[0]!], { checks: [check] });
+}
+
+/** `steps` is the template of how many steps lead from `@0` to `@1`; `item`, of the item after `i` of them. */
+function sequence(type: Type & string, step: Type & string, steps: string, item: string): Definition {
+  // DuckDB folds constants even in a branch that is never taken, so the template stays small past the checks too.
+  const indexes = `range(CAST(least(greatest(${steps}, 0), ${LONGEST_SEQUENCE}) AS BIGINT) + 1)`;
+  return sql([type, type, step], arrayOf(type), strict(3, `list_transform(${indexes}, lambda i: ${item})`), {
+    '@2 = 0': 'the step of a sequence must not be zero',
+    '@2 > 0 AND @1 < @0 OR @2 < 0 AND @1 > @0': 'the step of a sequence must lead from its start to its stop',
+    [`${steps} >= ${LONGEST_SEQUENCE}`]: `a sequence has at most ${LONGEST_SEQUENCE} items`,
+  });
+}
+
+const evenSequence = (type: Type & string, step: Type & string): Definition =>
+  sequence(type, step, '(CAST(@1 AS HUGEINT) - @0) // @2', '@0 + i * @2');
+
+const monthlySequence = (type: Type & string): Definition =>
+  sequence(type, MONTHS, `${monthsBetween('@0', '@1')} // @2`, plusMonths('@0', 'i * @2'));
+
+/** Without a step, a sequence goes up or down by `size`. */
+function unitSequence(type: 'bigint' | 'date', size: bigint): Definition {
+  const steps = `abs(CAST(@1 AS HUGEINT) - @0) // ${size}`;
+  const indexes = `range(CAST(least(${steps}, ${LONGEST_SEQUENCE}) AS BIGINT) + 1)`;
+  const item = `@0 + i * CASE WHEN @1 < @0 THEN -${size} ELSE ${size} END`;
+  return sql([type, type], arrayOf(type), strict(2, `list_transform(${indexes}, lambda i: ${item})`), {
+    [`${steps} >= ${LONGEST_SEQUENCE}`]: `a sequence has at most ${LONGEST_SEQUENCE} items`,
+  });
+}
+
+export function arrayLiteral(site: Site, items: readonly Term[]): Term {
+  const unified = unify(site, items, 'the items of an array');
+  const type = unified[0]?.type ?? 'unknown';
+  if (holdsList(type)) throw site.unsupported('an array literal that holds arrays or time series');
+  return listLiteral(arrayOf(type), unified);
+}
+
+/** `array[index]`, which unlike `element_at` fails outside the array. */
+export const subscript = ofArray(['bigint'], (site, args, item) => {
+  const checks = [site.check('@1 < 1 OR @1 > len(@0)', 'the index is outside the array, which counts from 1')];
+  return apply(item, '(@0)[@1]', args, { checks });
+});
+
+export const concatenateArrays = usage('(array, array or item, ...)', ({ site, args }: Invocation) => {
+  if (args.length < 2 || !args.some(({ type }) => itemOf(type))) return undefined;
+  const asArray = (arg: Term): Term => (itemOf(arg.type) || arg.type === 'unknown' ? arg : arrayLiteral(site, [arg]));
+  const arrays = unify(site, args.map(asArray), 'the arrays');
+  const parts = placeholders(arrays);
+  const length = `list_sum([${parts.map((part) => `len(${part})`).join(', ')}])`;
+  const checks = [site.lengthCheck(length, 'an array would have too many items')];
+  return apply(arrays[0]!.type, strict(parts.length, `list_concat(${parts.join(', ')})`), arrays, { checks });
+});
+
+export const arrayFunctions: Definitions<'array'> = {
+  array_distinct: ofArray([], (_, args) => distinct(args)),
+  array_except: ofTwoArrays((args) =>
+    pick(args.toReversed(), (source, before) => `${source} = 1 AND NOT ${before.same}`),
+  ),
+  array_intersect: ofTwoArrays((args) =>
+    pick(args.toReversed(), (source, before) => `${source} = 1 AND ${before.same} AND ${before.source} = 0`),
+  ),
+  array_join: oneOf(ofArray(['varchar'], join), ofArray(['varchar', 'varchar'], join)),
+  array_max: extreme('list_max'),
+  array_min: extreme('list_min'),
+  array_position: ofArrayAndItem(() => 'bigint', 'coalesce(list_position(@0, @1), 0)'),
+  array_remove: ofArrayAndItem((type) => type, 'list_filter(@0, lambda x: x IS DISTINCT FROM @1)'),
+  array_sort: ofArray([], (_, args) => apply(args[0]!.type, `list_sort(@0, 'ASC', 'NULLS LAST')`, args)),
+  array_union: ofTwoArrays(distinct),
+  arrays_overlap: ofTwoArrays((args) =>
+    apply('boolean', `list_has_any(@0, @1) OR (${hasNull('@0')} OR ${hasNull('@1')}) AND NULL`, args),
+  ),
+  cardinality: usage('(array) or (timeseries)', ({ args }) =>
+    args.length === 1 && isList(args[0]!.type) ? apply('bigint', 'len(@0)', args) : undefined,
+  ),
+  contains: ofArrayAndItem(() => 'boolean', `list_contains(@0, @1) OR ${hasNull('@0')} AND NULL`),
+  element_at: ofArray(['bigint'], (site, args, item) =>
+    apply(item, '(@0)[@1]', args, { checks: [site.check('@1 = 0', 'an array counts from 1')] }),
+  ),
+  filter,
+  reduce,
+  sequence: oneOf(
+    unitSequence('bigint', 1n),
+    unitSequence('date', DAY),
+    evenSequence('bigint', 'bigint'),
+    evenSequence('date', DURATION),
+    evenSequence('timestamp', DURATION),
+    monthlySequence('date'),
+    monthlySequence('timestamp'),
+  ),
+  slice: ofArray(['bigint', 'bigint'], (site, args) => {
+    const start = 'CASE WHEN @1 < 0 THEN len(@0) + @1 + 1 ELSE @1 END';
+    const template = `list_filter(@0, lambda x, i: ${start} > 0 AND i >= ${start} AND i - ${start} < @2)`;
+    const checks = [site.check('@1 = 0 OR @2 < 0', 'a slice starts from 1 or from -1, and has no negative length')];
+    return apply(args[0]!.type, strict(3, template), args, { checks });
+  }),
+  transform,
+};

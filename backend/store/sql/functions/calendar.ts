@@ -1,0 +1,54 @@
+// Pieces of templates for time. DuckDB's timestamps drop to microseconds in arithmetic, so times stay BIGINT
+// nanoseconds and become timestamps only where the calendar is needed.
+
+export const SECOND = 1_000_000_000n;
+export const DAY = 86_400n * SECOND;
+
+/** Nanoseconds in each unit of fixed length. */
+export const unitNanos = new Map([
+  ['nanosecond', 1n],
+  ['microsecond', 1000n],
+  ['millisecond', 1_000_000n],
+  ['second', SECOND],
+  ['minute', 60n * SECOND],
+  ['hour', 3600n * SECOND],
+  ['day', DAY],
+  ['week', 7n * DAY],
+]);
+
+export const unitMonths = new Map([
+  ['month', 1n],
+  ['quarter', 3n],
+  ['year', 12n],
+]);
+
+/** How far a time is into its unit, also before 1970. */
+export function into(time: string, unit: bigint): string {
+  return `((${time} % ${unit} + ${unit}) % ${unit})`;
+}
+
+export function floorTo(time: string, unit: bigint): string {
+  return `(${time} - ${into(time, unit)})`;
+}
+
+export function onCalendar(time: string): string {
+  return `make_timestamp(${floorTo(time, 1000n)} // 1000)`;
+}
+
+/** A day past the end of the resulting month becomes its last day. */
+export function plusMonths(time: string, months: string): string {
+  return `(epoch_ns(${onCalendar(time)} + to_months(CAST(${months} AS INTEGER))) + ${into(time, 1000n)})`;
+}
+
+export function monthsBetween(from: string, to: string): string {
+  return `date_sub('month', ${onCalendar(from)}, ${onCalendar(to)})`;
+}
+
+/** The nine digits after the second. DuckDB's own `%n` writes only six of them. */
+export function fractionOf(time: string): string {
+  return `printf('%09d', ${into(time, SECOND)})`;
+}
+
+export function formatted(time: string, format: string): string {
+  return `strftime(${onCalendar(time)}, '${format}')`;
+}

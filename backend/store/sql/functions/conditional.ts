@@ -1,0 +1,63 @@
+import type { Term } from '../plan';
+import type { Site } from '../site';
+import { apply, constant, contains, isRandom, isWindowFunction, placeholders, rowLiteral, strict } from '../terms';
+import { rowOf, typeText, type Type } from '../types';
+import { unify } from './conversion';
+import { usage, type Definition, type Definitions } from './definition';
+import { asCondition, comparing } from './predicates';
+
+/** A chain of WITH queries could otherwise double a row at each step. */
+const LONGEST_TYPE = 4000;
+
+export function checkTypeSize<Built extends Type>(site: Site, type: Built): Built {
+  if (typeText(type).length > LONGEST_TYPE) throw site.unsupported('a row or an array with this many parts');
+  return type;
+}
+
+/** CASE, with one more result than tests if there is an ELSE. `tests` are templates over `operands`. */
+export function choice(
+  site: Site,
+  operands: readonly Term[],
+  tests: readonly string[],
+  results: readonly Term[],
+): Term {
+  const unified = unify(site, results, 'the results of CASE or IF');
+  const branches = unified.map((_, at) => `${tests[at] ? `WHEN ${tests[at]} THEN` : 'ELSE'} @${operands.length + at}`);
+  return apply(unified[0]!.type, `CASE ${branches.join(' ')} END`, [...operands, ...unified]);
+}
+
+function ofOneType(name: string, template: (args: readonly Term[]) => string): Definition {
+  return usage('(x, ...)', ({ site, args }) => {
+    const unified = unify(site, args, `the arguments of ${name}`);
+    return unified[0] && apply(unified[0].type, template(unified), unified);
+  });
+}
+
+function extreme(name: string): Definition {
+  return ofOneType(name, (args) => strict(args.length, `${name}(${placeholders(args).join(', ')})`));
+}
+
+export const conditionalFunctions: Definitions<'conditional'> = {
+  coalesce: ofOneType('coalesce', (args) => `coalesce(${placeholders(args).join(', ')})`),
+  greatest: extreme('greatest'),
+  least: extreme('least'),
+  if: usage('(boolean, x) or (boolean, x, x)', ({ site, args: [test, then, otherwise, extra] }) => {
+    if (!test || !then || extra) return undefined;
+    const condition = asCondition(site, test, 'the first argument of IF');
+    return choice(site, [condition], ['@0'], [then, otherwise ?? constant('unknown', null)]);
+  }),
+  nullif: usage('(x, x)', (call) => {
+    if (call.args.length !== 2) return undefined;
+    return ofOneType('nullif', (args) => `CASE WHEN ${comparing(args, 0, '=', 1)} THEN NULL ELSE @0 END`)(call);
+  }),
+  row: usage('(x, ...)', ({ site, args }) => {
+    return args[0] && rowLiteral(checkTypeSize(site, rowOf(...args.map(({ type }) => type))), args);
+  }),
+  try: usage('(x)', ({ site, args: [operand, extra] }) => {
+    if (!operand || extra) return undefined;
+    if (contains(operand, (part) => part.kind === 'subquery' || isWindowFunction(part) || isRandom(part))) {
+      throw site.unsupported('TRY around a subquery, a window function or random()');
+    }
+    return apply(operand.type, 'TRY(@0)', [operand]);
+  }),
+};

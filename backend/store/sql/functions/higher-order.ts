@@ -1,0 +1,69 @@
+import type { Lambda, Parameter, Term } from '../plan';
+import { apply, constant, fieldOf, listLiteral, rowLiteral } from '../terms';
+import { arrayOf, commonType, holdsList, isList, itemOf, rowOf, sameType, typeText, type Type } from '../types';
+import { convert, mapItems } from './conversion';
+import { usage, type FunctionCall } from './definition';
+import { asCondition } from './predicates';
+
+function parameter(name: Parameter['name'], type: Type): Parameter {
+  return { kind: 'parameter', name, type };
+}
+
+function lambda(parameters: Lambda['parameters'], body: Term): Lambda {
+  return { kind: 'lambda', type: body.type, parameters, body };
+}
+
+export const filter = usage('(array or timeseries, x -> boolean)', (call) => {
+  const [list, extra] = call.args;
+  const body = list && isList(list.type) && !extra && call.lambda(0, [parameter('item', list.type.item)]);
+  if (!body) return undefined;
+  const test = lambda(['item'], asCondition(call.site, body, 'the lambda of filter'));
+  return apply(list.type, 'list_filter(@0, @1)', [list, test]);
+});
+
+export const transform = usage('(array, x -> y)', (call) => {
+  const [list, extra] = call.args;
+  const item = itemOf(list?.type);
+  const body = item && !extra && call.lambda(0, [parameter('item', item)]);
+  if (!body) return undefined;
+  if (holdsList(body.type)) throw call.site.unsupported('a lambda of transform that gives an array');
+  return mapItems(list!, arrayOf(body.type), item, () => body);
+});
+
+/**
+ * The state and the step of a REDUCE, with the state widened until it holds what the step gives, as when a sum of
+ * doubles starts from 0. DuckDB wants state and items of one type, so both travel in a row of the two.
+ */
+function stepOf(call: FunctionCall, state: Type, item: Type, widened = false): { state: Type; step: Term } | undefined {
+  const pair = rowOf(state, item);
+  const step = call.lambda(0, [fieldOf(parameter('state', pair), 0), fieldOf(parameter('item', pair), 1)]);
+  if (!step) return undefined;
+  const common = commonType(state, step.type);
+  if (common && sameType(common, state)) return { state, step: convert(call.site, step, state) };
+  if (common && !widened) return stepOf(call, common, item, true);
+  throw call.site.error(`the state of reduce starts as ${typeText(state)}, but becomes ${typeText(step.type)}`);
+}
+
+export const reduce = usage('(array or timeseries, state, (state, x) -> state, state -> result)', (call) => {
+  const { site } = call;
+  const [list, initial, extra] = call.args;
+  if (!list || !isList(list.type) || !initial || extra) return undefined;
+  const { item } = list.type;
+  const { state, step } = stepOf(call, initial.type, item) ?? {};
+  const finish = state && call.lambda(1, [parameter('item', state)]);
+  if (!step || !finish) return undefined;
+
+  const pair = rowOf(state, item);
+  const withState = (term: Term): Term => rowLiteral(pair, [term, constant(item, null)]);
+  const pairs = mapItems(list, arrayOf(pair), item, (value) => rowLiteral(pair, [constant(state, null), value]));
+  // DuckDB cannot be interrupted within one list.
+  const checks = [site.lengthCheck('len(@0)', 'reduce is given too many items')];
+  const bounded = apply(pairs.type, '@0', [pairs], { checks });
+  const start = withState(convert(site, initial, state));
+  const last = apply(pair, 'list_reduce(@0, @1, @2)', [bounded, lambda(['state', 'item'], withState(step)), start]);
+  // Over a NULL list the last pair is NULL, and so is the result, whatever the second lambda would make of it.
+  const states = apply(arrayOf(state), 'list_transform(list_filter(@0, lambda x: x IS NOT NULL), lambda x: x.f0)', [
+    listLiteral(arrayOf(pair), [last]),
+  ]);
+  return apply(finish.type, '(@0)[1]', [mapItems(states, arrayOf(finish.type), state, () => finish)]);
+});

@@ -1,0 +1,128 @@
+import type { Aggregate, Apply, Check, Constant, Ordering, Relation, Term } from '../plan';
+import { contains, isRandom, isWindowFunction } from '../terms';
+import { isList, type ScalarType, type Type } from '../types';
+
+const duckTypes: Partial<Record<ScalarType, string>> = {
+  unknown: 'INTEGER',
+  boolean: 'BOOLEAN',
+  integer: 'INTEGER',
+  double: 'DOUBLE',
+  varchar: 'VARCHAR',
+};
+
+export function duckType(type: Type): string {
+  if (typeof type === 'string') return duckTypes[type] ?? 'BIGINT';
+  if (isList(type)) return `${duckType(type.item)}[]`;
+  return `STRUCT(${type.fields.map((field, at) => `f${at} ${duckType(field.type)}`).join(', ')})`;
+}
+
+/** The text that a failed check casts, followed by the check's number. */
+export const FAILED_CHECK = 'failed check ';
+
+/** SQL up to this length is repeated where a template uses it twice. Anything longer is computed once. */
+const LONGEST_REPEATED = 200;
+
+const PLACEHOLDER = /@(\d+)/g;
+
+/** DuckDB takes neither inside a lambda. */
+function needsRows(term: Term): boolean {
+  return contains(term, (part) => part.kind === 'subquery' || isWindowFunction(part));
+}
+
+/** Writes terms as DuckDB SQL, and gathers the parameters and the checks that the SQL refers to. */
+export abstract class TermWriter {
+  readonly checks: Check[] = [];
+  private readonly strings = new Map<string, number>();
+  private names = 0;
+
+  /** The values of `$1`, `$2`... Every string of the statement is one. */
+  get parameters(): string[] {
+    return [...this.strings.keys()];
+  }
+
+  protected abstract query(relation: Relation): string;
+
+  protected freshName(prefix: string): string {
+    return `${prefix}${this.names++}`;
+  }
+
+  term(term: Term): string {
+    switch (term.kind) {
+      case 'constant':
+        return `CAST(${this.literal(term)} AS ${duckType(term.type)})`;
+      case 'slot':
+      case 'parameter':
+        return term.name;
+      case 'lambda':
+        return `lambda ${term.parameters.join(', ')}: ${this.term(term.body)}`;
+      case 'subquery':
+        return `(${this.query(term.relation)})`;
+      default:
+        return `CAST(${term.kind === 'apply' ? this.apply(term) : this.aggregate(term)} AS ${duckType(term.type)})`;
+    }
+  }
+
+  protected terms(terms: readonly Term[]): string {
+    return terms.map((term) => this.term(term)).join(', ');
+  }
+
+  protected orderBy(orderings: readonly Ordering[] = []): string {
+    const keys = orderings.map(
+      ({ term, descending, nullsFirst }) =>
+        `${this.term(term)}${descending ? ' DESC' : ''} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`,
+    );
+    return keys.length > 0 ? ` ORDER BY ${keys.join(', ')}` : '';
+  }
+
+  private literal({ value }: Constant): string {
+    if (typeof value === 'number') return `'${Object.is(value, -0) ? '-0' : value}'`;
+    if (typeof value !== 'string') return String(value);
+    if (!this.strings.has(value)) this.strings.set(value, this.strings.size + 1);
+    return `$${this.strings.get(value)}`;
+  }
+
+  private aggregate({ name, args, distinct, ignoreNulls, orderBy, filter, over }: Aggregate): string {
+    const inside = `${distinct ? 'DISTINCT ' : ''}${this.terms(args)}${this.orderBy(orderBy)}${ignoreNulls ? ' IGNORE NULLS' : ''}`;
+    const call = `${name}(${inside})${filter ? ` FILTER (WHERE ${this.term(filter)})` : ''}`;
+    if (!over) return call;
+    const partition = over.partitionBy.length > 0 ? `PARTITION BY ${this.terms(over.partitionBy)}` : '';
+    return `${call} OVER (${partition}${this.orderBy(over.orderBy)} ${over.frame ?? ''})`;
+  }
+
+  /** A check fails by a cast that cannot succeed. Unlike `error()`, that keeps constants foldable, and TRY catches it. */
+  private checked({ type, template, checks = [] }: Apply): string {
+    const branches = checks.map((check) => {
+      const text = `'${FAILED_CHECK}${this.checks.push(check) - 1}'`;
+      return `WHEN ${check.when} THEN CAST(${type === 'varchar' ? `CAST(${text} AS INTEGER)` : text} AS ${duckType(type)})`;
+    });
+    return checks.length > 0 ? `CASE ${branches.join(' ')} ELSE ${template} END` : template;
+  }
+
+  /**
+   * Fills in a template. Arguments that must be computed once are bound to a name, by a lambda over a list of one row;
+   * repeating them would make the SQL exponential in the nesting of the statement.
+   */
+  private apply(term: Apply): string {
+    const template = this.checked(term);
+    const loops = template.includes('lambda');
+    const sql = new Map<number, string>();
+    const bound = new Set<number>();
+    for (const match of template.matchAll(PLACEHOLDER)) {
+      const at = Number(match[1]);
+      const arg = term.args[at]!;
+      const earlier = sql.get(at);
+      if (earlier === undefined) sql.set(at, this.term(arg));
+      if (['constant', 'slot', 'parameter', 'lambda'].includes(arg.kind)) continue;
+      if (loops || (earlier && (earlier.length > LONGEST_REPEATED || contains(arg, isRandom)))) bound.add(at);
+    }
+    if (bound.size === 0) return template.replace(PLACEHOLDER, (_, at) => sql.get(Number(at))!);
+
+    for (const at of sql.keys()) if (needsRows(term.args[at]!)) bound.add(at);
+    const name = this.freshName('b');
+    const fields = [...bound].map((at) => `a${at}: ${sql.get(at)}`);
+    const body = template.replace(PLACEHOLDER, (_, at) =>
+      bound.has(Number(at)) ? `${name}.a${at}` : sql.get(Number(at))!,
+    );
+    return `list_transform([{${fields.join(', ')}}], lambda ${name}: ${body})[1]`;
+  }
+}
