@@ -1,3 +1,45 @@
-import type { QueryHandler } from './context';
+import { z } from 'zod';
+import { limitError } from '../contract/limits';
+import { validate } from '../contract/schema';
+import type { SqlResult } from '../store/sql/result';
+import { prepareSql } from '../store/sql/sql';
+import type { QueryContext, QueryHandler } from './context';
+import { annotated } from './series-fields';
+import { expandMacros } from './sql-macros';
+import { resultOfReply } from './sql-remote';
+import { seriesFrames } from './sql-series';
+import { tableOf } from './sql-table';
 
-export const sqlQuery: QueryHandler = () => Promise.reject(new Error('the sql query type is not built yet'));
+/** A database, a table or a measure has at most 256 bytes, and quotes add to that. */
+const pickedName = z.string().max(600).optional();
+
+const sqlModel = z.object({
+  statement: z.string({ error: 'an sql query needs a statement in Timestream SQL' }),
+  format: z.enum(['table', 'timeSeries']).default('table'),
+  database: pickedName,
+  table: pickedName,
+  measure: pickedName,
+  connector: z.string().optional(),
+});
+
+async function run(
+  text: string,
+  connector: string | undefined,
+  { store, connectors, limits, signal }: QueryContext,
+): Promise<SqlResult> {
+  if (connector === undefined) return prepareSql(text, store.telemetry, limits).run(signal);
+  return resultOfReply(await connectors.timestreamQuery(connector, text, signal));
+}
+
+export const sqlQuery: QueryHandler = async (input, context) => {
+  const { statement, format, connector, ...picked } = validate(sqlModel, input);
+  const { limits } = context;
+  if (statement.length > limits.statementLength)
+    throw limitError(limits, 'statementLength', 'the statement has too many characters');
+  const expansion = expandMacros(statement, picked, context);
+  const result = await run(expansion.text, connector, context).catch((error: unknown) => {
+    throw expansion.relocate(error);
+  });
+  const frames = format === 'table' ? [tableOf(result)] : seriesFrames(result, limits);
+  return { frames: annotated(frames, [], expansion.text) };
+};
