@@ -22,25 +22,36 @@ function isNumericSeries({ isTimeSeries, dataType }: PropertyItem): boolean {
 }
 
 /** The most used component type that measures something, and its first measurement. */
-function busiestSeries({ componentTypes }: Vocabulary): Record<'type' | 'property' | 'latest' | 'where', string> | undefined {
-  for (const { componentTypeId: type, entityCount, properties } of componentTypes.toSorted((a, b) => b.entityCount - a.entityCount)) {
+function busiestSeries({
+  componentTypes,
+}: Vocabulary): Record<'type' | 'property' | 'latest' | 'where', string> | undefined {
+  for (const { componentTypeId: type, entityCount, properties } of componentTypes.toSorted(
+    (a, b) => b.entityCount - a.entityCount,
+  )) {
     const property = properties.find(isNumericSeries)?.propertyName;
     if (property === undefined || entityCount === 0) continue;
-    return { type, property, latest: `latest(e, ${stringLiteral(property)})`, where: `WHERE has_type(e, ${stringLiteral(type)})` };
+    return {
+      type,
+      property,
+      latest: `latest(e, ${stringLiteral(property)})`,
+      where: `WHERE has_type(e, ${stringLiteral(type)})`,
+    };
   }
   return undefined;
 }
 
 function reachExamples({ relationships }: Vocabulary, output: 'entities' | 'rows'): Example[] {
-  return relationships.slice(0, MOST_RELATIONSHIPS).map(({ name, source, target }) =>
-    name === PARENT_LINK
-      ? example(`Everything under ${target.entityName}`, [
-          writeStatement({ start: target.entityId, relationship: name, direction: 'incoming' }, output),
-        ])
-      : example(`Everything that ${source.entityName} reaches by ${name}`, [
-          writeStatement({ start: source.entityId, relationship: name, direction: 'outgoing' }, output),
-        ]),
-  );
+  return relationships
+    .slice(0, MOST_RELATIONSHIPS)
+    .map(({ name, source, target }) =>
+      name === PARENT_LINK
+        ? example(`Everything under ${target.entityName}`, [
+            writeStatement({ start: target.entityId, relationship: name, direction: 'incoming' }, output),
+          ])
+        : example(`Everything that ${source.entityName} reaches by ${name}`, [
+            writeStatement({ start: source.entityId, relationship: name, direction: 'outgoing' }, output),
+          ]),
+    );
 }
 
 /** Statements that select entities, made of the names in the user's own twin. */
@@ -76,7 +87,11 @@ export function graphExamples(vocabulary: Vocabulary): Example[] {
     return example(`Draw the ${name} relationships`, lines, 'nodeGraph');
   });
   return [
-    example('List entities', ['SELECT e.entityId, e.entityName', 'FROM EntityGraph MATCH (e)', 'ORDER BY e.entityName LIMIT 100']),
+    example('List entities', [
+      'SELECT e.entityId, e.entityName',
+      'FROM EntityGraph MATCH (e)',
+      'ORDER BY e.entityName LIMIT 100',
+    ]),
     example('Count components by type', [
       'SELECT c.componentTypeId, COUNT(*) AS total',
       'FROM EntityGraph MATCH (e), e.components AS c',
@@ -88,10 +103,14 @@ export function graphExamples(vocabulary: Vocabulary): Example[] {
   ];
 }
 
-export function sqlExamples(table: TableItem | undefined): Example[] {
+/** Statements about the table that has the most measures. */
+export function sqlExamples(tables: readonly TableItem[]): Example[] {
+  const [table] = tables.toSorted((a, b) => b.measures.length - a.measures.length);
   if (!table) return [example('List the databases', ['SHOW DATABASES'])];
   const from = `FROM ${tableName(table)}`;
-  const numbers = table.columns.filter(({ type }) => /^(?:double|bigint)$/i.test(type)).map(({ name }) => sqlName(name));
+  const numbers = table.columns
+    .filter(({ type }) => /^(?:double|bigint)$/i.test(type))
+    .map(({ name }) => sqlName(name));
   const value = numbers.find((name) => name.endsWith('::double')) ?? numbers[0];
   const dimensions = table.columns.filter(({ name, type }) => /^varchar$/i.test(type) && !name.startsWith('measure_'));
   const labels = [...dimensions.slice(0, 1).map(({ name }) => sqlName(name)), 'measure_name'].join(', ');
@@ -99,7 +118,12 @@ export function sqlExamples(table: TableItem | undefined): Example[] {
   const numeric = [
     example(
       'Chart the average of each measure',
-      [`SELECT bin(time, $__interval) AS binned, measure_name, avg(${value}) AS average`, from, where, 'GROUP BY 1, 2 ORDER BY 1'],
+      [
+        `SELECT bin(time, $__interval) AS binned, measure_name, avg(${value}) AS average`,
+        from,
+        where,
+        'GROUP BY 1, 2 ORDER BY 1',
+      ],
       'timeSeries',
     ),
     example('The last value of each series', [
@@ -110,9 +134,19 @@ export function sqlExamples(table: TableItem | undefined): Example[] {
     ]),
   ];
   return [
-    example(`The newest records of ${table.table}`, ['SELECT *', from, 'WHERE $__timeFilter', 'ORDER BY time DESC LIMIT 100']),
+    example(`The newest records of ${table.table}`, [
+      'SELECT *',
+      from,
+      'WHERE $__timeFilter',
+      'ORDER BY time DESC LIMIT 100',
+    ]),
     ...(value ? numeric : []),
-    example('Count the records of each measure', ['SELECT measure_name, count(*) AS records', from, 'WHERE $__timeFilter', 'GROUP BY 1 ORDER BY 2 DESC']),
+    example('Count the records of each measure', [
+      'SELECT measure_name, count(*) AS records',
+      from,
+      'WHERE $__timeFilter',
+      'GROUP BY 1 ORDER BY 2 DESC',
+    ]),
     example(`List the measures of ${table.table}`, [`SHOW MEASURES ${from}`]),
   ];
 }

@@ -1,3 +1,4 @@
+import { css } from '@emotion/css';
 import { getTemplateSrv } from '@grafana/runtime';
 import { CodeEditor, Stack, Text, type Monaco, type MonacoEditor } from '@grafana/ui';
 import React, { useEffect, useRef, useState, type KeyboardEvent, type ReactElement } from 'react';
@@ -89,6 +90,8 @@ export function StatementEditor({ dialect, statement, complete, onSave, onRun }:
         height={height}
         wordWrap
         showLineNumbers
+        showMiniMap={false}
+        containerStyles={css({ minHeight: MIN_HEIGHT })}
         monacoOptions={{
           ariaLabel: labels[dialect],
           fontSize: 13,

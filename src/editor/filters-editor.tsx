@@ -1,4 +1,4 @@
-import { Button, IconButton, Stack } from '@grafana/ui';
+import { Box, Button, IconButton } from '@grafana/ui';
 import React, { useState, type ReactElement } from 'react';
 import { filterOperators, type FilterOperator } from '../../backend/contract/points';
 import type { QueryFilter } from '../../backend/contract/query';
@@ -46,11 +46,15 @@ export function FiltersEditor({ dataSource, query, apply }: PartProps): ReactEle
               />
             </EditorField>
             <EditorField label="Value">
-              <TextInput placeholder="Value" value={String(filter.value)} onChange={(value = '') => change({ value })} />
+              <TextInput
+                placeholder="Value"
+                value={String(filter.value)}
+                onChange={(value = '') => change({ value })}
+              />
             </EditorField>
-            <Stack height={4} alignItems="center">
+            <Box display="flex" alignItems="center" height={4} marginTop={2.5}>
               <IconButton name="trash-alt" tooltip="Remove filter" onClick={() => update(filters.toSpliced(at, 1))} />
-            </Stack>
+            </Box>
           </Fields>
         );
       })}

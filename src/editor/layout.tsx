@@ -28,7 +28,7 @@ export function Section({ children }: Parent): ReactElement {
 
 export function Fields({ children }: Parent): ReactElement {
   return (
-    <Stack gap={2} rowGap={1} wrap="wrap" alignItems="flex-end">
+    <Stack gap={2} rowGap={1} wrap="wrap" alignItems="flex-start">
       {children}
     </Stack>
   );

@@ -92,15 +92,16 @@ interface MultiProps extends PickerProps {
 
 export function MultiPicker(props: MultiProps): ReactElement {
   const { id, values, labels, placeholder, minWidth = 24, onChange } = props;
+  const chosen = values.map((value) => ({ value, label: labels?.get(value) ?? value }));
+  // Left to size itself, the combobox hides chosen values rather than grow.
+  const needed = chosen.reduce((sum, { label }) => sum + label.length + 7, 8);
   return (
     <MultiCombobox
       id={id}
       placeholder={placeholder}
-      width="auto"
-      minWidth={minWidth}
-      maxWidth={MAX_WIDTH}
+      width={Math.min(Math.max(needed, minWidth), MAX_WIDTH)}
       options={useOptions(props)}
-      value={values.map((value) => ({ value, label: labels?.get(value) ?? value }))}
+      value={chosen}
       onChange={(options) => onChange(options.map(({ value }) => value))}
     />
   );

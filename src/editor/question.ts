@@ -19,7 +19,7 @@ export type Output = 'entities' | 'rows' | 'paths';
 const heads: Readonly<Record<Output, string>> = {
   entities: 'SELECT DISTINCT e\nFROM EntityGraph MATCH',
   rows: 'SELECT DISTINCT e.entityId, e.entityName\nFROM EntityGraph MATCH',
-  paths: 'SELECT p\nFROM EntityGraph MATCH p = ANY SHORTEST',
+  paths: 'SELECT p\nFROM EntityGraph MATCH p =',
 };
 
 /** A relationship's name as it stands after the colon of an edge. */
@@ -38,10 +38,13 @@ export function writeStatement(question: Question, output: Output): string {
     direction === 'both' && 'e.entityId != s.entityId',
     componentTypeId && `has_type(e, ${stringLiteral(componentTypeId)})`,
   ];
-  return `${heads[output]} (s)${arrow}${hops}(e)\nWHERE ${conditions.filter(Boolean).join(' AND ')}`;
+  // The paths that wander both ways are too many to list.
+  const selector = output === 'paths' && direction === 'both' && maxHops !== 1 ? ' ANY SHORTEST' : '';
+  return `${heads[output]}${selector} (s)${arrow}${hops}(e)\nWHERE ${conditions.filter(Boolean).join(' AND ')}`;
 }
 
-const PATTERN = /\(s\)(?<left><)?-\[(?::(?:(?<word>\w+)|"(?<name>(?:[^"]|"")*)"))?\]-(?<right>>)?(?:\{1,(?<hops>\d*)\})?/;
+const PATTERN =
+  /\(s\)(?<left><)?-\[(?::(?:(?<word>\w+)|"(?<name>(?:[^"]|"")*)"))?\]-(?<right>>)?(?:\{1,(?<hops>\d*)\})?/;
 const FILTER = /\(e\)\nWHERE s\.entityId = '(?<start>(?:[^']|'')*)'[^']*(?:'(?<type>(?:[^']|'')*)'\))?$/;
 const STATEMENT = new RegExp(PATTERN.source + FILTER.source);
 

@@ -11,7 +11,12 @@ export interface Format {
 }
 
 /** The first format is the default. */
-export function FormatField({ query, formats, fixedFormat, apply }: PartProps & { formats: Format[] }): ReactElement | null {
+export function FormatField({
+  query,
+  formats,
+  fixedFormat,
+  apply,
+}: PartProps & { formats: Format[] }): ReactElement | null {
   if (fixedFormat) return null;
   return (
     <EditorField label="Format">
@@ -28,7 +33,7 @@ export function FormatField({ query, formats, fixedFormat, apply }: PartProps & 
 export function LegendField({ query, apply }: PartProps): ReactElement {
   return (
     <EditorField label="Legend" hint="The name of each series. {{entityName}} and other labels stand for their values.">
-      <TextInput placeholder="{{entityName}}" minWidth={24} value={query.alias} onChange={(alias) => apply({ alias })} />
+      <TextInput placeholder="Auto" minWidth={24} value={query.alias} onChange={(alias) => apply({ alias })} />
     </EditorField>
   );
 }

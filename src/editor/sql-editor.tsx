@@ -21,9 +21,13 @@ export function SqlEditor(props: PartProps): ReactElement {
   const tables = query.connector ? [] : localTables;
   const inDatabase = tables.filter(({ database }) => !query.database || database === query.database);
   const chosen = inDatabase.filter(({ table }) => !query.table || table === query.table);
-  const examples = sqlExamples(chosen[0]).filter(({ format }) => !(fixedFormat && format));
+  const examples = sqlExamples(chosen).filter(({ format }) => !(fixedFormat && format));
 
-  const picker = (field: 'connector' | 'database' | 'table' | 'measure', names: readonly string[], placeholder = 'None') => (
+  const picker = (
+    field: 'connector' | 'database' | 'table' | 'measure',
+    names: readonly string[],
+    placeholder = 'None',
+  ) => (
     <Picker
       placeholder={placeholder}
       search={among([...new Set(names)].map((value) => ({ value })))}
@@ -42,13 +46,22 @@ export function SqlEditor(props: PartProps): ReactElement {
             </EditorField>
           )}
           <EditorField label="Database" hint="What $__database stands for.">
-            {picker('database', tables.map(({ database }) => database))}
+            {picker(
+              'database',
+              tables.map(({ database }) => database),
+            )}
           </EditorField>
           <EditorField label="Table" hint="What $__table stands for.">
-            {picker('table', inDatabase.map(({ table }) => table))}
+            {picker(
+              'table',
+              inDatabase.map(({ table }) => table),
+            )}
           </EditorField>
           <EditorField label="Measure" hint="What $__measure stands for.">
-            {picker('measure', chosen.flatMap(({ measures }) => measures))}
+            {picker(
+              'measure',
+              chosen.flatMap(({ measures }) => measures),
+            )}
           </EditorField>
           <FormatField {...props} formats={formats} />
         </Fields>

@@ -1,4 +1,4 @@
-import { toDataQueryError } from '@grafana/runtime';
+import { getTemplateSrv, toDataQueryError } from '@grafana/runtime';
 import { useEffect, useState } from 'react';
 import type { LookupName, Lookups } from '../../backend/contract/lookups';
 import type { DataSource } from '../data-source/data-source';
@@ -9,13 +9,14 @@ export interface Answer<Reply> {
   readonly error?: string;
 }
 
-/** The answer to a look-up, asked again whenever its parameters change. Without parameters nothing is asked. */
+/** The answer to a look-up, asked again when its parameters or their variables change. Without parameters nothing is asked. */
 export function useLookup<Name extends LookupName>(
   dataSource: DataSource,
   name: Name,
   parameters: Lookups[Name]['parameters'] | undefined,
 ): Answer<Lookups[Name]['reply']> {
   const asked = parameters && JSON.stringify(parameters);
+  const variableValues = getTemplateSrv().replace(asked);
   const [answer, setAnswer] = useState<Answer<Lookups[Name]['reply']> & { readonly asked?: string }>({});
 
   useEffect(() => {
@@ -28,7 +29,7 @@ export function useLookup<Name extends LookupName>(
     return () => {
       wanted = false;
     };
-  }, [dataSource, name, asked]);
+  }, [dataSource, name, asked, variableValues]);
 
   return answer.asked === asked ? answer : {};
 }

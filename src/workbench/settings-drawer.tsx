@@ -19,7 +19,12 @@ interface SettingsProps {
 
 /** As in Grafana, the page is told that a token is set, and never the token itself. */
 function optionsOf({ url, token, workspaceId }: Connection): Options {
-  const options: Partial<Options> = { uid: DATA_SOURCE_UID, url, jsonData: { workspaceId }, secureJsonFields: { token: Boolean(token) } };
+  const options: Partial<Options> = {
+    uid: DATA_SOURCE_UID,
+    url,
+    jsonData: { workspaceId },
+    secureJsonFields: { token: Boolean(token) },
+  };
   return options as Options;
 }
 
@@ -43,7 +48,12 @@ export function SettingsDrawer({ plugin, connection, onSave, onClose }: Settings
   };
 
   return (
-    <Drawer title="Settings" subtitle="The data source’s settings page, as Grafana shows it." size="sm" onClose={onClose}>
+    <Drawer
+      title="Settings"
+      subtitle="The data source’s settings page, as Grafana shows it."
+      size="md"
+      onClose={onClose}
+    >
       <form
         onSubmit={(event) => {
           event.preventDefault();

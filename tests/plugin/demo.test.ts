@@ -23,7 +23,7 @@ beforeAll(async () => {
   server = await startServer({ args: ['--demo', '--mqtt-port', '0'] });
   vocabulary = await lookup('vocabulary');
   ({ tables } = await lookup('tables'));
-  tables = tables.filter(({ table }) => table === 'Telemetry');
+
   range = { from: Date.now() - 3_600_000, to: Date.now() - 60_000 };
 });
 
@@ -33,7 +33,7 @@ test('every example is made of the twin’s own names, and returns data', async 
   const queries = [
     ...selectionExamples(vocabulary).map((example) => ({ ...example, queryType: 'history' })),
     ...graphExamples(vocabulary).map((example) => ({ ...example, queryType: 'graph' })),
-    ...[...sqlExamples(tables[0]), ...sqlExamples(undefined)].map((example) => ({ ...example, queryType: 'sql' })),
+    ...[...sqlExamples(tables), ...sqlExamples([])].map((example) => ({ ...example, queryType: 'sql' })),
   ];
   expect(queries.map(({ title }) => title)).toEqual(
     expect.arrayContaining(['Draw the feed relationships', 'The newest records of Telemetry']),
@@ -48,16 +48,30 @@ describe('the builder finds', () => {
   const mixers = (...numbers) => numbers.map((number) => `mixer-${number}`);
   const feed = { relationship: 'feed', direction: 'outgoing' };
   test.each([
-    ['the mixers downstream of the tank', { ...feed, start: 'water-tank', componentTypeId: 'plant.mixer' }, mixers(1, 2, 3, 4, 5, 6)],
+    [
+      'the mixers downstream of the tank',
+      { ...feed, start: 'water-tank', componentTypeId: 'plant.mixer' },
+      mixers(1, 2, 3, 4, 5, 6),
+    ],
     ['no further than it is told', { ...feed, start: 'water-tank', maxHops: 1 }, ['manifold-a', 'manifold-b']],
     ['subtypes of the type to keep', { ...feed, start: 'mixer-7', componentTypeId: 'plant.asset' }, ['oven-c']],
     ['what lies upstream', { ...feed, start: 'mixer-1', direction: 'incoming' }, ['manifold-a', 'water-tank']],
-    ['neighbours both ways, without the start', { ...feed, start: 'mixer-7', direction: 'both', maxHops: 2 }, [...mixers(8, 9), 'oven-c']],
+    [
+      'neighbours both ways, without the start',
+      { ...feed, start: 'mixer-7', direction: 'both', maxHops: 2 },
+      [...mixers(8, 9), 'oven-c'],
+    ],
     ['from each value of a variable', { ...feed, start: '$mixers' }, ['oven-a', 'oven-c']],
   ])('%s', async (_name, question, expected) => {
     const query = { queryType: 'graph', statement: writeStatement(question, 'rows') };
-    const [frame] = await framesOf(withVariables(query, resolving({ mixers: ['mixer-1', "') OR ('' = '", 'mixer-9'] })));
-    expect(rowsOf(frame).map(({ entityId }) => entityId).sort()).toEqual(expected);
+    const [frame] = await framesOf(
+      withVariables(query, resolving({ mixers: ['mixer-1', "') OR ('' = '", 'mixer-9'] })),
+    );
+    expect(
+      rowsOf(frame)
+        .map(({ entityId }) => entityId)
+        .sort(),
+    ).toEqual(expected);
   });
 });
 
@@ -76,7 +90,12 @@ describe('PartiQL completion offers', () => {
       components: (search) => lookup('components', search),
     });
   test.each([
-    ['the fields of a node that is bound later', 'SELECT m.^ FROM EntityGraph MATCH (t)-[]->+(m)', 'SELECT m.entityName', 'relationshipName'],
+    [
+      'the fields of a node that is bound later',
+      'SELECT m.^ FROM EntityGraph MATCH (t)-[]->+(m)',
+      'SELECT m.entityName',
+      'relationshipName',
+    ],
     ['the fields of an edge', 'MATCH (a)-[r]->(b) WHERE r.rel^', 'r.relationshipName', 'r.entityName'],
     ['the fields of a component', 'MATCH (e), e.components AS c WHERE c.^', 'c.componentTypeId', 'c.propertyValue'],
     ['relationship names', 'MATCH (a)-[:isChildOf|^]', '|feed', 'SELECT'],
@@ -85,7 +104,12 @@ describe('PartiQL completion offers', () => {
     ['static properties to property(), with their quotes', 'SELECT property(m, ^', "(m, 'capacity'", "'RPM'"],
     ['component names as a third argument', "SELECT latest(m, 'RPM', 'Mi^", "'RPM', 'Mixer", 'Temperature'],
     ['an entity’s id for its name', "WHERE t.entityId IN ('x', 'Water t^", "'x', 'water-tank", 'mixer-1'],
-    ['keywords and variables after a comment with a quote', "-- it's\nSELECT ^ FROM EntityGraph MATCH (tank)", 'SELECT tank', 'entityName'],
+    [
+      'keywords and variables after a comment with a quote',
+      "-- it's\nSELECT ^ FROM EntityGraph MATCH (tank)",
+      'SELECT tank',
+      'entityName',
+    ],
   ])('%s', async (_name, marked, wanted, unwanted) => {
     const results = await completed(complete, marked);
     expect(results.filter((result) => result.endsWith(wanted))).toHaveLength(1);
@@ -103,7 +127,11 @@ describe('SQL completion offers', () => {
     ['a database’s tables', 'SELECT * FROM "CookiePlant"."^"', 'SELECT * FROM "CookiePlant"."Telemetry'],
     ['the named table’s columns', 'SELECT ass^ FROM CookiePlant.Telemetry', 'SELECT assetId'],
     ['the types of values', 'SELECT measure_value::^ FROM CookiePlant.Telemetry', 'SELECT measure_value::double'],
-    ['measures', "FROM CookiePlant.Telemetry WHERE measure_name = '^", "FROM CookiePlant.Telemetry WHERE measure_name = 'RPM"],
+    [
+      'measures',
+      "FROM CookiePlant.Telemetry WHERE measure_name = '^",
+      "FROM CookiePlant.Telemetry WHERE measure_name = 'RPM",
+    ],
     ['macros', 'WHERE $__t^', 'WHERE $__timeFilter'],
   ])('%s', async (_name, marked, wanted) => {
     expect(await completed((text, offset) => completeSql(text, offset, tables, []), marked)).toContain(wanted);
@@ -115,7 +143,12 @@ describe('a converted TwinMaker query', () => {
   const rowsOfConverted = async (saved) => rowsOf((await framesOf(convertTwinMakerQuery(saved)))[0]);
 
   test.each([
-    { queryType: 'EntityHistory', ...mixer, properties: ['RPM'], filter: [{ name: 'RPM', op: '>', value: { doubleValue: 1 } }, {}] },
+    {
+      queryType: 'EntityHistory',
+      ...mixer,
+      properties: ['RPM'],
+      filter: [{ name: 'RPM', op: '>', value: { doubleValue: 1 } }, {}],
+    },
     { queryType: 'ComponentHistory', entityId: 'mixer-1', componentTypeId: 'plant.oven', properties: ['Temperature'] },
   ])('gives the points of $queryType', async (saved) => {
     const before = (await framesOf(saved)).map(({ data }) => data.values[0]);
@@ -124,7 +157,10 @@ describe('a converted TwinMaker query', () => {
   });
 
   test('lists the same alarms', async () => {
-    const saved = { queryType: 'GetAlarms', filter: [{ name: 'alarm_status', op: '!=', value: { stringValue: 'ACTIVE' } }] };
+    const saved = {
+      queryType: 'GetAlarms',
+      filter: [{ name: 'alarm_status', op: '!=', value: { stringValue: 'ACTIVE' } }],
+    };
     const before = rowsOf((await framesOf(saved))[0]);
     expect(before.length).toBeGreaterThan(0);
     expect(await rowsOfConverted(saved)).toEqual(before);

@@ -3,7 +3,9 @@ import {
   createDataFrame,
   DataFrameType,
   FieldType,
+  formattedValueToString,
   getFieldDisplayName,
+  getValueFormat,
   outerJoinDataFrames,
   type DataFrame,
   type Field,
@@ -33,12 +35,30 @@ export function nameOf(frame: DataFrame): string {
 }
 
 /** Fields with the colours and formatting that a panel would give them. */
-export function forDisplay(frames: readonly DataFrame[], theme: GrafanaTheme2, timeZone: string, configure: (field: Field, frame: DataFrame) => Field['config']): DataFrame[] {
+export function forDisplay(
+  frames: readonly DataFrame[],
+  theme: GrafanaTheme2,
+  timeZone: string,
+  configure: (field: Field, frame: DataFrame) => Field['config'],
+): DataFrame[] {
   const data = frames.map((frame) => ({
     ...frame,
     fields: frame.fields.map((field) => ({ ...field, config: { ...configure(field, frame), ...field.config } })),
   }));
-  return applyFieldOverrides({ data, theme, timeZone, fieldConfig: { defaults: {}, overrides: [] }, replaceVariables: (text) => text });
+  return applyFieldOverrides({
+    data,
+    theme,
+    timeZone,
+    fieldConfig: { defaults: {}, overrides: [] },
+    replaceVariables: (text) => text,
+  });
+}
+
+function formattedNumber({ fields }: DataFrame): string {
+  const value: unknown = fields.at(-1)?.values[0];
+  return typeof value === 'number'
+    ? formattedValueToString(getValueFormat(fields.at(-1)?.config.unit)(value))
+    : 'No data';
 }
 
 /** Many series become one table joined by time, and many numbers one table with a row for each. */
@@ -47,7 +67,7 @@ export function tablesOf(frames: readonly DataFrame[]): readonly DataFrame[] {
   if (!frames.every(({ meta }) => meta?.type === DataFrameType.NumericMulti)) return frames;
   const fields = [
     { name: 'Series', type: FieldType.string, values: frames.map(nameOf) },
-    { name: 'Value', type: FieldType.number, values: frames.map(({ fields }): unknown => fields.at(-1)?.values[0]) },
+    { name: 'Value', type: FieldType.string, values: frames.map(formattedNumber) },
   ];
   return [createDataFrame({ fields })];
 }

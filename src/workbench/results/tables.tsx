@@ -1,19 +1,41 @@
-import { FieldType, type DataFrame } from '@grafana/data';
-import { RadioButtonGroup, Table, TableCellDisplayMode, useTheme2 } from '@grafana/ui';
+import { FieldType, type DataFrame, type Field } from '@grafana/data';
+import { RadioButtonGroup, Table, TableCellDisplayMode, useTheme2, type TableCellOptions } from '@grafana/ui';
 import React, { useMemo, useState, type ReactElement } from 'react';
+import { isJsonObject } from '../../../backend/contract/json';
 import { forDisplay, tablesOf } from './frames';
 import { Sized } from './sized';
 
-export function Tables({ frames, timeZone }: { readonly frames: readonly DataFrame[]; readonly timeZone: string }): ReactElement {
+/** A node, an edge or a path in short. The cell's inspect button shows all of it. */
+function inShort(value: unknown): string {
+  if (!isJsonObject(value)) return value === null ? '' : JSON.stringify(value);
+  const { entityName, relationshipName, path } = value;
+  if (typeof entityName === 'string') return `(${entityName})`;
+  if (typeof relationshipName === 'string') return `-[:${relationshipName}]-`;
+  return Array.isArray(path) ? path.map(inShort).join('') : JSON.stringify(value);
+}
+
+function cellOptionsOf({ type, config }: Field): TableCellOptions {
+  if (type === FieldType.other)
+    return { type: TableCellDisplayMode.Custom, cellComponent: ({ value }) => inShort(value) };
+  return { type: config.mappings ? TableCellDisplayMode.ColorText : TableCellDisplayMode.Auto };
+}
+
+export function Tables({
+  frames,
+  timeZone,
+}: {
+  readonly frames: readonly DataFrame[];
+  readonly timeZone: string;
+}): ReactElement {
   const theme = useTheme2();
   const [chosen, setChosen] = useState(0);
   const tables = useMemo(
     () =>
-      forDisplay(tablesOf(frames), theme, timeZone, ({ type, config }) => ({
+      forDisplay(tablesOf(frames), theme, timeZone, (field) => ({
         custom: {
-          minWidth: type === FieldType.time ? 190 : 150,
-          inspect: type === FieldType.other,
-          cellOptions: { type: config.mappings ? TableCellDisplayMode.ColorText : TableCellDisplayMode.Auto },
+          minWidth: field.type === FieldType.time ? 190 : 150,
+          inspect: field.type === FieldType.other,
+          cellOptions: cellOptionsOf(field),
         },
       })),
     [frames, theme, timeZone],
