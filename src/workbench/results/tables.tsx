@@ -1,5 +1,5 @@
 import { FieldType, type DataFrame, type Field } from '@grafana/data';
-import { RadioButtonGroup, Table, TableCellDisplayMode, useTheme2, type TableCellOptions } from '@grafana/ui';
+import { RadioButtonGroup, Table, TableCellDisplayMode, useTheme2, type TableFieldOptions } from '@grafana/ui';
 import React, { useMemo, useState, type ReactElement } from 'react';
 import { isJsonObject } from '../../../backend/contract/json';
 import { forDisplay, tablesOf } from './frames';
@@ -14,7 +14,7 @@ function inShort(value: unknown): string {
   return Array.isArray(path) ? path.map(inShort).join('') : JSON.stringify(value);
 }
 
-function cellOptionsOf({ type, config }: Field): TableCellOptions {
+function cellOptionsOf({ type, config }: Field): TableFieldOptions['cellOptions'] {
   if (type === FieldType.other)
     return { type: TableCellDisplayMode.Custom, cellComponent: ({ value }) => inShort(value) };
   return { type: config.mappings ? TableCellDisplayMode.ColorText : TableCellDisplayMode.Auto };
