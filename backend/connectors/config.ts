@@ -40,14 +40,14 @@ const bounds = (timeout: string, maxPages: number) => ({
   maxPages: count.default(maxPages),
 });
 
-const aws = z.object({
+const aws = {
   region: text.optional(),
   endpoint: address.optional(),
   profile: text.optional(),
   credentials: z.strictObject({ accessKeyId: text, secretAccessKey: text, sessionToken: text.optional() }).optional(),
   assumeRole: z.strictObject({ arn: text, externalId: text.optional(), endpoint: address.optional() }).optional(),
   maxAttempts: count.default(5),
-});
+};
 
 const functions = { ...bounds('15s', 1000), pageSize: count.default(200) };
 
@@ -59,13 +59,13 @@ const timestream = z.strictObject({
   kind: z.literal('timestream'),
   ...binding,
   ...layout,
-  ...aws.shape,
+  ...aws,
   ...bounds('50s', 10_000),
   schemaMaxAge: duration.prefault('1m'),
 });
 
 const lambda = z
-  .strictObject({ kind: z.literal('lambda'), ...binding, ...aws.shape, ...functions, function: text.optional() })
+  .strictObject({ kind: z.literal('lambda'), ...binding, ...aws, ...functions, function: text.optional() })
   .refine((config) => config.function !== undefined || config.componentTypes.length === 0, {
     path: ['function'],
     error: 'name the function to invoke, since this connector is bound by component type',
@@ -81,9 +81,9 @@ const http = z.strictObject({
 
 const connector = z.discriminatedUnion('kind', [local, timestream, lambda, http]);
 
-export type AwsConfig = z.output<typeof aws>;
 export type TimestreamConfig = z.output<typeof timestream>;
 export type LambdaConfig = z.output<typeof lambda>;
+export type AwsConfig = TimestreamConfig | LambdaConfig;
 export type HttpConfig = z.output<typeof http>;
 export type ConnectorConfig = z.output<typeof connector>;
 

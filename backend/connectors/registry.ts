@@ -13,6 +13,7 @@ import { lambdaTransport } from './functions/lambda-transport';
 import type { PropertyRead } from './history-reader';
 import { localTables } from './local/local-tables';
 import type { ConnectorMetrics } from './metrics';
+import { remembered } from './remembered';
 import { TableConnector } from './tables/table-connector';
 import { TimestreamTables } from './timestream/timestream-tables';
 
@@ -41,11 +42,8 @@ export class Registry {
   }
 
   readerOf(workspaceId: string, type: ComponentType): Connector {
-    let byWorkspace = this.readers.get(type);
-    if (!byWorkspace) this.readers.set(type, (byWorkspace = new Map<string, Connector>()));
-    let reader = byWorkspace.get(workspaceId);
-    if (!reader) byWorkspace.set(workspaceId, (reader = this.bound(workspaceId, type, DATA_READERS)[0] ?? this.local));
-    return reader;
+    const byWorkspace = remembered(this.readers, type, () => new Map());
+    return remembered(byWorkspace, workspaceId, () => this.bound(workspaceId, type, DATA_READERS)[0] ?? this.local);
   }
 
   /** A type's two readers may be bound to two connectors. */

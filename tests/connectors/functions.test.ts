@@ -210,6 +210,7 @@ describe('a reply', () => {
     [{}, 'its reply is faulty: propertyValues: '],
     [reply([{ value: { doubleValue: 1 } }]), 'propertyValues[0].values[0]: the point has no usable time'],
     [reply([{ time: 'yesterday', value: { doubleValue: 1 } }]), 'no usable time'],
+    [reply([{ timestamp: Date.parse(iso(1)), value: { doubleValue: 1 } }]), 'no usable time'],
     [reply([flow({ doubleValue: 'hot' })]), 'values[0].value: expected a value such as'],
     ['<html>', 'its reply is faulty: line 1:1: not valid JSON'],
     [{ errorType: 'KeyError', errorMessage: "'tag'" }, "KeyError: 'tag'"],

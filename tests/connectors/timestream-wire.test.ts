@@ -176,6 +176,22 @@ test('a write that meets an outage throws, rather than reject its records', asyn
   await expect(writing).rejects.toMatchObject({ kind: 'connectorFailure' });
 });
 
+const roleCredentials =
+  '<AccessKeyId>ROLEKEY</AccessKeyId><SecretAccessKey>s</SecretAccessKey><SessionToken>role-token</SessionToken><Expiration>2200-01-01T00:00:00Z</Expiration>';
+const assumedRole = new Answer(
+  200,
+  `<AssumeRoleResponse><AssumeRoleResult><Credentials>${roleCredentials}</Credentials></AssumeRoleResult></AssumeRoleResponse>`,
+);
+
+test('a request for credentials that is never answered does not stall the connector for good', async () => {
+  const answer = timestream(() => flows([1]));
+  aws.handle = (request) => (request.json ? answer(request) : aws.requests.length === 1 ? never() : assumedRole);
+  const assumeRole = { arn: 'arn:aws:iam::123456789012:role/reader', endpoint: aws.url };
+  const connectors = connect({ timeout: '400ms', concurrency: 1, assumeRole });
+  expect((await read(connectors)).failures).toMatchObject([{ kind: 'connectorTimeout' }]);
+  await eventually(async () => expect((await read(connectors)).points).toMatchObject([{ values: [15] }]));
+});
+
 describe("with AWS's usual environment", () => {
   let server, sts;
   const settings = () => ({
@@ -189,15 +205,7 @@ describe("with AWS's usual environment", () => {
   });
 
   beforeAll(async () => {
-    const credentials =
-      '<AccessKeyId>ROLEKEY</AccessKeyId><SecretAccessKey>s</SecretAccessKey><SessionToken>role-token</SessionToken><Expiration>2200-01-01T00:00:00Z</Expiration>';
-    sts = await standIn(
-      () =>
-        new Answer(
-          200,
-          `<AssumeRoleResponse><AssumeRoleResult><Credentials>${credentials}</Credentials></AssumeRoleResult></AssumeRoleResponse>`,
-        ),
-    );
+    sts = await standIn(() => assumedRole);
     const file = path.join(scratchFolder(), 'credentials');
     writeFileSync(file, '[plant]\naws_access_key_id=PROFILEKEY\naws_secret_access_key=s\n');
     const env = {

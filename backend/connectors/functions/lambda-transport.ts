@@ -1,6 +1,7 @@
 import type { Lambda } from '@aws-sdk/client-lambda';
 import type { Limits } from '../../contract/limits';
 import type { LambdaConfig } from '../config';
+import { remembered } from '../remembered';
 import { awsFailure, awsSecrets, awsSettings } from '../remote/aws';
 import { reportedFailure } from './replies';
 import type { Transport } from './transport';
@@ -16,8 +17,7 @@ export function lambdaTransport(config: LambdaConfig, limits: Limits): Transport
   /** Lambda invokes a function only in its own region, which a full ARN names. */
   function clientFor(functionName: string): Promise<Lambda> {
     const region = /^arn:[\w-]+:lambda:([a-z0-9-]+):/.exec(functionName)?.[1] ?? config.region;
-    if (!clients.has(region)) clients.set(region, connect(region));
-    return clients.get(region)!;
+    return remembered(clients, region, () => connect(region));
   }
 
   return {

@@ -11,7 +11,8 @@ import { textOf } from '../declared-type';
 
 // Real connectors send numbers and booleans as strings, null for what is absent, and times in several forms.
 
-const MOST_SECONDS = 8.64e12;
+/** The year 10,000. Epoch milliseconds, sent by mistake, lie past it. */
+const MOST_SECONDS = 253_402_300_800;
 
 /** How Python and JavaScript print a value that is not there. */
 const NO_VALUE = /^(?:none|null|nan|[+-]?inf(?:inity)?|)$/i;

@@ -1,4 +1,4 @@
-import { noPoints, type Points, type Resolution } from '../../contract/points';
+import type { Resolution } from '../../contract/points';
 import { didYouMean } from '../../contract/suggest';
 import type { TimeRange } from '../../contract/time';
 import type { TableName } from '../../store/record';
@@ -8,6 +8,7 @@ import { inBatches } from '../batches';
 import { alike, asDeclared, declaredKind } from '../declared-type';
 import { NEWEST, type HistoryReader, type PropertyRead, type Reading } from '../history-reader';
 import { refine } from '../refine';
+import { remembered } from '../remembered';
 import { kindOfType, measureOf, ofOneKind, tableOf, type TableLayout } from '../tables/layout';
 import { anchorsOf, dimensionsOf, matches, seriesKey, type SeriesKey } from '../tables/series-key';
 import { describeDimensions, describeSearch } from '../tables/whereabouts';
@@ -24,6 +25,16 @@ interface Plan extends SeriesRead {
   readonly read: PropertyRead;
   /** The stored type is unlike the declared one, so the values are converted before any filter or aggregate. */
   readonly converts: boolean;
+}
+
+/** The series, of any measure, that carry the rarest of a key's required values. */
+function narrowest(table: Table, key: SeriesKey): { dimension: string; series: Series[] } {
+  const options = key.required.map((names) => {
+    const lists = anchorsOf(key, names).map(({ name, value }) => table.seriesWith(name, value));
+    return { dimension: names[0]!, lists, count: lists.reduce((sum, list) => sum + list.length, 0) };
+  });
+  const { dimension, lists } = options.reduce((best, option) => (option.count < best.count ? option : best));
+  return { dimension, series: [...new Set(lists.flat())] };
 }
 
 /** Reads history from Twinscope's own store. */
@@ -81,8 +92,8 @@ export class LocalReader implements HistoryReader {
     signal: AbortSignal,
   ): Promise<Reading[]> {
     const unfiltered = plans.map(({ series }) => ({ series }));
-    const results: Points[] = await this.telemetry.read(unfiltered, range, { kind: 'raw' }, signal);
-    return plans.map(({ read }, at) => refine(results[at] ?? noPoints, read, resolution));
+    const results = await this.telemetry.read(unfiltered, range, { kind: 'raw' }, signal);
+    return plans.map(({ read }, at) => refine(results[at]!, read, resolution));
   }
 
   private plan(reads: readonly PropertyRead[]): Plan[] {
@@ -106,20 +117,15 @@ export class LocalReader implements HistoryReader {
       found = { entity, table, revision: table.revision, byProperty: new Map() };
       this.found.set(component, found);
     }
-    let series = found.byProperty.get(property.propertyName);
-    if (!series) {
+    return remembered(found.byProperty, property.propertyName, () => {
       const key = seriesKey(read, dimensionsOf(table, measureOf(this.layout, read)), this.layout.dimensions);
-      const own = key ? this.candidates(read, table, key).filter(({ dimensions }) => matches(key, dimensions)) : [];
-      series = ofOneKind(own, read);
-      found.byProperty.set(property.propertyName, series);
-    }
-    return series;
-  }
-
-  /** The series of the property's measure that carry the component's id. */
-  private candidates(read: PropertyRead, table: Table, key: SeriesKey): Series[] {
-    const identified = anchorsOf(key).flatMap(({ name, value }) => table.seriesWith(name, value));
-    return [...new Set(identified)].filter(this.holds(read));
+      if (!key) return [];
+      const own = narrowest(table, key).series.filter(this.holds(read));
+      return ofOneKind(
+        own.filter(({ dimensions }) => matches(key, dimensions)),
+        read,
+      );
+    });
   }
 
   private holds(read: PropertyRead): (series: Series) => boolean {
@@ -139,13 +145,11 @@ export class LocalReader implements HistoryReader {
   }
 
   private describeNearest(read: PropertyRead, table: Table, key: SeriesKey): string {
-    const [near] = this.candidates(read, table, key);
+    const { dimension, series } = narrowest(table, key);
+    if (series.length === 0) return `no series has that ${dimension}`;
+    const near = series.find(this.holds(read));
     if (near) return `the nearest series has ${describeDimensions(near.dimensions)}`;
-
-    const { name, value } = anchorsOf(key)[0]!;
-    const others = table.seriesWith(name, value).map(({ attribute, measureName }) => attribute ?? measureName);
-    if (others.length > 0)
-      return `that ${name} has other measures only${didYouMean(measureOf(this.layout, read), others)}`;
-    return `no series has that ${name}`;
+    const others = series.map(({ attribute, measureName }) => attribute ?? measureName);
+    return `that ${dimension} has other measures only${didYouMean(measureOf(this.layout, read), others)}`;
   }
 }

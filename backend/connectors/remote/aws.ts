@@ -6,7 +6,7 @@ import { collectReply } from './remote';
 
 export type AwsSettings = Pick<
   LambdaClientConfig,
-  'region' | 'profile' | 'credentials' | 'maxAttempts' | 'streamCollector'
+  'region' | 'profile' | 'credentials' | 'maxAttempts' | 'requestHandler' | 'streamCollector'
 > & { readonly endpoint?: string };
 
 export function awsSecrets({ credentials, assumeRole }: AwsConfig): (string | undefined)[] {
@@ -16,6 +16,8 @@ export function awsSecrets({ credentials, assumeRole }: AwsConfig): (string | un
 /** The settings of any AWS client. What the configuration leaves out, the SDK finds in its usual places. */
 export async function awsSettings(config: AwsConfig, limits: Limits): Promise<AwsSettings> {
   const { region, profile, endpoint, maxAttempts, assumeRole } = config;
+  // All calls share the SDK's own requests for credentials and endpoints, which no caller's signal can end.
+  const requestHandler = { requestTimeout: config.timeout, throwOnRequestTimeout: true };
   // The SDK writes on the object that it is given.
   let credentials: AwsSettings['credentials'] = config.credentials && { ...config.credentials };
   if (assumeRole) {
@@ -23,11 +25,11 @@ export async function awsSettings(config: AwsConfig, limits: Limits): Promise<Aw
     credentials = fromTemporaryCredentials({
       masterCredentials: credentials ?? fromNodeProviderChain({ profile }),
       params: { RoleArn: assumeRole.arn, RoleSessionName: 'twinscope', ExternalId: assumeRole.externalId },
-      clientConfig: { region, profile, endpoint: assumeRole.endpoint },
+      clientConfig: { region, profile, endpoint: assumeRole.endpoint, requestHandler },
     });
   }
   const streamCollector = (body: AsyncIterable<Uint8Array>): Promise<Uint8Array> => collectReply(body, limits);
-  return { region, profile, endpoint, maxAttempts, credentials, streamCollector };
+  return { region, profile, endpoint, maxAttempts, credentials, requestHandler, streamCollector };
 }
 
 export function nameOf(error: unknown): string {

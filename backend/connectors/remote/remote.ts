@@ -75,7 +75,7 @@ export class Remote {
     try {
       const running = this.slots(() => {
         either.throwIfAborted();
-        return work(either);
+        return unlessAborted(work(either), either);
       });
       return await unlessAborted(running, either);
     } catch (error) {

@@ -1,5 +1,6 @@
 import type { Column, Measure } from '../../store/telemetry';
 import type { Property } from '../../twin/model';
+import { remembered } from '../remembered';
 import type { Owner } from '../history-reader';
 
 /** What is known of a table's shape. */
@@ -15,7 +16,7 @@ export type DimensionMapping = ReadonlyMap<string, string | { readonly value: st
 export interface SeriesKey {
   /** A series that has one of these dimensions must have this value. With no value, it must not have the dimension. */
   readonly expected: ReadonlyMap<string, string | undefined>;
-  /** A series must have at least one dimension of each list. The first list is the one to search by. */
+  /** A series must have at least one dimension of each list. The first list is likely the most selective. */
   readonly required: readonly (readonly string[])[];
 }
 
@@ -24,11 +25,20 @@ interface Identifier {
   readonly value: string;
 }
 
+/** A table may have thousands of measures, and a query thousands of components. */
+const knownDimensions = new WeakMap<readonly Measure[], Map<string, readonly string[]>>();
+
 /** The dimensions that occur with a measure, or with a multi-measure attribute, of this name. */
-export function dimensionsOf({ columns, measures }: TableSchema, name: string): string[] {
-  const isAttribute = columns.some((column) => column.role === 'MULTI' && column.name === name);
-  const holders = measures.filter((measure) => (measure.type === 'MULTI' ? isAttribute : measure.name === name));
-  return [...new Set(holders.flatMap((measure) => measure.dimensions))];
+export function dimensionsOf({ columns, measures }: TableSchema, name: string): readonly string[] {
+  return remembered(
+    remembered(knownDimensions, measures, () => new Map()),
+    name,
+    () => {
+      const isAttribute = columns.some((column) => column.role === 'MULTI' && column.name === name);
+      const holders = measures.filter((measure) => (measure.type === 'MULTI' ? isAttribute : measure.name === name));
+      return [...new Set(holders.flatMap((measure) => measure.dimensions))];
+    },
+  );
 }
 
 function dimensionValue(property: Property | undefined): string | undefined {
@@ -123,7 +133,7 @@ export function matches({ expected, required }: SeriesKey, dimensions: ReadonlyM
   return required.every((names) => names.some((name) => dimensions.has(name)));
 }
 
-/** The dimensions, each with its value, of which every matching series has at least one. */
-export function anchorsOf({ expected, required }: SeriesKey): Identifier[] {
-  return required[0]!.map((name) => ({ name, value: expected.get(name)! }));
+/** The dimensions of one required list, each with its value. Every matching series has at least one of them. */
+export function anchorsOf({ expected, required }: SeriesKey, names = required[0]!): Identifier[] {
+  return names.map((name) => ({ name, value: expected.get(name)! }));
 }
