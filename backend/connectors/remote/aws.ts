@@ -15,6 +15,8 @@ export function awsSecrets({ credentials, assumeRole }: AwsConfig): (string | un
 
 /** The settings of any AWS client. What the configuration leaves out, the SDK finds in its usual places. */
 export async function awsSettings(config: AwsConfig, limits: Limits): Promise<AwsSettings> {
+  // The SDK's notice about the Node versions of its future releases would break into the JSON log.
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   const { region, profile, endpoint, maxAttempts, assumeRole } = config;
   // All calls share the SDK's own requests for credentials and endpoints, which no caller's signal can end.
   const requestHandler = { requestTimeout: config.timeout, throwOnRequestTimeout: true };
