@@ -10,6 +10,7 @@ const project = (displayName, pattern, ignored = []) => ({
   modulePathIgnorePatterns: ['<rootDir>/tests/bench/'],
   extensionsToTreatAsEsm: ['.ts', '.tsx'],
   transform: { '\\.tsx?$': '<rootDir>/tests/support/transform.js' },
+  testEnvironment: '<rootDir>/tests/support/environment.js',
   setupFiles: ['<rootDir>/tests/support/setup.ts'],
 });
 

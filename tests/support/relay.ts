@@ -25,6 +25,7 @@ export const grafanaEnvironment = {
  */
 export async function startRelay(settings, { executable = launcher, env = grafanaEnvironment } = {}) {
   const child = spawn(executable, [], { env, cwd: '/', stdio: ['ignore', 'pipe', 'pipe'] });
+  globalThis.startedProcesses?.add(child);
   const output = { stdout: '', stderr: '' };
   child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));
   const exited = once(child, 'close').then(([code, signal]) => ({ code, signal, ...output }));

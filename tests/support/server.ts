@@ -7,6 +7,7 @@ import { cliFile, scratchFolder } from './paths';
 
 function launch(command, { env = {}, cwd = undefined } = {}) {
   const child = spawn(command[0], command.slice(1), { env: { ...process.env, ...env }, cwd });
+  globalThis.startedProcesses?.add(child);
   const output = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));
