@@ -1,0 +1,162 @@
+// Usage: npx tsx tests/bench/store.ts [POINTS_PER_SERIES] [PART...]. The parts are peers, history and shapes.
+import { mkdirSync, rmSync } from 'node:fs';
+import path from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { scratchFolder } from '../support/paths';
+import { folderBytes, median, peakMemory, printTable, readTime, writeRate } from './store/measure';
+import { startInflux, startVictoria } from './store/peers';
+import { groupOf, SERIES } from './store/readings';
+import { loadSteps, startTwinscope } from './store/twinscope';
+
+const [size = '20000', ...chosen] = process.argv.slice(2);
+const STEPS = Number(size);
+if (!(STEPS >= 4000 && STEPS % 1000 === 0)) throw new Error('give a multiple of 1000, from 4000 up');
+
+const HOUR_STEPS = 3600;
+/** Lets compactions end before reads are timed. */
+const SETTLE_MS = 15_000;
+const NO_CACHE = { storeCacheBytes: 1 };
+const WAVE = '20 + series % 50 + 5 * sin(step / 500 + series) + hash(series, step) % 100 / 100';
+
+const all = Array.from({ length: SERIES }, (_, series) => series);
+const singles = all.filter((series) => series % 37 === 0).map((series) => [series]);
+const groups = [1, 6].map((group) => all.filter((series) => groupOf(series) === group));
+const lastHour = (toStep) => ({ fromStep: toStep - HOUR_STEPS, toStep });
+const hourReads = (toStep) => singles.map((series) => ({ kind: 'raw', series, ...lastHour(toStep) }));
+const bucketed = (series, count) => ({
+  kind: 'buckets',
+  series,
+  fromStep: 0,
+  toStep: STEPS,
+  bucketSteps: STEPS / count,
+});
+
+const reads = [
+  ['One series raw for an hour', hourReads(STEPS), 10],
+  ['One series into 1,000 buckets', singles.map((series) => bucketed(series, 1000)), 10],
+  ['100 series into 200 buckets', groups.map((series) => bucketed(series, 200)), 8],
+  ['Latest value of 1,000 series', [{ kind: 'latest', series: all, ...lastHour(STEPS) }], 60],
+];
+
+const scratch = scratchFolder();
+let foldersMade = 0;
+
+function newFolder() {
+  const folder = path.join(scratch, String(foldersMade++));
+  mkdirSync(folder);
+  return folder;
+}
+
+/** One server runs at a time. */
+async function using(starting, work) {
+  const system = await starting;
+  try {
+    return await work(system);
+  } finally {
+    await system.stop();
+  }
+}
+
+async function timeReads(system) {
+  const times = [];
+  for (const [, queries, rounds] of reads) times.push(await readTime(system, queries, rounds));
+  return times;
+}
+
+async function measure(system) {
+  await system.setUp?.();
+  const rate = await writeRate(system, 0, STEPS);
+  await system.settle?.();
+  await setTimeout(SETTLE_MS);
+  const bytes = folderBytes(system.data) / (SERIES * STEPS);
+  return { rate, bytes, times: await timeReads(system), memory: peakMemory(system.pid) };
+}
+
+/** The two take turns, so that neither gains from the order. */
+async function timeSelections(system) {
+  const query = { kind: 'buckets', series: all, ...lastHour(STEPS), fromStep: STEPS - 1000, bucketSteps: 10 };
+  const [byType, byGraph] = [[], []];
+  for (let round = 0; round < 5; round++) {
+    byType.push(await readTime(system, [query], 5));
+    byGraph.push(await readTime(system, [{ ...query, byGraph: true }], 5));
+  }
+  return [median(byType), median(byGraph), median(byGraph) / median(byType)];
+}
+
+async function peers() {
+  const data = newFolder();
+  const ours = await using(startTwinscope(data), async (system) => ({
+    ...(await measure(system)),
+    selections: await timeSelections(system),
+  }));
+  const uncached = await using(startTwinscope(data, NO_CACHE), timeReads);
+  const influx = await using(startInflux(newFolder()), measure);
+  const victoria = await using(startVictoria(newFolder()), measure);
+
+  const of = (figure) => [ours, influx, victoria].map((results) => results[figure]);
+  printTable(
+    [`${SERIES} series of ${STEPS} points`, 'Twinscope', 'InfluxDB', 'VictoriaMetrics'],
+    [
+      ['Records written a second', ...of('rate')],
+      ['Bytes a point on disk', ...of('bytes')],
+      ['Peak memory, MB', ...of('memory')],
+    ],
+  );
+  const columns = [ours.times, uncached, influx.times, victoria.times];
+  const geometricMean = (times) => times.reduce((product, time) => product * time) ** (1 / times.length);
+  printTable(
+    ['Read, ms', 'Twinscope', 'Twinscope, cache off', 'InfluxDB', 'VictoriaMetrics'],
+    [
+      ...reads.map(([name], at) => [name, ...columns.map((times) => times[at])]),
+      ['Geometric mean', ...columns.map(geometricMean)],
+    ],
+  );
+  printTable(
+    ['History, ms', 'By component type', 'By PartiQL', 'Ratio'],
+    [['1,000 entities into 100 buckets', ...ours.selections]],
+  );
+}
+
+/** The same writes and the same last hour, after one and after ten times the history. */
+async function history() {
+  const rows = [];
+  for (const times of [1, 10]) {
+    const data = newFolder();
+    await using(startTwinscope(data), (system) => system.setUp());
+    await loadSteps(data, -times * STEPS, 0, { value: WAVE });
+    const written = Math.max(HOUR_STEPS, STEPS / 4);
+    const readHour = (system) => readTime(system, hourReads(written), 10);
+    const [rate, cached, memory] = await using(startTwinscope(data), async (system) => {
+      const rate = await writeRate(system, 0, written);
+      await setTimeout(SETTLE_MS);
+      return [rate, await readHour(system), peakMemory(system.pid)];
+    });
+    rows.push([times * STEPS * SERIES, rate, cached, await using(startTwinscope(data, NO_CACHE), readHour), memory]);
+    rmSync(data, { recursive: true });
+  }
+  printTable(
+    ['Points before', 'Records written a second', 'Last hour, ms', 'Last hour, cache off, ms', 'Peak memory, MB'],
+    rows,
+  );
+}
+
+async function shapes() {
+  const jitterMs = 'hash(step, series, 1) % 200';
+  const rows = [];
+  for (const [name, shape] of [
+    ['Times off the beat by up to 200 ms', { jitterMs, value: WAVE }],
+    ['Random values from 0.00 to 1,000.00', { value: 'hash(series, step) % 100001 / 100' }],
+    ['Both', { jitterMs, value: 'hash(series, step) % 100001 / 100' }],
+  ]) {
+    const data = newFolder();
+    await loadSteps(data, 0, STEPS, shape);
+    rows.push([name, folderBytes(data) / (SERIES * STEPS)]);
+  }
+  printTable(['Harder data', 'Bytes a point on disk'], rows);
+}
+
+try {
+  for (const part of [peers, history, shapes]) if (chosen.length === 0 || chosen.includes(part.name)) await part();
+} finally {
+  rmSync(scratch, { recursive: true, force: true });
+}
