@@ -28,7 +28,9 @@ export const componentTypeId = name(/^[\w.:-]+$/, 256, 'letters, digits, "_", "-
 export const memberName = name(/^[\w-]+$/, 256, 'letters, digits, "_" and "-"');
 export const componentPath = name(/^[\w/-]+$/, 2048, 'component names joined by "/"');
 export const entityName = name(/^\P{Cc}+$/u, 256, 'one or more characters, none of them a control character');
-export const description = z.string().max(2048);
+
+/** Scripts that turn a table into a model write null for an empty cell. */
+export const description = z.preprocess((input) => input ?? '', z.string().max(2048));
 
 /** An object keyed by users' names. Look into one with `member`, since `constructor` is a name like any other. */
 export type Named<Value> = Readonly<Record<string, Value>>;
@@ -66,7 +68,7 @@ export function fields<Shape extends z.ZodRawShape>(
   });
 }
 
-export const MOST_TAGS = 50;
+const MOST_TAGS = 50;
 
 export const tags = named(z.string().min(1).max(128), z.string().max(256)).refine(
   (all) => Object.keys(all).length <= MOST_TAGS,
@@ -143,7 +145,7 @@ const definition = fields(definitionShape, ['isFinal', 'isInherited']);
 export const groupShape = { groupType: z.literal('TABULAR').optional(), propertyNames: z.array(memberName).optional() };
 
 export const propertyShape = { definition: definition.optional(), value: dataValue.optional() };
-export const propertyGroup = fields(groupShape, ['isInherited', 'updateType']);
+const propertyGroup = fields(groupShape, ['isInherited', 'updateType']);
 export const properties = named(memberName, fields(propertyShape, ['updateType', 'areAllPropertyValuesReturned']));
 
 const compositeShape = {
@@ -177,7 +179,7 @@ const resourceOutput = [
   '$metadata',
 ];
 
-export const parentEntityId = z.preprocess(
+const parentEntityId = z.preprocess(
   (input) => (input === ROOT || input === '' || input === null ? undefined : input),
   entityId.optional(),
 );

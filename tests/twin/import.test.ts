@@ -145,6 +145,11 @@ test('every fault is listed once, by file and path, and nothing is written', asy
   expect((await reopened()).workspaces.has(W)).toBe(false);
 });
 
+test('null stands for no parent and no description', async () => {
+  await load(entity('e1', { parentEntityId: null, description: null }));
+  expect(workspace().entity('e1')).toMatchObject({ parentEntityId: '$ROOT', description: '' });
+});
+
 test('one file may not define an entity at two levels', async () => {
   expect(await faultsOf({ componentTypes, entities, entityComponents })).toEqual([expect.stringContaining('this file also defines "p1"')]);
 });
