@@ -1,8 +1,8 @@
 import { constants } from 'node:buffer';
-import { createWriteStream } from 'node:fs';
-import { readdir, readFile, rename, rm, stat } from 'node:fs/promises';
+import { readdir, readFile, stat } from 'node:fs/promises';
 import path from 'node:path';
-import { pipeline } from 'node:stream/promises';
+import { promisify } from 'node:util';
+import { gunzip } from 'node:zlib';
 import { visit } from 'jsonc-parser';
 import { z } from 'zod';
 import { messageOf, positionAt, TwinscopeError } from '../contract/error';
@@ -11,6 +11,7 @@ import { validate } from '../contract/schema';
 import { decodeText } from '../contract/text-encoding';
 import type { ImportSummary, ModelFile } from '../twin/twin';
 import type { Client } from './client';
+import { download } from './download';
 
 /** The manifest of a project made by the TwinMaker Development Tools. */
 const MANIFEST = 'tmdt.json';
@@ -55,7 +56,9 @@ function refuseRepeatedKeys(text: string): void {
 async function readJson(file: string, encoding: string | undefined): Promise<Json> {
   try {
     if ((await stat(file)).size > constants.MAX_STRING_LENGTH) throw new Error('too large; split it into several');
-    const { text, notice } = decodeText(await readFile(file), encoding);
+    const bytes = await readFile(file);
+    const unzip = (): Promise<Buffer> => promisify(gunzip)(bytes, { maxOutputLength: constants.MAX_STRING_LENGTH });
+    const { text, notice } = decodeText(/\.gz$/i.test(file) ? await unzip() : bytes, encoding);
     if (notice) note(file, notice);
     if (text.trim() === '') throw new Error('the file is empty');
     const content = parseJson(text);
@@ -85,7 +88,7 @@ async function modelPaths(source: string, encoding: string | undefined): Promise
   const names = await readdir(source, { recursive: true });
   if (names.includes(MANIFEST)) return filesOfManifest(path.join(source, MANIFEST), encoding);
   return names
-    .filter((name) => /\.json$/i.test(name) && !name.split(path.sep).some((step) => step.startsWith('.')))
+    .filter((name) => /\.json(?:\.gz)?$/i.test(name) && !name.split(path.sep).some((step) => step.startsWith('.')))
     .sort()
     .map((name) => path.join(source, name));
 }
@@ -123,17 +126,8 @@ export async function importModel(client: Client, source: string, options: Model
   );
 }
 
-/** Writes a workspace as a bulk file, to standard output if no file is named. A failure leaves an older file whole. */
+/** Writes a workspace as a bulk file, to standard output if no file is named. */
 export async function exportModel(client: Client, workspaceId: string, output?: string): Promise<void> {
-  const reply = await client.send('GET', `/api/export/model?${new URLSearchParams({ workspaceId })}`);
-  if (output === undefined) return pipeline(reply, process.stdout, { end: false });
-  const partial = `${output}.${process.pid}.partial`;
-  try {
-    await pipeline(reply, createWriteStream(partial));
-    await rename(partial, output);
-  } catch (error) {
-    await rm(partial, { force: true });
-    throw new TwinscopeError('unavailable', `cannot write ${output}: ${messageOf(error).replace(partial, output)}`);
-  }
-  process.stdout.write(`Exported workspace ${workspaceId} to ${output}\n`);
+  await download(await client.send('GET', `/api/export/model?${new URLSearchParams({ workspaceId })}`), output);
+  if (output !== undefined) process.stdout.write(`Exported workspace ${workspaceId} to ${output}\n`);
 }

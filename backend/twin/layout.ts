@@ -42,7 +42,7 @@ function createLayout(
   ownGroups: Named<GroupSpec> | undefined,
   report: Report,
 ): Layout {
-  const definitions = inherited(type.propertyDefinitions);
+  const definitions = new Map(type.propertyDefinitions);
   const additions = new Map<string, DefinitionSpec | undefined>();
   for (const [name, own] of ownDefinitions) {
     const base = definitions.get(name);

@@ -1,4 +1,4 @@
-import { type Limits } from '../contract/limits';
+import { limitError, type Limits } from '../contract/limits';
 import { didYouMean } from '../contract/suggest';
 import { needsAwsService } from './built-in-types';
 import { within, type Faults, type Report } from './faults';
@@ -74,8 +74,8 @@ export class TypeSet {
       isSound = false;
       (put?.report ?? this.faults.in(`the existing type "${id}"`))(...fault);
     };
-    const tooDeep = (): void => report('the types nest too deeply');
-    if (this.trail.length > 100 + 1) return void tooDeep();
+    const tooDeep = (): void => report(limitError(this.limits, 'typeDepth', 'the types nest too deeply').message);
+    if (this.trail.length > this.limits.typeDepth + 1) return void tooDeep();
 
     const { extendsFrom = [], compositeComponentTypes = {} } = record.spec;
     const parents = extendsFrom.flatMap((parent, at) => this.find(parent, within(report, 'extendsFrom', at)) ?? []);
@@ -90,9 +90,9 @@ export class TypeSet {
     if (!put && used.every((type) => type === current.get(type.componentTypeId))) return before;
 
     const type = inherit(record, parents, new Map(composites), report);
-    if (type.depth > 100) tooDeep();
-    if (type.compositeCount > 1000) {
-      report('the type has too many composite components');
+    if (type.depth > this.limits.typeDepth) tooDeep();
+    if (type.compositeCount > this.limits.compositeComponents) {
+      report(limitError(this.limits, 'compositeComponents', 'the type has too many composite components').message);
     }
     return isSound ? type : undefined;
   }

@@ -39,7 +39,7 @@ test('the demo has its plant and a day of history, goes on by MQTT, and keeps ed
   await server.stop();
 });
 
-test('a start on a folder that was left for hours fills the gap, as if the plant had run on', async () => {
+test('a start on a folder that was left for hours fills the gap, also while another broker has the usual port', async () => {
   const data = scratchFolder();
   const store = await openStore(data, testRuntime());
   const left = Date.now() - 3 * HOUR;
@@ -48,23 +48,18 @@ test('a start on a folder that was left for hours fills the gap, as if the plant
   expect(await newestTime(store.telemetry)).toBeGreaterThan(left - 30_001);
   await store.close();
 
-  const server = await startServer({ args, data });
+  const other = createServer().listen(1883, '127.0.0.1');
+  // If this fails, something else has the port, which is the case under test all the same.
+  await once(other, 'listening').catch(() => undefined);
+  const server = await startServer({ args: ['--demo'], data });
+  other.close();
   const { times, values } = await ovenHistory(server);
   await server.stop();
+  expect(new URL(server.mqttUrl).port).not.toBe('1883');
   expect(times[0]).toBeGreaterThan(left - HOUR);
   expect(times.at(-1)).toBeGreaterThan(left + 2.9 * HOUR);
   expect(longestGap(times)).toBe(30_000);
   expect(Math.max(...values.slice(1).map((value, at) => Math.abs(value - values[at])))).toBeLessThan(8);
-});
-
-test('the demo takes another MQTT port when the usual one is taken', async () => {
-  const other = createServer().listen(1883, '127.0.0.1');
-  // If this fails, something else has the port, which is the case under test all the same.
-  await once(other, 'listening').catch(() => undefined);
-  const server = await startServer({ args: ['--demo'] });
-  await server.stop();
-  other.close();
-  expect(Number(new URL(server.mqttUrl).port)).not.toBe(1883);
 });
 
 test('with only a read token the demo cannot publish, and says so', async () => {

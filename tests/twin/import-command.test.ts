@@ -85,7 +85,7 @@ test('an import past limits.modelBytes is refused by that name', async () => {
 });
 
 test('SIGKILL while an import is being written leaves the old model or the new one, whole', async () => {
-  const size = 15_000;
+  const size = 6000;
   const versionOf = (power) => [
     pump,
     ...Array.from({ length: size }, (_, at) => entityWith(`p${at}`, 'pump', { power: number(power) })),

@@ -5,7 +5,7 @@ import { nanosOf } from '../../contract/time';
 import { VERSION } from '../../contract/version';
 import type { Component } from '../../twin/model';
 import type { Sources } from '../context';
-import { isEmpty, select, selectionFields, standardLabels, type Selected } from '../selection';
+import { componentFilter, select, selectionFields, standardLabels, type Selected } from '../selection';
 import { componentTypeItem, entityItem, propertyItems } from './items';
 import { bestMatches } from './search';
 import { vocabularyOf } from './vocabulary';
@@ -43,13 +43,17 @@ async function distinctComponents(
   context: Context,
   keyOf: (component: Component) => unknown,
 ): Promise<Component[]> {
-  const isAll = isEmpty(request) && !request.componentName;
-  const owners = isAll
-    ? context.twin.workspace(request.workspaceId).entities.values()
-    : (await selected(request, context)).targets;
+  const workspace = context.twin.workspace(request.workspaceId);
+  for (const id of request.componentTypeId ?? []) workspace.componentType(id);
+  // Filtering the whole workspace in place costs far less than selecting most of it.
+  const isListed = request.statement ?? request.entityId;
+  const owners = isListed ? (await selected(request, context)).targets : workspace.entities.values();
+  const isWanted = componentFilter(request);
   const distinct = new Map<unknown, Component>();
   for (const { components } of owners) {
-    for (const component of components) if (!distinct.has(keyOf(component))) distinct.set(keyOf(component), component);
+    for (const component of components) {
+      if (!distinct.has(keyOf(component)) && isWanted(component)) distinct.set(keyOf(component), component);
+    }
   }
   return [...distinct.values()];
 }
@@ -71,14 +75,24 @@ const handlers: Handlers = {
     const candidates =
       entityId?.flatMap((id) => workspace.entities.get(id) ?? []) ??
       (parentEntityId ? workspace.childrenOf(parentEntityId) : workspace.entities.values());
-    const matches = bestMatches(candidates, request, (it) => it.entityId, (it) => it.entityName);
+    const matches = bestMatches(
+      candidates,
+      request,
+      (it) => it.entityId,
+      (it) => it.entityName,
+    );
     return mapMatches(matches, (entity) => entityItem(workspace, entity));
   },
 
   'component-types'(request, { twin }) {
     const workspace = twin.workspace(request.workspaceId);
     const types = workspace.componentTypes.values();
-    const matches = bestMatches(types, request, (it) => it.componentTypeId, (it) => it.componentTypeName || it.componentTypeId);
+    const matches = bestMatches(
+      types,
+      request,
+      (it) => it.componentTypeId,
+      (it) => it.componentTypeName || it.componentTypeId,
+    );
     return mapMatches(matches, (type) => componentTypeItem(workspace, type));
   },
 
@@ -95,7 +109,12 @@ const handlers: Handlers = {
       components.map((it) => it.definitions),
       ({ isTimeSeries }) => timeSeries === undefined || timeSeries === isTimeSeries,
     );
-    return bestMatches(items, request, (it) => it.propertyName, (it) => it.displayName || it.propertyName);
+    return bestMatches(
+      items,
+      request,
+      (it) => it.propertyName,
+      (it) => it.displayName || it.propertyName,
+    );
   },
 
   async selection(request, context) {
