@@ -11,20 +11,33 @@ type Range = Pick<QueryContext, 'from' | 'to' | 'intervalMs'>;
 const longestFirst = macros.toSorted((a, b) => b.length - a.length);
 const MACRO = new RegExp(longestFirst.map((macro) => `\\${macro}`).join('|'), 'g');
 
+const ENCLOSED = /'[^']*'?|"[^"]*"?|--[^\n\r]*|\/\*[^]*?(?:\*\/|$)/g;
+
 export interface Expansion {
   readonly text: string;
   /** The same error, placed in the statement as its author wrote it. */
   relocate(error: unknown): unknown;
 }
 
+/** For ascending offsets, the first character of the quotes or the comment that each lies in, if any. */
+function enclosures(statement: string): (offset: number) => string | undefined {
+  const stretches = [...statement.matchAll(ENCLOSED)];
+  let next = 0;
+  return (offset) => {
+    while ((stretches[next]?.index ?? Infinity) < offset) next++;
+    const last = stretches[next - 1];
+    return last && offset < last.index + last[0].length ? last[0][0] : undefined;
+  };
+}
+
 /** Inside quotes a name is escaped for them. Elsewhere a database or a table gets quotes, unless it has its own. */
-function nameText(macro: Macro, name: string, before: string | undefined): string {
+function nameText(macro: Macro, name: string, quote: string | undefined): string {
   const quoted = /^"(.*)"$/s.exec(name)?.[1]?.replaceAll('""', '"');
-  if (before === "'" || before === '"') return (quoted ?? name).replaceAll(before, before + before);
+  if (quote) return (quoted ?? name).replaceAll(quote, quote + quote);
   return quoted !== undefined || macro === '$__measure' ? name : `"${name.replaceAll('"', '""')}"`;
 }
 
-/** Replaces macros as plain text, inside quotes too, as Grafana's Timestream plugin does. */
+/** Replaces macros as plain text, inside quotes too, as Grafana's Timestream plugin does. Comments stay as they are. */
 export function expandMacros(
   statement: string,
   { database, table, measure }: Picked,
@@ -41,10 +54,13 @@ export function expandMacros(
     $__interval_raw_ms: intervalMs,
   };
   const replaced: { readonly start: number; readonly length: number; readonly growth: number }[] = [];
+  const enclosureAt = enclosures(statement);
   const text = statement.replace(MACRO, (match, start: number) => {
     const macro = match as Macro;
+    const enclosure = enclosureAt(start);
+    if (enclosure === '-' || enclosure === '/') return macro;
     const name = names[macro];
-    const value = name === undefined ? values[macro] : nameText(macro, name, statement[start - 1]);
+    const value = name === undefined ? values[macro] : nameText(macro, name, enclosure);
     if (value === undefined) {
       const position = positionAt(statement, start, macro.length);
       throw new TwinscopeError('invalid', `${macro} needs the query's "${macro.slice(3)}" to be set`, { position });

@@ -74,31 +74,36 @@ function join(site: Site, [array, ...rest]: readonly Term[]): Term {
   return apply('varchar', strict(2, joined), [filled, rest[0]!], { checks: [check] });
 }
 
-/** `steps` is the template of how many steps lead from `@0` to `@1`; `item`, of the item after `i` of them. */
-function sequence(type: Type & string, step: Type & string, steps: string, item: string): Definition {
-  // DuckDB folds constants even in a branch that is never taken, so the template stays small past the checks too.
-  const indexes = `range(CAST(least(greatest(${steps}, 0), ${LONGEST_SEQUENCE}) AS BIGINT) + 1)`;
-  return sql([type, type, step], arrayOf(type), strict(3, `list_transform(${indexes}, lambda i: ${item})`), {
-    '@2 = 0': 'the step of a sequence must not be zero',
-    '@2 > 0 AND @1 < @0 OR @2 < 0 AND @1 > @0': 'the step of a sequence must lead from its start to its stop',
-    [`${steps} >= ${LONGEST_SEQUENCE}`]: `a sequence has at most ${LONGEST_SEQUENCE} items`,
-  });
+const TOO_LONG = `a sequence has at most ${LONGEST_SEQUENCE} items`;
+
+const stepFaults = {
+  '@2 = 0': 'the step of a sequence must not be zero',
+  '@2 > 0 AND @1 < @0 OR @2 < 0 AND @1 > @0': 'the step of a sequence must lead from its start to its stop',
+};
+
+/** DuckDB folds constants even in a branch that is never taken, so past the check the list is also given no end. */
+function endWithin(steps: string, end: string): string {
+  return `CASE WHEN ${steps} < ${LONGEST_SEQUENCE} THEN ${end} END`;
 }
 
-const evenSequence = (type: Type & string, step: Type & string): Definition =>
-  sequence(type, step, '(CAST(@1 AS HUGEINT) - @0) // @2', '@0 + i * @2');
-
-const monthlySequence = (type: Type & string): Definition =>
-  sequence(type, MONTHS, `${monthsBetween('@0', '@1')} // @2`, plusMonths('@0', 'i * @2'));
+function evenSequence(type: Type & string, step: Type & string): Definition {
+  const steps = '(CAST(@1 AS HUGEINT) - @0) // @2';
+  const faults = { ...stepFaults, [`${steps} >= ${LONGEST_SEQUENCE}`]: TOO_LONG };
+  return sql([type, type, step], arrayOf(type), `generate_series(@0, ${endWithin(steps, '@1')}, @2)`, faults);
+}
 
 /** Without a step, a sequence goes up or down by `size`. */
 function unitSequence(type: 'bigint' | 'date', size: bigint): Definition {
   const steps = `abs(CAST(@1 AS HUGEINT) - @0) // ${size}`;
-  const indexes = `range(CAST(least(${steps}, ${LONGEST_SEQUENCE}) AS BIGINT) + 1)`;
-  const item = `@0 + i * CASE WHEN @1 < @0 THEN -${size} ELSE ${size} END`;
-  return sql([type, type], arrayOf(type), strict(2, `list_transform(${indexes}, lambda i: ${item})`), {
-    [`${steps} >= ${LONGEST_SEQUENCE}`]: `a sequence has at most ${LONGEST_SEQUENCE} items`,
-  });
+  const template = `generate_series(@0, ${endWithin(steps, '@1')}, CASE WHEN @1 < @0 THEN -${size} ELSE ${size} END)`;
+  return sql([type, type], arrayOf(type), template, { [`${steps} >= ${LONGEST_SEQUENCE}`]: TOO_LONG });
+}
+
+/** All of time has fewer months than a sequence may have items. */
+function monthlySequence(type: Type & string): Definition {
+  const steps = `generate_series(0, ${monthsBetween('@0', '@1')} // @2)`;
+  const template = `list_transform(${steps}, lambda i: ${plusMonths('@0', 'i * @2')})`;
+  return sql([type, type, MONTHS], arrayOf(type), template, stepFaults);
 }
 
 export function arrayLiteral(site: Site, items: readonly Term[]): Term {

@@ -49,11 +49,19 @@ function isSlotEquality(term: Term): term is Apply {
   );
 }
 
-export function allOf(terms: readonly Term[]): Term {
-  return apply('boolean', placeholders(terms).join(' AND '), terms, { role: 'and' });
+/** DuckDB plans a chain in quadratic time, and cannot be interrupted meanwhile. A longer one is hidden in a list. */
+const LONGEST_PLANNED_CHAIN = 50;
+
+function chain(role: 'and' | 'or', terms: readonly Term[]): Term {
+  const template = placeholders(terms).join(` ${role} `);
+  return apply('boolean', terms.length > LONGEST_PLANNED_CHAIN ? `[${template}][1]` : template, terms, { role });
 }
 
-/** DuckDB takes quadratic time to plan a chain of equalities on one column, so each such chain becomes an IN. */
+export function allOf(terms: readonly Term[]): Term {
+  return chain('and', terms);
+}
+
+/** The equalities on each column become one IN, which is a look-up however many they are. */
 export function anyOf(terms: readonly Term[]): Term {
   const lists = new Map<Term, Term[]>();
   for (const { args } of terms.filter(isSlotEquality)) {
@@ -61,8 +69,7 @@ export function anyOf(terms: readonly Term[]): Term {
     if (!lists.has(slot)) lists.set(slot, [slot]);
     lists.get(slot)!.push(value);
   }
-  const args = [...[...lists.values()].map(within), ...terms.filter((term) => !isSlotEquality(term))];
-  return apply('boolean', placeholders(args).join(' OR '), args, { role: 'or' });
+  return chain('or', [...[...lists.values()].map(within), ...terms.filter((term) => !isSlotEquality(term))]);
 }
 
 function likeToRegex(site: Site, pattern: string, escape: string | undefined): string {

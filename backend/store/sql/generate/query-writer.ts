@@ -1,4 +1,4 @@
-import type { Plan, Projection, Relation, Scan, Slot, Unnest } from '../plan';
+import type { NamedRelation, Plan, Projection, Relation, Scan, Slot, Unnest } from '../plan';
 import { duckType, TermWriter } from './term-writer';
 
 /** A SELECT of a table's records, whose columns `c0`, `c1`... fill these slots. */
@@ -18,8 +18,12 @@ export class QueryWriter extends TermWriter {
   }
 
   /** The statement of a plan, which stops after `mostRows`. */
-  statement({ root, named }: Pick<Plan, 'root' | 'named'>, mostRows: bigint): string {
-    const queries = named.map(({ id, relation }) => `w${id} AS (${this.query(relation)})`);
+  statement({ root, named, references }: Pick<Plan, 'root' | 'named' | 'references'>, mostRows: bigint): string {
+    // Left to itself DuckDB may copy a query into each use, which along a chain of them is exponential.
+    const isShared = (query: NamedRelation): boolean => references.filter(({ target }) => target === query).length > 1;
+    const queries = named.map(
+      (query) => `w${query.id} AS ${isShared(query) ? 'MATERIALIZED ' : ''}(${this.query(query.relation)})`,
+    );
     const limited =
       root.kind === 'projection'
         ? this.query({ ...root, limit: root.limit !== undefined && root.limit < mostRows ? root.limit : mostRows })

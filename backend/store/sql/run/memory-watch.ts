@@ -4,7 +4,7 @@ const EVERY_MS = 50;
 
 /**
  * Runs `work` with a signal that is also aborted once the process has grown by `limits.queryMemoryBytes`. DuckDB counts
- * neither percentiles nor lists nor results against its own memory limit.
+ * neither the values behind a percentile nor a finished result against its own memory limit.
  */
 export async function watchingMemory<T>(
   limits: Limits,

@@ -42,7 +42,7 @@ class Run {
     const root: Relation = { kind: 'projection', outputs };
     const { rows } = await this.rows(
       new QueryWriter(),
-      { root, named: [] },
+      { root, named: [], references: [] },
       times.map(({ type }) => type),
     );
     return rows[0]!;
@@ -50,7 +50,7 @@ class Run {
 
   private async rows(
     writer: QueryWriter,
-    plan: Pick<Plan, 'root' | 'named'>,
+    plan: Parameters<QueryWriter['statement']>[0],
     types: readonly Type[],
   ): ReturnType<typeof readRows> {
     const { site, signal } = this;
