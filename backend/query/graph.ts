@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Frame, FrameMeta } from '../contract/frame';
+import type { Frame } from '../contract/frame';
 import { stringifyJson } from '../contract/json';
 import { limitError, type Limits } from '../contract/limits';
 import { validate } from '../contract/schema';
@@ -9,7 +9,7 @@ import type { QueryHandler } from './context';
 import { nodeGraph } from './node-graph';
 import { runStatement, statementNotices } from './selection';
 import { annotated } from './series-fields';
-import { inferredField } from './table-fields';
+import { inferredField, tableMeta } from './table-fields';
 
 const graphModel = z.object({
   statement: z.string({ error: 'a graph query needs a PartiQL statement' }),
@@ -36,12 +36,8 @@ function tableOf({ columns, rows }: GraphResult, limits: Limits): Frame {
     );
     return type === 'VALUE' ? field : { ...field, kind: 'json' as const };
   });
-  // Alerting reads one number beside strings from an untyped table too, but there it takes a null for healthy.
-  const others = fields.filter(({ kind }) => kind !== 'string').map(({ kind }) => kind);
-  const isNumbers = rows.length > 0 && others.length === 1 && (others[0] === 'float64' || others[0] === 'int64');
-  const typed: FrameMeta = isNumbers ? { type: 'numeric-long', typeVersion: [0, 1] } : {};
   const custom = { columnTypes: columns.map(({ type }) => type) };
-  return { meta: { ...typed, preferredVisualisationType: 'table', custom }, fields };
+  return { meta: { ...tableMeta(fields), custom }, fields };
 }
 
 export const graphQuery: QueryHandler = async (input, context) => {

@@ -1,9 +1,10 @@
-import type { Field, FieldKind, Frame, FrameMeta } from '../contract/frame';
+import type { Field, FieldKind, Frame } from '../contract/frame';
 import { stringifyJson, type Json } from '../contract/json';
 import { splitNanos } from '../contract/time';
 import type { SqlResult } from '../store/sql/result';
 import { DURATION, isRow, type ScalarType, type Type, type Value } from '../store/sql/types';
 import { scalarText, type ScalarValue } from '../store/sql/value-text';
+import { tableMeta } from './table-fields';
 
 const kinds: Partial<Record<ScalarType, FieldKind>> = {
   boolean: 'bool',
@@ -47,13 +48,6 @@ export function fieldOf(name: string, type: Type, values: readonly Value[]): Fie
 
 export function labelText(type: Type, value: Value): string {
   return typeof type === 'string' ? scalarText(type, value as ScalarValue) : stringifyJson(jsonOf(type, value));
-}
-
-/** Alerting reads one number beside strings from an untyped table too, but there it takes a null for healthy. */
-function tableMeta(fields: readonly Field[]): FrameMeta {
-  const [number, other] = fields.filter(({ kind }) => kind !== 'string');
-  const isNumbers = number?.values.length && !other && (number.kind === 'float64' || number.kind === 'int64');
-  return { ...(isNumbers && { type: 'numeric-long', typeVersion: [0, 1] }), preferredVisualisationType: 'table' };
 }
 
 export function tableOf({ columns, rows }: SqlResult): Frame {

@@ -1,4 +1,4 @@
-import type { Field, FieldKind, Labels } from '../contract/frame';
+import type { Field, FieldKind, FrameMeta, Labels } from '../contract/frame';
 import type { Json } from '../contract/json';
 
 function kindOf(values: readonly Json[]): FieldKind {
@@ -38,4 +38,11 @@ export function pointTimeField(
     values: rows.map(({ points }) => points.times[0] ?? null),
     nanos: rows.map(({ points }) => points.nanos?.[0] ?? 0),
   };
+}
+
+/** Alerting reads one number beside strings from an untyped table too, but there it takes a null for healthy. */
+export function tableMeta(fields: readonly Field[]): FrameMeta {
+  const [number, other] = fields.filter(({ kind }) => kind !== 'string');
+  const isNumbers = number?.values.length && !other && (number.kind === 'float64' || number.kind === 'int64');
+  return { ...(isNumbers && { type: 'numeric-long', typeVersion: [0, 1] }), preferredVisualisationType: 'table' };
 }
