@@ -1,9 +1,11 @@
 import { Gauge, Histogram } from 'prom-client';
 import { asTwinscopeError } from '../contract/error';
+import type { Limits } from '../contract/limits';
 import type { Runtime } from '../contract/runtime';
 import { parsePartiql } from '../language/partiql/parser';
 import type { Workspace } from '../twin/model';
 import { check } from './check/check';
+import type { Query } from './check/query';
 import { GraphIndex } from './indexes/graph-index';
 import { estimate, lookUp } from './indexes/lookup';
 import { explain } from './plan/explain';
@@ -51,6 +53,11 @@ export class Graph {
     this.indexOf(workspace);
   }
 
+  /** Throws what `run` would for a faulty statement, without running it. Gives the statement's notices. */
+  check(workspace: Workspace, statement: string): readonly string[] {
+    return checked(this.indexOf(workspace), statement, this.runtime.limits).notices;
+  }
+
   /** Answers a statement from the workspace as it stands at the call, whatever is written while it runs. */
   async run(workspace: Workspace, statement: string, { signal, live }: RunOptions = {}): Promise<GraphResult> {
     signal?.throwIfAborted();
@@ -80,15 +87,18 @@ export class Graph {
   }
 }
 
-async function answer(index: GraphIndex, text: string, meter: Meter, live?: LiveValues): Promise<GraphResult> {
-  const { workspace, topology, byProperty } = index;
-  const { componentTypes, entities } = workspace;
-  const statement = parsePartiql(text, meter.limits);
+function checked({ workspace, topology, byProperty }: GraphIndex, text: string, limits: Limits): Query {
+  const { componentTypes } = workspace;
   const catalog = { componentTypes, relationships: topology.labelsByName, properties: byProperty };
-  const query = check(text, statement, catalog, meter.limits);
-  const planned = plan(query, { nodeCount: entities.size, estimate: (lookup) => estimate(index, lookup) });
+  return check(text, parsePartiql(text, limits), catalog, limits);
+}
+
+async function answer(index: GraphIndex, text: string, meter: Meter, live?: LiveValues): Promise<GraphResult> {
+  const query = checked(index, text, meter.limits);
+  const nodeCount = index.workspace.entities.size;
+  const planned = plan(query, { nodeCount, estimate: (lookup) => estimate(index, lookup) });
   const { notices } = query;
-  if (statement.isExplained) {
+  if (query.isExplained) {
     return { columns: [{ name: 'plan', type: 'VALUE' }], rows: explain(planned).map((line) => [line]), notices };
   }
   const snapshot = index.snapshot();

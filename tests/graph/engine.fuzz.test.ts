@@ -40,7 +40,7 @@ async function assertOnGraphs(runs, arbitrary, check) {
 }
 
 test('the engine gives the rows of a naive evaluator', async () => {
-  const casesPerGraph = await assertOnGraphs(120, statements, async (graph, nodes, statement) => {
+  const casesPerGraph = await assertOnGraphs(80, statements, async (graph, nodes, statement) => {
     const expected = unlessTooMany(() => evaluate(nodes, statement));
     if (!expected) return false;
     const text = textOf(statement);

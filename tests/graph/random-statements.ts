@@ -45,6 +45,7 @@ function nodeTests(v) {
       test(`'ab' = ${v}.entityName`, ({ name }) => name === 'ab'),
       test(`${v}.entityName LIKE '%a%'`, ({ name }) => name.includes('a')),
       test(`${v}.entityName LIKE 'b%'`, ({ name }) => name.startsWith('b')),
+      test(`${v}.entityName LIKE '%a'`, ({ name }) => name.endsWith('a')),
       test(`has_type(${v}, 'base')`, ({ components }) => components.some(({ type }) => type !== 'text')),
       test(`has_type(${v}, 'sub')`, ({ components }) => components.some(({ type }) => type === 'sub')),
       test(`property(${v}, 'size') = ${n}`, (node) => ifNumber(sizeOf(node), (size) => size === n)),
@@ -102,17 +103,22 @@ function conditionsOver(nodes, edges, unnested) {
   );
 }
 
-function columnsOver(nodes, edges, patterns) {
+function columnsOver(nodes, edges, patterns, unnested) {
   const ofNodes = nodes.flatMap((v) => [
     { text: v, of: (match) => match[v], show: ({ id }) => id },
     { text: `${v}.entityName`, of: (match) => match[v].name },
     { text: `property(${v}, 'size')`, of: (match) => sizeOf(match[v]) },
   ]);
   const others = [
+    ...(unnested ? [{ text: 'k.componentTypeId', of: ({ k }) => k.type }] : []),
+    {
+      text: `has_type(${nodes[0]}, 'sub')`,
+      of: (match) => match[nodes[0]].components.some(({ type }) => type === 'sub'),
+    },
     ...edges.map((r) => ({ text: r, of: (match) => match[r], show: showEdge })),
     ...patterns.map(({ path }) => ({ text: path, of: (match) => match[path], show: showPath })),
   ];
-  const column = fc.oneof({ weight: 4, arbitrary: fc.constantFrom(...ofNodes) }, fc.constantFrom(...others));
+  const column = fc.oneof({ weight: 2, arbitrary: fc.constantFrom(...ofNodes) }, fc.constantFrom(...others));
   return fc.array(column, { minLength: 1, maxLength: 2 });
 }
 
@@ -124,7 +130,7 @@ export const statements = patternLists.chain((patterns) => {
       patterns: fc.constant(patterns),
       unnested: fc.constant(unnested),
       condition: conditionsOver(nodes, edges, unnested),
-      columns: columnsOver(nodes, edges, patterns),
+      columns: columnsOver(nodes, edges, patterns, unnested),
       shape: fc.constantFrom('all', 'count', 'distinct', 'distinct', 'group', 'count distinct'),
     }),
   );

@@ -133,6 +133,7 @@ export function check(text: string, statement: Statement, catalog: Catalog, limi
   }
 
   return {
+    isExplained: statement.isExplained,
     slotNames: scope.slotNames,
     nodes,
     links,

@@ -51,6 +51,7 @@ export interface Order {
 
 /** A statement that has been checked: what it asks for, with nothing yet on how to find it. */
 export interface Query {
+  readonly isExplained: boolean;
   /** A name for each slot of a row. */
   readonly slotNames: readonly string[];
   readonly nodes: readonly number[];

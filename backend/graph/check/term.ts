@@ -29,7 +29,9 @@ export type Operation =
   | ('.' | '[]')
   /** The arguments are the first node, then each edge or list of edges. */
   | 'path'
-  | ('document' | 'has_type' | 'property' | 'path_length');
+  | ('document' | 'has_type' | 'property' | 'path_length')
+  /** What the planner unnests in place of all of a node's components, or all of a component's properties. */
+  | ('component_types' | 'property_named');
 
 export interface Constant {
   readonly kind: 'constant';

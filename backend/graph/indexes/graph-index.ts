@@ -1,10 +1,12 @@
-import type { Entity, Workspace } from '../../twin/model';
+import type { Entity, EntityChange, Workspace } from '../../twin/model';
 import { plainValue } from '../../twin/values';
 import { isScalar, keyOfScalar, type Scalar } from '../values/value';
+import { Columns } from './columns';
 import { NONE, OUT } from './edge-table';
+import { NameText } from './name-text';
 import { Postings } from './postings';
 import { Snapshot } from './snapshot';
-import { Topology } from './topology';
+import { Topology, type Put } from './topology';
 
 type Index = Postings<Scalar>;
 
@@ -12,37 +14,37 @@ type Index = Postings<Scalar>;
 export class GraphIndex {
   readonly topology = new Topology();
   readonly byName: Index = new Postings();
+  readonly nameText = new NameText((node) => this.topology.entityAt(node)?.entityName);
   /** By the very type of a component, not its ancestors. */
   readonly byType: Index = new Postings();
   /** By the name of an edge that leaves the node. */
   readonly byRelationship: Index = new Postings();
   /** For each property's name, by its value where that is a scalar. */
   readonly byProperty = new Map<string, Index>();
+  private readonly columns = new Columns();
 
   constructor(readonly workspace: Workspace) {
-    this.topology.write((put) => {
-      // Numbering the entities first makes a scan follow the workspace's own order.
-      for (const entityId of workspace.entities.keys()) this.topology.nodeFor(entityId);
-      for (const entity of workspace.entities.values()) this.replace(entity.entityId, undefined, entity, put);
-    });
-    workspace.onChange((changes) =>
-      this.topology.write((put) => {
-        for (const { before, after } of changes) this.replace((after ?? before)!.entityId, before, after, put);
-      }),
-    );
+    // Numbering the entities first makes a scan follow the workspace's own order.
+    for (const entityId of workspace.entities.keys()) this.topology.nodeFor(entityId);
+    this.apply(Array.from(workspace.entities.values(), (after) => ({ after })));
+    workspace.onChange((changes) => this.apply(changes));
   }
 
   snapshot(): Snapshot {
-    return new Snapshot(this.topology);
+    return new Snapshot(this.topology, this.columns);
   }
 
-  private replace(
-    entityId: string,
-    before: Entity | undefined,
-    after: Entity | undefined,
-    put: (node: number, entity: Entity | undefined) => void,
-  ): void {
-    const node = this.topology.nodeFor(entityId);
+  private apply(changes: readonly EntityChange[]): void {
+    this.topology.write((put) => {
+      for (const change of changes) this.replace(change, put);
+    });
+    this.nameText.refresh();
+  }
+
+  private replace({ before, after }: EntityChange, put: Put): void {
+    const node = this.topology.nodeFor((after ?? before)!.entityId);
+    this.columns.forget(node);
+    if (before?.entityName !== after?.entityName) this.nameText.touch(node);
     // Keys that stay are left alone: a Set slows down when one member is deleted and added over and over.
     const stale = before && new Map<Index, Set<Scalar>>();
     if (stale) this.eachKey(node, before, (index, key) => stale.set(index, (stale.get(index) ?? new Set()).add(key)));

@@ -13,6 +13,8 @@ export type Lookup =
   /** Without a name, the value may be that of any property. */
   | { readonly kind: 'value'; readonly propertyName?: string; readonly keys: readonly Scalar[] }
   | { readonly kind: 'range'; readonly propertyName: string; readonly bounds: readonly Bound[] }
+  /** The names that hold a part, in which `NAME_BORDER` stands for their start or end. */
+  | { readonly kind: 'text'; readonly part: string }
   | { readonly kind: 'union'; readonly parts: readonly Lookup[] };
 
 type Range = Extract<Lookup, { kind: 'range' }>;
@@ -20,18 +22,27 @@ type Range = Extract<Lookup, { kind: 'range' }>;
 /** A look-up runs in one go, so it may try only as many keys as take a few milliseconds. */
 const MOST_KEYS_TRIED = 250_000;
 const KEYS_SAMPLED = 128;
+const NAMES_SAMPLED = 1000;
+/** Trying a key or a name costs about this share of visiting a node. */
+const TRIAL_COST = 0.1;
 
 function under(index: Postings<Scalar> | undefined, keys: readonly Scalar[]): Posting[] {
   return [...new Set(keys.map(keyOfScalar))].map((key) => index?.byKey.get(key)).filter((found) => found !== undefined);
 }
 
-function inRange(index: GraphIndex, { propertyName, bounds }: Range, keysToTry: number): Posting[] {
+function rangeTest({ bounds }: Range): (key: Scalar) => boolean {
+  return bounds
+    .map(({ operator, value }) => {
+      const holds = satisfies[operator];
+      return (key: Scalar) => holds(compare(key, value) ?? NaN);
+    })
+    .reduce((first, second) => (key) => first(key) && second(key));
+}
+
+function inRange(index: GraphIndex, range: Range): Posting[] {
   const postings: Posting[] = [];
-  const tests = bounds.map(({ operator, value }) => ({ holds: satisfies[operator], value }));
-  for (const [key, posting] of index.byProperty.get(propertyName)?.byKey ?? []) {
-    if (keysToTry-- === 0) break;
-    if (tests.every(({ holds, value }) => holds(compare(key, value) ?? NaN))) postings.push(posting);
-  }
+  const isInRange = rangeTest(range);
+  index.byProperty.get(range.propertyName)?.byKey.forEach((posting, key) => isInRange(key) && postings.push(posting));
   return postings;
 }
 
@@ -50,7 +61,9 @@ function postingsOf(index: GraphIndex, lookup: Lookup): Posting[] {
         ? [...index.byProperty.values()].flatMap((values) => under(values, lookup.keys))
         : under(index.byProperty.get(lookup.propertyName), lookup.keys);
     case 'range':
-      return inRange(index, lookup, Infinity);
+      return inRange(index, lookup);
+    case 'text':
+      return index.nameText.search(lookup.part);
     case 'union':
       return [...new Set(lookup.parts.flatMap((part) => postingsOf(index, part)))];
   }
@@ -60,30 +73,57 @@ function total(postings: readonly Posting[]): number {
   return postings.reduce<number>((sum, posting) => sum + sizeOf(posting), 0);
 }
 
-/** About how many nodes a look-up gives; Infinity where a scan is the better way to them. */
+function estimateRange(index: GraphIndex, range: Range): number {
+  const postings = index.byProperty.get(range.propertyName)?.byKey;
+  if (!postings) return 0;
+  if (postings.size > MOST_KEYS_TRIED) return Infinity;
+  const isInRange = rangeTest(range);
+  let [sampled, found] = [0, 0];
+  for (const [key, posting] of postings) {
+    if (isInRange(key)) found += sizeOf(posting);
+    if (++sampled === KEYS_SAMPLED) break;
+  }
+  return postings.size * (found / Math.max(1, sampled) + TRIAL_COST);
+}
+
+function estimateText(index: GraphIndex, part: string): number {
+  const names = index.workspace.entities.size;
+  const stride = Math.ceil((names + 1) / NAMES_SAMPLED);
+  const found = index.nameText.search(part, stride).length * stride;
+  // A scan can stop at a LIMIT, which it soon reaches where many names match.
+  return found > names / 10 ? Infinity : found + names * TRIAL_COST;
+}
+
+/** About what a look-up costs, in nodes visited; Infinity where a scan is the better way. */
 export function estimate(index: GraphIndex, lookup: Lookup): number {
-  if (lookup.kind === 'union') return lookup.parts.reduce((sum, part) => sum + estimate(index, part), 0);
-  if (lookup.kind !== 'range') return total(postingsOf(index, lookup));
-  const keys = index.byProperty.get(lookup.propertyName)?.byKey.size ?? 0;
-  if (keys > MOST_KEYS_TRIED) return Infinity;
-  // Trying a key costs about a tenth of visiting a node.
-  return total(inRange(index, lookup, KEYS_SAMPLED)) * Math.max(1, keys / KEYS_SAMPLED) + keys / 10;
+  switch (lookup.kind) {
+    case 'union':
+      return lookup.parts.reduce((sum, part) => sum + estimate(index, part), 0);
+    case 'range':
+      return estimateRange(index, lookup);
+    case 'text':
+      return estimateText(index, lookup.part);
+    default:
+      return total(postingsOf(index, lookup));
+  }
 }
 
 /** The nodes of a look-up as they are now, each once, in a list that later writes leave alone. */
-export function lookUp(index: GraphIndex, lookup: Lookup): readonly number[] {
+export function lookUp(index: GraphIndex, lookup: Lookup): Int32Array {
   const postings = postingsOf(index, lookup);
   const [first] = postings;
-  if (first !== undefined && postings.length === 1) return typeof first === 'number' ? [first] : [...first];
-  if (total(postings) < index.topology.entityIds.length / 100) {
-    return [...new Set(postings.flatMap((posting) => (typeof posting === 'number' ? posting : [...posting])))];
+  if (typeof first === 'object' && postings.length === 1) return first.toList();
+  const nodeLimit = index.topology.entityIds.length;
+  if (total(postings) <= nodeLimit / 100) {
+    const nodes = postings.flatMap((posting) => (typeof posting === 'number' ? posting : [...posting.toList()]));
+    return new Int32Array([...new Set(nodes)]);
   }
-  const isFound = new Uint8Array(index.topology.entityIds.length);
+  const nodes = new Int32Array(nodeLimit);
   for (const posting of postings) {
-    if (typeof posting === 'number') isFound[posting] = 1;
-    else for (const node of posting) isFound[node] = 1;
+    if (typeof posting === 'number') nodes[posting] = 1;
+    else for (const node of posting.toList()) nodes[node] = 1;
   }
-  const nodes: number[] = [];
-  for (let node = 0; node < isFound.length; node++) if (isFound[node]) nodes.push(node);
-  return nodes;
+  let length = 0;
+  for (let node = 0; node < nodeLimit; node++) if (nodes[node]) nodes[length++] = node;
+  return nodes.slice(0, length);
 }

@@ -1,5 +1,6 @@
 import type { Entity } from '../../twin/model';
 import type { Edge } from '../result';
+import type { Column, Columns } from './columns';
 import type { EdgeTable } from './edge-table';
 import type { Topology } from './topology';
 
@@ -10,7 +11,10 @@ export class Snapshot {
   readonly nodeLimit: number;
   private readonly version: number;
 
-  constructor(private readonly topology: Topology) {
+  constructor(
+    private readonly topology: Topology,
+    readonly columns: Columns,
+  ) {
     this.edges = topology.edges;
     this.nodeLimit = topology.entityIds.length;
     this.version = topology.pin();
@@ -30,6 +34,12 @@ export class Snapshot {
 
   entity(node: number): Entity {
     return this.topology.entityAt(node, this.version)!;
+  }
+
+  read<Fact>(column: Column<Fact>, node: number): Fact | undefined {
+    if (!this.topology.isCurrent(this.version)) return column.derive(this.entity(node));
+    const noted = column.peek(node);
+    return (noted === undefined ? column.note(node, this.entity(node)) : noted) ?? undefined;
   }
 
   entityId(node: number): string {

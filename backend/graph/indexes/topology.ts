@@ -14,6 +14,9 @@ interface Retired {
   readonly edges: number[];
 }
 
+/** Sets a node's entity, or with none deletes it. */
+export type Put = (node: number, entity: Entity | undefined) => void;
+
 /** The component that holds an edge's relationship, and the one that it points to. */
 export interface EdgeOrigin {
   readonly component: Component;
@@ -51,7 +54,12 @@ export class Topology {
     this.purge();
   }
 
-  entityAt(node: number, version: number): Entity | undefined {
+  /** Whether nothing has been written since a snapshot was taken at this version. */
+  isCurrent(version: number): boolean {
+    return version === this.version;
+  }
+
+  entityAt(node: number, version = this.version): Entity | undefined {
     return version === this.version ? this.entities[node] : this.pastEntity(node, version);
   }
 
@@ -73,7 +81,7 @@ export class Topology {
   }
 
   /** Makes one write, of which no open snapshot sees anything. `change` calls `put` for each node that it sets. */
-  write(change: (put: (node: number, entity: Entity | undefined) => void) => void): void {
+  write(change: (put: Put) => void): void {
     const isRead = this.readers.length > 0;
     if (isRead) this.version++;
     const retired: Retired = { version: this.version, nodes: [], edges: [] };

@@ -1,6 +1,7 @@
 import { stringifyJson } from '../../contract/json';
 import type { Term } from '../check/term';
 import type { Lookup } from '../indexes/lookup';
+import { NAME_BORDER } from '../indexes/name-text';
 import { isAbsent, isList, type Value } from '../values/value';
 import type { Hop, Move, Plan, Reach, Stage, Walk } from './plan';
 
@@ -16,6 +17,8 @@ function describeLookup(lookup: Lookup): string {
   switch (lookup.kind) {
     case 'union':
       return lookup.parts.map(describeLookup).join(' or ');
+    case 'text':
+      return `name containing ${literal(lookup.part.replaceAll(NAME_BORDER, ''))}`;
     case 'range': {
       const bounds = lookup.bounds.map(({ operator, value }) => `${operator} ${literal(value)}`);
       return `property ${lookup.propertyName} ${bounds.join(' and ')}`;
@@ -39,6 +42,8 @@ class Explainer {
     switch (move.kind) {
       case 'scan':
         return move.lookup ? `look up ${name} by ${describeLookup(move.lookup)}` : `scan ${name}`;
+      case 'tally':
+        return `${this.move({ ...move, kind: 'scan' })}, once for each combination of types`;
       case 'unnest':
         return `unnest ${this.term(move.source)} as ${name}`;
       case 'hop':

@@ -1,6 +1,8 @@
+import { likeLiteral } from '../../language/base/like';
 import type { Query } from '../check/query';
 import { slotsOf, type Call, type Field, type Term } from '../check/term';
 import type { Lookup } from '../indexes/lookup';
+import { NAME_BORDER } from '../indexes/name-text';
 import { isList, isScalar, type Ordering, type Scalar } from '../values/value';
 
 export type Estimate = (lookup: Lookup) => number;
@@ -40,6 +42,16 @@ export function equalityIn(condition: Term): { subject: Term; keys: readonly Sca
   return key === undefined ? undefined : { subject, keys: [key] };
 }
 
+/** For the slot of a property, the name that the conditions require of it. */
+export function propertyNamesIn(conditions: readonly Term[]): Map<number, string> {
+  const names = new Map<number, string>();
+  for (const { subject, keys } of conditions.flatMap((condition) => equalityIn(condition) ?? [])) {
+    if (subject.kind !== 'field' || subject.name !== 'propertyName' || keys.length !== 1) continue;
+    names.set(subject.of.slot, String(keys[0]));
+  }
+  return names;
+}
+
 /** Finds the look-ups that can stand in for a scan, from the conditions that concern a single node. */
 export class Lookups {
   /** For the slot of a node, or of a component or property unnested from one: that node. */
@@ -64,11 +76,7 @@ export class Lookups {
 
   /** The narrowest look-up for conditions that all hold, and the condition that it comes from. */
   best(conditions: readonly Term[]): (Access & { readonly condition: Term; readonly size: number }) | undefined {
-    const propertyNames = new Map<number, string>();
-    for (const { subject, keys } of conditions.flatMap((condition) => equalityIn(condition) ?? [])) {
-      if (subject.kind !== 'field' || subject.name !== 'propertyName' || keys.length !== 1) continue;
-      propertyNames.set(subject.of.slot, String(keys[0]));
-    }
+    const propertyNames = propertyNamesIn(conditions);
     let best: ReturnType<Lookups['best']>;
     for (const condition of conditions) {
       const access = condition.kind === 'call' ? this.accessFor(condition, propertyNames) : undefined;
@@ -88,6 +96,7 @@ export class Lookups {
     if (condition.name === 'has_type' && second?.kind === 'constant') {
       return { lookup: { kind: 'type', keys: second.value as string[] }, isExact: first?.type === 'node' };
     }
+    if (condition.name === 'like') return textFor(condition);
     const equality = equalityIn(condition);
     if (!equality) return rangeFor(condition, propertyNames);
     const { subject, keys } = equality;
@@ -107,6 +116,14 @@ export class Lookups {
     const lookup: Lookup = { kind: 'union', parts: parts.map(({ lookup }) => lookup) };
     return { lookup, isExact: parts.every(({ isExact }) => isExact) };
   }
+}
+
+function textFor({ args: [subject, ...rest] }: Call): Access | undefined {
+  const texts = rest.map(scalarIn);
+  if (subject?.kind !== 'field' || subject.name !== 'entityName') return undefined;
+  if (!texts.every((text) => typeof text === 'string')) return undefined;
+  const part = likeLiteral(texts[0]!, texts[1], NAME_BORDER);
+  return part.replaceAll(NAME_BORDER, '') === '' ? undefined : { lookup: { kind: 'text', part }, isExact: false };
 }
 
 function isPropertyValue(term: Term): term is Field {

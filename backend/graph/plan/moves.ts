@@ -43,12 +43,11 @@ export class MoveOrder {
 
   constructor(
     query: Query,
-    links: readonly Link[],
     private readonly starts: ReadonlyMap<number, Start>,
     private readonly needs: Needs,
   ) {
     this.slotNames = [...query.slotNames];
-    this.links = new Set(links);
+    this.links = new Set(query.links);
     this.unnests = new Set(query.unnests);
     for (;;) {
       const link = least(this.links, (link) => this.costOfLink(link));

@@ -10,6 +10,12 @@ export interface Scan {
   readonly lookup?: Lookup;
 }
 
+/** A scan that binds one node for each combination of component types, and puts in `weight` how many it stands for. */
+export interface Tally extends Omit<Scan, 'kind'> {
+  readonly kind: 'tally';
+  readonly weight: number;
+}
+
 interface Expansion {
   readonly from: number;
   /** The slot for the node at the far end. */
@@ -54,7 +60,7 @@ export interface UnnestStep extends Unnest {
   readonly kind: 'unnest';
 }
 
-export type Move = Scan | Hop | Walk | Reach | UnnestStep;
+export type Move = Scan | Tally | Hop | Walk | Reach | UnnestStep;
 
 /** One of the nested loops that match a pattern. A row goes on to the next if it meets all the conditions. */
 export interface Step {
@@ -62,11 +68,17 @@ export interface Step {
   readonly conditions: readonly Term[];
 }
 
+export interface Group extends Grouping {
+  readonly kind: 'group';
+  /** The slot that tells how many rows a row stands for, if not one. */
+  readonly weight?: number;
+}
+
 /** What is done with the rows that match, in order. */
 export type Stage =
   | { readonly kind: 'fetch'; readonly reads: readonly LiveRead[] }
   | { readonly kind: 'filter'; readonly conditions: readonly Term[] }
-  | ({ readonly kind: 'group' } & Grouping)
+  | Group
   | { readonly kind: 'distinct'; readonly keys: readonly Term[] }
   /** Only the first `keep` rows will be read. */
   | { readonly kind: 'sort'; readonly order: readonly Order[]; readonly keep?: number }

@@ -1,25 +1,10 @@
-import type { Link, Query } from '../check/query';
+import type { Query } from '../check/query';
 import { slotsOf, type Term } from '../check/term';
-import { equalityIn } from './lookups';
 import { MoveOrder } from './moves';
+import { narrowLinks, narrowUnnests, tallied } from './narrowing';
 import type { Move, Plan, Step } from './plan';
 import { planStages, termsOf } from './stages';
 import { findStarts, type Statistics } from './starts';
-
-/** Moves each `r.relationshipName = 'feed'` into its link, where the indexes can use it. */
-function narrowLinks(query: Query): { links: Link[]; conditions: Term[] } {
-  const links = new Map(query.links.map((link) => [link.edge, link]));
-  const conditions = query.conditions.filter((condition) => {
-    const { subject, keys = [] } = equalityIn(condition) ?? {};
-    const link = subject?.kind === 'field' && subject.name === 'relationshipName' && links.get(subject.of.slot);
-    if (!link) return true;
-    const allowed = link.names && new Set(link.names);
-    const names = keys.filter((key) => typeof key === 'string').filter((name) => allowed?.has(name) ?? true);
-    links.set(link.edge, { ...link, names });
-    return false;
-  });
-  return { links: [...links.values()], conditions };
-}
 
 function ignoresRepeats({ grouping, isDistinct }: Query): boolean {
   if (!grouping) return isDistinct;
@@ -27,7 +12,7 @@ function ignoresRepeats({ grouping, isDistinct }: Query): boolean {
 }
 
 function slotsReadBy(move: Move): Iterable<number> {
-  if (move.kind === 'scan') return [];
+  if (move.kind === 'scan' || move.kind === 'tally') return [];
   if (move.kind === 'unnest') return slotsOf([move.source]);
   return move.kind === 'reach' ? [move.from, move.goal ?? move.from, move.avoid ?? move.from] : [move.from];
 }
@@ -68,13 +53,15 @@ export function plan(query: Query, statistics: Statistics): Plan {
   const conditions = all.filter((condition) => !isLive(condition));
   const stages = planStages(query, all.filter(isLive));
 
-  const outputs = slotsOf([...stages.flatMap(termsOf), ...query.columns.map(({ term }) => term)]);
+  const outputTerms = [...stages.flatMap(termsOf), ...query.columns.map(({ term }) => term)];
+  const outputs = slotsOf(outputTerms);
   const needs = {
     slots: slotsOf([...conditions, ...query.unnests.map(({ source }) => source)], new Set(outputs)),
     ignoresRepeats: ignoresRepeats(query),
   };
-  const starts = findStarts(query, links, conditions, statistics);
-  const { moves, slotNames, added, covered } = new MoveOrder(query, links, starts, needs);
+  const starts = findStarts({ ...query, links, conditions }, statistics);
+  const unnests = narrowUnnests(query.unnests, conditions, outputTerms);
+  const { moves, slotNames, added, covered } = new MoveOrder({ ...query, links, unnests }, starts, needs);
 
   const binders = new Map<number | undefined, number>();
   for (const [at, move] of moves.entries()) binders.set(move.slot, at).set('edge' in move ? move.edge : undefined, at);
@@ -82,8 +69,10 @@ export function plan(query: Query, statistics: Statistics): Plan {
     [...slots].reduce((last, slot) => Math.max(last, binders.get(slot) ?? -1), -1);
   const steps = placeConditions(moves, [...added, ...conditions.filter((term) => !covered.has(term))], lastBinder);
 
-  const { columns } = query;
-  if (!needs.ignoresRepeats) return { slotNames, steps, fullSteps: steps.length, stages, columns };
-  const fullSteps = lastBinder(outputs) + 1;
-  return { slotNames, steps: shareSearches(steps, outputs, lastBinder), fullSteps, stages, columns };
+  const full = { slotNames, steps, fullSteps: steps.length, stages, columns: query.columns };
+  if (!needs.ignoresRepeats) return tallied(full, query);
+  return tallied(
+    { ...full, steps: shareSearches(steps, outputs, lastBinder), fullSteps: lastBinder(outputs) + 1 },
+    query,
+  );
 }

@@ -29,12 +29,8 @@ function requiredEdges({ left, right, direction, names, hops }: Link, node: numb
   return leaves && names && hops?.min !== 0 ? { kind: 'relationship', keys: names } : undefined;
 }
 
-export function findStarts(
-  query: Query,
-  links: readonly Link[],
-  conditions: readonly Term[],
-  { nodeCount, estimate }: Statistics,
-): Map<number, Start> {
+export function findStarts(query: Query, { nodeCount, estimate }: Statistics): Map<number, Start> {
+  const { links, conditions } = query;
   const lookups = new Lookups(query, estimate);
   const owned = new Map<number | undefined, Term[]>(query.nodes.map((node) => [node, []]));
   for (const condition of conditions) owned.get(lookups.ownerOf(condition))?.push(condition);

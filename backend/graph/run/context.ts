@@ -8,7 +8,7 @@ import type { Meter } from './meter';
 export interface Context {
   readonly snapshot: Snapshot;
   /** Reads the indexes as they are now, so it agrees with the snapshot only until the first pause. */
-  readonly lookUp: (lookup: Lookup) => readonly number[];
+  readonly lookUp: (lookup: Lookup) => Int32Array;
   readonly meter: Meter;
   readonly live?: LiveValues;
 }

@@ -6,6 +6,7 @@ import { Adjacency } from './adjacency';
 import type { Context, Evaluate, Row } from './context';
 import { compile } from './evaluate';
 import { Search } from './reach';
+import { tally } from './tally';
 import { walk } from './walk';
 
 /** One loop of a match. */
@@ -24,7 +25,7 @@ class ScanCursor implements Cursor {
     private readonly row: Row,
     private readonly slot: number,
     private readonly snapshot: Snapshot,
-    private readonly nodes?: readonly number[],
+    private readonly nodes?: Int32Array,
   ) {
     this.end = nodes?.length ?? snapshot.nodeLimit;
   }
@@ -114,11 +115,12 @@ class GeneratorCursor implements Cursor {
 export function cursorFor(move: Move, row: Row, context: Context): Cursor {
   const { snapshot, meter } = context;
   if (move.kind === 'unnest') return new UnnestCursor(row, move.slot, compile(move.source, context));
-  if (move.kind === 'scan') {
+  if (move.kind === 'scan' || move.kind === 'tally') {
     const nodes = move.lookup && context.lookUp(move.lookup);
-    meter.hold(8 * (nodes?.length ?? 0));
+    meter.hold(nodes?.byteLength ?? 0);
     meter.spend((nodes?.length ?? 0) >> 3);
-    return new ScanCursor(row, move.slot, snapshot, nodes);
+    if (move.kind === 'scan') return new ScanCursor(row, move.slot, snapshot, nodes);
+    return new GeneratorCursor(() => tally(move, nodes, row, context));
   }
   const adjacency = new Adjacency(move.direction, move.names, context);
   if (move.kind === 'hop') return new HopCursor(row, move, adjacency);

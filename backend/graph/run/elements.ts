@@ -1,9 +1,9 @@
 import type { Json } from '../../contract/json';
 import type { fields } from '../../language/partiql/vocabulary';
 import { entityArn } from '../../twin/arns';
-import type { Component, Entity, Property } from '../../twin/model';
+import type { Component, Property } from '../../twin/model';
 import { plainValue } from '../../twin/values';
-import type { Element, Field, Type } from '../check/term';
+import type { Constant, Element, Field, Slot, Term, Type } from '../check/term';
 import {
   componentDocument,
   definitionDocument,
@@ -13,10 +13,11 @@ import {
   pathDocument,
   propertyDocument,
 } from '../documents';
+import { propertyOf, type Typed } from '../indexes/columns';
 import type { Snapshot } from '../indexes/snapshot';
 import type { Edge, Path } from '../result';
-import type { Value } from '../values/value';
-import type { Evaluate } from './context';
+
+import type { Context, Evaluate } from './context';
 
 interface Held {
   node: number;
@@ -65,14 +66,37 @@ export function readField({ of: { type, slot }, name }: Field, snapshot: Snapsho
   return (row) => read(row[slot], snapshot);
 }
 
-/** The static value of a property, from the first component that has one. */
-export function propertyOf(entity: Entity, name: string, componentName: string | undefined): Value {
-  for (const component of entity.components) {
-    if (componentName !== undefined && component.componentName !== componentName) continue;
-    const property = component.property(name);
-    if (property?.value && isShown(property)) return plainValue(property.value);
+export function hasType([subject, types]: readonly Term[], snapshot: Snapshot): Evaluate {
+  const wanted = new Set((types as Constant).value as string[]);
+  const matches = ({ type }: Typed): boolean => wanted.has(type.componentTypeId);
+  const { slot, type } = subject as Slot;
+  if (type === 'component') return (row) => matches(row[slot] as Typed);
+  return (row) => snapshot.read(snapshot.columns.types, row[slot] as number)!.some(matches);
+}
+
+/** `property(node, name, componentName)` */
+export function readProperty(
+  terms: readonly Term[],
+  [, name, component]: Evaluate[],
+  { snapshot, meter }: Context,
+): Evaluate {
+  const [{ slot }, nameTerm] = terms as [Slot, Term];
+  if (!component && nameTerm.kind === 'constant' && typeof nameTerm.value === 'string') {
+    const column = snapshot.columns.property(nameTerm.value);
+    return (row) => meter.made(snapshot.read(column, row[slot] as number));
   }
-  return undefined;
+  return (row) => {
+    const [propertyName, componentName] = [name!(row), component?.(row)];
+    if (typeof propertyName !== 'string' || (component && typeof componentName !== 'string')) return undefined;
+    return meter.made(
+      propertyOf(snapshot.entity(row[slot] as number), propertyName, componentName as string | undefined),
+    );
+  };
+}
+
+export function propertyNamed(component: Component, name: string): Property | undefined {
+  const property = component.property(name);
+  return property && isShown(property) ? property : undefined;
 }
 
 export function pathOf(numbers: readonly number[], snapshot: Snapshot, edgeOf: (edge: number) => Edge): Path {

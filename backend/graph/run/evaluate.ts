@@ -1,18 +1,15 @@
 import { isJsonObject, type Json } from '../../contract/json';
 import { limitError } from '../../contract/limits';
 import type { Component } from '../../twin/model';
-import type { Call, Constant, Term, Type } from '../check/term';
+import type { Call, Term, Type } from '../check/term';
 import { arithmetic } from '../values/arithmetic';
 import { casts, type CastType } from '../values/cast';
 import { strictFunctions, type StrictFunction } from '../values/functions';
-import { equals, isAbsent, isList, isNumeric, unknownOf, weightOf, type Value } from '../values/value';
+import { equals, isAbsent, isList, isNumeric, unknownOf, type Value } from '../values/value';
 import type { Context, Evaluate } from './context';
-import { documentOf, propertyOf, readField } from './elements';
+import { documentOf, hasType, propertyNamed, readField, readProperty } from './elements';
 import type { Meter } from './meter';
 import { connective, equality, like, membership, not, ordering } from './predicates';
-
-/** The bytes of a value that take about one unit of work to go through. */
-const BYTES_PER_UNIT = 32;
 
 function applyStrictly({ accepts, apply, lengthOf }: StrictFunction, args: Evaluate[], meter: Meter): Evaluate {
   const tests = args.map((_, at) => accepts[at] ?? accepts.at(-1)!);
@@ -24,8 +21,7 @@ function applyStrictly({ accepts, apply, lengthOf }: StrictFunction, args: Evalu
     if (lengthOf && lengthOf(...(values as never[])) > meter.limits.computedStringLength) {
       throw limitError(meter.limits, 'computedStringLength', 'the statement builds a string with too many characters');
     }
-    for (const value of values) if (typeof value === 'string') meter.spend(value.length / BYTES_PER_UNIT);
-    return apply(...(values as never[]));
+    return apply(...(meter.made(values as Json[]) as never[]));
   };
 }
 
@@ -56,35 +52,9 @@ function coalesce(args: readonly Evaluate[]): Evaluate {
   };
 }
 
-function hasType([subject, types]: readonly Term[], context: Context): Evaluate {
-  const wanted = new Set((types as Constant).value as string[]);
-  const matches = (component: Component): boolean => wanted.has(component.type.componentTypeId);
-  const held = compile<unknown>(subject!, context);
-  if (subject!.type === 'component') return (row) => matches(held(row) as Component);
-  return (row) => context.snapshot.entity(held(row) as number).components.some(matches);
-}
-
-function property([node, name, component]: readonly Evaluate[], { snapshot }: Context): Evaluate {
-  return (row) => {
-    const propertyName = name!(row);
-    const componentName = component?.(row);
-    if (typeof propertyName !== 'string' || (component && typeof componentName !== 'string')) return undefined;
-    return propertyOf(snapshot.entity(node!(row) as number), propertyName, componentName as string | undefined);
-  };
-}
-
-/** Counts the work of making a value whose size depends on the twin. */
-function metered(evaluate: Evaluate, meter: Meter): Evaluate {
-  return (row) => {
-    const value = evaluate(row);
-    if (typeof value === 'object') meter.spend(weightOf(value) / BYTES_PER_UNIT);
-    return value;
-  };
-}
-
 function compileCall({ name, args: terms }: Call, context: Context): Evaluate {
   const { snapshot, meter } = context;
-  if (name === 'has_type') return hasType(terms, context);
+
   const args = terms.map((term) => compile(term, context));
   const [first, second, third] = args as [Evaluate, Evaluate, Evaluate];
   switch (name) {
@@ -149,13 +119,19 @@ function compileCall({ name, args: terms }: Call, context: Context): Evaluate {
     case '[]':
       return (row) => stepInto(first(row), second(row), name === '.');
     case 'path':
-      return metered((row) => ([] as Json[]).concat(...args.map((arg) => arg(row) as Json)), meter);
+      return (row) => meter.made(([] as Json[]).concat(...args.map((arg) => arg(row) as Json)));
     case 'path_length':
       return (row) => (first(row) as number[]).length - 1;
     case 'property':
-      return metered(property(args, context), meter);
+      return readProperty(terms, args, context);
+    case 'has_type':
+      return hasType(terms, snapshot);
+    case 'component_types':
+      return (row) => snapshot.read(snapshot.columns.types, first(row) as number) as Value;
+    case 'property_named':
+      return (row) => propertyNamed(first(row) as unknown as Component, second(row) as string) as unknown as Value;
     case 'document':
-      return metered((row) => documentOf(terms[0]!.type as Exclude<Type, 'value'>, first(row), snapshot), meter);
+      return (row) => meter.made(documentOf(terms[0]!.type as Exclude<Type, 'value'>, first(row), snapshot));
     default:
       return applyStrictly(strictFunctions[name], args, meter);
   }

@@ -1,5 +1,6 @@
 import type { Json } from '../../contract/json';
-import type { Aggregate, Grouping } from '../check/query';
+import type { Aggregate } from '../check/query';
+import type { Group } from '../plan/plan';
 import { arithmetic } from '../values/arithmetic';
 import { compareAny, isAbsent, isNumeric, weightOf, type Numeric, type Value } from '../values/value';
 import { isRow, weightOfRow, type Context, type Evaluate, type Row, type Rows } from './context';
@@ -10,7 +11,8 @@ import { Numbering } from './numbering';
 /** One aggregate, for all groups. NULL and MISSING are left out, and so is what SUM and AVG cannot add. */
 class Accumulator {
   private readonly name: Aggregate['name'];
-  private readonly argument: Evaluate;
+  /** Absent for COUNT(*). */
+  private readonly argument?: Evaluate;
   private readonly counts: number[] = [];
   private readonly values: Value[] = [];
   private readonly meter: Meter;
@@ -19,7 +21,7 @@ class Accumulator {
 
   constructor({ name, argument, isDistinct }: Aggregate, context: Context) {
     this.name = name;
-    this.argument = compile(argument, context);
+    this.argument = argument.kind === 'constant' && argument.value === true ? undefined : compile(argument, context);
     this.meter = context.meter;
     const pair: Evaluate[] = [([group]) => group as number, ([, value]) => value as Value];
     if (isDistinct) this.seen = new Numbering(pair, 'distinct values', context.meter);
@@ -30,10 +32,10 @@ class Accumulator {
     this.values.push(null);
   }
 
-  add(group: number, row: Row): void {
-    const value = this.argument(row);
+  add(group: number, row: Row, weight: number): void {
+    const value = this.argument ? this.argument(row) : true;
     if (isAbsent(value) || (this.seen && !this.seen.isNew([group, value]))) return;
-    if (this.name === 'count') this.counts[group]!++;
+    if (this.name === 'count') this.counts[group]! += this.seen ? 1 : weight;
     else if (this.name === 'min' || this.name === 'max') this.keepExtreme(group, value);
     else if (isNumeric(value)) this.addUp(group, value);
   }
@@ -46,7 +48,8 @@ class Accumulator {
 
   private keepExtreme(group: number, value: Json): void {
     const kept = this.values[group];
-    if (kept !== null && compareAny(value, kept) * (this.name === 'min' ? 1 : -1) >= 0) return;
+    const order = typeof value === 'number' && typeof kept === 'number' ? value - kept : compareAny(value, kept);
+    if (kept !== null && (this.name === 'min' ? order >= 0 : order <= 0)) return;
     this.values[group] = value;
     this.meter.hold(weightOf(value) - weightOf(kept));
   }
@@ -59,32 +62,52 @@ class Accumulator {
   }
 }
 
-/** Gives the first row of each group, with the aggregates in their slots. Without keys there is always one group. */
-export function* group(rows: Rows, { keys, aggregates }: Grouping, context: Context): Rows {
-  const { meter } = context;
-  const compiled = keys.map((key) => compile(key, context));
-  const numbering = new Numbering(compiled, 'groups', meter);
-  const accumulators = aggregates.map((aggregate) => new Accumulator(aggregate, context));
-  const groups: Row[] = [];
-  const addGroup = (row: Row): void => {
-    groups.push(row.slice());
-    meter.hold(weightOfRow(row) + 16 * accumulators.length);
-    for (const accumulator of accumulators) accumulator.addGroup();
-  };
+/** The first row of each group, and the aggregates over all its rows. */
+class Groups {
+  readonly rows: Row[] = [];
+  readonly accumulators: readonly Accumulator[];
+  private readonly numbering: Numbering;
+  private readonly weight?: number;
+  private readonly meter: Meter;
 
-  if (keys.length === 0) addGroup([]);
-  for (const item of rows) {
-    if (!isRow(item)) {
-      yield item;
-      continue;
-    }
-    const number = numbering.numberOf(item);
-    if (number === groups.length) addGroup(item);
-    for (let at = 0; at < accumulators.length; at++) accumulators[at]!.add(number, item);
+  constructor({ keys, aggregates, weight }: Group, context: Context) {
+    this.meter = context.meter;
+    this.weight = weight;
+    this.numbering = new Numbering(
+      keys.map((key) => compile(key, context)),
+      'groups',
+      this.meter,
+    );
+    this.accumulators = aggregates.map((aggregate) => new Accumulator(aggregate, context));
+    if (keys.length === 0) this.addGroup([]);
   }
-  for (const [number, row] of groups.entries()) {
+
+  add(row: Row): void {
+    const { accumulators } = this;
+    const number = this.numbering.numberOf(row);
+    if (number === this.rows.length) this.addGroup(row);
+    const weight = this.weight === undefined ? 1 : (row[this.weight] as number);
+    for (let at = 0; at < accumulators.length; at++) accumulators[at]!.add(number, row, weight);
+  }
+
+  private addGroup(row: Row): void {
+    this.rows.push(row.slice());
+    this.meter.hold(weightOfRow(row) + 16 * this.accumulators.length);
+    for (const accumulator of this.accumulators) accumulator.addGroup();
+  }
+}
+
+/** Gives the first row of each group, with the aggregates in their slots. Without keys there is always one group. */
+export function* group(rows: Rows, stage: Group, context: Context): Rows {
+  const { meter } = context;
+  const groups = new Groups(stage, context);
+  for (const item of rows) {
+    if (isRow(item)) groups.add(item);
+    else yield item;
+  }
+  for (const [number, row] of groups.rows.entries()) {
     if (meter.isDue()) yield meter.pause();
-    for (const [at, { slot }] of aggregates.entries()) row[slot] = accumulators[at]!.result(number);
+    for (const [at, { slot }] of stage.aggregates.entries()) row[slot] = groups.accumulators[at]!.result(number);
     yield row;
   }
 }

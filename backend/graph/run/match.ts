@@ -4,36 +4,54 @@ import { cursorFor, type Cursor } from './cursors';
 import { compileConditions } from './evaluate';
 import type { Meter } from './meter';
 
-function* nest(
-  row: Row,
-  cursors: readonly Cursor[],
-  filters: readonly (Evaluate | undefined)[],
-  fullSteps: number,
-  meter: Meter,
-): Rows {
-  const innermost = cursors.length - 1;
-  cursors[0]!.open();
-  for (let depth = 0; depth >= 0;) {
-    if (meter.isDue()) yield meter.pause();
-    const isMatch = cursors[depth]!.advance();
-    const filter = filters[depth];
-    if (isMatch === undefined) {
-      depth--;
-    } else if (!isMatch || (filter !== undefined && filter(row) !== true)) {
-      continue;
-    } else if (depth < innermost) {
-      cursors[++depth]!.open();
-    } else {
-      yield row;
-      depth = fullSteps - 1;
-    }
-  }
-}
+type Item = IteratorResult<Row | Promise<void>, undefined>;
 
-/** The rows that match the FROM clause and the conditions that need no live value. */
-export function match({ slotNames, steps, fullSteps }: Plan, context: Context): Rows {
-  const row: Row = slotNames.map(() => null);
-  const cursors = steps.map(({ move }) => cursorFor(move, row, context));
-  const filters = steps.map(({ conditions }) => (conditions[0] ? compileConditions(conditions, context) : undefined));
-  return nest(row, cursors, filters, fullSteps, context.meter);
+/**
+ * The rows that match the FROM clause and the conditions that need no live value: a nest of loops, one for each step.
+ * Every row of every statement passes here, and an iterator written out takes half the time of a generator.
+ */
+export class Match implements Rows {
+  private readonly cursors: readonly Cursor[];
+  private readonly filters: readonly (Evaluate | undefined)[];
+  private readonly meter: Meter;
+  private readonly found: { readonly done: false; readonly value: Row };
+  /** The loop that goes on at the next call, and the one that does after a match. */
+  private depth = 0;
+  private readonly depthAfterMatch: number;
+
+  constructor({ slotNames, steps, fullSteps }: Plan, context: Context) {
+    const row: Row = slotNames.map(() => null);
+    this.cursors = steps.map(({ move }) => cursorFor(move, row, context));
+    this.filters = steps.map(({ conditions }) => (conditions[0] ? compileConditions(conditions, context) : undefined));
+    this.meter = context.meter;
+    this.found = { done: false, value: row };
+    this.depthAfterMatch = fullSteps - 1;
+    this.cursors[0]!.open();
+  }
+
+  [Symbol.iterator](): this {
+    return this;
+  }
+
+  next(): Item {
+    const { cursors, filters, meter, found } = this;
+    let { depth } = this;
+    while (depth >= 0) {
+      if (meter.isDue()) {
+        this.depth = depth;
+        return { done: false, value: meter.pause() };
+      }
+      const isMatch = cursors[depth]!.advance();
+      if (isMatch === undefined) depth--;
+      if (isMatch !== true) continue;
+      const filter = filters[depth];
+      if (filter !== undefined && filter(found.value) !== true) continue;
+      if (depth === cursors.length - 1) {
+        this.depth = this.depthAfterMatch;
+        return found;
+      }
+      cursors[++depth]!.open();
+    }
+    return { done: true, value: undefined };
+  }
 }

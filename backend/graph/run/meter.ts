@@ -1,9 +1,13 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { limitError, type Limits } from '../../contract/limits';
+import { weightOf, type Value } from '../values/value';
 
 /** How long the running statements together may keep the event loop, and the least that each gets of it. */
 const TURN_MS = 4;
 const SHORTEST_TURN_MS = 0.5;
+
+/** The bytes of a value that take about one unit of work to go through. */
+const BYTES_PER_UNIT = 32;
 
 /** A statement that holds less is never refused for the memory that others hold. */
 const FREE_BYTES = 1024 * 1024;
@@ -51,6 +55,12 @@ export class Meter {
   spend(units: number): void {
     this.fuel -= units;
     if (this.fuel <= 0) this.now();
+  }
+
+  /** Counts the work that goes into a list or a map, whose size depends on the twin. */
+  made<Made extends Value>(value: Made): Made {
+    if (typeof value === 'object') this.spend(weightOf(value) / BYTES_PER_UNIT);
+    return value;
   }
 
   /** Counts memory that is kept, or with a negative number given back. */

@@ -7,7 +7,7 @@ import { pathOf } from './elements';
 import { compile, compileConditions } from './evaluate';
 import { LiveReader } from './fetch';
 import { group } from './group';
-import { match } from './match';
+import { Match } from './match';
 import { Numbering } from './numbering';
 import { sort } from './sort';
 
@@ -77,7 +77,7 @@ async function resolve(
 export async function run(plan: Plan, context: Context): Promise<Cell[][]> {
   const { meter } = context;
   const live = new LiveReader(context);
-  const rows = plan.stages.reduce((rows, stage) => through(rows, stage, context, live), match(plan, context));
+  const rows = plan.stages.reduce<Rows>((rows, stage) => through(rows, stage, context, live), new Match(plan, context));
   const columns = plan.columns.map(({ term }) => compile(term, context));
   const result: Row[] = [];
   for (const item of rows) {

@@ -92,9 +92,9 @@ function spell(value: Value): string {
 
 /** A `Map` key that two values share exactly when DISTINCT takes them for one. */
 export function keyOf(value: Value): Scalar | null {
+  if (typeof value === 'string') return value.charCodeAt(0) === 0 ? `\0${spell(value)}` : value;
   if (isAbsent(value)) return null;
-  const needsSpelling = typeof value === 'object' || (typeof value === 'string' && value.charCodeAt(0) === 0);
-  return needsSpelling ? `\0${spell(value)}` : keyOfScalar(value);
+  return typeof value === 'object' ? `\0${spell(value)}` : keyOfScalar(value);
 }
 
 /** About how many bytes it costs to keep a value. Short strings are mostly the twin's own, and cost nothing more. */

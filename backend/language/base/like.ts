@@ -48,6 +48,17 @@ function split(pattern: string, escape: string | undefined): Characters[] | unde
   return isEscaped ? undefined : segments;
 }
 
+/** The longest text that every match holds, where `border` stands for the match's start or end. */
+export function likeLiteral(pattern: string, escape: string | undefined, border: string): string {
+  const characters = split(pattern, escape)?.flatMap((segment, at) => (at ? [undefined, ...segment] : segment)) ?? [];
+  let [longest, run] = ['', border];
+  for (const character of [...characters, border]) {
+    run = character === undefined ? '' : run + character;
+    if (run.length > longest.length) longest = run;
+  }
+  return longest;
+}
+
 /**
  * A test for a LIKE pattern, or undefined if the escape is not one character or ends the pattern. Taking each segment
  * at its first place is never wrong, so a test costs at most the text's length times the pattern's.

@@ -1,0 +1,43 @@
+const BLOCK_SIZE = 128;
+
+/** No entity's name has a control character. */
+export const NAME_BORDER = '\n';
+
+/**
+ * All names, joined into a few long strings. Searching those for a part of a LIKE pattern reads memory in order, which
+ * is many times faster than going to each entity for its name.
+ */
+export class NameText {
+  private readonly blocks: string[] = [];
+  private readonly stale = new Set<number>();
+
+  constructor(private readonly nameOf: (node: number) => string | undefined) {}
+
+  /** Notes that a node's name has changed, which shows after the next `refresh`. */
+  touch(node: number): void {
+    this.stale.add(Math.floor(node / BLOCK_SIZE));
+  }
+
+  refresh(): void {
+    for (const block of this.stale) {
+      const names = Array.from({ length: BLOCK_SIZE }, (_, at) => this.nameOf(block * BLOCK_SIZE + at));
+      this.blocks[block] = ['', ...names, ''].join(NAME_BORDER);
+    }
+    this.stale.clear();
+  }
+
+  /** The nodes whose name, between two borders, holds `part`. With a `stride`, it searches one block in so many. */
+  search(part: string, stride = 1): number[] {
+    const nodes: number[] = [];
+    for (let block = 0; block < this.blocks.length; block += stride) {
+      const text = this.blocks[block] ?? '';
+      let node = block * BLOCK_SIZE - 1;
+      let nameEnd = 0;
+      for (let at = text.indexOf(part); at !== -1 && nameEnd !== -1; at = text.indexOf(part, nameEnd)) {
+        for (; nameEnd !== -1 && nameEnd <= at; node++) nameEnd = text.indexOf(NAME_BORDER, nameEnd + 1);
+        if (nameEnd !== -1) nodes.push(node);
+      }
+    }
+    return nodes;
+  }
+}
