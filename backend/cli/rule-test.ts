@@ -12,6 +12,8 @@ import { addressOf } from '../ingest/rules/basic-ingest';
 import { readDefinition } from '../ingest/rules/definition';
 import { Rule } from '../ingest/rules/rule';
 import type { Write } from '../ingest/rules/timestream-action';
+import { dimensionsFault, nameFault, quotas, quoted, valuesFault } from '../store/catalog/rules';
+import type { TelemetryRecord } from '../store/record';
 import { Client, type ServerAddress } from './client';
 import { ruleOf } from './rule-files';
 
@@ -46,15 +48,24 @@ function topicFor({ topicFilter }: Rule, given: string | undefined): string {
   throw new TwinscopeError('invalid', `the topic "${given}" does not match the rule's FROM '${topicFilter.text}'`);
 }
 
+/** What any table would reject the record for. */
+function faultOf({ dimensions, measureName, measure }: TelemetryRecord): string | undefined {
+  const fault = valuesFault(measure);
+  if (fault) return `${quoted(measureName)}: ${fault}`;
+  return nameFault('measure name', measureName, quotas.measureNameBytes) ?? dimensionsFault(dimensions);
+}
+
 function rowsOf({ table, records }: Write): Trial['rows'] {
-  return records.map(({ time, dimensions, measureName, measure }) => ({
-    table: `${table.database}.${table.table}`,
-    time: formatIsoTime(time),
-    dimensions: Object.fromEntries(dimensions.map(({ name, value }) => [name, value])),
-    measure_name: measureName,
-    type: measure.type,
-    value: 'value' in measure ? measure.value : null,
-  }));
+  return records
+    .filter((record) => !faultOf(record))
+    .map(({ time, dimensions, measureName, measure }) => ({
+      table: `${table.database}.${table.table}`,
+      time: formatIsoTime(time),
+      dimensions: Object.fromEntries(dimensions.map(({ name, value }) => [name, value])),
+      measure_name: measureName,
+      type: measure.type,
+      value: 'value' in measure ? measure.value : null,
+    }));
 }
 
 /** Runs a rule, from a file or from the server, on one message in this process. */
@@ -66,6 +77,7 @@ export async function tryRule(source: string, options: TrialOptions): Promise<Tr
   }
   const payload = options.payload === undefined ? await buffer(process.stdin) : Buffer.from(options.payload);
   const message = { topic, payload, clientId: options.clientId, receivedAt: receiptTime() };
-  const { writes, failures } = rule.apply(new Frame(message, addressOf(topic).topic, defaultLimits));
-  return { rows: writes.flatMap(rowsOf), failures: failures.map(({ reason }) => reason) };
+  const { writes, failures } = rule.apply(new Frame(message, defaultLimits));
+  const rejections = writes.flatMap(({ records }) => records.flatMap((record) => faultOf(record) ?? []));
+  return { rows: writes.flatMap(rowsOf), failures: [...failures.map(({ reason }) => reason), ...rejections] };
 }

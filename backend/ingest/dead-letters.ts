@@ -61,7 +61,7 @@ export class DeadLetters {
   private readonly letters = new Map<number, DeadLetter>();
   private bytes = 0;
   private lastId = 0;
-  private readonly batcher = new Batcher((changes: readonly Change[]) => this.commit(changes));
+  private readonly batcher = new Batcher<readonly Change[]>((changes) => this.commit(changes.flat()));
   private readonly dropped: Counter;
 
   constructor(
@@ -97,15 +97,15 @@ export class DeadLetters {
     const payload = Buffer.alloc(message.payload.length);
     message.payload.copy(payload);
     const letter = { id: ++this.lastId, rule, message: { ...message, payload }, reasons };
-    return this.batcher.add([{ kind: 'add', letter }]).result;
+    return this.batcher.add([{ kind: 'add', letter }]);
   }
 
   update(letter: DeadLetter, reasons: readonly string[]): Promise<void> {
-    return this.batcher.add([{ kind: 'update', letter: { ...letter, reasons } }]).result;
+    return this.batcher.add([{ kind: 'update', letter: { ...letter, reasons } }]);
   }
 
   remove(letters: readonly DeadLetter[]): Promise<void> {
-    return this.batcher.add(letters.map((letter) => ({ kind: 'remove', letter }))).result;
+    return this.batcher.add(letters.map((letter) => ({ kind: 'remove', letter })));
   }
 
   private async commit(changes: readonly Change[]): Promise<void> {

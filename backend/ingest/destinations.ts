@@ -1,16 +1,45 @@
+import { asTwinscopeError, type TwinscopeError } from '../contract/error';
 import { formatIsoTime } from '../contract/time';
-import type { RecordWriter, TableName, TelemetryRecord } from '../store/record';
+import { quoted } from '../store/catalog/rules';
+import type { RecordWriter, Rejection, TableName, TelemetryRecord } from '../store/record';
 import type { Telemetry } from '../store/telemetry';
 import { Batcher } from './batcher';
 import type { IngestConfig } from './config';
 import type { Write } from './rules/timestream-action';
 
-type Reasons = ReadonlyMap<number, string>;
+/** Is told what became of a write. Its batch is not done before the promise that it may give. */
+export interface WriteWatcher {
+  /** Every record is durable, bar one for each rejection. */
+  written(write: Write, rejections: readonly string[]): Promise<void> | undefined;
+  failed(write: Write, error: TwinscopeError): Promise<void> | undefined;
+}
+
+interface Watched {
+  readonly write: Write;
+  readonly watcher: WriteWatcher;
+}
+
+const NONE: readonly string[] = [];
+
+function report(batch: readonly Watched[], rejected: readonly Rejection[]): Promise<void>[] {
+  const reasons = new Map(rejected.map(({ index, reason }) => [index, reason]));
+  const followUps: Promise<void>[] = [];
+  let index = 0;
+  const rejectionOf = ({ measureName, time }: TelemetryRecord): string | [] => {
+    const reason = reasons.get(index++);
+    return reason === undefined ? [] : `${quoted(measureName)} at ${formatIsoTime(time)}: ${reason}`;
+  };
+  for (const { write, watcher } of batch) {
+    const followUp = watcher.written(write, reasons.size === 0 ? NONE : write.records.flatMap(rejectionOf));
+    if (followUp) followUps.push(followUp);
+  }
+  return followUps;
+}
 
 /** Takes records to their table, local or remote. The records of many messages go in one write. */
 export class Destinations {
   private readonly remotes: readonly (IngestConfig['remoteTables'][number] & { readonly writer: RecordWriter })[];
-  private readonly batchers = new Map<string, Batcher<TelemetryRecord, Reasons>>();
+  private readonly batchers = new Map<string, Batcher<Watched>>();
 
   constructor(
     private readonly config: IngestConfig,
@@ -25,34 +54,28 @@ export class Destinations {
     if (!this.remoteOf(table)) await this.local.ensureTable(table);
   }
 
-  /** Gives one reason for each rejected record; the others are durable. */
-  async write({ table, records }: Write): Promise<string[]> {
-    const { offset, result } = this.batcherOf(table).add(records);
-    const reasons = await result;
-    if (reasons.size === 0) return [];
-    return records.flatMap(({ measureName, time }, at) => {
-      const reason = reasons.get(offset + at);
-      return reason === undefined ? [] : `"${measureName.slice(0, 256)}" at ${formatIsoTime(time)}: ${reason}`;
-    });
+  /** Resolves when the watchers of the whole batch are done. */
+  write(write: Write, watcher: WriteWatcher): Promise<void> {
+    return (this.batchers.get(write.table.key) ?? this.openBatcher(write.table)).add({ write, watcher });
   }
 
   private remoteOf({ database, table }: TableName): RecordWriter | undefined {
     return this.remotes.find((remote) => remote.database === database && (remote.table ?? table) === table)?.writer;
   }
 
-  private batcherOf(table: TableName): Batcher<TelemetryRecord, Reasons> {
-    const key = `${table.database.length}:${table.database}${table.table}`;
-    const present = this.batchers.get(key);
-    if (present) return present;
+  private openBatcher({ key, ...table }: Write['table']): Batcher<Watched> {
     const writer = this.remoteOf(table) ?? this.local;
-    const batcher = new Batcher<TelemetryRecord, Reasons>(async (records) => {
-      try {
-        const { rejected } = await writer.write(table, records, { typing: this.config.typing });
-        return new Map(rejected.map(({ index, reason }) => [index, reason]));
-      } finally {
-        // Templates can name any number of tables.
-        if (!batcher.hasWaiting) this.batchers.delete(key);
-      }
+    const batcher = new Batcher<Watched>(async (batch) => {
+      const records: TelemetryRecord[] = [];
+      for (const { write } of batch) for (const record of write.records) records.push(record);
+      const outcome = await writer.write(table, records, { typing: this.config.typing }).catch(asTwinscopeError);
+      // Templates can name any number of tables.
+      if (!batcher.hasWaiting) this.batchers.delete(key);
+      await Promise.all(
+        'rejected' in outcome
+          ? report(batch, outcome.rejected)
+          : batch.flatMap(({ write, watcher }) => watcher.failed(write, outcome) ?? []),
+      );
     });
     this.batchers.set(key, batcher);
     return batcher;

@@ -44,13 +44,12 @@ function impliedName(node: RuleExpression): string | undefined {
 
 /** Objects on the way are copied, since they may be the payload's own. */
 function setPath(object: Map<string, Value>, path: readonly string[], value: Value): void {
-  for (const step of path.slice(0, -1)) {
-    const present = object.get(step);
-    const inner = new Map(isObject(present) ? present : []);
-    object.set(step, inner);
-    object = inner;
-  }
-  object.set(path.at(-1)!, value);
+  const step = path[0]!;
+  if (path.length === 1) return void object.set(step, value);
+  const present = object.get(step);
+  const inner = new Map(isObject(present) ? present : []);
+  setPath(inner, path.slice(1), value);
+  object.set(step, inner);
 }
 
 /** Turns the trees of one text, a statement or a template, into closures, and refuses what could never run. */

@@ -1,6 +1,7 @@
 import { TwinscopeError } from '../../contract/error';
 import type { Limits } from '../../contract/limits';
 import type { Message } from '../message';
+import { addressOf } from '../rules/basic-ingest';
 import { parsePayload } from './payload';
 import { describe, isObject, type Value, type ValueObject } from './value';
 
@@ -16,10 +17,13 @@ export class Frame {
 
   constructor(
     readonly message: Message,
-    /** The message's topic without the prefix of Basic Ingest. */
-    readonly topic: string,
     readonly limits: Limits,
   ) {}
+
+  /** The message's topic without the prefix of Basic Ingest. */
+  get topic(): string {
+    return addressOf(this.message.topic).topic;
+  }
 
   /** Parsed on first use, since a rule that never looks inside a payload takes any bytes. */
   get payload(): Value {

@@ -71,11 +71,12 @@ export const binaryOperators = {
 
 export function negate(value: Value): Value {
   const number = toNumeric(value);
-  return typeof number === 'bigint' ? -number : number?.negated();
+  return typeof number === 'object' ? number.negated() : number && -number;
 }
 
 function order(a: Numeric, b: Numeric): number {
-  return typeof a === 'bigint' && typeof b === 'bigint' ? Number(a - b) : decimalOf(a).comparedTo(decimalOf(b));
+  if (typeof a === 'object' || typeof b === 'object') return decimalOf(a).comparedTo(decimalOf(b));
+  return a < b ? -1 : Number(a > b);
 }
 
 export function same(a: Value, b: Value): boolean {
@@ -129,7 +130,7 @@ function castToNumeric(value: Value): Numeric | undefined {
 
 function castToInt(value: Value): Value {
   const number = castToNumeric(value);
-  return isDecimal(number) ? whole(number.floor()) : number;
+  return isDecimal(number) ? whole(decimalOf(number).floor()) : number;
 }
 
 function castToDecimal(value: Value): Value {

@@ -4,8 +4,32 @@ import { positionAt, TwinscopeError } from '../../contract/error';
 import { limitError, type Limits } from '../../contract/limits';
 import { numberSpelled, type Value } from './value';
 
-/** Reads JSON into values. `JSON.parse` would lose what the types depend on: how each number was written. */
+/** What `JSON.parse` would lose: the `.0` or exponent of a whole number, digits past 15, the place of a numeric key. */
+const MAYBE_LOST = /\.0+(?!\d)|\d[eE][+-]?\d+\s*(?:[,\]}]|$)|[\d.]{16}|"\d+"\s*:/;
+
+/** Reads JSON into values, whose types depend on how each number was written. */
 export function parseValue(text: string, limits: Limits): Value {
+  if (!MAYBE_LOST.test(text)) {
+    try {
+      return valueOf(JSON.parse(text), limits.jsonDepth);
+    } catch {
+      // The exact parser finds the same fault and knows its place.
+    }
+  }
+  return parseExactly(text, limits);
+}
+
+function valueOf(json: unknown, depthLeft: number): Value {
+  if (typeof json === 'number') return Number.isInteger(json) ? BigInt(json) : json;
+  if (typeof json !== 'object' || json === null) return json as string | boolean | null;
+  if (depthLeft === 0) throw new RangeError('too deep');
+  if (Array.isArray(json)) return json.map((item) => valueOf(item, depthLeft - 1));
+  const members = new Map<string, Value>();
+  for (const key in json) members.set(key, valueOf(json[key as keyof typeof json], depthLeft - 1));
+  return members;
+}
+
+function parseExactly(text: string, limits: Limits): Value {
   const top: Value[] = [];
   const open: (Value[] | Map<string, Value>)[] = [top];
   let key = '';

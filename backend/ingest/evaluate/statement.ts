@@ -15,6 +15,7 @@ export interface Statement {
   readonly topicFilter?: TopicFilter;
   /** The variables and UNNEST aliases, which the rule's templates may use too. */
   readonly scope: Scope;
+  setVariables(frame: Frame): void;
   /** Gives each result: one if WHERE holds, or one for each unnested element. Templates are evaluated meanwhile. */
   run(frame: Frame, onResult: (result: Value) => void): void;
 }
@@ -31,14 +32,15 @@ function elementsOf(value: Value): readonly Value[] {
   return value === undefined || value === null ? [] : [value];
 }
 
-function runLoops([loop, ...inner]: readonly Loop[], frame: Frame, body: () => void): void {
+function runLoops(loops: readonly Loop[], depth: number, frame: Frame, body: () => void): void {
+  const loop = loops[depth];
   if (!loop) return body();
   const elements = elementsOf(loop.array(frame));
   frame.visit(elements.length);
   for (const [index, element] of elements.entries()) {
     frame.slots[loop.slot] = element;
     frame.slots[loop.slot + 1] = BigInt(index);
-    runLoops(inner, frame, body);
+    runLoops(loops, depth + 1, frame, body);
   }
 }
 
@@ -63,17 +65,21 @@ export function compileStatement(text: string, version: SqlVersion, limits: Limi
   if (fault) throw compiler.error(tree.topicFilter, fault);
   const holds = compiler.condition(tree.where);
 
+  const setVariables = (frame: Frame): void =>
+    variables.forEach((evaluate, slot) => {
+      const value = (frame.slots[slot] = evaluate(frame));
+      // Writing it out enforces the bound on its size, which variables built of variables could multiply.
+      if (isArray(value) || isObject(value)) toJson(value);
+    });
+
   return {
     topicFilter: tree.topicFilter && new TopicFilter(tree.topicFilter.value),
     scope: compiler.scope,
+    setVariables,
     run(frame, onResult) {
-      for (const [slot, evaluate] of variables.entries()) {
-        const value = (frame.slots[slot] = evaluate(frame));
-        // Writing it out enforces the bound on its size, which variables built of variables could multiply.
-        if (isArray(value) || isObject(value)) toJson(value);
-      }
+      setVariables(frame);
       let results = 0;
-      runLoops(loops, frame, () => {
+      runLoops(loops, 0, frame, () => {
         if (!holds(frame)) return;
         if (++results > frame.limits.recordsPerMessage) throw tooManyRecords(frame.limits);
         onResult(select(frame));

@@ -8,8 +8,11 @@ const INT_BOUND = 10n ** BigInt(DIGITS);
 export const Decimal = AnyDecimal.clone({ precision: DIGITS, maxE: 6144, minE: -6143, toExpPos: DIGITS });
 export type Decimal = AnyDecimal;
 
-/** An Int or a Decimal. */
-export type Numeric = bigint | Decimal;
+/**
+ * An Int is a bigint. A Decimal of up to 15 digits may be a plain number, which holds those exactly: most are read from
+ * a payload and stored as a double with no arithmetic in between.
+ */
+export type Numeric = bigint | number | Decimal;
 
 /** A value of rule SQL. `undefined` is AWS IoT's Undefined: a missing key, or what a bad argument leads to. */
 export type Value = undefined | null | boolean | string | Numeric | readonly Value[] | ValueObject;
@@ -30,8 +33,8 @@ export function isObject(value: Value): value is ValueObject {
   return value instanceof Map;
 }
 
-export function isDecimal(value: Value): value is Decimal {
-  return value instanceof AnyDecimal;
+export function isDecimal(value: Value): value is number | Decimal {
+  return typeof value === 'number' || value instanceof AnyDecimal;
 }
 
 export function isNumeric(value: Value): value is Numeric {
@@ -49,11 +52,11 @@ export function finite(number: Decimal): Decimal | undefined {
 }
 
 export function decimalOf(number: Numeric): Decimal {
-  return typeof number === 'bigint' ? new Decimal(number.toString()) : number;
+  return typeof number === 'object' ? number : new Decimal(number.toString());
 }
 
 /** A whole number as an Int, or as a Decimal if it has too many digits for one. */
-export function whole(number: Numeric): Numeric {
+export function whole(number: bigint | Decimal): Numeric {
   if (typeof number !== 'bigint') return number.e < DIGITS ? BigInt(number.toFixed()) : number;
   return number < INT_BOUND && number > -INT_BOUND ? number : decimalOf(number).toSignificantDigits();
 }
@@ -80,7 +83,7 @@ export function toDecimal(value: Value): Decimal | undefined {
 /** Rounded down, for counts and indexes. */
 export function toInteger(value: Value): number | undefined {
   const number = toNumeric(value);
-  return isDecimal(number) ? number.floor().toNumber() : number === undefined ? undefined : Number(number);
+  return number === undefined ? undefined : Math.floor(Number(number));
 }
 
 export function toBoolean(value: Value): boolean | undefined {

@@ -2,12 +2,10 @@ import type { Socket } from 'node:net';
 import { Duplex } from 'node:stream';
 import { limitError, type Limits } from '../../contract/limits';
 import type { Backlog } from '../backlog';
-import type { PacketLimit } from './packet-limit';
+import type { Framer } from './framer';
 
 /** How long a peer gets to read the last acknowledgements. */
 export const LINGER_MS = 1000;
-/** The MQTT libraries take whatever is pushed, so this is how far one connection can overshoot a full backlog. */
-const SLICE_BYTES = 16_384;
 
 /**
  * Stands between a socket and an MQTT library. Both libraries either acknowledge a message at once, or read no further
@@ -15,6 +13,8 @@ const SLICE_BYTES = 16_384;
  * are durable: many are in flight, and their acknowledgements leave in order.
  */
 export class Connection extends Duplex {
+  /** May deal with the first packets of a run itself; the library gets the rest. */
+  shortcut?: (run: Buffer) => Buffer;
   private readonly unread: Buffer[] = [];
   private state: 'reading' | 'waiting' | 'stopped' = 'reading';
   private wanted = false;
@@ -25,18 +25,17 @@ export class Connection extends Duplex {
 
   constructor(
     readonly socket: Socket,
-    packets: PacketLimit,
+    framer: Framer,
     private readonly backlog: Backlog,
     private readonly limits: Limits,
   ) {
-    super({ allowHalfOpen: false });
+    // With no reading ahead, `_read` means that the library has taken all that it was given.
+    super({ allowHalfOpen: false, readableHighWaterMark: 1 });
     socket.setNoDelay(true);
     socket.on('data', (chunk: Buffer) => {
       if (this.state === 'stopped') return;
       try {
-        for (const piece of packets.filter(chunk)) {
-          for (let at = 0; at < piece.length; at += SLICE_BYTES) this.unread.push(piece.subarray(at, at + SLICE_BYTES));
-        }
+        for (const run of framer.runsOf(chunk)) this.unread.push(run);
         this.feed();
       } catch (error) {
         this.destroy(error as Error);
@@ -51,8 +50,7 @@ export class Connection extends Duplex {
 
   /** Nothing written from now on leaves before `durable` resolves. If it rejects, nothing leaves at all. */
   holdUntil(durable: Promise<unknown>): void {
-    durable.catch(() => undefined);
-    this.awaited.push(durable);
+    if (this.awaited.at(-1) !== durable) this.awaited.push(durable);
   }
 
   /** Passes on no more input, and resolves when all that was held has been sent. */
@@ -111,18 +109,26 @@ export class Connection extends Duplex {
   }
 
   private feed(): void {
-    if (this.state !== 'reading') return;
-    if (this.unread.length > 0 && this.backlog.isFull) {
-      this.state = 'waiting';
-      void this.backlog.room().then(() => {
-        if (this.state === 'waiting') this.state = 'reading';
-        this.feed();
-      });
-    } else if (this.wanted && (this.unread.length > 0 || this.ended)) {
+    while (this.state === 'reading' && this.wanted && this.unread.length > 0) {
+      if (this.backlog.isFull) {
+        void this.waitForRoom();
+        break;
+      }
+      const run = this.unread.shift()!;
+      const rest = this.shortcut?.(run) ?? run;
+      if (rest.length === 0) continue;
       this.wanted = false;
-      this.push(this.unread.shift() ?? null);
+      this.push(rest);
     }
     if (this.unread.length > 0) this.socket.pause();
-    else this.socket.resume();
+    else if (!this.ended) this.socket.resume();
+    else if (this.wanted) this.push(null);
+  }
+
+  private async waitForRoom(): Promise<void> {
+    this.state = 'waiting';
+    await this.backlog.room();
+    if (this.state === 'waiting') this.state = 'reading';
+    this.feed();
   }
 }

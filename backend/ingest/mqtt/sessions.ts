@@ -17,7 +17,7 @@ function persistenceOf(broker: Aedes): Persistence {
 }
 
 /** Aedes queues without end for a subscriber that never comes back. Past `most`, newer messages are not queued. */
-export function boundQueues(broker: Aedes, most: number, isOnline: (id: string) => boolean, onDrop: () => void): void {
+export function boundQueues(broker: Aedes, most: number, online: ReadonlySet<string>, onDrop: () => void): void {
   const persistence = persistenceOf(broker);
   const enqueue = persistence.outgoingEnqueueCombi.bind(persistence);
   const dequeue = persistence.outgoingClearMessageId.bind(persistence);
@@ -27,7 +27,7 @@ export function boundQueues(broker: Aedes, most: number, isOnline: (id: string) 
     const withRoom = subscriptions.filter(({ clientId }) => {
       const length = lengths.get(clientId) ?? 0;
       // A connected subscriber is sent its messages at once, and a burst may outrun its acknowledgements.
-      if (length >= (isOnline(clientId) ? Math.max(most, 0xffff) : most)) return void onDrop();
+      if (length >= (online.has(clientId) ? Math.max(most, 0xffff) : most)) return void onDrop();
       return lengths.set(clientId, length + 1);
     });
     return enqueue(withRoom, packet);
@@ -44,25 +44,24 @@ export function boundQueues(broker: Aedes, most: number, isOnline: (id: string) 
 /** Stores a QoS 2 message once, however often it is sent. Aedes asks us before it looks for a duplicate itself. */
 export class ExactlyOnce {
   private readonly underWay = new Map<string, Promise<unknown>>();
-  private readonly persistence: Persistence;
 
-  constructor(broker: Aedes) {
-    this.persistence = persistenceOf(broker);
-  }
+  constructor(private readonly broker: Aedes) {}
 
   /** Resolves when this message, or its first copy, is durable. */
   accept(client: Session, packet: PublishPacket, store: () => Promise<unknown>): Promise<unknown> {
     const key = `${packet.messageId}/${client.id}`;
+    const persistence = persistenceOf(this.broker);
     const first = packet.dup ? this.underWay.get(key) : undefined;
     if (first) return first;
-    const stored = packet.dup ? this.persistence.incomingGetPacket(client, packet).catch(store) : store();
+    const stored = packet.dup ? persistence.incomingGetPacket(client, packet).catch(store) : store();
     const settled = stored
       .catch(async (error: unknown) => {
         await new Promise(setImmediate);
-        await this.persistence.incomingDelPacket(client, packet).catch(() => undefined);
+        await persistence.incomingDelPacket(client, packet).catch(() => undefined);
         throw error;
       })
       .finally(() => this.underWay.get(key) === settled && this.underWay.delete(key));
+    settled.catch(() => undefined);
     this.underWay.set(key, settled);
     return settled;
   }

@@ -10,7 +10,7 @@ import type { SubscriptionConfig } from '../config';
 import { receiptTime } from '../message';
 import type { Pipeline, Sender } from '../pipeline';
 import { Connection } from './connection';
-import { PacketLimit } from './packet-limit';
+import { Framer } from './framer';
 
 const RECONNECT_MS = 1000;
 const NEVER_EXPIRES = 0xffffffff;
@@ -59,7 +59,7 @@ export function subscribe(
 
   let connection: Connection;
   const connect = (): Connection => {
-    connection = new Connection(dial(), new PacketLimit(limits.mqttPacketBytes), pipeline.backlog, limits);
+    connection = new Connection(dial(), new Framer(limits.mqttPacketBytes), pipeline.backlog, limits);
     return connection.on('error', onFault);
   };
   const client = new MqttClient(connect, {
@@ -92,8 +92,8 @@ export function subscribe(
   client.on('packetreceive', (packet) => {
     // The flag marks a topic's stored last message, which comes again with every SUBSCRIBE.
     if (packet.cmd !== 'publish' || packet.retain) return;
-    if (packet.qos > 0) connection.holdUntil(store(packet));
-    else store(packet).catch(() => undefined);
+    const stored = store(packet);
+    if (packet.qos > 0) connection.holdUntil(stored);
   });
   client.on('connect', () => {
     client.subscribe(topics, { qos: 1 }, (error) => {

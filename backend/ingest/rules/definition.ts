@@ -2,18 +2,15 @@ import { z } from 'zod';
 import { TwinscopeError } from '../../contract/error';
 import { isJsonObject } from '../../contract/json';
 import { validate } from '../../contract/schema';
+import { dimensionsFault } from '../../store/catalog/rules';
 import { sqlVersions } from '../evaluate/compiler';
 
 const template = z.string().max(2048);
 
 /** Why Timestream would refuse a dimension of this name, if it would. */
 function dimensionNameFault(name: string): string | undefined {
-  if (name === 'time' || /^(?:ts_|measure_name|measure_value)/.test(name)) {
-    return `"${name}" is reserved: a dimension cannot be named time, or start with ts_, measure_name or measure_value`;
-  }
   if (name.includes('${')) return "a dimension's name cannot be a template";
-  if (name.includes(':')) return "a dimension's name cannot have a colon";
-  return name === '' || Buffer.byteLength(name) > 60 ? "a dimension's name has 1 to 60 bytes" : undefined;
+  return dimensionsFault([{ name, value: 'any' }]);
 }
 
 const dimension = z.strictObject({

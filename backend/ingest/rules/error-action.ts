@@ -1,5 +1,7 @@
 import { randomUUID } from 'node:crypto';
+import type { Limits } from '../../contract/limits';
 import { Frame } from '../evaluate/frame';
+import type { Message } from '../message';
 import type { Failure, Rule } from './rule';
 
 export interface Publication {
@@ -12,10 +14,10 @@ const REPORT_START = Buffer.from('{"ruleName":');
 const NO_KEYS = Buffer.from('{}');
 
 /** The failure may be that the payload cannot be read; its keys are then Undefined. */
-function topicOf({ errorTopic }: Rule, frame: Frame): string | undefined {
-  for (const attempt of [frame, new Frame({ ...frame.message, payload: NO_KEYS }, frame.topic, frame.limits)]) {
+function topicOf(rule: Rule, message: Message, limits: Limits): string | undefined {
+  for (const payload of [message.payload, NO_KEYS]) {
     try {
-      return errorTopic?.(attempt);
+      return rule.errorTopic(new Frame({ ...message, payload }, limits));
     } catch {
       continue;
     }
@@ -24,12 +26,17 @@ function topicOf({ errorTopic }: Rule, frame: Frame): string | undefined {
 }
 
 /** What the rule's error action publishes, in AWS IoT's format. A report that fails in turn gets none, or it would loop. */
-export function errorReport(rule: Rule, frame: Frame, failures: readonly Failure[]): Publication | undefined {
-  const { topic: original, clientId = 'n/a', payload } = frame.message;
+export function errorReport(
+  rule: Rule,
+  message: Message,
+  failures: readonly Failure[],
+  limits: Limits,
+): Publication | undefined {
+  const { topic: original, clientId = 'n/a', payload } = message;
   const action = rule.definition.errorAction?.republish;
   if (!action || payload.subarray(0, REPORT_START.length).equals(REPORT_START)) return undefined;
   // A wildcard from a payload would make a broker drop the connection.
-  const topic = topicOf(rule, frame)?.replace(/[+#\0]/g, '_');
+  const topic = topicOf(rule, message, limits)?.replace(/[+#\0]/g, '_');
   if (!topic || Buffer.byteLength(topic) > 0xffff) return undefined;
   const [firstTable] = rule.fixedTables;
   const report = {

@@ -9,6 +9,8 @@ import { checkRuleName, readDefinition, type RuleDefinition } from './definition
 import { Rule } from './rule';
 
 const COLLECTION = 'rules';
+const TOPICS_REMEMBERED = 50_000;
+const LONGEST_TOPIC_REMEMBERED = 256;
 
 interface StoredRule {
   readonly createdAt: number;
@@ -21,6 +23,7 @@ export type PutOutcome = 'created' | 'replaced' | 'unchanged';
 export class RuleBook {
   private readonly rules = new Map<string, Rule>();
   private sorted: readonly Rule[] = [];
+  private readonly byTopic = new Map<string, readonly Rule[]>();
   private readonly inTurn = pLimit(1);
 
   constructor(
@@ -38,7 +41,7 @@ export class RuleBook {
         this.rules.set(id, new Rule(id, definition, createdAt, limits));
       }
     }
-    this.sort();
+    this.reindex();
   }
 
   /** By name. */
@@ -57,9 +60,14 @@ export class RuleBook {
   }
 
   /** The rules whose FROM matches a topic, disabled ones too. */
-  matching(topic: string): Rule[] {
+  matching(topic: string): readonly Rule[] {
+    const known = this.byTopic.get(topic);
+    if (known) return known;
     const levels = topic.split('/');
-    return this.sorted.filter((rule) => rule.topicFilter?.matches(levels));
+    const rules = this.sorted.filter((rule) => rule.topicFilter?.matches(levels));
+    if (this.byTopic.size === TOPICS_REMEMBERED) this.byTopic.clear();
+    if (topic.length <= LONGEST_TOPIC_REMEMBERED) this.byTopic.set(topic, rules);
+    return rules;
   }
 
   /** Checks a rule and keeps nothing. */
@@ -100,7 +108,7 @@ export class RuleBook {
     return this.inTurn(async () => {
       await this.documents.commit([{ kind: 'delete', collection: COLLECTION, id: this.get(name).name }]);
       this.rules.delete(name);
-      this.sort();
+      this.reindex();
       this.runtime.log.info({ rule: name }, 'rule deleted');
     });
   }
@@ -109,11 +117,12 @@ export class RuleBook {
     const stored: StoredRule = { createdAt: rule.createdAt, definition: rule.definition };
     await this.documents.commit([{ kind: 'put', collection: COLLECTION, id: rule.name, body: JSON.stringify(stored) }]);
     this.rules.set(rule.name, rule);
-    this.sort();
+    this.reindex();
     this.runtime.log.info({ rule: rule.name, enabled: rule.enabled }, 'rule saved');
   }
 
-  private sort(): void {
+  private reindex(): void {
+    this.byTopic.clear();
     this.sorted = [...this.rules.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
   }
 }

@@ -30,8 +30,7 @@ function at<Result>(place: string, compile: () => Result): Result {
 /** A topic rule, checked and ready to run. */
 export class Rule {
   readonly topicFilter?: TopicFilter;
-  /** Where the error action republishes. */
-  readonly errorTopic?: Evaluate<string>;
+  private readonly errorTemplate?: Evaluate<string>;
   private readonly statement: Statement;
   private readonly actions: readonly TimestreamAction[];
 
@@ -48,7 +47,7 @@ export class Rule {
       at(place, () => compileTemplate(text, statement.scope, limits));
     this.statement = statement;
     this.topicFilter = statement.topicFilter;
-    this.errorTopic = errorAction && template(errorAction.republish.topic, 'errorAction.republish.topic');
+    this.errorTemplate = errorAction && template(errorAction.republish.topic, 'errorAction.republish.topic');
     this.actions = actions.map(({ timestream }, index) =>
       compileTimestreamAction(timestream, version, (text, place) =>
         template(text, `actions[${index}].timestream.${place}`),
@@ -65,6 +64,12 @@ export class Rule {
     return this.definition.actions
       .map(({ timestream }) => ({ database: timestream.databaseName, table: timestream.tableName }))
       .filter(({ database, table }) => !(database + table).includes('${'));
+  }
+
+  /** Where the error action republishes. */
+  errorTopic(frame: Frame): string | undefined {
+    this.statement.setVariables(frame);
+    return this.errorTemplate?.(frame);
   }
 
   /** The records that a message makes. One bad sample does not cost the others; going past a limit costs them all. */

@@ -1,17 +1,19 @@
 import { TwinscopeError } from '../../contract/error';
 import { MAX_TIME, nanosPerUnit } from '../../contract/time';
-import type { Scalar, TableName, TelemetryRecord } from '../../store/record';
+import { quoted } from '../../store/catalog/rules';
+import type { Dimension, Scalar, TableName, TelemetryRecord } from '../../store/record';
 import type { SqlVersion } from '../evaluate/compiler';
 import type { Evaluate, Frame } from '../evaluate/frame';
-import { describe, isDecimal, isObject, toJson, toNumeric, whole, type Value } from '../evaluate/value';
+import { decimalOf, describe, isDecimal, isObject, toJson, toNumeric, whole, type Value } from '../evaluate/value';
 import type { TimestreamActionDefinition } from './definition';
 
 /** Compiles the template at a path within the action. */
 export type TemplateCompiler = (text: string, place: string) => Evaluate<string>;
 
 export interface Write {
-  readonly table: TableName;
-  readonly records: TelemetryRecord[];
+  /** `key` is the same text for the same table. */
+  readonly table: TableName & { readonly key: string };
+  readonly records: readonly TelemetryRecord[];
 }
 
 /** The records of one result. A measure that cannot be one is left out and reported. */
@@ -28,9 +30,11 @@ function scalarOf(value: Value, version: SqlVersion): Scalar | undefined {
   if (typeof value === 'bigint') return fitsBigint(value) ? { type: 'BIGINT', value } : undefined;
   if (!isDecimal(value)) return { type: 'VARCHAR', value: toJson(value) };
   // Only the first SQL version keeps 10.0 a Decimal.
-  const integer = version !== '2015-10-08' && value.isInteger() ? whole(value) : undefined;
-  if (fitsBigint(integer)) return { type: 'BIGINT', value: integer };
-  const double = value.toNumber();
+  const double = Number(value);
+  if (version !== '2015-10-08' && Number.isInteger(double) && decimalOf(value).isInteger()) {
+    const integer = whole(decimalOf(value));
+    if (fitsBigint(integer)) return { type: 'BIGINT', value: integer };
+  }
   return Number.isFinite(double) ? { type: 'DOUBLE', value: double } : undefined;
 }
 
@@ -45,7 +49,7 @@ function compileTime({ timestamp }: TimestreamActionDefinition, compile: Templat
   return (frame) => {
     const text = evaluate(frame);
     const number = toNumeric(text);
-    const time = isDecimal(number) ? whole(number.times(Number(nanos)).round()) : number && number * nanos;
+    const time = isDecimal(number) ? whole(decimalOf(number).times(Number(nanos)).round()) : number && number * nanos;
     if (typeof time === 'bigint' && time >= 0n && time <= MAX_TIME) return time;
     const found = text === '' ? 'is empty' : `gives ${JSON.stringify(text.slice(0, 60))}`;
     throw new TwinscopeError('invalid', `the timestamp ${value} ${found}, not an epoch time in ${unit}`);
@@ -65,8 +69,13 @@ export function compileTimestreamAction(
       return value;
     };
   };
-  const database = filled(action.databaseName, 'databaseName', 'the database name');
-  const table = filled(action.tableName, 'tableName', 'the table name');
+  const databaseName = filled(action.databaseName, 'databaseName', 'the database name');
+  const tableName = filled(action.tableName, 'tableName', 'the table name');
+  let lastTable: Write['table'] | undefined;
+  const tableOf = (database: string, table: string): Write['table'] =>
+    lastTable?.database === database && lastTable.table === table
+      ? lastTable
+      : (lastTable = { database, table, key: JSON.stringify([database, table]) });
   const dimensionTemplates = action.dimensions.map(({ name, value }, at) => ({
     name,
     evaluate: filled(value, `dimensions[${at}].value`, `the dimension "${name}"`),
@@ -78,20 +87,22 @@ export function compileTimestreamAction(
     if (!isObject(result)) {
       throw new TwinscopeError('invalid', `SELECT gives ${describe(result)}, not an object; name each measure with AS`);
     }
-    const measures: [string, Scalar][] = [];
-    for (const [name, value] of result) {
+    const records: TelemetryRecord[] = [];
+    let dimensions: Dimension[] | undefined;
+    let time: bigint | undefined;
+    result.forEach((value, measureName) => {
       // Timestream has neither a null nor an empty text.
-      if (value === undefined || value === null || value === '') continue;
-      const scalar = scalarOf(value, version);
-      if (scalar) measures.push([name, scalar]);
-      else report(`"${name}" is out of range for a ${isDecimal(value) ? 'DOUBLE' : 'BIGINT; cast it to Double'}`);
-    }
-    if (measures.length === 0) return undefined;
-    const dimensions = dimensionTemplates.map(({ name, evaluate }) => ({ name, value: evaluate(frame) }));
-    const time = timeOf(frame);
-    return {
-      table: { database: database(frame), table: table(frame) },
-      records: measures.map(([measureName, measure]) => ({ dimensions, measureName, time, measure })),
-    };
+      if (value === undefined || value === null || value === '') return;
+      const measure = scalarOf(value, version);
+      if (!measure) {
+        return report(
+          `${quoted(measureName)} is out of range for a ${isDecimal(value) ? 'DOUBLE' : 'BIGINT; cast it to Double'}`,
+        );
+      }
+      dimensions ??= dimensionTemplates.map(({ name, evaluate }) => ({ name, value: evaluate(frame) }));
+      time ??= timeOf(frame);
+      records.push({ dimensions, measureName, time, measure });
+    });
+    return records.length === 0 ? undefined : { table: tableOf(databaseName(frame), tableName(frame)), records };
   };
 }

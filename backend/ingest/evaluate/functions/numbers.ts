@@ -1,6 +1,6 @@
 import type { Decimal as DecimalTypes } from 'decimal.js';
 import { binaryOperators, negate } from '../operators';
-import { Decimal, finite, isDecimal, toDecimal, toInteger, toNumeric, whole, type Value } from '../value';
+import { Decimal, decimalOf, finite, isDecimal, toDecimal, toInteger, toNumeric, whole, type Value } from '../value';
 import type { RuleFunction, RuleFunctions } from './function';
 
 const MOST_PLACES = 34;
@@ -10,7 +10,7 @@ function rounding(mode: DecimalTypes.Rounding): RuleFunction {
     arity: [1, 1],
     call([value]) {
       const number = toNumeric(value);
-      return isDecimal(number) ? whole(number.toDecimalPlaces(0, mode)) : number;
+      return isDecimal(number) ? whole(decimalOf(number).toDecimalPlaces(0, mode)) : number;
     },
   };
 }
@@ -55,7 +55,7 @@ export const numberFunctions: RuleFunctions = {
       const [number, places] = [toNumeric(value), toInteger(count)];
       if (places === undefined) return undefined;
       if (!isDecimal(number)) return number;
-      return number.toDecimalPlaces(Math.min(Math.max(places, 0), MOST_PLACES), Decimal.ROUND_DOWN);
+      return decimalOf(number).toDecimalPlaces(Math.min(Math.max(places, 0), MOST_PLACES), Decimal.ROUND_DOWN);
     },
   },
   nanvl: { arity: [2, 2], call: ([value, fallback]) => value ?? fallback },

@@ -1,0 +1,87 @@
+import type { ErrorKind, TwinscopeError } from '../contract/error';
+import type { Backlog } from './backlog';
+import type { Destinations, WriteWatcher } from './destinations';
+import type { Message } from './message';
+import type { Failure, RuleOutput } from './rules/rule';
+import type { Write } from './rules/timestream-action';
+import type { Tally } from './tallies';
+
+/** The same records will be stored once the disk or the remote store is back. */
+const outages: readonly ErrorKind[] = ['unavailable', 'busy', 'timeout', 'connectorFailure', 'connectorTimeout'];
+
+export const DONE: Promise<unknown> = Promise.resolve();
+
+/** A promise whose rejection nobody has to handle. */
+export function allOf(promises: readonly Promise<unknown>[]): Promise<unknown> {
+  if (promises.length < 2) return promises[0] ?? DONE;
+  const all = Promise.all(promises);
+  all.catch(() => undefined);
+  return all;
+}
+
+export interface Ending {
+  /** An outage is then left to the sender, rather than counted among the failures. */
+  readonly resends: boolean;
+  /** Makes durable whatever must be, once every write has its outcome. */
+  conclude(failures: readonly Failure[]): Promise<void> | undefined;
+  /** Reports that the message is not kept, and gives the error for its sender. */
+  refuse(error: unknown): TwinscopeError;
+}
+
+/**
+ * What one rule made of one message, until it is durable. It has no promise of its own, but shares that of its batch:
+ * with thousands in flight, a chain of promises for each cost more than the rule itself.
+ */
+export class Delivery implements WriteWatcher {
+  private failures: readonly Failure[] = [];
+  private unsettled = 0;
+  private outage?: TwinscopeError;
+
+  constructor(
+    private readonly message: Message,
+    private readonly ending: Ending,
+    private readonly tally: Tally,
+    private readonly backlog: Backlog,
+  ) {}
+
+  start({ writes, failures }: RuleOutput, destinations: Destinations): Promise<unknown> {
+    this.tally.backlog++;
+    this.backlog.enter(this.message.payload.length);
+    this.failures = failures;
+    this.unsettled = writes.length;
+    if (writes.length === 0) return this.finish() ?? DONE;
+    return allOf(writes.map((write) => destinations.write(write, this)));
+  }
+
+  written({ table, records }: Write, rejections: readonly string[]): Promise<void> | undefined {
+    this.tally.records += records.length - rejections.length;
+    this.tally.rejections += rejections.length;
+    if (rejections.length > 0) this.failures = [...this.failures, ...rejections.map((reason) => ({ reason, table }))];
+    return --this.unsettled === 0 ? this.finish() : undefined;
+  }
+
+  failed({ table, records }: Write, error: TwinscopeError): Promise<void> | undefined {
+    if (this.ending.resends && outages.includes(error.kind)) {
+      this.outage = error;
+    } else {
+      this.tally.rejections += records.length;
+      this.failures = [...this.failures, { reason: error.message, table }];
+    }
+    return --this.unsettled === 0 ? this.finish() : undefined;
+  }
+
+  private finish(): Promise<void> | undefined {
+    const concluded = this.outage ? Promise.reject(this.outage) : this.ending.conclude(this.failures);
+    if (!concluded) return void this.leave();
+    const finished = concluded
+      .catch((error: unknown) => Promise.reject(this.ending.refuse(error)))
+      .finally(() => this.leave());
+    finished.catch(() => undefined);
+    return finished;
+  }
+
+  private leave(): void {
+    this.tally.backlog--;
+    this.backlog.leave(this.message.payload.length);
+  }
+}
