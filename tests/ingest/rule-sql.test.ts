@@ -14,7 +14,7 @@ const PAYLOAD = `{
 
 function frameOf(payload, topic = 'plant/line-a/mixer-1') {
   const message = { topic, payload: Buffer.from(payload), clientId: 'gateway', receivedAt: 1_700_000_000_123_000_001n };
-  return new Frame(message, topic, defaultLimits);
+  return new Frame(message, defaultLimits);
 }
 
 function resultsOf(sql, payload = PAYLOAD, version = '2016-03-23') {

@@ -6,7 +6,7 @@ import { messageFunctions } from '../../backend/ingest/evaluate/functions/messag
 import { numberFunctions } from '../../backend/ingest/evaluate/functions/numbers';
 import { textFunctions } from '../../backend/ingest/evaluate/functions/texts';
 import { parsePayload } from '../../backend/ingest/evaluate/payload';
-import { PacketLimit } from '../../backend/ingest/mqtt/packet-limit';
+import { Framer } from '../../backend/ingest/mqtt/framer';
 import { readDefinition } from '../../backend/ingest/rules/definition';
 import { Rule } from '../../backend/ingest/rules/rule';
 import { fuzzRuns, mutationsOf } from '../support/fuzz';
@@ -36,7 +36,7 @@ function expectOutcome(sql, template, payload) {
     return;
   }
   const message = { topic: 'plant/a/b', payload: Buffer.from(payload), receivedAt: 0n };
-  const { failures } = rule.apply(new Frame(message, message.topic, defaultLimits));
+  const { failures } = rule.apply(new Frame(message, defaultLimits));
   expect(failures.filter(({ reason }) => reason.startsWith('internal error'))).toEqual([]);
 }
 
@@ -109,7 +109,7 @@ test('every function takes any arguments', () => {
   );
 });
 
-test('the packet limit passes whole packets and cuts long ones, however the bytes are split', () => {
+test('the framer passes whole packets and cuts long ones, however the bytes are split', () => {
   const limit = 200;
   const packetOf = (length) => {
     const header = length < 128 ? [length] : [(length % 128) + 128, length >> 7];
@@ -120,9 +120,9 @@ test('the packet limit passes whole packets and cuts long ones, however the byte
     fc.property(lengths, fc.integer({ min: 1, max: 700 }), (lengths, chunkSize) => {
       const input = Buffer.concat(lengths.map(packetOf));
       const [output, oversized] = [[], []];
-      const packets = new PacketLimit(limit, (bytes) => oversized.push(bytes));
+      const packets = new Framer(limit, (bytes) => oversized.push(bytes));
       for (let at = 0; at < input.length; at += chunkSize)
-        output.push(...packets.filter(input.subarray(at, at + chunkSize)));
+        output.push(...packets.runsOf(input.subarray(at, at + chunkSize)));
       expect(
         Buffer.concat(output).equals(Buffer.concat(lengths.map((length) => packetOf(Math.min(length, limit))))),
       ).toBe(true);
