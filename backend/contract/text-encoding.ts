@@ -92,7 +92,11 @@ export class TextDecoding {
   private linesBefore = 0;
   private columnsBefore = 0;
 
-  constructor(private readonly named?: string) {
+  /** `asAscii` may give the text of bytes that are all ASCII, where the platform has a faster way than `TextDecoder`. */
+  constructor(
+    private readonly named?: string,
+    private readonly asAscii?: (bytes: Uint8Array) => string | undefined,
+  ) {
     this.encoding = named === undefined ? 'utf-8' : canonicalName(named);
   }
 
@@ -115,7 +119,7 @@ export class TextDecoding {
   private decodeUtf8(bytes: Uint8Array, last: boolean): string {
     const whole = bytes.subarray(0, last ? bytes.length : endOfWholeUtf8(bytes));
     try {
-      const text = strictUtf8.decode(whole);
+      const text = this.asAscii?.(whole) ?? strictUtf8.decode(whole);
       if (text.length !== whole.length) this.state = 'certain';
       return this.hold(bytes.subarray(whole.length)) + text;
     } catch {

@@ -88,7 +88,12 @@ test('a .json file is a model, a rule or telemetry by what it holds', async () =
       'Model',
     ),
     server.cli('import', fileOf('b.json', JSON.stringify({ sql: "SELECT * FROM 'a'", actions: [{ timestream }] }))),
-    server.cli('import', fileOf('c.json', '[{"time":1741946400,"entityId":"tank","level":1}]'), '--database', 'Rows'),
+    server.cli(
+      'import',
+      fileOf('c.json.gz', gzipSync('[{"time":1741946400,"entityId":"tank","level":1}]')),
+      '--database',
+      'Rows',
+    ),
   ]);
   expect(results.map(({ stdout }) => stdout)).toEqual(
     ['entities: 1 created', 'Rule b: created', 'Rows.Telemetry: 1 stored'].map((text) => expect.stringContaining(text)),

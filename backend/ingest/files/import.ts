@@ -57,8 +57,7 @@ export class Importer {
     const { body, options, signal } = request;
     const { database, table, dryRun, timezone, repeatedHour } = options;
     const clock = new WallClock(timezone === undefined ? undefined : new TimeZone(timezone), repeatedHour);
-    return this.telemetry.withSession(async (session) => {
-      const folder = await session.scratchFolder();
+    return this.telemetry.withScratchFolder(async (folder) => {
       const upload = await receive(body, folder, this.runtime.limits, signal);
       const report = await this.inTurn(() => this.read(upload, clock, request));
       if (dryRun) return report;

@@ -1,4 +1,5 @@
 import { dateOrders, type DateOrder } from '../choices';
+import { digitsIn } from './numbers';
 
 /** The day since 1970 that a date names, for each order of its parts in which it is a date at all. */
 export type Days = Readonly<Partial<Record<DateOrder, number>>>;
@@ -21,6 +22,7 @@ const CLOCK = String.raw`(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,9})\d*)?)?(?:\s?
 const ZONE = String.raw`\s?(z|utc|gmt)?(?:([-+−])(\d\d?)(?::?([0-5]\d))?)?(?:\s?(?:\[[\w/+-]+\]|\([\w ]+\)|utc))?`;
 const CLOCK_ALONE = new RegExp(`^${CLOCK}${ZONE}$`, 'i');
 const DATE_AND_CLOCK = new RegExp(String.raw`^(.*?\d\.?)(?:[T_]|,?\s+(?:at\s)?)${CLOCK}${ZONE}$`, 'i');
+const ISO = /^\d{4}-\d\d-\d\d[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,9})?Z?$/;
 const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)(?:[T_ ]?(\d\d)(\d\d)(\d\d(?:[.,]\d+)?)?(Z|[-+]\d{2,4})?)?$/i;
 const NUMERIC_DATE = /^(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?$/;
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/i;
@@ -69,9 +71,26 @@ export function isClock(text: string): boolean {
   return text.length <= LONGEST && CLOCK_ALONE.test(text);
 }
 
+/** What programs mostly write has its parts in fixed places, which spares cutting it up. */
+function parseIso(text: string): WrittenTime | undefined {
+  const days = daysOf(text.slice(0, 10));
+  const isUtc = text.endsWith('Z');
+  const end = text.length - Number(isUtc);
+  const seconds = digitsIn(text, 11, 13) * 3600 + digitsIn(text, 14, 16) * 60 + digitsIn(text, 17, 19);
+  return days && { days, seconds, nanos: nanosIn(text, 20, end), offset: isUtc ? 0 : undefined };
+}
+
+/** The nanoseconds of up to nine digits after a decimal point. */
+export function nanosIn(text: string, start: number, end: number): number {
+  let nanos = digitsIn(text, start, end);
+  for (let digits = Math.max(end - start, 0); digits < 9; digits++) nanos *= 10;
+  return nanos;
+}
+
 /** Reads ISO 8601 and the forms that spreadsheets and loggers write. */
 export function parseWrittenTime(text: string): WrittenTime | undefined {
   if (text.length > LONGEST || text.length < 6) return undefined;
+  if (ISO.test(text)) return parseIso(text);
   const match = DATE_AND_CLOCK.exec(text);
   if (!match) {
     const [, year, month, day, hour, minute, second = '00', zone = ''] = COMPACT.exec(text) ?? [];
@@ -89,5 +108,10 @@ export function parseWrittenTime(text: string): WrittenTime | undefined {
   const offset = sign && (Number(zoneHour) * 3600 + Number(zoneMinute) * 60) * (sign === '+' ? 1 : -1);
   // A zone that is only named, as in `10:00 [Europe/Berlin]`, must not pass for no zone.
   if (!sign && !utc && /[\])]$/.test(text)) return undefined;
-  return { days, seconds, nanos: Number(fraction.padEnd(9, '0')), offset: sign ? Number(offset) : utc ? 0 : undefined };
+  return {
+    days,
+    seconds,
+    nanos: nanosIn(fraction, 0, fraction.length),
+    offset: sign ? Number(offset) : utc ? 0 : undefined,
+  };
 }

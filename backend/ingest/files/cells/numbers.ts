@@ -16,6 +16,40 @@ const WITH_UNIT = /^(?:[$€£¥]\s?)?([-+−]?\d(?:[\d.,'’\s]{0,30}\d)?)\s?(?
 const MISSING = /^(?:n\/?a|nan|-nan|null|none|nil|#n\/?[av]|\\n|<na>|[-–—]{1,3})$/i;
 const MAX_BIGINT = 2n ** 63n - 1n;
 
+const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
+
+/** The number that a stretch of digits spells, or NaN. It is exact for up to 15 of them. */
+export function digitsIn(text: string, start: number, end: number): number {
+  let value = 0;
+  for (let at = start; at < end; at++) {
+    const digit = text.charCodeAt(at) - 0x30;
+    if (digit < 0 || digit > 9) return NaN;
+    value = value * 10 + digit;
+  }
+  return value;
+}
+
+/**
+ * A number such as `-21.5`, or NaN. Most cells are one, and this is several times faster than a pattern and `Number`.
+ * Dividing two exact doubles rounds as parsing does.
+ */
+export function shortDecimal(text: string, mark: '.' | ','): number {
+  const { length } = text;
+  const start = text.charCodeAt(0) === 0x2d ? 1 : 0;
+  if (length > 15 || length === start) return NaN;
+  const markCode = mark.charCodeAt(0);
+  let value = 0;
+  let markAt = -1;
+  for (let at = start; at < length; at++) {
+    const code = text.charCodeAt(at);
+    if (code >= 0x30 && code <= 0x39) value = value * 10 + (code - 0x30);
+    else if (code === markCode && markAt === -1 && at > start) markAt = at;
+    else return NaN;
+  }
+  const size = markAt === -1 ? value : value / POWERS_OF_TEN[length - 1 - markAt]!;
+  return start === 1 ? -size : size;
+}
+
 /** What people and programs write where they have no number. */
 export function isMissing(text: string): boolean {
   return text.length <= 4 && MISSING.test(text);
@@ -48,6 +82,8 @@ export function plainNumber(text: string, marks: DecimalMarks): string {
 }
 
 export function readDouble(text: string, marks: DecimalMarks): number {
+  const short = shortDecimal(text, marks === ',' ? ',' : '.');
+  if (!Number.isNaN(short)) return short;
   const plain = plainNumber(text, marks);
   const value = Number(plain);
   if (Math.abs(value) > Number.MAX_SAFE_INTEGER) {

@@ -2,8 +2,8 @@ import { MAX_TIME } from '../../../contract/time';
 import type { DateOrder, EpochUnit } from '../choices';
 import { quote } from '../report';
 import { BadRow } from './bad-row';
-import { isClock, parseWrittenTime } from './calendar';
-import { checkNotRounded, fittingMarks, plainNumber, scaled } from './numbers';
+import { isClock, nanosIn, parseWrittenTime } from './calendar';
+import { checkNotRounded, digitsIn, isNumber, plainNumber, scaled } from './numbers';
 
 /** A time since 1970 in two numbers, which are cheaper than a bigint. */
 export interface Time {
@@ -25,30 +25,42 @@ const LAST_NANOS = Number(MAX_TIME % 1_000_000_000n);
 /** Spreadsheets count days from 30 December 1899. */
 const EXCEL_EPOCH_DAYS = 25_569;
 
+const UNITS = ['s', 'ms', 'us', 'ns'] as const;
 const digitsPerSecond = { s: 0, ms: 3, us: 6, ns: 9 } as const;
 
 /** From 1973 to 2262, a count of seconds has 9 or 10 digits, one of milliseconds 12 or 13, and so on. */
 function unitOfLength(digits: number): keyof typeof digitsPerSecond | undefined {
-  return digits % 3 === 2 ? undefined : (['s', 'ms', 'us', 'ns'] as const)[Math.floor(digits / 3) - 3];
+  return digits % 3 === 2 || digits < 9 ? undefined : UNITS[Math.floor(digits / 3) - 3];
 }
 
 function wholeDigits(plain: string): number {
-  return /^[1-9]\d*$/.test(plain) ? plain.length : String(scaled(plain, 0)?.[0] ?? '').length;
+  return String(scaled(plain, 0)?.[0] ?? '').length;
 }
 
 /** The unit of an epoch time, by its size. */
 export function epochUnitOf(text: string): EpochUnit | undefined {
-  return text.length <= 40 && fittingMarks(text) ? unitOfLength(wholeDigits(plainNumber(text, '.,'))) : undefined;
+  return text.length <= 40 && isNumber(text) ? unitOfLength(wholeDigits(plainNumber(text, '.,'))) : undefined;
 }
 
 export function looksLikeTime(text: string): boolean {
   return parseWrittenTime(text) !== undefined || epochUnitOf(text) !== undefined || isClock(text);
 }
 
+/** Digits alone, as nearly all epoch times are, need no bigint. */
+function readWholeEpoch(text: string, named: EpochUnit | undefined): Time | undefined {
+  const unit = named ?? unitOfLength(text.length);
+  if (!unit || unit === 'excel') return undefined;
+  const point = text.length - digitsPerSecond[unit];
+  // Twelve digits may also be a date and a time, as in 202503141000.
+  if (point < 1 || (!named && text.length === 12) || text.startsWith('0')) return undefined;
+  const seconds = digitsIn(text, 0, point);
+  const nanos = Number.isNaN(seconds) ? NaN : nanosIn(text, point, text.length);
+  return Number.isNaN(nanos) ? undefined : { seconds, nanos, isLocal: false };
+}
+
 function readEpoch(text: string, named: EpochUnit | undefined): Time {
-  const isWhole = /^[1-9]\d*$/.test(text);
-  if (!isWhole) checkNotRounded(text);
-  const plain = isWhole ? text : plainNumber(text, '.,');
+  checkNotRounded(text);
+  const plain = plainNumber(text, '.,');
   const unit = named ?? unitOfLength(wholeDigits(plain));
   if (!unit) throw new BadRow(`the unit of the time ${quote(text)} is unclear; give --time-unit`);
   if (unit === 'excel') {
@@ -56,22 +68,17 @@ function readEpoch(text: string, named: EpochUnit | undefined): Time {
     const seconds = Math.floor(ms / 1000);
     return { seconds, nanos: (ms - seconds * 1000) * 1e6, isLocal: true };
   }
-  const places = digitsPerSecond[unit];
-  if (isWhole && text.length > places) {
-    const point = text.length - places;
-    const nanos = Number(text.slice(point)) * 10 ** (9 - places);
-    return { seconds: Number(text.slice(0, point)), nanos, isLocal: false };
-  }
-  const [total = MAX_TIME + 1n] = scaled(plain, 9 - places) ?? [];
+  const [total = MAX_TIME + 1n] = scaled(plain, 9 - digitsPerSecond[unit]) ?? [];
   if (total < 0n) throw new BadRow(`${quote(text)} is before 1970`);
   return { seconds: Number(total / 1_000_000_000n), nanos: Number(total % 1_000_000_000n), isLocal: false };
 }
 
 export function readTime(text: string, { dateOrder, unit }: TimeStyle): Time {
-  const isEpoch = /^\d+$/.test(text) && (unit !== undefined || !/^(?:19|20)(?:\d{6}|\d{10}|\d{12})$/.test(text));
-  const written = isEpoch ? undefined : parseWrittenTime(text);
+  const whole = readWholeEpoch(text, unit);
+  if (whole) return whole;
+  const written = unit && isNumber(text) ? undefined : parseWrittenTime(text);
   if (!written) {
-    if (isEpoch || fittingMarks(text)) return readEpoch(text, unit);
+    if (isNumber(text)) return readEpoch(text, unit);
     throw new BadRow(`${quote(text)} is not a time such as 2025-03-04T10:00:00Z or 1741082400000`);
   }
   const day = written.days[dateOrder];

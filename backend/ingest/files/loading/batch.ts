@@ -16,8 +16,14 @@ export interface Slot {
 const FULL_BYTES = 20_000_000;
 const CELL_BYTES = 8;
 
+interface Column {
+  set(row: number, value: Value): void;
+  first(count: number): StagedColumn;
+  clear(): void;
+}
+
 /** A column of numbers, in which NaN stands for none. */
-class Doubles {
+class Doubles implements Column {
   private items = new Float64Array(1024).fill(NaN);
 
   set(row: number, value: number): void {
@@ -30,6 +36,10 @@ class Doubles {
     return this.items.subarray(0, count);
   }
 
+  clear(): void {
+    this.items.fill(NaN);
+  }
+
   private grow(length: number): void {
     const { items } = this;
     this.items = new Float64Array(length).fill(NaN, items.length);
@@ -37,7 +47,7 @@ class Doubles {
   }
 }
 
-class Others {
+class Others implements Column {
   private readonly items: (Value | null)[] = [];
 
   set(row: number, value: Value): void {
@@ -48,6 +58,10 @@ class Others {
     while (this.items.length < count) this.items.push(null);
     return this.items;
   }
+
+  clear(): void {
+    this.items.length = 0;
+  }
 }
 
 /** Records in columns, on their way to the store. */
@@ -57,10 +71,7 @@ export class Batch {
   private readonly keyPlaces = new Doubles();
   private readonly seconds = new Doubles();
   private readonly nanos = new Doubles();
-  private readonly values = new Map<
-    Slot,
-    { set(row: number, value: Value): void; first(count: number): StagedColumn }
-  >();
+  private readonly values = new Map<Slot, Column>();
   private readonly keys = new Map<SeriesKey, number>();
   private textLength = 0;
 
@@ -84,6 +95,13 @@ export class Batch {
     if (!column) this.values.set(slot, (column = slot.type === 'DOUBLE' ? new Doubles() : new Others()));
     column.set(this.size - 1, value);
     if (typeof value === 'string') this.textLength += value.length;
+  }
+
+  /** Keeps the memory for the next records. */
+  clear(): void {
+    for (const column of this.values.values()) column.clear();
+    this.keys.clear();
+    this.size = this.textLength = 0;
   }
 
   /** Copies the records into a temporary table of the session. */

@@ -6,7 +6,7 @@ import type { RowReader } from './row-reader';
 
 const REFUSALS_LISTED = 1000;
 /** Text in a batch keeps the portions that it was cut from in memory. */
-const MOST_PORTIONS = 400;
+const MOST_PORTIONS = 1000;
 
 type Totals = Pick<ImportReport, 'records' | 'stored' | 'unchanged' | 'refusedCount' | 'refused'>;
 
@@ -19,7 +19,7 @@ export async function load(
   const totals = { records: 0, stored: 0, unchanged: 0, refusedCount: 0 };
   const badRows: Refusal[] = [];
   const rejected: Refusal[] = [];
-  let batch = new Batch();
+  let [batch, spare] = [new Batch(), new Batch()];
   let portionsInBatch = 0;
   let storing = Promise.resolve();
 
@@ -36,7 +36,8 @@ export async function load(
       // A failure is thrown where it is next awaited, not as an unhandled rejection.
       storing.catch(() => undefined);
     }
-    [batch, portionsInBatch] = [new Batch(), 0];
+    [batch, spare, portionsInBatch] = [spare, batch, 0];
+    batch.clear();
   }
 
   try {

@@ -45,7 +45,7 @@ export function keyOf(name: string): string {
 }
 
 export function typeNamed(name: string): ScalarType | undefined {
-  return TYPES.get(name.toLowerCase());
+  return name === 'DOUBLE' ? name : TYPES.get(name.toLowerCase());
 }
 
 /** Splits `speed::double`. */

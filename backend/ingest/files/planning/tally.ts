@@ -1,6 +1,6 @@
 import { isBoolean, isOnOrOff } from '../cells/booleans';
 import { isClock, parseWrittenTime } from '../cells/calendar';
-import { fittingMarks, isMissing, withoutUnit, type DecimalMarks } from '../cells/numbers';
+import { digitsIn, fittingMarks, isMissing, shortDecimal, withoutUnit, type DecimalMarks } from '../cells/numbers';
 import { dateOrders, type DateOrder } from '../choices';
 import { detach } from '../readers/source';
 
@@ -9,26 +9,11 @@ export interface Example {
   readonly line: number;
 }
 
-const noCells = {
-  /** `12` */
-  whole: 0,
-  /** `007` */
-  padded: 0,
-  /** `1.5`, `1e3` */
-  fraction: 0,
-  /** `21.5 °C` */
-  quantity: 0,
-  boolean: 0,
-  onOrOff: 0,
-  time: 0,
-  date: 0,
-  clock: 0,
-  text: 0,
-  /** `N/A` */
-  missing: 0,
-};
+/** `padded` is `007`, `fraction` is `1.5` or `1e3`, `quantity` is `21.5 °C`, and `missing` is `N/A`. */
+type Kind =
+  'whole' | 'padded' | 'fraction' | 'quantity' | 'boolean' | 'onOrOff' | 'time' | 'date' | 'clock' | 'text' | 'missing';
 
-type Kind = keyof typeof noCells;
+const ISO_START = /^\d{4}-\d\d-\d\d[T ]\d\d:/;
 
 /** Past this many, values that were all different are taken to stay so. */
 const MOST_COMPARED = 20_000;
@@ -49,7 +34,9 @@ export class Tally {
   unclearDate?: Example;
   /** Whether each cell is one more than the last. */
   isSequence = true;
-  private readonly counts = { ...noCells };
+  private readonly counts = new Map<Kind, number>();
+  /** How many cells in a row, up to the last, are of its kind. They are not in `counts` yet. */
+  private run = 0;
   private different?: Set<string>;
   lastText = '';
   private lastKind: Kind = 'text';
@@ -63,13 +50,13 @@ export class Tally {
   }
 
   count(...kinds: Kind[]): number {
-    return kinds.reduce((sum, kind) => sum + this.counts[kind], 0);
+    return kinds.reduce((sum, kind) => sum + (this.counts.get(kind) ?? 0) + (kind === this.lastKind ? this.run : 0), 0);
   }
 
   /** Whether at least half of the cells that hold a value are of these kinds. */
   mostly(...kinds: Kind[]): boolean {
     const count = this.count(...kinds);
-    return count > 0 && count * 2 >= this.filled - this.counts.missing;
+    return count > 0 && count * 2 >= this.filled - this.count('missing');
   }
 
   add(text: string, line: number): void {
@@ -77,21 +64,30 @@ export class Tally {
     if (this.isSequence && this.filled > 0) this.isSequence = Number(text) === Number(this.lastText) + 1;
     if (this.different?.has(text)) this.different = undefined;
     else if (this.filled < MOST_COMPARED) this.different?.add(text);
-    if (text !== this.lastText) this.lastKind = this.classify((this.lastText = text), line);
-    if (this.lastKind !== 'missing') this.first ??= { text: detach(text), line };
-    this.counts[this.lastKind]++;
+    const kind = this.classify(text, line);
+    if (kind !== this.lastKind) {
+      this.counts.set(this.lastKind, (this.counts.get(this.lastKind) ?? 0) + this.run);
+      this.lastKind = kind;
+      this.run = 0;
+    }
+    if (kind !== 'missing') this.first ??= { text: detach(text), line };
+    this.lastText = text;
+    this.run++;
     this.filled++;
   }
 
   private classify(text: string, line: number): Kind {
-    const startsWithLetter = text.charCodeAt(0) >= 0x41;
-    if (startsWithLetter && this.counts.text > 100 + this.filled / 2) return 'text';
-    if (this.marks === '.' && /^-?\d+\.\d+$/.test(text)) return 'fraction';
-    if (/^[-+]?\d+$/.test(text)) {
+    const { lastKind, marks } = this;
+    // The cheap tests for more of the same come first.
+    if (lastKind === 'text' && this.run * 2 > this.filled + 1000 && text.charCodeAt(0) >= 0x41) return 'text';
+    if (lastKind === 'time' && ISO_START.test(text)) return 'time';
+    if (!Number.isNaN(digitsIn(text, text.length > 1 && text.startsWith('-') ? 1 : 0, text.length))) {
       this.hasLongInteger ||= text.length > 15 && text.length <= 20 && !Number.isSafeInteger(Number(text));
       return text.length > 1 && text.startsWith('0') ? 'padded' : 'whole';
     }
-    if (/^\d{4}-\d\d-\d\d[T ]\d\d:/.test(text)) return 'time';
+    if ((marks === '.' || marks === ',') && !Number.isNaN(shortDecimal(text, marks))) return 'fraction';
+    if (text === this.lastText) return lastKind;
+    if (ISO_START.test(text)) return 'time';
     if (this.noteNumber(text, line)) return 'fraction';
     if (isMissing(text)) return 'missing';
     if (isBoolean(text)) return 'boolean';

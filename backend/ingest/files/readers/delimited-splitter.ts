@@ -10,8 +10,13 @@ export interface Dialect {
   readonly exact?: boolean;
 }
 
-const [LF, CR, SPACE, QUOTE] = [0x0a, 0x0d, 0x20, 0x22];
+const LF = 0x0a;
+const CR = 0x0d;
+const SPACE = 0x20;
+const QUOTE = 0x22;
 const LINE_BREAK = /\r\n?|\n/g;
+
+const isVisible = (code: number): boolean => code > SPACE && code < 0x7f;
 
 /**
  * Splits CSV and its kin. Unlike csv-parse it is fast enough for bulk loads, and a stray quote costs it one line
@@ -24,6 +29,10 @@ export class DelimitedSplitter implements RowSplitter {
   private at = 0;
   private line = 1;
   private breaksInRow = 0;
+  /** Where each was last found, which holds until `at` has passed it. */
+  private nextDelimiter = -1;
+  private nextLf = -1;
+  private nextCr = -1;
 
   constructor(
     private readonly dialect: Dialect,
@@ -35,7 +44,7 @@ export class DelimitedSplitter implements RowSplitter {
 
   split(more: string, last: boolean): Row[] {
     this.text = this.text.slice(this.at) + more;
-    this.at = 0;
+    this.moveTo(0);
     const rows: Row[] = [];
     while (this.at < this.text.length) {
       const start = this.at;
@@ -58,6 +67,11 @@ export class DelimitedSplitter implements RowSplitter {
     return rows;
   }
 
+  private moveTo(at: number): void {
+    this.at = at;
+    this.nextDelimiter = this.nextLf = this.nextCr = -1;
+  }
+
   /** A row at the end of the text may go on, and a CR there may be half a line break. */
   private mayRunOn(): boolean {
     const left = this.text.length - this.at;
@@ -67,7 +81,7 @@ export class DelimitedSplitter implements RowSplitter {
   /** Gives up on a row whose quotes are wrong, and goes on after its first line. */
   private skipLine(start: number, fault: string | undefined, tooLong: boolean): Row {
     LINE_BREAK.lastIndex = start;
-    this.at = LINE_BREAK.exec(this.text)?.index ?? this.text.length;
+    this.moveTo(LINE_BREAK.exec(this.text)?.index ?? this.text.length);
     this.breaksInRow = 0;
     if (isPastRowLimit(this.limits, this.text, start, this.at)) throw rowLimitError(this.limits, this.line);
     const pastLimit = 'a quote is never closed, or the row has too many bytes';
@@ -90,15 +104,30 @@ export class DelimitedSplitter implements RowSplitter {
   }
 
   private readPlain(): string {
-    const { text, delimiter, escape, at: start } = this;
-    let at = start;
-    for (; at < text.length; at++) {
-      const code = text.charCodeAt(at);
-      if (code === delimiter || code === LF || code === CR) break;
-      if (code === escape) at++;
+    const { text, at: start } = this;
+    if (this.escape >= 0) return this.readEscaped();
+    if (this.nextDelimiter < start) this.nextDelimiter = this.find(this.dialect.delimiter);
+    if (this.nextLf < start) this.nextLf = this.find('\n');
+    if (this.nextCr < start) this.nextCr = this.find('\r');
+    const end = (this.at = Math.min(this.nextDelimiter, this.nextLf, this.nextCr));
+    if (end === start) return '';
+    const cell = text.slice(start, end);
+    return isVisible(text.charCodeAt(start)) && isVisible(text.charCodeAt(end - 1)) ? cell : cell.trim();
+  }
+
+  private find(character: string): number {
+    const at = this.text.indexOf(character, this.at);
+    return at === -1 ? this.text.length : at;
+  }
+
+  private readEscaped(): string {
+    const { text, at: start } = this;
+    for (; this.at < text.length; this.at++) {
+      const code = text.charCodeAt(this.at);
+      if (code === this.delimiter || code === LF || code === CR) break;
+      if (code === this.escape) this.at++;
     }
-    this.at = at;
-    return escape < 0 ? text.slice(start, at).trim() : this.unescape(text.slice(start, at), false);
+    return this.unescape(text.slice(start, this.at), false);
   }
 
   private readQuoted(opening: number): string | undefined {

@@ -2,8 +2,8 @@ import { TwinscopeError } from '../../../contract/error';
 import { limitError, type Limits } from '../../../contract/limits';
 import type { ScalarType } from '../../../store/record';
 
-/** What is read in one turn of the event loop: a millisecond or two of work. */
-export const PORTION_BYTES = 128 * 1024;
+/** What is read in one turn of the event loop: less than a millisecond of work. */
+export const PORTION_BYTES = 64 * 1024;
 
 /** Above the 8,192 measures and 128 dimensions of a table. */
 const MOST_COLUMNS = 10_000;
