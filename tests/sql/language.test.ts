@@ -1,4 +1,7 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
 import { functionNames } from '../../backend/language/timestream/words';
+import { root } from '../support/paths';
 import * as expressions from './expressions';
 import { refusals, statements } from './statements';
 import { sqlFixture } from './support';
@@ -54,4 +57,9 @@ test('names and strings stay text', async () => {
     `WITH ${name} AS (SELECT ${string} AS ${name}) SELECT ${name}.${name} FROM ${name}`,
   );
   expect([columns[0].name, rows]).toEqual([text, [[text]]]);
+});
+
+test('the manual lists every function', () => {
+  const manual = readFileSync(path.join(root, 'docs/sql.md'), 'utf8');
+  expect(functionNames.filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
 });
