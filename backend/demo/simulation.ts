@@ -43,7 +43,10 @@ function rounded(value: number): number {
 /** An alarm that is raised at `from`, acknowledged three minutes later and cleared at `to`. */
 function alarm(entityId: string, minutes: number, from: number, to: number): Reading {
   const raised: AlarmStatus = minutes < from + 3 ? 'ACTIVE' : 'ACKNOWLEDGED';
-  return { assetId: alarmKeyOf(entityId), values: { alarm_status: minutes >= from && minutes < to ? raised : 'NORMAL' } };
+  return {
+    assetId: alarmKeyOf(entityId),
+    values: { alarm_status: minutes >= from && minutes < to ? raised : 'NORMAL' },
+  };
 }
 
 function mixerState(inBatch: number): string {
@@ -61,7 +64,9 @@ function mixer(number: number, minutes: number): Reading[] {
   const speed = { LOADING: 15, MIXING: 74 + number * 2, UNLOADING: 25 }[State] ?? 0;
   const friction = 6 * (ramp(inBatch, 2, 9) - ramp(inBatch, 9, 12));
   const excess = 26 * (ramp(inFault, 0, 2.5) - ramp(inFault, 6.5, 9));
-  const Temperature = rounded(23 + number / 3 + daylight(minutes) + friction + excess + 0.5 * drift(number, minutes, 1));
+  const Temperature = rounded(
+    23 + number / 3 + daylight(minutes) + friction + excess + 0.5 * drift(number, minutes, 1),
+  );
   const RPM = rounded(speed * (1 + 0.03 * drift(10 + number, minutes, 0.25)));
   return [{ assetId, values: { Temperature, RPM, State } }, alarm(assetId, inFault, 2, 7)];
 }

@@ -47,7 +47,8 @@ export function define(
     report(`it is inherited as ${typeName(base.dataType)}, and cannot become ${typeName(own.dataType)}`, 'dataType');
     return undefined;
   }
-  const dataType = base && own.dataType ? mergeDataTypes(base.dataType, own.dataType) : (own.dataType ?? base?.dataType);
+  const dataType =
+    base && own.dataType ? mergeDataTypes(base.dataType, own.dataType) : (own.dataType ?? base?.dataType);
   if (!dataType) {
     report('a property that is not inherited needs a dataType');
     return undefined;

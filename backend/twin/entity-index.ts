@@ -21,4 +21,3 @@ export class EntityIndex {
     if (group?.delete(entity) && group.size === 0) this.groups.delete(key);
   }
 }
-

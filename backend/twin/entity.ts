@@ -63,8 +63,8 @@ export class EntityBuilder {
       const type = this.types.find(component.componentTypeId, within(here, 'componentTypeId'));
       areTypesKnown &&= type !== undefined;
       if (!type) continue;
-      const twin = type.isSingleton && components.find((other) => other.type === type);
-      if (twin) here(`the type "${type.componentTypeId}" is a singleton, and "${twin.componentName}" has it already`);
+      const rival = type.isSingleton && components.find((other) => other.type === type);
+      if (rival) here(`the type "${type.componentTypeId}" is a singleton, and "${rival.componentName}" has it already`);
       components.push(buildComponent(name, type, component, here));
       addComposites(name, type);
     }
@@ -72,7 +72,11 @@ export class EntityBuilder {
     if (spec.compositeComponents && areTypesKnown) {
       const paths = new Set(components.map(({ componentName }) => componentName).filter(isComposite));
       for (const path of Object.keys(spec.compositeComponents).filter((path) => !paths.has(path))) {
-        report(`no component's type has a composite at this path${didYouMean(path, paths)}`, 'compositeComponents', path);
+        report(
+          `no component's type has a composite at this path${didYouMean(path, paths)}`,
+          'compositeComponents',
+          path,
+        );
       }
     }
     return components.length > 0 ? components.slice() : noComponents;
@@ -86,7 +90,8 @@ export function specOf(entity: StoredEntity): EntitySpec {
   for (const component of entity.components) {
     const { componentName, type } = component;
     const spec = component.toSpec();
-    if (!isComposite(componentName)) components.push([componentName, { componentTypeId: type.componentTypeId, ...spec }]);
+    if (!isComposite(componentName))
+      components.push([componentName, { componentTypeId: type.componentTypeId, ...spec }]);
     else if (Object.values(spec).some(Boolean)) composites.push([componentName, spec]);
   }
   return {

@@ -61,7 +61,11 @@ class Listing {
     }
   }
 
-  private matching({ parentEntityId, componentTypeId, externalId }: EntityFilter): ReadonlySet<StoredEntity> | undefined {
+  private matching({
+    parentEntityId,
+    componentTypeId,
+    externalId,
+  }: EntityFilter): ReadonlySet<StoredEntity> | undefined {
     if (parentEntityId !== undefined) return this.workspace.childrenOf(parentEntityId);
     if (componentTypeId !== undefined) return this.workspace.entitiesOfType(componentTypeId);
     if (externalId === undefined) return undefined;

@@ -1,4 +1,4 @@
-import { TwinscopeError } from '../contract/error';
+import { messageOf, TwinscopeError } from '../contract/error';
 import type { Json } from '../contract/json';
 import { validate } from '../contract/schema';
 import type { StoredComponent } from './component';
@@ -21,7 +21,10 @@ export interface SchemaRequest {
 export type SchemaInitializer = (request: SchemaRequest) => Promise<Json | undefined>;
 
 /** With no stated scope, it runs for the type if defaults give it all that it needs, and else for each component. */
-export function initializerScope({ functions, propertyDefinitions }: ComponentType): 'ENTITY' | 'WORKSPACE' | undefined {
+export function initializerScope({
+  functions,
+  propertyDefinitions,
+}: ComponentType): 'ENTITY' | 'WORKSPACE' | undefined {
   const initializer = functions.get('schemaInitializer');
   if (!initializer || !isImplemented(initializer)) return undefined;
   const needed =
@@ -37,7 +40,7 @@ async function ask(initialize: SchemaInitializer, request: SchemaRequest): Promi
     return reply === undefined ? undefined : validate(propertiesSchema, reply);
   } catch (error) {
     const whose = `the schemaInitializer of "${request.type.componentTypeId}"`;
-    throw new TwinscopeError('connectorFailure', `${whose} gave faulty properties: ${(error as Error).message}`);
+    throw new TwinscopeError('connectorFailure', `${whose} gave faulty properties: ${messageOf(error)}`);
   }
 }
 
@@ -71,6 +74,18 @@ export function uninitialized(entity: StoredEntity, before: StoredEntity | undef
   );
 }
 
+function withProperties(
+  spec: EntitySpec,
+  path: string,
+  change: (properties: Map<string, PropertySpec>) => void,
+): EntitySpec {
+  const group = isComposite(path) ? 'compositeComponents' : 'components';
+  const component = member<CompositeSpec>(spec[group], path);
+  const properties = new Map(Object.entries(component?.properties ?? {}));
+  change(properties);
+  return { ...spec, [group]: { ...spec[group], [path]: { ...component, properties: namedOf(properties) } } };
+}
+
 /** The entity's spec with the properties that connectors add to the given components. */
 export async function initializeComponents(
   initialize: SchemaInitializer,
@@ -81,16 +96,20 @@ export async function initializeComponents(
   let spec = specOf(entity);
   for (const component of components) {
     const { componentName, type } = component;
-    const reply = await ask(initialize, { workspaceId, type, entityId, componentName, properties: component.properties() });
-    const group = isComposite(componentName) ? 'compositeComponents' : 'components';
-    const own = member<CompositeSpec>(spec[group], componentName);
-    const properties = new Map(Object.entries(own?.properties ?? {}));
-    for (const [name, { definition, value }] of Object.entries(reply ?? {})) {
-      const known = component.property(name);
-      if (!known) properties.set(name, { definition: { ...definition, isImported: true }, value });
-      else if (value && !known.value) properties.set(name, { ...properties.get(name), value });
-    }
-    spec = { ...spec, [group]: { ...spec[group], [componentName]: { ...own, properties: namedOf(properties) } } };
+    const reply = await ask(initialize, {
+      workspaceId,
+      type,
+      entityId,
+      componentName,
+      properties: component.properties(),
+    });
+    spec = withProperties(spec, componentName, (properties) => {
+      for (const [name, { definition, value }] of Object.entries(reply ?? {})) {
+        const known = component.property(name);
+        if (!known) properties.set(name, { definition: { ...definition, isImported: true }, value });
+        else if (value && !known.value) properties.set(name, { ...properties.get(name), value });
+      }
+    });
   }
   return spec;
 }
@@ -107,14 +126,11 @@ export function keepImported(spec: EntitySpec, before: StoredEntity): EntitySpec
     const [top = ''] = component.componentName.split('/');
     const topType = before.components.find(({ componentName }) => componentName === top)?.type;
     if (member(spec.components, top)?.componentTypeId !== topType?.componentTypeId) continue;
-    const { componentName } = component;
-    const group = isComposite(componentName) ? 'compositeComponents' : 'components';
-    const own = member<CompositeSpec>(spec[group], componentName);
-    const properties = new Map(Object.entries(own?.properties ?? {}));
-    for (const [name, property] of Object.entries(component.toSpec().properties ?? {})) {
-      if (property.definition?.isImported) properties.set(name, { ...property, ...properties.get(name) });
-    }
-    spec = { ...spec, [group]: { ...spec[group], [componentName]: { ...own, properties: namedOf(properties) } } };
+    spec = withProperties(spec, component.componentName, (properties) => {
+      for (const [name, property] of Object.entries(component.toSpec().properties ?? {})) {
+        if (property.definition?.isImported) properties.set(name, { ...property, ...properties.get(name) });
+      }
+    });
   }
   return spec;
 }

@@ -10,8 +10,8 @@ import { wholeNumberOf } from './values';
 function name(pattern: RegExp, longest: number, rule: string): z.ZodString {
   return z
     .string()
-    .max(longest)
-    .regex(pattern, { error: ({ input }) => `${JSON.stringify(input?.slice(0, longest))} is not valid: use ${rule}` });
+    .max(longest, { abort: true })
+    .regex(pattern, { error: ({ input }) => `${JSON.stringify(input)} is not valid: use ${rule}` });
 }
 
 export const workspaceId = name(

@@ -39,7 +39,11 @@ function decode<Record>({ body }: StoredDocument): Record {
   return JSON.parse(body, body.includes('"longValue":[') ? reviveLong : undefined) as Record;
 }
 
-export function put(collection: string, id: string, record: WorkspaceRecord | TypeRecord | EntityRecord): DocumentChange {
+export function put(
+  collection: string,
+  id: string,
+  record: WorkspaceRecord | TypeRecord | EntityRecord,
+): DocumentChange {
   return { kind: 'put', collection, id, body: encode(record) };
 }
 

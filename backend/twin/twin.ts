@@ -36,7 +36,11 @@ export class Twin {
     private readonly initializeSchema: SchemaInitializer,
   ) {
     const registers = [runtime.metrics];
-    this.writes = new Counter({ name: 'twinscope_model_writes_total', help: 'Writes that changed a model.', registers });
+    this.writes = new Counter({
+      name: 'twinscope_model_writes_total',
+      help: 'Writes that changed a model.',
+      registers,
+    });
     new Gauge({
       name: 'twinscope_model_entities',
       help: 'Entities in a workspace.',
@@ -126,7 +130,7 @@ export class Twin {
     });
   }
 
-  private async inTurn<Result>(workspaceId: string, write: () => Promise<Result>): Promise<Result> {
+  private inTurn<Result>(workspaceId: string, write: () => Promise<Result>): Promise<Result> {
     const queue = this.queues.get(workspaceId) ?? pLimit(1);
     this.queues.set(workspaceId, queue);
     return queue(async () => {

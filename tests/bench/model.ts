@@ -51,7 +51,10 @@ function pump(number) {
     parentEntityId: number === 0 ? '$ROOT' : idOf(Math.floor((number - 1) / 50)),
     components: {
       Pump: { componentTypeId: 'pump', properties },
-      Alarm: { componentTypeId: 'alarm', properties: { alarm_key: { value: { stringValue: `alarm-${idOf(number)}` } } } },
+      Alarm: {
+        componentTypeId: 'alarm',
+        properties: { alarm_key: { value: { stringValue: `alarm-${idOf(number)}` } } },
+      },
     },
   };
 }
@@ -105,7 +108,13 @@ async function measureSize(size) {
     twin.edit('Plant', (draft) => updateEntity(draft, idOf(run * 7), { entityName: 'Renamed' })),
   );
   assert.equal(twin.workspace().entity(idOf(700)).entityName, 'Renamed');
-  row(size.toLocaleString('en'), seconds(importMs), seconds(loadMs), `${Math.round(heap / 2 ** 20)} MiB`, `${writeMs.toFixed(1)} ms`);
+  row(
+    size.toLocaleString('en'),
+    seconds(importMs),
+    seconds(loadMs),
+    `${Math.round(heap / 2 ** 20)} MiB`,
+    `${writeMs.toFixed(1)} ms`,
+  );
   await store.close();
   rmSync(folder, { recursive: true });
 }
@@ -113,15 +122,30 @@ async function measureSize(size) {
 async function measureLookups() {
   const server = await startServer();
   try {
-    assert.equal((await server.call('POST', '/api/import/model?workspaceId=Plant', { files: filesOf(0, BATCH) })).status, 200);
+    assert.equal(
+      (await server.call('POST', '/api/import/model?workspaceId=Plant', { files: filesOf(0, BATCH) })).status,
+      200,
+    );
     const lookUp = (path) => () => server.call('GET', `/api/lookup/${path}`);
     const list = (body) => () => server.call('POST', '/workspaces/Plant/entities-list', body);
     const cases = [
-      ['Entities, no search text', lookUp('entities'), ({ items }) => items[0].entityId === idOf(0) && items.length === 100],
+      [
+        'Entities, no search text',
+        lookUp('entities'),
+        ({ items }) => items[0].entityId === idOf(0) && items.length === 100,
+      ],
       ['Entities, text that all match', lookUp('entities?search=pump'), ({ more }) => more],
-      ['Entities, text that few match', lookUp('entities?search=pump 7919'), ({ items }) => items[0].entityId === idOf(1)],
+      [
+        'Entities, text that few match',
+        lookUp('entities?search=pump 7919'),
+        ({ items }) => items[0].entityId === idOf(1),
+      ],
       ['Children of an entity', lookUp(`entities?parentEntityId=${idOf(0)}`), ({ items }) => items.length === 50],
-      ['Component types, with counts', lookUp('component-types?search=asset'), ({ items }) => items[0].entityCount === BATCH],
+      [
+        'Component types, with counts',
+        lookUp('component-types?search=asset'),
+        ({ items }) => items[0].entityCount === BATCH,
+      ],
       ['Components of the workspace', lookUp('components'), ({ items }) => items.length === 2],
       ['Properties of a type', lookUp('properties?componentTypeId=pump'), ({ items }) => items.length === 4],
       ['Vocabulary', lookUp('vocabulary'), ({ relationships }) => relationships.length === 2],

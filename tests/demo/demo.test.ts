@@ -12,13 +12,17 @@ const HOUR = 3_600_000;
 const args = ['--demo', '--mqtt-port', '0'];
 
 const ovenHistory = async (server) =>
-  seriesOf((await server.query({ queryType: 'history', entityId: 'oven-a', properties: ['Temperature'], aggregate: 'raw' })).frames[0]);
+  seriesOf(
+    (await server.query({ queryType: 'history', entityId: 'oven-a', properties: ['Temperature'], aggregate: 'raw' }))
+      .frames[0],
+  );
 
 const longestGap = (times) => Math.max(...times.slice(1).map((time, at) => time - times[at]));
 
 test('the demo has its plant and a day of history, goes on by MQTT, and keeps edits at a restart', async () => {
   let server = await startServer({ args });
-  const statement = 'SELECT r.relationshipName AS name, COUNT(*) AS edges FROM EntityGraph MATCH ()-[r]->() GROUP BY r.relationshipName ORDER BY name';
+  const statement =
+    'SELECT r.relationshipName AS name, COUNT(*) AS edges FROM EntityGraph MATCH ()-[r]->() GROUP BY r.relationshipName ORDER BY name';
   expect(rowsOf((await server.query({ queryType: 'graph', statement })).frames[0])).toEqual([
     { name: 'feed', edges: 17 },
     { name: 'isChildOf', edges: 21 },
@@ -63,5 +67,7 @@ test('a start on a folder that was left for hours fills the gap, also while anot
 });
 
 test('with only a read token the demo cannot publish, and says so', async () => {
-  await expect(startServer({ args, readToken: 'reader' })).rejects.toThrow(/the demo cannot publish .* needs TWINSCOPE_TOKEN/);
+  await expect(startServer({ args, readToken: 'reader' })).rejects.toThrow(
+    /the demo cannot publish .* needs TWINSCOPE_TOKEN/,
+  );
 });

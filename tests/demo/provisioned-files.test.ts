@@ -6,7 +6,9 @@ import { dashboards, dataSource, providers, ruleGroups, rules } from './provisio
 const UID = /^[\w-]{1,40}$/;
 
 test('the provider reads the folder of the three dashboards', () => {
-  expect(providers).toMatchObject([{ name: 'Twinscope', type: 'file', options: { path: '/etc/grafana/provisioning/dashboards/twinscope' } }]);
+  expect(providers).toMatchObject([
+    { name: 'Twinscope', type: 'file', options: { path: '/etc/grafana/provisioning/dashboards/twinscope' } },
+  ]);
   expect(dashboards.map(({ uid }) => uid)).toEqual(['twinscope-ingestion', 'twinscope-machine', 'twinscope-plant']);
 });
 
@@ -16,20 +18,34 @@ test.each(dashboards)('the panels of $title use the provisioned data source, and
     expect(datasource).toEqual({ type: dataSource.type, uid: dataSource.uid });
   }
   expect(new Set(panels.map(({ id }) => id)).size).toBe(panels.length);
-  const cells = panels.flatMap(({ gridPos: { x, y, w, h } }) => Array.from({ length: w * h }, (_, at) => (y + Math.floor(at / w)) * 24 + x + (at % w)));
+  const cells = panels.flatMap(({ gridPos: { x, y, w, h } }) =>
+    Array.from({ length: w * h }, (_, at) => (y + Math.floor(at / w)) * 24 + x + (at % w)),
+  );
   expect(new Set(cells).size).toBe(cells.length);
 });
 
 test.each(rules)('the rule "$title" has what Grafana requires, and links to a panel', (rule) => {
   const group = ruleGroups.find(({ rules }) => rules.includes(rule));
-  expect(group).toMatchObject({ name: expect.any(String), folder: expect.any(String), interval: expect.stringMatching(/^\d+0s$/) });
-  expect(rule).toMatchObject({ uid: expect.stringMatching(UID), for: expect.stringMatching(/^\d+[sm]$/), condition: 'B' });
+  expect(group).toMatchObject({
+    name: expect.any(String),
+    folder: expect.any(String),
+    interval: expect.stringMatching(/^\d+0s$/),
+  });
+  expect(rule).toMatchObject({
+    uid: expect.stringMatching(UID),
+    for: expect.stringMatching(/^\d+[sm]$/),
+    condition: 'B',
+  });
   // Grafana would replace these from its environment.
   expect(JSON.stringify([rule.title, rule.labels])).not.toContain('$');
   const [query, threshold] = rule.data;
   expect(query).toMatchObject({ refId: 'A', datasourceUid: dataSource.uid, queryType: query.model.queryType });
   expect(query.relativeTimeRange.from).toBeGreaterThan(query.relativeTimeRange.to);
-  expect(threshold).toMatchObject({ refId: 'B', datasourceUid: '__expr__', model: { type: 'threshold', expression: 'A' } });
+  expect(threshold).toMatchObject({
+    refId: 'B',
+    datasourceUid: '__expr__',
+    model: { type: 'threshold', expression: 'A' },
+  });
   expect(threshold.model.conditions).toEqual([{ evaluator: { type: 'gt', params: [expect.any(Number)] } }]);
   const { panels } = dashboards.find(({ uid }) => uid === rule.dashboardUid);
   expect(panels.map(({ id }) => id)).toContain(rule.panelId);
@@ -59,7 +75,10 @@ function sourceOf({ panels, annotations, ...dashboard }) {
     ...panels.flatMap((panel) => [
       check(panel, 'AsJson<Panel>'),
       check(panel.options, `Options<${panelSchemas[panel.type][0]}.Options>`),
-      check(panel.fieldConfig.defaults.custom, `Options<${panelSchemas[panel.type][1]}> | undefined`).replace('(undefined)', 'undefined'),
+      check(panel.fieldConfig.defaults.custom, `Options<${panelSchemas[panel.type][1]}> | undefined`).replace(
+        '(undefined)',
+        'undefined',
+      ),
     ]),
   ].join('\n');
 }
@@ -84,7 +103,10 @@ test("the dashboards and their panels' options fit Grafana's published types", a
   });
   const control = `({ colorMode: 'a deliberate mistake' }) satisfies Options<Stat.Options>;`;
   const input = [prelude, ...imports, ...dashboards.map(sourceOf), control].join('\n');
-  const { stdout, stderr } = await run([process.execPath, '--input-type=commonjs', '-e', compiler, path.join(root, 'dashboards.ts')], { input, cwd: root });
+  const { stdout, stderr } = await run(
+    [process.execPath, '--input-type=commonjs', '-e', compiler, path.join(root, 'dashboards.ts')],
+    { input, cwd: root },
+  );
   expect(stderr).toBe('');
   expect(JSON.parse(stdout)).toEqual([expect.stringContaining('a deliberate mistake')]);
 });

@@ -17,7 +17,10 @@ afterAll(() => Promise.all([relay.stop(), server.stop()]));
 
 /** Runs a query as a dashboard does: with its variables, over its time range, at the width of a panel. */
 async function framesOf(dashboard, target, chosen = {}) {
-  const values = { ...Object.fromEntries(dashboard.templating.list.map(({ name, current }) => [name, current.value])), ...chosen };
+  const values = {
+    ...Object.fromEntries(dashboard.templating.list.map(({ name, current }) => [name, current.value])),
+    ...chosen,
+  };
   const resolve = (reference) => values[reference.slice(1)] && { values: [values[reference.slice(1)]] };
   const [, amount, unit] = /^now-(\d+)([mh])$/.exec(dashboard.time.from);
   const span = amount * { m: MINUTE, h: 60 * MINUTE }[unit];
@@ -76,14 +79,21 @@ const expectations = {
     const [nodes, edges] = frames.map(rowsOf);
     // The tank feeds 2 manifolds, those 6 mixers, and all 9 mixers an oven each.
     expect(edges).toHaveLength(17);
-    expect(new Set(edges.flatMap(({ source, target }) => [source, target]))).toEqual(new Set(nodes.map(({ id }) => id)));
+    expect(new Set(edges.flatMap(({ source, target }) => [source, target]))).toEqual(
+      new Set(nodes.map(({ id }) => id)),
+    );
   },
 };
 
 describe.each(dashboards)('$title', (dashboard) => {
   test.each(dashboard.panels)('the $type panel "$title" gets data that it can show', async (panel) => {
     // The first ingestion statistics are written a few seconds after the start.
-    if (panel.targets[0].queryType === 'sql') await eventually(async () => expect(seriesOf((await framesOf(dashboard, panel.targets[0]))[0]).values[0]).toEqual(expect.any(Number)), 20_000);
+    if (panel.targets[0].queryType === 'sql')
+      await eventually(
+        async () =>
+          expect(seriesOf((await framesOf(dashboard, panel.targets[0]))[0]).values[0]).toEqual(expect.any(Number)),
+        20_000,
+      );
     for (const target of panel.targets) expectations[panel.type](await framesOf(dashboard, target), panel);
   });
 });
@@ -101,23 +111,34 @@ test('the variables offer names, hold their saved choices, and chain', async () 
 });
 
 test('each annotation query gives periods with a text', async () => {
-  const queries = dashboards.flatMap((dashboard) => dashboard.annotations.list.map(({ target }) => framesOf(dashboard, target)));
+  const queries = dashboards.flatMap((dashboard) =>
+    dashboard.annotations.list.map(({ target }) => framesOf(dashboard, target)),
+  );
   expect(queries).toHaveLength(2);
   for (const [frame] of await Promise.all(queries)) {
-    expect(rowsOf(frame)[0]).toMatchObject({ time: expect.any(Number), timeEnd: expect.any(Number), text: expect.any(String) });
+    expect(rowsOf(frame)[0]).toMatchObject({
+      time: expect.any(Number),
+      timeEnd: expect.any(Number),
+      text: expect.any(String),
+    });
     expect(frame.schema.fields.flatMap(({ labels }) => Object.keys(labels ?? {}))).toEqual([]);
   }
 });
 
 /** The entities whose instances of a rule are past its threshold at a time. */
 async function firingAt({ data: [{ model, relativeTimeRange }, threshold], annotations }, to) {
-  const { error, frames } = await relay.query(model, { from: to - relativeTimeRange.from * 1000, to, headers: { FromAlert: 'true' } });
+  const { error, frames } = await relay.query(model, {
+    from: to - relativeTimeRange.from * 1000,
+    to,
+    headers: { FromAlert: 'true' },
+  });
   expect(error).toBeUndefined();
   const instances = frames.map(seriesOf);
   expect(new Set(frames.map(({ schema }) => schema.meta.type))).toEqual(new Set(['numeric-multi']));
   expect(instances.map(({ values }) => values.map((value) => typeof value))).toEqual(instances.map(() => ['number']));
   expect(new Set(instances.map(({ labels }) => JSON.stringify(labels))).size).toBe(instances.length);
-  for (const [, label] of annotations.summary.matchAll(/\$labels\.(\w+)/g)) expect(instances[0].labels).toHaveProperty(label);
+  for (const [, label] of annotations.summary.matchAll(/\$labels\.(\w+)/g))
+    expect(instances[0].labels).toHaveProperty(label);
   const [limit] = threshold.model.conditions[0].evaluator.params;
   return instances.filter(({ values }) => values[0] > limit).map(({ labels }) => labels.entityId);
 }

@@ -6,7 +6,9 @@ import { root } from '../support/paths';
 /** The files of one folder under provisioning/, parsed. YAML's parser reads JSON too. */
 function filesIn(folder) {
   const entries = readdirSync(path.join(root, 'provisioning', folder), { withFileTypes: true });
-  return entries.filter((entry) => entry.isFile()).map((entry) => parse(readFileSync(path.join(entry.parentPath, entry.name), 'utf8')));
+  return entries
+    .filter((entry) => entry.isFile())
+    .map((entry) => parse(readFileSync(path.join(entry.parentPath, entry.name), 'utf8')));
 }
 
 export const dataSource = filesIn('datasources')[0].datasources[0];

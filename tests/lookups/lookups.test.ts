@@ -15,16 +15,26 @@ const model = [
   {
     componentTypeId: 'asset',
     functions: READER,
-    propertyDefinitions: { feed: { dataType: { type: 'LIST', nestedType: { type: 'RELATIONSHIP' } } }, backup: { dataType: { type: 'RELATIONSHIP' } } },
+    propertyDefinitions: {
+      feed: { dataType: { type: 'LIST', nestedType: { type: 'RELATIONSHIP' } } },
+      backup: { dataType: { type: 'RELATIONSHIP' } },
+    },
   },
   {
     componentTypeId: 'pump',
     componentTypeName: 'Water pump',
     extendsFrom: ['asset'],
-    propertyDefinitions: { Flow: { ...SERIES, displayName: 'Throughput', dataType: { type: 'DOUBLE', unitOfMeasure: 'L/s' } }, maker: STRING },
+    propertyDefinitions: {
+      Flow: { ...SERIES, displayName: 'Throughput', dataType: { type: 'DOUBLE', unitOfMeasure: 'L/s' } },
+      maker: STRING,
+    },
   },
   entity('site', { entityName: 'Site (north)' }),
-  entity('hall', { entityName: 'Big pump hall', parentEntityId: 'site', components: { Hall: { componentTypeId: 'asset' } } }),
+  entity('hall', {
+    entityName: 'Big pump hall',
+    parentEntityId: 'site',
+    components: { Hall: { componentTypeId: 'asset' } },
+  }),
   pump(10, { backup: { value: to('missing') } }),
   pump(2, { feed: { value: { listValue: [to('missing'), to('p10')] } } }),
   pump(1, { Noise: { definition: { ...DOUBLE, isTimeSeries: true } } }),
@@ -47,7 +57,10 @@ test('health names the only workspace, then none once there are two, and refuses
   expect((await call('health')).body).toEqual({ version: expect.any(String), workspaceId: 'Plant', entityCount: 5 });
   await load('Other', []);
   expect((await call('health', 'workspaceId=')).body).toEqual({ version: expect.any(String) });
-  expect(await call('health', 'workspaceId=plant')).toMatchObject({ status: 404, body: { message: expect.stringContaining('did you mean "Plant"') } });
+  expect(await call('health', 'workspaceId=plant')).toMatchObject({
+    status: 404,
+    body: { message: expect.stringContaining('did you mean "Plant"') },
+  });
   expect(await column('workspaceId', 'workspaces')).toEqual(['Other', 'Plant']);
 });
 
@@ -66,15 +79,28 @@ test.each([
 
 test('an entity comes with its ancestors, and a short list says that there is more', async () => {
   expect(await lookUp('entities', 'search=pump&limit=1')).toEqual({
-    items: [{ entityId: 'p1', entityName: 'Pump 1', ancestors: ['Site (north)', 'Big pump hall'], hasChildren: false, hasTimeSeries: true }],
+    items: [
+      {
+        entityId: 'p1',
+        entityName: 'Pump 1',
+        ancestors: ['Site (north)', 'Big pump hall'],
+        hasChildren: false,
+        hasTimeSeries: true,
+      },
+    ],
     more: true,
   });
   expect((await lookUp('entities', 'limit=5')).more).toBe(false);
-  expect(await lookUp('entities', 'limit=0')).toMatchObject({ kind: 'invalid', message: expect.stringContaining('limit') });
+  expect(await lookUp('entities', 'limit=0')).toMatchObject({
+    kind: 'invalid',
+    message: expect.stringContaining('limit'),
+  });
 });
 
 test('component types are found by name or id, and count the entities of subtypes', async () => {
-  expect((await lookUp('component-types', 'search=water')).items).toEqual([{ componentTypeId: 'pump', componentTypeName: 'Water pump', entityCount: 3 }]);
+  expect((await lookUp('component-types', 'search=water')).items).toEqual([
+    { componentTypeId: 'pump', componentTypeName: 'Water pump', entityCount: 3 },
+  ]);
   expect(await column('entityCount', 'component-types', 'search=asset')).toEqual([4]);
 });
 
@@ -102,12 +128,19 @@ test('a selection counts each entity once, and names the labels that a statement
     entityCount: 5,
     labels: ['entityId', 'entityName', 'componentName', 'propertyName', 'neighbour'],
   });
-  expect(await lookUp('selection', 'statement=SELECT e FORM')).toMatchObject({ kind: 'invalid', position: { line: 1 } });
+  expect(await lookUp('selection', 'statement=SELECT e FORM')).toMatchObject({
+    kind: 'invalid',
+    position: { line: 1 },
+  });
 });
 
 test('the vocabulary has a real edge for each relationship, and follows a write', async () => {
-  const edges = async () => (await lookUp('vocabulary')).relationships.map((it) => [it.name, it.source.entityId, it.target.entityId]);
-  expect(await edges()).toEqual([['feed', 'p2', 'p10'], ['isChildOf', 'hall', 'site']]);
+  const edges = async () =>
+    (await lookUp('vocabulary')).relationships.map((it) => [it.name, it.source.entityId, it.target.entityId]);
+  expect(await edges()).toEqual([
+    ['feed', 'p2', 'p10'],
+    ['isChildOf', 'hall', 'site'],
+  ]);
   const type = (await lookUp('vocabulary')).componentTypes.find(({ componentTypeId }) => componentTypeId === 'pump');
   expect(type.properties.map(({ propertyName }) => propertyName)).toEqual(['feed', 'backup', 'Flow', 'maker', 'Noise']);
   await load('Plant', entity('missing'));
@@ -115,11 +148,17 @@ test('the vocabulary has a real edge for each relationship, and follows a write'
 });
 
 test('tables come with their columns and measures', async () => {
-  const timestream = (operation, body) => server.call('POST', '/', body, { 'x-amz-target': `Timestream_20181101.${operation}` });
+  const timestream = (operation, body) =>
+    server.call('POST', '/', body, { 'x-amz-target': `Timestream_20181101.${operation}` });
   const names = { DatabaseName: 'Plant', TableName: 'Telemetry' };
   await timestream('CreateDatabase', { DatabaseName: 'Plant' });
   await timestream('CreateTable', names);
-  const record = { Dimensions: [{ Name: 'pump', Value: 'p1' }], MeasureName: 'Flow', MeasureValue: '1.5', Time: String(Date.now()) };
+  const record = {
+    Dimensions: [{ Name: 'pump', Value: 'p1' }],
+    MeasureName: 'Flow',
+    MeasureValue: '1.5',
+    Time: String(Date.now()),
+  };
   await timestream('WriteRecords', { ...names, Records: [record] });
   expect(await lookUp('tables')).toEqual({
     connectors: [],
@@ -128,7 +167,10 @@ test('tables come with their columns and measures', async () => {
         database: 'Plant',
         table: 'Telemetry',
         measures: ['Flow'],
-        columns: expect.arrayContaining([{ name: 'pump', type: 'VARCHAR' }, { name: 'measure_value::double', type: 'DOUBLE' }]),
+        columns: expect.arrayContaining([
+          { name: 'pump', type: 'VARCHAR' },
+          { name: 'measure_value::double', type: 'DOUBLE' },
+        ]),
       },
     ],
   });
@@ -136,11 +178,15 @@ test('tables come with their columns and measures', async () => {
 
 test('the best matches are the start of a full sort', () => {
   fc.assert(
-    fc.property(fc.uniqueArray(fc.nat(500), { maxLength: 80, size: 'max' }), fc.integer({ min: 1, max: 12 }), (numbers, limit) => {
-      expect(bestMatches(numbers, { limit }, (number) => `Pump ${number}`)).toEqual({
-        items: numbers.toSorted((a, b) => a - b).slice(0, limit),
-        more: numbers.length > limit,
-      });
-    }),
+    fc.property(
+      fc.uniqueArray(fc.nat(500), { maxLength: 80, size: 'max' }),
+      fc.integer({ min: 1, max: 12 }),
+      (numbers, limit) => {
+        expect(bestMatches(numbers, { limit }, (number) => `Pump ${number}`)).toEqual({
+          items: numbers.toSorted((a, b) => a - b).slice(0, limit),
+          more: numbers.length > limit,
+        });
+      },
+    ),
   );
 });

@@ -21,7 +21,9 @@ test('a type comes back with all seven flags, its ARN and an active status', asy
   const created = await create('acme:pump', {
     componentTypeName: 'Pump',
     description: 'Moves water',
-    propertyDefinitions: { serial: { ...STRING, isExternalId: true, displayName: 'Serial', configuration: { a: 'b' } } },
+    propertyDefinitions: {
+      serial: { ...STRING, isExternalId: true, displayName: 'Serial', configuration: { a: 'b' } },
+    },
   });
   const type = await get('acme:pump');
   expect(created).toMatchObject({ state: 'ACTIVE', arn: `${send.arn}/component-type/acme:pump` });
@@ -67,7 +69,10 @@ test('an implemented function beats an unimplemented one, in either order of par
   await create('one', { extendsFrom: [ALARM, 'reader'] });
   await create('two', { extendsFrom: ['reader', ALARM] });
   for (const type of [await get('one'), await get('two')]) {
-    expect(type).toMatchObject({ isAbstract: false, functions: { dataReader: { ...READER.dataReader, isInherited: true } } });
+    expect(type).toMatchObject({
+      isAbstract: false,
+      functions: { dataReader: { ...READER.dataReader, isInherited: true } },
+    });
   }
 });
 
@@ -96,7 +101,11 @@ test.each([
   ['a changed data type', { extendsFrom: ['base'], propertyDefinitions: { kind: DOUBLE } }, /inherited as STRING/],
   ['no data type', { propertyDefinitions: { size: {} } }, /propertyDefinitions.size: .*needs a dataType/],
   ['a list of nothing', { propertyDefinitions: { all: { dataType: { type: 'LIST' } } } }, /needs a nestedType/],
-  ['a misfit default', { propertyDefinitions: { size: { ...DOUBLE, defaultValue: { stringValue: '1' } } } }, /takes doubleValue/],
+  [
+    'a misfit default',
+    { propertyDefinitions: { size: { ...DOUBLE, defaultValue: { stringValue: '1' } } } },
+    /takes doubleValue/,
+  ],
   [
     'a misfit allowed value',
     { propertyDefinitions: { size: { dataType: { type: 'DOUBLE', allowedValues: [{ booleanValue: true }] } } } },
@@ -136,7 +145,9 @@ test('an update replaces the property set, in subtypes and entities too', async 
   await create('base', { description: 'kept', propertyDefinitions: { old: STRING, size: DOUBLE } });
   await create('child', { extendsFrom: ['base'] });
   await send('CreateEntity', entityWith('e1', 'child', { old: text('x'), size: number(2) }));
-  await update('base', { propertyDefinitions: { size: DOUBLE, fresh: { ...STRING, defaultValue: { stringValue: 'y' } } } });
+  await update('base', {
+    propertyDefinitions: { size: DOUBLE, fresh: { ...STRING, defaultValue: { stringValue: 'y' } } },
+  });
   const properties = await propertiesOf('e1');
   expect(Object.keys(properties)).toEqual(['size', 'fresh']);
   expect(properties).toMatchObject({ size: number(2), fresh: text('y') });
@@ -147,17 +158,24 @@ test('an update replaces the property set, in subtypes and entities too', async 
 });
 
 test.each([
-  ['a new required property', { size: DOUBLE, serial: { ...STRING, isRequiredInEntity: true } }, /"serial" has no value/],
+  [
+    'a new required property',
+    { size: DOUBLE, serial: { ...STRING, isRequiredInEntity: true } },
+    /"serial" has no value/,
+  ],
   ['another data type', { size: STRING }, /takes stringValue, not doubleValue/],
   ['an unreadable series', { size: DOUBLE, RPM: SERIES }, /is abstract/],
-])('an update that breaks an entity by %s is refused, and names the entity', async (_what, propertyDefinitions, why) => {
-  await create('base', { propertyDefinitions: { size: DOUBLE } });
-  await send('CreateEntity', entityWith('e1', 'base', { size: number(2) }));
-  const answer = await refusal(update('base', { propertyDefinitions }));
-  expect(answer).toMatch(/^400 .*the existing entity "e1"/);
-  expect(answer).toMatch(why);
-  expect(Object.keys((await get('base')).propertyDefinitions)).toEqual(['size']);
-});
+])(
+  'an update that breaks an entity by %s is refused, and names the entity',
+  async (_what, propertyDefinitions, why) => {
+    await create('base', { propertyDefinitions: { size: DOUBLE } });
+    await send('CreateEntity', entityWith('e1', 'base', { size: number(2) }));
+    const answer = await refusal(update('base', { propertyDefinitions }));
+    expect(answer).toMatch(/^400 .*the existing entity "e1"/);
+    expect(answer).toMatch(why);
+    expect(Object.keys((await get('base')).propertyDefinitions)).toEqual(['size']);
+  },
+);
 
 test('a duplicate is a conflict, a type in use cannot be deleted, and a second delete finds nothing', async () => {
   await create('base');

@@ -15,11 +15,16 @@ describe.each([
   ['v2', 10, 132],
 ])('the cookie factory %s', (workspaceId, typeCount, entityCount) => {
   const folder = shared('data', `cookie-factory-${workspaceId}`);
-  const load = async (source, workspace = workspaceId) => (await server.cli('import', source, '--workspace', workspace)).stdout;
+  const load = async (source, workspace = workspaceId) =>
+    (await server.cli('import', source, '--workspace', workspace)).stdout;
 
   test('imports as it is, and a second time changes nothing', async () => {
-    expect(await load(folder)).toContain(`types: ${typeCount} created, 0 updated, 0 unchanged\n  entities: ${entityCount} created`);
-    expect(await load(folder)).toContain(`0 updated, ${typeCount} unchanged\n  entities: 0 created, 0 updated, ${entityCount} unchanged`);
+    expect(await load(folder)).toContain(
+      `types: ${typeCount} created, 0 updated, 0 unchanged\n  entities: ${entityCount} created`,
+    );
+    expect(await load(folder)).toContain(
+      `0 updated, ${typeCount} unchanged\n  entities: 0 created, 0 updated, ${entityCount} unchanged`,
+    );
   });
 
   test("gives AWS's client every entity as its file has it", async () => {

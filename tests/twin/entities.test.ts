@@ -68,10 +68,18 @@ test('a value of every data type comes back as it was written', async () => {
     label: [{ type: 'STRING' }, { stringValue: '"quoted"\n' }],
     formula: [{ type: 'DOUBLE' }, { expression: '${parameters.size}' }],
     link: [{ type: 'RELATIONSHIP' }, target],
-    links: [nested('LIST', { type: 'RELATIONSHIP' }), { listValue: [target, { relationshipValue: { targetEntityId: 'p2' } }] }],
-    grid: [nested('MAP', nested('LIST', { type: 'INTEGER' })), { mapValue: { a: { listValue: [{ integerValue: 1 }] }, b: { listValue: [] } } }],
+    links: [
+      nested('LIST', { type: 'RELATIONSHIP' }),
+      { listValue: [target, { relationshipValue: { targetEntityId: 'p2' } }] },
+    ],
+    grid: [
+      nested('MAP', nested('LIST', { type: 'INTEGER' })),
+      { mapValue: { a: { listValue: [{ integerValue: 1 }] }, b: { listValue: [] } } },
+    ],
   });
-  const properties = Object.fromEntries(samples.map(([name, [dataType, value]]) => [name, { definition: { dataType }, value }]));
+  const properties = Object.fromEntries(
+    samples.map(([name, [dataType, value]]) => [name, { definition: { dataType }, value }]),
+  );
   await create(entityWith('e1', PARAMETERS, properties));
   expect(await propertiesOf('e1')).toMatchObject(properties);
 });
@@ -103,7 +111,10 @@ test.each([
 
 test('of many writers that race to create one id, exactly one wins', async () => {
   const answers = await Promise.all(Array.from({ length: 8 }, () => refusal(create(entity('e1')))));
-  expect(answers.map((answer) => answer.slice(0, 21)).sort()).toEqual([...Array(7).fill('409 ConflictException'), 'accepted']);
+  expect(answers.map((answer) => answer.slice(0, 21)).sort()).toEqual([
+    ...Array(7).fill('409 ConflictException'),
+    'accepted',
+  ]);
 });
 
 test('a singleton type goes once on an entity', async () => {
@@ -121,15 +132,25 @@ test('an update sets, resets, adds and deletes properties, and leaves the others
     owner: { updateType: 'CREATE', definition: STRING, ...text('Operations') },
   };
   await update('p1', { entityName: 'Renamed', componentUpdates: { Main: { propertyUpdates } } });
-  const values = Object.entries(await propertiesOf('p1')).map(([name, { value }]) => [name, Object.values(value ?? {})[0]]);
-  expect(Object.fromEntries(values)).toStrictEqual({ serial: 'S-p1', mode: 'AUTO', power: 4, Flow: undefined, owner: 'Operations' });
+  const values = Object.entries(await propertiesOf('p1')).map(([name, { value }]) => [
+    name,
+    Object.values(value ?? {})[0],
+  ]);
+  expect(Object.fromEntries(values)).toStrictEqual({
+    serial: 'S-p1',
+    mode: 'AUTO',
+    power: 4,
+    Flow: undefined,
+    owner: 'Operations',
+  });
   expect((await get('p1')).entityName).toBe('Renamed');
 });
 
 test('concurrent updates of different properties all take effect', async () => {
   await create(entityWith('e1', PARAMETERS));
   const names = ['a', 'b', 'c', 'd', 'e', 'f'];
-  const set = (name) => update('e1', { componentUpdates: { Main: { propertyUpdates: { [name]: { definition: STRING } } } } });
+  const set = (name) =>
+    update('e1', { componentUpdates: { Main: { propertyUpdates: { [name]: { definition: STRING } } } } });
   await Promise.all(names.map(set));
   expect(Object.keys(await propertiesOf('e1')).sort()).toEqual(names);
 });
@@ -145,13 +166,19 @@ test('an update creates and deletes components, and refuses what does not apply'
   expect(await change({ Main: { propertyUpdates: { serial: { updateType: 'DELETE' } } } })).toMatch(
     /^400 ValidationException: componentUpdates.Main: the required property "serial"/,
   );
-  expect(await change({ Main: { updateType: 'DELETE' }, Docs: { updateType: 'CREATE', componentTypeId: DOCUMENTS } })).toBe('accepted');
+  expect(
+    await change({ Main: { updateType: 'DELETE' }, Docs: { updateType: 'CREATE', componentTypeId: DOCUMENTS } }),
+  ).toBe('accepted');
   expect(Object.keys((await get('p1')).components)).toEqual(['Docs']);
 });
 
 test('property groups are inherited from the type, and a component adds and deletes its own', async () => {
   const group = { groupType: 'TABULAR', propertyNames: ['size'] };
-  await send('CreateComponentType', { componentTypeId: 'grouped', propertyDefinitions: { size: DOUBLE }, propertyGroups: { all: group } });
+  await send('CreateComponentType', {
+    componentTypeId: 'grouped',
+    propertyDefinitions: { size: DOUBLE },
+    propertyGroups: { all: group },
+  });
   await create(entityWith('e1', 'grouped'));
   const groupsAfter = async (own) => {
     await update('e1', { componentUpdates: { Main: { propertyGroupUpdates: { own } } } });
@@ -166,7 +193,8 @@ test('an entity moves to another parent or to the root, but never below itself',
   await create(entity('top'));
   await create(entity('middle', { parentEntityId: 'top' }));
   await create(entity('bottom', { parentEntityId: 'middle' }));
-  const move = (entityId, parentEntityId) => update(entityId, { parentEntityUpdate: { updateType: 'UPDATE', parentEntityId } });
+  const move = (entityId, parentEntityId) =>
+    update(entityId, { parentEntityUpdate: { updateType: 'UPDATE', parentEntityId } });
   expect(await refusal(move('top', 'bottom'))).toMatch(/^400 .*cycle: top -> bottom -> middle -> top/);
   await move('bottom', 'top');
   expect(await list({ parentEntityId: 'top' })).toEqual(['bottom', 'middle']);
@@ -215,15 +243,23 @@ describe('composite components', () => {
   };
 
   beforeEach(async () => {
-    await send('CreateComponentType', { componentTypeId: 'skid', compositeComponentTypes: { Pump: { componentTypeId: 'pump' } } });
-    await send('CreateComponentType', { componentTypeId: 'base', compositeComponentTypes: { Skid: { componentTypeId: 'skid' } } });
+    await send('CreateComponentType', {
+      componentTypeId: 'skid',
+      compositeComponentTypes: { Pump: { componentTypeId: 'pump' } },
+    });
+    await send('CreateComponentType', {
+      componentTypeId: 'base',
+      compositeComponentTypes: { Skid: { componentTypeId: 'skid' } },
+    });
     await send('CreateComponentType', { componentTypeId: 'station', extendsFrom: ['base'] });
   });
 
   test('come with their type, are filled by path, and are listed level by level', async () => {
     await create(station({ 'Main/Skid/Pump': serial }));
     const pathsUnder = async (componentPath) =>
-      (await send('ListComponents', { entityId: 's1', componentPath })).componentSummaries.map((it) => it.componentPath);
+      (await send('ListComponents', { entityId: 's1', componentPath })).componentSummaries.map(
+        (it) => it.componentPath,
+      );
     expect([await pathsUnder(), await pathsUnder('Main'), await pathsUnder('Main/Skid')]).toEqual([
       ['Main'],
       ['Main/Skid'],
@@ -234,12 +270,17 @@ describe('composite components', () => {
       Skid: { componentTypeId: 'skid', isInherited: true },
     });
     await update('s1', { compositeComponentUpdates: { 'Main/Skid/Pump': { propertyUpdates: { power: number(5) } } } });
-    expect(await valuesAt('Main/Skid/Pump')).toMatchObject({ serial: { stringValue: 'inner' }, power: { doubleValue: 5 } });
+    expect(await valuesAt('Main/Skid/Pump')).toMatchObject({
+      serial: { stringValue: 'inner' },
+      power: { doubleValue: 5 },
+    });
   });
 
   test('are held to their types, and follow a change of them', async () => {
     expect(await refusal(create(station({})))).toMatch(/^400 .*Main\/Skid\/Pump: the required property "serial"/);
-    expect(await refusal(create(station({ 'Main/Skid/Pump': serial, 'Main/Skit': {} })))).toMatch(/did you mean "Main\/Skid"/);
+    expect(await refusal(create(station({ 'Main/Skid/Pump': serial, 'Main/Skit': {} })))).toMatch(
+      /did you mean "Main\/Skid"/,
+    );
     await create(station({ 'Main/Skid/Pump': serial }));
     await send('UpdateComponentType', { componentTypeId: 'skid', compositeComponentTypes: {} });
     expect(await refusal(valuesAt('Main/Skid/Pump'))).toMatch(/^400 .*no component "Main\/Skid\/Pump"/);

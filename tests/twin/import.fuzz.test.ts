@@ -12,7 +12,11 @@ const link = { mapValue: { out: { listValue: [{ relationshipValue: { TargetEntit
 const model = [
   {
     componentTypes: [
-      { componentTypeId: 'asset', functions: READER, propertyDefinitions: { links, kind: { ...STRING, isExternalId: true } } },
+      {
+        componentTypeId: 'asset',
+        functions: READER,
+        propertyDefinitions: { links, kind: { ...STRING, isExternalId: true } },
+      },
       {
         componentTypeId: 'pump',
         extendsFrom: ['asset'],
@@ -27,7 +31,11 @@ const model = [
       entityWith(
         'p1',
         'pump',
-        { power: number(2.5), links: { value: link }, serial: { definition: { dataType: { type: 'LONG' } }, value: { longValue: 7 } } },
+        {
+          power: number(2.5),
+          links: { value: link },
+          serial: { definition: { dataType: { type: 'LONG' } }, value: { longValue: 7 } },
+        },
         { parentEntityId: 'hall', compositeComponents: { 'Main/Motor': { properties: { kind: text('motor') } } } },
       ),
     ],
@@ -50,7 +58,10 @@ function replaced(value, [key, ...rest], replace) {
 }
 
 const parts = partsOf(model).filter(({ path }) => path.length > 1);
-const words = [...parts.flatMap(({ path, value }) => [path.at(-1), value]).filter((word) => typeof word === 'string'), '__proto__'];
+const words = [
+  ...parts.flatMap(({ path, value }) => [path.at(-1), value]).filter((word) => typeof word === 'string'),
+  '__proto__',
+];
 const word = fc.constantFrom(...new Set(words));
 const oddValue = fc.oneof(word, fc.constantFrom(...parts.map(({ value }) => value)), fc.jsonValue({ maxDepth: 1 }));
 const damage = fc.oneof(

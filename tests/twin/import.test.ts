@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { parseJson } from '../../backend/contract/json';
+import { exportModel } from '../../backend/twin/export';
 import { openTwin } from '../../backend/twin/twin';
 import { testRuntime } from '../support/runtime';
 import * as fixtures from './fixtures';
@@ -14,7 +15,11 @@ beforeEach(() => void (W = `workspace-${++count}`));
 afterAll(() => local.store.close());
 
 const load = (...contents) => local.load(W, ...contents);
-const faultsOf = (...contents) => load(...contents).then(() => [], (error) => error.message.split('\n'));
+const faultsOf = (...contents) =>
+  load(...contents).then(
+    () => [],
+    (error) => error.message.split('\n'),
+  );
 const workspace = () => local.twin.workspace(W);
 const valueOf = (twin, entityId, name) => twin.workspace(W).entity(entityId).components[0].property(name)?.value;
 const reopened = () => openTwin(local.store.documents, testRuntime());
@@ -40,7 +45,13 @@ const entities = [
   entity('site', { parentEntityId: '$ROOT', description: 'Süd' }),
 ];
 const entityComponents = [
-  { entityId: 'p1', componentName: 'Alarm', componentTypeId: 'alarm', componentExternalId: 'C-1', properties: { alarm_key: text('k') } },
+  {
+    entityId: 'p1',
+    componentName: 'Alarm',
+    componentTypeId: 'alarm',
+    componentExternalId: 'C-1',
+    properties: { alarm_key: text('k') },
+  },
 ];
 const model = [{ entityComponents }, { entities }, { componentTypes }];
 
@@ -102,7 +113,11 @@ test('an import replaces by id, deletes no entity or type, and tells listeners o
 test('a change of type reaches the entities that use it, whether the import repeats them or not', async () => {
   await load(...model);
   const { updatedAt } = workspace().entity('p1');
-  const withUnit = { componentTypeId: 'pump', extendsFrom: ['asset'], propertyDefinitions: { power: DOUBLE, unit: { ...STRING, defaultValue: { stringValue: 'kW' } } } };
+  const withUnit = {
+    componentTypeId: 'pump',
+    extendsFrom: ['asset'],
+    propertyDefinitions: { power: DOUBLE, unit: { ...STRING, defaultValue: { stringValue: 'kW' } } },
+  };
   expect((await load(withUnit, { entities: [entities[0]] }, { entityComponents })).entities.unchanged).toBe(1);
   for (const twin of [local.twin, await reopened()]) {
     const users = [...twin.workspace(W).entitiesOfType('pump')];
@@ -114,7 +129,13 @@ test('a change of type reaches the entities that use it, whether the import repe
 
 test('every fault is listed once, by file and path, and nothing is written', async () => {
   const faults = await faultsOf(
-    { componentTypes: [{ componentTypeId: 'pump', propertyDefinitions: { power: DOUBLE } }, { componentTypeId: 'bad', isSingleton: 'yes' }], entites: [] },
+    {
+      componentTypes: [
+        { componentTypeId: 'pump', propertyDefinitions: { power: DOUBLE } },
+        { componentTypeId: 'bad', isSingleton: 'yes' },
+      ],
+      entites: [],
+    },
     [
       entityWith('p1', 'pump', { power: text('3') }),
       entityWith('p2', 'bad', undefined, { parentEntityId: 'p3' }),
@@ -124,23 +145,32 @@ test('every fault is listed once, by file and path, and nothing is written', asy
       entity('p6', { parentEntityId: 'gone' }),
     ],
     entity('p1'),
-    { entityComponents: [{ entityId: 'p6', componentName: 'Extra', componentTypeId: 'valve' }, { entityId: 'p9', componentName: 'Extra', componentTypeId: 'pump' }] },
+    {
+      entityComponents: [
+        { entityId: 'p6', componentName: 'Extra', componentTypeId: 'valve' },
+        { entityId: 'p9', componentName: 'Extra', componentTypeId: 'pump' },
+      ],
+    },
     7,
   );
   expect(faults[0]).toBe('10 faults, so nothing was changed:');
-  expect(faults.slice(1).sort()).toEqual([
-    'componentTypes[1].isSingleton: Invalid input: expected boolean, received string',
-    'unknown key "entites"; did you mean "entities"?',
-  ].map((fault) => `0.json: ${fault}`).concat([
-    '1.json: [0].components.Main.properties.power.value: the type DOUBLE takes doubleValue, not stringValue',
-    '1.json: [2]: unknown key "parentId", unknown key "entityname"; did you mean "entityName"?',
-    '1.json: [3].parentEntityId: the parents form a cycle: p4 -> p5 -> p4',
-    '1.json: [5].parentEntityId: Unable to find parent entity id gone',
-    '2.json: "p1" is defined already, in 1.json [0]',
-    `3.json: entityComponents[0].componentTypeId: component types ["valve"] do not exist in workspace ${W}`,
-    '3.json: entityComponents[1].entityId: there is no entity "p9"',
-    '4.json: a model file holds a JSON object or array',
-  ]));
+  expect(faults.slice(1).sort()).toEqual(
+    [
+      'componentTypes[1].isSingleton: Invalid input: expected boolean, received string',
+      'unknown key "entites"; did you mean "entities"?',
+    ]
+      .map((fault) => `0.json: ${fault}`)
+      .concat([
+        '1.json: [0].components.Main.properties.power.value: the type DOUBLE takes doubleValue, not stringValue',
+        '1.json: [2]: unknown key "parentId", unknown key "entityname"; did you mean "entityName"?',
+        '1.json: [3].parentEntityId: the parents form a cycle: p4 -> p5 -> p4',
+        '1.json: [5].parentEntityId: Unable to find parent entity id gone',
+        '2.json: "p1" is defined already, in 1.json [0]',
+        `3.json: entityComponents[0].componentTypeId: component types ["valve"] do not exist in workspace ${W}`,
+        '3.json: entityComponents[1].entityId: there is no entity "p9"',
+        '4.json: a model file holds a JSON object or array',
+      ]),
+  );
   expect(local.twin.workspaces.has(W)).toBe(false);
   expect((await reopened()).workspaces.has(W)).toBe(false);
 });
@@ -151,16 +181,23 @@ test('null stands for no parent and no description', async () => {
 });
 
 test('one file may not define an entity at two levels', async () => {
-  expect(await faultsOf({ componentTypes, entities, entityComponents })).toEqual([expect.stringContaining('this file also defines "p1"')]);
+  expect(await faultsOf({ componentTypes, entities, entityComponents })).toEqual([
+    expect.stringContaining('this file also defines "p1"'),
+  ]);
 });
 
 test('past a thousand faults, the rest are counted', async () => {
   const faults = await faultsOf(Array.from({ length: 1200 }, (_, at) => entity(`e${at}`, { parentEntityId: 'gone' })));
-  expect([faults.length, faults[0], faults.at(-1)]).toEqual([1002, '1200 faults, so nothing was changed:', 'and 200 more']);
+  expect([faults.length, faults[0], faults.at(-1)]).toEqual([
+    1002,
+    '1200 faults, so nothing was changed:',
+    'and 200 more',
+  ]);
 });
 
 test('a chain of 20,000 parents imports, and one of 20,000 types is refused without a crash', async () => {
-  const chain = (link) => Array.from({ length: 20_000 }, (_, at) => link(`n${at}`, at < 19_999 ? `n${at + 1}` : undefined));
+  const chain = (link) =>
+    Array.from({ length: 20_000 }, (_, at) => link(`n${at}`, at < 19_999 ? `n${at + 1}` : undefined));
   const types = chain((componentTypeId, parent) => ({ componentTypeId, extendsFrom: parent ? [parent] : [] }));
   expect((await faultsOf(types)).at(-1)).toMatch(/limits.typeDepth/);
   const files = [{ name: 'chain', content: chain((id, parentEntityId) => entity(id, { parentEntityId })) }];
@@ -178,7 +215,10 @@ test('a file saved from GetComponentType loses what it inherits, and keeps its d
       status: { state: 'ACTIVE' },
       extendsFrom: ['base'],
       functions: { dataReader: { ...READER.dataReader, isInherited: true } },
-      propertyDefinitions: { kind: { ...STRING, ...flags, defaultValue: { stringValue: 'x' } }, size: { ...DOUBLE, ...flags } },
+      propertyDefinitions: {
+        kind: { ...STRING, ...flags, defaultValue: { stringValue: 'x' } },
+        size: { ...DOUBLE, ...flags },
+      },
     },
   );
   expect(JSON.parse(local.exported(W)).componentTypes[1]).toEqual({
@@ -206,18 +246,56 @@ test.each(['__proto__', 'constructor', 'toString'])('%s is an ordinary name', as
   const map = { dataType: { type: 'MAP', nestedType: { type: 'STRING' } }, isRequiredInEntity: true };
   const value = { mapValue: { [name]: { stringValue: 'kept' } } };
   const type = { componentTypeId: name, propertyDefinitions: { [name]: map }, tags: { [name]: 'tag' } };
-  const owner = (properties) => entity('constructor', { components: { [name]: { componentTypeId: name, properties } } });
-  expect(await faultsOf(type, owner({}))).toEqual([expect.stringContaining(`required property "${name}" has no value`)]);
+  const owner = (properties) =>
+    entity('constructor', { components: { [name]: { componentTypeId: name, properties } } });
+  expect(await faultsOf(type, owner({}))).toEqual([
+    expect.stringContaining(`required property "${name}" has no value`),
+  ]);
   await load(type, owner({ [name]: { value } }));
-  expect(JSON.stringify(valueOf(await reopened(), 'constructor', name))).toBe(`{"mapValue":{"${name}":{"stringValue":"kept"}}}`);
+  expect(JSON.stringify(valueOf(await reopened(), 'constructor', name))).toBe(
+    `{"mapValue":{"${name}":{"stringValue":"kept"}}}`,
+  );
   expect(local.exported(W)).toContain(JSON.stringify(type));
   expect(local.exported(W)).toContain(JSON.stringify(owner({ [name]: { value } })));
+});
+
+test('documents in the first stored format are read whole', async () => {
+  const dates = '"createdAt":1700000000000,"updatedAt":1700000000500';
+  const type = '{"componentTypeId":"meter","propertyDefinitions":{"count":{"dataType":{"type":"LONG"}}}}';
+  const meter = (count) =>
+    `{"entityId":"m1","entityName":"Meter","components":{"Main":{"componentTypeId":"meter","properties":{"count":{"value":{"longValue":${count}}}}}}}`;
+  await local.store.documents.commit([
+    { kind: 'put', collection: 'workspaces', id: W, body: `{"description":"Old",${dates}}` },
+    { kind: 'put', collection: `component-types/${W}`, id: 'meter', body: `{"spec":${type},${dates}}` },
+    { kind: 'put', collection: `entities/${W}`, id: 'm1', body: `{"spec":${meter('["9007199254740993"]')},${dates}}` },
+  ]);
+  const stored = (await reopened()).workspace(W);
+  expect([stored.description, stored.createdAt, stored.entity('m1').updatedAt]).toEqual([
+    'Old',
+    1700000000000,
+    1700000000500,
+  ]);
+  expect([...exportModel(stored)].join('').replace(/\s/g, '')).toBe(
+    `{"componentTypes":[${type}],"entities":[${meter('9007199254740993')}]}`,
+  );
+});
+
+test('a name of megabytes and a list of 200,000 faulty items are refused like any other fault', async () => {
+  expect(await faultsOf(entity('e1', { entityName: '😀'.repeat(8e6) }))).toEqual([
+    expect.stringMatching(/entityName: Too big/),
+  ]);
+  const faults = await faultsOf(
+    entityWith('e1', PARAMETERS, { all: { value: { listValue: Array(200_000).fill(1) } } }),
+  );
+  expect(faults[1]).toMatch(/^0.json: components.Main.properties.all.value.listValue\[0\]: /);
 });
 
 test('a stored model that cannot be read stops the start, and names the workspace', async () => {
   const damaged = await localTwin();
   await damaged.load('Plant', entity('e1'));
   await damaged.store.documents.commit([{ kind: 'put', collection: 'entities/Plant', id: 'e1', body: '{"spec":' }]);
-  await expect(openTwin(damaged.store.documents, testRuntime())).rejects.toThrow(/"Plant" is damaged; restore a backup/);
+  await expect(openTwin(damaged.store.documents, testRuntime())).rejects.toThrow(
+    /"Plant" is damaged; restore a backup/,
+  );
   await damaged.store.close();
 });

@@ -7,7 +7,10 @@ const typeWith = (source, initializer = {}) => ({
   propertyDefinitions: { source: { ...STRING, isRequiredInEntity: true, ...source }, site: STRING },
   functions: { schemaInitializer: { implementedBy, ...initializer } },
 });
-const found = { Pressure: { definition: { ...DOUBLE, isTimeSeries: true } }, limit: { definition: DOUBLE, ...number(9) } };
+const found = {
+  Pressure: { definition: { ...DOUBLE, isTimeSeries: true } },
+  limit: { definition: DOUBLE, ...number(9) },
+};
 const sensor = entityWith('s1', 'tag', { source: text('line-1') });
 
 let local;
@@ -66,9 +69,17 @@ test('with no connector bound, the model is taken as written', async () => {
 test.each([
   ['fails', () => Promise.reject(new TwinscopeError('connectorTimeout', 'no answer')), 'connectorTimeout', /no answer/],
   ['gives no properties', () => [1], 'connectorFailure', /schemaInitializer of "tag" gave faulty properties/],
-  ['gives a misfit value', () => ({ limit: { definition: DOUBLE, ...text('9') } }), 'invalid', /schemaInitializer.*limit/],
+  [
+    'gives a misfit value',
+    () => ({ limit: { definition: DOUBLE, ...text('9') } }),
+    'invalid',
+    /schemaInitializer.*limit/,
+  ],
 ])('if the connector %s, nothing is written', async (_what, answer, kind, message) => {
   reply = answer;
-  await expect(local.load(W, typeWith({}), sensor)).rejects.toMatchObject({ kind, message: expect.stringMatching(message) });
+  await expect(local.load(W, typeWith({}), sensor)).rejects.toMatchObject({
+    kind,
+    message: expect.stringMatching(message),
+  });
   expect(local.twin.workspaces.has(W)).toBe(false);
 });

@@ -10,7 +10,9 @@ beforeEach(async () => (send = await newWorkspace(server)));
 afterAll(() => server.stop());
 
 const load = (content) =>
-  server.call('POST', `/api/import/model?workspaceId=${send.workspaceId}`, { files: [{ name: 'model.json', content }] });
+  server.call('POST', `/api/import/model?workspaceId=${send.workspaceId}`, {
+    files: [{ name: 'model.json', content }],
+  });
 
 test('a workspace is created, read by id or ARN, updated, listed and deleted', async () => {
   const workspaceId = 'Plant';
@@ -18,10 +20,18 @@ test('a workspace is created, read by id or ARN, updated, listed and deleted', a
   expect(arn).toBe('arn:aws:iottwinmaker:us-east-1:000000000000:workspace/Plant');
   expect(await refusal(send('CreateWorkspace', { workspaceId }))).toMatch(/^409 ConflictException/);
   await send('UpdateWorkspace', { workspaceId, description: 'new' });
-  expect(await send('GetWorkspace', { workspaceId: arn })).toMatchObject({ workspaceId, description: 'new', role: 'arn:aws:iam::1:role/twin' });
-  expect((await send('ListWorkspaces')).workspaceSummaries).toContainEqual(expect.objectContaining({ workspaceId, arn }));
+  expect(await send('GetWorkspace', { workspaceId: arn })).toMatchObject({
+    workspaceId,
+    description: 'new',
+    role: 'arn:aws:iam::1:role/twin',
+  });
+  expect((await send('ListWorkspaces')).workspaceSummaries).toContainEqual(
+    expect.objectContaining({ workspaceId, arn }),
+  );
   await send('DeleteWorkspace', { workspaceId });
-  expect(await refusal(send('GetWorkspace', { workspaceId }))).toMatch(/^404 ResourceNotFoundException: unknown workspace "Plant"/);
+  expect(await refusal(send('GetWorkspace', { workspaceId }))).toMatch(
+    /^404 ResourceNotFoundException: unknown workspace "Plant"/,
+  );
   expect(await refusal(send('CreateWorkspace', { workspaceId: 'a plant' }))).toMatch(/^400 .*"a plant" is not valid/);
 });
 
@@ -35,7 +45,9 @@ test('a workspace with content is deleted only on request, and its content stays
 
   await server.stop('SIGKILL');
   server = await startServer({ token: 'writer', readToken: 'reader', data: server.data, port: server.port });
-  expect((await send('ListEntities')).entitySummaries).toMatchObject([{ entityId: 'p2', creationDateTime: before.creationDateTime }]);
+  expect((await send('ListEntities')).entitySummaries).toMatchObject([
+    { entityId: 'p2', creationDateTime: before.creationDateTime },
+  ]);
   expect((await send('ListComponentTypes')).componentTypeSummaries).toHaveLength(3);
 });
 
@@ -68,7 +80,9 @@ describe('paging', () => {
   });
 
   test('properties page by name', async () => {
-    await load(entityWith('e1', PARAMETERS, Object.fromEntries([...'cab'].map((name) => [name, { definition: DOUBLE }]))));
+    await load(
+      entityWith('e1', PARAMETERS, Object.fromEntries([...'cab'].map((name) => [name, { definition: DOUBLE }]))),
+    );
     const pages = [];
     let nextToken;
     do {
@@ -115,10 +129,14 @@ test('the read token gets and lists, and writes nothing', async () => {
 });
 
 test("each of the client's operations on scenes, sync jobs, transfer jobs and pricing is refused by name", async () => {
-  const operations = Object.keys(sdk).flatMap((name) => /^(.*(?:Scene|Sync|MetadataTransfer|Pricing).*)Command$/.exec(name)?.[1] ?? []);
+  const operations = Object.keys(sdk).flatMap(
+    (name) => /^(.*(?:Scene|Sync|MetadataTransfer|Pricing).*)Command$/.exec(name)?.[1] ?? [],
+  );
   expect(operations).toHaveLength(16);
   for (const operation of operations) {
-    const answer = await refusal(send(operation, { sceneId: 'hall', syncSource: 'SITEWISE', metadataTransferJobId: 'job' }));
+    const answer = await refusal(
+      send(operation, { sceneId: 'hall', syncSource: 'SITEWISE', metadataTransferJobId: 'job' }),
+    );
     expect(answer).toMatch(`400 ValidationException: ${operation} is not supported: `);
   }
 });

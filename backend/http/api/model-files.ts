@@ -34,7 +34,8 @@ export function modelFileRoutes({ twin }: Services): Route[] {
       path: '/api/export/model',
       access: 'read',
       protocol: api,
-      handle: ({ query }) => new Reply(Readable.from(exportModel(twin.workspace(query.get('workspaceId') ?? undefined)))),
+      handle: ({ query }) =>
+        new Reply(Readable.from(exportModel(twin.workspace(query.get('workspaceId') ?? undefined)))),
     },
   ];
 }

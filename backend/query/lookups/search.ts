@@ -51,5 +51,11 @@ export function bestMatches<Item>(
     if (best.push(candidate) > 2 * limit) [cutOff] = best.sort(compare).splice(limit);
   }
   const more = cutOff !== undefined || best.length > limit;
-  return { items: best.sort(compare).slice(0, limit).map(({ item }) => item), more };
+  return {
+    items: best
+      .sort(compare)
+      .slice(0, limit)
+      .map(({ item }) => item),
+    more,
+  };
 }
