@@ -1,3 +1,4 @@
+import type { Position } from './error';
 import type { OneOrMany, Selection } from './query';
 
 /** A search result. `more` says that further items match, so the user should type more. */
@@ -90,6 +91,11 @@ export interface Lookups {
   properties: { parameters: InSelection & Search & { readonly timeSeries?: boolean }; reply: Matches<PropertyItem> };
   /** How many entities a selection holds, and the labels that its series carry. */
   selection: { parameters: InSelection; reply: { readonly entityCount: number; readonly labels: readonly string[] } };
+  /** Checks a PartiQL statement against the model without running it. A fault in it is an answer, not a failure. */
+  check: {
+    parameters: InWorkspace & { readonly statement: string };
+    reply: { readonly problem?: { readonly reason: string; readonly position?: Position } };
+  };
   vocabulary: { parameters: InWorkspace; reply: Vocabulary };
   tables: {
     parameters: object;

@@ -29,9 +29,15 @@ const bulkFile = fields({ componentTypes: list, entities: list, entityComponents
 const entityComponent = fields({ entityId, componentName: memberName, ...componentShape });
 
 function parse<Schema extends z.ZodType>(schema: Schema, input: unknown, report: Report): z.output<Schema> | undefined {
-  const result = schema.safeParse(input);
-  for (const { message, path } of result.error?.issues ?? []) report(message, ...path);
-  return result.data;
+  try {
+    const result = schema.safeParse(input);
+    for (const { message, path } of result.error?.issues ?? []) report(message, ...path);
+    return result.data;
+  } catch (error) {
+    // Zod spreads a member's issues into one call, which overflows the stack at about 100,000 of them.
+    if (!(error instanceof RangeError)) throw error;
+    return void report('this item has too many faults to list');
+  }
 }
 
 function sectionOf(content: unknown): Item['section'] | undefined {

@@ -134,6 +134,13 @@ test('a selection counts each entity once, and names the labels that a statement
   });
 });
 
+test("a check gives a statement's fault with its place, and runs nothing", async () => {
+  expect(await lookUp('check', 'statement=SELECT 1 / 0 FROM EntityGraph MATCH (e)')).toEqual({});
+  expect(await lookUp('check', 'statement=SELECT x FROM EntityGraph MATCH (e)')).toMatchObject({
+    problem: { reason: expect.stringContaining('unknown variable "x"'), position: { line: 1, column: 8 } },
+  });
+});
+
 test('the vocabulary has a real edge for each relationship, and follows a write', async () => {
   const edges = async () =>
     (await lookUp('vocabulary')).relationships.map((it) => [it.name, it.source.entityId, it.target.entityId]);

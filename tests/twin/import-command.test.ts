@@ -44,6 +44,16 @@ test('a folder is read to any depth in any marked encoding, bar scenes and hidde
   expect((await server.cli('export', '--workspace', 'Folder')).stdout).toBe(readFileSync(output, 'utf8'));
 });
 
+test('a gzipped export imports again', async () => {
+  await server.call('POST', '/api/import/model?workspaceId=Plain', {
+    files: [{ name: 'model', content: [pump, south] }],
+  });
+  const file = path.join(scratchFolder(), 'model.json.gz');
+  await server.cli('export', '--workspace', 'Plain', '--output', file);
+  expect(await server.cli('import', file, '--workspace', 'Zipped')).toMatchObject({ code: 0, stderr: '' });
+  expect(await exported('Zipped')).toEqual({ componentTypes: [pump], entities: [south] });
+});
+
 test('a file in a Western code page is read with a notice, and a dry run writes nothing', async () => {
   const folder = folderOf({ 'model.json': Buffer.from(JSON.stringify([pump, south]), 'latin1') });
   const run = await server.cli('import', path.join(folder, 'model.json'), '--workspace', 'Dry', '--dry-run');

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { TwinscopeError } from '../../contract/error';
 import type { LookupName, Lookups, Matches } from '../../contract/lookups';
 import { validate } from '../../contract/schema';
 import { nanosOf } from '../../contract/time';
@@ -121,6 +122,17 @@ const handlers: Handlers = {
     const { targets, labelNames } = await selected(request, context);
     const entityCount = labelNames.length > 0 ? new Set(targets.map(({ entity }) => entity)).size : targets.length;
     return { entityCount, labels: [...standardLabels, ...labelNames] };
+  },
+
+  check({ workspaceId, statement = '' }, { twin, graph }) {
+    const workspace = twin.workspace(workspaceId);
+    try {
+      graph.check(workspace, statement);
+      return {};
+    } catch (error) {
+      if (!(error instanceof TwinscopeError)) throw error;
+      return { problem: { reason: error.reason, position: error.position } };
+    }
   },
 
   vocabulary: ({ workspaceId }, { twin }) => vocabularyOf(twin.workspace(workspaceId)),
