@@ -30,7 +30,7 @@ export function createGrpcServer(onShutdown: () => void): Server {
       try {
         const reply = await handle(call.request, cancelled.signal);
         if (done) done(null, reply);
-        else call.end(reply);
+        else call.write(reply, () => call.end());
       } catch (error) {
         log('error', `${path}: ${messageOf(error)}`);
         const failure = { code: status.INTERNAL, details: messageOf(error) };

@@ -30,12 +30,12 @@ function demoMqttPort(host: string): Promise<number> {
 async function serve(options: ServeOptions): Promise<void> {
   // Loaded here, so that the other commands start without DuckDB and Express.
   const { loadConfig } = await import('../config');
+  const config = loadConfig(options.config);
   const { startServer } = await import('../server');
   const demo = options.demo ? await import('../../demo/demo') : undefined;
 
   const stopRequested = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
   const tokens = { write: process.env.TWINSCOPE_TOKEN, read: process.env.TWINSCOPE_READ_TOKEN };
-  const config = loadConfig(options.config);
   const server = await startServer({
     ...options,
     mqttPort: options.mqttPort ?? (demo && (await demoMqttPort(options.host))),
