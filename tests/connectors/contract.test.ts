@@ -1,6 +1,7 @@
 import { IoTTwinMaker } from '@aws-sdk/client-iottwinmaker';
 import fc from 'fast-check';
 import { formatIsoTime } from '../../backend/contract/time';
+import { rowsOf } from '../support/frames';
 import { startServer } from '../support/server';
 import { addressingCases } from './addressing';
 import {
@@ -339,6 +340,16 @@ describe.each(kinds)('the %s connector', (workspaceId) => {
       ],
     });
   });
+});
+
+test('a sql query runs on the Timestream connector that it names, and else on the local store', async () => {
+  const query = {
+    queryType: 'sql',
+    statement: 'SELECT count(*) AS n FROM "timestream"."Telemetry" WHERE measure_name = \'State\'',
+  };
+  const { frames } = await server.query({ ...query, connector: 'by-timestream' });
+  expect(rowsOf(frames[0])).toEqual([{ n: rows.filter(({ name }) => name === 'State').length }]);
+  expect((await server.query(query)).error).toContain('timestream');
 });
 
 describe.each(['local', 'timestream'])('among tables, the %s connector', (kind) => {

@@ -8,7 +8,7 @@ import { onwards, type OpenSeries, type Paging, type Source, type Stretch } from
 const ALL_TIME: TimeRange = { from: 0n, to: MAX_TIME };
 
 /** The times `origin + n * step`, in nanoseconds. */
-export interface Grid {
+interface Grid {
   readonly origin: bigint;
   readonly step: bigint;
 }

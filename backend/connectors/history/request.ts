@@ -39,7 +39,7 @@ export interface HistoryRequest {
   readonly position?: Json;
 }
 
-export interface SeriesHistory {
+interface SeriesHistory {
   readonly reference: PropertyReference;
   readonly values: readonly TimedValue[];
 }

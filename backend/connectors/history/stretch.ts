@@ -7,7 +7,7 @@ import { samplesOf, type Sample } from '../samples';
 export type Source = (reads: readonly PropertyRead[], resolution: Resolution) => Promise<Points[]>;
 
 /** Where a series goes on: at this time, after so many points that have that very time. */
-export interface Resume {
+interface Resume {
   readonly time: bigint;
   readonly skip: number;
 }

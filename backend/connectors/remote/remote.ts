@@ -9,7 +9,7 @@ const MESSAGE_LENGTH = 2000;
 /** Shorter texts are no secrets, and blanking them would garble a message. */
 const SHORTEST_SECRET = 4;
 
-export interface RemoteSettings {
+interface RemoteSettings {
   readonly name: string;
   /** Milliseconds. */
   readonly timeout: number;
