@@ -1,5 +1,9 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { parse } from 'yaml';
 import { connectorsConfig } from '../../backend/connectors/config';
 import { validate } from '../../backend/contract/schema';
+import { root } from '../support/paths';
 
 const http = { kind: 'http', name: 'historian', url: 'http://127.0.0.1:9000', componentTypes: ['pump'] };
 
@@ -26,4 +30,12 @@ test.each([
 test('one type may have a connector in each workspace', () => {
   const config = ['Staging', 'Production'].map((name) => ({ ...http, name, workspaces: [name] }));
   expect(validate(connectorsConfig, config)).toHaveLength(2);
+});
+
+test("the manual's configurations are valid", () => {
+  const blocks = [...readFileSync(path.join(root, 'docs/connectors.md'), 'utf8').matchAll(/```yaml\n(.*?)```/gs)];
+  const kinds = blocks
+    .flatMap(([, block]) => validate(connectorsConfig, parse(block).connectors))
+    .map(({ kind }) => kind);
+  expect(kinds).toEqual(['timestream', 'http', 'local']);
 });

@@ -1,6 +1,6 @@
 import { formatIsoTime, nanosPerUnit } from '../../contract/time';
 import { isComposite } from '../../twin/entity';
-import type { Component, ComponentType, Property } from '../../twin/model';
+import type { ComponentType, Property } from '../../twin/model';
 import type { SchemaRequest } from '../../twin/twin';
 import type { PropertyWrite, TimedValue } from '../connector';
 import type { Owner, PropertyRead } from '../history-reader';
@@ -22,19 +22,9 @@ function typeProperties({ propertyDefinitions }: ComponentType): Property[] {
     .map(([propertyName, definition]) => ({ propertyName, definition, value: definition.defaultValue }));
 }
 
-/** In an event, unlike in GetEntity, `isInherited` says whether the component's type inherits the property. */
-function componentProperties(component: Component): object {
-  return propertyMap(
-    component.properties().map(({ propertyName, definition, value }) => {
-      const { isInherited } = component.type.propertyDefinitions.get(propertyName) ?? definition;
-      return { propertyName, definition: { ...definition, isInherited }, value };
-    }),
-  );
-}
-
 function ownerKeys(owner: Owner): object {
   const { componentName } = owner.component;
-  return { ...ownerReference(owner), componentName, properties: componentProperties(owner.component) };
+  return { ...ownerReference(owner), componentName, properties: propertyMap(owner.component.properties()) };
 }
 
 function secondsOf(time: bigint): number {
@@ -76,7 +66,7 @@ export function writeEvent(writes: readonly PropertyWrite[]): object {
   return {
     workspaceId: writes[0]!.entity.workspaceId,
     properties: Object.fromEntries(
-      writes.map(({ entity, component }) => [entity.entityId, componentProperties(component)]),
+      writes.map(({ entity, component }) => [entity.entityId, propertyMap(component.properties())]),
     ),
     entries: writes.map((write, at) => ({
       entryId: String(at),
