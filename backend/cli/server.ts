@@ -89,7 +89,7 @@ export async function startServer({ data, host, port, mqttPort, tokens, config }
 
     const authorize = access.grantFor.bind(access);
     const broker = mqttPort === undefined ? undefined : { host, port: mqttPort, tls, authorize };
-    const remoteWriter = connectors.recordWriter?.bind(connectors);
+    const remoteWriter = connectors.recordWriter.bind(connectors);
     const ingestOptions = { config: config.ingest, configFolder: config.folder, store, remoteWriter, broker };
     const ingest = keep(await startIngest(ingestOptions, runtime));
 

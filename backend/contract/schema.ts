@@ -9,9 +9,19 @@ export function formatPath(path: readonly PropertyKey[]): string {
   return path.map((step, at) => (typeof step === 'number' ? `[${step}]` : `${at ? '.' : ''}${String(step)}`)).join('');
 }
 
+function attempt<Schema extends z.ZodType>(schema: Schema, input: unknown): z.ZodSafeParseResult<z.output<Schema>> {
+  try {
+    return schema.safeParse(input);
+  } catch (error) {
+    // Zod overflows the stack when it gathers some hundred thousand faults.
+    if (error instanceof RangeError) throw new TwinscopeError('invalid', 'the input has too many faults to list');
+    throw error;
+  }
+}
+
 /** Checks input at the edge. The error names each faulty field by its path, after `what` if given. */
 export function validate<Schema extends z.ZodType>(schema: Schema, input: unknown, what?: string): z.output<Schema> {
-  const result = schema.safeParse(input);
+  const result = attempt(schema, input);
   if (result.success) return result.data;
   const { issues } = result.error;
   const faults = issues

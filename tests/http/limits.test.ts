@@ -71,6 +71,10 @@ describe('with the default limits and 128 MiB of heap', () => {
     expect(await post(body)).toMatchObject({ status: 413, body: { message: naming(limit) } });
   });
 
+  test('a request with 150,000 faults is refused as invalid', async () => {
+    expect(await post({ queries: Array(150_000).fill(1) })).toMatchObject({ status: 400 });
+  });
+
   test.each([
     ['statementLength', { queryType: 'graph', statement: `SELECT e FROM EntityGraph MATCH (e) ${' '.repeat(MiB)}` }],
     ['statementDepth', { queryType: 'graph', statement: `SELECT ${'('.repeat(50_000)}` }],
