@@ -9,6 +9,15 @@ const GRACE_MS = 5000;
 /** Longer than the idle time of common clients and proxies, so that they close first and never write to a dead socket. */
 const KEEP_ALIVE_MS = 120_000;
 
+const settings = {
+  // An upload may take hours; its headers may not.
+  requestTimeout: 0,
+  headersTimeout: 60_000,
+  keepAliveTimeout: KEEP_ALIVE_MS,
+  // An import names its columns in the query string, and a table may have over a thousand.
+  maxHeaderSize: 256 * 1024,
+};
+
 export interface ListenOptions {
   readonly host: string;
   readonly port: number;
@@ -32,11 +41,9 @@ function listenError(error: NodeJS.ErrnoException, { host, port }: ListenOptions
 
 /** Serves HTTP/1.1 and, on the same port, the HTTP/2 that AWS's Kinesis client speaks without asking. */
 export async function listen(handler: RequestListener, options: ListenOptions): Promise<Listener> {
-  // An upload may take hours; headers still have their own timeout.
-  const timeouts = { requestTimeout: 0, headersTimeout: 60_000, keepAliveTimeout: KEEP_ALIVE_MS };
   const server = options.tls
-    ? https.createServer({ ...timeouts, ...options.tls, ALPNProtocols: ['http/1.1', 'h2'] }, handler)
-    : http.createServer(timeouts, handler);
+    ? https.createServer({ ...settings, ...options.tls, ALPNProtocols: ['http/1.1', 'h2'] }, handler)
+    : http.createServer(settings, handler);
   const second = http2.createServer(handler as unknown as Http2Listener);
 
   const sessions = new Set<Http2Session>();
@@ -52,7 +59,7 @@ export async function listen(handler: RequestListener, options: ListenOptions): 
   server.removeAllListeners(event).on(event, (socket: Socket) => {
     const drop = (): void => void socket.destroy();
     silent.add(socket);
-    socket.setTimeout(timeouts.headersTimeout).on('timeout', drop).on('error', drop);
+    socket.setTimeout(settings.headersTimeout).on('timeout', drop).on('error', drop);
     socket.once('close', () => silent.delete(socket));
     socket.once('data', (start: Buffer) => {
       silent.delete(socket);
