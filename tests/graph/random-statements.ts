@@ -23,7 +23,7 @@ export function edgeText({ direction, labels, hops, edge }) {
 }
 
 const patternLists = fc
-  .array(fc.record({ start: variable, steps: fc.array(steps, { maxLength: 2 }) }), { minLength: 1, maxLength: 2 })
+  .array(fc.record({ start: variable, steps: fc.array(steps, { maxLength: 3 }) }), { minLength: 1, maxLength: 2 })
   .map((patterns) =>
     patterns.map(({ start, steps }, n) => ({
       start,

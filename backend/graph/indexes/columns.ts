@@ -30,7 +30,8 @@ export function propertyOf(entity: Entity, name: string, componentName?: string)
  * of which misses the processor's cache in a large twin.
  */
 export class Column<Fact> {
-  private pages?: ((Fact | null | undefined)[] | undefined)[] = [];
+  /** A cell is empty until it is read, and NaN where there is no such fact, so that V8 keeps numbers unboxed. */
+  private pages?: (Fact | number)[][] = [];
   private readonly shared = new Map<string, Fact>();
 
   /** `keyOf` gives a text for a fact that is worth sharing. */
@@ -39,21 +40,13 @@ export class Column<Fact> {
     private readonly keyOf: (fact: Fact) => string | undefined,
   ) {}
 
-  /** What has been noted for a node: null if it has no such fact, and undefined if nothing has been. */
-  peek(node: number): Fact | null | undefined {
-    return this.pages?.[node >> PAGE_BITS]?.[node & (PAGE_SIZE - 1)];
-  }
-
-  note(node: number, entity: Entity): Fact | null {
-    const fact = this.share(this.derive(entity));
-    if (!this.pages) return fact;
-    const page = (this.pages[node >> PAGE_BITS] ??= new Array<undefined>(PAGE_SIZE).fill(undefined));
-    return (page[node & (PAGE_SIZE - 1)] = fact);
+  get(node: number, source: { entity(node: number): Entity }): Fact | undefined {
+    const cell = this.pages?.[node >> PAGE_BITS]?.[node & (PAGE_SIZE - 1)] ?? this.note(node, source.entity(node));
+    return Number.isNaN(cell) ? undefined : (cell as Fact);
   }
 
   forget(node: number): void {
-    const page = this.pages?.[node >> PAGE_BITS];
-    if (page) page[node & (PAGE_SIZE - 1)] = undefined;
+    delete this.pages?.[node >> PAGE_BITS]?.[node & (PAGE_SIZE - 1)];
   }
 
   /** Frees the memory. A statement that still reads the column goes to the entities. */
@@ -61,11 +54,18 @@ export class Column<Fact> {
     this.pages = undefined;
   }
 
-  private share(fact: Fact | undefined): Fact | null {
-    const key = fact === undefined ? undefined : this.keyOf(fact);
-    if (key === undefined) return fact ?? null;
-    if (!this.shared.has(key) && this.shared.size < MOST_SHARED_VALUES) this.shared.set(key, fact!);
-    return this.shared.get(key) ?? fact!;
+  private note(node: number, entity: Entity): Fact | number {
+    const fact = this.derive(entity);
+    const cell = fact === undefined ? NaN : this.share(fact);
+    if (this.pages) (this.pages[node >> PAGE_BITS] ??= new Array<number>(PAGE_SIZE))[node & (PAGE_SIZE - 1)] = cell;
+    return cell;
+  }
+
+  private share(fact: Fact): Fact {
+    const key = this.keyOf(fact);
+    if (key === undefined) return fact;
+    if (!this.shared.has(key) && this.shared.size < MOST_SHARED_VALUES) this.shared.set(key, fact);
+    return this.shared.get(key) ?? fact;
   }
 }
 

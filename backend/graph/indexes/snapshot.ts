@@ -37,9 +37,7 @@ export class Snapshot {
   }
 
   read<Fact>(column: Column<Fact>, node: number): Fact | undefined {
-    if (!this.topology.isCurrent(this.version)) return column.derive(this.entity(node));
-    const noted = column.peek(node);
-    return (noted === undefined ? column.note(node, this.entity(node)) : noted) ?? undefined;
+    return this.topology.isCurrent(this.version) ? column.get(node, this) : column.derive(this.entity(node));
   }
 
   entityId(node: number): string {

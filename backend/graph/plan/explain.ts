@@ -103,9 +103,9 @@ class Explainer {
 /** A line for each step and stage, in the order that a row passes them. */
 export function explain({ slotNames, steps, fullSteps, stages, columns }: Plan): string[] {
   const explainer = new Explainer(slotNames);
-  const stepLines = steps.map(({ move, conditions }, at) => {
+  const stepLines = steps.map(({ move, conditions, onceWithin }, at) => {
     const where = conditions.length > 0 ? ` where ${explainer.terms(conditions, ' AND ')}` : '';
-    return `${explainer.move(move)}${where}${at < fullSteps ? '' : ', to the first match'}`;
+    return `${explainer.move(move)}${where}${onceWithin ? ', each node once' : ''}${at < fullSteps ? '' : ', to the first match'}`;
   });
   const selected = explainer.terms(columns.map(({ term }) => term));
   return [...stepLines, ...stages.map((stage) => explainer.stage(stage)), `select ${selected}`];

@@ -66,6 +66,8 @@ export type Move = Scan | Tally | Hop | Walk | Reach | UnnestStep;
 export interface Step {
   readonly move: Move;
   readonly conditions: readonly Term[];
+  /** If given, each node goes on only once for as long as these slots stay the same. */
+  readonly onceWithin?: readonly number[];
 }
 
 export interface Group extends Grouping {

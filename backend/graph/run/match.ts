@@ -1,10 +1,34 @@
-import type { Plan } from '../plan/plan';
+import type { Plan, Step } from '../plan/plan';
 import type { Context, Evaluate, Row, Rows } from './context';
 import { cursorFor, type Cursor } from './cursors';
 import { compileConditions } from './evaluate';
 import type { Meter } from './meter';
 
 type Item = IteratorResult<Row | Promise<void>, undefined>;
+
+const SEEN_BYTES = 32;
+
+function firstVisits(slot: number, scope: readonly number[], meter: Meter): Evaluate {
+  let seen = new Set<unknown>();
+  let within: readonly unknown[] = [];
+  return (row) => {
+    if (scope.some((outer, at) => row[outer] !== within[at])) {
+      meter.hold(-SEEN_BYTES * seen.size);
+      [seen, within] = [new Set(), scope.map((outer) => row[outer])];
+    }
+    if (seen.has(row[slot])) return false;
+    seen.add(row[slot]);
+    meter.hold(SEEN_BYTES);
+    return true;
+  };
+}
+
+function filterOf({ move, conditions, onceWithin }: Step, context: Context): Evaluate | undefined {
+  const passes = conditions.length > 0 ? compileConditions(conditions, context) : undefined;
+  if (!onceWithin) return passes;
+  const isFirst = firstVisits(move.slot, onceWithin, context.meter);
+  return passes ? (row) => passes(row) === true && isFirst(row) : isFirst;
+}
 
 /**
  * The rows that match the FROM clause and the conditions that need no live value: a nest of loops, one for each step.
@@ -22,7 +46,7 @@ export class Match implements Rows {
   constructor({ slotNames, steps, fullSteps }: Plan, context: Context) {
     const row: Row = slotNames.map(() => null);
     this.cursors = steps.map(({ move }) => cursorFor(move, row, context));
-    this.filters = steps.map(({ conditions }) => (conditions[0] ? compileConditions(conditions, context) : undefined));
+    this.filters = steps.map((step) => filterOf(step, context));
     this.meter = context.meter;
     this.found = { done: false, value: row };
     this.depthAfterMatch = fullSteps - 1;
