@@ -1,16 +1,22 @@
 import { TwinscopeError } from '../../backend/contract/error';
-import { defaultLimits } from '../../backend/contract/limits';
+import type { Lookups } from '../../backend/contract/lookups';
+import { offsetOf } from '../../backend/language/base/source';
 import { parsePartiql } from '../../backend/language/partiql/parser';
 import { parseTimestream } from '../../backend/language/timestream/parser';
 import type { Resolve } from '../data-source/references';
 import { applyEdits, isSqlMacro, variableEdits, type Dialect, type Edit } from '../data-source/statement-variables';
 
-/** A syntax error, and the stretch of the statement to underline. */
+/** An error, and the stretch of the statement to underline. */
 export interface Problem {
   readonly message: string;
   readonly start: number;
   readonly end: number;
 }
+
+/** Has the server check a statement against the model, without running it. */
+export type Check = (statement: string) => Promise<Lookups['check']['reply']>;
+
+type Fault = NonNullable<Lookups['check']['reply']['problem']>;
 
 const parsers = { partiql: parsePartiql, sql: parseTimestream };
 
@@ -30,23 +36,33 @@ function maskMacros(text: string): string {
   return text.replace(/\$\w+/g, (word) => (isSqlMacro(word) ? word.replace('$', '_') : word));
 }
 
-/** Parses a statement as the backend will, with its variables' present values. */
-export function diagnose(statement: string, dialect: Dialect, resolve: Resolve): Problem | undefined {
-  if (statement.trim() === '') return undefined;
-  const edits = variableEdits(statement, dialect, resolve);
-  const text = applyEdits(statement, edits);
+function syntaxFault(text: string, dialect: Dialect): Fault | undefined {
   try {
-    parsers[dialect](dialect === 'sql' ? maskMacros(text) : text, defaultLimits);
+    parsers[dialect](dialect === 'sql' ? maskMacros(text) : text);
     return undefined;
   } catch (error) {
     if (!(error instanceof TwinscopeError)) throw error;
     // The server's limits may be higher than the defaults.
-    if (error.kind === 'limit' || !error.position) return undefined;
-    const { line, column, length } = error.position;
-    const offset = text.split('\n', line - 1).reduce((sum, { length }) => sum + length + 1, column - 1);
-    const start = originalOffset(offset, edits, 'start');
-    const end = Math.min(originalOffset(offset + (length || 1), edits, 'end'), statement.trimEnd().length);
-    // Where the statement stops short, its last character is all that there is to underline.
-    return { message: error.reason, start: Math.min(start, end - 1), end };
+    return error.kind === 'limit' ? undefined : error;
   }
+}
+
+/** Parses a statement as the backend will, with its variables' present values, and then has its names checked. */
+export async function diagnose(
+  statement: string,
+  dialect: Dialect,
+  resolve: Resolve,
+  check?: Check,
+): Promise<Problem | undefined> {
+  if (statement.trim() === '') return undefined;
+  const edits = variableEdits(statement, dialect, resolve);
+  const text = applyEdits(statement, edits);
+  // A server that cannot be asked is reported when the query runs.
+  const fault = syntaxFault(text, dialect) ?? (await check?.(statement).catch(() => undefined))?.problem;
+  if (!fault?.position) return undefined;
+  const offset = offsetOf(text, fault.position);
+  const start = originalOffset(offset, edits, 'start');
+  const end = Math.min(originalOffset(offset + (fault.position.length || 1), edits, 'end'), statement.trimEnd().length);
+  // Where the statement stops short, its last character is all that there is to underline.
+  return { message: fault.reason, start: Math.min(start, end - 1), end };
 }

@@ -4,7 +4,7 @@ import { CodeEditor, Stack, Text, type Monaco, type MonacoEditor } from '@grafan
 import React, { useEffect, useRef, useState, type KeyboardEvent, type ReactElement } from 'react';
 import { resolverOf } from '../data-source/references';
 import type { Dialect } from '../data-source/statement-variables';
-import { diagnose, type Problem } from './diagnose';
+import { diagnose, type Check, type Problem } from './diagnose';
 import { completers, languageId, registerLanguage, type Complete } from './monaco-language';
 
 const MIN_HEIGHT = 84;
@@ -19,6 +19,7 @@ interface StatementProps {
   readonly dialect: Dialect;
   readonly statement: string;
   readonly complete: Complete;
+  readonly check?: Check;
   readonly onSave: (statement: string) => void;
   readonly onRun: (statement: string) => void;
 }
@@ -40,29 +41,36 @@ function underline({ editor, monaco }: Mounted, problem: Problem | undefined): v
 }
 
 /** A code editor with highlighting, completion and errors. Its text is saved when it is left, or run. */
-export function StatementEditor({ dialect, statement, complete, onSave, onRun }: StatementProps): ReactElement {
+export function StatementEditor({ dialect, statement, complete, check, onSave, onRun }: StatementProps): ReactElement {
   const [mounted, setMounted] = useState<Mounted>();
   const [draft, setDraft] = useState(statement);
   const [problem, setProblem] = useState<Problem>();
   const [height, setHeight] = useState(MIN_HEIGHT);
-  const latestComplete = useRef(complete);
-  latestComplete.current = complete;
+  const latest = useRef({ complete, check });
+  latest.current = { complete, check };
 
   useEffect(() => {
     if (!mounted) return undefined;
-    const timer = setTimeout(() => {
-      const found = diagnose(mounted.editor.getValue(), dialect, resolverOf(getTemplateSrv()));
+    let wanted = true;
+    const show = (found: Problem | undefined): void => {
+      if (!wanted) return;
       underline(mounted, found);
       setProblem(found);
+    };
+    const timer = setTimeout(() => {
+      void diagnose(mounted.editor.getValue(), dialect, resolverOf(getTemplateSrv()), latest.current.check).then(show);
     }, CHECK_DELAY_MS);
-    return () => clearTimeout(timer);
+    return () => {
+      wanted = false;
+      clearTimeout(timer);
+    };
   }, [mounted, draft, dialect]);
 
   const mount = (editor: MonacoEditor, monaco: Monaco): void => {
     const model = editor.getModel();
     // The builder knows its own statements by their exact text, on Windows too.
     model?.setEOL(monaco.editor.EndOfLineSequence.LF);
-    if (model) completers.set(model, (text, offset) => latestComplete.current(text, offset));
+    if (model) completers.set(model, (text, offset) => latest.current.complete(text, offset));
     const fit = (): void => setHeight(Math.min(Math.max(editor.getContentHeight(), MIN_HEIGHT), MAX_HEIGHT));
     editor.onDidContentSizeChange(fit);
     fit();

@@ -38,13 +38,18 @@ export function PartiqlEditor(props: PartiqlProps): ReactElement {
       <Stack justifyContent="space-between" alignItems="flex-start" gap={2}>
         <Fields>{children}</Fields>
         <Stack alignItems="center">
-          <ExamplesMenu examples={examples} onChoose={({ statement, format }) => apply(output === 'entities' ? { statement } : { statement, format })} />
+          <ExamplesMenu
+            examples={examples}
+            onChoose={({ statement, format }) => apply(output === 'entities' ? { statement } : { statement, format })}
+          />
           <RadioButtonGroup
             aria-label="Editor mode"
             size="sm"
             options={modes}
             value={mode}
-            onChange={(next) => (next === 'builder' && !buildable ? setConfirming(true) : setWantsCode(next === 'code'))}
+            onChange={(next) =>
+              next === 'builder' && !buildable ? setConfirming(true) : setWantsCode(next === 'code')
+            }
           />
         </Stack>
       </Stack>
@@ -64,6 +69,7 @@ export function PartiqlEditor(props: PartiqlProps): ReactElement {
               components: (search) => dataSource.lookup('components', { workspaceId, search }),
             })
           }
+          check={(statement) => dataSource.lookup('check', { workspaceId, statement })}
           onSave={(statement) => {
             setWantsCode(true);
             save({ statement });

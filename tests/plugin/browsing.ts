@@ -19,15 +19,16 @@ export async function openTab(browser, url, options = {}) {
   return { page, problems };
 }
 
-/** Types in a picker, waits until the option is the first, and takes it with Enter. */
+/** Searches in a picker and takes the first option, by keyboard alone. */
 export async function pick(page, label, typed, option = typed) {
   const input = page.getByRole('combobox', { name: label, exact: true });
-  await input.focus();
-  await page.keyboard.press('ArrowDown');
-  await page.keyboard.type(typed);
+  await input.press('ArrowDown');
+  await page.getByRole('option').first().waitFor();
+  await page.keyboard.insertText(typed);
   await page.getByRole('option').first().filter({ hasText: option }).waitFor();
-  await page.keyboard.press('Enter');
-  await page.keyboard.press('Escape');
+  // A picker of several values highlights nothing by itself, and stays open.
+  const takesSeveral = !(await input.getAttribute('aria-activedescendant'));
+  for (const key of takesSeveral ? ['ArrowDown', 'Enter', 'Escape'] : ['Enter']) await page.keyboard.press(key);
 }
 
 export function choose(page, group, option) {

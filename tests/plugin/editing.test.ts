@@ -20,11 +20,11 @@ describe('the builder', () => {
     componentTypeId: fc.option(name, { nil: undefined }),
   });
 
-  test('writes valid PartiQL for any names, and reads its own question back', () => {
-    fc.assert(
-      fc.property(question, fc.constantFrom('entities', 'rows', 'paths'), (asked, output) => {
+  test('writes valid PartiQL for any names, and reads its own question back', async () => {
+    await fc.assert(
+      fc.asyncProperty(question, fc.constantFrom('entities', 'rows', 'paths'), async (asked, output) => {
         const statement = writeStatement(asked, output);
-        expect(diagnose(statement, 'partiql', resolve)).toBeUndefined();
+        expect(await diagnose(statement, 'partiql', resolve)).toBeUndefined();
         expect(readQuestion(statement)).toEqual(asked);
       }),
     );
@@ -45,27 +45,44 @@ describe('the underline', () => {
     ['a whole variable whose values do not fit', 'partiql', `${all} WHERE e.x > «$ids»`],
     ['the end of a statement that stops short', 'partiql', 'SELECT e FROM EntityGraph MATCH («e»  \n'],
     ['a wrong word after macros', 'sql', 'SELECT * FROM $__database.$__table WHERE $__timeFilter AND «AND»'],
-  ])('marks %s', (_name, dialect, marked) => {
+  ])('marks %s', async (_name, dialect, marked) => {
     const statement = marked.replace(/[«»]/g, '');
-    const { start, end } = diagnose(statement, dialect, resolve);
+    const { start, end } = await diagnose(statement, dialect, resolve);
     expect(`${statement.slice(0, start)}«${statement.slice(start, end)}»${statement.slice(end)}`).toBe(marked);
   });
 
   test.each([
     ['partiql', ''],
     ['partiql', 'SELECT e FROM EntityGraph MATCH (a)-[:$ids]->{1,$limit}(e) WHERE a.entityId = $ids LIMIT $limit'],
-    ['sql', "SELECT bin(time, $__interval) FROM $__database.$__table WHERE $__timeFilter AND measure_name = '$__measure'"],
-  ])('leaves valid %s alone: %s', (dialect, statement) => {
-    expect(diagnose(statement, dialect, resolve)).toBeUndefined();
+    [
+      'sql',
+      "SELECT bin(time, $__interval) FROM $__database.$__table WHERE $__timeFilter AND measure_name = '$__measure'",
+    ],
+  ])('leaves valid %s alone: %s', async (dialect, statement) => {
+    expect(await diagnose(statement, dialect, resolve)).toBeUndefined();
   });
 });
 
 describe("changing a query's type", () => {
-  const history = { refId: 'B', hide: true, queryType: 'history', entityId: 'm1', properties: ['RPM'], aggregate: 'max' };
+  const history = {
+    refId: 'B',
+    hide: true,
+    queryType: 'history',
+    entityId: 'm1',
+    properties: ['RPM'],
+    aggregate: 'max',
+  };
 
   test('keeps the selection, and drops what the new type would refuse', () => {
     const latest = { ...asType(history, 'latest'), format: 'age' };
-    expect(latest).toEqual({ refId: 'B', hide: true, queryType: 'latest', entityId: 'm1', properties: ['RPM'], format: 'age' });
+    expect(latest).toEqual({
+      refId: 'B',
+      hide: true,
+      queryType: 'latest',
+      entityId: 'm1',
+      properties: ['RPM'],
+      format: 'age',
+    });
     expect(asType(latest, 'alarms')).toEqual({ refId: 'B', hide: true, queryType: 'alarms', entityId: 'm1' });
   });
 

@@ -16,11 +16,9 @@ const saveAndTest = () =>
   page.evaluate(() => window.grafana.dataSource.testDatasource().catch(({ status, message }) => ({ status, message })));
 
 beforeAll(async () => {
-  [browser, demo, standIn] = await Promise.all([
-    launchChromium(),
-    startServer({ args: ['--demo', '--mqtt-port', '0'], token: 'write-secret', readToken: 'read-secret' }),
-    startStandInGrafana(settings),
-  ]);
+  standIn = await startStandInGrafana(settings);
+  demo = await startServer({ args: ['--demo', '--mqtt-port', '0'], token: 'write-secret', readToken: 'read-secret' });
+  browser = await launchChromium();
   ({ page, problems } = await openTab(browser, standIn.url));
 }, 600_000);
 

@@ -27,7 +27,8 @@ async function startTyping(queryType) {
 }
 
 beforeAll(async () => {
-  [browser, demo] = await Promise.all([launchChromium(), startServer({ args: ['--demo', '--mqtt-port', '0'] })]);
+  demo = await startServer({ args: ['--demo', '--mqtt-port', '0'] });
+  browser = await launchChromium();
 });
 
 afterAll(() => Promise.all([browser?.close(), demo?.stop()]));
@@ -187,11 +188,15 @@ describe('with the demo', () => {
     });
   });
 
-  test('a failed query shows the server’s message, and a damaged link a way out', async () => {
+  test('an unknown name is underlined and reported, and a damaged link has a way out', async () => {
     await show({ queryType: 'graph', statement: 'SELECT x FROM EntityGraph MATCH (e)' });
     expect(await result().getByRole('alert').innerText()).toContain('line 1:8');
+    await page.getByRole('region', { name: 'Query' }).getByText('unknown variable "x"').waitFor();
     await page.goto(linkTo({ queryType: 'history', statement: 7, filters: 'none' }));
+    await page.getByRole('button', { name: 'Start afresh' }).click();
     await page.getByText('Pick an entity to see its history').waitFor();
+    // React logs what its error boundary caught.
+    expect(problems.splice(0)).toContainEqual(expect.stringContaining('TypeError'));
   });
 });
 
@@ -216,10 +221,10 @@ test('a server with a token asks for it, and the settings page tells its faults 
     await saveAndTest(/workspace "Nowhere"/i);
     await pick(page, /^Workspace For queries/, 'Fact', 'Factory');
     await page.getByRole('button', { name: 'Reset' }).click();
-    await page.getByRole('dialog').getByLabel('Token').fill('wrong');
+    await page.getByRole('textbox', { name: 'Token' }).fill('wrong');
     await saveAndTest('refused the token');
     await page.getByRole('button', { name: 'Reset' }).click();
-    await page.getByRole('dialog').getByLabel('Token').fill('read-secret');
+    await page.getByRole('textbox', { name: 'Token' }).fill('read-secret');
     await saveAndTest('Workspace "Factory" has 0 entities');
     await server.stop();
     await saveAndTest('Cannot reach');

@@ -10,7 +10,7 @@ function inShort(value: unknown): string {
   if (!isJsonObject(value)) return value === null ? '' : JSON.stringify(value);
   const { entityName, relationshipName, path } = value;
   if (typeof entityName === 'string') return `(${entityName})`;
-  if (typeof relationshipName === 'string') return `-[:${relationshipName}]-`;
+  if (typeof relationshipName === 'string') return ` ${relationshipName} `;
   return Array.isArray(path) ? path.map(inShort).join('') : JSON.stringify(value);
 }
 
