@@ -20,6 +20,7 @@ export interface TelemetryFlags {
   readonly as?: readonly string[];
   readonly dimension?: readonly string[];
   readonly measureName?: string;
+  readonly timezone?: string;
   readonly escape?: string;
 }
 

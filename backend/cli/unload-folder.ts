@@ -106,7 +106,7 @@ export async function describeFolder(
         record.endsWith('_metadata.json') && file.startsWith(path.join(path.dirname(record), 'results', path.sep)),
     );
     const metadata = beside.length === 1 ? beside[0] : beside.find((record) => queryOf(record) === queryOf(file));
-    const own = withPartitions(partitions, flags);
+    const own = withPartitions(partitions, metadata ? { timezone: 'UTC', ...flags } : flags);
     const isCsv = metadata !== undefined && !/\.parquet(?:\.gz)?$/i.test(file);
     files.push({
       path: file,

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import iconv from 'iconv-lite';
-import { lines, openFiles, parquetFile } from './support';
+import { duckdb, fileOf, lines, openFiles, parquetFile } from './support';
 
 let files;
 beforeAll(async () => (files = await openFiles()));
@@ -52,6 +52,7 @@ test.each([
   ['spaces around cells', clean.replaceAll(',', ' , ')],
   ['a delimiter at the end of each line', clean.replaceAll('\n', ',\n')],
   ['quoted thousands and a Unicode minus', clean.replace('-1234.25', '"−1,234.25"')],
+  ['text padded with NULs', clean.replaceAll('Hall', 'Hall\0\0')],
   ['a title', `Kitchen log\n\n${clean}`],
   ['titles padded by a spreadsheet', `Kitchen log,,,\nDate:,2025-03-15,,\n,,,\n${clean}`],
   ['empty rows', lines('', header, '', rows[0], ',,,', '  ', ...rows.slice(1), '', '')],
@@ -90,6 +91,7 @@ test.each([
   ['JSON Lines', jsonLines],
   ['JSON Lines in UTF-16, with CRLF and empty lines', iconv.encode(jsonLines.replaceAll('\n', '\r\n\r\n'), 'utf-16')],
   ['JSON Lines with numbers in quotes', jsonLines.replace('21.5', '"21.5"')],
+  ["JSON Lines with Python's NaN", jsonLines.replace('null', 'NaN')],
   ['gzipped JSON Lines', gzipSync(jsonLines)],
   ['an indented JSON array', JSON.stringify(objects, undefined, 2)],
 ])('%s gives the same records', async (_, content, flags = {}) => {
@@ -119,6 +121,30 @@ test("Parquet's types decide the types of the measures", async () => {
     `${origin} flow 2025-03-14T10:00:00.000000001Z DOUBLE 1.25`,
     `${origin} level 2025-03-14T10:00:00.000000001Z DOUBLE 2`,
     `${origin} pulses 2025-03-14T10:00:00.000000001Z BIGINT 9007199254740993`,
+  ]);
+});
+
+test('Parquet timestamps that are marked as UTC keep their nanoseconds, and ignore --timezone', async () => {
+  const content = readFileSync(
+    await parquetFile("SELECT make_timestamp_ns(1741946400123456789) AS time, 'a' AS room, 1 AS x"),
+  );
+  // DuckDB cannot write such a column, so its isAdjustedToUTC flag is set here.
+  content[content.indexOf(Buffer.from([0x8c, 0x12, 0x1c, 0x3c])) + 1] = 0x11;
+  expect(await duckdb(`SELECT typeof(time) FROM '${fileOf('a.parquet', content)}'`)).toEqual([
+    ['TIMESTAMP WITH TIME ZONE'],
+  ]);
+  expect(await files.import(content, { timezone: 'Asia/Tokyo' })).toMatchObject({
+    held: ['room=a x 2025-03-14T10:00:00.123456789Z BIGINT 1'],
+    notices: [],
+  });
+});
+
+test('names that differ only in case are kept apart, with a note', async () => {
+  const { stored, notices } = await files.import(`${clean}2025-03-14T14:00:00Z,HALL,temperature,1`);
+  expect(stored).toBe(5);
+  expect(notices).toEqual([
+    'the dimension "room" is both "Hall" and "HALL", which are kept apart',
+    'the measure name is both "Temperature" and "temperature", which are kept apart',
   ]);
 });
 

@@ -11,7 +11,7 @@ import type { ValueStyle } from '../planning/value-style';
 import type { Row } from '../readers/source';
 import { count, quote } from '../report';
 import type { Batch, Slot, Value } from './batch';
-import { Origins } from './series-keys';
+import { SeriesKeys } from './series-keys';
 import type { WallClock } from './wall-clock';
 
 const singleSlots: Readonly<Record<ScalarType, Slot>> = {
@@ -27,7 +27,7 @@ const textStyle: ValueStyle = { type: 'VARCHAR', marks: '.', dropsUnit: false, d
 
 /** Turns rows into records by a plan. A row gives all of its records or none. */
 export class RowReader {
-  private readonly origins: Origins;
+  private readonly keys: SeriesKeys;
   private readonly slots: readonly Slot[];
   /** The values of the row at hand, by measure column. */
   private readonly values: (Value | undefined)[];
@@ -44,7 +44,7 @@ export class RowReader {
     private readonly options: ImportOptions,
     private readonly clock: WallClock,
   ) {
-    this.origins = new Origins(plan.dimensions, options.dimension);
+    this.keys = new SeriesKeys(plan.dimensions, options.dimension);
     this.slots = plan.measures.map(({ name, style: { type } }) =>
       plan.namesMeasure ? { type, attribute: name } : singleSlots[type],
     );
@@ -59,6 +59,7 @@ export class RowReader {
   get notices(): string[] {
     return [
       ...this.clock.notices,
+      ...this.keys.lookAlikes.notices,
       ...(this.missingValues ? [`took ${count(this.missingValues, 'cell')} such as N/A or NaN to be empty`] : []),
       ...(this.emptyRows ? [`${count(this.emptyRows, 'row')} held no value`] : []),
     ];
@@ -107,8 +108,8 @@ export class RowReader {
     const written = this.timeOf(timeText);
     if (plan.namesMeasure && name === '') this.refuse(plan.nameColumn, 'the name of the measure is missing');
     this.column = undefined;
-    const origin = this.origins.of(cells);
-    const key = origin.key(name);
+    const origin = this.keys.originOf(cells);
+    const key = this.keys.keyOf(origin, name);
     this.column = plan.time;
     const time = this.clock.place(written, timeText, key);
     this.noteTime(time);
@@ -118,7 +119,7 @@ export class RowReader {
     for (let at = 0; at < values.length; at++) {
       const value = values[at];
       if (value === undefined) continue;
-      if (!plan.namesMeasure) batch.addRecord(line, origin.key(plan.measures[at]!.name), time);
+      if (!plan.namesMeasure) batch.addRecord(line, this.keys.keyOf(origin, plan.measures[at]!.name), time);
       batch.setValue(slots[at]!, value);
     }
   }

@@ -88,7 +88,7 @@ function byTimestreamOrder(columns: NamedColumn[]): void {
   if (nameAt < 1 || !columns.some(({ type, declared }) => type ?? (declared && !hasPlainValue))) return;
   for (const column of columns.filter(({ role }) => !role)) {
     const role = column.at < nameAt ? 'dimension' : (['measure_name', 'time'] as const)[column.at - nameAt];
-    columns[column.at] = { ...column, role: role ?? 'measure' };
+    columns[column.at] = role ? { ...column, role } : { ...column, role: 'measure', type: column.declared };
   }
 }
 

@@ -22,7 +22,7 @@ export interface ValueColumn extends NamedColumn {
 export interface Plan extends TimeColumns {
   /** All of them, with their names as they are stored. */
   readonly columns: readonly PlacedColumn[];
-  readonly dimensions: readonly NamedColumn[];
+  readonly dimensions: readonly PlacedColumn[];
   readonly nameColumn?: NamedColumn;
   readonly typeColumn?: NamedColumn;
   /** The columns that hold the value of the measure that the row names. */
@@ -111,6 +111,7 @@ function checkNames(columns: readonly PlacedColumn[], options: ImportOptions): v
 
 /** Decides how each column is read, or says which flag has to. What the table holds already is the best clue. */
 export function planImport(survey: Survey, source: RowSource, options: ImportOptions, table?: Table): Plan {
+  survey.checkReadable();
   const notices: string[] = [];
   const asked = askedTypes(survey, options, notices);
   const timeColumns = findTimeColumns(survey, options);
@@ -133,7 +134,8 @@ export function planImport(survey: Survey, source: RowSource, options: ImportOpt
   const values = having('measure_value').map((column) =>
     column.type ? { ...column, style: styleOf(column) } : column,
   );
-  const declared = values.find(({ type }) => !type)?.declared;
+  // One column of text may hold the values of measures of any type.
+  const declared = values.find(({ type, declared }) => !type && declared !== 'VARCHAR')?.declared;
   const measureStyles = [...survey.measures].map(([name, tally]) => {
     const clues = { asked: asked.get(name), declared, stored: stored.measureType(name) };
     return [name, styles.of('measure', name, tally, clues)] as const;

@@ -13,6 +13,8 @@ export interface PlacedColumn extends NamedColumn {
   readonly role: Role;
   /** Why it has the role, where that was inferred and may surprise. */
   readonly because?: string;
+  /** Whether it is a dimension in which `22.0` is 22. */
+  readonly dropsPoint?: boolean;
 }
 
 type Verdict = Pick<PlacedColumn, 'role' | 'because' | 'type'>;
@@ -49,9 +51,13 @@ function holdsTimes({ name, declared }: NamedColumn, tally: Tally): boolean {
   );
 }
 
+function namesThing({ name }: NamedColumn, { isWhole }: Tally): boolean {
+  return isIdName(name) || (isWhole && isThingName(name));
+}
+
 function inLongFile(column: NamedColumn, tally: Tally): Verdict {
   if (holdsTimes(column, tally)) return { role: 'skip', because: 'it is a second time' };
-  if (tally.mostly('fraction') && !isIdName(column.name)) {
+  if (tally.mostly('fraction') && !namesThing(column, tally)) {
     return undecided(column, "holds fractions beside the measure's value", 'dimension', 'skip');
   }
   return { role: 'dimension' };
@@ -62,9 +68,8 @@ function inWideFile(column: NamedColumn, tally: Tally, namesMeasure: boolean): V
   if (holdsTimes(column, tally)) {
     return namesMeasure ? { role: 'measure', type: 'TIMESTAMP' } : { role: 'skip', because: 'it is a second time' };
   }
-  if (isIdName(name)) return { role: 'dimension' };
-  const isWhole = tally.count('fraction', 'quantity') === 0;
-  if (isWhole && isThingName(name)) return { role: 'dimension' };
+  if (namesThing(column, tally)) return { role: 'dimension' };
+  const { isWhole } = tally;
   if (isStateName(name)) return { role: 'measure' };
   if (isWhole && tally.count('padded') > 0) return { role: 'dimension', because: 'its numbers have leading zeros' };
   if (isNumeric(tally)) return { role: isWhole && declared === 'VARCHAR' ? 'dimension' : 'measure' };
@@ -88,14 +93,15 @@ export function inferRoles(
     if (column === time || column === date) return { ...column, role: column === time ? 'time' : 'date' };
     if (column.role) return { ...column, role: column.role };
     const tally = survey.tallyOf(column);
+    const dropsPoint = tally.isWhole && tally.mostly('fraction');
     const known = stored.find(column.name);
     const fits = known && !(isLong && known.role === 'measure');
     if (fits && (known.name === column.name || !names.has(known.name))) {
-      return { ...column, name: known.name, role: known.role, because: 'the table has it so' };
+      return { ...column, name: known.name, role: known.role, because: 'the table has it so', dropsPoint };
     }
     const verdict =
       leftOut(column, tally) ?? (isLong ? inLongFile(column, tally) : inWideFile(column, tally, namesMeasure));
-    inferred.push({ ...column, ...verdict });
+    inferred.push({ ...column, ...verdict, dropsPoint });
     return inferred.at(-1)!;
   });
 

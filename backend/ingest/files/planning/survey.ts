@@ -12,6 +12,8 @@ export class Survey {
   /** In a long file, the values of each measure. */
   readonly measures = new Map<string, Tally>();
   rows = 0;
+  /** The first row, as long as no row could be read. */
+  private unreadable?: Row;
   private readonly tallies: Tally[] = [];
   private nameAt?: number;
   private typeAt?: number;
@@ -30,6 +32,8 @@ export class Survey {
 
   add(rows: readonly Row[]): void {
     if (this.columns.length !== this.source.columns.length) this.nameColumns();
+    if (this.rows === 0) this.unreadable = rows[0];
+    if (this.unreadable && rows.some(({ fault }) => fault === undefined)) this.unreadable = undefined;
     const { tallies, valueAt } = this;
     for (const { cells, line } of rows) {
       // The first rows give every column its example.
@@ -37,6 +41,13 @@ export class Survey {
       else for (const at of this.watched) tallies[at]!.add(cells[at] ?? '', line);
       if (valueAt !== undefined && cells[valueAt]) this.addValue(cells, cells[valueAt], line);
     }
+  }
+
+  /** Without one good row there is nothing to plan by. */
+  checkReadable(): void {
+    if (!this.unreadable) return;
+    const { line, fault } = this.unreadable;
+    throw new TwinscopeError('invalid', `no row can be read: ${fault}`, { position: { line, column: 1 } });
   }
 
   private nameColumns(): void {

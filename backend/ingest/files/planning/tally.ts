@@ -28,6 +28,8 @@ export class Tally {
   readonly unclearNumbers = new Map<string, Example>();
   /** Whether a whole number is past what a double holds exactly. */
   hasLongInteger = false;
+  /** Whether no number has a fraction other than `.0`, which pandas writes in a column of integers with gaps. */
+  isWhole = true;
   /** For each order, a date that cannot be read in it. */
   readonly ruledOut = new Map<DateOrder, Example>();
   /** A date such as `03/04/2025`. */
@@ -70,6 +72,7 @@ export class Tally {
       this.lastKind = kind;
       this.run = 0;
     }
+    if (this.isWhole && (kind === 'fraction' || kind === 'quantity')) this.isWhole = /^-?\d+[.,]00?$/.test(text);
     if (kind !== 'missing') this.first ??= { text: detach(text), line };
     this.lastText = text;
     this.run++;

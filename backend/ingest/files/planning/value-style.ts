@@ -27,18 +27,14 @@ export interface TypeClues {
 
 /** A few readings with a fraction outweigh any number of `ERR` from a sensor that was down. */
 export function isNumeric(tally: Tally): boolean {
-  return (
-    tally.mostly('whole', 'padded', 'fraction') ||
-    (tally.count('fraction') > 0 && tally.mostly('fraction', 'quantity')) ||
-    tally.count('fraction') * 10 > tally.filled
-  );
+  return tally.mostly('whole', 'padded', 'fraction') || tally.count('fraction') * 10 > tally.filled;
 }
 
 /** Whole numbers are doubles unless that would change them, since the next file may bring a fraction. */
 function typeOf(tally: Tally, { asked, declared, stored }: TypeClues): ScalarType {
   if (asked) return asked;
-  if (declared && declared !== 'VARCHAR') return declared;
-  const isWhole = tally.count('fraction') === 0;
+  const { isWhole } = tally;
+  if (declared && (declared !== 'VARCHAR' || isWhole)) return declared;
   if (stored) return stored === 'BIGINT' && !isWhole ? 'DOUBLE' : stored;
   if (isNumeric(tally) || tally.mostly('quantity') || !tally.first)
     return isWhole && tally.hasLongInteger ? 'BIGINT' : 'DOUBLE';

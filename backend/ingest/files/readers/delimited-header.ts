@@ -1,5 +1,6 @@
 import { TwinscopeError } from '../../../contract/error';
 import type { Limits } from '../../../contract/limits';
+import { parseWrittenTime } from '../cells/calendar';
 import { isNumber } from '../cells/numbers';
 import { looksLikeTime } from '../cells/times';
 import type { ImportOptions } from '../options';
@@ -75,15 +76,16 @@ export function findHeader(rows: readonly Row[], options: ImportOptions): Row {
     if (header) return header;
     throw new TwinscopeError('invalid', `--header-line ${options.headerLine} is empty, or too far down`);
   }
+  // A name may be a serial number, which looks like an epoch time; only in an export is it ever a date.
   const mayBeHeader = (row: Row): boolean =>
-    filled(row) > 1 && (!hasTime(row) || row.cells.some((name) => splitTypedName(name).type));
+    filled(row) > 1 && (!row.cells.some(parseWrittenTime) || row.cells.some((name) => splitTypedName(name).type));
   const named = rows.filter((row, index) => mayBeHeader(row) && namesTimeColumn(rows, index, options));
   const [dataWidth] = mode(rows.filter(hasTime).map(filled));
   const firstData = rows.findIndex((row) => hasTime(row) && filled(row) >= dataWidth);
   const above = rows.slice(0, firstData === -1 ? 1 : firstData);
   const header =
     fullest(named.toReversed()) ??
-    fullest(above.filter((row) => mayBeHeader(row) && filled(row) * 2 > dataWidth && !row.cells.every(isNumber)));
+    fullest(above.filter((row) => mayBeHeader(row) && filled(row) * 2 > dataWidth && !row.cells.some(isNumber)));
   if (header) return header;
   const { line, cells, fault } = rows[Math.max(firstData, 0)]!;
   const advice =

@@ -1,5 +1,5 @@
 import { limitError, type Limits } from '../../../contract/limits';
-import { isPastRowLimit, rowLimitError, type Row } from './source';
+import { isPastRowLimit, rowLimitError, trimmed, type Row } from './source';
 import type { RowSplitter } from './text-file';
 
 export interface Dialect {
@@ -112,7 +112,7 @@ export class DelimitedSplitter implements RowSplitter {
     const end = (this.at = Math.min(this.nextDelimiter, this.nextLf, this.nextCr));
     if (end === start) return '';
     const cell = text.slice(start, end);
-    return isVisible(text.charCodeAt(start)) && isVisible(text.charCodeAt(end - 1)) ? cell : cell.trim();
+    return isVisible(text.charCodeAt(start)) && isVisible(text.charCodeAt(end - 1)) ? cell : trimmed(cell);
   }
 
   private find(character: string): number {
@@ -142,7 +142,7 @@ export class DelimitedSplitter implements RowSplitter {
     const next = this.at < text.length ? text.charCodeAt(this.at) : LF;
     if (at >= text.length || (next !== this.delimiter && next !== LF && next !== CR)) return undefined;
     const cell = this.unescape(text.slice(opening + 1, at), true);
-    return this.dialect.exact || escape >= 0 ? cell : cell.trim();
+    return this.dialect.exact || escape >= 0 ? cell : trimmed(cell);
   }
 
   private afterSpaces(start: number): number {

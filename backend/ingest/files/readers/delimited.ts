@@ -23,6 +23,11 @@ function layoutOf(head: Head, options: ImportOptions, limits: Limits): Layout {
   const dialect = { delimiter: options.delimiter ?? detectDelimiter(head, escape, limits), escape };
   const rows = sampleRows(head, dialect, limits);
   if (columns) {
+    const widest = Math.max(...rows.map(({ cells }) => cells.length));
+    if (widest > 0 && widest < columns.length) {
+      const found = `the first rows have ${count(widest, 'cell')}, delimited by ${quote(dialect.delimiter)}`;
+      throw new TwinscopeError('invalid', `--columns names ${columns.length} columns, but ${found}`);
+    }
     const above = rowsAboveData(rows, columns, options);
     return { dialect, names: columns, above, header: above.findLast(({ cells }) => cells.filter(Boolean).length > 1) };
   }

@@ -1,7 +1,15 @@
 import { TwinscopeError } from '../../../contract/error';
 import { isJsonObject, parseJson, stringifyJson, type JsonObject } from '../../../contract/json';
 import type { Limits } from '../../../contract/limits';
-import { checkColumnCount, isPastRowLimit, rowLimitError, type FileColumn, type Row, type RowSource } from './source';
+import {
+  checkColumnCount,
+  isPastRowLimit,
+  rowLimitError,
+  trimmed,
+  type FileColumn,
+  type Row,
+  type RowSource,
+} from './source';
 import type { RowSplitter, TextFile } from './text-file';
 
 /** What stands between objects, whether they come one to a line or in one array. */
@@ -27,6 +35,14 @@ function endOfObject(text: string, start: number): number {
     }
   }
   return -1;
+}
+
+/** Python writes NaN and Infinity bare, which JSON forbids. */
+function quoteNonFinite(text: string): string {
+  if (!/NaN|Infinity/.test(text)) return text;
+  return text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"?|NaN|-?Infinity/gs, (token) =>
+    token.startsWith('"') ? token : `"${token}"`,
+  );
 }
 
 /** Gives each object as a row, with a column for each key. Nested keys are joined by dots. */
@@ -73,7 +89,7 @@ export class JsonSplitter implements RowSplitter {
     const cells: string[] = [];
     let value;
     try {
-      value = parseJson(text, this.limits);
+      value = parseJson(quoteNonFinite(text), this.limits);
     } catch (error) {
       if (!(error instanceof TwinscopeError)) throw error;
       return { line, cells, fault: error.reason };
@@ -91,7 +107,7 @@ export class JsonSplitter implements RowSplitter {
       } else if (value !== null) {
         const at = this.placeOf(name);
         while (cells.length < at) cells.push('');
-        cells[at] = typeof value === 'object' ? stringifyJson(value) : String(value).trim();
+        cells[at] = typeof value === 'object' ? stringifyJson(value) : trimmed(String(value));
       }
     }
   }

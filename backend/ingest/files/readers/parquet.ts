@@ -9,6 +9,7 @@ import { sqlText, startDuckDB } from '../../../store/database';
 import type { ScalarType } from '../../../store/record';
 import { quote } from '../report';
 import type { Upload } from '../upload';
+import { unmarkUtcNanos } from './parquet-footer';
 import { checkColumnCount, PORTION_BYTES, rowLimitError, type Row, type Rows, type RowSource } from './source';
 
 /** The key under which an export lists its columns' names, where DuckDB had to write other ones. */
@@ -18,7 +19,22 @@ const MEMORY_BYTES = 512 * 1024 * 1024;
 /** Twice what the store takes: a cell that was cut to this is still refused, but cannot fill the memory. */
 const LONGEST_CELL = 4096;
 
+const IS_UTC_NANOS = "logical_type LIKE '%isAdjustedToUTC=1%NanoSeconds%'";
+
 const renamedColumns = z.array(z.tuple([z.string(), z.string()]));
+
+interface ParquetColumn {
+  readonly name: string;
+  readonly duckdbType: string;
+  readonly isUtc: boolean;
+}
+
+interface Outline {
+  readonly columns: readonly ParquetColumn[];
+  /** The columns whose nanoseconds DuckDB drops. */
+  readonly cutToMicros: readonly string[];
+  readonly rowCount: number;
+}
 
 function typeOf(duckdbType: string): ScalarType {
   if (/^U?(?:TINY|SMALL|BIG|HUGE)?INT(?:EGER)?$/.test(duckdbType)) return 'BIGINT';
@@ -27,12 +43,13 @@ function typeOf(duckdbType: string): ScalarType {
   return duckdbType === 'BOOLEAN' ? 'BOOLEAN' : 'VARCHAR';
 }
 
-function textOf(column: string, duckdbType: string): string {
-  // DuckDB takes the last nanosecond that 64 bits hold for infinity.
-  if (duckdbType === 'TIMESTAMP_NS') return `replace(${column}::VARCHAR, 'infinity', '${formatTimestamp(MAX_TIME)}')`;
-  return /[[(]/.test(duckdbType) && typeOf(duckdbType) === 'VARCHAR'
-    ? `to_json(${column})::VARCHAR`
-    : `${column}::VARCHAR`;
+function textOf(column: string, { duckdbType, isUtc }: ParquetColumn): string {
+  if (duckdbType === 'TIMESTAMP_NS') {
+    // DuckDB takes the last nanosecond that 64 bits hold for infinity.
+    return `replace(${column}::VARCHAR, 'infinity', '${formatTimestamp(MAX_TIME)}')${isUtc ? " || 'Z'" : ''}`;
+  }
+  const isNested = /[[(]/.test(duckdbType) && typeOf(duckdbType) === 'VARCHAR';
+  return `${isNested ? `to_json(${column})` : column}::VARCHAR`;
 }
 
 function unreadable(error: unknown, { file }: Upload): TwinscopeError {
@@ -47,7 +64,7 @@ async function connect({ file }: Upload): Promise<DuckDBConnection> {
   const instance = await startDuckDB(
     ':memory:',
     { folders: [folder], spillFolder: folder, memoryBytes: MEMORY_BYTES },
-    { threads: '1' },
+    { threads: '1', enable_external_file_cache: 'false' },
   );
   const connection = await instance.connect();
   // The connection keeps the database open.
@@ -55,42 +72,52 @@ async function connect({ file }: Upload): Promise<DuckDBConnection> {
   return connection;
 }
 
-async function inspect(connection: DuckDBConnection, file: string, scan: string) {
+function scanOf({ file }: Upload): string {
+  return `read_parquet(${sqlText(file)}, hive_partitioning = false, binary_as_string = true)`;
+}
+
+async function inspect(connection: DuckDBConnection, upload: Upload): Promise<Outline> {
+  const file = sqlText(upload.file);
   const texts = async (sql: string): Promise<string[][]> =>
     (await connection.runAndReadAll(sql)).getRows() as string[][];
-  const described = await texts(`SELECT column_name, column_type FROM (DESCRIBE FROM ${scan})`);
+  const namesWhere = async (condition: string): Promise<string[]> =>
+    (await texts(`SELECT name FROM parquet_schema(${file}) WHERE ${condition}`)).flat();
+
+  const utcNanos = await namesWhere(IS_UTC_NANOS);
+  if (utcNanos.length > 0) await unmarkUtcNanos(upload.file, upload.bytes);
+  const described = await texts(`SELECT column_name, column_type FROM (DESCRIBE FROM ${scanOf(upload)})`);
   const [[renamed] = []] = await texts(
     `SELECT decode(value) FROM parquet_kv_metadata(${file}) WHERE key = '${RENAMED_COLUMNS}'::BLOB`,
   );
-  const cutToMicros = await texts(`
-    SELECT name FROM parquet_schema(${file})
-    WHERE type = 'INT96' OR logical_type LIKE '%isAdjustedToUTC=1%NanoSeconds%'`);
   const [[rowCount] = []] = await texts(`SELECT num_rows::VARCHAR FROM parquet_file_metadata(${file})`);
   const names = new Map(renamedColumns.parse(JSON.parse(renamed ?? '[]')));
+  const isExport = renamed !== undefined;
   return {
-    columns: described.map(([name = '', duckdbType = '']) => ({ name: names.get(name) ?? name, duckdbType })),
-    cutToMicros: cutToMicros.flat(),
+    columns: described.map(([name = '', duckdbType = '']) => ({
+      name: names.get(name) ?? name,
+      duckdbType,
+      isUtc: isExport || utcNanos.includes(name),
+    })),
+    cutToMicros: await namesWhere(`type = 'INT96' OR ${IS_UTC_NANOS}`),
     rowCount: Number(rowCount),
   };
 }
 
 export async function openParquet(upload: Upload, limits: Limits): Promise<RowSource> {
-  const file = sqlText(upload.file);
-  const scan = `read_parquet(${file}, hive_partitioning = false, binary_as_string = true)`;
   const inspecting = await connect(upload);
-  const { columns, cutToMicros, rowCount } = await inspect(inspecting, file, scan)
+  const { columns, cutToMicros, rowCount } = await inspect(inspecting, upload)
     .catch((error: unknown) => Promise.reject(unreadable(error, upload)))
     .finally(() => inspecting.closeSync());
   checkColumnCount(columns.length, 1);
 
   const aliases = columns.map((_, at) => `c${at}`);
-  const texts = columns.map(({ duckdbType }, at) => `coalesce(${textOf(`c${at}`, duckdbType)}, '') AS c${at}`);
+  const texts = columns.map((column, at) => `coalesce(${textOf(`c${at}`, column)}, '') AS c${at}`);
   // One JSON text a row crosses into JavaScript much faster than its cells one by one.
   const select = `
     SELECT bytes, CASE WHEN bytes <= ${limits.importRowBytes}
       THEN to_json([${aliases.map((alias) => `left(${alias}, ${LONGEST_CELL})`).join(', ')}])::VARCHAR END
     FROM (SELECT *, list_sum([${aliases.map((alias) => `strlen(${alias}) + 1`).join(', ')}])::DOUBLE AS bytes
-          FROM (SELECT ${texts.join(', ')} FROM ${scan} AS file(${aliases.join(', ')})))`;
+          FROM (SELECT ${texts.join(', ')} FROM ${scanOf(upload)} AS file(${aliases.join(', ')})))`;
 
   async function* read(): AsyncIterable<Rows> {
     const connection = await connect(upload);

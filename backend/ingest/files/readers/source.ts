@@ -63,6 +63,13 @@ export function rowLimitError(limits: Limits, line: number): TwinscopeError {
   return limitError(limits, 'importRowBytes', 'the row has too many bytes', { position: { line, column: 1 } });
 }
 
+/** Without the spaces around it, or the NULs with which controllers pad text to a fixed width. */
+export function trimmed(cell: string): string {
+  let end = cell.length;
+  while (end > 0 && cell.charCodeAt(end - 1) === 0) end--;
+  return cell.slice(0, end).trim();
+}
+
 /** A cell is a view of the portion that it came from, and would keep all of that in memory. */
 export function detach(cell: string): string {
   return Buffer.from(cell).toString();
