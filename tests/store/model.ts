@@ -96,8 +96,13 @@ export function filtered(points, filters = []) {
 
 function bucketsOf(points, intervalMs) {
   const width = BigInt(intervalMs) * MS;
-  const starts = new Set(points.map(({ time }) => time - (time % width)));
-  return [...starts].map((start) => [start, points.filter(({ time }) => time - (time % width) === start)]);
+  const buckets = new Map();
+  for (const point of points) {
+    const start = point.time - (point.time % width);
+    if (!buckets.has(start)) buckets.set(start, []);
+    buckets.get(start).push(point);
+  }
+  return [...buckets];
 }
 
 function aggregated(values, aggregate) {

@@ -1,3 +1,6 @@
+import { createHash } from 'node:crypto';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import path from 'node:path';
 import { openStore } from '../../backend/store/store';
 import { scratchFolder } from '../support/paths';
 import { testRuntime } from '../support/runtime';
@@ -86,4 +89,50 @@ export async function selectAll(server, QueryString) {
     ({ NextToken } = body);
   } while (NextToken);
   return rows;
+}
+
+export const PLANT = { DatabaseName: 'plant', TableName: 'readings' };
+
+export async function createPlantTable(server) {
+  for (const operation of ['CreateDatabase', 'CreateTable'])
+    expect((await timestream(server, operation, PLANT)).status).toBe(200);
+}
+
+/** Writes `count` milliseconds of one series from `fromMs` on. Each value is its version. */
+export function writeSpan(server, id, fromMs, count, Version = 1) {
+  const CommonAttributes = {
+    Dimensions: [{ Name: 'id', Value: id }],
+    MeasureName: 'm',
+    MeasureValue: String(Version),
+    Version,
+  };
+  const Records = Array.from({ length: count }, (_, at) => ({ Time: String(fromMs + at) }));
+  return timestream(server, 'WriteRecords', { ...PLANT, CommonAttributes, Records });
+}
+
+/** What `writeSpan` left of spans of one length: `{id, fromMs, rows, times, lowest, highest}`. */
+export async function storedSpans(server, count) {
+  const value = 'measure_value::double';
+  const rows = await selectAll(
+    server,
+    `SELECT id, to_milliseconds(bin(time, ${count}ms)), count(*), count(DISTINCT time), min(${value}), max(${value})
+     FROM plant.readings GROUP BY 1, 2 ORDER BY 1, 2`,
+  );
+  return rows.map(([id, ...numbers]) => {
+    const [fromMs, rows, times, lowest, highest] = numbers.map(Number);
+    return { id, fromMs, rows, times, lowest, highest };
+  });
+}
+
+/** A digest of every file in a folder, by name. */
+export function filesOf(folder) {
+  const names = readdirSync(folder, { recursive: true }).filter((name) => statSync(path.join(folder, name)).isFile());
+  return Object.fromEntries(
+    names.map((name) => [
+      name,
+      createHash('sha256')
+        .update(readFileSync(path.join(folder, name)))
+        .digest('hex'),
+    ]),
+  );
 }

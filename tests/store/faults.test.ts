@@ -1,0 +1,141 @@
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { openStore } from '../../backend/store/store';
+import { scratchFolder } from '../support/paths';
+import { testRuntime } from '../support/runtime';
+import { startServer, twinscope } from '../support/server';
+import { ALL_TIME, createPlantTable, filesOf, record, scanAll, storedSpans, testStore, writeSpan } from './support';
+
+const name = { database: 'plant', table: 'readings' };
+let healthy;
+let killed;
+
+beforeAll(async () => {
+  const store = await testStore();
+  await store.telemetry.ensureTable(name);
+  await store.telemetry.write(name, [record('a', 1, 1.5), record('a', 2, 2.5)]);
+  await store.telemetry.compact();
+  await store.telemetry.write(name, [record('a', 3, 3.5)]);
+  await store.telemetry.write(name, [record('a', 4, 4.5)]);
+  // While the store is open, its files are what a kill would leave.
+  killed = copyOf(store.folder);
+  await store.close();
+  healthy = store.folder;
+});
+
+function copyOf(folder) {
+  const copy = scratchFolder();
+  cpSync(folder, copy, { recursive: true });
+  return copy;
+}
+
+const segmentOf = (folder) => path.join(folder, 'segments', readdirSync(path.join(folder, 'segments'))[0]);
+
+function flip(file, from, to = from + 1) {
+  const bytes = readFileSync(file);
+  for (let at = from; at < Math.min(to, bytes.length); at++) bytes[at] ^= 0xff;
+  writeFileSync(file, bytes);
+}
+
+async function expectRefusedUntouched(folder, message) {
+  const before = filesOf(folder);
+  await expect(openStore(folder, testRuntime())).rejects.toMatchObject({
+    kind: 'unavailable',
+    message: expect.stringMatching(message),
+  });
+  expect(filesOf(folder)).toEqual(before);
+}
+
+test.each([
+  ['of a newer format', (at) => writeFileSync(at('format.json'), '{"format":2}'), /format 2.*newer.*upgrade/],
+  ['with a garbled format file', (at) => writeFileSync(at('format.json'), '{"for'), /damaged: format\.json/],
+  ['without its format file', (at) => rmSync(at('format.json')), /damaged.*no format\.json/],
+  ['without its documents', (at) => rmSync(at('documents.duckdb')), /damaged: documents\.duckdb is missing/],
+  [
+    'with an empty catalogue',
+    (at) => truncateSync(at('telemetry.duckdb')),
+    /damaged: telemetry\.duckdb is missing or empty/,
+  ],
+  ['with another file for its catalogue', (at) => writeFileSync(at('telemetry.duckdb'), 'x'.repeat(20_000)), /damaged/],
+  ['with a catalogue cut short', (at) => truncateSync(at('telemetry.duckdb'), 20_000), /damaged/],
+  ['with garbled documents', (at) => flip(at('documents.duckdb'), 13_000, Infinity), /damaged/],
+  ['without a segment', (at) => rmSync(segmentOf(at(''))), /damaged: segments\/\w+\.parquet is missing/],
+  [
+    'with a segment cut short',
+    (at) => truncateSync(segmentOf(at('')), 100),
+    /damaged: segments\/\w+\.parquet has 100 bytes/,
+  ],
+])('a folder %s is refused untouched', async (_what, damage, message) => {
+  const folder = copyOf(healthy);
+  damage((file) => path.join(folder, file));
+  await expectRefusedUntouched(folder, message);
+});
+
+test('a log that is garbled before its end is refused untouched', async () => {
+  const folder = copyOf(killed);
+  flip(path.join(folder, 'telemetry.duckdb.wal'), 70);
+  await expectRefusedUntouched(folder, /damaged/);
+});
+
+test('a log whose last commit is torn keeps the commits before it', async () => {
+  const folder = copyOf(killed);
+  const log = path.join(folder, 'telemetry.duckdb.wal');
+  truncateSync(log, statSync(log).size - 5);
+  const store = await testStore({}, folder);
+  await store.telemetry.write(name, [record('a', 5, 5.5)]);
+  const again = await testStore({}, copyOf(folder));
+  expect((await scanAll(again.telemetry, name)).map((row) => row.at(-1))).toEqual([1.5, 2.5, 3.5, 5.5]);
+  await Promise.all([store.close(), again.close()]);
+});
+
+test('a garbled segment fails the reads that need it, and no others', async () => {
+  const folder = copyOf(healthy);
+  flip(segmentOf(folder), 50);
+  const { telemetry, close } = await testStore({}, folder);
+  const reads = [{ series: telemetry.findTable(name).series() }];
+  await expect(telemetry.read(reads, ALL_TIME, { kind: 'raw' })).rejects.toThrow(
+    /damaged: segments\/.* fails its checksum/,
+  );
+  await expect(scanAll(telemetry, name)).rejects.toThrow(/fails its checksum/);
+  expect(await telemetry.read(reads, { ...ALL_TIME, from: 3_000_000n }, { kind: 'raw' })).toMatchObject([
+    { values: [3.5, 4.5] },
+  ]);
+  await close();
+});
+
+test('what a compaction left unfinished is deleted at the next start', async () => {
+  const folder = copyOf(healthy);
+  writeFileSync(path.join(folder, 'segments', `${'0'.repeat(24)}.parquet`), 'half');
+  writeFileSync(path.join(folder, 'scratch', 'upload'), 'half');
+  await (await testStore({}, folder)).close();
+  expect(Object.keys(filesOf(folder))).toEqual(Object.keys(filesOf(healthy)));
+});
+
+test("a folder of someone else's, with a name that the store would clear, is refused untouched", async () => {
+  const folder = scratchFolder();
+  mkdirSync(path.join(folder, 'scratch'));
+  writeFileSync(path.join(folder, 'scratch', 'notes.txt'), 'mine');
+  await expectRefusedUntouched(folder, /holds "scratch" but no format\.json/);
+});
+
+test("a folder's name may hold quotes, brackets and wildcards", async () => {
+  const store = await testStore({}, path.join(scratchFolder(), "it's [a] k=v *?"));
+  await store.telemetry.ensureTable(name);
+  await store.telemetry.write(name, [record('a', 1, 1.5)]);
+  await store.telemetry.compact();
+  expect(await scanAll(store.telemetry, name)).toEqual([['a', 'm', 1_000_000n, 1.5]]);
+  await store.close();
+});
+
+test('a second server on the same folder is refused, and the first goes on', async () => {
+  const server = await startServer();
+  await createPlantTable(server);
+  const second = await twinscope(['serve', '--data', server.data, '--port', '0']);
+  expect(second).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining(`in use by another server (process ${server.pid})`),
+  });
+  expect((await writeSpan(server, 'a', 0, 10)).status).toBe(200);
+  expect(await storedSpans(server, 10)).toMatchObject([{ rows: 10 }]);
+  await server.stop();
+});
