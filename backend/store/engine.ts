@@ -23,29 +23,33 @@ export class Engine {
     private readonly limits: Limits,
   ) {}
 
-  /** Runs work on a connection of its own. An aborted signal interrupts it, and its reason is thrown. */
-  async use<T>(work: (connection: DuckDBConnection) => Promise<T>, signal?: AbortSignal): Promise<T> {
-    signal?.throwIfAborted();
+  /** Runs work on a connection of its own. Any aborted signal interrupts it, and its reason is thrown. */
+  async use<T>(
+    work: (connection: DuckDBConnection) => Promise<T>,
+    ...signals: (AbortSignal | undefined)[]
+  ): Promise<T> {
+    const throwIfAborted = (): void => signals.forEach((signal) => signal?.throwIfAborted());
+    throwIfAborted();
     const instance = (this.instance ??= this.start());
     const connection = await (await instance).connect();
     // An interrupt is lost if it comes between two statements, so it is repeated.
     let interrupts: NodeJS.Timeout | undefined;
     const interrupt = (): void => {
       connection.interrupt();
-      interrupts = setInterval(() => connection.interrupt(), INTERRUPT_EVERY_MS);
+      interrupts ??= setInterval(() => connection.interrupt(), INTERRUPT_EVERY_MS);
     };
-    signal?.addEventListener('abort', interrupt);
+    for (const signal of signals) signal?.addEventListener('abort', interrupt);
     try {
-      signal?.throwIfAborted();
+      throwIfAborted();
       return await work(connection);
     } catch (error) {
-      signal?.throwIfAborted();
+      throwIfAborted();
       const cause = error instanceof TwinscopeError ? error.cause : error;
       if (isFatal(cause) && this.instance === instance) await this.close();
       if (error instanceof TwinscopeError || !messageOf(error).includes('Out of Memory Error')) throw error;
       throw limitError(this.limits, 'storeMemoryBytes', 'the store needs more bytes of memory for this');
     } finally {
-      signal?.removeEventListener('abort', interrupt);
+      for (const signal of signals) signal?.removeEventListener('abort', interrupt);
       clearInterval(interrupts);
       connection.closeSync();
     }

@@ -1,6 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { mkdir, open, readFile, rename, rm } from 'node:fs/promises';
 import path from 'node:path';
+import { TwinscopeError } from '../contract/error';
 import { damaged, newerFormat } from './faults';
 
 /** The names of everything in a data folder. */
@@ -16,6 +17,8 @@ export type DataFolder = { readonly [Entry in keyof typeof entries | 'root']: st
 
 export function dataFolder(folder: string): DataFolder {
   const root = path.resolve(folder);
+  // DuckDB takes what follows a question mark for options.
+  if (root.includes('?')) throw new TwinscopeError('invalid', `${root}: the data folder's path may not contain "?"`);
   const paths = Object.entries(entries).map(([entry, name]) => [entry, path.join(root, name)]);
   return { root, ...Object.fromEntries(paths) } as DataFolder;
 }

@@ -68,7 +68,7 @@ export class LocalTelemetry implements Telemetry {
   }
 
   async withSession<T>(work: (session: Session) => Promise<T>, signal?: AbortSignal): Promise<T> {
-    const { files, engine } = this.parts;
+    const { files, engine, closing } = this.parts;
     let scratch: Promise<string> | undefined;
     const sessionOn = (connection: Session['connection']): Session => ({
       connection,
@@ -80,7 +80,7 @@ export class LocalTelemetry implements Telemetry {
       },
     });
     try {
-      return await files.reading(() => engine.use((connection) => work(sessionOn(connection)), signal));
+      return await files.reading(() => engine.use((connection) => work(sessionOn(connection)), signal, closing));
     } catch (error) {
       throw isDiskFull(error) ? storageError(error) : error;
     } finally {

@@ -15,7 +15,7 @@ export interface Parts {
   readonly engine: Engine;
   readonly files: SegmentFiles;
   readonly tiles: Tiles;
-  /** Aborted when the store closes, which stops merges. */
+  /** Aborted when the store closes, which stops merges and sessions. */
   readonly closing: AbortSignal;
   /** Gives the space of dropped journals back. */
   checkpoint(): Promise<void>;

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import path from 'node:path';
 import type { DuckDBBlobValue } from '@duckdb/node-api';
 import { TwinscopeError } from '../contract/error';
@@ -79,6 +80,7 @@ export async function openStore(root: string, { limits, log, metrics }: Runtime)
   // The store checkpoints when it has dropped a journal, so that journals seldom leave DuckDB's log.
   const telemetry = openDatabase(folder, 'telemetry', { checkpoint_threshold: '256MiB' });
   const closing = new AbortController();
+  setMaxListeners(0, closing.signal);
   const meters = new Meters(metrics);
   const engine = new Engine(folder, limits);
   const files = new SegmentFiles(folder.segments, log);
@@ -125,6 +127,7 @@ export async function openStore(root: string, { limits, log, metrics }: Runtime)
     async close() {
       if (closing.signal.aborted) return;
       closing.abort(new TwinscopeError('unavailable', 'the store is closing'));
+      await files.waitForReaders();
       await upkeep.stop();
       await engine.close();
       for (const database of [documents, telemetry]) {

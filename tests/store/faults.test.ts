@@ -118,8 +118,9 @@ test("a folder of someone else's, with a name that the store would clear, is ref
   await expectRefusedUntouched(folder, /holds "scratch" but no format\.json/);
 });
 
-test("a folder's name may hold quotes, brackets and wildcards", async () => {
-  const store = await testStore({}, path.join(scratchFolder(), "it's [a] k=v *?"));
+test("a folder's name may hold quotes, brackets and stars, but no question mark", async () => {
+  await expect(testStore({}, path.join(scratchFolder(), 'why?'))).rejects.toThrow('may not contain "?"');
+  const store = await testStore({}, path.join(scratchFolder(), "it's [a] k=v *"));
   await store.telemetry.ensureTable(name);
   await store.telemetry.write(name, [record('a', 1, 1.5)]);
   await store.telemetry.compact();

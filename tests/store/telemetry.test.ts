@@ -5,6 +5,7 @@ import { pointsOf, reduced } from './model';
 import { ALL_TIME, loadRecords, multi, record, scanAll, testStore } from './support';
 
 const DAY_MS = 86_400_000;
+const ENDLESS = 'SELECT sum(hash(range)) FROM range(100000000000000)';
 const RAW = { kind: 'raw' };
 let store;
 let tablesMade = 0;
@@ -128,6 +129,7 @@ test('series read as one are merged by time, and integers among doubles are doub
 
 test('small runs are merged into one, and a read that is under way keeps its files', async () => {
   const { name, table, write } = await newTable();
+  await store.telemetry.compact();
   const before = segmentFiles().length;
   await write([record('a', 0, 0)]);
   await store.telemetry.compact();
@@ -273,9 +275,20 @@ describe('a session', () => {
     const controller = new AbortController();
     const work = ({ connection }) => {
       controller.abort(new Error('enough'));
-      return connection.run('SELECT sum(hash(range)) FROM range(100000000000000)');
+      return connection.run(ENDLESS);
     };
     await expect(store.telemetry.withSession(work, controller.signal)).rejects.toThrow('enough');
+  });
+
+  test('is interrupted when the store closes', async () => {
+    const other = await testStore();
+    let closed;
+    const work = ({ connection }) => {
+      closed = other.close();
+      return connection.run(ENDLESS);
+    };
+    await expect(other.telemetry.withSession(work)).rejects.toThrow('the store is closing');
+    await closed;
   });
 
   test('names the memory limit when a statement cannot keep to it', async () => {

@@ -102,9 +102,14 @@ export class SegmentFiles {
     }
   }
 
+  /** Waits for the reads that have begun so far. */
+  async waitForReaders(): Promise<void> {
+    await Promise.allSettled(this.readers);
+  }
+
   /** Deletes files that the catalogue does not list, once nothing can be reading them. */
   retire(files: readonly string[]): void {
-    const removal = Promise.allSettled(this.readers)
+    const removal = this.waitForReaders()
       .then(() => this.remove(files))
       .finally(() => this.removals.delete(removal));
     this.removals.add(removal);
