@@ -13,6 +13,7 @@ import { plan } from './plan/planner';
 import type { GraphResult, LiveValues } from './result';
 import { Meter, type Load } from './run/meter';
 import { run } from './run/run';
+import { weightOf } from './values/value';
 
 const SLOW_MS = 1000;
 
@@ -99,12 +100,13 @@ async function answer(index: GraphIndex, text: string, meter: Meter, live?: Live
   const planned = plan(query, { nodeCount, estimate: (lookup) => estimate(index, lookup) });
   const { notices } = query;
   if (query.isExplained) {
-    return { columns: [{ name: 'plan', type: 'VALUE' }], rows: explain(planned).map((line) => [line]), notices };
+    const rows = explain(planned).map((line) => [line]);
+    return { columns: [{ name: 'plan', type: 'VALUE' }], rows, bytes: weightOf(rows), notices };
   }
   const snapshot = index.snapshot();
   try {
-    const rows = await run(planned, { snapshot, lookUp: (lookup) => lookUp(index, lookup), meter, live });
-    return { columns: planned.columns.map(({ name, type }) => ({ name, type })), rows, notices };
+    const result = await run(planned, { snapshot, lookUp: (lookup) => lookUp(index, lookup), meter, live });
+    return { columns: planned.columns.map(({ name, type }) => ({ name, type })), ...result, notices };
   } finally {
     snapshot.close();
   }

@@ -29,6 +29,8 @@ export type Cell = Entity | Edge | Path | Json;
 export interface GraphResult {
   readonly columns: readonly ResultColumn[];
   readonly rows: readonly (readonly Cell[])[];
+  /** About how much memory the rows take, without the entities that they refer to. */
+  readonly bytes: number;
   /** Names in the statement that match nothing, each with its place and a near name if there is one. */
   readonly notices: readonly string[];
 }

@@ -38,6 +38,7 @@ test.each([
   [`SELECT ^* ${G} ()`, 'binds no variable'],
   [`SELECT ^lowr(e.entityName) ${G} (e)`, 'unknown function "lowr"; did you mean "lower"?'],
   [`SELECT ^constructor(e) ${G} (e)`, 'unknown function "constructor"'],
+  [`SELECT ^concat(${'e,'.repeat(1000)}e) ${G} (e)`, 'but found 1001 arguments; the most is 1000'],
   [`SELECT ^latest(e) ${G} (e)`, 'expected latest(node, propertyName, componentName?), but found 1 argument'],
   [`SELECT ^lower(DISTINCT e.entityName) ${G} (e)`, 'DISTINCT belongs in an aggregate'],
   [`SELECT SUM(^*) ${G} (e)`, 'COUNT alone'],
@@ -55,7 +56,7 @@ test.each([
   [`SELECT DISTINCT a ${G} (a)->(b) ORDER BY ^b`, '"b" must be selected'],
   [`SELECT e ${G} (e) ORDER BY ^2`, 'there is no column 2'],
   [`SELECT x ${G} (e), ^latest(e, 'Temperature') AS x`, 'latest() cannot be used in FROM'],
-  [`SELECT x ${G} (e), ^[e, e] AS x`, 'only literals'],
+  [`SELECT x ${G} (e), ^[e, e] AS x`, 'as literals'],
   [`SELECT a ${G} ^ANY SHORTEST (a)->+(b)->(c)`, 'takes one edge with a quantifier'],
   [`SELECT a ${G} ANY SHORTEST (a)->^{2,}(b)`, 'needs an upper bound'],
 ])('%s', async (marked, reason) => {

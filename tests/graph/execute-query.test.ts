@@ -14,7 +14,16 @@ let client;
 
 beforeAll(async () => {
   server = await startServer({
-    config: { limits: { graphTimeoutMs: 600_000, openPagingTokens: 3, resultRows: 10_000, graphMemoryBytes: 2 ** 24 } },
+    config: {
+      limits: {
+        graphTimeoutMs: 600_000,
+        openPagingTokens: 3,
+        resultRows: 10_000,
+        graphMemoryBytes: 2 ** 24,
+        resultBytes: 2 ** 20,
+        pagedRows: 20_000,
+      },
+    },
     env: { NODE_OPTIONS: '--max-old-space-size=160' },
   });
   client = new IoTTwinMaker(server.aws);
@@ -94,6 +103,14 @@ test('pages hold 50 rows unless told, and the last has no token', async () => {
   );
 });
 
+test('a page of large rows ends early, and the next goes on from there', async () => {
+  const request = { workspaceId: 'Ring', queryStatement: `SELECT e.entityId${', e'.repeat(20)} ${G} (e)` };
+  const pages = [];
+  for await (const page of paginateExecuteQuery({ client, pageSize: NODES }, request)) pages.push(valuesOf(page));
+  expect(pages.length).toBeGreaterThan(1);
+  expect(pages.flat().sort()).toEqual(Array.from({ length: NODES }, (_, n) => `n${n}`).sort());
+});
+
 test('pages neither repeat nor skip rows while the twin changes, and a write shows in the next query', async () => {
   const workspaceId = 'Changing';
   const statement = `SELECT e.entityId ${G} (e) ORDER BY 1`;
@@ -147,6 +164,14 @@ test.each([
     {},
     'ServiceQuotaExceededException',
     'limits.graphMemoryBytes',
+  ],
+  ['Ring', `SELECT ${'a,'.repeat(5000)} a ${G} (a) LIMIT 1`, {}, 'ServiceQuotaExceededException', 'limits.resultBytes'],
+  [
+    'Ring',
+    `SELECT ${'1,'.repeat(100)} 1 ${G} (a), (b) LIMIT 9000`,
+    {},
+    'ServiceQuotaExceededException',
+    'limits.pagedRows',
   ],
 ])('refuses request %# with its cause, within a small heap', async (workspaceId, statement, more, name, message) => {
   await expect(execute(workspaceId, statement, more)).rejects.toMatchObject(failure(name, message));

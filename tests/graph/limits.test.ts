@@ -52,9 +52,10 @@ describe('the default limits', () => {
     ['patternHops', `SELECT a ${G} (a)->{1,1001}()`],
     ['likePatternLength', `SELECT e ${G} (e) WHERE e.entityName LIKE '${'_'.repeat(1001)}'`],
     ['likePatternLength', `SELECT e ${G} (e) WHERE e.entityName LIKE ${grown(4)}`],
+    ['graphMemoryBytes', `SELECT DISTINCT [${'x,'.repeat(50_000)}x] ${G} (e), ['${'a'.repeat(100_000)}'] AS x`],
     ['computedStringLength', `SELECT ${grown(40)} ${G} (e)`],
     ['computedStringLength', `SELECT concat(${`${grown(5)},`.repeat(2)} 'a') ${G} (e)`],
-  ])('refuse what is past limits.%s', async (limit, statement) => {
+  ])('refuse what is past limits.%s (case %#)', async (limit, statement) => {
     await expect(graph.run(statement)).rejects.toMatchObject(past(limit));
   });
 

@@ -9,16 +9,22 @@ import { asComparable, call, constant, itemTypes, type Operation, type Term, typ
 
 type CallNode = Call<MissingLiteral>;
 
+/** More would not fit on the stack. */
+const MOST_ARGUMENTS = 1000;
+
 function checkArguments(scope: Scope, name: string, { callee, args, distinct, span }: CallNode): void {
   const parameters = functions.get(name);
   if (!parameters) {
     throw scope.error(callee.span, `unknown function "${callee.name}"${didYouMean(name, functions.keys())}`);
   }
   const least = parameters.filter((parameter) => !parameter.endsWith('?')).length;
-  const most = parameters.at(-1)?.endsWith('...') ? Infinity : parameters.length;
+  const most = parameters.at(-1)?.endsWith('...') ? MOST_ARGUMENTS : parameters.length;
   if (args.length < least || args.length > most) {
     const given = `${args.length} argument${args.length === 1 ? '' : 's'}`;
-    throw scope.error(span, `expected ${name}(${parameters.join(', ')}), but found ${given}`);
+    throw scope.error(
+      span,
+      `expected ${name}(${parameters.join(', ')}), but found ${given}${args.length > MOST_ARGUMENTS ? `; the most is ${most}` : ''}`,
+    );
   }
   if (distinct && !Object.hasOwn(aggregateFunctions, name)) {
     throw scope.error(span, `DISTINCT belongs in an aggregate such as COUNT, not in ${name}()`);

@@ -2,6 +2,7 @@ import type { Limits } from '../../contract/limits';
 import type { Span } from '../../language/base/source';
 import type { Aliased, Expression, Statement, Unnesting } from '../../language/partiql/tree';
 import type { ResultColumn } from '../result';
+import { isList } from '../values/value';
 import { ExpressionChecker } from './expressions';
 import { checkPatterns } from './patterns';
 import type { Column, Query, Unnest } from './query';
@@ -15,6 +16,7 @@ const columnTypes = new Map<Type, ResultColumn['type']>([
 ]);
 
 function buildsList(term: Term): boolean {
+  if (term.kind === 'constant') return isList(term.value) && term.value.some(isList);
   return (term.kind === 'call' && term.name === 'list') || partsOf(term).some(buildsList);
 }
 
@@ -25,8 +27,12 @@ function checkUnnestings(scope: Scope, unnestings: readonly Unnesting[]): Unnest
   return unnestings.map(({ expression, alias }) => {
     const term = checker.term(expression);
     const itemType = itemTypes.get(term.type);
-    // Lists built of each other's items could double in size with every one.
-    if (buildsList(term)) throw scope.error(expression.span, 'a list written in FROM may hold only literals');
+    // A variable for a large list lets a short statement build a huge one.
+    if (buildsList(term))
+      throw scope.error(
+        expression.span,
+        'a list written in FROM may hold only numbers, strings and booleans, as literals',
+      );
     const source = itemType ? term : checker.operand(expression, term);
     const slot = scope.newSlot(itemType ?? 'value', alias.name);
     scope.declare(alias, slot);

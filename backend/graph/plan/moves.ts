@@ -39,6 +39,7 @@ export class MoveOrder {
   readonly covered = new Set<Term | undefined>();
   private readonly bound = new Set<number>();
   private readonly links: Set<Link>;
+  private readonly sources: ReadonlySet<number>;
   private readonly unnests: Set<Unnest>;
 
   constructor(
@@ -48,6 +49,7 @@ export class MoveOrder {
   ) {
     this.slotNames = [...query.slotNames];
     this.links = new Set(query.links);
+    this.sources = new Set(query.links.map(({ direction, left, right }) => (direction === 'in' ? right : left)));
     this.unnests = new Set(query.unnests);
     for (;;) {
       const link = least(this.links, (link) => this.costOfLink(link));
@@ -63,8 +65,7 @@ export class MoveOrder {
     if (this.bound.has(node)) return Infinity;
     const { tried, passing } = this.starts.get(node)!;
     // Between equals, start where the edges leave: a node has one parent, and any number of children.
-    const leaves = [...this.links].some((link) => node === (link.direction === 'in' ? link.right : link.left));
-    return tried + ROW_COST * passing + (leaves ? 0 : 0.5);
+    return tried + ROW_COST * passing + (this.sources.has(node) ? 0 : 0.5);
   }
 
   private costOfLink({ left, right, hops }: Link): number {

@@ -114,7 +114,7 @@ function compileCall({ name, args: terms }: Call, context: Context): Evaluate {
         return equals(value, second(row)) ? null : value;
       };
     case 'list':
-      return (row) => args.map((arg) => arg(row) ?? null);
+      return (row) => meter.made(args.map((arg) => arg(row) ?? null));
     case '.':
     case '[]':
       return (row) => stepInto(first(row), second(row), name === '.');

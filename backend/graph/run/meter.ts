@@ -9,6 +9,9 @@ const SHORTEST_TURN_MS = 0.5;
 /** The bytes of a value that take about one unit of work to go through. */
 const BYTES_PER_UNIT = 32;
 
+/** One value may be copied several times over before any copy is counted. */
+const LARGEST_VALUE_SHARE = 1 / 8;
+
 /** A statement that holds less is never refused for the memory that others hold. */
 const FREE_BYTES = 1024 * 1024;
 
@@ -20,10 +23,12 @@ export interface Load {
 
 /** Counts one statement's work and memory, ends it at a limit, and tells it when to let the event loop have a turn. */
 export class Meter {
+  /** What the statement holds now. */
+  bytes = 0;
   /** Work until the clock is read again. A longer statement may do more for each row, so it gets less. */
   private readonly stride: number;
   private fuel: number;
-  private bytes = 0;
+
   private readonly deadline: number;
   private turnEnd: number;
 
@@ -59,7 +64,12 @@ export class Meter {
 
   /** Counts the work that goes into a list or a map, whose size depends on the twin. */
   made<Made extends Value>(value: Made): Made {
-    if (typeof value === 'object') this.spend(weightOf(value) / BYTES_PER_UNIT);
+    if (typeof value !== 'object') return value;
+    const weight = weightOf(value);
+    if (weight > this.limits.graphMemoryBytes * LARGEST_VALUE_SHARE) {
+      throw limitError(this.limits, 'graphMemoryBytes', 'a value takes too much of the memory');
+    }
+    this.spend(weight / BYTES_PER_UNIT);
     return value;
   }
 

@@ -1,6 +1,6 @@
 import type { Column } from '../check/query';
 import type { Plan, Stage } from '../plan/plan';
-import type { Cell, Edge } from '../result';
+import type { Cell, Edge, GraphResult } from '../result';
 import { weightOf } from '../values/value';
 import { isRow, type Context, type Row, type Rows } from './context';
 import { pathOf } from './elements';
@@ -74,12 +74,13 @@ async function resolve(
 }
 
 /** Runs a plan to its last row. */
-export async function run(plan: Plan, context: Context): Promise<Cell[][]> {
+export async function run(plan: Plan, context: Context): Promise<Pick<GraphResult, 'rows' | 'bytes'>> {
   const { meter } = context;
   const live = new LiveReader(context);
   const rows = plan.stages.reduce<Rows>((rows, stage) => through(rows, stage, context, live), new Match(plan, context));
   const columns = plan.columns.map(({ term }) => compile(term, context));
   const result: Row[] = [];
+  let bytes = 0;
   for (const item of rows) {
     if (!isRow(item)) {
       await item;
@@ -87,8 +88,11 @@ export async function run(plan: Plan, context: Context): Promise<Cell[][]> {
     }
     const cells = columns.map((column) => column(item) ?? null);
     meter.checkCount(result.push(cells), 'rows');
-    meter.hold(weightOf(cells));
+    const weight = weightOf(cells);
+    meter.hold(weight);
+    bytes += weight;
   }
+  const heldBefore = meter.bytes;
   await resolve(result, plan.columns, context);
-  return result as Cell[][];
+  return { rows: result as Cell[][], bytes: bytes + meter.bytes - heldBefore };
 }

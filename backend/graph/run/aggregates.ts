@@ -1,0 +1,73 @@
+import type { Json } from '../../contract/json';
+import type { Aggregate } from '../check/query';
+import { arithmetic } from '../values/arithmetic';
+import { compareAny, isNumeric, weightOf, type Numeric, type Value } from '../values/value';
+import type { Meter } from './meter';
+
+/** One aggregate over one group. It is given neither NULL nor MISSING. */
+export interface Accumulator {
+  /** Takes a value that stands in `rows` rows. The planner merges rows only where nothing is added up. */
+  add(value: Json, rows: number): void;
+  result(): Value;
+}
+
+class Count implements Accumulator {
+  private count = 0;
+
+  add(_value: Json, rows: number): void {
+    this.count += rows;
+  }
+
+  result(): Value {
+    return this.count;
+  }
+}
+
+class Sum implements Accumulator {
+  private count = 0;
+  /** MISSING once it has overflowed. */
+  private sum: Numeric | undefined = 0;
+
+  constructor(private readonly isMean: boolean) {}
+
+  add(value: Json): void {
+    if (!isNumeric(value) || this.sum === undefined) return;
+    this.sum = arithmetic['+'](this.sum, value);
+    this.count++;
+  }
+
+  result(): Value {
+    if (this.count === 0) return null;
+    return this.isMean && this.sum !== undefined ? arithmetic['/'](this.sum, this.count) : this.sum;
+  }
+}
+
+class Extreme implements Accumulator {
+  private kept: Json = null;
+
+  /** `sign` is 1 for the greatest value and -1 for the least. */
+  constructor(
+    private readonly sign: number,
+    private readonly meter: Meter,
+  ) {}
+
+  add(value: Json): void {
+    const { kept } = this;
+    const order = typeof value === 'number' && typeof kept === 'number' ? value - kept : compareAny(value, kept);
+    if (kept !== null && order * this.sign <= 0) return;
+    this.kept = value;
+    this.meter.hold(weightOf(value) - weightOf(kept));
+  }
+
+  result(): Value {
+    return this.kept;
+  }
+}
+
+export const accumulators: Readonly<Record<Aggregate['name'], (meter: Meter) => Accumulator>> = {
+  count: () => new Count(),
+  sum: () => new Sum(false),
+  avg: () => new Sum(true),
+  min: (meter) => new Extreme(-1, meter),
+  max: (meter) => new Extreme(1, meter),
+};
