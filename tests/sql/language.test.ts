@@ -50,6 +50,12 @@ test('* gives the dimensions, the measure name, the time and then the values', a
   ]);
 });
 
+test('a table that was never written to has only a measure name and a time', async () => {
+  await sql.telemetry.ensureTable({ database: 'spare', table: 'empty' });
+  const { columns, rows } = await sql.run('SELECT * FROM spare.empty');
+  expect([columns.map(({ name }) => name), rows]).toEqual([['measure_name', 'time'], []]);
+});
+
 test('names and strings stay text', async () => {
   const text = `'); DROP TABLE x; -- "\0 $1 @0`;
   const [name, string] = [`"${text.replaceAll('"', '""')}"`, `'${text.replaceAll("'", "''")}'`];

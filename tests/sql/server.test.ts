@@ -16,7 +16,9 @@ beforeAll(async () => {
     return new Answer(reply.status, reply.body);
   });
   const connectors = [{ name: 'aws', kind: 'timestream', ...awsAt(relay) }];
-  server = await startServer({ config: { connectors, limits: { resultSeries: 50, resultPoints: 5000 } } });
+  server = await startServer({
+    config: { connectors, limits: { resultSeries: 50, resultPoints: 5000, pagedRows: 7000 } },
+  });
   aws = timestreamAt(server);
   const record = (mixer, seconds, value) => ({
     Dimensions: [{ Name: 'mixer', Value: mixer }],
@@ -111,7 +113,13 @@ describe('Query', () => {
       expect((await page(2, first.NextToken)).Rows).toEqual(second.Rows);
       const last = await page(3, second.NextToken);
       expect([textsOf(last), last.NextToken, last.QueryId]).toEqual([[['3'], ['4'], ['5']], undefined, first.QueryId]);
+      expect((await page(3, second.NextToken)).Rows).toEqual(last.Rows);
       await expect(page(2, first.NextToken)).rejects.toThrow('expired');
+    });
+
+    test('refuses to hold more rows than limits.pagedRows', async () => {
+      const statement = `SELECT lpad('', 500, 'x') FROM ${numbers('x', 7001)}`;
+      await expect(aws.all(statement)).rejects.toThrow('limits.pagedRows');
     });
 
     test('refuses a token for another statement, and one that it never gave', async () => {
@@ -160,6 +168,14 @@ test('a runaway ends at the timeout, by either route', async () => {
     client.close();
     await hasty.stop();
   }
+});
+
+test('stopping the server ends a query that runs between its pages', async () => {
+  const patient = await startServer({ config: { limits: { queryTimeoutMs: 3_600_000 } } });
+  const request = { QueryString: RUNAWAY, MaxRows: 1 };
+  const { body } = await patient.call('POST', '/', request, { 'x-amz-target': 'Timestream_20181101.Query' });
+  expect(body.QueryStatus.ProgressPercentage).toBe(0);
+  expect(await patient.stop()).toMatchObject({ code: 0 });
 });
 
 test('PrepareQuery describes the columns without running the statement', async () => {

@@ -261,6 +261,7 @@ export const refusals = [
   ['SELECT sum(x) FROM (VALUES 9223372036854775807, 1) t(x)', 'execution', 'out of range'],
   [`SELECT CAST('x' AS DOUBLE)`, 'execution', 'line 1:8: a varchar value cannot be cast to double'],
   ['SELECT ago(100y)', 'execution', 'before 1970'],
+  ['SELECT from_unixtime(0) - 1ns', 'execution', 'before 1970'],
   ['SELECT sequence(1, 10001)', 'execution', 'at most 10000 items'],
   ['SELECT sequence(1, 9000000000000000000, 1)', 'execution', 'at most 10000 items'],
   ['SELECT sequence(2, 1, 1)', 'execution', 'must lead from its start'],

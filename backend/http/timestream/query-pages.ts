@@ -34,15 +34,26 @@ export interface PageRequest {
   readonly signal: AbortSignal;
 }
 
+/** The rows of a result from `firstRow` on. */
+interface Rest extends SqlResult {
+  readonly firstRow: number;
+}
+
 /** A query between its pages. */
 interface OpenQuery {
   readonly statement: string;
   readonly columns: SqlResult['columns'];
   readonly cancellation: AbortController;
-  /** The id under which its result is held. */
-  readonly resultId: Promise<string>;
+  /** The id under which its `Rest` is held, once it has run. */
+  restId: Promise<string>;
   /** The first row of the newest page that was asked for. A token dies once its successor is used. */
   oldestRow: number;
+}
+
+const TOKEN = /^([0-9a-f]{32})(\d{1,15})$/;
+
+function tokenOf(queryId: string, row: number): string {
+  return `${queryId}${row}`;
 }
 
 /** The promise's value, unless it takes too long or the caller hangs up. */
@@ -70,7 +81,7 @@ function encodeRows({ columns, rows }: SqlResult, start: number, maxRows = Infin
 /** Runs queries and hands out their results in pages, by Timestream's rules. */
 export class QueryPages {
   private readonly queries: HeldResults<OpenQuery>;
-  private readonly results: HeldResults<SqlResult>;
+  private readonly results: HeldResults<Rest>;
 
   constructor(
     limits: Limits,
@@ -95,25 +106,39 @@ export class QueryPages {
     if (rows.length === result?.rows.length) {
       return { queryId: randomBytes(16).toString('hex'), columns, rows, progress: 100 };
     }
-    const resultId = result ? Promise.resolve(this.hold(result)) : running.then((late) => this.hold(late));
+    const restId = result ? Promise.resolve(this.hold(result, 0)) : running.then((late) => this.hold(late, 0));
     // Its failure is reported to whoever asks for the next page, and there may be no one.
-    resultId.catch(() => undefined);
-    const queryId = this.queries.hold({ statement, columns, cancellation, resultId, oldestRow: 0 }, 1);
-    return this.page(queryId, columns, result, 0, maxRows ? [] : rows);
+    restId.catch(() => undefined);
+    const queryId = this.queries.hold({ statement, columns, cancellation, restId, oldestRow: 0 }, 1);
+    const sent = maxRows ? [] : rows;
+    return { queryId, columns, rows: sent, nextToken: tokenOf(queryId, sent.length), progress: result ? 100 : 0 };
   }
 
   async next(token: string, request: PageRequest): Promise<Page> {
-    const [, queryId = '', row = ''] = /^([0-9a-f]{32})(\d{1,15})$/.exec(token) ?? [];
+    const [, queryId = '', row = ''] = TOKEN.exec(token) ?? [];
     const [query, start] = [this.queries.get(queryId), Number(row)];
-    if (query.statement !== request.statement)
+    const { statement, columns, cancellation } = query;
+    if (statement !== request.statement) {
       throw new TwinscopeError('invalid', 'the NextToken belongs to another QueryString');
-    if (start < query.oldestRow)
+    }
+    if (start < query.oldestRow) {
       throw new TwinscopeError('invalid', 'the NextToken has expired, since a later one was used');
+    }
     query.oldestRow = start;
-    const resultId = await within(query.resultId, request);
-    query.cancellation.signal.throwIfAborted();
-    const result = resultId === undefined ? undefined : this.results.get(resultId);
-    return this.page(queryId, query.columns, result, start, result ? encodeRows(result, start, request.maxRows) : []);
+    const restId = await within(query.restId, request);
+    cancellation.signal.throwIfAborted();
+    if (restId === undefined) return { queryId, columns, rows: [], nextToken: token, progress: 0 };
+
+    const rest = this.results.get(restId);
+    const skipped = start - rest.firstRow;
+    const rows = encodeRows(rest, skipped, request.maxRows);
+    const page = { queryId, columns, rows, progress: 100 };
+    if (skipped + rows.length < rest.rows.length) return { ...page, nextToken: tokenOf(queryId, start + rows.length) };
+    // Only this last page can be asked for again, so the rows before it need not be held for the hour.
+    this.results.release(restId);
+    const bytes = rows.reduce((sum, { length }) => sum + length, 0);
+    query.restId = Promise.resolve(this.hold({ columns, rows: rest.rows.slice(skipped), bytes }, start));
+    return page;
   }
 
   /** False if there was nothing left to cancel. */
@@ -121,26 +146,15 @@ export class QueryPages {
     const query = this.queries.find(queryId);
     if (!query || query.cancellation.signal.aborted) return false;
     query.cancellation.abort(new TwinscopeError('cancelled', 'the query was cancelled'));
-    query.resultId.then(
+    query.restId.then(
       (id) => this.results.release(id),
       () => undefined,
     );
     return true;
   }
 
-  private hold(result: SqlResult): string {
-    return this.results.hold(result, Math.max(result.rows.length, Math.ceil((result.bytes ?? 0) / BYTES_PER_HELD_ROW)));
-  }
-
-  private page(
-    queryId: string,
-    columns: Page['columns'],
-    result: SqlResult | undefined,
-    start: number,
-    rows: readonly string[],
-  ): Page {
-    const end = start + rows.length;
-    const isLast = result !== undefined && end >= result.rows.length;
-    return { queryId, columns, rows, nextToken: isLast ? undefined : `${queryId}${end}`, progress: result ? 100 : 0 };
+  private hold(result: SqlResult, firstRow: number): string {
+    const weight = Math.max(result.rows.length, Math.ceil((result.bytes ?? 0) / BYTES_PER_HELD_ROW));
+    return this.results.hold({ ...result, firstRow }, weight);
   }
 }

@@ -233,7 +233,7 @@ export class QueryParser extends ValueParser {
       const alias = this.OPTION({ GATE: () => this.atAlias(), DEF: () => this.SUBRULE(this.aliasName) });
       return { kind: 'selectedColumn', expression, alias, span: this.spanFrom(first) };
     };
-    return this.OR({
+    return this.OR<Select['items'][number]>({
       IGNORE_AMBIGUITIES: true,
       DEF: [
         { GATE: () => this.sees(2, Dot) && this.sees(3, Star), ALT: allOfTable },

@@ -36,16 +36,12 @@ function filteredScans(plan: Plan): { scans: Filtered[]; origins: Map<Term, Term
         return void inherited.set(target, conditions);
       }
       case 'join': {
-        // Leaving out a record of a side that is padded with NULLs makes a new row, which WHERE might then keep.
-        const { type, on } = relation;
-        const forSide = (preserving: string): readonly Term[] =>
-          type === 'FULL'
-            ? []
-            : type === preserving
-              ? conditions
-              : also(type === 'LEFT' || type === 'RIGHT' ? [] : conditions, on);
-        visit(relation.left, forSide('LEFT'));
-        return visit(relation.right, forSide('RIGHT'));
+        const keepsLeft = relation.type === 'LEFT' || relation.type === 'FULL';
+        const keepsRight = relation.type === 'RIGHT' || relation.type === 'FULL';
+        // ON rules out no row of a side that is kept whole. WHERE rules out none of the side across from it: the row
+        // of NULLs that would take its place might pass.
+        visit(relation.left, also(keepsRight ? [] : conditions, keepsLeft ? undefined : relation.on));
+        return visit(relation.right, also(keepsLeft ? [] : conditions, keepsRight ? undefined : relation.on));
       }
       case 'unnest':
         return visit(relation.from, conditions);

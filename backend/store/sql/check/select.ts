@@ -123,6 +123,6 @@ export function checkSelect(outer: Environment, node: Select, sortKeys: readonly
 
   const grouping = new Grouping(context, env.scope.columns, keys ?? []);
   const outputs = items.map(({ slot, term, site }) => ({ slot, term: grouping.lift(site, term) }));
-  const kept = having && grouping.lift(site.at(node.having!), having);
+  const kept = having && grouping.lift(site.at(node.having), having);
   return { relation: { ...projection, outputs, from: grouping.over(rows), where: kept }, columns, orderBy };
 }

@@ -1,5 +1,5 @@
 import type { FunctionName, functionGroups } from '../../../language/timestream/words';
-import type { Aggregate, Check, Term } from '../plan';
+import type { Aggregate, Term } from '../plan';
 import type { Site } from '../site';
 import { apply } from '../terms';
 import { widensTo, type Type } from '../types';
@@ -60,11 +60,10 @@ export function sql(
   template: string,
   faults: Readonly<Record<string, string>> = {},
 ): Definition {
-  return taking(parameters, ({ site, args }) => apply(result, template, args, { checks: checksOf(site, faults) }));
-}
-
-export function checksOf(site: Site, faults: Readonly<Record<string, string>>): Check[] {
-  return Object.entries(faults).map(([when, reason]) => site.check(when, reason));
+  return taking(parameters, ({ site, args }) => {
+    const checks = Object.entries(faults).map(([when, reason]) => site.check(when, reason));
+    return apply(result, template, args, { checks });
+  });
 }
 
 /** The first of several definitions that fits. */

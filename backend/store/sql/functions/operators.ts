@@ -12,14 +12,18 @@ function closedOver(types: readonly ScalarType[], template: string, faults = {})
   return types.map((type) => sql([type, type], type, template, faults));
 }
 
+function since1970(interval: ScalarType, template: string): Definition {
+  return sql(['timestamp', interval], 'timestamp', template, { [`${template} < 0`]: 'this gives a time before 1970' });
+}
+
 function shifts(sign: '+' | '-'): Definition[] {
   const partOfDay = { [`@1 % ${DAY} <> 0`]: 'only whole days can be added to a date; cast it to timestamp first' };
   return [
     ...closedOver([...numbers, DURATION, MONTHS], `@0 ${sign} @1`),
     sql(['date', DURATION], 'date', `@0 ${sign} @1`, partOfDay),
     sql(['date', MONTHS], 'date', plusMonths('@0', `${sign}@1`)),
-    sql(['timestamp', DURATION], 'timestamp', `@0 ${sign} @1`),
-    sql(['timestamp', MONTHS], 'timestamp', plusMonths('@0', `${sign}@1`)),
+    since1970(DURATION, `@0 ${sign} @1`),
+    since1970(MONTHS, plusMonths('@0', `${sign}@1`)),
     sql(['time', DURATION], 'time', into(`(@0 ${sign} @1)`, DAY)),
   ];
 }
@@ -40,13 +44,15 @@ function eitherWay(definition: Definition): Definition {
 
 export const remainder = oneOf(...closedOver(wholeNumbers, '@0 % @1', byZero), ...closedOver(['double'], '@0 % @1'));
 
+export const subtract = oneOf(
+  ...shifts('-'),
+  sql(['timestamp', 'timestamp'], DURATION, '@0 - @1'),
+  sql(['time', 'time'], DURATION, '@0 - @1'),
+);
+
 export const binaryOperators: Readonly<Record<BinaryOperator, Definition>> = {
   '+': eitherWay(add),
-  '-': oneOf(
-    ...shifts('-'),
-    sql(['timestamp', 'timestamp'], DURATION, '@0 - @1'),
-    sql(['time', 'time'], DURATION, '@0 - @1'),
-  ),
+  '-': subtract,
   '*': eitherWay(multiply),
   '/': oneOf(
     ...closedOver(wholeNumbers, '@0 // @1', byZero),

@@ -31,7 +31,7 @@ interface Method {
   readonly args: readonly Term[];
   /** The template of the series, if `@0` is more than that. */
   readonly points?: string;
-  value(neighbours: Neighbours): string;
+  readonly value: (neighbours: Neighbours) => string;
 }
 
 /** Sorting the wanted times in among the points finds the neighbours of all of them at once. */

@@ -7,6 +7,7 @@ import { DAY, floorTo, formatted, fractionOf, into, monthsBetween, onCalendar, p
 import { SECOND, unitMonths, unitNanos } from './calendar';
 import { convert } from './conversion';
 import { literalText, oneOf, sql, taking, type Definition, type Definitions } from './definition';
+import { subtract } from './operators';
 import { formatting, joda, mysql, parsing } from './time-format';
 
 // prettier-ignore
@@ -64,20 +65,16 @@ function counting(template: string): Definition {
   return oneOf(sql(['timestamp'], 'bigint', template), sql([DURATION], 'bigint', template));
 }
 
+function ago(type: typeof DURATION | typeof MONTHS): Definition {
+  return taking([type], ({ site, args }) => subtract({ site, args: [constant('timestamp', site.now), ...args] }));
+}
+
 const now = taking([], ({ site }) => constant('timestamp', site.now));
 const timeOfDay = taking([], ({ site }) => constant('time', site.now % DAY));
 const day = oneOf(part('day'), sql([DURATION], 'bigint', `@0 // ${DAY}`));
 
 export const timeFunctions: Definitions<'time'> = {
-  ago: oneOf(
-    ...([DURATION, MONTHS] as const).map((type) =>
-      taking([type], ({ site, args }) => {
-        const template = type === DURATION ? '@1 - @0' : plusMonths('@1', '-@0');
-        const checks = [site.check(`${template} < 0`, 'ago gives a time before 1970')];
-        return apply('timestamp', template, [...args, constant('timestamp', site.now)], { checks });
-      }),
-    ),
-  ),
+  ago: oneOf(ago(DURATION), ago(MONTHS)),
   bin: sql(['timestamp', DURATION], 'timestamp', '@0 - @0 % @1', { '@1 <= 0': 'the interval of bin must be positive' }),
   current_date: taking([], ({ site }) => constant('date', site.now - (site.now % DAY))),
   current_time: timeOfDay,

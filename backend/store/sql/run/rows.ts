@@ -37,8 +37,8 @@ export async function readRows(
   const rows: Value[][] = [];
   for (let chunk; (chunk = await result.fetchChunk())?.rowCount;) {
     signal.throwIfAborted();
-    const vectors = types.map((_, at) => chunk!.getColumnVector(at));
-    for (let row = 0, count = chunk!.rowCount; row < count; row++)
+    const vectors = types.map((_, at) => chunk.getColumnVector(at));
+    for (let row = 0, count = chunk.rowCount; row < count; row++)
       rows.push(vectors.map((vector, at) => read(vector, row, types[at]!)));
   }
   return { rows, bytes };
