@@ -2,7 +2,7 @@ import { TwinscopeError } from '../../contract/error';
 import { validate } from '../../contract/schema';
 import { nanosOf } from '../../contract/time';
 import { memoryStartMs } from '../../store/catalog/retention';
-import type { Rejection, TelemetryRecord } from '../../store/record';
+import type { Rejection, TableName, TelemetryRecord } from '../../store/record';
 import type { Telemetry } from '../../store/telemetry';
 import type { Call, Route } from '../route';
 import type { Services } from '../services';
@@ -27,25 +27,35 @@ function rejection(rejected: readonly Rejection[], offered: number): object {
   });
 }
 
-async function writeRecords(telemetry: Telemetry, call: Call): Promise<object> {
+interface Batch {
+  readonly name: TableName;
+  readonly records: readonly TelemetryRecord[];
+  /** Each record's place in the request. */
+  readonly places: readonly number[];
+  readonly unreadable: readonly Rejection[];
+}
+
+function readBatch(call: Call): Batch {
   const request = validate(writeRecordsRequest, call.json());
   const reader = new RecordReader(request.CommonAttributes ?? {});
   const records: TelemetryRecord[] = [];
   const places: number[] = [];
-  const rejected: Rejection[] = [];
+  const unreadable: Rejection[] = [];
   request.Records.forEach((wire, index) => {
     const record = reader.read(wire, index);
-    if (record instanceof Unreadable) return void rejected.push({ index, reason: record.reason });
+    if (record instanceof Unreadable) return void unreadable.push({ index, reason: record.reason });
     records.push(record);
     places.push(index);
   });
+  return { name: tableNameOf(request), records, places, unreadable };
+}
 
-  const name = tableNameOf(request);
+async function writeRecords(telemetry: Telemetry, { name, records, places, unreadable }: Batch): Promise<object> {
   const memoryStart = nanosOf(memoryStartMs(telemetry.definitions.table(name), Date.now()));
   const late = records.filter(({ time }) => time < memoryStart).length;
   const outcome = await telemetry.write(name, records);
-  rejected.push(...outcome.rejected.map((one) => ({ ...one, index: places[one.index]! })));
-  if (rejected.length > 0) return rejection(rejected, request.Records.length);
+  const rejected = [...unreadable, ...outcome.rejected.map((one) => ({ ...one, index: places[one.index]! }))];
+  if (rejected.length > 0) return rejection(rejected, records.length + unreadable.length);
   return { RecordsIngested: { Total: records.length, MemoryStore: records.length - late, MagneticStore: late } };
 }
 
@@ -63,7 +73,7 @@ function refuse({ headers }: Call): never {
 
 export function timestreamWriteRoutes({ store: { telemetry } }: Services): Route[] {
   return [
-    timestreamRoute('WriteRecords', 'write', (call) => writeRecords(telemetry, call)),
+    timestreamRoute('WriteRecords', 'write', (call) => writeRecords(telemetry, readBatch(call))),
     timestreamRoute('DescribeEndpoints', 'read', describeEndpoints),
     ...resourceRoutes(telemetry),
     { ...timestreamRoute('*', 'read', refuse), name: 'UnsupportedTimestreamOperation' },

@@ -19,6 +19,8 @@ const RESERVED = /^(?:time$|ts_|measure_name|measure_value)/;
 /** Half of a surrogate pair, which UTF-8 cannot hold. */
 const BROKEN_TEXT = /\p{Surrogate}/u;
 const QUOTED_LENGTH = 80;
+/** Up to this many, comparing each pair of names is faster than a set. */
+const FEW_NAMES = 12;
 
 /** Reasons that a write and a bulk load share. */
 export const reasons = {
@@ -50,9 +52,14 @@ export function nameFault(what: string, name: string, mostBytes: number): string
 }
 
 export function repeatedName(items: readonly { readonly name: string }[]): string | undefined {
-  if (items.length < 2) return undefined;
-  const seen = new Set<string>();
-  return items.find(({ name }) => seen.size === seen.add(name).size)?.name;
+  if (items.length > FEW_NAMES) {
+    const seen = new Set<string>();
+    return items.find(({ name }) => seen.size === seen.add(name).size)?.name;
+  }
+  for (let at = 1; at < items.length; at++) {
+    for (let before = 0; before < at; before++) if (items[before]!.name === items[at]!.name) return items[at]!.name;
+  }
+  return undefined;
 }
 
 export function dimensionsFault(dimensions: readonly Dimension[]): string | undefined {

@@ -42,7 +42,7 @@ export class Schema {
   }
 
   find({ dimensions, measureName }: Omit<Shape, 'measure'>): Track | undefined {
-    return this.index.find(dimensions)?.get(measureName);
+    return this.index.find(dimensions)?.tracks.get(measureName);
   }
 
   /** Why a record, whose track is given if it exists, does not fit the table. */
@@ -219,7 +219,7 @@ export class Schema {
   }
 
   private addTrack(id: number, dimensions: readonly Dimension[], measure: StoredMeasure): Track {
-    const [sibling] = this.index.find(dimensions)?.values() ?? [];
+    const sibling = this.index.find(dimensions);
     const byName = sibling?.dimensions ?? new Map(dimensions.map(({ name, value }) => [name, value]));
     const track = new Track(this.tableId, id, byName, measure);
     for (const { name } of dimensions) measure.dimensions.add(name);

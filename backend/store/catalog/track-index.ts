@@ -1,16 +1,35 @@
+import { randomInt } from 'node:crypto';
 import type { Dimension } from '../record';
+import { repeatedName } from './rules';
 import type { StoredSeries, Track } from './track';
 
-function isSorted(dimensions: readonly Dimension[]): boolean {
-  return dimensions.every(({ name }, at) => at === 0 || dimensions[at - 1]!.name < name);
+/** The tracks of one set of dimensions. */
+interface Source {
+  readonly dimensions: ReadonlyMap<string, string>;
+  /** By measure name. */
+  readonly tracks: Map<string, Track>;
+  /** Another source with the same hash. */
+  readonly next?: Source;
 }
 
-/** The same text for the same dimensions in any order. The lengths keep any two sets apart. */
-function keyOf(dimensions: readonly Dimension[]): string {
-  const sorted = isSorted(dimensions) ? dimensions : dimensions.toSorted((a, b) => (a.name < b.name ? -1 : 1));
-  let key = '';
-  for (const { name, value } of sorted) key += `${name.length}:${name}${value.length}:${value}`;
-  return key;
+const FNV_PRIME = 0x01000193;
+const SEED = randomInt(2 ** 31);
+
+/** The same small integer for the same dimensions in any order. It spares each record a key made of text. */
+function hashOf(dimensions: readonly Dimension[]): number {
+  let sum = 0;
+  for (const { name, value } of dimensions) {
+    let hash = SEED;
+    for (let at = 0; at < name.length; at++) hash = Math.imul(hash ^ name.charCodeAt(at), FNV_PRIME);
+    for (let at = 0; at < value.length; at++) hash = Math.imul(hash ^ value.charCodeAt(at), FNV_PRIME);
+    sum = (sum + (hash ^ (hash >>> 15))) | 0;
+  }
+  return sum >> 1;
+}
+
+function isSourceOf({ dimensions: own }: Source, dimensions: readonly Dimension[]): boolean {
+  if (own.size !== dimensions.length || !dimensions.every(({ name, value }) => own.get(name) === value)) return false;
+  return repeatedName(dimensions) === undefined;
 }
 
 function entryIn<Key, Entry>(map: Map<Key, Entry>, key: Key, create: () => Entry): Entry {
@@ -22,20 +41,18 @@ function entryIn<Key, Entry>(map: Map<Key, Entry>, key: Key, create: () => Entry
 export class TrackIndex {
   readonly byId = new Map<number, Track>();
   readonly series: StoredSeries[] = [];
-  /** By the key of the dimensions, then by measure name. */
-  private readonly byKey = new Map<string, Map<string, Track>>();
+  private readonly byHash = new Map<number, Source>();
   /** By dimension name, then by value. */
   private readonly byDimension = new Map<string, Map<string, StoredSeries[]>>();
   private lastAsked?: readonly Dimension[];
-  private lastFound?: Map<string, Track>;
+  private lastFound?: Source;
 
-  /** The tracks of a set of dimensions, by measure name. */
-  find(dimensions: readonly Dimension[]): ReadonlyMap<string, Track> | undefined {
-    if (dimensions !== this.lastAsked || !this.lastFound) {
-      this.lastAsked = dimensions;
-      this.lastFound = this.byKey.get(keyOf(dimensions));
-    }
-    return this.lastFound;
+  find(dimensions: readonly Dimension[]): Source | undefined {
+    if (dimensions === this.lastAsked && this.lastFound) return this.lastFound;
+    let source = this.byHash.get(hashOf(dimensions));
+    while (source && !isSourceOf(source, dimensions)) source = source.next;
+    this.lastAsked = dimensions;
+    return (this.lastFound = source);
   }
 
   seriesWith(dimension: string, value: string): readonly StoredSeries[] {
@@ -43,8 +60,14 @@ export class TrackIndex {
   }
 
   addTrack(track: Track): void {
-    const key = keyOf([...track.dimensions].map(([name, value]) => ({ name, value })));
-    entryIn(this.byKey, key, () => new Map()).set(track.measure.name, track);
+    const dimensions = [...track.dimensions].map(([name, value]) => ({ name, value }));
+    let source = this.find(dimensions);
+    if (!source) {
+      const hash = hashOf(dimensions);
+      source = { dimensions: track.dimensions, tracks: new Map(), next: this.byHash.get(hash) };
+      this.byHash.set(hash, source);
+    }
+    source.tracks.set(track.measure.name, track);
     this.byId.set(track.id, track);
   }
 
