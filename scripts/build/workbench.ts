@@ -5,11 +5,13 @@ import { root, type Target } from './target';
 
 const outdir = path.join(root, 'dist/workbench');
 
-/** Grafana's packages import a few CommonJS modules the way webpack allows: by their `default` member. */
+/**
+ * `@grafana/ui` wants this CommonJS module's `default` member. esbuild gives a `.mjs` file the whole module instead, as
+ * Node does, so the import goes through a file of another name.
+ */
 const webpackInterop: Plugin = {
   name: 'webpack-interop',
   setup(builder) {
-    // esbuild follows Node's rule for importers named .mjs, and webpack's for the rest.
     builder.onResolve({ filter: /^react-custom-scrollbars-2$/ }, ({ path, namespace, resolveDir }) =>
       namespace === 'file' ? { path, namespace: 'interop', pluginData: resolveDir } : undefined,
     );

@@ -115,7 +115,7 @@ export function StatementEditor({ dialect, statement, complete, check, onSave, o
         onBeforeEditorMount={(monaco) => registerLanguage(monaco, dialect)}
         onEditorDidMount={mount}
         onChange={setDraft}
-        onBlur={(text) => text !== statement && onSave(text)}
+        onBlur={(text) => mounted && text !== statement && onSave(text)}
         onSave={onRun}
       />
       <Stack justifyContent="space-between" gap={2}>

@@ -69,14 +69,23 @@ function bareEdit(
   return valuesEdit(bare ? values : values.map(stringLiteral), before, start, end);
 }
 
+/** The statement with its comments and strings blanked, so that nothing in them is taken for a variable's context. */
+function codeOf(statement: string): string {
+  return statement.replace(PIECE, (piece) => {
+    if (piece.startsWith("'")) return "'".repeat(piece.length);
+    return /^[-/]/.test(piece) ? ' '.repeat(piece.length) : piece;
+  });
+}
+
 /** The edits that put variables' values in a statement, each written so that it stays one value. */
 export function variableEdits(statement: string, dialect: Dialect, resolveVariable: Resolve): Edit[] {
   const resolve: Resolve = (reference) =>
     dialect === 'sql' && isSqlMacro(reference) ? undefined : resolveVariable(reference);
+  const code = codeOf(statement);
   const edits: Edit[] = [];
   for (const { 0: piece, index: start } of statement.matchAll(PIECE)) {
     const end = start + piece.length;
-    const before = statement.slice(Math.max(0, start - LOOK_BEHIND), start);
+    const before = code.slice(Math.max(0, start - LOOK_BEHIND), start);
     const first = piece.charAt(0);
     if (first === "'" || first === '"') {
       const copies = fanOut(piece, resolve, (value) => value.replaceAll(first, first + first));

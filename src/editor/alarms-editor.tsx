@@ -13,6 +13,11 @@ const formats: Format[] = [
   { value: 'events', label: 'Events', description: 'The periods within the range, as for annotations' },
 ];
 
+const defaultStatuses = new Map<string | undefined, string>([
+  ['numeric', 'ACTIVE'],
+  ['events', 'All but NORMAL'],
+]);
+
 const searchStatuses = among(alarmStatuses.map((value) => ({ value })));
 
 export function AlarmsEditor(props: PartProps): ReactElement {
@@ -25,7 +30,7 @@ export function AlarmsEditor(props: PartProps): ReactElement {
           <EditorField label="Statuses">
             <MultiPicker
               noCustomValue
-              placeholder="All statuses"
+              placeholder={defaultStatuses.get(query.format) ?? 'All statuses'}
               minWidth={32}
               search={searchStatuses}
               values={listOf(query.statuses)}

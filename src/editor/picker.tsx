@@ -1,6 +1,6 @@
 import { getTemplateSrv, toDataQueryError } from '@grafana/runtime';
 import { Combobox, MultiCombobox, type ComboboxOption } from '@grafana/ui';
-import React, { useCallback, useMemo, useRef, type ReactElement } from 'react';
+import React, { useCallback, useMemo, useRef, useState, type ReactElement } from 'react';
 import type { Matches } from '../../backend/contract/lookups';
 
 export type Option = ComboboxOption;
@@ -62,6 +62,13 @@ function useOptions(props: PickerProps): (text: string) => Promise<Option[]> {
   return useCallback((text) => optionsFor(text, latest.current), []);
 }
 
+/** Every display name seen so far, so that an id never shows while its name is being looked up. */
+function useLabels({ labels }: PickerProps): Map<string, string | undefined> {
+  const [known] = useState(() => new Map<string, string | undefined>());
+  labels?.forEach((label, value) => known.set(value, label));
+  return known;
+}
+
 interface SingleProps extends PickerProps {
   readonly value: string | undefined;
   readonly onChange: (value: string | undefined) => void;
@@ -73,12 +80,15 @@ interface SingleProps extends PickerProps {
 
 /** One choice among options that are searched for, dashboard variables, or typed text. */
 export function Picker(props: SingleProps): ReactElement {
-  const { id, value, labels, placeholder, minWidth = 16, width, required, disabled, onChange } = props;
-  const label = (value && labels?.get(value)) ?? value;
+  const labels = useLabels(props);
+  const { id, value, placeholder, minWidth = 16, width, required, disabled, onChange } = props;
+  const label = (value && labels.get(value)) ?? value;
   // The combobox overwrites what is being typed whenever it is given a new object.
   const chosen = useMemo(() => (value ? { value, label } : null), [value, label]);
   const choose = (option: Option | null): void => {
-    if (!option?.infoOption) onChange(option?.value);
+    if (option?.infoOption) return;
+    if (option) labels.set(option.value, option.label);
+    onChange(option?.value);
   };
   const size = width ? { width } : { width: 'auto' as const, minWidth, maxWidth: MAX_WIDTH };
   const shared = { id, placeholder, disabled, value: chosen, options: useOptions(props), onChange: choose, ...size };
@@ -91,8 +101,9 @@ interface MultiProps extends PickerProps {
 }
 
 export function MultiPicker(props: MultiProps): ReactElement {
-  const { id, values, labels, placeholder, minWidth = 24, onChange } = props;
-  const chosen = values.map((value) => ({ value, label: labels?.get(value) ?? value }));
+  const labels = useLabels(props);
+  const { id, values, placeholder, minWidth = 24, onChange } = props;
+  const chosen = values.map((value) => ({ value, label: labels.get(value) ?? value }));
   // Left to size itself, the combobox hides chosen values rather than grow.
   const needed = chosen.reduce((sum, { label }) => sum + label.length + 7, 8);
   return (
@@ -102,7 +113,10 @@ export function MultiPicker(props: MultiProps): ReactElement {
       width={Math.min(Math.max(needed, minWidth), MAX_WIDTH)}
       options={useOptions(props)}
       value={chosen}
-      onChange={(options) => onChange(options.map(({ value }) => value))}
+      onChange={(options) => {
+        for (const { value, label } of options) labels.set(value, label);
+        onChange(options.map(({ value }) => value));
+      }}
     />
   );
 }

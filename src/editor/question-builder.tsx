@@ -4,12 +4,13 @@ import { Badge, RadioButtonGroup, Stack, Text, useStyles2 } from '@grafana/ui';
 import React, { type ReactElement } from 'react';
 import type { Vocabulary } from '../../backend/contract/lookups';
 import type { DataSource } from '../data-source/data-source';
+import { listOf } from '../data-source/saved-query';
 import { Choice } from './inputs';
 import { EditorField, Fields } from './layout';
 import { among, Picker, type Option } from './picker';
 import { readQuestion, writeStatement, type Direction, type Output, type Question } from './question';
 import { componentTypeSearch, countOfEntities, entitySearch } from './searches';
-import { useEntityNames } from './use-entity-names';
+import { useEntityNames, useTypeNames } from './use-names';
 import { useLookup } from './use-lookup';
 
 const directions: { value: Direction; label: string; description: string }[] = [
@@ -45,7 +46,12 @@ interface BuilderProps {
   readonly onChange: (statement: string) => void;
 }
 
-function Preview({ dataSource, workspaceId, statement, question }: BuilderProps & { question: Question }): ReactElement {
+function Preview({
+  dataSource,
+  workspaceId,
+  statement,
+  question,
+}: BuilderProps & { question: Question }): ReactElement {
   const matched = { workspaceId, statement: writeStatement(question, 'entities') };
   const { reply, error } = useLookup(dataSource, 'selection', matched);
   const count = reply?.entityCount;
@@ -57,7 +63,10 @@ function Preview({ dataSource, workspaceId, statement, question }: BuilderProps 
       <div role="status">
         {error && <Badge color="red" icon="exclamation-triangle" text={error} />}
         {count !== undefined && (
-          <Badge color={count > 0 ? 'green' : 'orange'} text={`${countOfEntities(count)} ${count === 1 ? 'matches' : 'match'}`} />
+          <Badge
+            color={count > 0 ? 'green' : 'orange'}
+            text={`${countOfEntities(count)} ${count === 1 ? 'matches' : 'match'}`}
+          />
         )}
       </div>
     </Stack>
@@ -68,7 +77,8 @@ export function QuestionBuilder(props: BuilderProps): ReactElement {
   const { dataSource, workspaceId, vocabulary, statement, output, onChange } = props;
   const question = readQuestion(statement) ?? { start: '', direction: 'outgoing' };
   const change = (changes: Partial<Question>): void => onChange(writeStatement({ ...question, ...changes }, output));
-  const names = useEntityNames(dataSource, workspaceId, question.start ? [question.start] : []);
+  const names = useEntityNames(dataSource, workspaceId, listOf(question.start));
+  const typeNames = useTypeNames(dataSource, workspaceId, listOf(question.componentTypeId));
   const relationships = (vocabulary?.relationships ?? []).map(({ name, source, target }) => ({
     value: name,
     description: `${source.entityName} → ${target.entityName}`,
@@ -121,6 +131,7 @@ export function QuestionBuilder(props: BuilderProps): ReactElement {
             disabled={disabled}
             placeholder="Any type"
             search={componentTypeSearch(dataSource, { workspaceId })}
+            labels={typeNames}
             value={question.componentTypeId}
             onChange={(componentTypeId) => change({ componentTypeId })}
           />

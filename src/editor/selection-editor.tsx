@@ -1,5 +1,5 @@
 import { RadioButtonGroup } from '@grafana/ui';
-import React, { useRef, useState, type ReactElement } from 'react';
+import React, { useEffect, useRef, useState, type ReactElement } from 'react';
 import type { Selection } from '../../backend/contract/query';
 import { listOf, oneOrMany, type SavedQuery } from '../data-source/saved-query';
 import { EditorField, Fields, Section } from './layout';
@@ -7,7 +7,7 @@ import type { PartProps } from './part';
 import { PartiqlEditor } from './partiql-editor';
 import { MultiPicker } from './picker';
 import { componentSearch, componentTypeSearch, entitySearch, propertySearch, type Scope } from './searches';
-import { useEntityNames } from './use-entity-names';
+import { useEntityNames, useTypeNames } from './use-names';
 
 type Way = Exclude<keyof Selection, 'componentName'>;
 
@@ -27,11 +27,16 @@ export function scopeOf({ workspaceId, entityId, componentTypeId, statement, com
 export function SelectionEditor(props: PartProps & { readonly optional?: boolean }): ReactElement {
   const { dataSource, query, optional, apply } = props;
   const [chosenWay, setChosenWay] = useState<Way>('entityId');
-  const way = ways.find(({ value }) => listOf(query[value]).length > 0)?.value ?? chosenWay;
-  if (way !== chosenWay) setChosenWay(way);
+  // A query written by hand may narrow one way by another, and then both are shown.
+  const saved = ways.map(({ value }) => value).filter((way) => listOf(query[way]).length > 0);
+  const savedWay = saved.at(-1);
+  useEffect(() => savedWay && setChosenWay(savedWay), [savedWay]);
+  const way = savedWay ?? chosenWay;
+  const shows = (other: Way): boolean => other === way || saved.includes(other);
   const setAside = useRef<Selection>({});
   const scope = scopeOf(query);
   const names = useEntityNames(dataSource, query.workspaceId, listOf(query.entityId));
+  const typeNames = useTypeNames(dataSource, query.workspaceId, listOf(query.componentTypeId));
 
   const changeWay = (next: Way): void => {
     setAside.current = { ...setAside.current, [way]: query[way] };
@@ -44,7 +49,7 @@ export function SelectionEditor(props: PartProps & { readonly optional?: boolean
       <EditorField label="Select by">
         <RadioButtonGroup aria-label="Select by" options={ways} value={way} onChange={changeWay} />
       </EditorField>
-      {way === 'entityId' && (
+      {shows('entityId') && (
         <EditorField label="Entities">
           <MultiPicker
             placeholder={optional ? 'All entities' : 'Search by name'}
@@ -56,12 +61,13 @@ export function SelectionEditor(props: PartProps & { readonly optional?: boolean
           />
         </EditorField>
       )}
-      {way === 'componentTypeId' && (
+      {shows('componentTypeId') && (
         <EditorField label="Component types" hint="A type includes its subtypes.">
           <MultiPicker
             placeholder={optional ? 'All types' : 'Search types'}
             minWidth={32}
             search={componentTypeSearch(dataSource, scope)}
+            labels={typeNames}
             values={listOf(query.componentTypeId)}
             onChange={(ids) => apply({ componentTypeId: oneOrMany(ids) })}
           />

@@ -6,8 +6,8 @@ import { identityOf } from './change-type';
 
 const COMPONENTS = 'FROM EntityGraph MATCH (e), e.components AS c';
 
-export function filtersOf({ filter = [] }: SavedQuery): QueryFilter[] {
-  return filter.flatMap((saved) => {
+export function filtersOf({ filter }: SavedQuery): QueryFilter[] {
+  return (filter ?? []).flatMap((saved) => {
     const { name, op } = saved;
     const value = scalarOf(saved) ?? '';
     const operator = filterOperators.find((operator) => operator === (op === '<>' ? '!=' : op));
@@ -25,7 +25,9 @@ function graph(select: string, conditions: Record<string, SavedQuery['entityId']
 
 function statusesPassing(filters: readonly QueryFilter[]): string[] | undefined {
   if (filters.length === 0) return undefined;
-  return alarmStatuses.filter((status) => filters.every(({ operator, value }) => (status === value) !== (operator === '!=')));
+  return alarmStatuses.filter((status) =>
+    filters.every(({ operator, value }) => (status === value) !== (operator === '!=')),
+  );
 }
 
 function fieldsFor(query: SavedQuery): Partial<SavedQuery> | undefined {

@@ -4,7 +4,7 @@ import type { DataSource } from '../data-source/data-source';
 import { listOf, type SavedQuery } from '../data-source/saved-query';
 import { Fields, Section } from './layout';
 import { convertTwinMakerQuery, filtersOf } from './twinmaker-conversion';
-import { useEntityNames } from './use-entity-names';
+import { useEntityNames } from './use-names';
 
 interface SummaryProps {
   readonly dataSource: DataSource;
@@ -30,7 +30,8 @@ export function TwinMakerSummary({ dataSource, query, onConvert }: SummaryProps)
       <Alert severity="info" title="Saved by the TwinMaker data source" bottomSpacing={0}>
         <Stack justifyContent="space-between" alignItems="center" gap={2}>
           <span>
-            This query runs unchanged.{converted && ' Convert it to edit it here; the result’s fields may get other names.'}
+            This query runs unchanged.
+            {converted && ' Convert it to edit it here; the result’s fields may get other names.'}
           </span>
           {converted && (
             <Button size="sm" onClick={() => onConvert(converted)}>

@@ -12,19 +12,23 @@ export interface Result extends PanelData {
   readonly elapsedMs?: number;
 }
 
-export function rangeOf({ from, to }: View): TimeRange {
-  return rangeUtil.convertRawToRange({ from, to });
+export function rangeOf({ from, to }: View, timeZone: string): TimeRange {
+  return rangeUtil.convertRawToRange({ from, to }, timeZone);
 }
 
 /** Runs a view's query as a panel would. The last frames stay while the next are on their way. */
-export function useResult(dataSource: DataSource, view: View): Result {
-  const [result, setResult] = useState<Result>({ state: LoadingState.NotStarted, series: [], timeRange: rangeOf(view) });
+export function useResult(dataSource: DataSource, view: View, timeZone: string): Result {
+  const [result, setResult] = useState<Result>({
+    state: LoadingState.NotStarted,
+    series: [],
+    timeRange: rangeOf(view, timeZone),
+  });
 
   useEffect(() => {
-    const timeRange = rangeOf(view);
+    const timeRange = rangeOf(view, timeZone);
     const startTime = Date.now();
-    const finish = (state: LoadingState, series: DataFrame[], error?: PanelData['errors']): void =>
-      setResult({ state, series, timeRange, errors: error, elapsedMs: Date.now() - startTime });
+    const finish = (state: LoadingState, series: DataFrame[], errors?: PanelData['errors']): void =>
+      setResult({ state, series, timeRange, errors, elapsedMs: Date.now() - startTime });
     const responses = defer(() => {
       if (!dataSource.filterQuery(view.query)) {
         finish(LoadingState.NotStarted, []);
@@ -39,16 +43,17 @@ export function useResult(dataSource: DataSource, view: View): Result {
         range: timeRange,
         maxDataPoints: MAX_DATA_POINTS,
         scopedVars: {},
-        timezone: 'browser',
+        timezone: timeZone,
         startTime,
       });
     });
     const subscription = responses.subscribe({
-      next: ({ data, error }) => finish(error ? LoadingState.Error : LoadingState.Done, data as DataFrame[], error && [error]),
+      next: ({ data, error }) =>
+        finish(error ? LoadingState.Error : LoadingState.Done, data as DataFrame[], error && [error]),
       error: (error) => finish(LoadingState.Error, [], [toDataQueryError(error)]),
     });
     return () => subscription.unsubscribe();
-  }, [dataSource, view]);
+  }, [dataSource, view, timeZone]);
 
   return result;
 }

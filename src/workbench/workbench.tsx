@@ -41,7 +41,10 @@ const stylesOf = (theme: GrafanaTheme2) => {
 };
 
 /** An entity's history, or for one that measures nothing, a drawing of its neighbours. */
-function queryAbout({ entityId, hasTimeSeries }: EntityItem, { refId, workspaceId, queryType }: SavedQuery): SavedQuery {
+function queryAbout(
+  { entityId, hasTimeSeries }: EntityItem,
+  { refId, workspaceId, queryType }: SavedQuery,
+): SavedQuery {
   if (hasTimeSeries) return { refId, workspaceId, queryType: queryType === 'latest' ? queryType : 'history', entityId };
   const statement = writeStatement({ start: entityId, direction: 'both', maxHops: 1 }, 'paths');
   return { refId, workspaceId, queryType: 'graph', format: 'nodeGraph', statement };
@@ -58,7 +61,7 @@ export function Workbench({ plugin, dataSource, pageActions }: WorkbenchProps): 
   const { QueryEditor } = plugin.components;
   const { view, ran, change, run } = useView();
   const [timeZone, setTimeZone] = useState('browser');
-  const result = useResult(dataSource, ran);
+  const result = useResult(dataSource, ran, timeZone);
   const { query } = view;
 
   const damagedLink = (
@@ -72,7 +75,7 @@ export function Workbench({ plugin, dataSource, pageActions }: WorkbenchProps): 
   return (
     <>
       <Header>
-        <TimeControls range={rangeOf(view)} timeZone={timeZone} onTimeZone={setTimeZone} run={run} />
+        <TimeControls range={rangeOf(view, timeZone)} timeZone={timeZone} onTimeZone={setTimeZone} run={run} />
         {pageActions}
       </Header>
       <div className={styles.columns}>
@@ -89,8 +92,16 @@ export function Workbench({ plugin, dataSource, pageActions }: WorkbenchProps): 
           <section className={styles.editor} aria-label="Query">
             <ErrorBoundary dependencies={[query]}>
               {({ error }) =>
-                error || !QueryEditor ? damagedLink : (
-                  <QueryEditor datasource={dataSource} query={query} data={result} onChange={(query) => change({ query })} onRunQuery={() => run()} />
+                error || !QueryEditor ? (
+                  damagedLink
+                ) : (
+                  <QueryEditor
+                    datasource={dataSource}
+                    query={query}
+                    data={result}
+                    onChange={(query) => change({ query })}
+                    onRunQuery={() => run()}
+                  />
                 )
               }
             </ErrorBoundary>

@@ -40,6 +40,7 @@ describe('a variable in PartiQL', () => {
     ['obeys a format outside quotes', 'e.x IN (${numbers:csv})', 'e.x IN (1,2)'],
     ['is escaped inside quotes, even with a format', "e.x = '${two:csv}'", "e.x = 'a,b''c'"],
     ['is left alone in comments', "-- it's $one\n/* ' $one */ $one", "-- it's $one\n/* ' $one */ 'mixer-1'"],
+    ['takes no context from a comment or a string', "'[:' IN ( -- ==\n$two)", "'[:' IN ( -- ==\n'a', 'b''c')"],
     ['is not confused by an escaped quote', "'it''s' = $one", "'it''s' = 'mixer-1'"],
     ['is not substituted twice', "e.x = '$nested'", "e.x = '$one'"],
     ['stays as written if it does not exist', "e.x = '$ROOT' OR $nope", "e.x = '$ROOT' OR $nope"],
@@ -50,7 +51,11 @@ describe('a variable in PartiQL', () => {
 
 describe('a variable in SQL', () => {
   test.each([
-    ['leaves the macros to the backend', "bin(time, $__interval), '$__measure'", "bin(time, $__interval), '$__measure'"],
+    [
+      'leaves the macros to the backend',
+      "bin(time, $__interval), '$__measure'",
+      "bin(time, $__interval), '$__measure'",
+    ],
     ['stays an interval', 'bin(time, $duration) > ago(${number}m)', 'bin(time, 5m) > ago(42m)'],
     ['is text inside IN, as dimensions are', 'host IN ($numbers)', "host IN ('1', '2')"],
     ['names a table', 'FROM $one.$odd', 'FROM "mixer-1"."a""b"'],
@@ -61,7 +66,7 @@ describe('a variable in SQL', () => {
 });
 
 test('any value stays one value, whatever it holds', () => {
-  const text = fc.string({ unit: fc.constantFrom(..."'\"\\$-/*[]() \nx".split(''), '--', '$v', ' OR ') });
+  const text = fc.string({ unit: fc.constantFrom(...'\'"\\$-/*[]() \nx'.split(''), '--', '$v', ' OR ') });
   const template = fc.constantFrom('e.entityId IN ($v)', "e.entityId IN ('$v')", 'e.entityId IN ${v}');
   fc.assert(
     fc.property(fc.array(text, { minLength: 1, maxLength: 4 }), template, (values, statement) => {
@@ -134,7 +139,14 @@ describe("a variable's options", () => {
     ['pair ids with names', { entityName: ['Mixer 1'], entityId: ['m1'] }, [['Mixer 1', 'm1']]],
     ['prefer __text and __value', { entityId: ['m1'], __value: [7], __text: ['Seven'] }, [['Seven', '7']]],
     ['come from nodes', { e: [node] }, [['Mixer 1', 'm1']]],
-    ['come from numbers, without nulls or repeats', { size: [0, null, 2.5, 0] }, [['0', '0'], ['2.5', '2.5']]],
+    [
+      'come from numbers, without nulls or repeats',
+      { size: [0, null, 2.5, 0] },
+      [
+        ['0', '0'],
+        ['2.5', '2.5'],
+      ],
+    ],
     ['are none for a frame without fields', {}, []],
   ])('%s', (_name, columns, expected) => {
     const fields = Object.entries(columns).map(([name, values]) => ({ name, values }));

@@ -188,6 +188,30 @@ describe('with the demo', () => {
     });
   });
 
+  test('among 100,000 entities, the pickers find one by name, and a property that it defines itself', async () => {
+    const entities = Array.from({ length: 100_000 }, (_, at) => ({ entityId: `id-${at}`, entityName: `Pump ${at}` }));
+    const Vibration = { definition: { dataType: { type: 'DOUBLE' }, isTimeSeries: true } };
+    entities[98_765].components = { Pump: { componentTypeId: 'pump', properties: { Vibration } } };
+    const content = { componentTypes: [{ componentTypeId: 'pump' }], entities };
+    expect(
+      (await demo.call('POST', '/api/import/model?workspaceId=Works', { files: [{ name: 'works', content }] })).status,
+    ).toBe(200);
+
+    await show({ queryType: 'history' });
+    await pick(page, 'Workspace', 'Wor', 'Works');
+    await page.getByText('There are more. Search to find them.').waitFor();
+    await pick(page, 'Entities', 'pump 98765', 'Pump 98765');
+    await pick(page, 'Properties', 'vib', 'Vibration');
+    await eventually(() =>
+      expect(linkedQuery()).toEqual({
+        queryType: 'history',
+        workspaceId: 'Works',
+        entityId: 'id-98765',
+        properties: ['Vibration'],
+      }),
+    );
+  });
+
   test('an unknown name is underlined and reported, and a damaged link has a way out', async () => {
     await show({ queryType: 'graph', statement: 'SELECT x FROM EntityGraph MATCH (e)' });
     expect(await result().getByRole('alert').innerText()).toContain('line 1:8');
@@ -221,10 +245,10 @@ test('a server with a token asks for it, and the settings page tells its faults 
     await saveAndTest(/workspace "Nowhere"/i);
     await pick(page, /^Workspace For queries/, 'Fact', 'Factory');
     await page.getByRole('button', { name: 'Reset' }).click();
-    await page.getByRole('textbox', { name: 'Token' }).fill('wrong');
+    await page.getByRole('dialog').getByRole('textbox', { name: 'Token' }).fill('wrong');
     await saveAndTest('refused the token');
     await page.getByRole('button', { name: 'Reset' }).click();
-    await page.getByRole('textbox', { name: 'Token' }).fill('read-secret');
+    await page.getByRole('dialog').getByRole('textbox', { name: 'Token' }).fill('read-secret');
     await saveAndTest('Workspace "Factory" has 0 entities');
     await server.stop();
     await saveAndTest('Cannot reach');

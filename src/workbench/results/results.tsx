@@ -10,7 +10,12 @@ import { Tables } from './tables';
 
 type Way = 'Chart' | 'Drawing' | 'Table' | 'Executed query';
 
-const icons: Record<Way, IconName> = { Chart: 'chart-line', Drawing: 'sitemap', Table: 'table', 'Executed query': 'brackets-curly' };
+const icons: Record<Way, IconName> = {
+  Chart: 'chart-line',
+  Drawing: 'sitemap',
+  Table: 'table',
+  'Executed query': 'brackets-curly',
+};
 
 const MOST_NOTICES = 3;
 
@@ -22,7 +27,8 @@ function counted(count: number, one: string, many = `${one}s`): string {
 
 function summaryOf(frames: readonly DataFrame[]): string {
   const rows = frames.reduce((sum, { length }) => sum + length, 0);
-  if (frames.some(isNodeGraph)) return frames.map(({ name = '', length }) => counted(length, name.slice(0, -1))).join(' · ');
+  if (frames.some(isNodeGraph))
+    return frames.map(({ name = '', length }) => counted(length, name.slice(0, -1))).join(' · ');
   if (frames.some(isSeries)) return `${counted(frames.length, 'series', 'series')} · ${counted(rows, 'point')}`;
   return counted(rows, 'row');
 }
@@ -34,13 +40,17 @@ function Placeholder({ icon, title, children }: { icon: IconName; title: string;
         <Icon name={icon} size="xxl" />
       </Text>
       <Text variant="h4">{title}</Text>
-      <Text color="secondary" textAlignment="center">{children ?? ''}</Text>
+      <Text color="secondary" textAlignment="center">
+        {children ?? ''}
+      </Text>
     </Stack>
   );
 }
 
 function Messages({ result: { errors = [], series } }: { readonly result: Result }): ReactElement {
-  const notices = [...new Map(series.flatMap(({ meta }) => meta?.notices ?? []).map((notice) => [notice.text, notice.severity]))];
+  const notices = [
+    ...new Map(series.flatMap(({ meta }) => meta?.notices ?? []).map((notice) => [notice.text, notice.severity])),
+  ];
   return (
     <>
       {errors.map(({ message }) => (
@@ -76,15 +86,22 @@ export function Results({ result, timeZone, hasWorkspace, onZoom }: ResultsProps
   const views: Record<Way, ReactNode> = {
     Chart: frames.some(isPlottable) && <Chart {...{ frames, timeRange, timeZone, onZoom }} />,
     Drawing: hasRows && frames.some(isNodeGraph) && <Drawing frames={frames} />,
-    Table: hasRows ? <Tables frames={frames} timeZone={timeZone} /> : (
-      state === LoadingState.Done && <Placeholder icon="search" title="No data">Nothing matches the query in this time range.</Placeholder>
+    Table: hasRows ? (
+      <Tables frames={frames} timeZone={timeZone} />
+    ) : (
+      state === LoadingState.Done && (
+        <Placeholder icon="search" title="No data">
+          Nothing matches the query in this time range.
+        </Placeholder>
+      )
     ),
     'Executed query': executed && <pre>{executed}</pre>,
   };
   const ways = (Object.keys(views) as Way[]).filter((way) => views[way]);
   // A choice lasts while the result keeps its kind.
   const [choice, setChoice] = useState<{ way: Way; among: string }>();
-  const way = choice?.among === ways.join() ? choice.way : ways[0];
+  if (choice && choice.among !== ways.join()) setChoice(undefined);
+  const way = choice?.way ?? ways[0];
 
   if (state === LoadingState.NotStarted) {
     return hasWorkspace ? (
@@ -102,7 +119,13 @@ export function Results({ result, timeZone, hasWorkspace, onZoom }: ResultsProps
       <Box display="flex" alignItems="center" paddingRight={2} gap={1}>
         <TabsBar className={barStyle} hideBorder>
           {ways.map((name) => (
-            <Tab key={name} label={name} icon={icons[name]} active={name === way} onChangeTab={() => setChoice({ way: name, among: ways.join() })} />
+            <Tab
+              key={name}
+              label={name}
+              icon={icons[name]}
+              active={name === way}
+              onChangeTab={() => setChoice({ way: name, among: ways.join() })}
+            />
           ))}
         </TabsBar>
         {state === LoadingState.Loading && <Spinner size="sm" />}

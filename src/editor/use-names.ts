@@ -16,3 +16,12 @@ export function useEntityNames(
   const { reply } = useLookup(dataSource, 'entities', parameters);
   return new Map(reply?.items.map((entity) => [entity.entityId, entity.entityName]));
 }
+
+export function useTypeNames(
+  dataSource: DataSource,
+  workspaceId: string | undefined,
+  ids: readonly string[],
+): ReadonlyMap<string, string> {
+  const { reply } = useLookup(dataSource, 'component-types', ids.length > 0 ? { workspaceId, limit: 1000 } : undefined);
+  return new Map(reply?.items.map((type) => [type.componentTypeId, type.componentTypeName ?? type.componentTypeId]));
+}
