@@ -9,6 +9,9 @@ import type { Tally } from './tallies';
 /** The same records will be stored once the disk or the remote store is back. */
 const outages: readonly ErrorKind[] = ['unavailable', 'busy', 'timeout', 'connectorFailure', 'connectorTimeout'];
 
+/** Roughly what a record takes in memory, which for a compact array of samples is far more than its payload. */
+const RECORD_BYTES = 200;
+
 export const DONE: Promise<unknown> = Promise.resolve();
 
 /** A promise whose rejection nobody has to handle. */
@@ -33,7 +36,8 @@ export interface Ending {
  * with thousands in flight, a chain of promises for each cost more than the rule itself.
  */
 export class Delivery implements WriteWatcher {
-  private failures: readonly Failure[] = [];
+  private readonly failures: Failure[] = [];
+  private bytes = 0;
   private unsettled = 0;
   private outage?: TwinscopeError;
 
@@ -46,8 +50,9 @@ export class Delivery implements WriteWatcher {
 
   start({ writes, failures }: RuleOutput, destinations: Destinations): Promise<unknown> {
     this.tally.backlog++;
-    this.backlog.enter(this.message.payload.length);
-    this.failures = failures;
+    this.bytes = writes.reduce((sum, { records }) => sum + records.length * RECORD_BYTES, this.message.payload.length);
+    this.backlog.enter(this.bytes);
+    for (const failure of failures) this.failures.push(failure);
     this.unsettled = writes.length;
     if (writes.length === 0) return this.finish() ?? DONE;
     return allOf(writes.map((write) => destinations.write(write, this)));
@@ -56,7 +61,7 @@ export class Delivery implements WriteWatcher {
   written({ table, records }: Write, rejections: readonly string[]): Promise<void> | undefined {
     this.tally.records += records.length - rejections.length;
     this.tally.rejections += rejections.length;
-    if (rejections.length > 0) this.failures = [...this.failures, ...rejections.map((reason) => ({ reason, table }))];
+    for (const reason of rejections) this.failures.push({ reason, table });
     return --this.unsettled === 0 ? this.finish() : undefined;
   }
 
@@ -65,7 +70,7 @@ export class Delivery implements WriteWatcher {
       this.outage = error;
     } else {
       this.tally.rejections += records.length;
-      this.failures = [...this.failures, { reason: error.message, table }];
+      this.failures.push({ reason: error.message, table });
     }
     return --this.unsettled === 0 ? this.finish() : undefined;
   }
@@ -82,6 +87,6 @@ export class Delivery implements WriteWatcher {
 
   private leave(): void {
     this.tally.backlog--;
-    this.backlog.leave(this.message.payload.length);
+    this.backlog.leave(this.bytes);
   }
 }

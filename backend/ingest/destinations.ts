@@ -1,7 +1,7 @@
 import { asTwinscopeError, type TwinscopeError } from '../contract/error';
 import { formatIsoTime } from '../contract/time';
 import { quoted } from '../store/catalog/rules';
-import type { RecordWriter, Rejection, TableName, TelemetryRecord } from '../store/record';
+import type { RecordWriter, Rejection, TableName, TelemetryRecord, WriteOutcome } from '../store/record';
 import type { Telemetry } from '../store/telemetry';
 import { Batcher } from './batcher';
 import type { IngestConfig } from './config';
@@ -65,16 +65,18 @@ export class Destinations {
 
   private openBatcher({ key, ...table }: Write['table']): Batcher<Watched> {
     const writer = this.remoteOf(table) ?? this.local;
+    const write = async (records: TelemetryRecord[]): Promise<WriteOutcome> =>
+      writer.write(table, records, { typing: this.config.typing });
     const batcher = new Batcher<Watched>(async (batch) => {
       const records: TelemetryRecord[] = [];
-      for (const { write } of batch) for (const record of write.records) records.push(record);
-      const outcome = await writer.write(table, records, { typing: this.config.typing }).catch(asTwinscopeError);
+      for (const watched of batch) for (const record of watched.write.records) records.push(record);
+      const outcome = await write(records).catch(asTwinscopeError);
       // Templates can name any number of tables.
       if (!batcher.hasWaiting) this.batchers.delete(key);
       await Promise.all(
         'rejected' in outcome
           ? report(batch, outcome.rejected)
-          : batch.flatMap(({ write, watcher }) => watcher.failed(write, outcome) ?? []),
+          : batch.flatMap((watched) => watched.watcher.failed(watched.write, outcome) ?? []),
       );
     });
     this.batchers.set(key, batcher);

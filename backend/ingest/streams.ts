@@ -1,4 +1,4 @@
-import { TwinscopeError } from '../contract/error';
+import { asTwinscopeError, TwinscopeError } from '../contract/error';
 import { didYouMean } from '../contract/suggest';
 import { receiptTime } from './message';
 import type { Pipeline } from './pipeline';
@@ -12,23 +12,23 @@ export class Streams {
   ) {}
 
   /**
-   * Gives each record's fate: once it is durable, its sequence number. A stream exists while a rule's FROM matches its
+   * Gives each record's sequence number once it is durable, or why it is not. A stream exists while a rule's FROM matches its
    * name, since nothing else would ever read it.
    */
-  async put(stream: string, records: readonly Buffer[], signal: AbortSignal): Promise<PromiseSettledResult<bigint>[]> {
+  async put(stream: string, records: readonly Buffer[], signal: AbortSignal): Promise<(bigint | TwinscopeError)[]> {
     if (this.rules.matching(stream).length === 0) {
       const filters = this.rules.list().flatMap((rule) => rule.topicFilter?.text ?? []);
       const reason = `no rule reads the stream "${stream}"; create one with FROM '${stream}'`;
       throw new TwinscopeError('notFound', reason + didYouMean(stream, filters));
     }
     const { backlog } = this.pipeline;
-    while (backlog.isFull) await backlog.room(signal);
-    return Promise.allSettled(
-      records.map(async (payload) => {
-        const receivedAt = receiptTime();
-        await this.pipeline.accept({ topic: stream, payload, receivedAt }, { resends: true });
-        return receivedAt;
-      }),
-    );
+    const fates: Promise<bigint | TwinscopeError>[] = [];
+    for (const payload of records) {
+      while (backlog.isFull) await backlog.room(signal);
+      const receivedAt = receiptTime();
+      const stored = this.pipeline.accept({ topic: stream, payload, receivedAt }, { resends: true });
+      fates.push(stored.then(() => receivedAt, asTwinscopeError));
+    }
+    return Promise.all(fates);
   }
 }

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import net from 'node:net';
+import { setTimeout } from 'node:timers/promises';
 import { Aedes } from 'aedes';
 import { TwinscopeError } from '../../backend/contract/error';
 import { ingestConfig } from '../../backend/ingest/config';
@@ -119,7 +120,7 @@ describe('the embedded broker', () => {
 
   test.each([
     ['pendingMessages', { pendingMessages: 100 }],
-    ['pendingBytes', { pendingBytes: 100_000 }],
+    ['pendingBytes', { pendingBytes: 125_000 }],
   ])('stops reading at limits.%s while the store is slow, and loses nothing', async (_name, limits) => {
     const { slow, url, counts } = await start({ limits });
     const { client } = await deviceOn(url);
@@ -176,6 +177,25 @@ describe('the embedded broker', () => {
     slow.resume();
     await published;
     expect(slow.stored).toEqual([1]);
+  });
+
+  test('keeps a client that publishes without pause, and so never pings, past its keep-alive time', async () => {
+    const { url } = await start();
+    const { client } = await deviceOn(url, { keepalive: 2 });
+    for (const until = Date.now() + 3200; Date.now() < until; await setTimeout(50)) await publish(client, 'idle', '');
+    expect(client.connected).toBe(true);
+  });
+
+  test('passes a burst of mixed QoS to a subscriber whole, and in order within each QoS', async () => {
+    const { slow, url } = await start();
+    const heard = await inbox((await deviceOn(url)).client, 'slow/#');
+    const { client } = await deviceOn(url);
+    await Promise.all(upTo(900).map((n) => publish(client, 'slow/a', { n }, { qos: n % 2 })));
+    await eventually(() => expect(heard).toHaveLength(900));
+    const numbers = heard.map(({ payload }) => JSON.parse(payload).n);
+    const byQos = (a, b) => (a % 2) - (b % 2);
+    expect(numbers.toSorted(byQos)).toEqual(upTo(900).toSorted(byQos));
+    expect(slow.stored).toEqual(upTo(900));
   });
 
   test('stores and acknowledges what is under way before it stops', async () => {

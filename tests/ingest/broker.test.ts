@@ -115,6 +115,22 @@ describe('a broker with tokens', () => {
     expect(device.connected).toBe(true);
   });
 
+  test.each(['a/+', 'a/#', '', '$SYS/a', 'a/'.repeat(101)])('drops a writer that publishes to "%s"', async (topic) => {
+    const client = await writer();
+    client.stream.write(
+      Buffer.from([
+        0x30,
+        0x80 | ((topic.length + 2) % 128),
+        (topic.length + 2) >> 7,
+        0,
+        topic.length,
+        ...Buffer.from(topic),
+      ]),
+    );
+    await closed(client);
+    expect((await writer()).connected).toBe(true);
+  });
+
   test('logs no token', () => {
     expect(server.output.stderr).not.toMatch(/-secret/);
   });

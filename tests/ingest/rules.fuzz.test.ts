@@ -6,6 +6,7 @@ import { messageFunctions } from '../../backend/ingest/evaluate/functions/messag
 import { numberFunctions } from '../../backend/ingest/evaluate/functions/numbers';
 import { textFunctions } from '../../backend/ingest/evaluate/functions/texts';
 import { parsePayload } from '../../backend/ingest/evaluate/payload';
+import { decimalOf, isDecimal } from '../../backend/ingest/evaluate/value';
 import { Framer } from '../../backend/ingest/mqtt/framer';
 import { readDefinition } from '../../backend/ingest/rules/definition';
 import { Rule } from '../../backend/ingest/rules/rule';
@@ -71,6 +72,28 @@ test('a payload is taken for JSON exactly when JSON.parse takes it', () => {
       expect(ours ?? takes(() => JSON.parse(text))).toBe(takes(() => JSON.parse(text)));
     }),
     { numRuns: fuzzRuns(1500) },
+  );
+});
+
+test('the quick and the exact reading of a payload agree on every type and digit', () => {
+  const number = fc.stringMatching(/^-?(0|[1-9]\d{0,18})(\.\d{1,18})?([eE][+-]?\d{1,2})?$/);
+  const member = fc.tuple(
+    fc.constantFrom('b', 'a', '2', '1', 'x1', '__proto__'),
+    fc.oneof(number, fc.json({ maxDepth: 1 })),
+  );
+  const spelled = (value) => {
+    if (value instanceof Map || Array.isArray(value))
+      return [...value.entries()].map(([key, item]) => [key, spelled(item)]);
+    return isDecimal(value) ? `Decimal ${decimalOf(value).toString()}` : value;
+  };
+  const read = (text) => spelled(parsePayload(Buffer.from(text), defaultLimits)[0]);
+  fc.assert(
+    fc.property(fc.array(member, { maxLength: 2 }), (members) => {
+      const object = `{${members.map(([key, value]) => `"${key}": ${value}`).join()}}`;
+      // Only the exact parser can tell 1.0 from 1.
+      expect(read(`[${object}]`)).toEqual(read(`[${object}, 1.0]`));
+    }),
+    { numRuns: fuzzRuns(500) },
   );
 });
 

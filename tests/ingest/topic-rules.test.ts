@@ -176,6 +176,15 @@ describe('twinscope rule test', () => {
     ]);
   });
 
+  test('says which records any table would reject', async () => {
+    const file = fileOf('all.json', ruleFor('Trial', `SELECT * FROM 'trial/m1'`));
+    expect(await twinscope(['rule', 'test', file, '--payload', '{"time": 1, "t": 2}'])).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining('(1 row)'),
+      stderr: expect.stringContaining('the measure name "time" is reserved'),
+    });
+  });
+
   test('writes nothing for a rule on the server, and says why a message would fail', async () => {
     await putRule(server, 'trial', rule);
     const trial = (payload) => server.cli('rule', 'test', 'trial', '--topic', 'trial/m1', '--payload', payload);

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { asTwinscopeError, TwinscopeError } from '../../contract/error';
+import { TwinscopeError } from '../../contract/error';
 import { validate } from '../../contract/schema';
 import type { Streams } from '../../ingest/streams';
 import type { Call, Route } from '../route';
@@ -51,20 +51,20 @@ export function kinesisRoutes(streams: Streams): Route[] {
     route('PutRecord', 'PutRecord', async (call) => {
       const request = validate(putRecord, bodyOf(call));
       const [fate] = await streams.put(streamOf(request), [request.Data], call.signal);
-      if (fate?.status !== 'fulfilled') throw fate?.reason;
-      return { ShardId, SequenceNumber: String(fate.value), EncryptionType: 'NONE' };
+      if (fate instanceof TwinscopeError) throw fate;
+      return { ShardId, SequenceNumber: String(fate), EncryptionType: 'NONE' };
     }),
     route('PutRecords', 'PutRecords', async (call) => {
       const request = validate(putRecords, bodyOf(call));
       const payloads = request.Records.map(({ Data }) => Data);
       const fates = await streams.put(streamOf(request), payloads, call.signal);
       return {
-        FailedRecordCount: fates.filter(({ status }) => status === 'rejected').length,
-        Records: fates.map((fate) => {
-          if (fate.status === 'fulfilled') return { ShardId, SequenceNumber: String(fate.value) };
-          const error = asTwinscopeError(fate.reason);
-          return { ErrorCode: kinesisErrorOf(error)[0], ErrorMessage: error.message };
-        }),
+        FailedRecordCount: fates.filter((fate) => fate instanceof TwinscopeError).length,
+        Records: fates.map((fate) =>
+          fate instanceof TwinscopeError
+            ? { ErrorCode: kinesisErrorOf(fate)[0], ErrorMessage: fate.message }
+            : { ShardId, SequenceNumber: String(fate) },
+        ),
         EncryptionType: 'NONE',
       };
     }),

@@ -5,7 +5,7 @@ import { addressOf } from '../rules/basic-ingest';
 import { parsePayload } from './payload';
 import { describe, isObject, type Value, type ValueObject } from './value';
 
-/** Array elements that nested SELECTs may visit for one message, so that no payload can hold up the server. */
+/** The work that the rules may do on one message, in values visited, so that no payload can hold up the server. */
 const MOST_VISITS = 2_000_000;
 
 /** What the rules see of one message, and their working state. */
@@ -38,10 +38,10 @@ export class Frame {
     throw new TwinscopeError('invalid', `the payload is ${describe(payload)}, not a JSON object; ${advice}`);
   }
 
-  visit(elements: number): void {
-    this.visits += elements;
+  visit(values: number): void {
+    this.visits += values;
     if (this.visits > MOST_VISITS) {
-      throw new TwinscopeError('limit', `the rule visits more than ${MOST_VISITS} array elements for one message`);
+      throw new TwinscopeError('limit', `the rule visits more than ${MOST_VISITS} values for one message`);
     }
   }
 }

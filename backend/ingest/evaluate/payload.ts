@@ -5,7 +5,7 @@ import { limitError, type Limits } from '../../contract/limits';
 import { numberSpelled, type Value } from './value';
 
 /** What `JSON.parse` would lose: the `.0` or exponent of a whole number, digits past 15, the place of a numeric key. */
-const MAYBE_LOST = /\.0+(?!\d)|\d[eE][+-]?\d+\s*(?:[,\]}]|$)|[\d.]{16}|"\d+"\s*:/;
+const MAYBE_LOST = /\.0+(?!\d)|[eE][+-]?\d+\s*(?:[,\]}]|$)|(?<![\d.])[\d.]{16}|"\d+"\s*:/;
 
 /** Reads JSON into values, whose types depend on how each number was written. */
 export function parseValue(text: string, limits: Limits): Value {

@@ -9,7 +9,7 @@ export type Authorize = (password: string | undefined) => 'write' | 'read' | und
 export interface Permitted {
   onWriter(client: Client, packet: ConnectPacket): void;
   onPublish(client: Client, packet: PublishPacket): void;
-  onSubscribe(): void;
+  onSubscribe(client: Client): void;
 }
 
 /** Aedes's hooks for who may do what. */
@@ -37,7 +37,7 @@ export function accessHooks(authorize: Authorize, permitted: Permitted): AedesOp
     },
     authorizeSubscribe(client, subscription, done) {
       if (!grants.get(client) || isBasicIngest(subscription.topic)) return done(null, null);
-      permitted.onSubscribe();
+      permitted.onSubscribe(client);
       done(null, subscription);
     },
     authorizeForward: (_client, packet) => (isBasicIngest(packet.topic) ? null : packet),

@@ -3,7 +3,7 @@ import { Counter, Gauge } from 'prom-client';
 import type { Runtime } from '../../contract/runtime';
 import { receiptTime } from '../message';
 import type { Pipeline, Sender } from '../pipeline';
-import { isBasicIngest } from '../rules/basic-ingest';
+import type { Publication } from '../rules/error-action';
 import { accessHooks, type Authorize, type Permitted } from './access';
 import type { Connection } from './connection';
 import { boundQueues, ExactlyOnce } from './sessions';
@@ -20,7 +20,8 @@ export class Hub implements Permitted {
   private readonly aedes: Aedes;
   private readonly exactlyOnce: ExactlyOnce;
   private readonly online = new Set<string>();
-  private everSubscribed = false;
+  /** The ids of clients, and of absent clients' sessions, that may have a subscription. */
+  private readonly subscribers = new Set<string>();
 
   constructor(
     authorize: Authorize,
@@ -31,7 +32,7 @@ export class Hub implements Permitted {
       ...accessHooks(authorize, this),
       queueLimit: UNANSWERED_PACKETS,
       maxInflightInbound: UNANSWERED_PACKETS,
-      // No subscriber is waited for, so a queue of deliveries would only grow.
+      // Connections read on while deliveries wait, so a queue of deliveries would only grow.
       concurrency: 0,
     });
     this.exactlyOnce = new ExactlyOnce(this.aedes);
@@ -59,9 +60,14 @@ export class Hub implements Permitted {
       log[isOrdinary ? 'debug' : 'warn']({ clientId: client.id }, `an MQTT connection was closed: ${error.message}`);
     };
     aedes.on('clientError', onClientError).on('connectionError', onClientError);
-    aedes.on('client', ({ id }) => online.add(id)).on('clientDisconnect', ({ id }) => online.delete(id));
+    aedes.on('client', ({ id }) => online.add(id));
+    aedes.on('clientDisconnect', ({ id, clean }) => {
+      online.delete(id);
+      if (clean) this.subscribers.delete(id);
+    });
     aedes.addListener('error', (error) => log.error({ err: error }, 'the MQTT broker failed'));
-    this.pipeline.toSubscribers = (report) => this.forward(report);
+    // Aedes takes a message for a duplicate if one of a lower QoS overtakes it, so each gets a turn of its own.
+    this.pipeline.toSubscribers = (report) => void setImmediate(() => this.publish(report));
   }
 
   serve(connection: Connection): void {
@@ -77,13 +83,12 @@ export class Hub implements Permitted {
     const take = (publish: PlainPublish): void => {
       const stored = this.store(client, publish, publish.qos > 0);
       if (publish.qos > 0) connection.holdUntil(stored);
-      this.forward(publish);
     };
     // Aedes drops a client that it has not heard from, so it gets a run at least four times in each keep-alive period.
     const patienceMs = keepalive ? keepalive * 250 : Infinity;
     let heardAt = performance.now();
     connection.shortcut = (run) => {
-      if (!client.connected || performance.now() - heardAt > patienceMs) {
+      if (!client.connected || this.subscribers.size > 0 || performance.now() - heardAt > patienceMs) {
         heardAt = performance.now();
         return run;
       }
@@ -101,8 +106,8 @@ export class Hub implements Permitted {
     (client.conn as Connection).holdUntil(packet.qos === 2 ? this.exactlyOnce.accept(client, packet, store) : store());
   }
 
-  onSubscribe(): void {
-    this.everSubscribed = true;
+  onSubscribe({ id }: Client): void {
+    this.subscribers.add(id);
   }
 
   private store(client: Client, { topic, payload }: PlainPublish | PublishPacket, resends: boolean): Promise<unknown> {
@@ -110,10 +115,10 @@ export class Hub implements Permitted {
     return this.pipeline.accept(message, resends ? RESENDING : ONE_SHOT);
   }
 
-  private forward({ topic, payload, qos }: PlainPublish): void {
-    if (!this.everSubscribed || isBasicIngest(topic)) return;
+  private publish({ topic, payload, qos }: Publication): void {
     this.aedes.publish({ cmd: 'publish', topic, payload, qos, dup: false, retain: false }, (error) => {
-      if (error) this.runtime.log.warn({ topic }, `a message did not reach its subscribers: ${error.message}`);
+      if (error)
+        this.runtime.log.warn({ topic }, `an error action's report did not reach its subscribers: ${error.message}`);
     });
   }
 }

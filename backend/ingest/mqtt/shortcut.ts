@@ -16,8 +16,8 @@ export interface PlainPublish {
 }
 
 /**
- * Reads the ordinary PUBLISH packets at the start of a run, and gives their PUBACKs and the rest of the run. They are
- * nearly all of a plant's traffic, and aedes's general path costs about as much as the rule and the write together.
+ * Reads the ordinary PUBLISH packets at the start of a run, and gives their PUBACKs and the rest of the run. While
+ * nobody subscribes they concern only the rules, and aedes's general path would nearly double their cost.
  */
 export function readPublishes(run: Buffer, take: (publish: PlainPublish) => void): { acks: Buffer; rest: Buffer } {
   const ids: number[] = [];

@@ -87,6 +87,7 @@ export function compileTimestreamAction(
     if (!isObject(result)) {
       throw new TwinscopeError('invalid', `SELECT gives ${describe(result)}, not an object; name each measure with AS`);
     }
+    frame.visit(result.size);
     const records: TelemetryRecord[] = [];
     let dimensions: Dimension[] | undefined;
     let time: bigint | undefined;
@@ -99,6 +100,8 @@ export function compileTimestreamAction(
           `${quoted(measureName)} is out of range for a ${isDecimal(value) ? 'DOUBLE' : 'BIGINT; cast it to Double'}`,
         );
       }
+      // With UNNEST, SELECT * writes the whole array out again for each of its elements.
+      if (measure.type === 'VARCHAR') frame.visit(measure.value.length >> 3);
       dimensions ??= dimensionTemplates.map(({ name, evaluate }) => ({ name, value: evaluate(frame) }));
       time ??= timeOf(frame);
       records.push({ dimensions, measureName, time, measure });

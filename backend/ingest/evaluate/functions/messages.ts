@@ -21,6 +21,17 @@ function only(argument: number, supported: string): RuleFunction['checks'] {
   return { argument, check };
 }
 
+/** Counted from 1. Nearly every rule asks for one, and `split` takes several times as long. */
+function levelOf(topic: string, level: number): string | undefined {
+  let start = 0;
+  for (let passed = 1; passed < level; passed++) {
+    start = topic.indexOf('/', start) + 1;
+    if (start === 0) return undefined;
+  }
+  const end = topic.indexOf('/', start);
+  return level < 1 ? undefined : topic.slice(start, end === -1 ? undefined : end);
+}
+
 function isBase64(scheme: Value): boolean {
   return toText(scheme)?.toLowerCase() === 'base64';
 }
@@ -29,7 +40,7 @@ function isBase64(scheme: Value): boolean {
 export const messageFunctions: RuleFunctions = {
   topic: {
     arity: [0, 1],
-    call: (args, { topic }) => (args.length === 0 ? topic : topic.split('/')[(toInteger(args[0]) ?? 0) - 1]),
+    call: (args, { topic }) => (args.length === 0 ? topic : levelOf(topic, toInteger(args[0]) ?? 0)),
   },
   clientid: { arity: [0, 0], call: (_args, { message }) => message.clientId ?? 'n/a' },
   timestamp: { arity: [0, 0], call: (_args, { message }) => message.receivedAt / NANOS_PER_MS },
