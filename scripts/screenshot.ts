@@ -30,11 +30,21 @@ async function workbenchUrl(output: Readable): Promise<string> {
 async function photograph(url: string): Promise<void> {
   const browser = await launchChromium();
   try {
-    const page = await browser.newPage({ viewport: { width: 1360, height: 820 }, deviceScaleFactor: 1.5, colorScheme: 'dark' });
+    const page = await browser.newPage({
+      viewport: { width: 1360, height: 820 },
+      deviceScaleFactor: 1.5,
+      colorScheme: 'dark',
+    });
     await page.goto(`${url}/#${new URLSearchParams({ query: JSON.stringify(query), from: 'now-3h', to: 'now' })}`);
     await page.getByText('entities match').waitFor();
     await page.locator('.uplot canvas').waitFor();
     await page.waitForLoadState('networkidle');
+    // The first run's time includes the page's start.
+    await Promise.all([
+      page.waitForResponse('**/api/query'),
+      page.getByRole('button', { name: 'Run query' }).dispatchEvent('click'),
+    ]);
+    await page.getByTestId('Spinner').waitFor({ state: 'detached' });
     await page.screenshot({ path: path.join(root, 'docs/images/workbench.png') });
   } finally {
     await browser.close();

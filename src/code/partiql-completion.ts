@@ -1,11 +1,19 @@
 import type { ComponentItem, EntityItem, Matches, Vocabulary } from '../../backend/contract/lookups';
 import { fields, functions, GRAPH_NAME } from '../../backend/language/partiql/vocabulary';
 import { edgeLabel } from '../editor/question';
-import { asLiterals, comparedField, cursorAt, suggest, type Completion, type Cursor, type Suggestion } from './suggestion';
+import {
+  asLiterals,
+  comparedField,
+  cursorAt,
+  suggest,
+  type Completion,
+  type Cursor,
+  type Suggestion,
+} from './suggestion';
 import { words } from './words';
 
 /** The live model. Entities are too many to hold, so they are searched for. */
-export interface Model {
+interface Model {
   readonly vocabulary: Vocabulary | undefined;
   entities(search: string): Promise<Matches<EntityItem>>;
   components(search: string): Promise<Matches<ComponentItem>>;
@@ -52,17 +60,28 @@ function argumentField({ before }: Cursor): string | undefined {
 async function valuesOf(field: string, typed: string, model: Model): Promise<Suggestion[]> {
   if (/entityId$/i.test(field)) {
     const { items } = await model.entities(typed);
-    return items.map(({ entityId, entityName }) => ({ label: entityName, kind: 'value', detail: entityId, insert: entityId }));
+    return items.map(({ entityId, entityName }) => ({
+      label: entityName,
+      kind: 'value',
+      detail: entityId,
+      insert: entityId,
+    }));
   }
   if (/componentTypeId$/i.test(field)) {
     return suggest('value', model.vocabulary?.componentTypes.map((type) => type.componentTypeId) ?? []);
   }
   if (/componentName$/i.test(field)) {
-    return suggest('value', (await model.components(typed)).items.map((component) => component.componentName));
+    return suggest(
+      'value',
+      (await model.components(typed)).items.map((component) => component.componentName),
+    );
   }
   switch (field) {
     case 'entityName':
-      return suggest('value', (await model.entities(typed)).items.map((entity) => entity.entityName));
+      return suggest(
+        'value',
+        (await model.entities(typed)).items.map((entity) => entity.entityName),
+      );
     case 'relationshipName':
       return relationships(model);
     case 'propertyName':
@@ -95,7 +114,11 @@ async function suggestionsAt(cursor: Cursor, text: string, model: Model): Promis
     ...values,
     ...[...variables].map(([label, detail]): Suggestion => ({ label, kind: 'variable', detail })),
     ...suggest('keyword', words.partiql.keywords),
-    ...[...functions].map(([label, parameters]): Suggestion => ({ label, kind: 'function', detail: `(${parameters.join(', ')})` })),
+    ...[...functions].map(([label, parameters]): Suggestion => ({
+      label,
+      kind: 'function',
+      detail: `(${parameters.join(', ')})`,
+    })),
   ];
 }
 

@@ -1,6 +1,6 @@
 import type { DataFrame, Field } from '@grafana/data';
 
-export interface VariableOption {
+interface VariableOption {
   readonly text: string;
   readonly value: string;
 }

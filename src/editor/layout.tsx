@@ -1,6 +1,6 @@
 import { css } from '@emotion/css';
 import type { GrafanaTheme2 } from '@grafana/data';
-import { Button, Field, Icon, Label, Stack, Text, Tooltip, useStyles2 } from '@grafana/ui';
+import { Button, Icon, Label, Stack, Text, Tooltip, useStyles2 } from '@grafana/ui';
 import React, { cloneElement, useId, useState, type ReactElement, type ReactNode } from 'react';
 
 const stylesOf = (theme: GrafanaTheme2) => ({
@@ -44,20 +44,18 @@ interface EditorFieldProps {
 export function EditorField({ label, hint, children }: EditorFieldProps): ReactElement {
   const styles = useStyles2(stylesOf);
   const id = useId();
-  const caption = (
-    <Label htmlFor={id}>
-      {label}
-      {hint && (
-        <Tooltip content={hint} placement="top">
-          <Icon name="info-circle" size="sm" className={styles.hint} tabIndex={-1} aria-hidden />
-        </Tooltip>
-      )}
-    </Label>
-  );
   return (
-    <Field label={caption} noMargin>
+    <div>
+      <Label htmlFor={id}>
+        {label}
+        {hint && (
+          <Tooltip content={hint} placement="top">
+            <Icon name="info-circle" size="sm" className={styles.hint} tabIndex={-1} aria-hidden />
+          </Tooltip>
+        )}
+      </Label>
       {cloneElement(children, { id })}
-    </Field>
+    </div>
   );
 }
 

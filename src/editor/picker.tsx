@@ -8,7 +8,7 @@ export type Option = ComboboxOption;
 /** Finds the options that match what the user has typed. */
 export type Search = (text: string) => Promise<Matches<Option>>;
 
-export interface PickerProps {
+interface PickerProps {
   readonly id?: string;
   readonly search: Search;
   /** Display names of chosen values. */
@@ -110,7 +110,9 @@ export function MultiPicker(props: MultiProps): ReactElement {
     <MultiCombobox
       id={id}
       placeholder={placeholder}
-      width={Math.min(Math.max(needed, minWidth), MAX_WIDTH)}
+      width="auto"
+      minWidth={Math.min(Math.max(needed, minWidth), MAX_WIDTH)}
+      maxWidth={MAX_WIDTH}
       options={useOptions(props)}
       value={chosen}
       onChange={(options) => {

@@ -65,11 +65,7 @@ export function SettingsEditor({
             onChange={({ currentTarget }) => change({ url: currentTarget.value.trim() })}
           />
         </Field>
-        <Field
-          label="Token"
-          description="The server’s TWINSCOPE_READ_TOKEN. Leave it empty if the server has no token."
-          disabled={readOnly}
-        >
+        <Field label="Token" description="The server’s TWINSCOPE_READ_TOKEN, if it has one." disabled={readOnly}>
           <SecretInput
             id={`${id}-token`}
             width={WIDTH}

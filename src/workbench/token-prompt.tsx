@@ -11,7 +11,15 @@ export function TokenPrompt({ refused, onSubmit }: TokenProps): ReactElement {
   const [token, setToken] = useState('');
   return (
     <Stack grow={1} alignItems="center" justifyContent="center">
-      <Box element="main" width={56} padding={4} backgroundColor="primary" borderColor="weak" borderStyle="solid" borderRadius="default">
+      <Box
+        element="main"
+        width={56}
+        padding={4}
+        backgroundColor="primary"
+        borderColor="weak"
+        borderStyle="solid"
+        borderRadius="default"
+      >
         <form
           onSubmit={(event) => {
             event.preventDefault();
@@ -24,12 +32,19 @@ export function TokenPrompt({ refused, onSubmit }: TokenProps): ReactElement {
             </Text>
             <Field
               label="Token"
-              description="TWINSCOPE_READ_TOKEN is enough. It is kept until this tab closes."
+              description="The read token is enough. It is kept until this tab closes."
               invalid={refused}
               error="The server refused that token."
               noMargin
             >
-              <Input id="token" type="password" autoFocus required value={token} onChange={({ currentTarget }) => setToken(currentTarget.value)} />
+              <Input
+                id="token"
+                type="password"
+                autoFocus
+                required
+                value={token}
+                onChange={({ currentTarget }) => setToken(currentTarget.value)}
+              />
             </Field>
             <Button type="submit" fullWidth>
               Connect

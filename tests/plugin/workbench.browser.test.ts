@@ -86,7 +86,7 @@ describe('with the demo', () => {
     await choose(page, 'Select by', 'Graph');
     await pick(page, 'Start at', 'water', 'Water tank');
     await pick(page, 'Follow', 'feed');
-    await pick(page, 'Keep', 'mixer', 'plant.mixer');
+    await pick(page, 'Keep', 'mixer', 'Mixer');
     await page.getByText('6 entities match').waitFor();
     expect(await page.getByLabel('The PartiQL that the builder writes').innerText()).toBe(linkedQuery().statement);
     await eventually(async () =>
@@ -123,7 +123,7 @@ describe('with the demo', () => {
     await page.locator('.squiggly-error').waitFor();
     expect(await page.getByRole('region', { name: 'Query' }).getByRole('status').innerText()).toContain('BY');
 
-    for (const _letter of 'one') await page.keyboard.press('Backspace');
+    await page.keyboard.press('Control+Backspace');
     await page.keyboard.insertText('BY 1');
     await page.locator('.squiggly-error').waitFor({ state: 'detached' });
     const colours = await page

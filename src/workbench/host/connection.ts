@@ -16,7 +16,7 @@ export interface Answer {
 }
 
 /** The server that served this page, perhaps under a path of a reverse proxy. */
-export const ownUrl = new URL('.', location.href).href.replace(/\/$/, '');
+const ownUrl = new URL('.', location.href).href.replace(/\/$/, '');
 
 const STORAGE_KEY = 'twinscope.connection';
 
@@ -50,7 +50,11 @@ async function query(connection: Connection, request: QueryRequest, signal: Abor
     ...query,
     workspaceId: query.workspaceId || connection.workspaceId,
   }));
-  const { status, data } = await call(connection, 'query', { method: 'POST', body: JSON.stringify({ ...request, queries }), signal });
+  const { status, data } = await call(connection, 'query', {
+    method: 'POST',
+    body: JSON.stringify({ ...request, queries }),
+    signal,
+  });
   return { status, data: status === 200 ? data : { message: refusalMessage(connection.url, status, data) } };
 }
 

@@ -33,7 +33,7 @@ export function Tables({
     () =>
       forDisplay(tablesOf(frames), theme, timeZone, (field) => ({
         custom: {
-          minWidth: field.type === FieldType.time ? 190 : 150,
+          minWidth: field.type === FieldType.time ? 190 : 170,
           inspect: field.type === FieldType.other,
           cellOptions: cellOptionsOf(field),
         },

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { graphExamples, selectionExamples, sqlExamples } from '../../src/code/examples';
 import { withVariables } from '../../src/data-source/query-variables';
 import { isComplete } from '../../src/data-source/saved-query';
 import { convertTwinMakerQuery } from '../../src/editor/twinmaker-conversion';
@@ -30,3 +31,19 @@ test.each(targets)(
     }
   },
 );
+
+test('every example runs on a twin that others have written', async () => {
+  const vocabulary = (await server.call('GET', '/api/lookup/vocabulary')).body;
+  const { tables } = (await server.call('GET', '/api/lookup/tables')).body;
+  const examples = {
+    graph: [...graphExamples(vocabulary), ...selectionExamples(vocabulary)],
+    sql: sqlExamples(tables),
+  };
+  expect(examples.graph.length).toBeGreaterThan(10);
+  for (const [queryType, list] of Object.entries(examples)) {
+    for (const { title, statement, format } of list) {
+      const { error, frames } = await server.query({ queryType, statement, format }, sampleRange);
+      expect([title, error, frames.flatMap(rowsOf).length > 0]).toEqual([title, undefined, true]);
+    }
+  }
+});
