@@ -77,6 +77,10 @@ test.each([
     ],
   ],
   [
+    `SELECT b ${G} (a), (b) WHERE has_type(a, 'oven') AND lower(a.entityName) = b.entityId`,
+    ["look up a by type ('oven')", 'scan b, hashed by b.entityId where lower(a.entityName) = b.entityId', 'select b'],
+  ],
+  [
     `SELECT c.componentTypeId, COUNT(*) AS n ${G} (e), e.components AS c GROUP BY 1 ORDER BY n DESC LIMIT 3`,
     [
       'scan e, once for each combination of types',

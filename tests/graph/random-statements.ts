@@ -97,6 +97,7 @@ function conditionsOver(nodes, edges, unnested) {
   const some = (term) => fc.array(term, { minLength: 1, maxLength: 3 });
   const clause = fc.oneof(atom, atom.map(negation), some(atom).map(connective('AND', false)));
   return fc.oneof(
+    fc.oneof(...atoms.slice(nodes.length)),
     fc.constant({ text: 'TRUE', of: () => true }),
     atom,
     some(fc.oneof(atom, some(clause).map(connective('OR', true)))).map(connective('AND', false)),

@@ -316,9 +316,12 @@ test('a column is named by its alias, its last step or its place, and a path is 
 });
 
 test('a name that matches nothing gives a notice with the near name', async () => {
-  const { notices } = await graph.run(`SELECT a.entityNmae, property(a, 'capcity') ${G} (a)-[:fed]->()`);
+  const { notices } = await graph.run(
+    `SELECT a.entityNmae, property(a, 'capcity') ${G} (a)-[:fed]->()\nWHERE a.components.properties`,
+  );
   expect(notices).toEqual([
     'line 1:74: no entity has a relationship named "fed"; did you mean "feed"?',
+    'line 2:20: unnest the components with AS to read their field "properties"',
     'line 1:10: no node has a field named "entityNmae"; did you mean "entityName"?',
     'line 1:34: no entity has a property named "capcity"; did you mean "capacity"?',
   ]);

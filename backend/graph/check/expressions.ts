@@ -9,7 +9,7 @@ import { likeMatcher } from '../../language/base/like';
 import { isNumeric } from '../values/value';
 import { checkCall } from './calls';
 import type { Names, Scope } from './scope';
-import { asValue, call, constant, type Element, type Operation, type Term } from './term';
+import { asValue, call, constant, itemTypes, type Element, type Operation, type Term } from './term';
 
 /** Where an expression stands, which decides what it may use. */
 export interface Place {
@@ -159,6 +159,7 @@ export class ExpressionChecker {
       const advice = 'name the relationship in the pattern, as in -[:feed]->+, or unnest the list, as in ", r AS hop"';
       throw this.scope.error(span, `an edge with a quantifier is a list of edges, which has no fields; ${advice}`);
     }
+    if (itemTypes.has(of.type)) this.scope.notice(span, `unnest the ${of.type} with AS to read their field`, name, []);
     if (of.kind !== 'slot' || !Object.hasOwn(fields, of.type)) {
       return call(quoted ? '[]' : '.', [asValue(of), constant(name)]);
     }

@@ -44,6 +44,8 @@ class Explainer {
         return move.lookup ? `look up ${name} by ${describeLookup(move.lookup)}` : `scan ${name}`;
       case 'tally':
         return `${this.move({ ...move, kind: 'scan' })}, once for each combination of types`;
+      case 'join':
+        return `${this.move({ ...move, kind: 'scan' })}, hashed by ${this.term(move.key)}`;
       case 'unnest':
         return `unnest ${this.term(move.source)} as ${name}`;
       case 'hop':

@@ -63,9 +63,14 @@ export class MoveOrder {
 
   private costOfStart(node: number): number {
     if (this.bound.has(node)) return Infinity;
+    if (this.equationFor(node)) return 1;
     const { tried, passing } = this.starts.get(node)!;
     // Between equals, start where the edges leave: a node has one parent, and any number of children.
     return tried + ROW_COST * passing + (this.sources.has(node) ? 0 : 0.5);
+  }
+
+  private equationFor(node: number): Start['equations'][number] | undefined {
+    return this.starts.get(node)!.equations.find(({ probed }) => probed.every((slot) => this.bound.has(slot)));
   }
 
   private costOfLink({ left, right, hops }: Link): number {
@@ -77,7 +82,8 @@ export class MoveOrder {
 
   private scan(slot: number): void {
     const { lookup, covered } = this.starts.get(slot)!;
-    this.moves.push({ kind: 'scan', slot, lookup });
+    const { key, probe } = this.equationFor(slot) ?? {};
+    this.moves.push(key && probe ? { kind: 'join', slot, lookup, key, probe } : { kind: 'scan', slot, lookup });
     this.covered.add(covered);
     this.bind(slot);
   }

@@ -16,6 +16,13 @@ export interface Tally extends Omit<Scan, 'kind'> {
   readonly weight: number;
 }
 
+/** A scan for the nodes whose `key` equals the row's `probe`, through a hash table that it builds once. */
+export interface Join extends Omit<Scan, 'kind'> {
+  readonly kind: 'join';
+  readonly key: Term;
+  readonly probe: Term;
+}
+
 interface Expansion {
   readonly from: number;
   /** The slot for the node at the far end. */
@@ -60,7 +67,7 @@ export interface UnnestStep extends Unnest {
   readonly kind: 'unnest';
 }
 
-export type Move = Scan | Tally | Hop | Walk | Reach | UnnestStep;
+export type Move = Scan | Tally | Join | Hop | Walk | Reach | UnnestStep;
 
 /** One of the nested loops that match a pattern. A row goes on to the next if it meets all the conditions. */
 export interface Step {

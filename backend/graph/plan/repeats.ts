@@ -13,6 +13,7 @@ export function ignoresRepeats({ grouping, isDistinct }: Query): boolean {
 
 function slotsReadBy(move: Move): Iterable<number> {
   if (move.kind === 'scan' || move.kind === 'tally') return [];
+  if (move.kind === 'join') return slotsOf([move.probe]);
   if (move.kind === 'unnest') return slotsOf([move.source]);
   return move.kind === 'reach' ? [move.from, move.goal ?? move.from, move.avoid ?? move.from] : [move.from];
 }

@@ -1,11 +1,17 @@
 import type { Link, Query } from '../check/query';
-import type { Term } from '../check/term';
+import { slotsOf, type Term } from '../check/term';
 import type { Lookup } from '../indexes/lookup';
 import { Lookups, type Estimate } from './lookups';
 
 export interface Statistics {
   readonly nodeCount: number;
   readonly estimate: Estimate;
+}
+
+interface Equation {
+  readonly key: Term;
+  readonly probe: Term;
+  readonly probed: readonly number[];
 }
 
 /** How a node would be found if matching started at it. */
@@ -15,6 +21,8 @@ export interface Start {
   readonly covered?: Term;
   /** The conditions that concern this node alone. */
   readonly conditions: readonly Term[];
+  /** The equations between a term of this node alone and a term of other slots. */
+  readonly equations: readonly Equation[];
   /** About how many nodes would be tried, and how many of them would pass. */
   readonly tried: number;
   readonly passing: number;
@@ -29,11 +37,26 @@ function requiredEdges({ left, right, direction, names, hops }: Link, node: numb
   return leaves && names && hops?.min !== 0 ? { kind: 'relationship', keys: names } : undefined;
 }
 
+function equationsByNode({ nodes, conditions }: Query): Map<number, Equation[]> {
+  const equations = new Map<number, Equation[]>(nodes.map((node) => [node, []]));
+  for (const condition of conditions) {
+    if (condition.kind !== 'call' || condition.name !== '=') continue;
+    for (const [key, probe] of [condition.args, condition.args.toReversed()] as [Term, Term][]) {
+      const [[node, other], probed] = [[...slotsOf([key])], [...slotsOf([probe])]];
+      if (node !== undefined && other === undefined && probed.length > 0)
+        equations.get(node)?.push({ key, probe, probed });
+    }
+  }
+  return equations;
+}
+
 export function findStarts(query: Query, { nodeCount, estimate }: Statistics): Map<number, Start> {
   const { links, conditions } = query;
   const lookups = new Lookups(query, estimate);
   const owned = new Map<number | undefined, Term[]>(query.nodes.map((node) => [node, []]));
   for (const condition of conditions) owned.get(lookups.ownerOf(condition))?.push(condition);
+
+  const equations = equationsByNode(query);
 
   const startAt = (node: number): Start => {
     const own = owned.get(node)!;
@@ -47,7 +70,9 @@ export function findStarts(query: Query, { nodeCount, estimate }: Statistics): M
       if (tried < way.tried / 2) way = { lookup, tried };
     }
     const isGuessed = own.length > (best && way.lookup === best.lookup ? 1 : 0);
-    return { ...way, conditions: own, passing: way.tried * (isGuessed ? GUESSED_SHARE : 1) };
+    const { lookup, covered, tried } = way;
+    const passing = tried * (isGuessed ? GUESSED_SHARE : 1);
+    return { lookup, covered, conditions: own, equations: equations.get(node)!, tried, passing };
   };
   return new Map(query.nodes.map((node) => [node, startAt(node)]));
 }

@@ -1,10 +1,11 @@
 import { NONE } from '../indexes/edge-table';
 import type { Snapshot } from '../indexes/snapshot';
-import type { Hop, Move } from '../plan/plan';
+import type { Hop, Join, Move, Scan, Tally } from '../plan/plan';
 import { isAbsent, isList } from '../values/value';
 import { Adjacency } from './adjacency';
 import type { Context, Evaluate, Row } from './context';
 import { compile } from './evaluate';
+import { hashJoin } from './join';
 import { Search } from './reach';
 import { tally } from './tally';
 import { walk } from './walk';
@@ -112,16 +113,20 @@ class GeneratorCursor implements Cursor {
   }
 }
 
-export function cursorFor(move: Move, row: Row, context: Context): Cursor {
+function nodeCursor(move: Scan | Tally | Join, row: Row, context: Context): Cursor {
   const { snapshot, meter } = context;
+  const nodes = move.lookup && context.lookUp(move.lookup);
+  meter.hold(nodes?.byteLength ?? 0);
+  meter.spend((nodes?.length ?? 0) >> 3);
+  if (move.kind === 'tally') return new GeneratorCursor(() => tally(move, nodes, row, context));
+  const scan = new ScanCursor(row, move.slot, snapshot, nodes);
+  return move.kind === 'scan' ? scan : new GeneratorCursor(hashJoin(move, () => scan.advance(), row, context));
+}
+
+export function cursorFor(move: Move, row: Row, context: Context): Cursor {
+  const { meter } = context;
   if (move.kind === 'unnest') return new UnnestCursor(row, move.slot, compile(move.source, context));
-  if (move.kind === 'scan' || move.kind === 'tally') {
-    const nodes = move.lookup && context.lookUp(move.lookup);
-    meter.hold(nodes?.byteLength ?? 0);
-    meter.spend((nodes?.length ?? 0) >> 3);
-    if (move.kind === 'scan') return new ScanCursor(row, move.slot, snapshot, nodes);
-    return new GeneratorCursor(() => tally(move, nodes, row, context));
-  }
+  if (!('from' in move)) return nodeCursor(move, row, context);
   const adjacency = new Adjacency(move.direction, move.names, context);
   if (move.kind === 'hop') return new HopCursor(row, move, adjacency);
   if (move.kind === 'walk') return new GeneratorCursor(() => walk(move, adjacency, row, meter));

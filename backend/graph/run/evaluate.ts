@@ -54,7 +54,6 @@ function coalesce(args: readonly Evaluate[]): Evaluate {
 
 function compileCall({ name, args: terms }: Call, context: Context): Evaluate {
   const { snapshot, meter } = context;
-
   const args = terms.map((term) => compile(term, context));
   const [first, second, third] = args as [Evaluate, Evaluate, Evaluate];
   switch (name) {

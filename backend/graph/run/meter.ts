@@ -7,7 +7,7 @@ const TURN_MS = 4;
 const SHORTEST_TURN_MS = 0.5;
 
 /** The bytes of a value that take about one unit of work to go through. */
-const BYTES_PER_UNIT = 32;
+const BYTES_PER_UNIT = 64;
 
 /** One value may be copied several times over before any copy is counted. */
 const LARGEST_VALUE_SHARE = 1 / 8;
@@ -28,7 +28,6 @@ export class Meter {
   /** Work until the clock is read again. A longer statement may do more for each row, so it gets less. */
   private readonly stride: number;
   private fuel: number;
-
   private readonly deadline: number;
   private turnEnd: number;
 
@@ -69,7 +68,7 @@ export class Meter {
     if (weight > this.limits.graphMemoryBytes * LARGEST_VALUE_SHARE) {
       throw limitError(this.limits, 'graphMemoryBytes', 'a value takes too much of the memory');
     }
-    this.spend(weight / BYTES_PER_UNIT);
+    this.spend(Math.floor(weight / BYTES_PER_UNIT));
     return value;
   }
 

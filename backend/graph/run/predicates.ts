@@ -81,7 +81,7 @@ export function like([operand, pattern, escape]: readonly Evaluate[], meter: Met
       meter.spend(source.length);
       last = { source, mark: mark as string | undefined, matches: likeMatcher(source, mark as string | undefined) };
     }
-    if (text.length > 64) meter.spend((text.length * source.length) / 64);
+    if (text.length > 64) meter.spend((text.length >> 6) * source.length);
     return last.matches?.(text);
   };
 }
