@@ -3,4 +3,8 @@
 // write. The size is read when the pool is first used, which loading an ES module does: hence this CommonJS entry.
 process.env.UV_THREADPOOL_SIZE ??= '64';
 
+// Records live for one commit. V8 takes that for a long life and puts later ones in old space, which nearly doubles the
+// cost of ingestion.
+process.getBuiltinModule('node:v8').setFlagsFromString('--no-allocation-site-pretenuring');
+
 void import('./program.js');
