@@ -62,7 +62,7 @@ function decoderOf(encoding: string): (bytes: Uint8Array, last: boolean) => stri
     return (bytes, last) => decoder.decode(bytes, { stream: !last });
   }
   // Node 20's own decoder reads windows-1252 as Latin-1, and lacks the DOS code pages.
-  const decoder = iconv.getDecoder(encoding as iconv.Encoding);
+  const decoder = iconv.getDecoder(encoding);
   return (bytes, last) => decoder.write(bytes as Buffer) + ((last && decoder.end()) || '');
 }
 

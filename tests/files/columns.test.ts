@@ -24,6 +24,7 @@ test.each([
   ['a numeric id is a dimension', 'time,pumpId,Sensor No,humid', ['$T,7,2,3'], ['Sensor No=2,pumpId=7 humid DOUBLE 3']],
   ['an id that pandas wrote as a float is whole again', 'time,gpio,x', ['$T,22.0,3.0'], ['gpio=22 x DOUBLE 3']],
   ['a measure may be named by a serial number', 'time,room,123456789', ['$T,a,3'], ['room=a 123456789 DOUBLE 3']],
+  ['a sign is a name like any other', 'time,room,%', ['$T,a,45'], ['room=a % DOUBLE 45']],
   ['leading zeros are kept', 'time,zip,level', ['$T,01234,3'], ['zip=01234 level DOUBLE 3']],
   ['whole numbers before the time are the last resort', 'silo,time,level', ['4,$T,3'], ['silo=4 level DOUBLE 3']],
   ['but only the last', 'rpm,time,room', ['4,$T,a'], ['room=a rpm DOUBLE 4']],
@@ -130,6 +131,7 @@ test.each([
   ],
   ['soon,a,x,1\n$T,a,x,2', /the file has no header/],
   ['time,a:b,x\n$T,a,1', /column 2: the dimension name "a:b" may not contain ":"/],
+  ['time,room,x,\n$T,a,21,5', /column "#4" has no name, but holds "5" on line 2/],
   ['', /the file is empty/],
   ['PK\x03\x04', /spreadsheet workbook.*save the sheet as CSV/],
   ['PAR1 and no more', /the Parquet file is damaged/],
@@ -160,6 +162,11 @@ test("a file's last row can settle how its first is read", async () => {
 test('a column that would make a series of every row is not taken for a dimension unasked', async () => {
   const rows = Array.from({ length: 1000 }, (_, at) => `${1741946400 + at},a,key-${at},1`);
   await expect(files.import(lines('time,room,uuid,x', ...rows))).rejects.toThrow(/column "uuid" differs in every row/);
+});
+
+test("a database's running key is skipped", async () => {
+  const rows = Array.from({ length: 10 }, (_, at) => `${500 + at},$T,a,1`);
+  expect(await held('id,time,room,x', rows)).toEqual(['room=a x DOUBLE 1']);
 });
 
 test("the table's own names and types carry over to the next file", async () => {

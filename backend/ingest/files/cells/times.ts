@@ -93,6 +93,10 @@ export function checkStorable({ seconds, nanos }: Time, text: string): void {
   throw new BadRow(`${quote(text)} is not between 1970 and 2262`);
 }
 
+export function compareTimes(a: Time, b: Time): number {
+  return a.seconds - b.seconds || a.nanos - b.nanos;
+}
+
 export function nanosOfTime({ seconds, nanos }: Time): bigint {
   return BigInt(seconds) * 1_000_000_000n + BigInt(nanos);
 }

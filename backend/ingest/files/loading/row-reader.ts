@@ -3,7 +3,7 @@ import type { ScalarType } from '../../../store/record';
 import { BadRow } from '../cells/bad-row';
 import { readBoolean } from '../cells/booleans';
 import { isMissing, readBigint, readDouble, withoutUnit } from '../cells/numbers';
-import { nanosOfTime, readTime, type Time } from '../cells/times';
+import { compareTimes, nanosOfTime, readTime, type Time } from '../cells/times';
 import type { ImportOptions } from '../options';
 import { typeNamed, type NamedColumn } from '../planning/names';
 import type { Plan } from '../planning/plan';
@@ -14,13 +14,14 @@ import type { Batch, Slot, Value } from './batch';
 import { SeriesKeys } from './series-keys';
 import type { WallClock } from './wall-clock';
 
-const singleSlots: Readonly<Record<ScalarType, Slot>> = {
-  DOUBLE: { type: 'DOUBLE' },
-  BIGINT: { type: 'BIGINT' },
-  BOOLEAN: { type: 'BOOLEAN' },
-  VARCHAR: { type: 'VARCHAR' },
-  TIMESTAMP: { type: 'TIMESTAMP' },
-};
+const singleSlots = {
+  number: { type: 'DOUBLE' },
+  bigint: { type: 'BIGINT' },
+  boolean: { type: 'BOOLEAN' },
+  string: { type: 'VARCHAR' },
+} as const;
+
+const slotOf = (value: Value): Slot => singleSlots[typeof value as keyof typeof singleSlots];
 
 /** For a measure whose rows all say that it is text, so that its values were never looked at. */
 const textStyle: ValueStyle = { type: 'VARCHAR', marks: '.', dropsUnit: false, dateOrder: 'ymd' };
@@ -28,7 +29,7 @@ const textStyle: ValueStyle = { type: 'VARCHAR', marks: '.', dropsUnit: false, d
 /** Turns rows into records by a plan. A row gives all of its records or none. */
 export class RowReader {
   private readonly keys: SeriesKeys;
-  private readonly slots: readonly Slot[];
+  private readonly attributes: readonly Slot[];
   /** The values of the row at hand, by measure column. */
   private readonly values: (Value | undefined)[];
   /** The column being read, for a bad row's message. */
@@ -45,9 +46,7 @@ export class RowReader {
     private readonly clock: WallClock,
   ) {
     this.keys = new SeriesKeys(plan.dimensions, options.dimension);
-    this.slots = plan.measures.map(({ name, style: { type } }) =>
-      plan.namesMeasure ? { type, attribute: name } : singleSlots[type],
-    );
+    this.attributes = plan.measures.map(({ name, style: { type } }) => ({ type, attribute: name }));
     this.values = plan.measures.map(() => undefined);
   }
 
@@ -78,27 +77,14 @@ export class RowReader {
   }
 
   private addRecords({ cells, line, isShort }: Row, batch: Batch): void {
-    const { plan, values, slots } = this;
+    const { plan } = this;
     const name = plan.nameColumn ? this.cell(cells, plan.nameColumn) : (this.options.measureName ?? '');
-    let single: Value | undefined;
-    let singleType: ScalarType = 'DOUBLE';
-    for (const column of plan.values) {
-      if (!cells[column.at]) continue;
-      if (single !== undefined) this.refuse(column, 'the row has a value in another column too');
-      const style = column.style ?? plan.measureStyles.get(name) ?? textStyle;
-      singleType = column.style?.type ?? this.typeOf(cells) ?? style.type;
-      single = this.valueOf(this.cell(cells, column), singleType, style);
-    }
-    let hasMeasures = false;
-    for (let at = 0; at < values.length; at++) {
-      const column = plan.measures[at]!;
-      values[at] = this.valueOf(this.cell(cells, column), column.style.type, column.style);
-      if (values[at] === undefined) continue;
-      if (single !== undefined) this.refuse(column, 'a record has a measure value or attributes, not both; see --as');
-      hasMeasures = true;
-    }
+    const single = this.readSingle(cells, name);
+    const measure = this.readMeasures(cells);
+    if (measure && single !== undefined)
+      this.refuse(measure, 'a record has a measure value or attributes, not both; see --as');
     const timeText = this.timeText(cells);
-    if (single === undefined && !hasMeasures) {
+    if (single === undefined && !measure) {
       if (isShort) this.refuse(undefined, 'the row ends before any value');
       if (timeText !== '') this.timeOf(timeText);
       this.emptyRows++;
@@ -115,13 +101,37 @@ export class RowReader {
     this.noteTime(time);
 
     if (plan.namesMeasure) batch.addRecord(line, key, time);
-    if (single !== undefined) return batch.setValue(singleSlots[singleType], single);
-    for (let at = 0; at < values.length; at++) {
-      const value = values[at];
+    if (single !== undefined) return batch.setValue(slotOf(single), single);
+    for (let at = 0; at < this.values.length; at++) {
+      const value = this.values[at];
       if (value === undefined) continue;
       if (!plan.namesMeasure) batch.addRecord(line, this.keys.keyOf(origin, plan.measures[at]!.name), time);
-      batch.setValue(slots[at]!, value);
+      batch.setValue(plan.namesMeasure ? this.attributes[at]! : slotOf(value), value);
     }
+  }
+
+  /** The value of the measure that the row names. */
+  private readSingle(cells: readonly string[], name: string): Value | undefined {
+    let value: Value | undefined;
+    for (const column of this.plan.values) {
+      if (!cells[column.at]) continue;
+      if (value !== undefined) this.refuse(column, 'the row has a value in another column too');
+      const style = column.style ?? this.plan.measureStyles.get(name) ?? textStyle;
+      const type = column.style?.type ?? this.typeOf(cells) ?? style.type;
+      value = this.valueOf(this.cell(cells, column), type, style);
+    }
+    return value;
+  }
+
+  /** Fills `values`, and gives the first column that has one. */
+  private readMeasures(cells: readonly string[]): NamedColumn | undefined {
+    let first: NamedColumn | undefined;
+    for (let at = 0; at < this.values.length; at++) {
+      const column = this.plan.measures[at]!;
+      this.values[at] = this.valueOf(this.cell(cells, column), column.style.type, column.style);
+      if (this.values[at] !== undefined) first ??= column;
+    }
+    return first;
   }
 
   private cell(cells: readonly string[], column: NamedColumn): string {
@@ -169,10 +179,8 @@ export class RowReader {
   }
 
   private noteTime(time: Time): void {
-    const { seconds, nanos } = time;
-
     const { earliest = time, latest = time } = this;
-    if ((seconds - earliest.seconds || nanos - earliest.nanos) <= 0) this.earliest = time;
-    if ((seconds - latest.seconds || nanos - latest.nanos) >= 0) this.latest = time;
+    if (compareTimes(time, earliest) <= 0) this.earliest = time;
+    if (compareTimes(time, latest) >= 0) this.latest = time;
   }
 }

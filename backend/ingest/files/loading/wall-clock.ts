@@ -1,6 +1,6 @@
 import { BadRow } from '../cells/bad-row';
 import type { TimeZone } from '../cells/time-zone';
-import { checkStorable, type Time } from '../cells/times';
+import { checkStorable, compareTimes, type Time } from '../cells/times';
 import type { ImportOptions } from '../options';
 import { count, quote } from '../report';
 
@@ -10,8 +10,6 @@ interface Course {
   rises: boolean;
   falls: boolean;
 }
-
-const compare = (seconds: number, nanos: number, other: Time): number => seconds - other.seconds || nanos - other.nanos;
 
 /** Places times that carry no offset. The order of a series' rows tells the two passes of a repeated hour apart. */
 export class WallClock {
@@ -47,17 +45,14 @@ export class WallClock {
   }
 
   private placeIn(zone: TimeZone, time: Time, text: string, series?: object): Time {
-    const instants = zone.instantsOf(time.seconds);
+    const instants = zone.instantsOf(time.seconds).map((seconds) => ({ seconds, nanos: time.nanos, isLocal: false }));
     if (instants.length === 0)
       throw new BadRow(`${quote(text)} does not exist in ${zone.name}, where the clocks skip it`);
     const course = series && this.courses.get(series);
-    const seconds = instants.length === 1 ? instants[0] : this.choose(instants, time.nanos, course);
-    if (seconds === undefined) {
-      throw new BadRow(`${quote(text)} occurs twice in ${zone.name}; give --repeated-hour first or second`);
-    }
-    const placed = { seconds, nanos: time.nanos, isLocal: false };
+    const placed = instants.length === 1 ? instants[0] : this.choose(instants, course);
+    if (!placed) throw new BadRow(`${quote(text)} occurs twice in ${zone.name}; give --repeated-hour first or second`);
     if (course) {
-      const step = compare(seconds, time.nanos, course.last);
+      const step = compareTimes(placed, course.last);
       course.rises ||= step > 0;
       course.falls ||= step < 0;
       course.last = placed;
@@ -67,13 +62,14 @@ export class WallClock {
     return placed;
   }
 
-  private choose(instants: readonly number[], nanos: number, course: Course | undefined): number | undefined {
+  /** The instant that keeps the series going the way that it has gone. */
+  private choose(instants: readonly Time[], course: Course | undefined): Time | undefined {
     if (this.repeatedHour) return instants[this.repeatedHour === 'first' ? 0 : 1];
     if (!course) return undefined;
-    const later = course.falls ? undefined : instants.find((seconds) => compare(seconds, nanos, course.last) > 0);
-    const earlier = course.rises ? undefined : instants.findLast((seconds) => compare(seconds, nanos, course.last) < 0);
-    const chosen = later === undefined || earlier === undefined ? (later ?? earlier) : undefined;
-    if (chosen !== undefined) this.placedByOrder++;
+    const later = course.falls ? undefined : instants.find((instant) => compareTimes(instant, course.last) > 0);
+    const earlier = course.rises ? undefined : instants.findLast((instant) => compareTimes(instant, course.last) < 0);
+    const chosen = later && earlier ? undefined : (later ?? earlier);
+    if (chosen) this.placedByOrder++;
     return chosen;
   }
 }

@@ -2,7 +2,7 @@ import { TwinscopeError } from '../../../contract/error';
 import { looksLikeTime } from '../cells/times';
 import type { ImportOptions } from '../options';
 import { quote } from '../report';
-import { isIdName, isStateName, isThingName, isTimeName, keyOf, type NamedColumn, type Role } from './names';
+import { isIdName, isStateName, isThingName, isTimeName, type NamedColumn, type Role } from './names';
 import type { StoredNames } from './stored-names';
 import type { Survey } from './survey';
 import type { Tally } from './tally';
@@ -22,22 +22,25 @@ type Verdict = Pick<PlacedColumn, 'role' | 'because' | 'type'>;
 /** From this many rows on, a column that never repeats numbers the rows rather than naming what was measured. */
 const MANY_ROWS = 1000;
 
-const ROW_NUMBER = /^(?:|index|idx|row(?:no|num|number|id)?|unnamed0|indexlevel0)$/;
+const ROW_NUMBER = /^(?:#|index|idx|row[ _]?(?:no|num|number|id)?|unnamed: 0|__index_level_0__)$/i;
 
 function undecided({ label }: NamedColumn, fault: string, ...readings: string[]): never {
   const flags = readings.map((reading) => `--as ${quote(`${label}=${reading}`)}`).join(' or ');
   throw new TwinscopeError('invalid', `column ${quote(label)} ${fault}; give ${flags}`);
 }
 
+/** A data frame's index or a database's key, which come first. A few ids in a row may as well be sensors. */
+function numbersRows({ at, name }: NamedColumn, tally: Tally, isUnnamed: boolean): boolean {
+  if (!tally.mostly('whole')) return false;
+  if (isUnnamed || ROW_NUMBER.test(name)) return at === 0 || (tally.isSequence && tally.filled > 1 && !isUnnamed);
+  return at === 0 && name.toLowerCase() === 'id' && tally.isSequence && tally.filled >= 10;
+}
+
 /** What holds for a column of any layout, if anything. */
 function leftOut(column: NamedColumn, tally: Tally): Verdict | undefined {
   const isUnnamed = column.label === `#${column.at + 1}`;
   if (tally.filled === 0) return { role: 'skip', because: 'it is empty' };
-  const isCounter = isUnnamed || ROW_NUMBER.test(keyOf(column.name));
-  const counts = tally.isSequence && tally.count('whole') === tally.filled;
-  if ((isCounter && tally.mostly('whole')) || (counts && tally.filled >= MANY_ROWS && keyOf(column.name) === 'id')) {
-    return { role: 'skip', because: 'it numbers the rows' };
-  }
+  if (numbersRows(column, tally, isUnnamed)) return { role: 'skip', because: 'it numbers the rows' };
   if (isUnnamed && tally.first) {
     const fault = `has no name, but holds ${quote(tally.first.text)} on line ${tally.first.line}; name it in the file`;
     return undecided(column, fault, 'skip');
@@ -105,16 +108,17 @@ export function inferRoles(
     return inferred.at(-1)!;
   });
 
-  const dimensions = columns.filter(({ role }) => role === 'dimension');
+  const dimensionCount = columns.filter(({ role }) => role === 'dimension').length + options.dimension.size;
+  // One reading each of many things, taken together.
+  const isSnapshot = dimensionCount === 1 && !survey.tallyOf(time).neverRepeats;
   for (const column of inferred.filter(({ role }) => role === 'dimension')) {
     const tally = survey.tallyOf(column);
-    const isOnlyOne = dimensions.length + options.dimension.size === 1;
-    if (tally.neverRepeats && tally.filled >= MANY_ROWS && !(isOnlyOne && !survey.tallyOf(time).neverRepeats)) {
+    if (tally.neverRepeats && tally.filled >= MANY_ROWS && !isSnapshot) {
       const fault = `differs in every row, so as a dimension it would make ${tally.filled} series`;
       undecided(column, fault, 'skip', 'dimension', ...(isLong ? [] : ['varchar']));
     }
   }
-  if (dimensions.length + options.dimension.size > 0) return columns;
+  if (dimensionCount > 0) return columns;
 
   const isKey = (column: PlacedColumn): boolean => {
     const tally = survey.tallyOf(column);

@@ -22,6 +22,7 @@ const MOST_COMPARED = 20_000;
 export class Tally {
   filled = 0;
   first?: Example;
+  lastText = '';
   /** The decimal marks of the numbers that can be read in one way only. */
   marks: DecimalMarks = '';
   /** For each mark, a number such as `1.234`, in which it may also group thousands. */
@@ -40,7 +41,6 @@ export class Tally {
   /** How many cells in a row, up to the last, are of its kind. They are not in `counts` yet. */
   private run = 0;
   private different?: Set<string>;
-  lastText = '';
   private lastKind: Kind = 'text';
 
   constructor({ watchRepeats = false } = {}) {

@@ -81,13 +81,8 @@ export function findTimeColumns(survey: Survey, options: ImportOptions): TimeCol
   const tally = survey.tallyOf(date ?? time);
   const what = `column ${quote((date ?? time).label)}`;
   const { first } = tally;
-  if (
-    !options.timeUnit &&
-    first &&
-    isNumber(first.text) &&
-    !looksLikeTime(first.text) &&
-    !looksLikeTime(tally.lastText)
-  ) {
+  const lacksUnit = (text: string): boolean => isNumber(text) && !looksLikeTime(text);
+  if (!options.timeUnit && first && lacksUnit(first.text) && !looksLikeTime(tally.lastText)) {
     const fix = 'Give --time-unit s, ms, us or ns for a count since 1970, or excel for the days of a spreadsheet';
     throw new TwinscopeError('invalid', `${what} is ambiguous: what does ${shown(first)} count? ${fix}`);
   }

@@ -13,7 +13,7 @@ import {
 import type { RowSplitter, TextFile } from './text-file';
 
 /** What stands between objects, whether they come one to a line or in one array. */
-const BETWEEN = /(?:[\s,[\]\x1a\x1e]|(?:#|\/\/)[^\r\n]*[\r\n])*/y;
+const BETWEEN = /(?:[\s,[\]\p{Cc}]|(?:#|\/\/)[^\r\n]*[\r\n])*/uy;
 const LINE_BREAK = /\r\n?|\n/g;
 
 /** Where the object at `start` ends, or -1. A broken one ends with a line: inside a string, or before the next object. */
