@@ -5,7 +5,7 @@ import { fuzzRuns } from '../support/fuzz';
 import { briefEdge, network, openFixture, unordered } from './fixture';
 import { evaluate, routesFrom, showEdge, showPath, TooManyMatches } from './naive';
 import { componentTypes, edgesOf, entityOf, graphs, writeBetween } from './random-graphs';
-import { edgeText, statements, steps, textOf } from './random-statements';
+import { edgeText, searches, statements, steps, textOf } from './random-statements';
 
 let fixture;
 
@@ -39,8 +39,11 @@ async function assertOnGraphs(runs, arbitrary, check) {
   return checked / fuzzRuns(runs);
 }
 
-test('the engine gives the rows of a naive evaluator', async () => {
-  const casesPerGraph = await assertOnGraphs(80, statements, async (graph, nodes, statement) => {
+test.each([
+  ['any statement', 60, statements],
+  ['DISTINCT over a quantifier', 40, searches],
+])('%s gives the rows of a naive evaluator', async (_, runs, arbitrary) => {
+  const casesPerGraph = await assertOnGraphs(runs, arbitrary, async (graph, nodes, statement) => {
     const expected = unlessTooMany(() => evaluate(nodes, statement));
     if (!expected) return false;
     const text = textOf(statement);

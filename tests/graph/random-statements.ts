@@ -137,6 +137,16 @@ export const statements = patternLists.chain((patterns) => {
   );
 });
 
+/** DISTINCT over one edge with a quantifier, which the engine answers by a search. */
+export const searches = fc
+  .tuple(steps, bounds, nodeTests('a'), fc.subarray(['b', 'a'], { minLength: 1 }))
+  .map(([step, hops, condition, ends]) => ({
+    patterns: [{ start: 'a', path: 'p', steps: [{ ...step, hops, to: 'b' }] }],
+    condition,
+    columns: ends.map((v) => ({ text: `${v}.entityId`, of: (match) => match[v].id })),
+    shape: 'distinct',
+  }));
+
 export function textOf({ patterns, unnested, condition, columns, shape }) {
   const parts = patterns.map(
     ({ path, start, steps }) =>
