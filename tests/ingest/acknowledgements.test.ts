@@ -86,21 +86,30 @@ async function roundTrip(url) {
 }
 
 describe('the embedded broker', () => {
-  test.each([1, 2])('acknowledges QoS %i only after the write, in order, with many in flight', async (qos) => {
-    const { slow, url, counts } = await start();
-    const { client, sent, acknowledged } = await deviceOn(url);
-    slow.stall();
-    const published = upTo(300).map((n) => publish(client, n % 2 ? 'fast/a' : 'slow/a', { n }, { qos }));
-    await eventually(() => expect([counts().backlog, counts('fast').records]).toEqual([150, 150]));
-    await roundTrip(url);
-    expect(acknowledged).toEqual([]);
+  // With no subscriber, most QoS 0 and 1 messages take a shorter path.
+  test.each([
+    [1, 'no'],
+    [1, 'a'],
+    [2, 'no'],
+  ])(
+    'acknowledges QoS %i only after the write, in order, with many in flight and %s subscriber',
+    async (qos, subscriber) => {
+      const { slow, url, counts } = await start();
+      if (subscriber === 'a') await inbox((await deviceOn(url)).client, 'other');
+      const { client, sent, acknowledged } = await deviceOn(url);
+      slow.stall();
+      const published = upTo(300).map((n) => publish(client, n % 2 ? 'fast/a' : 'slow/a', { n }, { qos }));
+      await eventually(() => expect([counts().backlog, counts('fast').records]).toEqual([150, 150]));
+      await roundTrip(url);
+      expect(acknowledged).toEqual([]);
 
-    slow.resume();
-    await Promise.all(published);
-    expect(acknowledged).toEqual(sent);
-    expect(slow.stored).toEqual(upTo(150).map((n) => n * 2));
-    expect(slow.batches.length).toBeLessThanOrEqual(2);
-  });
+      slow.resume();
+      await Promise.all(published);
+      expect(acknowledged).toEqual(sent);
+      expect(slow.stored).toEqual(upTo(150).map((n) => n * 2));
+      expect(slow.batches.length).toBeLessThanOrEqual(2);
+    },
+  );
 
   test('acknowledges a bad message only after its dead letter is durable', async () => {
     let gate = Promise.resolve();
@@ -121,8 +130,9 @@ describe('the embedded broker', () => {
   test.each([
     ['pendingMessages', { pendingMessages: 100 }],
     ['pendingBytes', { pendingBytes: 125_000 }],
-  ])('stops reading at limits.%s while the store is slow, and loses nothing', async (_name, limits) => {
+  ])('stops reading at limits.%s while the store is slow, and loses nothing', async (name, limits) => {
     const { slow, url, counts } = await start({ limits });
+    if (name === 'pendingBytes') await inbox((await deviceOn(url)).client, 'other');
     const { client } = await deviceOn(url);
     slow.stall();
     client.stream.setMaxListeners(0);

@@ -129,6 +129,17 @@ describe('a record', () => {
     expect(await numbersOf(server, name)).toEqual(upTo(500));
   });
 
+  test('goes to the table that a template names, which no message can create', async () => {
+    await putRule(server, 'tables', {
+      sql: `SELECT n`,
+      actions: ['TableA', 'TableB'].flatMap((table) => ruleFor(table, '').actions),
+    });
+    await putRule(server, 'tables', ruleFor('Table${topic(2)}', `SELECT n FROM 'tables/+'`));
+    await Promise.all([...'ABAC'].map((letter, n) => publish(device, `tables/${letter}`, { n })));
+    expect([await numbersOf(server, 'TableA'), await numbersOf(server, 'TableB')]).toEqual([[0, 2], [1]]);
+    expect(await reasonsOf('tables')).toEqual([expect.stringContaining('TableC')]);
+  });
+
   test('goes to every table of every matching rule', async () => {
     const [first, second] = ['First', 'Second'].map((table) => ruleFor(table, `SELECT n FROM 'fan/+'`));
     await putRule(server, 'fan1', { ...first, actions: [...first.actions, ...second.actions] });

@@ -1,7 +1,7 @@
 import { TwinscopeError } from '../../contract/error';
 import { MAX_TIME, nanosPerUnit } from '../../contract/time';
 import { quoted } from '../../store/catalog/rules';
-import type { Dimension, Scalar, TableName, TelemetryRecord } from '../../store/record';
+import type { Scalar, TableName, TelemetryRecord } from '../../store/record';
 import type { SqlVersion } from '../evaluate/compiler';
 import type { Evaluate, Frame } from '../evaluate/frame';
 import { decimalOf, describe, isDecimal, isObject, toJson, toNumeric, whole, type Value } from '../evaluate/value';
@@ -56,30 +56,44 @@ function compileTime({ timestamp }: TimestreamActionDefinition, compile: Templat
   };
 }
 
+/** A template that has to give some text. */
+function filled(compile: TemplateCompiler, text: string, place: string, what: string): Evaluate<string> {
+  const evaluate = compile(text, place);
+  return (frame) => {
+    const value = evaluate(frame);
+    if (value === '') throw new TwinscopeError('invalid', `${what} is empty: the message has nothing for ${text}`);
+    return value;
+  };
+}
+
+/** Builds anew only when a text differs from the time before. The store finds shared dimensions faster. */
+function reusing<Built>(templates: readonly Evaluate<string>[], build: (texts: string[]) => Built): Evaluate<Built> {
+  let last: { readonly texts: readonly string[]; readonly built: Built } | undefined;
+  return (frame) => {
+    const texts = templates.map((evaluate) => evaluate(frame));
+    if (!last?.texts.every((text, at) => text === texts[at])) last = { texts, built: build(texts) };
+    return last.built;
+  };
+}
+
 export function compileTimestreamAction(
   action: TimestreamActionDefinition,
   version: SqlVersion,
   compile: TemplateCompiler,
 ): TimestreamAction {
-  const filled = (text: string, place: string, what: string): Evaluate<string> => {
-    const evaluate = compile(text, place);
-    return (frame) => {
-      const value = evaluate(frame);
-      if (value === '') throw new TwinscopeError('invalid', `${what} is empty: the message has nothing for ${text}`);
-      return value;
-    };
-  };
-  const databaseName = filled(action.databaseName, 'databaseName', 'the database name');
-  const tableName = filled(action.tableName, 'tableName', 'the table name');
-  let lastTable: Write['table'] | undefined;
-  const tableOf = (database: string, table: string): Write['table'] =>
-    lastTable?.database === database && lastTable.table === table
-      ? lastTable
-      : (lastTable = { database, table, key: JSON.stringify([database, table]) });
-  const dimensionTemplates = action.dimensions.map(({ name, value }, at) => ({
-    name,
-    evaluate: filled(value, `dimensions[${at}].value`, `the dimension "${name}"`),
-  }));
+  const tableOf = reusing(
+    [
+      filled(compile, action.databaseName, 'databaseName', 'the database name'),
+      filled(compile, action.tableName, 'tableName', 'the table name'),
+    ],
+    (names) => ({ database: names[0]!, table: names[1]!, key: JSON.stringify(names) }),
+  );
+  const dimensionsOf = reusing(
+    action.dimensions.map(({ name, value }, at) =>
+      filled(compile, value, `dimensions[${at}].value`, `the dimension "${name}"`),
+    ),
+    (values) => action.dimensions.map(({ name }, at) => ({ name, value: values[at]! })),
+  );
   const timeOf = compileTime(action, compile);
 
   return (frame, result, report) => {
@@ -89,23 +103,20 @@ export function compileTimestreamAction(
     }
     frame.visit(result.size);
     const records: TelemetryRecord[] = [];
-    let dimensions: Dimension[] | undefined;
-    let time: bigint | undefined;
     result.forEach((value, measureName) => {
       // Timestream has neither a null nor an empty text.
       if (value === undefined || value === null || value === '') return;
       const measure = scalarOf(value, version);
       if (!measure) {
-        return report(
-          `${quoted(measureName)} is out of range for a ${isDecimal(value) ? 'DOUBLE' : 'BIGINT; cast it to Double'}`,
-        );
+        const type = isDecimal(value) ? 'DOUBLE' : 'BIGINT; cast it to Double';
+        return report(`${quoted(measureName)} is out of range for a ${type}`);
       }
       // With UNNEST, SELECT * writes the whole array out again for each of its elements.
       if (measure.type === 'VARCHAR') frame.visit(measure.value.length >> 3);
-      dimensions ??= dimensionTemplates.map(({ name, evaluate }) => ({ name, value: evaluate(frame) }));
-      time ??= timeOf(frame);
-      records.push({ dimensions, measureName, time, measure });
+      const first = records[0];
+      const dimensions = first?.dimensions ?? dimensionsOf(frame);
+      records.push({ dimensions, measureName, time: first?.time ?? timeOf(frame), measure });
     });
-    return records.length === 0 ? undefined : { table: tableOf(databaseName(frame), tableName(frame)), records };
+    return records.length === 0 ? undefined : { table: tableOf(frame), records };
   };
 }
