@@ -1,6 +1,6 @@
 import { printParseErrorCode, visit } from 'jsonc-parser';
 import { positionAt, TwinscopeError } from './error';
-import { defaultLimits, limitError, type Limits } from './limits';
+import { defaultLimits, limitError, type LimitName, type Limits } from './limits';
 
 /** JSON, in which an integer past 2^53 is a bigint. */
 export type Json = null | boolean | number | bigint | string | readonly Json[] | JsonObject;
@@ -13,8 +13,8 @@ export interface JsonObject {
 const MAYBE_LONG_INTEGER = /(?:^|[:,[\s-])\d{16,19}(?:[,\]}\s]|$)/;
 
 /** Parses JSON, keeping 64-bit integers exact. A fault is reported with its line and column. */
-export function parseJson(text: string, limits: Limits = defaultLimits, { countValues = false } = {}): Json {
-  checkShape(text, limits, countValues ? limits.jsonValues : Infinity);
+export function parseJson(text: string, limits: Limits = defaultLimits, valueLimit?: LimitName): Json {
+  checkShape(text, limits, valueLimit);
   if (!MAYBE_LONG_INTEGER.test(text)) {
     try {
       return JSON.parse(text) as Json;
@@ -26,7 +26,7 @@ export function parseJson(text: string, limits: Limits = defaultLimits, { countV
 }
 
 /** Runs ahead of parsing, since a few bytes of `{},` take far more memory once parsed. */
-function checkShape(text: string, limits: Limits, mostValues: number): void {
+function checkShape(text: string, limits: Limits, valueLimit: LimitName | undefined): void {
   let depth = 0;
   let values = 1;
   for (let at = 0; at < text.length; at++) {
@@ -34,7 +34,8 @@ function checkShape(text: string, limits: Limits, mostValues: number): void {
     if (code === 0x22) {
       at = endOfString(text, at);
     } else if (code === 0x2c) {
-      if (++values > mostValues) throw limitError(limits, 'jsonValues', 'the JSON has too many values');
+      if (valueLimit && ++values > limits[valueLimit])
+        throw limitError(limits, valueLimit, 'the JSON has too many values');
     } else if (code === 0x5d || code === 0x7d) {
       if (depth > 0) depth--;
     } else if (code === 0x5b || code === 0x7b) {

@@ -8,6 +8,8 @@ export const defaultLimits = {
   bodyBytes: 16 * MiB,
   /** The files of one model import together. */
   modelBytes: 256 * MiB,
+  /** JSON values in them. */
+  modelValues: 20_000_000,
   /** Levels of inheritance among component types. */
   typeDepth: 100,
   /** Composite components of one component type, at all levels. */

@@ -59,7 +59,10 @@ export function createExchange({ limits, log, metrics, gate }: Services, access:
       headers: request.headers,
       origin: `${'encrypted' in request.socket ? 'https' : 'http'}://${authorityOf(request)}`,
       signal,
-      json: () => (body.length === 0 ? {} : parseJson(textOf(body), limits, { countValues: !route.body })),
+      json: () =>
+        body.length === 0
+          ? {}
+          : parseJson(textOf(body), limits, route.body === 'modelBytes' ? 'modelValues' : 'jsonValues'),
       stream: request,
     };
     const result = await (route.isQuery

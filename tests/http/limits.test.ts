@@ -92,6 +92,7 @@ describe('with limits set low', () => {
   const limits = {
     resultRows: 8,
     resultBytes: 2000,
+    modelValues: 1000,
     resultSeries: 3,
     resultPoints: 6,
     concurrentQueries: 1,
@@ -133,6 +134,10 @@ describe('with limits set low', () => {
     ['resultPoints', { queryType: 'history', entityId: ['m1', 'm2'], properties: ['Temperature'], aggregate: 'raw' }],
   ])('a result past %s is an error, never a shorter result: %j', async (limit, query) => {
     expect(await server.query(query, firstMinute)).toMatchObject({ status: 413, error: naming(limit), frames: [] });
+  });
+
+  test('a model import past modelValues is refused', async () => {
+    await expect(importModel(server, { entities: Array(1000).fill({}) })).rejects.toThrow('(limits.modelValues)');
   });
 
   test('a result exactly at a limit is given', async () => {

@@ -6,7 +6,7 @@ export default {
       sourcefile,
       loader: sourcefile.endsWith('.tsx') ? 'tsx' : 'ts',
       format: 'esm',
-      target: 'node20',
+      target: 'node20.19',
       sourcemap: 'inline',
     }),
 };
