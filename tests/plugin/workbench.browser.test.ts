@@ -13,10 +13,11 @@ const suggestion = (text) => page.locator('.suggest-widget.visible .monaco-list-
 /** Follows a link within the open page, which is much quicker than loading it again. */
 async function show(query) {
   await page.goto(linkTo(query));
-  await page
-    .getByRole('radiogroup', { name: 'Query type' })
-    .or(page.getByRole('button', { name: 'Convert' }))
-    .waitFor();
+  const type = page.getByRole('radio', { name: new RegExp(`^${query.queryType}`, 'i'), checked: true });
+  await type
+    .or(page.getByText(query.queryType, { exact: true }))
+    .first()
+    .waitFor({ state: 'attached' });
 }
 
 async function startTyping(queryType) {
