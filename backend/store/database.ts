@@ -2,7 +2,7 @@ import { DuckDBInstance, type DuckDBConnection } from '@duckdb/node-api';
 import pLimit from 'p-limit';
 import { isFatal, storageError } from './faults';
 
-export interface Confinement {
+interface Confinement {
   /** The only folders that statements may read or write. */
   readonly folders: readonly string[];
   /** Where DuckDB spills what does not fit its memory. */

@@ -7,7 +7,7 @@ import { entries, readFormat, writeFormat, type DataFolder } from './folder';
 type Step = (connection: DuckDBConnection) => Promise<unknown>;
 
 /** What takes each DuckDB file from one format version to the next. */
-export interface Migration {
+interface Migration {
   readonly documents?: Step;
   readonly telemetry?: Step;
 }
@@ -15,7 +15,7 @@ export interface Migration {
 /** Entry N makes format N + 1; a new folder runs them all. A released entry never changes. */
 export const migrations: readonly Migration[] = [
   {
-    async documents(connection) {
+    async documents(connection: DuckDBConnection): Promise<void> {
       await connection.run(`
         CREATE TABLE documents (collection VARCHAR NOT NULL, id VARCHAR NOT NULL, body VARCHAR NOT NULL);
         CREATE TABLE secret (bytes BLOB NOT NULL)`);

@@ -92,6 +92,13 @@ export class StoredTable implements Table {
     return true;
   }
 
+  discard(): void {
+    this.isDeleted = true;
+    this.segments = [];
+    this.active = new RowBuffer([]);
+    this.frozen = undefined;
+  }
+
   checkExists(): void {
     if (this.isDeleted)
       throw new TwinscopeError('notFound', `the table "${this.database}"."${this.table}" was deleted`);

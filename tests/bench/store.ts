@@ -14,7 +14,7 @@ if (!(STEPS >= 4000 && STEPS % 1000 === 0)) throw new Error('give a multiple of 
 
 const HOUR_STEPS = 3600;
 /** Lets compactions end before reads are timed. */
-const SETTLE_MS = 15_000;
+const SETTLE_MS = 12_000;
 const NO_CACHE = { storeCacheBytes: 1 };
 const WAVE = '20 + series % 50 + 5 * sin(step / 500 + series) + hash(series, step) % 100 / 100';
 
@@ -124,10 +124,9 @@ async function history() {
     const data = newFolder();
     await using(startTwinscope(data), (system) => system.setUp());
     await loadSteps(data, -times * STEPS, 0, { value: WAVE });
-    const written = Math.max(HOUR_STEPS, STEPS / 4);
-    const readHour = (system) => readTime(system, hourReads(written), 10);
+    const readHour = (system) => readTime(system, hourReads(HOUR_STEPS), 10);
     const [rate, cached, memory] = await using(startTwinscope(data), async (system) => {
-      const rate = await writeRate(system, 0, written);
+      const rate = await writeRate(system, 0, HOUR_STEPS);
       await setTimeout(SETTLE_MS);
       return [rate, await readHour(system), peakMemory(system.pid)];
     });

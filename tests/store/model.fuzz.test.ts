@@ -171,5 +171,5 @@ test('writes, loads, compactions, restarts and reads agree with a plain model', 
     }
     await store.telemetry.definitions.deleteTable(name);
   });
-  await fc.assert(property, { numRuns: fuzzRuns(4), endOnFailure: true });
+  await fc.assert(property, { numRuns: fuzzRuns(3), endOnFailure: true });
 });

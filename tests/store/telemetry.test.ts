@@ -108,7 +108,7 @@ test('doubles come back from a segment bit for bit', async () => {
     Number.MAX_VALUE,
     -Number.MAX_VALUE,
     2 ** 53,
-    90_071_992_547_409.93,
+    (2 ** 53 + 2) / 100,
   ];
   await write(values.map((value, ms) => record('a', ms, value)));
   await store.telemetry.compact();
@@ -238,6 +238,21 @@ describe('a bulk load', () => {
     expect(rejected.map(([index]) => index)).toEqual([1, 2, 3, 4, 5, 6, 7, 8]);
     expect(outcome.rejected.map(({ line, reason }) => [line, timeless(reason)])).toEqual(rejected);
     expect(await scanAll(store.telemetry, loaded.name)).toEqual(await scanAll(store.telemetry, written.name));
+  });
+
+  test('that fails after widening a measure loses none of its integers', async () => {
+    const { name, write } = await newTable();
+    await write([record('a', 1, 21n)]);
+    const rows = {
+      select: 'SELECT 0 AS line, 2000000 AS time, key, 0.5 AS v0 FROM range(2) t(key)',
+      keys: [record('a', 2, 0.5)],
+      values: [{ type: 'DOUBLE' }],
+    };
+    // The second row names a key that is not there.
+    await expect(store.telemetry.withSession(({ load }) => load(name, rows, { typing: 'lenient' }))).rejects.toThrow();
+    await store.telemetry.compact();
+    await store.restart();
+    expect((await scanAll(store.telemetry, name)).map((row) => row.at(-1))).toEqual([21]);
   });
 
   test('widens for a fraction when lenient, and changes nothing the second time', async () => {

@@ -8,7 +8,6 @@ import type { Parts } from '../parts';
 import type { TableName } from '../record';
 import type { Segment } from '../segments/segment';
 import { StoredTable } from '../table';
-import { RowBuffer } from '../write/buffer';
 import { decodeRows } from '../write/row-codec';
 import {
   collections,
@@ -172,7 +171,7 @@ export class Catalog implements Definitions {
       this.entry(table.database).tables.delete(table.table);
       this.tablesById.delete(id);
       files.retire(table.segments.map(({ file }) => file));
-      Object.assign(table, { isDeleted: true, segments: [], active: new RowBuffer([]), frozen: undefined });
+      table.discard();
       table.compactor.inBackground(this.parts.checkpoint());
     };
     return this.inTurn(() => {

@@ -74,7 +74,7 @@ export class TrackIndex {
   addSeries(series: StoredSeries): void {
     this.series.push(series);
     for (const [name, value] of series.dimensions) {
-      const byValue = entryIn(this.byDimension, name, () => new Map());
+      const byValue = entryIn(this.byDimension, name, () => new Map<string, StoredSeries[]>());
       entryIn(byValue, value, () => []).push(series);
     }
   }

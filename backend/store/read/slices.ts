@@ -2,7 +2,7 @@ import { overlap, type Segment, type Span } from '../segments/segment';
 import { Windows } from './tiles';
 
 /** A segment, and how many series are read from it. */
-export interface Demand {
+interface Demand {
   readonly segment: Segment;
   readonly seriesCount: number;
 }

@@ -14,7 +14,7 @@ export function compareInstants(a: Instant, b: Instant): number {
 }
 
 /** Ascending times. */
-export interface Timeline {
+interface Timeline {
   readonly times: ArrayLike<number>;
   readonly nanos?: ArrayLike<number>;
 }

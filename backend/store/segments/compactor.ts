@@ -17,7 +17,8 @@ const ALL_TIME = { fromMs: 0, toMs: Infinity };
 interface Replacement {
   readonly removed: Segment[];
   readonly added: Segment[];
-  readonly changes?: readonly DocumentChange[];
+  /** The tracks that it gives new rows. */
+  readonly grown?: WrittenRun['tracks'];
   /** The buffer whose rows the added segments hold. */
   readonly sealed?: RowBuffer;
 }
@@ -61,11 +62,7 @@ export class Compactor {
   async addLoaded(written: WrittenRun): Promise<void> {
     const { schema } = this.table;
     if (written.segments.length === 0) return;
-    await this.replace({
-      removed: [],
-      added: [...written.segments],
-      changes: [...schema.unsaved(), this.noteSealed(written)],
-    });
+    await this.replace({ removed: [], added: [...written.segments], grown: written.tracks });
     schema.markSaved();
     for (const { id } of written.tracks) schema.index.byId.get(id)!.forgetNewest();
     this.inBackground(this.merge());
@@ -142,7 +139,7 @@ export class Compactor {
         }
         const written = await writeRun(connection, files, { rows, columns, run: this.nextRun() });
         change.added.push(...written.segments);
-        return { ...change, changes: [this.noteSealed(written)], sealed: buffer };
+        return { ...change, grown: written.tracks, sealed: buffer };
       });
     // Without overrides no segment changes, so a long merge need not hold the buffer up.
     await ([...buffer.tracks.values()].some(({ overridden }) => overridden) ? this.rewriting(seal) : seal());
@@ -186,14 +183,14 @@ export class Compactor {
     parts.log.debug({ database, table, kind, seconds: stopTimer() }, 'compacted');
   }
 
-  private noteSealed({ tracks }: WrittenRun): DocumentChange {
+  private noteSealed(tracks: WrittenRun['tracks']): DocumentChange {
     const { byId } = this.table.schema.index;
     for (const { id, toMs } of tracks) byId.get(id)!.noteSealed(toMs);
     const document: SealedDocument = [...byId.values()].map(({ id, sealedMs }) => [id, sealedMs]);
     return put(collections.sealed, this.table.id, document);
   }
 
-  private async replace({ removed, added, changes = [], sealed }: Replacement): Promise<void> {
+  private async replace({ removed, added, grown, sealed }: Replacement): Promise<void> {
     const { table } = this;
     const { journals, files } = table.parts;
     const collection = collections.segments(table.id);
@@ -201,6 +198,9 @@ export class Compactor {
       ...removed.map(({ file }) => remove(collection, file)),
       ...added.map((segment) => put(collection, segment.file, segment)),
     ];
+    // Made in the tick that queues the commit, so that no older state overwrites a newer one. The schema comes along
+    // because the segments may use a type that a write has widened and not saved.
+    const changes = grown ? [...table.schema.unsaved(), this.noteSealed(grown)] : [];
     try {
       await journals.commit([...listing, ...changes], sealed?.journals);
     } catch (error) {

@@ -11,7 +11,7 @@ const KEY_COLUMNS = 3;
 const MOST_DECIMALS = 6;
 const SAMPLED_ROWS = 2048;
 
-export interface TrackExtent extends Span {
+interface TrackExtent extends Span {
   readonly id: number;
   readonly rows: number;
 }

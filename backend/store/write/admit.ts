@@ -11,7 +11,7 @@ import type { Snapshot } from '../table';
 import { RowBuffer } from './buffer';
 
 /** A record on its way in. */
-export interface Candidate extends Instant {
+interface Candidate extends Instant {
   readonly record: TelemetryRecord;
   readonly index: number;
   readonly lenient: boolean;

@@ -17,7 +17,7 @@ function bytesOf(content: Content): number {
 }
 
 /** The buffered rows of one track, ascending. */
-export class BufferedRows {
+class BufferedRows {
   readonly times: number[] = [];
   readonly nanos: number[] = [];
   readonly contents: Content[] = [];
