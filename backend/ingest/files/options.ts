@@ -22,10 +22,10 @@ const lowerCase = z.string().trim().toLowerCase();
 const list = z.string().transform((text) => text.split(',').map((item) => item.trim()));
 
 /** Repeated `NAME=VALUE` options. */
-function pairs<Value>(pattern: RegExp, value: z.ZodType<Value, string>): z.ZodType<Map<string, Value>> {
+function pairs<Value>(form: string, pattern: RegExp, value: z.ZodType<Value, string>): z.ZodType<Map<string, Value>> {
   const pair = z
     .string()
-    .regex(pattern, 'expected NAME=VALUE')
+    .regex(pattern, `expected ${form}`)
     .transform((text) => pattern.exec(text)!.slice(1))
     .pipe(z.tuple([z.string(), value]));
   return z
@@ -50,8 +50,8 @@ export const importOptions = z
     columns: list.optional(),
     /** The types that an UNLOAD's metadata declares for `columns`. */
     types: list.pipe(z.array(lowerCase.pipe(z.enum(typeNames)))).optional(),
-    as: pairs(/^(.+)=([^=]+)$/s, lowerCase.pipe(z.enum(readings))),
-    dimension: pairs(/^([^=]+)=(.+)$/s, z.string()),
+    as: pairs('--as COLUMN=READING', /^(.+)=([^=]+)$/s, lowerCase.pipe(z.enum(readings))),
+    dimension: pairs('--dimension NAME=VALUE', /^([^=]+)=(.+)$/s, z.string()),
     measureName: z.string().min(1).optional(),
     timezone: z.string().optional(),
     repeatedHour: z.enum(repeatedHours).optional(),

@@ -82,7 +82,10 @@ export class RowReader {
     const single = this.readSingle(cells, name);
     const measure = this.readMeasures(cells);
     if (measure && single !== undefined)
-      this.refuse(measure, 'a record has a measure value or attributes, not both; see --as');
+      this.refuse(
+        measure,
+        'a record has a measure value or attributes, not both; --as COLUMN=dimension or COLUMN=skip settles it',
+      );
     const timeText = this.timeText(cells);
     if (single === undefined && !measure) {
       if (isShort) this.refuse(undefined, 'the row ends before any value');

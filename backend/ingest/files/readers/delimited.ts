@@ -22,6 +22,8 @@ function layoutOf(head: Head, options: ImportOptions, limits: Limits): Layout {
   const { escape, columns } = options;
   const dialect = { delimiter: options.delimiter ?? detectDelimiter(head, escape, limits), escape };
   const rows = sampleRows(head, dialect, limits);
+  // Only a part of an UNLOAD, which comes with types, is empty by design.
+  if (rows.length === 0 && !options.types) throw new TwinscopeError('invalid', 'the file is empty');
   if (columns) {
     const widest = Math.max(...rows.map(({ cells }) => cells.length));
     if (widest > 0 && widest < columns.length) {
@@ -31,7 +33,7 @@ function layoutOf(head: Head, options: ImportOptions, limits: Limits): Layout {
     const above = rowsAboveData(rows, columns, options);
     return { dialect, names: columns, above, header: above.findLast(({ cells }) => cells.filter(Boolean).length > 1) };
   }
-  if (rows.length === 0) throw new TwinscopeError('invalid', 'the file is empty');
+
   const header = findHeader(rows, options);
   const above = rows.filter(({ line }) => line <= header.line);
   checkColumnCount(header.cells.length, header.line);
