@@ -2,6 +2,7 @@ import { TwinscopeError } from '../contract/error';
 import { formatPath } from '../contract/schema';
 
 const FAULTS_LISTED = 1000;
+const FAULTS_COUNTED = 100_000;
 const FAULTS_ADVISED = 20;
 
 /** Notes a fault at a path below the place that the function stands for. */
@@ -21,6 +22,8 @@ export class Faults {
     return (message, ...path) => {
       if (++this.count <= FAULTS_LISTED)
         this.listed.push([source, formatPath(path), message].filter(Boolean).join(': '));
+      // What has this many faults is no model, and reading on would only hold up other writes.
+      if (this.count === FAULTS_COUNTED) this.throwIfAny();
     };
   }
 
@@ -36,7 +39,8 @@ export class Faults {
   throwIfAny(): void {
     const { count, listed } = this;
     if (count === 0) return;
-    const heading = count > 1 ? [`${count} faults, so nothing was changed:`] : [];
+    const heading =
+      count > 1 ? [`${count < FAULTS_COUNTED ? '' : 'at least '}${count} faults, so nothing was changed:`] : [];
     const rest = count > listed.length ? [`and ${count - listed.length} more`] : [];
     throw new TwinscopeError('invalid', [...heading, ...listed, ...rest].join('\n'));
   }

@@ -195,6 +195,13 @@ test('past a thousand faults, the rest are counted', async () => {
   ]);
 });
 
+test('reading stops at 100,000 faults', async () => {
+  const faulty = entity('e1', {
+    components: Object.fromEntries(Array.from({ length: 1000 }, (_, at) => [`c${at}`, 1])),
+  });
+  expect((await faultsOf(Array(5000).fill(faulty)))[0]).toBe('at least 100000 faults, so nothing was changed:');
+});
+
 test('a chain of 20,000 parents imports, and one of 20,000 types is refused without a crash', async () => {
   const chain = (link) =>
     Array.from({ length: 20_000 }, (_, at) => link(`n${at}`, at < 19_999 ? `n${at + 1}` : undefined));
