@@ -37,8 +37,8 @@ export class Survey {
     const { tallies, valueAt } = this;
     for (const { cells, line } of rows) {
       // The first rows give every column its example.
-      if (this.rows++ < 100) cells.forEach((cell, at) => tallies[at]?.add(cell, line));
-      else for (const at of this.watched) tallies[at]!.add(cells[at] ?? '', line);
+      const places = this.rows++ < 100 ? [...tallies.keys()] : this.watched;
+      for (const at of places) tallies[at]!.add(cells[at] ?? '', line);
       if (valueAt !== undefined && cells[valueAt]) this.addValue(cells, cells[valueAt], line);
     }
   }
