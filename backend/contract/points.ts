@@ -59,4 +59,6 @@ export type FilterOperator = (typeof filterOperators)[number];
 export interface ValueFilter {
   readonly operator: FilterOperator;
   readonly value: number | bigint | string | boolean;
+  /** With `=`: further values, of the same type, that pass too. */
+  readonly alternatives?: readonly ValueFilter['value'][];
 }

@@ -32,9 +32,13 @@ function typedValue({ value, propertyName }: PropertyFilter, property: Property)
   );
 }
 
+/** No point equals two values, so several `=` filters, as a multi-value variable makes, are alternatives. */
 export function filtersFor(property: Property, filters: readonly PropertyFilter[]): ValueFilter[] | undefined {
-  const own = filters.filter(({ propertyName }) => !propertyName || propertyName === property.propertyName);
-  return own.length === 0
-    ? undefined
-    : own.map((filter) => ({ operator: filter.operator, value: typedValue(filter, property) }));
+  const own = filters
+    .filter(({ propertyName }) => !propertyName || propertyName === property.propertyName)
+    .map((filter) => ({ operator: filter.operator, value: typedValue(filter, property) }));
+  if (own.length === 0) return undefined;
+  const [value, ...alternatives] = own.filter(({ operator }) => operator === '=').map((filter) => filter.value);
+  const others = own.filter(({ operator }) => operator !== '=');
+  return value === undefined ? others : [{ operator: '=', value, alternatives }, ...others];
 }

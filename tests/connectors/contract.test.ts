@@ -261,6 +261,13 @@ describe.each(kinds)('the %s connector', (workspaceId) => {
     ]);
   });
 
+  test('keeps the points that equal any of several values', async () => {
+    const [[, value], , [, other]] = stored('m1', 'Temperature');
+    const reads = [readOf('m1', 'Temperature', { filters: [{ operator: '=', value, alternatives: [other, -1e9] }] })];
+    const kept = stored('m1', 'Temperature').filter(([, each]) => each === value || each === other);
+    expect((await read(reads)).map(pairsOf)).toEqual([kept]);
+  });
+
   test.each([
     ['at the very time', at(20)],
     ['just before', at(20) - 1n],

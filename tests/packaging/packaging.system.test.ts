@@ -9,7 +9,7 @@ import { readStages } from './dockerfile';
 const PLUGIN = 'twinscope-twin-datasource';
 
 test('docker-compose accepts the file, which builds stages of the Dockerfile and publishes ports on loopback alone', async () => {
-  const { services } = parse(await succeed(['docker-compose', '--env-file', '/dev/null', 'config'], root));
+  const { services } = parse(await succeed(['docker-compose', 'config'], root));
   expect(Object.keys(services).sort()).toEqual(['grafana', 'twinscope']);
   for (const { build, ports } of Object.values(services)) {
     expect(readStages().map(({ name }) => name)).toContain(build.target);

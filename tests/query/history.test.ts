@@ -212,6 +212,15 @@ describe('points', () => {
     expect(pointsOf(frames[0])).toEqual([[0, 110]]);
   });
 
+  test('several = filters, as a multi-value variable makes, are alternatives', async () => {
+    const filters = [{ value: 'idle' }, { value: 'done' }];
+    const { frames } = await history({ entityId: 'm1', properties: ['State'], filters });
+    expect(pointsOf(frames[0])).toEqual([
+      [0, 'idle'],
+      [35, 'done'],
+    ]);
+  });
+
   test('auto never averages a string or a boolean', async () => {
     const { frames } = await history({
       entityId: 'm1',

@@ -114,7 +114,9 @@ export function historyStatement(scan: Scan, targets: readonly Target[]): { text
   const conditions = [
     targetsCondition(targets),
     `${value} IS NOT NULL`,
-    ...scan.filters.map((filter) => `${value} ${filter.operator} ${literal(filter.value)}`),
+    ...scan.filters.map(({ operator, value: bound, alternatives = [] }) =>
+      either([bound, ...alternatives].map((each) => `${value} ${operator} ${literal(each)}`)),
+    ),
   ];
   const rows = `SELECT ${selected.join(', ')} FROM ${tableReference(scan.table)} WHERE ${conditions.join(' AND ')}`;
   return { text: reduce(rows, keyColumns.map((_, at) => `k${at}`).join(', '), scan), keyColumns };

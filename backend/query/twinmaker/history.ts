@@ -62,9 +62,12 @@ export const getAlarms: QueryHandler = async (input, context) => {
   const { filter } = validate(alarmsModel, input);
   const plan = planAlarms(await select({ componentTypeId: [ALARM_TYPE] }, context), context);
   const states = await context.connectors.latest(plan.reads, context.range.to, context.signal);
+  const valuesFor = (sign: string): unknown[] =>
+    filter.filter(({ operator }) => operator === sign).map(({ value }) => value);
+  const [wanted, unwanted] = [valuesFor('='), valuesFor('!=')];
   const alarms = withPoints(plan, states).filter((alarm) => {
     const status = statusOf(alarm);
-    return status !== undefined && filter.every(({ operator, value }) => (status === value) === (operator === '='));
+    return status !== undefined && (wanted.length === 0 || wanted.includes(status)) && !unwanted.includes(status);
   });
   return { frames: annotated([alarmTable(alarms, [])], plan.notices), failures: states.failures };
 };

@@ -15,8 +15,9 @@ function typeOf(value: Json): string {
   return typeof value === 'bigint' ? 'number' : typeof value;
 }
 
-function passes(value: Json, { operator, value: bound }: ValueFilter): boolean {
+function passes(value: Json, { operator, value: bound, alternatives }: ValueFilter): boolean {
   if (value === null || typeOf(value) !== typeOf(bound)) return false;
+  if (alternatives?.some((other) => !(value < other || value > other))) return true;
   return holds[operator](value < bound ? -1 : value > bound ? 1 : 0);
 }
 
