@@ -6,6 +6,7 @@ import { isShown } from '../documents';
 
 const PAGE_BITS = 8;
 const PAGE_SIZE = 1 << PAGE_BITS;
+const PAGE_MASK = PAGE_SIZE - 1;
 const PROPERTY_COLUMNS = 16;
 /** Equal values share one copy, which then stays in the processor's cache. */
 const MOST_SHARED_VALUES = 1000;
@@ -25,13 +26,19 @@ export function propertyOf(entity: Entity, name: string, componentName?: string)
   return undefined;
 }
 
+interface Page<Fact> {
+  /** Undefined until it is read, null where the node has no such fact, and 0 where the fact is in `numbers`. */
+  readonly cells: (Fact | 0 | null | undefined)[];
+  /** In an ordinary array each fraction would be an object of its own, somewhere in the heap. */
+  numbers: Float64Array | undefined;
+}
+
 /**
  * One fact about each node, noted when it is first read. Reaching it through the entity takes half a dozen steps, each
  * of which misses the processor's cache in a large twin.
  */
 export class Column<Fact> {
-  /** A cell is empty until it is read, and NaN where there is no such fact, so that V8 keeps numbers unboxed. */
-  private pages?: (Fact | number)[][] = [];
+  private pages?: (Page<Fact> | undefined)[] = [];
   private readonly shared = new Map<string, Fact>();
 
   /** `keyOf` gives a text for a fact that is worth sharing. */
@@ -41,12 +48,15 @@ export class Column<Fact> {
   ) {}
 
   get(node: number, source: { entity(node: number): Entity }): Fact | undefined {
-    const cell = this.pages?.[node >> PAGE_BITS]?.[node & (PAGE_SIZE - 1)] ?? this.note(node, source.entity(node));
-    return Number.isNaN(cell) ? undefined : (cell as Fact);
+    const page = this.pages?.[node >> PAGE_BITS];
+    const cell = page?.cells[node & PAGE_MASK];
+    if (cell === undefined) return this.note(node, source.entity(node));
+    return typeof cell === 'number' ? (page!.numbers![node & PAGE_MASK] as Fact) : (cell ?? undefined);
   }
 
   forget(node: number): void {
-    delete this.pages?.[node >> PAGE_BITS]?.[node & (PAGE_SIZE - 1)];
+    const page = this.pages?.[node >> PAGE_BITS];
+    if (page) page.cells[node & PAGE_MASK] = undefined;
   }
 
   /** Frees the memory. A statement that still reads the column goes to the entities. */
@@ -54,11 +64,19 @@ export class Column<Fact> {
     this.pages = undefined;
   }
 
-  private note(node: number, entity: Entity): Fact | number {
+  private note(node: number, entity: Entity): Fact | undefined {
     const fact = this.derive(entity);
-    const cell = fact === undefined ? NaN : this.share(fact);
-    if (this.pages) (this.pages[node >> PAGE_BITS] ??= new Array<number>(PAGE_SIZE))[node & (PAGE_SIZE - 1)] = cell;
-    return cell;
+    if (!this.pages) return fact;
+    const page = (this.pages[node >> PAGE_BITS] ??= {
+      cells: new Array<undefined>(PAGE_SIZE).fill(undefined),
+      numbers: undefined,
+    });
+    if (typeof fact === 'number') {
+      (page.numbers ??= new Float64Array(PAGE_SIZE))[node & PAGE_MASK] = fact;
+      page.cells[node & PAGE_MASK] = 0;
+      return fact;
+    }
+    return (page.cells[node & PAGE_MASK] = fact === undefined ? null : this.share(fact)) ?? undefined;
   }
 
   private share(fact: Fact): Fact {
