@@ -61,6 +61,8 @@ function dimensionsOf({ Dimensions }: WireRecord): Dimension[] {
 export class RecordReader {
   private readonly commonDimensions: readonly Dimension[];
   private index = 0;
+  /** The records of one request often share their time, and parsing a bigint is slow. */
+  private last?: { readonly text: unknown; readonly unit: TimeUnit; readonly time: Scalar | Unreadable };
 
   constructor(private readonly common: WireRecord) {
     this.commonDimensions = dimensionsOf(common);
@@ -72,7 +74,7 @@ export class RecordReader {
     const dimensions = this.dimensions(record);
     const measureName = record.MeasureName ?? common.MeasureName ?? this.refuse('MeasureName is missing');
     const unit = record.TimeUnit ?? common.TimeUnit ?? 'MILLISECONDS';
-    const time = this.scalar('Time', 'TIMESTAMP', record.Time ?? common.Time, unit);
+    const time = this.time(record.Time ?? common.Time, unit);
     const measure = this.measure(record, unit);
     if (time instanceof Unreadable) return time;
     if (measure instanceof Unreadable) return measure;
@@ -86,9 +88,18 @@ export class RecordReader {
     };
   }
 
+  private time(text: string | null | undefined, unit: TimeUnit): Scalar | Unreadable {
+    if (!this.last || this.last.text !== text || this.last.unit !== unit) {
+      this.last = { text, unit, time: this.scalar('Time', 'TIMESTAMP', text, unit) };
+    }
+    return this.last.time;
+  }
+
   private dimensions(record: WireRecord): readonly Dimension[] {
     const { commonDimensions } = this;
-    const dimensions = record.Dimensions ? commonDimensions.concat(dimensionsOf(record)) : commonDimensions;
+    const own = dimensionsOf(record);
+    const dimensions =
+      own.length === 0 ? commonDimensions : commonDimensions.length === 0 ? own : [...commonDimensions, ...own];
     if (dimensions.length === 0)
       this.refuse('a record needs at least one dimension, of its own or in CommonAttributes');
     const repeated = repeatedName(dimensions);
