@@ -10,6 +10,7 @@ import { GraphIndex } from './indexes/graph-index';
 import { estimate, lookUp } from './indexes/lookup';
 import { explain } from './plan/explain';
 import { plan } from './plan/planner';
+import { withoutRepeatedPaths } from './plan/repeats';
 import type { GraphResult, LiveValues } from './result';
 import { Meter, type Load } from './run/meter';
 import { run } from './run/run';
@@ -21,6 +22,8 @@ export interface RunOptions {
   /** An aborted signal stops the query, which then throws the signal's reason. */
   readonly signal?: AbortSignal;
   readonly live?: LiveValues;
+  /** The caller takes the rows as a set, so repeated ones may be left out. */
+  readonly asSet?: boolean;
 }
 
 /** Runs PartiQL over in-memory indexes, which follow each workspace's writes. */
@@ -60,14 +63,15 @@ export class Graph {
   }
 
   /** Answers a statement from the workspace as it stands at the call, whatever is written while it runs. */
-  async run(workspace: Workspace, statement: string, { signal, live }: RunOptions = {}): Promise<GraphResult> {
+  async run(workspace: Workspace, statement: string, options: RunOptions = {}): Promise<GraphResult> {
+    const { signal } = options;
     signal?.throwIfAborted();
     const index = this.indexOf(workspace);
     const started = performance.now();
     const meter = new Meter(this.runtime.limits, this.load, statement.length, signal);
     let outcome = 'ok';
     try {
-      return await answer(index, statement, meter, live);
+      return await answer(index, statement, meter, options);
     } catch (error) {
       outcome = asTwinscopeError(error).kind;
       throw error;
@@ -94,8 +98,14 @@ function checked({ workspace, topology, byProperty }: GraphIndex, text: string, 
   return check(text, parsePartiql(text, limits), catalog, limits);
 }
 
-async function answer(index: GraphIndex, text: string, meter: Meter, live?: LiveValues): Promise<GraphResult> {
-  const query = checked(index, text, meter.limits);
+async function answer(
+  index: GraphIndex,
+  text: string,
+  meter: Meter,
+  { live, asSet }: RunOptions,
+): Promise<GraphResult> {
+  const written = checked(index, text, meter.limits);
+  const query = asSet ? withoutRepeatedPaths(written) : written;
   const nodeCount = index.workspace.entities.size;
   const planned = plan(query, { nodeCount, estimate: (lookup) => estimate(index, lookup) });
   const { notices } = query;

@@ -42,7 +42,7 @@ function tableOf({ columns, rows }: GraphResult, limits: Limits): Frame {
 
 export const graphQuery: QueryHandler = async (input, context) => {
   const { statement, format } = validate(graphModel, input);
-  const result = await runStatement(statement, context);
+  const result = await runStatement(statement, context, format === 'nodeGraph');
   const { frames, failures } =
     format === 'table' ? { frames: [tableOf(result, context.limits)] } : await nodeGraph(result, context);
   return { frames: annotated(frames, statementNotices(result), statement), failures };

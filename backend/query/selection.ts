@@ -52,9 +52,10 @@ type Labelled = Omit<Target, 'components'>;
 const noLabels: Labels = {};
 
 /** Runs a PartiQL statement, with `latest()` as of the end of the range. */
-export function runStatement(statement: string, context: SelectionContext): Promise<GraphResult> {
+export function runStatement(statement: string, context: SelectionContext, asSet = false): Promise<GraphResult> {
   const { twin, graph, connectors, workspaceId, range, signal } = context;
-  return graph.run(twin.workspace(workspaceId), statement, { signal, live: liveValues(connectors, range.to, signal) });
+  const live = liveValues(connectors, range.to, signal);
+  return graph.run(twin.workspace(workspaceId), statement, { signal, live, asSet });
 }
 
 export function statementNotices({ notices }: GraphResult): Notice[] {
@@ -131,7 +132,7 @@ export async function select(selector: Selector, context: SelectionContext): Pro
   const { entityId, componentTypeId, statement, componentName } = selector;
   const workspace = context.twin.workspace(context.workspaceId);
   for (const id of componentTypeId ?? []) workspace.componentType(id);
-  const result = statement ? await runStatement(statement, context) : undefined;
+  const result = statement ? await runStatement(statement, context, true) : undefined;
   const { found, labelNames } = result
     ? fromResult(result, workspace)
     : { found: fromIds(selector, workspace), labelNames: [] };

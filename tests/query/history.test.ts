@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { noticesOf, seriesOf } from '../support/frames';
 import { freePort } from '../support/server';
-import { at, byLine, downstream, firstMinute, importModel, mixer, startPlant, T0, write } from './plant';
+import { at, byLine, downstream, feeding, firstMinute, importModel, mixer, startPlant, T0, write } from './plant';
 
 let server;
 beforeAll(async () => {
@@ -380,6 +380,14 @@ describe('as the twin changes', () => {
     expect((await history(query)).frames).toHaveLength(2);
     await importModel(server, { entities: [mixer('m5', 'Mixer 5', 'south')] });
     expect((await history(query)).frames.map(labelOf('entityId')).sort()).toEqual(['m3', 'm4', 'm5']);
+  });
+
+  test('a selection through pipes that loop does not list their countless paths', async () => {
+    const mesh = Array.from({ length: 12 }, (_, number) => `pipe-${number}`);
+    await importModel(server, { entities: mesh.map((id) => feeding(id, id, ...mesh, 'oven')) });
+    const { frames, error } = await history({ statement: downstream.replace('Tank', 'pipe-0') });
+    expect(error).toBeUndefined();
+    expect(frames.map(labelOf('entityId'))).toEqual(['oven']);
   });
 
   test("a connector that fails is reported beside the others' series, and no group is made without it", async () => {

@@ -54,7 +54,7 @@ export function mixer(entityId, entityName, parentEntityId) {
   };
 }
 
-const feeding = (entityId, entityName, ...targets) => ({
+export const feeding = (entityId, entityName, ...targets) => ({
   entityId,
   entityName,
   components: { Pipes: { componentTypeId: 'pipes', properties: { feed: links(...targets) } } },

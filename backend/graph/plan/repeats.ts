@@ -11,6 +11,13 @@ export function ignoresRepeats({ grouping, isDistinct }: Query): boolean {
   return grouping.aggregates.every(({ name, isDistinct }) => isDistinct || name === 'min' || name === 'max');
 }
 
+/** Adds DISTINCT where it spares listing the paths of a quantifier, and leaves the set of rows as it is. */
+export function withoutRepeatedPaths(query: Query): Query {
+  const { links, grouping, order, limit, offset } = query;
+  const isPlain = !grouping && order.length === 0 && limit === undefined && offset === 0;
+  return isPlain && links.some(({ hops }) => hops) ? { ...query, isDistinct: true } : query;
+}
+
 function slotsReadBy(move: Move): Iterable<number> {
   if (move.kind === 'scan' || move.kind === 'tally') return [];
   if (move.kind === 'join') return slotsOf([move.probe]);
