@@ -52,7 +52,6 @@ export async function startTwinscope(data, limits = {}) {
   return {
     name: 'Twinscope',
     data,
-    url: server.url,
     pid: server.pid,
     stop: () => server.stop(),
     async setUp() {
