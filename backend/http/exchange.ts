@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
+import { finished, pipeline } from 'node:stream/promises';
 import { Counter, Histogram } from 'prom-client';
 import { asTwinscopeError, TwinscopeError } from '../contract/error';
 import { parseJson, stringifyJson } from '../contract/json';
@@ -9,6 +9,9 @@ import { authorityOf, type Access } from './access';
 import { decompress, readBody, textOf } from './body';
 import { Reply, type Call, type Route } from './route';
 import type { Services } from './services';
+
+/** How long a caller that is still sending gets to read its refusal. */
+const LINGER_MS = 5000;
 
 type Params = Readonly<Record<string, string>>;
 
@@ -25,8 +28,12 @@ async function send(response: ServerResponse, route: Route, { status, headers, b
     ...headers,
   });
   // A stream that fails ends the connection, so the caller cannot take a part for the whole.
-  if (streamed) await pipeline(body, response);
-  else response.end(body);
+  if (streamed) return pipeline(body, response);
+  if (response.req.complete) return void response.end(body);
+  // Closing a connection with unread input resets it, and the caller would see that in place of the reply.
+  response.write(body);
+  await finished(response.req.resume(), { signal: AbortSignal.timeout(LINGER_MS) }).catch(() => undefined);
+  response.end();
 }
 
 export function createExchange({ limits, log, metrics, gate }: Services, access: Access): Exchange {
