@@ -1,3 +1,5 @@
+import { availableParallelism } from 'node:os';
+
 // A test file's suffix says what it needs beside Node: `.shared` the folder ../shared, `.browser` Chromium,
 // `.system` Debian packages, `.install` the npm registry.
 const suites = ['shared', 'browser', 'system', 'install'];
@@ -17,7 +19,8 @@ const project = (displayName, pattern, ignored = []) => ({
 export default {
   globalSetup: '<rootDir>/tests/support/global-setup.js',
   testTimeout: 120_000,
-  maxWorkers: '100%',
+  // Tests often wait for a server, so one more than the cores keeps them busy.
+  maxWorkers: Math.min(availableParallelism() + 1, 8),
   workerIdleMemoryLimit: '1GB',
   projects: [
     project('core', '*', [`\\.(${suites.join('|')})\\.test\\.ts$`]),

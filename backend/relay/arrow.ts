@@ -30,7 +30,7 @@ function validity(values: readonly Json[]): { length: number; nullCount: number;
 function built(type: DataType, values: readonly unknown[]): Data {
   const builder = makeBuilder({ type, nullValues: [null] });
   for (const value of values) builder.append(value);
-  return builder.finish().flush();
+  return builder.finish().flush() as Data<DataType>;
 }
 
 /** Every column has an explicit type: left to infer one, Arrow picks dictionaries and structs, which Grafana refuses. */

@@ -35,7 +35,7 @@ async function expectWholeSample() {
   expect(series.sort((a, b) => a.labels.entityId.localeCompare(b.labels.entityId))).toEqual(mixerTemperatures());
 }
 
-test("the mixers' temperatures, chosen by the graph, equal the CSV point for point", expectWholeSample);
+test("the mixers' temperatures, chosen by the graph, equal the CSV point for point", () => expectWholeSample());
 
 test('importing again changes nothing, and a restart loses nothing', async () => {
   const nodes = () => rows('graph', 'SELECT e FROM EntityGraph MATCH (e) ORDER BY e.entityId');
