@@ -61,18 +61,23 @@ function completionProvider(monaco: Monaco): monacoTypes.languages.CompletionIte
     async provideCompletionItems(model, position) {
       const text = model.getValue();
       // A failed look-up costs the suggestions alone; running the query reports its cause.
-      const completion = await Promise.resolve(completers.get(model)?.(text, model.getOffsetAt(position))).catch(() => undefined);
+      const completion = await Promise.resolve(completers.get(model)?.(text, model.getOffsetAt(position))).catch(
+        () => undefined,
+      );
       if (!completion) return undefined;
-      const variables = text[completion.start] === '$' ? suggest('variable', variableNames(), 'Dashboard variable') : [];
+      const variables =
+        text[completion.start] === '$' ? suggest('variable', variableNames(), 'Dashboard variable') : [];
       const range = monaco.Range.fromPositions(model.getPositionAt(completion.start), position);
-      const suggestions = [...variables, ...completion.suggestions].map(({ label, kind, detail, insert = label }, at) => ({
-        label: { label, description: detail },
-        kind: monaco.languages.CompletionItemKind[itemKinds[kind]],
-        insertText: insert,
-        filterText: insert.includes(label) ? label : `${label} ${insert}`,
-        sortText: String(at).padStart(5, '0'),
-        range,
-      }));
+      const suggestions = [...variables, ...completion.suggestions].map(
+        ({ label, kind, detail, insert = label }, at) => ({
+          label: { label, description: detail },
+          kind: monaco.languages.CompletionItemKind[itemKinds[kind]],
+          insertText: insert,
+          filterText: insert.includes(label) ? label : `${label} ${insert}`,
+          sortText: String(at).padStart(5, '0'),
+          range,
+        }),
+      );
       // Values are searched for on the server, so each further letter asks again.
       return { suggestions, incomplete: completion.suggestions.some(({ kind }) => kind === 'value') };
     },

@@ -1,7 +1,15 @@
 import type { TableItem } from '../../backend/contract/lookups';
 import type { macros } from '../../backend/language/timestream/words';
 import { quotedName } from '../data-source/quote';
-import { asLiterals, comparedField, cursorAt, suggest, type Completion, type Cursor, type Suggestion } from './suggestion';
+import {
+  asLiterals,
+  comparedField,
+  cursorAt,
+  suggest,
+  type Completion,
+  type Cursor,
+  type Suggestion,
+} from './suggestion';
 import { words } from './words';
 
 const macroMeanings: Record<(typeof macros)[number], string> = {
@@ -50,7 +58,10 @@ function sourcesAt(cursor: Cursor, tables: readonly TableItem[]): Suggestion[] |
   }
   const databases = tables.map((item) => item.database);
   if (cursor.within === 'name') return asNames(cursor, suggest('table', databases, 'database'));
-  return [...suggest('table', tables.map(tableName)), ...suggest('variable', ['$__database.$__table'], 'The chosen table')];
+  return [
+    ...suggest('table', tables.map(tableName)),
+    ...suggest('variable', ['$__database.$__table'], 'The chosen table'),
+  ];
 }
 
 function expressionsAt(cursor: Cursor, tables: readonly TableItem[]): Suggestion[] {
@@ -73,7 +84,12 @@ function expressionsAt(cursor: Cursor, tables: readonly TableItem[]): Suggestion
 }
 
 /** Columns and measures come from the tables that the statement names, or else from the `chosen` ones. */
-export function completeSql(text: string, offset: number, tables: readonly TableItem[], chosen: readonly TableItem[]): Completion {
+export function completeSql(
+  text: string,
+  offset: number,
+  tables: readonly TableItem[],
+  chosen: readonly TableItem[],
+): Completion {
   const cursor = cursorAt(text, offset);
   const start = offset - cursor.typed.length;
   if (cursor.within === 'comment') return { start, suggestions: [] };

@@ -39,7 +39,9 @@ export interface SavedQuery extends DataQuery, FieldsOf<HistoryQuery & Omit<Late
 }
 
 export function scalarOf({ value }: TwinMakerFilter): Scalar | undefined {
-  return typeof value === 'object' ? (Object.values(value ?? {}).find((member) => member !== null) ?? undefined) : value;
+  return typeof value === 'object'
+    ? (Object.values(value ?? {}).find((member) => member !== null) ?? undefined)
+    : value;
 }
 
 export function listOf(value: OneOrMany | undefined): readonly string[] {

@@ -9,7 +9,9 @@ import { among, MultiPicker, type Option, type Search } from './picker';
 import { LegendField } from './result-fields';
 import { PropertiesField, scopeOf, SelectionEditor } from './selection-editor';
 
-function optionsOf<Value extends string>(texts: Record<Value, readonly [label: string, description?: string]>): Option[] {
+function optionsOf<Value extends string>(
+  texts: Record<Value, readonly [label: string, description?: string]>,
+): Option[] {
   return Object.entries<(typeof texts)[Value]>(texts).map(([value, [label, description]]) => ({
     value,
     label,
@@ -91,8 +93,16 @@ export function HistoryEditor(props: PartProps): ReactElement {
       >
         <Fields>
           <LegendField {...props} />
-          <EditorField label="Group by" hint="Merges the series that agree on these labels, such as a statement’s columns.">
-            <MultiPicker placeholder="None" search={searchLabels} values={groupBy} onChange={(groupBy) => apply({ groupBy })} />
+          <EditorField
+            label="Group by"
+            hint="Merges the series that agree on these labels, such as a statement’s columns."
+          >
+            <MultiPicker
+              placeholder="None"
+              search={searchLabels}
+              values={groupBy}
+              onChange={(groupBy) => apply({ groupBy })}
+            />
           </EditorField>
           {groupBy.length > 0 && (
             <EditorField label="Combine by">

@@ -51,7 +51,15 @@ function WorkspaceField({ dataSource, query, apply }: PartProps): ReactElement {
   );
 }
 
-function Editor({ datasource: dataSource, query: saved, data, app, onChange, onRunQuery, use }: Props & { use: Use }): ReactElement {
+function Editor({
+  datasource: dataSource,
+  query: saved,
+  data,
+  app,
+  onChange,
+  onRunQuery,
+  use,
+}: Props & { use: Use }): ReactElement {
   const earlier = useRef(new Map<QueryType, SavedQuery>());
   const replace = (query: SavedQuery): void => {
     onChange(query);
@@ -89,14 +97,22 @@ function Editor({ datasource: dataSource, query: saved, data, app, onChange, onR
       <Stack justifyContent="space-between" alignItems="center" wrap="wrap">
         <RadioButtonGroup
           aria-label="Query type"
-          options={use.types.map((value) => ({ value, label: kinds[value].label, description: kinds[value].description }))}
+          options={use.types.map((value) => ({
+            value,
+            label: kinds[value].label,
+            description: kinds[value].description,
+          }))}
           value={type}
           onChange={changeType}
         />
         <Stack alignItems="center">
           {type !== 'sql' && <WorkspaceField {...part} />}
           {!hasOwnRunButton && (
-            <Button variant="secondary" icon={data?.state === LoadingState.Loading ? 'spinner' : 'play'} onClick={() => part.apply({})}>
+            <Button
+              variant="secondary"
+              icon={data?.state === LoadingState.Loading ? 'spinner' : 'play'}
+              onClick={() => part.apply({})}
+            >
               Run query
             </Button>
           )}

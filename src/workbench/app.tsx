@@ -106,7 +106,12 @@ export function App({ plugin }: { readonly plugin: Plugin }): ReactElement {
         )}
       </div>
       {session && showsSettings && (
-        <SettingsDrawer plugin={plugin} connection={session.connection} onSave={open} onClose={() => setShowsSettings(false)} />
+        <SettingsDrawer
+          plugin={plugin}
+          connection={session.connection}
+          onSave={open}
+          onClose={() => setShowsSettings(false)}
+        />
       )}
       <PortalContainer />
     </ThemeContext.Provider>

@@ -52,7 +52,12 @@ interface LevelProps extends TreeProps {
   readonly filter: Pick<Lookups['entities']['parameters'], 'parentEntityId' | 'search'>;
 }
 
-function Branch({ entity, startsOpen, filter, ...tree }: LevelProps & { entity: EntityItem; startsOpen: boolean }): ReactElement {
+function Branch({
+  entity,
+  startsOpen,
+  filter,
+  ...tree
+}: LevelProps & { entity: EntityItem; startsOpen: boolean }): ReactElement {
   const styles = useStyles2(stylesOf);
   const { entityId, entityName, hasChildren, hasTimeSeries } = entity;
   const [open, setOpen] = useState(startsOpen && !hasTimeSeries);
@@ -68,7 +73,13 @@ function Branch({ entity, startsOpen, filter, ...tree }: LevelProps & { entity: 
             onClick={() => setOpen(!open)}
           />
         )}
-        <button type="button" className={styles.entity} title={entityId} aria-current={isChosen} onClick={() => tree.onChoose(entity)}>
+        <button
+          type="button"
+          className={styles.entity}
+          title={entityId}
+          aria-current={isChosen}
+          onClick={() => tree.onChoose(entity)}
+        >
           <Icon name={hasTimeSeries ? 'chart-line' : hasChildren ? 'sitemap' : 'cube'} size="sm" />
           <span>{entityName}</span>
           {filter.search && (
@@ -87,7 +98,8 @@ function Level(props: LevelProps): ReactElement {
   const { dataSource, workspaceId, filter } = props;
   const { reply, error } = useLookup(dataSource, 'entities', { workspaceId, limit: MOST_LISTED, ...filter });
   const items = reply?.items ?? [];
-  const note = error ?? (reply?.more ? 'There are more. Search to find them.' : reply?.items.length === 0 && 'No entities.');
+  const note =
+    error ?? (reply?.more ? 'There are more. Search to find them.' : reply?.items.length === 0 && 'No entities.');
   return (
     <ul className={useStyles2(stylesOf).list}>
       {items.map((entity) => {
@@ -111,7 +123,13 @@ export function EntityTree(props: TreeProps): ReactElement {
   return (
     <>
       <Box padding={1}>
-        <FilterInput placeholder="Search entities" aria-label="Search entities" escapeRegex={false} value={search} onChange={setSearch} />
+        <FilterInput
+          placeholder="Search entities"
+          aria-label="Search entities"
+          escapeRegex={false}
+          value={search}
+          onChange={setSearch}
+        />
       </Box>
       <div className={useStyles2(stylesOf).scroller}>
         <Level {...props} filter={search ? { search } : { parentEntityId: '$ROOT' }} />

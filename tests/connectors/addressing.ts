@@ -11,8 +11,15 @@ export const addressingCases = [
   {
     name: 'pairs dimensions with properties whatever their letter case',
     properties: { assetId: externalId, assetType: text },
-    entities: { e1: { assetId: 'a', assetType: 'Mixer' }, e2: { assetId: 'a', assetType: 'Oven' }, e3: { assetId: 'A' } },
-    records: [reading({ AssetId: 'a', AssetType: 'Mixer' }, 1, 10), reading({ AssetId: 'a', AssetType: 'Oven' }, 1, 20)],
+    entities: {
+      e1: { assetId: 'a', assetType: 'Mixer' },
+      e2: { assetId: 'a', assetType: 'Oven' },
+      e3: { assetId: 'A' },
+    },
+    records: [
+      reading({ AssetId: 'a', AssetType: 'Mixer' }, 1, 10),
+      reading({ AssetId: 'a', AssetType: 'Oven' }, 1, 20),
+    ],
     expected: { e1: [10], e2: [20], e3: [] },
   },
   {
@@ -44,7 +51,11 @@ export const addressingCases = [
     name: "keeps a site's series and those of its machines apart",
     properties: { site: externalId, tag: externalId },
     entities: { site: { site: 's' }, e1: { site: 's', tag: 't1' }, e2: { site: 's', tag: 't2' } },
-    records: [reading({ site: 's' }, 1, 5), reading({ site: 's', tag: 't1' }, 2, 10), reading({ site: 'x', tag: 't2' }, 3, 99)],
+    records: [
+      reading({ site: 's' }, 1, 5),
+      reading({ site: 's', tag: 't1' }, 2, 10),
+      reading({ site: 'x', tag: 't2' }, 3, 99),
+    ],
     expected: { site: [5], e1: [10], e2: [] },
   },
   {
@@ -98,7 +109,10 @@ export const addressingCases = [
   },
   {
     name: 'follows a mapping of dimensions and measures, whose names may need quoting',
-    layout: { dimensions: { 'device "id"': 'assetId', plant: { value: "o'hare" } }, measures: { Temperature: "temp 'C" } },
+    layout: {
+      dimensions: { 'device "id"': 'assetId', plant: { value: "o'hare" } },
+      measures: { Temperature: "temp 'C" },
+    },
     properties: { assetId: externalId },
     entities: { e1: { assetId: "a' OR '1'='1" }, e2: { assetId: 'b\\' }, e3: {} },
     records: [

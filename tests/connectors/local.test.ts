@@ -60,8 +60,16 @@ describe('where a property was looked for', () => {
       'Level',
       `looked for the measure "Level" ${place} AssetId = "b" and AssetType = "Tank"; the nearest series has AssetId = "b" and AssetType = "Silo"`,
     ],
-    ['t3', 'Level', `looked for the measure "Level" ${place} AssetId = "c" and AssetType = "Tank"; no series has that AssetId`],
-    ['t1', 'Pressure', `looked for the measure "Pressure" ${place} assetId = "a"; that measure has the dimensions sensor`],
+    [
+      't3',
+      'Level',
+      `looked for the measure "Level" ${place} AssetId = "c" and AssetType = "Tank"; no series has that AssetId`,
+    ],
+    [
+      't1',
+      'Pressure',
+      `looked for the measure "Pressure" ${place} assetId = "a"; that measure has the dimensions sensor`,
+    ],
   ])('is told for %s %s', (entityId, name, expected) => {
     expect(connectors.whereabouts(read(entityId, name))).toBe(expected);
   });
@@ -85,36 +93,47 @@ test('a series that appears after a first, empty read is found', async () => {
 
 test("a change of external id brings the other asset's series, and none of the first", async () => {
   await plant.model('Moved', model);
-  await plant.store('Moved', [record({ assetId: 'a' }, 'Level', at(1), 1), record({ assetId: 'z' }, 'Level', at(1), 2)]);
-  const valuesOf = async () => (await connectors.read([plant.readOf('Moved', 't1', 'Level')], DAY, RAW, signal)).points[0].values;
+  await plant.store('Moved', [
+    record({ assetId: 'a' }, 'Level', at(1), 1),
+    record({ assetId: 'z' }, 'Level', at(1), 2),
+  ]);
+  const valuesOf = async () =>
+    (await connectors.read([plant.readOf('Moved', 't1', 'Level')], DAY, RAW, signal)).points[0].values;
   expect(await valuesOf()).toEqual([1]);
   await plant.model('Moved', { entities: [entity('t1', 'tank', { assetId: 'z' })] });
   expect(await valuesOf()).toEqual([2]);
 });
 
-test.each([
-  ['Batches', [3, 4], 'bigint', [3, 4]],
-  ['Batches', [3, 4.5], 'double', [3, 4.5]],
-  ['Batches', ['3', '4.5'], 'double', [3, 4.5]],
-  ['Level', [2n ** 53n + 1n], 'bigint', [2n ** 53n + 1n]],
-  ['Level', ['1.5', 'ERR'], 'string', ['1.5', 'ERR']],
-  ['Mode', [3n], 'string', ['3']],
-  ['Open', [1n, 0n], 'boolean', [true, false]],
-  ['Open', ['True', 'false'], 'boolean', [true, false]],
-  ['Open', [1n, 2n], 'bigint', [1, 2]],
-  ['Spectrum', ['[1,2.5]'], 'json', [[1, 2.5]]],
-].map((row, place) => [...row, `Types${place}`]))(
-  '%s stored as %p comes back as %s, so that nothing is lost',
-  async (name, stored, kind, values, table) => {
-    await plant.store('Plant', stored.map((value, second) => record({ assetId: 'a' }, name, at(second), value)), table);
-    const bound = plant.connect([{ kind: 'local', name: 'other', componentTypes: ['tank'], table }]);
-    const { points } = await bound.read([read('t1', name)], DAY, RAW, signal);
-    expect(points[0]).toMatchObject({ kind, values });
-  },
-);
+test.each(
+  [
+    ['Batches', [3, 4], 'bigint', [3, 4]],
+    ['Batches', [3, 4.5], 'double', [3, 4.5]],
+    ['Batches', ['3', '4.5'], 'double', [3, 4.5]],
+    ['Level', [2n ** 53n + 1n], 'bigint', [2n ** 53n + 1n]],
+    ['Level', ['1.5', 'ERR'], 'string', ['1.5', 'ERR']],
+    ['Mode', [3n], 'string', ['3']],
+    ['Open', [1n, 0n], 'boolean', [true, false]],
+    ['Open', ['True', 'false'], 'boolean', [true, false]],
+    ['Open', [1n, 2n], 'bigint', [1, 2]],
+    ['Spectrum', ['[1,2.5]'], 'json', [[1, 2.5]]],
+  ].map((row, place) => [...row, `Types${place}`]),
+)('%s stored as %p comes back as %s, so that nothing is lost', async (name, stored, kind, values, table) => {
+  await plant.store(
+    'Plant',
+    stored.map((value, second) => record({ assetId: 'a' }, name, at(second), value)),
+    table,
+  );
+  const bound = plant.connect([{ kind: 'local', name: 'other', componentTypes: ['tank'], table }]);
+  const { points } = await bound.read([read('t1', name)], DAY, RAW, signal);
+  expect(points[0]).toMatchObject({ kind, values });
+});
 
 test('texts that cannot be averaged fail their own property alone', async () => {
-  await plant.store('Plant', [record({ assetId: 'a' }, 'Level', at(1), 'ERR'), record({ assetId: 'b' }, 'Level', at(1), '4')], 'Texts');
+  await plant.store(
+    'Plant',
+    [record({ assetId: 'a' }, 'Level', at(1), 'ERR'), record({ assetId: 'b' }, 'Level', at(1), '4')],
+    'Texts',
+  );
   const bound = plant.connect([{ kind: 'local', name: 'other', componentTypes: ['tank'], table: 'Texts' }]);
   const resolution = { kind: 'buckets', intervalMs: 1000, aggregate: 'avg' };
   const { points, failures } = await bound.read([read('t1', 'Level'), read('t2', 'Level')], DAY, resolution, signal);
@@ -125,9 +144,17 @@ test('texts that cannot be averaged fail their own property alone', async () => 
 test('a thousand entities cost one call of the store', async () => {
   const ids = Array.from({ length: 1000 }, (_, place) => `many-${place}`);
   await plant.model('Many', { ...model, entities: ids.map((id) => entity(id, 'tank', { assetId: id })) });
-  await plant.store('Many', ids.map((assetId, place) => record({ assetId }, 'Level', at(1), place + 0.5)));
+  await plant.store(
+    'Many',
+    ids.map((assetId, place) => record({ assetId }, 'Level', at(1), place + 0.5)),
+  );
   const calls = jest.spyOn(plant.telemetry, 'read');
-  const { points } = await connectors.read(ids.map((id) => plant.readOf('Many', id, 'Level')), DAY, RAW, signal);
+  const { points } = await connectors.read(
+    ids.map((id) => plant.readOf('Many', id, 'Level')),
+    DAY,
+    RAW,
+    signal,
+  );
   expect(points.map(({ values }) => values)).toEqual(ids.map((_, place) => [place + 0.5]));
   expect(calls).toHaveBeenCalledTimes(1);
   calls.mockRestore();
@@ -137,5 +164,7 @@ test('an aborted signal and a passed limit throw, rather than count as a failing
   const reason = new Error('gone');
   await expect(connectors.read([read('t1', 'Level')], DAY, RAW, AbortSignal.abort(reason))).rejects.toBe(reason);
   const limited = plant.connect([], testRuntime({ resultPoints: 1 }));
-  await expect(limited.read([read('t1', 'Level'), read('t1', 'Level')], DAY, RAW, signal)).rejects.toThrow('limits.resultPoints');
+  await expect(limited.read([read('t1', 'Level'), read('t1', 'Level')], DAY, RAW, signal)).rejects.toThrow(
+    'limits.resultPoints',
+  );
 });

@@ -15,7 +15,9 @@ function faultsAsPluginJson(value) {
   const file = path.join(scratchFolder(), 'manifest.ts');
   writeFileSync(file, `export const manifest: import(${JSON.stringify(types)}).JSONData = ${JSON.stringify(value)};`);
   const program = ts.createProgram([file], { strict: true, noEmit: true, types: [], lib: ['lib.es5.d.ts'] });
-  return program.getSemanticDiagnostics(program.getSourceFile(file)).map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, ' '));
+  return program
+    .getSemanticDiagnostics(program.getSourceFile(file))
+    .map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, ' '));
 }
 
 describe.each(['plugin', 'plugin-proxy'])('dist/%s', (build) => {
@@ -33,7 +35,9 @@ describe.each(['plugin', 'plugin-proxy'])('dist/%s', (build) => {
     const source = built(build, 'module.js');
     const definitions = [];
     runInNewContext(source, { define: (names) => definitions.push([...names]) });
-    expect(definitions).toEqual([['@emotion/css', '@grafana/data', '@grafana/runtime', '@grafana/ui', 'react', 'rxjs']]);
+    expect(definitions).toEqual([
+      ['@emotion/css', '@grafana/data', '@grafana/runtime', '@grafana/ui', 'react', 'rxjs'],
+    ]);
     expect(source).not.toMatch(/jsx-runtime|react\.(?:transitional\.)?element/);
   });
 });
@@ -66,10 +70,15 @@ describe('the workbench’s files', () => {
     const module = await get('/workbench/plugin/module.js');
     expect(module.headers.get('content-encoding')).toBe('gzip');
     expect(await module.text()).toBe(built('plugin/module.js'));
-    expect((await get('/workbench/plugin/module.js', { 'if-none-match': module.headers.get('etag') })).status).toBe(304);
+    expect((await get('/workbench/plugin/module.js', { 'if-none-match': module.headers.get('etag') })).status).toBe(
+      304,
+    );
   });
 
-  test.each(['nothing.js', 'fonts', 'plugin/plugin.json', '..%2Fbackend%2Fprogram.js', '__proto__'])('do not include %s', async (name) => {
-    expect((await get(`/workbench/${name}`)).status).toBe(404);
-  });
+  test.each(['nothing.js', 'fonts', 'plugin/plugin.json', '..%2Fbackend%2Fprogram.js', '__proto__'])(
+    'do not include %s',
+    async (name) => {
+      expect((await get(`/workbench/${name}`)).status).toBe(404);
+    },
+  );
 });

@@ -37,7 +37,11 @@ interface Asset {
 
 async function readAsset(file: string): Promise<Asset> {
   const plain = await readFile(file);
-  return { plain, gzipped: await promisify(gzip)(plain), etag: `W/"${createHash('sha256').update(plain).digest('base64url')}"` };
+  return {
+    plain,
+    gzipped: await promisify(gzip)(plain),
+    etag: `W/"${createHash('sha256').update(plain).digest('base64url')}"`,
+  };
 }
 
 /** Every file that may be served, by its name in a URL. A request picks from these, and never builds a path. */
@@ -61,7 +65,12 @@ export function workbenchRoutes(): Route[] {
     const contentType = contentTypes.get(path.extname(name));
     const asset = assets.get(name) ?? (file && contentType ? await readAsset(file).catch(() => undefined) : undefined);
     if (!asset || !contentType) {
-      throw new TwinscopeError('notFound', name === 'index.html' ? 'the workbench is not built; run "npm run build"' : `the workbench has no file "${name}"`);
+      throw new TwinscopeError(
+        'notFound',
+        name === 'index.html'
+          ? 'the workbench is not built; run "npm run build"'
+          : `the workbench has no file "${name}"`,
+      );
     }
     assets.set(name, asset);
 

@@ -42,8 +42,16 @@ export function connect(plugin: Plugin, connection: Connection): DataSource {
   };
   const dataSource = new plugin.DataSourceClass(settings);
   setBackendSrv({ fetch: fetchThrough(connection) } as BackendSrv);
-  setDataSourceSrv({ get: () => Promise.resolve(dataSource), getInstanceSettings: () => settings } as unknown as DataSourceSrv);
+  setDataSourceSrv({
+    get: () => Promise.resolve(dataSource),
+    getInstanceSettings: () => settings,
+  } as unknown as DataSourceSrv);
   // Variables belong to dashboards.
-  setTemplateSrv({ getVariables: () => [], replace: (text = '') => text, containsTemplate: () => false, updateTimeRange: () => undefined });
+  setTemplateSrv({
+    getVariables: () => [],
+    replace: (text = '') => text,
+    containsTemplate: () => false,
+    updateTimeRange: () => undefined,
+  });
   return dataSource;
 }

@@ -1,6 +1,22 @@
-import { EventBusSrv, FieldColorModeId, FieldType, type AbsoluteTimeRange, type DataFrame, type TimeRange } from '@grafana/data';
+import {
+  EventBusSrv,
+  FieldColorModeId,
+  FieldType,
+  type AbsoluteTimeRange,
+  type DataFrame,
+  type TimeRange,
+} from '@grafana/data';
 import { SortOrder } from '@grafana/schema';
-import { LegendDisplayMode, PanelContextProvider, Text, TimeSeries, TooltipDisplayMode, TooltipPlugin, useTheme2, ZoomPlugin } from '@grafana/ui';
+import {
+  LegendDisplayMode,
+  PanelContextProvider,
+  Text,
+  TimeSeries,
+  TooltipDisplayMode,
+  TooltipPlugin,
+  useTheme2,
+  ZoomPlugin,
+} from '@grafana/ui';
 import React, { useMemo, useRef, useState, type ReactElement } from 'react';
 import { forDisplay, isPlottable, nameOf } from './frames';
 import { Sized } from './sized';
@@ -27,7 +43,10 @@ export function Chart({ frames, timeRange, timeZone, onZoom }: ChartProps): Reac
     const only = plottable.map(nameOf).find((name) => name === isolated);
     const shown = forDisplay(plottable, theme, timeZone, (field, frame) => ({
       color: { mode: FieldColorModeId.PaletteClassic },
-      custom: { ...line, hideFrom: { viz: field.type !== FieldType.time && only !== undefined && nameOf(frame) !== only } },
+      custom: {
+        ...line,
+        hideFrom: { viz: field.type !== FieldType.time && only !== undefined && nameOf(frame) !== only },
+      },
     }));
     return [shown, ++revisions.current] as const;
   }, [frames, theme, timeZone, isolated]);
@@ -44,11 +63,25 @@ export function Chart({ frames, timeRange, timeZone, onZoom }: ChartProps): Reac
     <PanelContextProvider value={panel}>
       <Sized>
         {(size) => (
-          <TimeSeries {...size} frames={plotted} structureRev={revision} timeRange={timeRange} timeZone={timeZone} legend={legend}>
+          <TimeSeries
+            {...size}
+            frames={plotted}
+            structureRev={revision}
+            timeRange={timeRange}
+            timeZone={timeZone}
+            legend={legend}
+          >
             {(config, aligned) => (
               <>
                 <ZoomPlugin config={config} onZoom={onZoom} />
-                <TooltipPlugin config={config} data={aligned} frames={plotted} timeZone={timeZone} mode={plotted.length > 12 ? TooltipDisplayMode.Single : TooltipDisplayMode.Multi} sortOrder={SortOrder.Descending} />
+                <TooltipPlugin
+                  config={config}
+                  data={aligned}
+                  frames={plotted}
+                  timeZone={timeZone}
+                  mode={plotted.length > 12 ? TooltipDisplayMode.Single : TooltipDisplayMode.Multi}
+                  sortOrder={SortOrder.Descending}
+                />
               </>
             )}
           </TimeSeries>
