@@ -50,7 +50,7 @@ export function createExchange({ limits, log, metrics, gate }: Services, access:
     registers: [metrics],
   });
 
-  async function answer(route: Route, request: IncomingMessage, params: Params, signal: AbortSignal): Promise<Reply> {
+  async function answer(route: Route, request: IncomingMessage, params: Params, hangUp: AbortController): Promise<Reply> {
     const checkBody = access.check(route, request);
     let body: Buffer = Buffer.alloc(0);
     if (route.body !== 'upload') {
@@ -65,7 +65,11 @@ export function createExchange({ limits, log, metrics, gate }: Services, access:
       query: new URLSearchParams(request.url?.split(/\?(.*)/s)[1]),
       headers: request.headers,
       origin: `${'encrypted' in request.socket ? 'https' : 'http'}://${authorityOf(request)}`,
-      signal,
+      // Node makes a signal at its first use, at a cost that most writes can do without.
+      get signal() {
+        return hangUp.signal;
+      },
+      body,
       json: () =>
         body.length === 0
           ? {}
@@ -73,7 +77,7 @@ export function createExchange({ limits, log, metrics, gate }: Services, access:
       stream: request,
     };
     const result = await (route.isQuery
-      ? gate.run(signal, (signal) => route.handle({ ...call, signal }))
+      ? gate.run(call.signal, (signal) => route.handle({ ...call, signal }))
       : route.handle(call));
     return result instanceof Reply ? result : new Reply(Buffer.from(stringifyJson(result ?? {})));
   }
@@ -87,7 +91,7 @@ export function createExchange({ limits, log, metrics, gate }: Services, access:
       if (!answered) hangUp.abort(new TwinscopeError('cancelled', 'the caller hung up'));
     });
 
-    answer(route, request, params, hangUp.signal)
+    answer(route, request, params, hangUp)
       .catch((thrown: unknown) => {
         const error = asTwinscopeError(hangUp.signal.aborted ? hangUp.signal.reason : thrown);
         if (error.kind === 'internal') log.error({ operation, err: error.cause ?? error }, 'request failed');

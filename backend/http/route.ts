@@ -14,6 +14,8 @@ export interface Call {
   readonly origin: string;
   /** Aborted when the caller hangs up, and for a query at its timeout. */
   readonly signal: AbortSignal;
+  /** The body, decompressed. It is empty for an `upload` route. */
+  readonly body: Buffer;
   /** The body as JSON; an empty body reads as `{}`. */
   json(): Json;
   /** The unread body of an `upload` route. */

@@ -1,10 +1,12 @@
-import { copyFile, mkdtemp, rm, stat } from 'node:fs/promises';
+import { copyFile, mkdir, mkdtemp, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
+import type { DuckDBConnection } from '@duckdb/node-api';
 import { collections } from './catalog/collections';
 import { sqlText, type Database } from './database';
 import { entries, type DataFolder } from './folder';
 import type { Segment } from './segments/segment';
 import type { SegmentFiles } from './segments/segment-files';
+import { listedJournals } from './write/journal';
 
 export interface BackupFile {
   /** Its place in a data folder. */
@@ -21,27 +23,41 @@ interface Sources {
   readonly files: SegmentFiles;
 }
 
-/** Copies a file between two of its commits, and gives the segments that it lists at that moment. */
-function copyDatabase(database: Database, target: string): Promise<Segment[]> {
-  return database.use(async (connection) => {
-    const source = path.parse(database.file).name;
-    await connection.run(`ATTACH ${sqlText(target)} AS backup`);
-    try {
-      await connection.run(`COPY FROM DATABASE ${source} TO backup; CHECKPOINT backup`);
-    } finally {
-      await connection.run('DETACH backup');
-    }
+async function copyDatabase(connection: DuckDBConnection, database: Database, scratch: string): Promise<void> {
+  const { name, base } = path.parse(database.file);
+  await connection.run(`ATTACH ${sqlText(path.join(scratch, base))} AS backup`);
+  try {
+    await connection.run(`COPY FROM DATABASE ${name} TO backup; CHECKPOINT backup`);
+  } finally {
+    await connection.run('DETACH backup');
+  }
+}
+
+/**
+ * Copies the catalogue between two of its commits, with the journals that it lists. They may grow meanwhile, but only
+ * by rows of tracks that it has.
+ */
+function copyTelemetry(
+  { folder, telemetry }: Sources,
+  scratch: string,
+): Promise<{ journals: string[]; segments: Segment[] }> {
+  return telemetry.use(async (connection) => {
+    await copyDatabase(connection, telemetry, scratch);
+    const journals = (await listedJournals(connection)).map((name) => `${entries.journals}/${name}`);
+    await mkdir(path.join(scratch, entries.journals));
+    for (const name of journals) await copyFile(path.join(folder.root, name), path.join(scratch, name));
     const sql = 'SELECT body FROM documents WHERE starts_with(collection, $1)';
     const listed = await connection.runAndReadAll(sql, [collections.segments('')]);
-    return listed.getRows().map(([body]) => JSON.parse(body as string) as Segment);
+    return { journals, segments: listed.getRows().map(([body]) => JSON.parse(body as string) as Segment) };
   });
 }
 
 /** Runs work on the files of a consistent copy of the data folder. The format file comes last. */
 export async function withBackup(
-  { folder, documents, telemetry, files }: Sources,
+  sources: Sources,
   work: (files: readonly BackupFile[]) => Promise<void>,
 ): Promise<void> {
+  const { folder, documents, files } = sources;
   const scratch = await mkdtemp(path.join(folder.scratch, 'backup-'));
   const copyOf = async (name: string): Promise<BackupFile> => {
     const copy = path.join(scratch, name);
@@ -49,8 +65,8 @@ export async function withBackup(
   };
   try {
     await files.reading(async () => {
-      await copyDatabase(documents, path.join(scratch, entries.documents));
-      const segments = await copyDatabase(telemetry, path.join(scratch, entries.telemetry));
+      await documents.use((connection) => copyDatabase(connection, documents, scratch));
+      const { journals, segments } = await copyTelemetry(sources, scratch);
       await copyFile(folder.format, path.join(scratch, entries.format));
       await files.verify(segments);
       await work([
@@ -59,7 +75,7 @@ export async function withBackup(
           path: files.pathOf(file),
           bytes,
         })),
-        ...(await Promise.all([entries.documents, entries.telemetry, entries.format].map(copyOf))),
+        ...(await Promise.all([...journals, entries.documents, entries.telemetry, entries.format].map(copyOf))),
       ]);
     });
   } finally {

@@ -1,5 +1,5 @@
 import { existsSync, statSync } from 'node:fs';
-import { mkdir, open, readFile, rename, rm } from 'node:fs/promises';
+import { mkdir, open, readdir, readFile, rename, rm } from 'node:fs/promises';
 import path from 'node:path';
 import { TwinscopeError } from '../contract/error';
 import { damaged, newerFormat } from './faults';
@@ -9,6 +9,7 @@ export const entries = {
   format: 'format.json',
   documents: 'documents.duckdb',
   telemetry: 'telemetry.duckdb',
+  journals: 'journals',
   segments: 'segments',
   scratch: 'scratch',
 } as const;
@@ -47,8 +48,8 @@ function parseFormat(text: string): number {
 export async function readFormat(folder: DataFolder, newestKnown: number): Promise<number> {
   await mkdir(folder.root, { recursive: true, mode: 0o700 });
   if (!existsSync(folder.format)) {
-    // These two are made after the format file, and the store deletes in them what it does not know.
-    const stray = (['segments', 'scratch'] as const).find((entry) => existsSync(folder[entry]));
+    // These are made after the format file, and the store deletes in them what it does not know.
+    const stray = (['journals', 'segments', 'scratch'] as const).find((entry) => existsSync(folder[entry]));
     if (stray) throw damaged(`it holds "${entries[stray]}" but no ${entries.format}`);
     return 0;
   }
@@ -72,6 +73,14 @@ export async function writeFormat(folder: DataFolder, format: number): Promise<v
   }
   await rename(draft, folder.format);
   await sync(folder.root);
+}
+
+/** The files of one kind in a folder of the store that the catalogue does not list. A missing folder is made. */
+export async function unlistedFiles(folder: string, kind: RegExp, listed: Iterable<string>): Promise<string[]> {
+  await mkdir(folder, { recursive: true });
+  await sync(path.dirname(folder));
+  const known = new Set(listed);
+  return (await readdir(folder)).filter((file) => kind.test(file) && !known.has(file));
 }
 
 export async function emptyScratch(folder: DataFolder): Promise<void> {

@@ -17,6 +17,6 @@ export interface Parts {
   readonly tiles: Tiles;
   /** Aborted when the store closes, which stops merges and sessions. */
   readonly closing: AbortSignal;
-  /** Gives the space of dropped journals back. */
+  /** Empties the catalogue's log. */
   checkpoint(): Promise<void>;
 }

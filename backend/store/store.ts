@@ -77,7 +77,7 @@ function watchTables(meters: Meters, { tablesById }: Catalog): void {
 export async function openStore(root: string, { limits, log, metrics }: Runtime): Promise<Store> {
   const folder = dataFolder(root);
   const documents = openDatabase(folder, 'documents');
-  // The store checkpoints when it has dropped a journal, so that journals seldom leave DuckDB's log.
+  // The store checkpoints in the background after a seal, so that no write waits for that or fails by it.
   const telemetry = openDatabase(folder, 'telemetry', { checkpoint_threshold: '256MiB' });
   const closing = new AbortController();
   setMaxListeners(0, closing.signal);
@@ -90,7 +90,7 @@ export async function openStore(root: string, { limits, log, metrics }: Runtime)
     meters,
     engine,
     files,
-    journals: new Journals(telemetry),
+    journals: new Journals(telemetry, folder.journals, log),
     tiles: new Tiles(engine, files, meters, limits),
     closing: closing.signal,
     checkpoint: () => telemetry.checkpoint(),
@@ -105,6 +105,7 @@ export async function openStore(root: string, { limits, log, metrics }: Runtime)
     ).bytes;
     await catalog.load(new DocumentTable(telemetry));
     await emptyScratch(folder);
+    await parts.journals.removeUnlisted();
     await files.removeAllBut([...catalog.tablesById.values()].flatMap(({ segments }) => segments));
   } catch (thrown) {
     await Promise.all([documents.close(), telemetry.close()]);
@@ -130,6 +131,7 @@ export async function openStore(root: string, { limits, log, metrics }: Runtime)
       await files.waitForReaders();
       await upkeep.stop();
       await engine.close();
+      await parts.journals.close();
       for (const database of [documents, telemetry]) {
         await database.checkpoint().catch((err: unknown) => log.warn({ err }, 'the next start will replay the log'));
         await database.close();

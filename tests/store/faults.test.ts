@@ -31,6 +31,8 @@ function copyOf(folder) {
 
 const segmentOf = (folder) => path.join(folder, 'segments', readdirSync(path.join(folder, 'segments'))[0]);
 
+const journalOf = (folder) => path.join(folder, 'journals', readdirSync(path.join(folder, 'journals'))[0]);
+
 function flip(file, from, to = from + 1) {
   const bytes = readFileSync(file);
   for (let at = from; at < Math.min(to, bytes.length); at++) bytes[at] ^= 0xff;
@@ -59,6 +61,9 @@ test.each([
   ['with another file for its catalogue', (at) => writeFileSync(at('telemetry.duckdb'), 'x'.repeat(20_000)), /damaged/],
   ['with a catalogue cut short', (at) => truncateSync(at('telemetry.duckdb'), 20_000), /damaged/],
   ['with garbled documents', (at) => flip(at('documents.duckdb'), 13_000, Infinity), /damaged/],
+  ['without a journal', (at) => rmSync(journalOf(at(''))), /damaged: journals\/\w+\.journal is missing/],
+  ['with a garbled length in a journal', (at) => flip(journalOf(at('')), 2), /\.journal is garbled at byte 0/],
+  ['with a garbled record in a journal', (at) => flip(journalOf(at('')), 30), /\.journal is garbled at byte 0/],
   ['without a segment', (at) => rmSync(segmentOf(at(''))), /damaged: segments\/\w+\.parquet is missing/],
   [
     'with a segment cut short',
@@ -71,16 +76,19 @@ test.each([
   await expectRefusedUntouched(folder, message);
 });
 
-test('a log that is garbled before its end is refused untouched', async () => {
+test("the catalogue's log, garbled before its end, is refused untouched", async () => {
   const folder = copyOf(killed);
   flip(path.join(folder, 'telemetry.duckdb.wal'), 70);
   await expectRefusedUntouched(folder, /damaged/);
 });
 
-test('a log whose last commit is torn keeps the commits before it', async () => {
+test.each([
+  ['loses its end', (file, size) => truncateSync(file, size - 5)],
+  ['has only a part of its header', (file, size) => truncateSync(file, size / 2 + 7)],
+  ['has its end but not its start', (file, size) => flip(file, size / 2, size / 2 + 14)],
+])('a journal whose last commit %s keeps the commits before it, and takes more', async (_what, tear) => {
   const folder = copyOf(killed);
-  const log = path.join(folder, 'telemetry.duckdb.wal');
-  truncateSync(log, statSync(log).size - 5);
+  tear(journalOf(folder), statSync(journalOf(folder)).size);
   const store = await testStore({}, folder);
   await store.telemetry.write(name, [record('a', 5, 5.5)]);
   const again = await testStore({}, copyOf(folder));
@@ -106,6 +114,7 @@ test('a garbled segment fails the reads that need it, and no others', async () =
 test('what a compaction left unfinished is deleted at the next start', async () => {
   const folder = copyOf(healthy);
   writeFileSync(path.join(folder, 'segments', `${'0'.repeat(24)}.parquet`), 'half');
+  writeFileSync(path.join(folder, 'journals', 'a_000000000000.journal'), 'sealed');
   writeFileSync(path.join(folder, 'scratch', 'upload'), 'half');
   await (await testStore({}, folder)).close();
   expect(Object.keys(filesOf(folder))).toEqual(Object.keys(filesOf(healthy)));

@@ -52,13 +52,13 @@ class Archive {
 
 async function unpack(archive: Archive, folder: string): Promise<Listed[]> {
   const files = await archive.list();
-  const segments = path.join(folder, entries.segments);
-  await mkdir(segments);
+  const inner = [entries.journals, entries.segments].map((name) => path.join(folder, name));
+  for (const one of inner) await mkdir(one);
   for (const { name, bytes } of files) {
     await writeFile(path.join(folder, name), archive.take(bytes), { flag: 'wx' });
     await sync(path.join(folder, name));
   }
-  await Promise.all([segments, folder].map(sync));
+  await Promise.all([...inner, folder].map(sync));
   return files;
 }
 

@@ -1,37 +1,12 @@
-import { z } from 'zod';
 import { TwinscopeError } from '../../contract/error';
-import { MAX_TIME, nanosPerUnit, type TimeUnit } from '../../contract/time';
+import { nanosPerUnit, type TimeUnit } from '../../contract/time';
 import { characterCount, quotas, quoted, repeatedName } from '../../store/catalog/rules';
 import type { Dimension, MeasureValue, Scalar, ScalarType, TelemetryRecord } from '../../store/record';
-import { tableRequest } from './resources';
+import type { WireRecord } from './write-request';
 
-const MOST_RECORDS = 100;
+const NONE: readonly Dimension[] = [];
 const INTEGER = /^[+-]?\d+$/;
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
-
-const scalarTypes = ['DOUBLE', 'BIGINT', 'VARCHAR', 'BOOLEAN', 'TIMESTAMP'] as const;
-const name = z.string().min(1);
-const dimension = z.object({ Name: name, Value: z.string(), DimensionValueType: z.literal('VARCHAR').nullish() });
-
-const wireRecord = z.object({
-  Dimensions: z.array(dimension).max(quotas.dimensions).nullish(),
-  MeasureName: name.nullish(),
-  MeasureValue: z.string().nullish(),
-  MeasureValueType: z.enum([...scalarTypes, 'MULTI']).nullish(),
-  MeasureValues: z.array(z.object({ Name: name, Value: z.string(), Type: z.enum(scalarTypes) })).nullish(),
-  Time: z.string().nullish(),
-  TimeUnit: z.enum(Object.keys(nanosPerUnit) as TimeUnit[]).nullish(),
-  Version: z
-    .union([z.int().min(1), z.bigint().min(1n).max(MAX_TIME)], 'must be a whole number from 1 to 2^63 - 1')
-    .nullish(),
-});
-
-type WireRecord = z.output<typeof wireRecord>;
-
-export const writeRecordsRequest = tableRequest.extend({
-  CommonAttributes: wireRecord.nullish(),
-  Records: z.array(wireRecord).min(1).max(MOST_RECORDS),
-});
 
 /** A text that does not spell a value of its type. It costs its own record, where other faults fail the request. */
 export class Unreadable {
@@ -53,10 +28,6 @@ function parseScalar(type: ScalarType, text: string, unit: TimeUnit): Scalar | u
   }
 }
 
-function dimensionsOf({ Dimensions }: WireRecord): Dimension[] {
-  return Dimensions?.map(({ Name, Value }) => ({ name: Name, value: Value })) ?? [];
-}
-
 /** Reads the records of one request, each merged with the request's common attributes. */
 export class RecordReader {
   private readonly commonDimensions: readonly Dimension[];
@@ -65,7 +36,7 @@ export class RecordReader {
   private last?: { readonly text: unknown; readonly unit: TimeUnit; readonly time: Scalar | Unreadable };
 
   constructor(private readonly common: WireRecord) {
-    this.commonDimensions = dimensionsOf(common);
+    this.commonDimensions = common.Dimensions ?? NONE;
   }
 
   read(record: WireRecord, index: number): TelemetryRecord | Unreadable {
@@ -97,7 +68,7 @@ export class RecordReader {
 
   private dimensions(record: WireRecord): readonly Dimension[] {
     const { commonDimensions } = this;
-    const own = dimensionsOf(record);
+    const own = record.Dimensions ?? NONE;
     const dimensions =
       own.length === 0 ? commonDimensions : commonDimensions.length === 0 ? own : [...commonDimensions, ...own];
     if (dimensions.length === 0)

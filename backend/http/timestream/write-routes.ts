@@ -7,9 +7,11 @@ import type { Telemetry } from '../../store/telemetry';
 import type { Call, Route } from '../route';
 import type { Services } from '../services';
 import { timestreamError, timestreamRoute } from './protocol';
-import { RecordReader, Unreadable, writeRecordsRequest } from './records';
+import { RecordReader, Unreadable } from './records';
 import { resourceRoutes } from './resource-routes';
 import { tableNameOf } from './resources';
+import { writeRequest, type WriteRequest } from './write-request';
+import { WriteShortcut } from './write-shortcut';
 
 const ENDPOINT_CACHE_MINUTES = 1440;
 
@@ -35,8 +37,7 @@ interface Batch {
   readonly unreadable: readonly Rejection[];
 }
 
-function readBatch(call: Call): Batch {
-  const request = validate(writeRecordsRequest, call.json());
+function readBatch(request: WriteRequest): Batch {
   const reader = new RecordReader(request.CommonAttributes ?? {});
   const records: TelemetryRecord[] = [];
   const places: number[] = [];
@@ -71,9 +72,13 @@ function refuse({ headers }: Call): never {
   throw new TwinscopeError('unsupported', `Twinscope does not support the Timestream operation ${name}`);
 }
 
-export function timestreamWriteRoutes({ store: { telemetry } }: Services): Route[] {
+export function timestreamWriteRoutes({ store: { telemetry }, limits }: Services): Route[] {
+  const shortcut = new WriteShortcut();
+  // The shortcut counts no values, but a body has fewer of them than bytes.
+  const requestOf = (call: Call): WriteRequest =>
+    (call.body.length <= limits.jsonValues && shortcut.read(call.body)) || validate(writeRequest, call.json());
   return [
-    timestreamRoute('WriteRecords', 'write', (call) => writeRecords(telemetry, readBatch(call))),
+    timestreamRoute('WriteRecords', 'write', (call) => writeRecords(telemetry, readBatch(requestOf(call)))),
     timestreamRoute('DescribeEndpoints', 'read', describeEndpoints),
     ...resourceRoutes(telemetry),
     { ...timestreamRoute('*', 'read', refuse), name: 'UnsupportedTimestreamOperation' },

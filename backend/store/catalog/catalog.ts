@@ -58,7 +58,7 @@ export class Catalog implements Definitions {
   /** Reads the catalogue and replays the journals. It writes nothing. */
   async load(documents: Documents): Promise<void> {
     const { journals, files, limits } = this.parts;
-    await journals.load();
+    await journals.load(documents);
     for (const [name, definition] of await readCollection<DatabaseDefinition>(documents, collections.databases)) {
       this.databases.set(name, { definition, tables: new Map() });
     }

@@ -11,6 +11,8 @@ export const collections = {
   schemas: 'schemas',
   /** `SealedDocument` by table id. */
   sealed: 'sealed',
+  /** An empty document by the file name of each journal. */
+  journals: 'journals',
   /** `TrackDocument` by track id. */
   tracks: (tableId: string): string => `tracks/${tableId}`,
   /** `Segment` by file name. */

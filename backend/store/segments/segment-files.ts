@@ -1,12 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import { createReadStream, mkdirSync, readdirSync, statSync } from 'node:fs';
+import { createReadStream, statSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import path from 'node:path';
 import { crc32 } from 'node:zlib';
 import type { Logger } from 'pino';
 import { sqlText } from '../database';
 import { damaged } from '../faults';
-import { entries, sync } from '../folder';
+import { entries, sync, unlistedFiles } from '../folder';
 import { sqlTypeOf, type Segment } from './segment';
 
 const SEGMENT_FILE = /^[0-9a-f]{24}\.parquet$/;
@@ -126,10 +126,8 @@ export class SegmentFiles {
 
   /** Deletes what a compaction that was cut short has left. */
   async removeAllBut(listed: readonly Segment[]): Promise<void> {
-    mkdirSync(this.folder, { recursive: true });
-    await sync(path.dirname(this.folder));
-    const keep = new Set(listed.map(({ file }) => file));
-    await this.remove(readdirSync(this.folder).filter((file) => SEGMENT_FILE.test(file) && !keep.has(file)));
+    const names = listed.map(({ file }) => file);
+    await this.remove(await unlistedFiles(this.folder, SEGMENT_FILE, names));
   }
 
   /** Waits for the deletions under way. */
