@@ -3,6 +3,7 @@ import type { Points, Resolution, ValueFilter } from '../contract/points';
 import type { TimeRange } from '../contract/time';
 import type { Definitions } from './definitions';
 import type { Dimension, RecordWriter, ScalarType, TableName, WriteOptions } from './record';
+import type { Cells } from './write/sorted-rows';
 
 export interface Column {
   /** As Timestream names it: a dimension, `measure_name`, `time`, `measure_value::double`, or an attribute. */
@@ -50,16 +51,24 @@ export interface Pruning {
   readonly keeps?: (dimensions: ReadonlyMap<string, string>, measureName: string) => boolean;
 }
 
-/** Rows for a bulk load. */
+/** The single measures of one type, or one attribute. */
+export interface BulkColumn {
+  readonly type: ScalarType;
+  readonly attribute?: string;
+  readonly cells: Cells;
+}
+
+/** Rows for a bulk load, in columns of one length. Of rows that conflict, the first wins. */
 export interface BulkRows {
-  /**
-   * A DuckDB SELECT with the columns `line` (BIGINT, for reports), `time` (BIGINT nanoseconds), `key` (an index into
-   * `keys`) and `v0`, `v1`... (TIMESTAMP as BIGINT nanoseconds). A single-measure row sets one value that is no
-   * attribute; a multi-measure row sets attributes. Of rows that conflict, the earliest line wins.
-   */
-  readonly select: string;
+  /** For reports. */
+  readonly line: Float64Array;
+  readonly ms: Float64Array;
+  readonly nanos: Int32Array;
+  /** A place in `keys`. */
+  readonly key: Int32Array;
   readonly keys: readonly { readonly dimensions: readonly Dimension[]; readonly measureName: string }[];
-  readonly values: readonly { readonly type: ScalarType; readonly attribute?: string }[];
+  /** A single-measure row has one value that is no attribute; a multi-measure row has attributes. */
+  readonly values: readonly BulkColumn[];
 }
 
 export interface BulkOutcome {

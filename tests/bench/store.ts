@@ -5,7 +5,7 @@ import { setTimeout } from 'node:timers/promises';
 import { scratchFolder } from '../support/paths';
 import { folderBytes, median, peakMemory, printTable, readTime, writeRate } from './store/measure';
 import { startInflux, startVictoria } from './store/peers';
-import { groupOf, SERIES } from './store/readings';
+import { groupOf, noise, SERIES } from './store/readings';
 import { loadSteps, startTwinscope } from './store/twinscope';
 
 const [size = '20000', ...chosen] = process.argv.slice(2);
@@ -16,7 +16,6 @@ const HOUR_STEPS = 3600;
 /** Lets compactions end before reads are timed. */
 const SETTLE_MS = 12_000;
 const NO_CACHE = { storeCacheBytes: 1 };
-const WAVE = '20 + series % 50 + 5 * sin(step / 500 + series) + hash(series, step) % 100 / 100';
 
 const all = Array.from({ length: SERIES }, (_, series) => series);
 const singles = all.filter((series) => series % 37 === 0).map((series) => [series]);
@@ -123,7 +122,7 @@ async function history() {
   for (const times of [1, 10]) {
     const data = newFolder();
     await using(startTwinscope(data), (system) => system.setUp());
-    await loadSteps(data, -times * STEPS, 0, { value: WAVE });
+    await loadSteps(data, -times * STEPS, 0);
     const readHour = (system) => readTime(system, hourReads(HOUR_STEPS), 10);
     const [rate, cached, memory] = await using(startTwinscope(data), async (system) => {
       const rate = await writeRate(system, 0, HOUR_STEPS);
@@ -140,12 +139,13 @@ async function history() {
 }
 
 async function shapes() {
-  const jitterMs = 'hash(step, series, 1) % 200';
+  const jitterMs = (series, step) => Math.floor(noise(series + SERIES, step) * 200);
+  const value = (series, step) => Math.floor(noise(series, step) * 100_001) / 100;
   const rows = [];
   for (const [name, shape] of [
-    ['Times off the beat by up to 200 ms', { jitterMs, value: WAVE }],
-    ['Random values from 0.00 to 1,000.00', { value: 'hash(series, step) % 100001 / 100' }],
-    ['Both', { jitterMs, value: 'hash(series, step) % 100001 / 100' }],
+    ['Times off the beat by up to 200 ms', { jitterMs }],
+    ['Random values from 0.00 to 1,000.00', { value }],
+    ['Both', { jitterMs, value }],
   ]) {
     const data = newFolder();
     await loadSteps(data, 0, STEPS, shape);

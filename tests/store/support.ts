@@ -58,19 +58,37 @@ export function loadRecords(telemetry, name, records, options = undefined) {
   const keyOf = ({ dimensions, measureName }) => ({ dimensions, measureName });
   const columns = distinct(records.flatMap(scalarsOf).map(columnOf));
   const keys = distinct(records.map(keyOf));
-  const literal = (scalar) =>
-    scalar ? `'${String(scalar.value).replaceAll("'", "''")}'::${scalar.type.replace('TIMESTAMP', 'BIGINT')}` : 'NULL';
-  const rows = records.map((record, line) => {
-    const cells = columns.map((column) =>
-      literal(scalarsOf(record).find((one) => JSON.stringify(columnOf(one)) === column)),
-    );
-    return `(${line}::BIGINT, ${record.time}::BIGINT, ${keys.indexOf(JSON.stringify(keyOf(record)))}, ${cells})`;
+  const values = columns.map((column) => {
+    const found = records.map((record) => scalarsOf(record).find((one) => JSON.stringify(columnOf(one)) === column));
+    const { type, attribute } = JSON.parse(column);
+    const cells = found.map((scalar) => scalar?.value ?? (type === 'DOUBLE' ? NaN : null));
+    return { type, attribute, cells: type === 'DOUBLE' ? new Float64Array(cells) : cells };
   });
-  const select = `FROM (VALUES ${rows}) t(line, time, key, ${columns.map((_, at) => `v${at}`)})`;
-  const parsed = (texts) => texts.map((text) => JSON.parse(text));
-  return telemetry.withSession(({ load }) =>
-    load(name, { select, keys: parsed(keys), values: parsed(columns) }, options),
-  );
+  const rows = {
+    line: Float64Array.from(records.keys()),
+    ms: Float64Array.from(records, ({ time }) => Number(time / 1_000_000n)),
+    nanos: Int32Array.from(records, ({ time }) => Number(time % 1_000_000n)),
+    key: Int32Array.from(records, (record) => keys.indexOf(JSON.stringify(keyOf(record)))),
+    keys: keys.map((text) => JSON.parse(text)),
+    values,
+  };
+  return telemetry.withSession(({ load }) => load(name, rows, options));
+}
+
+/** Rows for `Session.load`: for each step a double of each key, whose time and value are functions of the two. */
+export function gridOf(keys, steps, msOf, valueOf) {
+  const column = (Column, cellOf) =>
+    new Column(keys.length * steps.length).map((_, at) =>
+      cellOf(at % keys.length, steps[Math.floor(at / keys.length)]),
+    );
+  return {
+    line: column(Float64Array, (_key, step) => step),
+    ms: column(Float64Array, msOf),
+    nanos: column(Int32Array, () => 0),
+    key: column(Int32Array, (key) => key),
+    keys,
+    values: [{ type: 'DOUBLE', cells: column(Float64Array, valueOf) }],
+  };
 }
 
 /** Calls a Timestream operation without an SDK: `{status, body}`. */

@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import path from 'node:path';
 import { eventually } from '../support/server';
 import { pointsOf, reduced } from './model';
-import { ALL_TIME, loadRecords, multi, record, scanAll, testStore } from './support';
+import { ALL_TIME, gridOf, loadRecords, multi, record, scanAll, testStore } from './support';
 
 const DAY_MS = 86_400_000;
 const ENDLESS = 'SELECT sum(hash(range)) FROM range(100000000000000)';
@@ -39,10 +39,13 @@ describe('a long history', () => {
     long = await newTable();
     const keys = times(SERIES, (series) => ({ dimensions: [{ name: 'id', value: `s${series}` }], measureName: 'm' }));
     // Two loads share the first two thirds of the time, step by step, and a third has the rest.
-    for (const where of ['step < 30000 AND step % 2 = 0', 'step < 30000 AND step % 2 = 1', 'step >= 30000']) {
-      const select = `SELECT step AS line, key, step * 10000000 AS time, (step * 7919 + key * 31) % 10007 / 100 AS v0
-        FROM range(${STEPS}) a(step), range(${SERIES}) b(key) WHERE ${where}`;
-      await store.telemetry.withSession(({ load }) => load(long.name, { select, keys, values: [{ type: 'DOUBLE' }] }));
+    for (const steps of [
+      times(15_000, (at) => 2 * at),
+      times(15_000, (at) => 2 * at + 1),
+      times(STEPS - 30_000, (at) => 30_000 + at),
+    ]) {
+      const rows = gridOf(keys, steps, (_series, step) => step * 10, valueOf);
+      await store.telemetry.withSession(({ load }) => load(long.name, rows));
     }
   });
 
@@ -243,11 +246,12 @@ describe('a bulk load', () => {
   test('that fails after widening a measure loses none of its integers', async () => {
     const { name, write } = await newTable();
     await write([record('a', 1, 21n)]);
-    const rows = {
-      select: 'SELECT 0 AS line, 2000000 AS time, key, 0.5 AS v0 FROM range(2) t(key)',
-      keys: [record('a', 2, 0.5)],
-      values: [{ type: 'DOUBLE' }],
-    };
+    const rows = gridOf(
+      [record('a', 2, 0.5), undefined],
+      [0],
+      () => 2,
+      () => 0.5,
+    );
     // The second row names a key that is not there.
     await expect(store.telemetry.withSession(({ load }) => load(name, rows, { typing: 'lenient' }))).rejects.toThrow();
     await store.telemetry.compact();

@@ -101,7 +101,7 @@ export class Importer {
       (async (batch: Batch): Promise<BulkOutcome> => {
         await this.telemetry.ensureTable(target);
         return this.telemetry.withSession(
-          async (session) => session.load(target, await batch.stage(session), { typing: 'lenient' }),
+          (session) => session.load(target, batch.rows(), { typing: 'lenient' }),
           signal,
         );
       });

@@ -84,7 +84,7 @@ export function characterCount(text: string): number {
   return /[\ud800-\udbff]/.test(text) ? [...text].length : text.length;
 }
 
-function scalarFault({ type, value }: Scalar): string | undefined {
+export function scalarFault({ type, value }: Scalar): string | undefined {
   switch (type) {
     case 'DOUBLE':
       return Number.isFinite(value) ? undefined : reasons.notFinite;

@@ -10,6 +10,8 @@ interface Source {
   readonly tracks: Map<string, Track>;
   /** Another source with the same hash. */
   readonly next?: Source;
+  /** The array by which it was last found. */
+  foundBy?: readonly Dimension[];
 }
 
 const FNV_PRIME = 0x01000193;
@@ -44,15 +46,15 @@ export class TrackIndex {
   private readonly byHash = new Map<number, Source>();
   /** By dimension name, then by value. */
   private readonly byDimension = new Map<string, Map<string, StoredSeries[]>>();
+  /** Arrays that their owners keep and use again. */
+  private readonly byArray = new WeakMap<readonly Dimension[], Source>();
   private lastAsked?: readonly Dimension[];
   private lastFound?: Source;
 
   find(dimensions: readonly Dimension[]): Source | undefined {
     if (dimensions === this.lastAsked && this.lastFound) return this.lastFound;
-    let source = this.byHash.get(hashOf(dimensions));
-    while (source && !isSourceOf(source, dimensions)) source = source.next;
     this.lastAsked = dimensions;
-    return (this.lastFound = source);
+    return (this.lastFound = this.byArray.get(dimensions) ?? this.search(dimensions));
   }
 
   seriesWith(dimension: string, value: string): readonly StoredSeries[] {
@@ -64,7 +66,7 @@ export class TrackIndex {
     let source = this.find(dimensions);
     if (!source) {
       const hash = hashOf(dimensions);
-      source = { dimensions: track.dimensions, tracks: new Map(), next: this.byHash.get(hash) };
+      source = { dimensions: track.dimensions, tracks: new Map(), next: this.byHash.get(hash), foundBy: undefined };
       this.byHash.set(hash, source);
     }
     source.tracks.set(track.measure.name, track);
@@ -77,5 +79,13 @@ export class TrackIndex {
       const byValue = entryIn(this.byDimension, name, () => new Map<string, StoredSeries[]>());
       entryIn(byValue, value, () => []).push(series);
     }
+  }
+
+  private search(dimensions: readonly Dimension[]): Source | undefined {
+    let source = this.byHash.get(hashOf(dimensions));
+    while (source && !isSourceOf(source, dimensions)) source = source.next;
+    if (source?.foundBy === dimensions) this.byArray.set(dimensions, source);
+    else if (source) source.foundBy = dimensions;
+    return source;
   }
 }

@@ -3,7 +3,8 @@ import { SINGLE_PREFIX, type Track } from '../catalog/track';
 import { columnName, columnsOf, fieldSql, overlap, trackFilter, withoutKeysOf, type Span } from '../segments/segment';
 import type { StoredTable } from '../table';
 import type { Column, Pruning } from '../telemetry';
-import { BufferCopy, stage, type StagedColumn } from '../write/stage';
+import { copyBuffer } from '../write/buffer-copy';
+import { stage, type StagedColumn } from '../write/stage';
 import { instantOf } from './reading';
 import { countBefore } from './stretch';
 
@@ -20,7 +21,7 @@ export async function scanRows(
   { tracks, span, columns }: Scope,
 ): Promise<string> {
   const { buffers, segments } = table.snapshot();
-  const copies = buffers.toReversed().map((buffer) => new BufferCopy(buffer, span, (track) => tracks.has(track)));
+  const copies = buffers.toReversed().map((buffer) => copyBuffer(buffer, span, (track) => tracks.has(track)));
   const ids = [...tracks].map(({ id }) => id).sort((a, b) => a - b);
   const needed = segments.filter((segment) => {
     const firstInside = ids[countBefore({ times: ids }, segment.firstTrack, 0)] ?? Infinity;
@@ -28,9 +29,9 @@ export async function scanRows(
   });
   const condition = `${trackFilter(ids)} AND ms BETWEEN ${span.fromMs} AND ${span.toMs}`;
   let rows = await table.parts.files.rowsSql(needed, columns, condition);
-  for (const copy of copies.filter(({ length }) => length > 0)) {
-    const staged = await copy.stage(connection, columns);
-    rows = `${copy.overrides ? withoutKeysOf(rows, staged.table) : rows} UNION ALL ${staged.rows}`;
+  for (const { sorted, overrides } of copies.filter(({ sorted }) => sorted.length > 0)) {
+    const staged = await sorted.stage(connection, columns);
+    rows = `${overrides ? withoutKeysOf(rows, staged) : rows} UNION ALL ${staged}`;
   }
   return rows;
 }

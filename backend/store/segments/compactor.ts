@@ -6,7 +6,7 @@ import type { DocumentChange } from '../documents';
 import { isFatal, storageError } from '../faults';
 import type { StoredTable } from '../table';
 import type { RowBuffer } from '../write/buffer';
-import { BufferCopy } from '../write/stage';
+import { copyBuffer } from '../write/buffer-copy';
 import { nextMerge } from './merge-policy';
 import { allColumns, covers, overlap, withoutKeysOf, type Segment } from './segment';
 import { writeRun, type WrittenRun } from './write-run';
@@ -127,17 +127,17 @@ export class Compactor {
     const { files } = this.table.parts;
     const seal = (): Promise<void> =>
       this.compact('seal', undefined, async (connection, change) => {
-        const copy = new BufferCopy(buffer, ALL_TIME);
-        const { columns } = copy;
-        const { table: staged, rows } = await copy.stage(connection, columns);
+        const { sorted } = copyBuffer(buffer, ALL_TIME);
+        const { columns, extents } = sorted;
+        const rows = await sorted.stage(connection, columns);
         for (const segment of this.mayBeOverridden(buffer)) {
-          const kept = withoutKeysOf(await files.rowsSql([segment], segment.columns), staged);
+          const kept = withoutKeysOf(await files.rowsSql([segment], segment.columns), rows);
           const count = await connection.runAndReadAll(`SELECT count(*) FROM (${kept})`);
           if (Number(count.value(0, 0)) === segment.rows) continue;
           change.removed.push(segment);
           change.added.push(...(await writeRun(connection, files, { ...segment, rows: kept })).segments);
         }
-        const written = await writeRun(connection, files, { rows, columns, run: this.nextRun() });
+        const written = await writeRun(connection, files, { rows, columns, extents, run: this.nextRun() });
         change.added.push(...written.segments);
         return { ...change, grown: written.tracks, sealed: buffer };
       });
@@ -160,7 +160,8 @@ export class Compactor {
       const columns = allColumns(segments);
       const rows = await files.rowsSql(segments, columns, condition);
       const run = segments.reduce((last, { run }) => Math.max(last, run), 0);
-      return { removed: segments, added: [...(await writeRun(connection, files, { rows, columns, run })).segments] };
+      const written = await writeRun(connection, files, { rows, columns, run, sources: segments });
+      return { removed: segments, added: [...written.segments] };
     });
   }
 

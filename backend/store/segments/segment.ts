@@ -31,6 +31,12 @@ export interface Span {
   readonly toMs: number;
 }
 
+/** The rows that one track has in a run. */
+export interface TrackExtent extends Span {
+  readonly id: number;
+  readonly rows: number;
+}
+
 export function overlap(a: Span, b: Span): boolean {
   return a.fromMs <= b.toMs && b.fromMs <= a.toMs;
 }
@@ -65,9 +71,9 @@ export function allColumns(parts: readonly { readonly columns: Iterable<string> 
   return [...new Set(parts.flatMap(({ columns }) => [...columns]))];
 }
 
-/** SQL for the rows of one query that have the track and time of no row in a table. */
-export function withoutKeysOf(rows: string, table: string): string {
-  return `SELECT kept.* FROM (${rows}) kept ANTI JOIN ${table} USING (track, ms, nanos)`;
+/** SQL for the rows of one query that have the track and time of no row of another. */
+export function withoutKeysOf(rows: string, others: string): string {
+  return `SELECT kept.* FROM (${rows}) kept ANTI JOIN (${others}) USING (track, ms, nanos)`;
 }
 
 /** SQL that keeps the rows of some tracks, given in ascending order, and lets DuckDB skip row groups. */

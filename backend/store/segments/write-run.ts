@@ -1,6 +1,6 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { sqlText } from '../database';
-import { sqlTypeOf, type Segment, type Span } from './segment';
+import { allColumns, sqlTypeOf, type Segment, type Span, type TrackExtent } from './segment';
 import type { SegmentFiles } from './segment-files';
 
 /** The values, keys included, that one segment holds; so much is sorted in memory at once. */
@@ -11,9 +11,15 @@ const KEY_COLUMNS = 3;
 const MOST_DECIMALS = 6;
 const SAMPLED_ROWS = 2048;
 
-interface TrackExtent extends Span {
-  readonly id: number;
-  readonly rows: number;
+interface RunSource {
+  /** A query that has `track`, `ms`, `nanos` and the value columns. */
+  readonly rows: string;
+  readonly columns: readonly string[];
+  readonly run: number;
+  /** Given if the rows are in order already. */
+  readonly extents?: readonly TrackExtent[];
+  /** Given if the rows come from segments, whose layout then need not be found again. */
+  readonly sources?: readonly Segment[];
 }
 
 export interface WrittenRun {
@@ -60,6 +66,16 @@ async function chooseLayout(connection: DuckDBConnection, rows: string, offered:
   return { columns, hasNanos: nanos! > 0, decimals: await chooseDecimals(connection, rows, doubles) };
 }
 
+/** Each column gets the most decimals that any of the segments gave it. */
+function layoutOf(segments: readonly Segment[]): Layout {
+  const decimals = segments.flatMap(({ decimals }) => Object.entries(decimals)).sort(([, a], [, b]) => a - b);
+  return {
+    columns: allColumns(segments),
+    hasNanos: segments.some(({ hasNanos }) => hasNanos),
+    decimals: Object.fromEntries(decimals),
+  };
+}
+
 function encodedSql({ columns, decimals }: Layout): string[] {
   return columns.map((column) => {
     const places = decimals[column];
@@ -97,18 +113,22 @@ function extentOf(
   };
 }
 
-/** Writes the rows of a query, which has `track`, `ms`, `nanos` and the given value columns, to durable segments. */
+async function extentsIn(connection: DuckDBConnection, rows: string): Promise<TrackExtent[]> {
+  const sql = `SELECT track, count(*), min(ms), max(ms) FROM (${rows}) GROUP BY 1 ORDER BY 1`;
+  return (await numbersOf(connection, sql)).map(
+    ([id, rows, fromMs, toMs]) => ({ id, rows, fromMs, toMs }) as TrackExtent,
+  );
+}
+
+/** Writes rows to durable segments. */
 export async function writeRun(
   connection: DuckDBConnection,
   files: SegmentFiles,
-  { rows, columns, run }: { readonly rows: string; readonly columns: readonly string[]; readonly run: number },
+  { rows, columns, run, extents, sources }: RunSource,
 ): Promise<WrittenRun> {
-  const extents = await numbersOf(
-    connection,
-    `SELECT track, count(*), min(ms), max(ms) FROM (${rows}) GROUP BY 1 ORDER BY 1`,
-  );
-  const tracks = extents.map(([id, rows, fromMs, toMs]) => ({ id, rows, fromMs, toMs }) as TrackExtent);
-  const layout = await chooseLayout(connection, rows, columns);
+  const tracks = extents ?? (await extentsIn(connection, rows));
+  const order = extents ? '' : 'ORDER BY track, ms, nanos';
+  const layout = sources ? layoutOf(sources) : await chooseLayout(connection, rows, columns);
   const mostRows = CELLS_PER_SEGMENT / (KEY_COLUMNS + layout.columns.length);
   const options = `FORMAT parquet, PARQUET_VERSION v2, COMPRESSION zstd, DICTIONARY_SIZE_LIMIT 128,
     WRITE_BLOOM_FILTER false, ROW_GROUP_SIZE ${Math.max(2048, Math.round(mostRows / ROW_GROUPS_PER_SEGMENT))}`;
@@ -119,7 +139,7 @@ export async function writeRun(
     for (const extent of divide(tracks, mostRows).map(extentOf)) {
       const file = files.newName();
       started.push(file);
-      const sorted = `FROM (${rows}) WHERE track BETWEEN ${extent.firstTrack} AND ${extent.lastTrack} ORDER BY track, ms, nanos`;
+      const sorted = `FROM (${rows}) WHERE track BETWEEN ${extent.firstTrack} AND ${extent.lastTrack} ${order}`;
       const encoded = `SELECT ${['track, ms, nanos', ...encodedSql(layout)].join()} FROM (${sorted})`;
       await connection.run(`COPY (${encoded}) TO ${sqlText(files.pathOf(file))} (${options})`);
       segments.push({ file, ...(await files.finish(file)), run, ...extent, ...layout });

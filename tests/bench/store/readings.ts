@@ -13,7 +13,8 @@ export const groupOf = (series) => series % GROUPS;
 
 export const timeOf = (step) => START_MS + step * STEP_MS;
 
-function noise(series, step) {
+/** From 0 up to 1. */
+export function noise(series, step) {
   let hash = Math.imul(series + 1, 0x9e3779b1) ^ Math.imul(step, 0x85ebca6b);
   hash = Math.imul(hash ^ (hash >>> 15), 0x2c1b3c6d);
   return (Math.imul(hash ^ (hash >>> 12), 0x297a2d39) >>> 0) / 2 ** 32;

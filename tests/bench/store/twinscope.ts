@@ -1,9 +1,10 @@
 import { openStore } from '../../../backend/store/store';
+import { gridOf } from '../../store/support';
 import { seriesOf as seriesIn } from '../../support/frames';
 import { testRuntime } from '../../support/runtime';
 import { startServer } from '../../support/server';
 import { send } from './measure';
-import { groupOf, GROUPS, idOf, SERIES, seriesOf, START_MS, STEP_MS, timeOf, valueOf } from './readings';
+import { groupOf, GROUPS, idOf, SERIES, seriesOf, STEP_MS, timeOf, valueOf } from './readings';
 
 const TABLE = { database: 'Bench', table: 'Telemetry' };
 const STEPS_PER_LOAD = 2500;
@@ -90,8 +91,8 @@ export async function startTwinscope(data, limits = {}) {
   };
 }
 
-/** With the server stopped: bulk-loads steps, whose time and value are SQL over `series` and `step`, and compacts. */
-export async function loadSteps(data, fromStep, toStep, { jitterMs = '0', value }) {
+/** With the server stopped: bulk-loads steps, whose time and value are functions of series and step, and compacts. */
+export async function loadSteps(data, fromStep, toStep, { jitterMs = (_series, _step) => 0, value = valueOf } = {}) {
   const store = await openStore(data, testRuntime());
   const keys = Array.from({ length: SERIES }, (_, series) => ({
     dimensions: [{ name: 'sensorId', value: idOf(series) }],
@@ -99,9 +100,9 @@ export async function loadSteps(data, fromStep, toStep, { jitterMs = '0', value 
   }));
   await store.telemetry.ensureTable(TABLE);
   for (let start = fromStep; start < toStep; start += STEPS_PER_LOAD) {
-    const select = `SELECT step AS line, series AS key, (${START_MS} + step * ${STEP_MS} + (${jitterMs})::BIGINT) * 1000000 AS time,
-      round(${value}, 2) AS v0 FROM range(${start}, ${Math.min(toStep, start + STEPS_PER_LOAD)}) a(step), range(${SERIES}) b(series)`;
-    await store.telemetry.withSession((session) => session.load(TABLE, { select, keys, values: [{ type: 'DOUBLE' }] }));
+    const steps = Array.from({ length: Math.min(STEPS_PER_LOAD, toStep - start) }, (_, at) => start + at);
+    const rows = gridOf(keys, steps, (series, step) => timeOf(step) + jitterMs(series, step), value);
+    await store.telemetry.withSession((session) => session.load(TABLE, rows));
   }
   await store.telemetry.compact();
   await store.close();

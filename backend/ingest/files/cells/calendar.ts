@@ -61,6 +61,7 @@ function parseDate(text: string): Days | undefined {
 
 /** Neighbouring rows mostly share their date. */
 let lastDate: { readonly text: string; readonly days?: Days } = { text: '' };
+let lastIsoDate: { readonly date: number; readonly days?: Days } = { date: NaN };
 
 function daysOf(text: string): Days | undefined {
   if (text !== lastDate.text) lastDate = { text, days: parseDate(text) };
@@ -73,8 +74,10 @@ export function isClock(text: string): boolean {
 
 /** What programs mostly write has its parts in fixed places, which spares cutting it up. */
 function parseIso(text: string): WrittenTime | undefined {
-  const days = daysOf(text.slice(0, 10));
-  const isUtc = text.endsWith('Z');
+  const date = digitsIn(text, 0, 4) * 10_000 + digitsIn(text, 5, 7) * 100 + digitsIn(text, 8, 10);
+  if (date !== lastIsoDate.date) lastIsoDate = { date, days: daysOf(text.slice(0, 10)) };
+  const { days } = lastIsoDate;
+  const isUtc = text.charCodeAt(text.length - 1) === 0x5a;
   const end = text.length - Number(isUtc);
   const seconds = digitsIn(text, 11, 13) * 3600 + digitsIn(text, 14, 16) * 60 + digitsIn(text, 17, 19);
   return days && { days, seconds, nanos: nanosIn(text, 20, end), offset: isUtc ? 0 : undefined };

@@ -1,6 +1,5 @@
 import type { Scalar, ScalarType } from '../../../store/record';
-import type { BulkRows, Session } from '../../../store/telemetry';
-import { stage, type StagedColumn } from '../../../store/write/stage';
+import type { BulkColumn, BulkRows } from '../../../store/telemetry';
 import type { Time } from '../cells/times';
 import type { SeriesKey } from './series-keys';
 
@@ -15,111 +14,103 @@ export interface Slot {
 /** About 500,000 records of one number each. */
 const FULL_BYTES = 20_000_000;
 const CELL_BYTES = 8;
+const FIRST_CAPACITY = 1024;
+const NANOS_PER_MS = 1_000_000;
 
-interface Column {
-  set(row: number, value: Value): void;
-  first(count: number): StagedColumn;
-  clear(): void;
-}
-
-/** A column of numbers, in which NaN stands for none. */
-class Doubles implements Column {
-  private items = new Float64Array(1024).fill(NaN);
-
-  set(row: number, value: number): void {
-    if (row >= this.items.length) this.grow(row * 2);
-    this.items[row] = value;
-  }
-
-  first(count: number): StagedColumn {
-    if (count > this.items.length) this.grow(count);
-    return this.items.subarray(0, count);
-  }
-
-  clear(): void {
-    this.items.fill(NaN);
-  }
-
-  private grow(length: number): void {
-    const { items } = this;
-    this.items = new Float64Array(length).fill(NaN, items.length);
-    this.items.set(items);
-  }
-}
-
-class Others implements Column {
-  private readonly items: (Value | null)[] = [];
-
-  set(row: number, value: Value): void {
-    this.first(row).push(value);
-  }
-
-  first(count: number): (Value | null)[] {
-    while (this.items.length < count) this.items.push(null);
-    return this.items;
-  }
-
-  clear(): void {
-    this.items.length = 0;
-  }
+function grown<Items extends Float64Array | Int32Array>(items: Items, into: Items): Items {
+  into.set(items);
+  return into;
 }
 
 /** Records in columns, on their way to the store. */
 export class Batch {
   size = 0;
-  private readonly lines = new Doubles();
-  private readonly keyPlaces = new Doubles();
-  private readonly seconds = new Doubles();
-  private readonly nanos = new Doubles();
-  private readonly values = new Map<Slot, Column>();
-  private readonly keys = new Map<SeriesKey, number>();
+  private line = new Float64Array(FIRST_CAPACITY);
+  private ms = new Float64Array(FIRST_CAPACITY);
+  private nanos = new Int32Array(FIRST_CAPACITY);
+  private key = new Int32Array(FIRST_CAPACITY);
+  /** NaN stands for none. */
+  private readonly doubles = new Map<Slot, Float64Array>();
+  private readonly others = new Map<Slot, (Value | null)[]>();
+  /** In the order of their first values, which becomes that of the table's columns. */
+  private readonly slots: Slot[] = [];
+  private keys: SeriesKey[] = [];
   private textLength = 0;
 
   get isFull(): boolean {
-    return this.size * (4 + this.values.size) * CELL_BYTES + this.textLength >= FULL_BYTES;
+    return this.size * (4 + this.slots.length) * CELL_BYTES + this.textLength >= FULL_BYTES;
   }
 
   addRecord(line: number, key: SeriesKey, { seconds, nanos }: Time): void {
-    let place = this.keys.get(key);
-    if (place === undefined) this.keys.set(key, (place = this.keys.size));
+    if (this.size === this.line.length) this.grow(2 * this.size);
+    if (this.keys[key.place] !== key) key.place = this.keys.push(key) - 1;
     const row = this.size++;
-    this.lines.set(row, line);
-    this.keyPlaces.set(row, place);
-    this.seconds.set(row, seconds);
-    this.nanos.set(row, nanos);
+    const ms = Math.floor(nanos / NANOS_PER_MS);
+    this.line[row] = line;
+    this.key[row] = key.place;
+    this.ms[row] = seconds * 1000 + ms;
+    this.nanos[row] = nanos - ms * NANOS_PER_MS;
   }
 
   /** Gives the last record a value. */
   setValue(slot: Slot, value: Value): void {
-    let column = this.values.get(slot);
-    if (!column) this.values.set(slot, (column = slot.type === 'DOUBLE' ? new Doubles() : new Others()));
-    column.set(this.size - 1, value);
+    if (typeof value === 'number') {
+      (this.doubles.get(slot) ?? this.addDoubles(slot))[this.size - 1] = value;
+      return;
+    }
+    this.othersUpTo(slot, this.size - 1).push(value);
     if (typeof value === 'string') this.textLength += value.length;
   }
 
   /** Keeps the memory for the next records. */
   clear(): void {
-    for (const column of this.values.values()) column.clear();
-    this.keys.clear();
+    for (const cells of this.doubles.values()) cells.fill(NaN, 0, this.size);
+    for (const cells of this.others.values()) cells.length = 0;
+    this.keys = [];
     this.size = this.textLength = 0;
   }
 
-  /** Copies the records into a temporary table of the session. */
-  async stage({ connection }: Session): Promise<BulkRows> {
+  /** They are good until the batch is cleared. */
+  rows(): BulkRows {
     const { size } = this;
-    const slots = [...this.values.keys()];
-    const columns = new Map<string, StagedColumn>([
-      ['line DOUBLE', this.lines.first(size)],
-      ['key DOUBLE', this.keyPlaces.first(size)],
-      ['seconds DOUBLE', this.seconds.first(size)],
-      ['nanos DOUBLE', this.nanos.first(size)],
-    ]);
-    const values = [...this.values].map(([{ type }, column], at) => {
-      columns.set(`v${at} ${type === 'TIMESTAMP' ? 'BIGINT' : type}`, column.first(size));
-      return type === 'DOUBLE' ? `CASE WHEN NOT isnan(v${at}) THEN v${at} END AS v${at}` : `v${at}`;
+    const columnOf = (slot: Slot): BulkColumn => ({
+      ...slot,
+      cells: this.doubles.get(slot)?.subarray(0, size) ?? this.othersUpTo(slot, size),
     });
-    const keys = 'line::BIGINT AS line, seconds::BIGINT * 1000000000 + nanos::BIGINT AS time, key::INTEGER AS key';
-    const select = `SELECT ${keys}, ${values.join(', ')} FROM ${await stage(connection, columns)}`;
-    return { select, keys: [...this.keys.keys()], values: slots };
+    return {
+      line: this.line.subarray(0, size),
+      ms: this.ms.subarray(0, size),
+      nanos: this.nanos.subarray(0, size),
+      key: this.key.subarray(0, size),
+      keys: this.keys,
+      values: this.slots.map(columnOf),
+    };
+  }
+
+  private addDoubles(slot: Slot): Float64Array {
+    const cells = new Float64Array(this.line.length).fill(NaN);
+    this.doubles.set(slot, cells);
+    this.slots.push(slot);
+    return cells;
+  }
+
+  private othersUpTo(slot: Slot, length: number): (Value | null)[] {
+    let cells = this.others.get(slot);
+    if (!cells) {
+      this.others.set(slot, (cells = []));
+      this.slots.push(slot);
+    }
+    while (cells.length < length) cells.push(null);
+    return cells;
+  }
+
+  private grow(capacity: number): void {
+    this.line = grown(this.line, new Float64Array(capacity));
+    this.ms = grown(this.ms, new Float64Array(capacity));
+    this.nanos = grown(this.nanos, new Int32Array(capacity));
+    this.key = grown(this.key, new Int32Array(capacity));
+    for (const [slot, cells] of this.doubles) {
+      this.doubles.set(slot, grown(cells, new Float64Array(capacity).fill(NaN, cells.length)));
+    }
   }
 }

@@ -1,6 +1,6 @@
 import { isBoolean, isOnOrOff } from '../cells/booleans';
 import { isClock, parseWrittenTime } from '../cells/calendar';
-import { digitsIn, fittingMarks, isMissing, shortDecimal, withoutUnit, type DecimalMarks } from '../cells/numbers';
+import { fittingMarks, isMissing, withoutUnit, type DecimalMarks } from '../cells/numbers';
 import { dateOrders, type DateOrder } from '../choices';
 import { detach } from '../readers/source';
 
@@ -15,8 +15,18 @@ type Kind =
 
 const ISO_START = /^\d{4}-\d\d-\d\d[T ]\d\d:/;
 
-/** Past this many, values that were all different are taken to stay so. */
+/** So many values are kept to find a repeat. Later cells are sampled, since a file that starts over repeats many. */
 const MOST_COMPARED = 20_000;
+const SAMPLE_EVERY = 17;
+
+const MINUS = 0x2d;
+const ZERO = 0x30;
+
+function endOfDigits(text: string, start: number): number {
+  let at = start;
+  while (at < text.length && (text.charCodeAt(at) ^ ZERO) < 10) at++;
+  return at;
+}
 
 /** What the cells of one column, or the values of one measure, look like. */
 export class Tally {
@@ -64,8 +74,10 @@ export class Tally {
   add(text: string, line: number): void {
     if (text === '') return;
     if (this.isSequence && this.filled > 0) this.isSequence = Number(text) === Number(this.lastText) + 1;
-    if (this.different?.has(text)) this.different = undefined;
-    else if (this.filled < MOST_COMPARED) this.different?.add(text);
+    if (this.different && (this.filled < MOST_COMPARED || this.filled % SAMPLE_EVERY === 0)) {
+      if (this.different.has(text)) this.different = undefined;
+      else if (this.filled < MOST_COMPARED) this.different.add(text);
+    }
     const kind = this.classify(text, line);
     if (kind !== this.lastKind) {
       this.counts.set(this.lastKind, (this.counts.get(this.lastKind) ?? 0) + this.run);
@@ -84,11 +96,15 @@ export class Tally {
     // The cheap tests for more of the same come first.
     if (lastKind === 'text' && this.run * 2 > this.filled + 1000 && text.charCodeAt(0) >= 0x41) return 'text';
     if (lastKind === 'time' && ISO_START.test(text)) return 'time';
-    if (!Number.isNaN(digitsIn(text, text.length > 1 && text.startsWith('-') ? 1 : 0, text.length))) {
-      this.hasLongInteger ||= text.length > 15 && text.length <= 20 && !Number.isSafeInteger(Number(text));
-      return text.length > 1 && text.startsWith('0') ? 'padded' : 'whole';
+    const { length } = text;
+    const start = length > 1 && text.charCodeAt(0) === MINUS ? 1 : 0;
+    const end = endOfDigits(text, start);
+    if (end === length) {
+      this.hasLongInteger ||= length > 15 && length <= 20 && !Number.isSafeInteger(Number(text));
+      return length > 1 && text.charCodeAt(0) === ZERO ? 'padded' : 'whole';
     }
-    if ((marks === '.' || marks === ',') && !Number.isNaN(shortDecimal(text, marks))) return 'fraction';
+    const hasKnownMark = end > start && marks.length === 1 && text.charCodeAt(end) === marks.charCodeAt(0);
+    if (hasKnownMark && endOfDigits(text, end + 1) === length) return 'fraction';
     if (text === this.lastText) return lastKind;
     if (ISO_START.test(text)) return 'time';
     if (this.noteNumber(text, line)) return 'fraction';

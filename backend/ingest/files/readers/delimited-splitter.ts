@@ -18,6 +18,12 @@ const LINE_BREAK = /\r\n?|\n/g;
 
 const isVisible = (code: number): boolean => code > SPACE && code < 0x7f;
 
+function cellIn(text: string, start: number, end: number): string {
+  if (end === start) return '';
+  const cell = text.slice(start, end);
+  return isVisible(text.charCodeAt(start)) && isVisible(text.charCodeAt(end - 1)) ? cell : trimmed(cell);
+}
+
 /**
  * Splits CSV and its kin. Unlike csv-parse it is fast enough for bulk loads, and a stray quote costs it one line
  * instead of the rest of the file.
@@ -33,6 +39,9 @@ export class DelimitedSplitter implements RowSplitter {
   private nextDelimiter = -1;
   private nextLf = -1;
   private nextCr = -1;
+  private nextQuote = -1;
+  /** The number of cells in the last plain row. */
+  private width = 0;
 
   constructor(
     private readonly dialect: Dialect,
@@ -47,6 +56,7 @@ export class DelimitedSplitter implements RowSplitter {
     this.moveTo(0);
     const rows: Row[] = [];
     while (this.at < this.text.length) {
+      if (this.escape < 0 && this.addPlainRow(rows)) continue;
       const start = this.at;
       let row = this.readRow();
       const runsOn = !last && this.mayRunOn();
@@ -69,7 +79,34 @@ export class DelimitedSplitter implements RowSplitter {
 
   private moveTo(at: number): void {
     this.at = at;
-    this.nextDelimiter = this.nextLf = this.nextCr = -1;
+    this.nextDelimiter = this.nextLf = this.nextCr = this.nextQuote = -1;
+  }
+
+  /** Nearly every row is one whole line without a quote, which needs none of the care of `readRow`. */
+  private addPlainRow(rows: Row[]): boolean {
+    const { text } = this;
+    let { at, nextDelimiter } = this;
+    if (this.nextLf < at) this.nextLf = this.find('\n');
+    if (this.nextCr < at) this.nextCr = this.find('\r');
+    if (this.nextQuote < at) this.nextQuote = this.find('"');
+    const { nextLf, nextCr } = this;
+    const end = nextCr === nextLf - 1 ? nextCr : nextLf;
+    if (nextLf === text.length || nextCr < end || this.nextQuote < end) return false;
+    if (isPastRowLimit(this.limits, text, at, end)) return false;
+
+    const cells = new Array<string>(this.width);
+    let count = 0;
+    do {
+      if (nextDelimiter < at) nextDelimiter = this.find(this.dialect.delimiter, at);
+      const cellEnd = Math.min(nextDelimiter, end);
+      cells[count++] = cellIn(text, at, cellEnd);
+      at = cellEnd + 1;
+    } while (at <= end);
+    if (count !== this.width) cells.length = this.width = count;
+    rows.push({ line: this.line++, cells, fault: undefined });
+    this.nextDelimiter = nextDelimiter;
+    this.at = nextLf + 1;
+    return true;
   }
 
   /** A row at the end of the text may go on, and a CR there may be half a line break. */
@@ -109,14 +146,12 @@ export class DelimitedSplitter implements RowSplitter {
     if (this.nextDelimiter < start) this.nextDelimiter = this.find(this.dialect.delimiter);
     if (this.nextLf < start) this.nextLf = this.find('\n');
     if (this.nextCr < start) this.nextCr = this.find('\r');
-    const end = (this.at = Math.min(this.nextDelimiter, this.nextLf, this.nextCr));
-    if (end === start) return '';
-    const cell = text.slice(start, end);
-    return isVisible(text.charCodeAt(start)) && isVisible(text.charCodeAt(end - 1)) ? cell : trimmed(cell);
+    this.at = Math.min(this.nextDelimiter, this.nextLf, this.nextCr);
+    return cellIn(text, start, this.at);
   }
 
-  private find(character: string): number {
-    const at = this.text.indexOf(character, this.at);
+  private find(character: string, from = this.at): number {
+    const at = this.text.indexOf(character, from);
     return at === -1 ? this.text.length : at;
   }
 

@@ -57,9 +57,14 @@ export function openDelimited(file: TextFile, head: Head, options: ImportOptions
   function isData(row: Row): boolean {
     const { line, cells } = row;
     if (line <= lastAbove || isBlank(row)) return false;
-    const isComment = cells[0]?.startsWith('#') && cells.length < width && !cells.some(looksLikeTime);
+    const isComment = cells.length < width && cells[0]?.startsWith('#') && !cells.some(looksLikeTime);
     // Files that were joined repeat their header, and DOS ends a file with Ctrl-Z.
     return !isComment && !header?.cells.every((name, at) => name === (cells[at] ?? '')) && cells[0] !== '\x1a';
+  }
+
+  function isOrdinary({ line, cells }: Row): boolean {
+    if (line <= lastAbove || cells.length !== names.length) return false;
+    return cells[0] !== '' && cells[0] !== header?.cells[0] && cells[0] !== '\x1a';
   }
 
   function checked(row: Row): Row {
@@ -82,7 +87,7 @@ export function openDelimited(file: TextFile, head: Head, options: ImportOptions
     async *read() {
       shortRows = 0;
       for await (const { rows, done } of file.rows(new DelimitedSplitter(dialect, limits))) {
-        yield { rows: rows.filter(isData).map(checked), done };
+        yield { rows: !dialect.exact && rows.every(isOrdinary) ? rows : rows.filter(isData).map(checked), done };
       }
     },
     describe: () => ({

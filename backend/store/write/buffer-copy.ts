@@ -1,0 +1,44 @@
+import { valueIn, type Track } from '../catalog/track';
+import { countBefore } from '../read/stretch';
+import { columnName, versionField, type Span } from '../segments/segment';
+import type { RowBuffer } from './buffer';
+import { SortedRows } from './sorted-rows';
+
+export interface BufferCopy {
+  readonly sorted: SortedRows;
+  /** Some of its rows replace older ones. */
+  readonly overrides: boolean;
+}
+
+/** Part of a buffer, as it is at this moment. */
+export function copyBuffer(
+  buffer: RowBuffer,
+  { fromMs, toMs }: Span,
+  keeps: (track: Track) => boolean = () => true,
+): BufferCopy {
+  const parts = [...buffer.tracks]
+    .filter(([track]) => keeps(track))
+    .map(([track, rows]) => ({ track, rows, start: countBefore(rows, fromMs, 0), end: countBefore(rows, toMs + 1, 0) }))
+    .filter(({ start, end }) => start < end)
+    .sort((a, b) => a.track.id - b.track.id);
+  const sorted = new SortedRows(parts.map(({ track, start, end }) => ({ id: track.id, rows: end - start })));
+
+  let offset = 0;
+  for (const { track, rows, start, end } of parts) {
+    sorted.ms.set(rows.times.slice(start, end), offset);
+    sorted.nanos.set(rows.nanos.slice(start, end), offset);
+    for (const { field } of track.series) {
+      const set = sorted.setter(columnName(field));
+      for (let at = start; at < end; at++) {
+        const value = valueIn(rows.contents[at]!, field);
+        if (value !== undefined) set(offset + at - start, value);
+      }
+    }
+    if (rows.versions) {
+      const set = sorted.setter(columnName(versionField));
+      rows.versions.slice(start, end).forEach((version, at) => version !== 1n && set(offset + at, version));
+    }
+    offset += end - start;
+  }
+  return { sorted, overrides: parts.some(({ rows }) => rows.overridden) };
+}

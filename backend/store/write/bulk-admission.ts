@@ -1,0 +1,157 @@
+import { splitNanos } from '../../contract/time';
+import { WriteWindow } from '../catalog/retention';
+import { characterCount, NUMBER_SIZE, quotas, reasons, scalarFault } from '../catalog/rules';
+import type { Track, Value } from '../catalog/track';
+import type { MeasureValue, Scalar } from '../record';
+import type { StoredTable } from '../table';
+import type { BulkColumn, BulkRows } from '../telemetry';
+import { requiredDimensionFault } from './admit';
+import type { Verdicts } from './verdicts';
+
+/** The rows of one key that set the same single value, or attributes. They meet the table's schema as one record. */
+export interface Shape {
+  readonly key: number;
+  /** The place of its value column, or `MULTI`. */
+  readonly kind: number;
+  /** By column, the value that asks the most of its field. */
+  readonly hardest: (Value | undefined)[];
+  /** Set once it is admitted. */
+  track: Track | undefined;
+}
+
+export interface Admitted {
+  readonly shapes: readonly Shape[];
+  /** For each row that is still open, the place of its shape. */
+  readonly shapeOf: Int32Array;
+}
+
+export const MULTI = -1;
+const NO_VALUE = -2;
+
+/** Calls back for each open row that has a value in a column. */
+export function forEachValue(
+  { cells }: BulkColumn,
+  verdicts: Verdicts,
+  visit: (row: number, value: Value) => void,
+): void {
+  if (cells instanceof Float64Array) {
+    for (let row = 0; row < cells.length; row++) {
+      if (!Number.isNaN(cells[row]) && verdicts.isOpen(row)) visit(row, cells[row]!);
+    }
+  } else {
+    cells.forEach((value, row) => value !== null && verdicts.isOpen(row) && visit(row, value));
+  }
+}
+
+/** A fraction widens a BIGINT field, and an integer that no double equals forbids that. */
+function isHard(value: Value): boolean {
+  if (typeof value === 'number') return !Number.isSafeInteger(value);
+  return typeof value === 'bigint' && !Number.isSafeInteger(Number(value)) && BigInt(Number(value)) !== value;
+}
+
+/** Applies the rules of a write to the rows of a bulk load, a column at a time, and adds their tracks to the schema. */
+export class BulkAdmission {
+  constructor(
+    private readonly table: StoredTable,
+    private readonly rows: BulkRows,
+    private readonly verdicts: Verdicts,
+    private readonly lenient: boolean,
+  ) {}
+
+  run(): Admitted {
+    this.checkTimes();
+    const admitted = this.group(this.checkValues());
+    const faults = admitted.shapes.map((shape) => this.admit(shape));
+    if (faults.every((fault) => fault === undefined)) return admitted;
+    admitted.shapeOf.forEach((place, row) => faults[place] && this.verdicts.reject(row, faults[place]));
+    return admitted;
+  }
+
+  private checkTimes(): void {
+    const { start, end, reason } = new WriteWindow(this.table.definition, Date.now());
+    const [[startMs], [endMs]] = [splitNanos(start), splitNanos(end)];
+    const { ms } = this.rows;
+    for (let row = 0; row < ms.length; row++) {
+      if (ms[row]! < startMs || ms[row]! >= endMs) this.verdicts.reject(row, reason);
+    }
+  }
+
+  /** Gives each row's kind. */
+  private checkValues(): Int16Array {
+    const { rows, verdicts } = this;
+    const { length } = rows.ms;
+    const kinds = new Int16Array(length).fill(NO_VALUE);
+    const attributes = rows.values.filter(({ attribute }) => attribute !== undefined);
+    const mayBeLarge =
+      attributes.length > quotas.attributesPerRecord || attributes.some(({ type }) => type === 'VARCHAR');
+    rows.values.forEach((column, at) => {
+      const { type, attribute } = column;
+      // An attribute that can never go into the table must not take the rows without it along.
+      const unfit =
+        attribute &&
+        this.table.schema.attributeFault({ name: attribute, ...({ type, value: 0 } as Scalar) }, this.lenient);
+      forEachValue(column, verdicts, (row, value) => {
+        kinds[row] = attribute === undefined ? at : MULTI;
+        const fault = (Number.isFinite(value) ? undefined : scalarFault({ type, value } as Scalar)) ?? unfit;
+        if (fault) verdicts.reject(row, fault);
+      });
+    });
+    if (mayBeLarge) this.checkSizes(attributes);
+    for (let row = 0; row < length; row++) if (kinds[row] === NO_VALUE) verdicts.reject(row, reasons.noValue);
+    return kinds;
+  }
+
+  private checkSizes(attributes: readonly BulkColumn[]): void {
+    const { rows, verdicts } = this;
+    const [counts, sizes] = [new Int32Array(rows.ms.length), new Int32Array(rows.ms.length)];
+    for (const column of attributes) {
+      forEachValue(column, verdicts, (row, value) => {
+        counts[row]!++;
+        sizes[row]! += typeof value === 'string' ? characterCount(value) : NUMBER_SIZE;
+      });
+    }
+    counts.forEach((count, row) => {
+      if (count > quotas.attributesPerRecord) verdicts.reject(row, reasons.attributeCount);
+      else if (sizes[row]! > quotas.valueCharacters) verdicts.reject(row, reasons.attributeSize);
+    });
+  }
+
+  /** The shapes are in the order of their first rows. */
+  private group(kinds: Int16Array): Admitted {
+    const { rows, verdicts } = this;
+    const shapes: Shape[] = [];
+    const shapeOf = new Int32Array(kinds.length).fill(-1);
+    const placesByKind: Int32Array[] = [];
+    for (let row = 0; row < kinds.length; row++) {
+      if (!verdicts.isOpen(row)) continue;
+      const [key, kind] = [rows.key[row]!, kinds[row]!];
+      const places = (placesByKind[kind - MULTI] ??= new Int32Array(rows.keys.length).fill(-1));
+      if (places[key]! < 0) places[key] = shapes.push({ key, kind, hardest: [], track: undefined }) - 1;
+      shapeOf[row] = places[key]!;
+    }
+    rows.values.forEach((column, at) => {
+      const isSettled = new Uint8Array(shapes.length);
+      forEachValue(column, verdicts, (row, value) => {
+        const place = shapeOf[row]!;
+        if (isSettled[place]) return;
+        shapes[place]!.hardest[at] = value;
+        isSettled[place] = Number(isHard(value));
+      });
+    });
+    return { shapes, shapeOf };
+  }
+
+  /** Gives the shape its track, or says why not. */
+  private admit(shape: Shape): string | undefined {
+    const { schema, definition } = this.table;
+    const scalars = this.rows.values.flatMap(({ type, attribute: name = '' }, at) =>
+      shape.hardest[at] === undefined ? [] : { name, ...({ type, value: shape.hardest[at] } as Scalar) },
+    );
+    const measure: MeasureValue = shape.kind === MULTI ? { type: 'MULTI', values: scalars } : scalars[0]!;
+    const record = { ...this.rows.keys[shape.key]!, measure };
+    const known = schema.find(record);
+    const fault = requiredDimensionFault(definition, record.dimensions) ?? schema.fault(known, record, this.lenient);
+    if (!fault) shape.track = schema.admit(known, record);
+    return fault;
+  }
+}
