@@ -55,6 +55,7 @@ export class Delivery implements WriteWatcher {
     for (const failure of failures) this.failures.push(failure);
     this.unsettled = writes.length;
     if (writes.length === 0) return this.finish() ?? DONE;
+    if (writes.length === 1) return destinations.write(writes[0]!, this);
     return allOf(writes.map((write) => destinations.write(write, this)));
   }
 

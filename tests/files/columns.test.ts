@@ -165,6 +165,23 @@ test('a column that would make a series of every row is not taken for a dimensio
   await expect(files.import(lines('time,room,uuid,x', ...rows))).rejects.toThrow(/column "uuid" differs in every row/);
 });
 
+test('a column whose values first repeat after 25,000 rows is a dimension', async () => {
+  const rows = Array.from({ length: 26_000 }, (_, at) => `${1741946400 + at},key-${at % 25_000},1`);
+  const { report } = await files.run(['time,sensor,x', ...rows].join('\n'), { dryRun: 'true' });
+  expect(report.columns[1]).toMatchObject({ name: 'sensor', reading: expect.stringContaining('dimension') });
+});
+
+test('a column that stays empty for thousands of rows keeps its values in their rows', async () => {
+  const sparse = (at) => (at === 1500 || at === 4999 ? at + 0.5 : '');
+  const rows = Array.from({ length: 9000 }, (_, at) => `${at + 1e9},a,m,1.5,${sparse(at)}`);
+  const { held } = await files.import(['time,room,measure_name,x,y', ...rows].join('\n'));
+  expect(held.filter((line) => line.includes('m.y'))).toEqual([
+    'room=a m.y 2001-09-09T02:11:40Z DOUBLE 1500.5',
+    'room=a m.y 2001-09-09T03:09:59Z DOUBLE 4999.5',
+  ]);
+  expect(held).toHaveLength(9002);
+});
+
 test("a database's running key is skipped", async () => {
   const rows = Array.from({ length: 10 }, (_, at) => `${500 + at},$T,a,1`);
   expect(await held('id,time,room,x', rows)).toEqual(['room=a x DOUBLE 1']);

@@ -96,6 +96,14 @@ test.each([
   await Promise.all([store.close(), again.close()]);
 });
 
+test('a store that is closed takes no more writes', async () => {
+  const store = await testStore({}, copyOf(healthy));
+  await store.close();
+  const before = filesOf(store.folder);
+  await expect(store.telemetry.write(name, [record('a', 5, 5.5)])).rejects.toThrow(/closed/);
+  expect(filesOf(store.folder)).toEqual(before);
+});
+
 test('a garbled segment fails the reads that need it, and no others', async () => {
   const folder = copyOf(healthy);
   flip(segmentOf(folder), 50);

@@ -173,3 +173,18 @@ test('writes, loads, compactions, restarts and reads agree with a plain model', 
   });
   await fc.assert(property, { numRuns: fuzzRuns(3), endOnFailure: true });
 });
+
+test('loads that overlap one another and a write agree with the model', async () => {
+  let tables = 0;
+  const load = fc.record({ load: recordsOf(steadyMeasure, fc.constant(1n)) });
+  const writes = fc.record({ writes: fc.tuple(recordsOf(steadyMeasure, version)) });
+  const property = fc.asyncProperty(load, writes, load, async (first, ...changes) => {
+    const name = { database: 'model', table: `loaded${tables++}` };
+    const model = new ModelTable();
+    await store.telemetry.ensureTable(name);
+    for (const change of [first, ...changes, first]) await expectChange(name, model, change);
+    await expectReads(name, model, { range: ALL_TIME, filters: [], resolution: { kind: 'raw', order: 'ascending' } });
+    await store.telemetry.definitions.deleteTable(name);
+  });
+  await fc.assert(property, { numRuns: fuzzRuns(8), endOnFailure: true });
+});

@@ -233,12 +233,15 @@ describe('a bulk load', () => {
       record('a', 1, 1, { measureName: 'time' }),
       record('a', 1, 0, { measureName: 'wide', measure: multi({ ts_bad: 1, fine: 1 }) }),
       record('a', 2, 0, { measureName: 'wide', measure: multi({ fine: 1 }) }),
+      record('a', 3, 0, { measureName: 'wide', measure: multi({ fine: 1, note: 'x'.repeat(2041) }) }),
+      record('a', 4, 0, { measureName: 'wide', measure: multi(Object.fromEntries(times(257, (at) => [`f${at}`, 1]))) }),
+      record('a', 1, 'half a pair: \ud83c', { measureName: 'long' }),
     ];
     const [written, loaded] = [await newTable(), await newTable()];
     const timeless = (reason) => reason.replace(/\[.*\)/, '');
     const rejected = (await written.write(records)).map(({ index, reason }) => [index, timeless(reason)]);
     const outcome = await loadRecords(store.telemetry, loaded.name, records);
-    expect(rejected.map(([index]) => index)).toEqual([1, 2, 3, 4, 5, 6, 7, 8]);
+    expect(rejected.map(([index]) => index)).toEqual([1, 2, 3, 4, 5, 6, 7, 8, 10, 11, 12]);
     expect(outcome.rejected.map(({ line, reason }) => [line, timeless(reason)])).toEqual(rejected);
     expect(await scanAll(store.telemetry, loaded.name)).toEqual(await scanAll(store.telemetry, written.name));
   });

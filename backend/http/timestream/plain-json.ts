@@ -63,17 +63,17 @@ export class PlainJson {
 
   word<Word extends string>({ words, spellings }: Words<Word>): Word {
     this.peek();
-    for (let place = 0; place < spellings.length; place++) if (this.skips(spellings[place]!)) return words[place]!;
-    throw UNUSUAL;
-  }
-
-  /** Passes some bytes if they come next. */
-  skips(expected: Uint8Array): boolean {
     const { bytes, at } = this;
-    if (at + expected.length > bytes.length) return false;
-    for (let last = expected.length - 1; last >= 0; last--) if (bytes[at + last] !== expected[last]) return false;
-    this.at += expected.length;
-    return true;
+    for (let place = 0; place < spellings.length; place++) {
+      const spelling = spellings[place]!;
+      let last = spelling.length - 1;
+      if (at + last >= bytes.length) continue;
+      while (last >= 0 && bytes[at + last] === spelling[last]) last--;
+      if (last >= 0) continue;
+      this.at += spelling.length;
+      return words[place]!;
+    }
+    throw UNUSUAL;
   }
 
   /** A string that is `fleeting` must not be kept, since it may hold the whole text in memory. */

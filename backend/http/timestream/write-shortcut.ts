@@ -15,7 +15,7 @@ import {
 
 /** Memory for the lists of dimensions that have been read, and what one list takes beside its text. */
 const KNOWN_BYTES = 32 * 1024 * 1024;
-const LIST_BYTES = 400;
+const LIST_BYTES = 200;
 
 const requestMembers = new Words(['DatabaseName', 'TableName', 'CommonAttributes', 'Records']);
 const recordMembers = new Words([
@@ -34,13 +34,6 @@ const words = {
   measureTypes: new Words(measureTypes),
   units: new Words(timeUnits),
 };
-
-interface KnownList {
-  readonly bytes: Uint8Array;
-  readonly dimensions: readonly Dimension[];
-  /** The list that last came after it. */
-  follower: KnownList | undefined;
-}
 
 function filled<Value extends string>(value: Value | undefined): Value {
   if (!value) throw UNUSUAL;
@@ -63,8 +56,7 @@ function attributeIn(json: PlainJson): WireAttribute {
  * times faster: `JSON.parse` interns every short value, and devices send the same dimensions over and over.
  */
 export class WriteShortcut {
-  private readonly known = new Map<string, KnownList>();
-  private last?: KnownList;
+  private readonly known = new Map<string, readonly Dimension[]>();
   private knownBytes = 0;
 
   /** Gives nothing for a request that is unusual or faulty. The schema then reads it, or names the fault. */
@@ -106,7 +98,7 @@ export class WriteShortcut {
     for (let more = json.openObject(); more; more = json.nextMember()) {
       const member = json.name(recordMembers);
       if (member === 'Time') Time = json.string(true);
-      else if (member === 'Dimensions') Dimensions = this.dimensions(json);
+      else if (member === 'Dimensions') Dimensions = this.dimensions(json.arrayBytes());
       else if (member === 'MeasureValue') MeasureValue = json.string();
       else if (member === 'MeasureName') MeasureName = filled(json.string());
       else if (member === 'MeasureValueType') MeasureValueType = json.word(words.measureTypes);
@@ -120,29 +112,18 @@ export class WriteShortcut {
     return { Dimensions, MeasureName, MeasureValue, MeasureValueType, MeasureValues, Time, TimeUnit, Version };
   }
 
-  /** Lists mostly come in the order in which they came before, and comparing one is cheaper than looking it up. */
-  private dimensions(json: PlainJson): readonly Dimension[] {
-    const { last } = this;
-    if (last?.follower && json.skips(last.follower.bytes)) return (this.last = last.follower).dimensions;
-    const latin1 = json.arrayBytes();
-    const list = this.known.get(latin1) ?? this.learn(latin1);
-    if (this.last) this.last.follower = list;
-    return (this.last = list).dimensions;
-  }
-
-  private learn(latin1: string): KnownList {
-    // Not from the pool of small buffers, a whole block of which it would keep in memory.
-    const bytes = Buffer.alloc(latin1.length, latin1, 'latin1');
-    const { data: dimensions } = dimensionList.safeParse(JSON.parse(bytes.toString()));
-    if (!dimensions) throw UNUSUAL;
-    this.knownBytes += LIST_BYTES + 4 * bytes.length;
+  private dimensions(latin1: string): readonly Dimension[] {
+    const known = this.known.get(latin1);
+    if (known) return known;
+    const bytes = Buffer.from(latin1, 'latin1');
+    const { data } = dimensionList.safeParse(JSON.parse(bytes.toString()));
+    if (!data) throw UNUSUAL;
+    this.knownBytes += LIST_BYTES + 3 * bytes.length;
     if (this.knownBytes > KNOWN_BYTES) {
       this.known.clear();
       this.knownBytes = 0;
-      this.last = undefined;
     }
-    const list = { bytes, dimensions, follower: undefined };
-    this.known.set(bytes.toString('latin1'), list);
-    return list;
+    this.known.set(bytes.toString('latin1'), data);
+    return data;
   }
 }

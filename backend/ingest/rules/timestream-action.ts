@@ -68,11 +68,14 @@ function filled(compile: TemplateCompiler, text: string, place: string, what: st
 
 /** Builds anew only when a text differs from the time before. The store finds shared dimensions faster. */
 function reusing<Built>(templates: readonly Evaluate<string>[], build: (texts: string[]) => Built): Evaluate<Built> {
-  let last: { readonly texts: readonly string[]; readonly built: Built } | undefined;
+  const texts: string[] = [];
+  let built: Built | undefined;
   return (frame) => {
-    const texts = templates.map((evaluate) => evaluate(frame));
-    if (!last?.texts.every((text, at) => text === texts[at])) last = { texts, built: build(texts) };
-    return last.built;
+    for (let at = 0; at < templates.length; at++) {
+      const text = templates[at]!(frame);
+      if (text !== texts[at]) [texts[at], built] = [text, undefined];
+    }
+    return (built ??= build(texts));
   };
 }
 
@@ -102,7 +105,9 @@ export function compileTimestreamAction(
       throw new TwinscopeError('invalid', `SELECT gives ${describe(result)}, not an object; name each measure with AS`);
     }
     frame.visit(result.size);
-    const records: TelemetryRecord[] = [];
+    // An array that grows takes room for 17, and thousands of messages are in memory at once.
+    const records = new Array<TelemetryRecord>(result.size);
+    let count = 0;
     result.forEach((value, measureName) => {
       // Timestream has neither a null nor an empty text.
       if (value === undefined || value === null || value === '') return;
@@ -115,8 +120,9 @@ export function compileTimestreamAction(
       if (measure.type === 'VARCHAR') frame.visit(measure.value.length >> 3);
       const first = records[0];
       const dimensions = first?.dimensions ?? dimensionsOf(frame);
-      records.push({ dimensions, measureName, time: first?.time ?? timeOf(frame), measure });
+      records[count++] = { dimensions, measureName, time: first?.time ?? timeOf(frame), measure };
     });
-    return records.length === 0 ? undefined : { table: tableOf(frame), records };
+    if (count < records.length) records.length = count;
+    return count === 0 ? undefined : { table: tableOf(frame), records };
   };
 }

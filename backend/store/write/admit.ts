@@ -55,17 +55,21 @@ export class Admission {
   offer(records: readonly TelemetryRecord[], lenient: boolean): Rejection[] {
     const { window, schema } = this;
     const rejected: Rejection[] = [];
+    // Neighbouring records mostly share their time, and arithmetic on a bigint is slow.
+    let [time, ms, nanos, isInside] = [-1n, 0, 0, false];
     records.forEach((record, index) => {
-      const { time } = record;
-      const reason =
-        time < window.start || time >= window.end
-          ? window.reason
-          : (valuesFault(record.measure) ??
-            versionFault(record.version) ??
-            requiredDimensionFault(this.settings, record.dimensions));
+      if (record.time !== time) {
+        ({ time } = record);
+        isInside = time >= window.start && time < window.end;
+        ms = Number(time / NANOS_PER_MS);
+        nanos = Number(time % NANOS_PER_MS);
+      }
+      const reason = isInside
+        ? (valuesFault(record.measure) ??
+          versionFault(record.version) ??
+          requiredDimensionFault(this.settings, record.dimensions))
+        : window.reason;
       if (reason) return void rejected.push({ index, reason });
-      const ms = Number(time / NANOS_PER_MS);
-      const nanos = Number(time % NANOS_PER_MS);
       this.candidates.push({
         record,
         index,
@@ -111,6 +115,8 @@ export class Admission {
       track.newestMs = Math.max(track.newestMs, ms);
       this.rows.push({ track, ms, nanos, version, content: schema.contentOf(track, record.measure), overrides });
     }
+    // Whatever lives while the disk is waited for may have to be moved by the garbage collector.
+    this.candidates.length = 0;
   }
 
   private pending(track: Track, instant: Instant): Versioned | undefined {

@@ -28,15 +28,15 @@ export function copyBuffer(
     sorted.ms.set(rows.times.slice(start, end), offset);
     sorted.nanos.set(rows.nanos.slice(start, end), offset);
     for (const { field } of track.series) {
-      const set = sorted.setter(columnName(field));
+      const column = sorted.column(columnName(field));
       for (let at = start; at < end; at++) {
         const value = valueIn(rows.contents[at]!, field);
-        if (value !== undefined) set(offset + at - start, value);
+        if (value !== undefined) column.set(offset + at - start, value);
       }
     }
     if (rows.versions) {
-      const set = sorted.setter(columnName(versionField));
-      rows.versions.slice(start, end).forEach((version, at) => version !== 1n && set(offset + at, version));
+      const column = sorted.column(columnName(versionField));
+      rows.versions.slice(start, end).forEach((version, at) => version !== 1n && column.set(offset + at, version));
     }
     offset += end - start;
   }

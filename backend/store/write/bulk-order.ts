@@ -51,14 +51,11 @@ export function sortOpenRows({ schema }: StoredTable, rows: BulkRows, admitted: 
   }
   const { shapes, shapeOf } = admitted;
   for (const [at, column] of rows.values.entries()) {
-    const setters = new Map<string, ReturnType<SortedRows['setter']>>();
-    const setterOf = shapes.map(({ track, hardest }) => {
+    const targets = shapes.map(({ track, hardest }) => {
       if (!track || hardest[at] === undefined) return undefined;
-      const name = columnName(track.measure.field ?? schema.attributes.get(column.attribute!)!);
-      if (!setters.has(name)) setters.set(name, sorted.setter(name));
-      return setters.get(name);
+      return sorted.column(columnName(track.measure.field ?? schema.attributes.get(column.attribute!)!));
     });
-    forEachValue(column, verdicts, (row, value) => setterOf[shapeOf[row]!]!(placeOf[row]!, value));
+    forEachValue(column, verdicts, (row, value) => targets[shapeOf[row]!]!.set(placeOf[row]!, value));
   }
   return { sorted, order };
 }

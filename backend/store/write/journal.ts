@@ -23,13 +23,16 @@ export function nextJournal(name: string): string {
 
 /** The journals that the catalogue lists, as a connection sees it. */
 export async function listedJournals(connection: DuckDBConnection): Promise<string[]> {
-  const listed = await connection.runAndReadAll('SELECT id FROM documents WHERE collection = $1', [collections.journals]);
+  const listed = await connection.runAndReadAll('SELECT id FROM documents WHERE collection = $1', [
+    collections.journals,
+  ]);
   return listed.getRows().map(([name]) => name as string);
 }
 
 /** Commits to the catalogue, and to the journals that make rows durable until they are in a segment. */
 export class Journals {
   private readonly listed = new Map<string, JournalFile>();
+  private closed = false;
 
   constructor(
     private readonly database: Database,
@@ -49,12 +52,14 @@ export class Journals {
 
   async read(name: string): Promise<Uint8Array[]> {
     const { entries, tornBytes } = await this.listed.get(name)!.read();
-    if (tornBytes > 0) this.log.warn({ journal: name, tornBytes }, 'a journal ends in an unfinished commit, which is left out');
+    if (tornBytes > 0)
+      this.log.warn({ journal: name, tornBytes }, 'a journal ends in an unfinished commit, which is left out');
     return entries;
   }
 
   /** Commits an entry, after the changes to the catalogue that it needs. Most need none. */
   async append(name: string, entry: Uint8Array, changes: readonly DocumentChange[]): Promise<void> {
+    if (this.closed) throw new Error('the store is closed');
     let journal = this.listed.get(name);
     if (!journal) {
       const created = (journal = this.fileOf(name));
@@ -92,6 +97,7 @@ export class Journals {
   }
 
   async close(): Promise<void> {
+    this.closed = true;
     for (const journal of this.listed.values()) await journal.close();
   }
 

@@ -6,12 +6,33 @@ import { stage, type StagedColumn } from './stage';
 /** A value for each row. Doubles are in a typed array, where NaN stands for none; integers are bigints. */
 export type Cells = Float64Array | (Value | null)[];
 
+/** It holds booleans and integers as doubles for as long as that is exact, since DuckDB takes those far faster. */
+export class ValueColumn {
+  cells: Cells;
+
+  constructor(
+    private readonly type: string,
+    length: number,
+  ) {
+    this.cells = type === 'VARCHAR' ? new Array<null>(length).fill(null) : new Float64Array(length).fill(NaN);
+  }
+
+  set(row: number, value: Value): void {
+    if (this.cells instanceof Float64Array) {
+      const number = Number(value);
+      if (this.type !== 'BIGINT' || Number.isSafeInteger(number)) return void (this.cells[row] = number);
+      this.cells = Array.from(this.cells, (cell) => (Number.isNaN(cell) ? null : BigInt(cell)));
+    }
+    this.cells[row] = this.type === 'BIGINT' ? BigInt(value) : value;
+  }
+}
+
 /** Rows in columns and in the order of a segment, on their way to DuckDB. */
 export class SortedRows {
   readonly length: number;
   readonly ms: Float64Array;
   readonly nanos: Int32Array;
-  private readonly values = new Map<string, Cells>();
+  private readonly values = new Map<string, ValueColumn>();
 
   /** The tracks ascend, and each has rows. Whoever makes it fills in the times and values. */
   constructor(private readonly tracks: readonly Pick<TrackExtent, 'id' | 'rows'>[]) {
@@ -29,20 +50,14 @@ export class SortedRows {
     return this.tracks.map(({ id, rows }) => ({ id, rows, fromMs: this.ms[end]!, toMs: this.ms[(end += rows) - 1]! }));
   }
 
-  /** Gives a function that sets a row's value in a column of the segments, as that column's type. */
-  setter(name: string): (row: number, value: Value) => void {
-    const type = sqlTypeOf(name);
-    const { length, values } = this;
-    if (!values.has(name)) {
-      values.set(name, type === 'DOUBLE' ? new Float64Array(length).fill(NaN) : new Array<null>(length).fill(null));
-    }
-    const cells = values.get(name)!;
-    if (cells instanceof Float64Array) return (row, value) => void (cells[row] = Number(value));
-    return (row, value) => void (cells[row] = type === 'BIGINT' ? BigInt(value) : value);
+  /** A column of the segments, which is added if it is new. */
+  column(name: string): ValueColumn {
+    if (!this.values.has(name)) this.values.set(name, new ValueColumn(sqlTypeOf(name), this.length));
+    return this.values.get(name)!;
   }
 
   haveSameValues(a: number, b: number): boolean {
-    return [...this.values.values()].every((cells) => cells[a] === cells[b] || Object.is(cells[a], cells[b]));
+    return [...this.values.values()].every(({ cells }) => cells[a] === cells[b] || Object.is(cells[a], cells[b]));
   }
 
   /**
@@ -57,10 +72,11 @@ export class SortedRows {
     const staged = new Map<string, StagedColumn>().set('track INTEGER', track).set('ms DOUBLE', this.ms);
     if (hasNanos) staged.set('nanos INTEGER', this.nanos);
     const list = columns.map((name) => {
-      const [cells, type] = [this.values.get(name), sqlTypeOf(name)];
+      const [cells, type] = [this.values.get(name)?.cells, sqlTypeOf(name)];
       if (!cells) return `NULL::${type} AS ${name}`;
-      staged.set(`${name} ${type}`, cells);
-      return type === 'DOUBLE' ? `CASE WHEN NOT isnan(${name}) THEN ${name} END AS ${name}` : name;
+      const isTyped = cells instanceof Float64Array;
+      staged.set(`${name} ${isTyped ? 'DOUBLE' : type}`, cells);
+      return isTyped ? `(CASE WHEN NOT isnan(${name}) THEN ${name} END)::${type} AS ${name}` : name;
     });
     if (withPosition) list.push('rowid::INTEGER AS position');
     const keys = `track, ms::BIGINT AS ms, ${hasNanos ? 'nanos' : '0 AS nanos'}`;

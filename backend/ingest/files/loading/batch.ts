@@ -55,7 +55,7 @@ export class Batch {
   /** Gives the last record a value. */
   setValue(slot: Slot, value: Value): void {
     if (typeof value === 'number') {
-      (this.doubles.get(slot) ?? this.addDoubles(slot))[this.size - 1] = value;
+      this.doublesOf(slot)[this.size - 1] = value;
       return;
     }
     this.othersUpTo(slot, this.size - 1).push(value);
@@ -75,7 +75,7 @@ export class Batch {
     const { size } = this;
     const columnOf = (slot: Slot): BulkColumn => ({
       ...slot,
-      cells: this.doubles.get(slot)?.subarray(0, size) ?? this.othersUpTo(slot, size),
+      cells: this.doubles.has(slot) ? this.doublesOf(slot).subarray(0, size) : this.othersUpTo(slot, size),
     });
     return {
       line: this.line.subarray(0, size),
@@ -87,11 +87,14 @@ export class Batch {
     };
   }
 
-  private addDoubles(slot: Slot): Float64Array {
-    const cells = new Float64Array(this.line.length).fill(NaN);
-    this.doubles.set(slot, cells);
-    this.slots.push(slot);
-    return cells;
+  /** Each column grows by itself, since one that first shows in a later batch may need far less room than the rest. */
+  private doublesOf(slot: Slot): Float64Array {
+    const cells = this.doubles.get(slot);
+    if (cells && cells.length >= this.size) return cells;
+    if (!cells) this.slots.push(slot);
+    const larger = new Float64Array(Math.min(2 * this.size, this.line.length)).fill(NaN, cells?.length);
+    this.doubles.set(slot, cells ? grown(cells, larger) : larger);
+    return larger;
   }
 
   private othersUpTo(slot: Slot, length: number): (Value | null)[] {
@@ -109,8 +112,5 @@ export class Batch {
     this.ms = grown(this.ms, new Float64Array(capacity));
     this.nanos = grown(this.nanos, new Int32Array(capacity));
     this.key = grown(this.key, new Int32Array(capacity));
-    for (const [slot, cells] of this.doubles) {
-      this.doubles.set(slot, grown(cells, new Float64Array(capacity).fill(NaN, cells.length)));
-    }
   }
 }
