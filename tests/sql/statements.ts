@@ -120,6 +120,12 @@ export const statements = [
     `${SIDES} SELECT k, count(*), (SELECT max(y) FROM b WHERE b.k = a.k) FROM a GROUP BY k ORDER BY k`,
     ['1|1|NULL', '2|1|b2'],
   ],
+  [
+    'and may compare it with a subquery of its own',
+    `WITH n(v) AS (VALUES (10e0), (50e0))
+     SELECT v, (SELECT count(*) FROM n m WHERE (SELECT max(measure_value::double) FROM plant.single) = n.v) FROM n ORDER BY v`,
+    ['10.0|0', '50.0|2'],
+  ],
   ['IN takes a subquery', `${SIDES} SELECT x FROM a WHERE k NOT IN (SELECT k FROM b)`, ['a1']],
   [
     'windows rank',

@@ -117,7 +117,8 @@ export abstract class TermWriter {
     }
     if (bound.size === 0) return template.replace(PLACEHOLDER, (_, at) => sql.get(Number(at))!);
 
-    for (const at of sql.keys()) if (needsRows(term.args[at]!)) bound.add(at);
+    // In a correlated subquery, DuckDB cannot find a column that the lambda's body names.
+    for (const at of sql.keys()) if (term.args[at]!.kind === 'slot' || needsRows(term.args[at]!)) bound.add(at);
     const name = this.freshName('b');
     const fields = [...bound].map((at) => `a${at}: ${sql.get(at)}`);
     const body = template.replace(PLACEHOLDER, (_, at) =>
