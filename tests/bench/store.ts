@@ -3,7 +3,7 @@ import { mkdirSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { scratchFolder } from '../support/paths';
-import { folderBytes, median, peakMemory, printTable, readTime, writeRate } from './store/measure';
+import { folderBytes, median, peakMemory, printTable, readTime, readTimes, writeRate } from './store/measure';
 import { startInflux, startVictoria } from './store/peers';
 import { groupOf, noise, SERIES } from './store/readings';
 import { loadSteps, startTwinscope } from './store/twinscope';
@@ -46,7 +46,6 @@ function newFolder() {
   return folder;
 }
 
-/** One server runs at a time. */
 async function using(starting, work) {
   const system = await starting;
   try {
@@ -56,19 +55,19 @@ async function using(starting, work) {
   }
 }
 
-async function timeReads(system) {
-  const times = [];
-  for (const [, queries, rounds] of reads) times.push(await readTime(system, queries, rounds));
-  return times;
+/** For each system, the time of each read. */
+async function timeReads(systems) {
+  const byRead = [];
+  for (const [, queries, rounds] of reads) byRead.push(await readTimes(systems, queries, rounds));
+  return systems.map((_, at) => byRead.map((times) => times[at]));
 }
 
-async function measure(system) {
+async function fill(system) {
   await system.setUp?.();
   const rate = await writeRate(system, 0, STEPS);
   await system.settle?.();
   await setTimeout(SETTLE_MS);
-  const bytes = folderBytes(system.data) / (SERIES * STEPS);
-  return { rate, bytes, times: await timeReads(system), memory: peakMemory(system.pid) };
+  return { rate, bytes: folderBytes(system.data) / (SERIES * STEPS) };
 }
 
 /** The two take turns, so that neither gains from the order. */
@@ -84,13 +83,24 @@ async function timeSelections(system) {
 
 async function peers() {
   const data = newFolder();
-  const ours = await using(startTwinscope(data), async (system) => ({
-    ...(await measure(system)),
-    selections: await timeSelections(system),
-  }));
-  const uncached = await using(startTwinscope(data, NO_CACHE), timeReads);
-  const influx = await using(startInflux(newFolder()), measure);
-  const victoria = await using(startVictoria(newFolder()), measure);
+  const [systems, results] = [[], []];
+  try {
+    for (const start of [
+      () => startTwinscope(data),
+      () => startInflux(newFolder()),
+      () => startVictoria(newFolder()),
+    ]) {
+      systems.push(await start());
+      results.push(await fill(systems.at(-1)));
+    }
+    const times = await timeReads(systems);
+    systems.forEach(({ pid }, at) => Object.assign(results[at], { times: times[at], memory: peakMemory(pid) }));
+    results[0].selections = await timeSelections(systems[0]);
+  } finally {
+    for (const system of systems) await system.stop();
+  }
+  const [ours, influx, victoria] = results;
+  const [uncached] = await using(startTwinscope(data, NO_CACHE), (system) => timeReads([system]));
 
   const of = (figure) => [ours, influx, victoria].map((results) => results[figure]);
   printTable(

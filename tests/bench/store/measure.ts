@@ -44,21 +44,30 @@ export async function writeRate(system, fromStep, toStep) {
   return ((toStep - fromStep) * SERIES * 1000) / (performance.now() - started);
 }
 
-/** The median milliseconds until a reply's last byte. Each query is first run once, untimed, and its answer checked. */
-export async function readTime(system, queries, rounds) {
-  for (const query of queries) {
-    checkAnswer(system.name, system.parse(String(await system.read(query)), query), expectedOf(query));
-  }
-  const times = [];
-  for (let round = 0; round < rounds; round++) {
+/**
+ * For each system, the median milliseconds until a reply's last byte. Each query is first run once, untimed, and its
+ * answer checked. The systems take turns by rounds, so that a change in the machine's speed meets them all.
+ */
+export async function readTimes(systems, queries, rounds) {
+  for (const system of systems) {
     for (const query of queries) {
-      const started = performance.now();
-      await system.read(query);
-      times.push(performance.now() - started);
+      checkAnswer(system.name, system.parse(String(await system.read(query)), query), expectedOf(query));
     }
   }
-  return median(times);
+  const times = systems.map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const [at, system] of systems.entries()) {
+      for (const query of queries) {
+        const started = performance.now();
+        await system.read(query);
+        times[at].push(performance.now() - started);
+      }
+    }
+  }
+  return times.map(median);
 }
+
+export const readTime = async (system, queries, rounds) => (await readTimes([system], queries, rounds))[0];
 
 export function folderBytes(folder) {
   const sizes = readdirSync(folder, { recursive: true }).map((name) =>
