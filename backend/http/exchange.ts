@@ -50,7 +50,12 @@ export function createExchange({ limits, log, metrics, gate }: Services, access:
     registers: [metrics],
   });
 
-  async function answer(route: Route, request: IncomingMessage, params: Params, hangUp: AbortController): Promise<Reply> {
+  async function answer(
+    route: Route,
+    request: IncomingMessage,
+    params: Params,
+    hangUp: AbortController,
+  ): Promise<Reply> {
     const checkBody = access.check(route, request);
     let body: Buffer = Buffer.alloc(0);
     if (route.body !== 'upload') {
