@@ -1,3 +1,4 @@
+import { remembered } from '../contract/maps';
 import { TwinscopeError } from '../contract/error';
 import type { Runtime } from '../contract/runtime';
 import { didYouMean } from '../contract/suggest';
@@ -13,7 +14,6 @@ import { lambdaTransport } from './functions/lambda-transport';
 import type { PropertyRead } from './history-reader';
 import { localTables } from './local/local-tables';
 import type { ConnectorMetrics } from './metrics';
-import { remembered } from './remembered';
 import { TableConnector } from './tables/table-connector';
 import { TimestreamTables } from './timestream/timestream-tables';
 

@@ -1,10 +1,10 @@
 import pLimit from 'p-limit';
+import { groupBy } from '../../contract/maps';
 import { TwinscopeError } from '../../contract/error';
 import { limitError, type Limits } from '../../contract/limits';
 import type { Resolution } from '../../contract/points';
 import { nanosOf, splitNanos, type TimeRange } from '../../contract/time';
 import type { FunctionName } from '../bindings';
-import { groupBy } from '../batches';
 import { NEWEST, type HistoryReader, type PropertyRead, type Reading } from '../history-reader';
 import type { HistoryRequest, Instant } from '../history/request';
 import { externalIdProperty } from '../reference';

@@ -1,7 +1,7 @@
+import { groupBy } from '../../contract/maps';
 import type { Points, Resolution } from '../../contract/points';
 import type { TimeRange } from '../../contract/time';
 import { plainValue } from '../../twin/values';
-import { groupBy } from '../batches';
 import type { TimedValue } from '../connector';
 import { alike, declaredKind, kindOfValue, textOf } from '../declared-type';
 import type { PropertyRead, Reading } from '../history-reader';

@@ -1,7 +1,7 @@
 import type { Lambda } from '@aws-sdk/client-lambda';
+import { remembered } from '../../contract/maps';
 import type { Limits } from '../../contract/limits';
 import type { LambdaConfig } from '../config';
-import { remembered } from '../remembered';
 import { awsFailure, awsSecrets, awsSettings } from '../remote/aws';
 import { reportedFailure } from './replies';
 import type { Transport } from './transport';

@@ -1,3 +1,4 @@
+import { remembered } from '../../contract/maps';
 import type { Resolution } from '../../contract/points';
 import { didYouMean } from '../../contract/suggest';
 import type { TimeRange } from '../../contract/time';
@@ -8,7 +9,6 @@ import { inBatches } from '../batches';
 import { alike, asDeclared, declaredKind } from '../declared-type';
 import { NEWEST, type HistoryReader, type PropertyRead, type Reading } from '../history-reader';
 import { refine } from '../refine';
-import { remembered } from '../remembered';
 import { kindOfType, measureOf, ofOneKind, tableOf, type TableLayout } from '../tables/layout';
 import { anchorsOf, dimensionsOf, matches, seriesKey, type SeriesKey } from '../tables/series-key';
 import { describeDimensions, describeSearch } from '../tables/whereabouts';

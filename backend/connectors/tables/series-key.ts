@@ -1,6 +1,6 @@
+import { remembered } from '../../contract/maps';
 import type { Column, Measure } from '../../store/telemetry';
 import type { Property } from '../../twin/model';
-import { remembered } from '../remembered';
 import type { Owner } from '../history-reader';
 
 /** What is known of a table's shape. */

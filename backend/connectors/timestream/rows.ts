@@ -1,8 +1,8 @@
+import { groupBy } from '../../contract/maps';
 import { TwinscopeError } from '../../contract/error';
 import type { Json } from '../../contract/json';
 import type { PointKind } from '../../contract/points';
 import { parseIsoTime } from '../../contract/time';
-import { groupBy } from '../batches';
 import { converters } from '../declared-type';
 import { isWithin, type Sample } from '../samples';
 import { anchorsOf, matches } from '../tables/series-key';

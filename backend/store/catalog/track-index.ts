@@ -1,4 +1,5 @@
 import { randomInt } from 'node:crypto';
+import { remembered } from '../../contract/maps';
 import type { Dimension } from '../record';
 import { repeatedName } from './rules';
 import type { StoredSeries, Track } from './track';
@@ -32,11 +33,6 @@ function hashOf(dimensions: readonly Dimension[]): number {
 function isSourceOf({ dimensions: own }: Source, dimensions: readonly Dimension[]): boolean {
   if (own.size !== dimensions.length || !dimensions.every(({ name, value }) => own.get(name) === value)) return false;
   return repeatedName(dimensions) === undefined;
-}
-
-function entryIn<Key, Entry>(map: Map<Key, Entry>, key: Key, create: () => Entry): Entry {
-  if (!map.has(key)) map.set(key, create());
-  return map.get(key)!;
 }
 
 /** Finds a table's tracks and series. */
@@ -76,8 +72,8 @@ export class TrackIndex {
   addSeries(series: StoredSeries): void {
     this.series.push(series);
     for (const [name, value] of series.dimensions) {
-      const byValue = entryIn(this.byDimension, name, () => new Map<string, StoredSeries[]>());
-      entryIn(byValue, value, () => []).push(series);
+      const byValue = remembered(this.byDimension, name, () => new Map<string, StoredSeries[]>());
+      remembered(byValue, value, () => []).push(series);
     }
   }
 

@@ -2,8 +2,14 @@ import type { Scalar } from '../record';
 import { quoted } from './rules';
 import { valueOfInteger, type Field, type Value } from './track';
 
+/** Whether a value changes a BIGINT field: a fraction widens it, and an integer that no double equals forbids that. */
+export function isHard(value: Value): boolean {
+  if (typeof value === 'number') return !Number.isSafeInteger(value);
+  return typeof value === 'bigint' && !Number.isSafeInteger(Number(value)) && BigInt(Number(value)) !== value;
+}
+
 function needsWidening(field: Field, scalar: Scalar): boolean {
-  return field.type === 'BIGINT' && scalar.type === 'DOUBLE' && !Number.isSafeInteger(scalar.value);
+  return field.type === 'BIGINT' && scalar.type === 'DOUBLE' && isHard(scalar.value);
 }
 
 /** Why a value cannot go into a field, if it cannot. */
@@ -23,7 +29,7 @@ export function adapt(field: Field, scalar: Scalar): boolean {
     field.type = 'DOUBLE';
     return (field.widened = true);
   }
-  if (scalar.type !== 'BIGINT' || field.inexact || BigInt(Number(scalar.value)) === scalar.value) return false;
+  if (scalar.type !== 'BIGINT' || field.inexact || !isHard(scalar.value)) return false;
   return (field.inexact = true);
 }
 

@@ -1,3 +1,4 @@
+import { groupBy } from '../../contract/maps';
 import type { Field, Track, Value, Versioned } from '../catalog/track';
 import { covers, overlap, versionField, type Segment } from '../segments/segment';
 import { indexOfInstant, type Instant } from './stretch';
@@ -9,15 +10,6 @@ const TRACKS_PER_READ = 128;
 interface Sought extends Instant {
   readonly track: Track | undefined;
   sealed: Versioned | undefined;
-}
-
-function groupBy<Key, Item>(items: readonly Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return groups;
 }
 
 async function findInWindow(

@@ -41,6 +41,14 @@ export function overlap(a: Span, b: Span): boolean {
   return a.fromMs <= b.toMs && b.fromMs <= a.toMs;
 }
 
+/** The shortest span that holds some others. */
+export function spanOf(spans: readonly Span[]): Span {
+  return {
+    fromMs: spans.reduce((least, { fromMs }) => Math.min(least, fromMs), Infinity),
+    toMs: spans.reduce((most, { toMs }) => Math.max(most, toMs), 0),
+  };
+}
+
 export function covers({ firstTrack, lastTrack }: Segment, trackId: number): boolean {
   return firstTrack <= trackId && trackId <= lastTrack;
 }

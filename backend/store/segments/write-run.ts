@@ -1,6 +1,6 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { sqlText } from '../database';
-import { allColumns, sqlTypeOf, type Segment, type Span, type TrackExtent } from './segment';
+import { allColumns, spanOf, sqlTypeOf, type Segment, type Span, type TrackExtent } from './segment';
 import type { SegmentFiles } from './segment-files';
 
 /** The values, keys included, that one segment holds; so much is sorted in memory at once. */
@@ -108,8 +108,7 @@ function extentOf(
     longest: tracks.reduce((most, { rows }) => Math.max(most, rows), 0),
     firstTrack: tracks[0]!.id,
     lastTrack: tracks.at(-1)!.id,
-    fromMs: tracks.reduce((least, { fromMs }) => Math.min(least, fromMs), Infinity),
-    toMs: tracks.reduce((most, { toMs }) => Math.max(most, toMs), 0),
+    ...spanOf(tracks),
   };
 }
 

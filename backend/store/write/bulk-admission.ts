@@ -2,6 +2,7 @@ import { splitNanos } from '../../contract/time';
 import { WriteWindow } from '../catalog/retention';
 import { characterCount, NUMBER_SIZE, quotas, reasons, scalarFault } from '../catalog/rules';
 import type { Track, Value } from '../catalog/track';
+import { isHard } from '../catalog/typing';
 import type { MeasureValue, Scalar } from '../record';
 import type { StoredTable } from '../table';
 import type { BulkColumn, BulkRows } from '../telemetry';
@@ -9,7 +10,7 @@ import { requiredDimensionFault } from './admit';
 import type { Verdicts } from './verdicts';
 
 /** The rows of one key that set the same single value, or attributes. They meet the table's schema as one record. */
-export interface Shape {
+interface Shape {
   readonly key: number;
   /** The place of its value column, or `MULTI`. */
   readonly kind: number;
@@ -25,7 +26,7 @@ export interface Admitted {
   readonly shapeOf: Int32Array;
 }
 
-export const MULTI = -1;
+const MULTI = -1;
 const NO_VALUE = -2;
 
 /** Calls back for each open row that has a value in a column. */
@@ -41,12 +42,6 @@ export function forEachValue(
   } else {
     cells.forEach((value, row) => value !== null && verdicts.isOpen(row) && visit(row, value));
   }
-}
-
-/** A fraction widens a BIGINT field, and an integer that no double equals forbids that. */
-function isHard(value: Value): boolean {
-  if (typeof value === 'number') return !Number.isSafeInteger(value);
-  return typeof value === 'bigint' && !Number.isSafeInteger(Number(value)) && BigInt(Number(value)) !== value;
 }
 
 /** Applies the rules of a write to the rows of a bulk load, a column at a time, and adds their tracks to the schema. */

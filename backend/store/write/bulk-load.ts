@@ -3,7 +3,7 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { reasons } from '../catalog/rules';
 import { viewOf } from '../read/decode';
 import { scanRows } from '../read/scan';
-import { allColumns, columnName, columnsOf, versionField } from '../segments/segment';
+import { allColumns, columnName, columnsOf, spanOf, versionField } from '../segments/segment';
 import { writeRun } from '../segments/write-run';
 import type { StoredTable } from '../table';
 import type { BulkOutcome, BulkRows } from '../telemetry';
@@ -70,11 +70,8 @@ export class BulkLoad {
     const { byId } = table.schema.index;
     const late = sorted.extents.filter(({ id, fromMs }) => fromMs <= byId.get(id)!.newestMs);
     if (late.length === 0) return;
+    const span = spanOf(late);
     const tracks = late.map(({ id }) => byId.get(id)!);
-    const span = {
-      fromMs: late.reduce((least, { fromMs }) => Math.min(least, fromMs), Infinity),
-      toMs: late.reduce((most, { toMs }) => Math.max(most, toMs), 0),
-    };
     const columns = allColumns(
       tracks.flatMap(({ series }) => series.map(({ field }) => ({ columns: columnsOf(field) }))),
     );

@@ -6,7 +6,6 @@ import { collections, put, readCollection, remove } from '../catalog/collections
 import type { Database } from '../database';
 import { applyChanges } from '../document-table';
 import type { DocumentChange, Documents } from '../documents';
-import { storageError } from '../faults';
 import { unlistedFiles } from '../folder';
 import { JournalFile } from './journal-file';
 
@@ -71,11 +70,7 @@ export class Journals {
     } else if (changes.length > 0) {
       await this.commit(changes);
     }
-    try {
-      await journal.append(entry);
-    } catch (error) {
-      throw storageError(error);
-    }
+    await journal.append(entry);
   }
 
   /** Commits changes to the catalogue, and with them drops journals. */

@@ -1,4 +1,5 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
+import { remembered } from '../../contract/maps';
 import type { Value } from '../catalog/track';
 import { sqlTypeOf, type TrackExtent } from '../segments/segment';
 import { stage, type StagedColumn } from './stage';
@@ -52,8 +53,7 @@ export class SortedRows {
 
   /** A column of the segments, which is added if it is new. */
   column(name: string): ValueColumn {
-    if (!this.values.has(name)) this.values.set(name, new ValueColumn(sqlTypeOf(name), this.length));
-    return this.values.get(name)!;
+    return remembered(this.values, name, () => new ValueColumn(sqlTypeOf(name), this.length));
   }
 
   haveSameValues(a: number, b: number): boolean {

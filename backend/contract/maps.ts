@@ -9,3 +9,14 @@ export function remembered<Key, Value>(cache: Cache<Key, Value>, key: Key, make:
   if (value === undefined) cache.set(key, (value = make()));
   return value;
 }
+
+export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}
