@@ -15,7 +15,7 @@ import type { Write } from '../ingest/rules/timestream-action';
 import { dimensionsFault, nameFault, quotas, quoted, valuesFault } from '../store/catalog/rules';
 import type { TelemetryRecord } from '../store/record';
 import { Client, type ServerAddress } from './client';
-import { ruleOf } from './rule-files';
+import { ruleOf } from '../files/rule-files';
 
 export interface TrialOptions extends ServerAddress {
   readonly topic?: string;

@@ -4,7 +4,7 @@ import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
 import { SingleBar } from 'cli-progress';
 import { messageOf, TwinscopeError } from '../contract/error';
-import { count, quote, type ColumnReport, type ImportEvent, type ImportReport } from '../ingest/files/report';
+import { count, quote, type ColumnReport, type ImportEvent, type ImportReport } from '../files/report';
 import type { Client } from './client';
 import { formatTable, printable } from './print-frame';
 

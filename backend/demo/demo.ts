@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import mqtt, { type MqttClient } from 'mqtt';
-import type { Config } from '../cli/config';
-import type { Server } from '../cli/server';
+import type { Config } from '../server/config';
+import type { Server } from '../server/server';
 import { messageOf, TwinscopeError } from '../contract/error';
 import type { Json } from '../contract/json';
 import { newestTime, TELEMETRY, writeHistory } from './history';

@@ -1,9 +1,9 @@
 import { TwinscopeError } from '../contract/error';
 import type { Frame, Labels } from '../contract/frame';
 import { limitError, type Limits } from '../contract/limits';
-import type { ResultColumn } from '../store/sql/plan';
-import type { SqlResult } from '../store/sql/result';
-import { pointValueOf, type Type, type Value } from '../store/sql/types';
+import type { ResultColumn } from '../sql/plan';
+import type { SqlResult } from '../sql/result';
+import { pointValueOf, type Type, type Value } from '../sql/types';
 import { isAlertable } from './series-fields';
 import { fieldKindOf, fieldOf, labelText } from './sql-table';
 

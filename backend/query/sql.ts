@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { limitError } from '../contract/limits';
 import { validate } from '../contract/schema';
-import type { SqlResult } from '../store/sql/result';
-import { prepareSql } from '../store/sql/sql';
+import type { SqlResult } from '../sql/result';
+import { prepareSql } from '../sql/sql';
 import type { QueryContext, QueryHandler } from './context';
 import { annotated } from './series-fields';
 import { expandMacros } from './sql-macros';

@@ -3,11 +3,11 @@ import { stringify } from 'csv-stringify/sync';
 import fc from 'fast-check';
 import { DateTime } from 'luxon';
 import { defaultLimits } from '../../backend/contract/limits';
-import { readBigint, readDouble } from '../../backend/ingest/files/cells/numbers';
-import { TimeZone } from '../../backend/ingest/files/cells/time-zone';
-import { nanosOfTime, readTime } from '../../backend/ingest/files/cells/times';
-import { DelimitedSplitter } from '../../backend/ingest/files/readers/delimited-splitter';
-import { JsonSplitter } from '../../backend/ingest/files/readers/json-lines';
+import { readBigint, readDouble } from '../../backend/files/cells/numbers';
+import { TimeZone } from '../../backend/files/cells/time-zone';
+import { nanosOfTime, readTime } from '../../backend/files/cells/times';
+import { DelimitedSplitter } from '../../backend/files/readers/delimited-splitter';
+import { JsonSplitter } from '../../backend/files/readers/json-lines';
 
 function split(splitter, text, size = text.length) {
   const rows = [];

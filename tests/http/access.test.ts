@@ -9,8 +9,8 @@ import {
   UntagResourceCommand,
 } from '@aws-sdk/client-iottwinmaker';
 import { CreateDatabaseCommand, ListDatabasesCommand, TimestreamWriteClient } from '@aws-sdk/client-timestream-write';
-import { loadConfig } from '../../backend/cli/config';
-import { startServer as startInProcess } from '../../backend/cli/server';
+import { loadConfig } from '../../backend/server/config';
+import { startServer as startInProcess } from '../../backend/server/server';
 import { scratchFolder } from '../support/paths';
 import { startServer, twinscope } from '../support/server';
 

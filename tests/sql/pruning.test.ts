@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { defaultLimits } from '../../backend/contract/limits';
-import { prepareSql } from '../../backend/store/sql/sql';
+import { prepareSql } from '../../backend/sql/sql';
 import { sqlFixture } from './support';
 
 let sql;

@@ -1,7 +1,7 @@
 import { defaultLimits } from '../../backend/contract/limits';
-import { prepareSql } from '../../backend/store/sql/sql';
-import { isRow, typeText } from '../../backend/store/sql/types';
-import { scalarText } from '../../backend/store/sql/value-text';
+import { prepareSql } from '../../backend/sql/sql';
+import { isRow, typeText } from '../../backend/sql/types';
+import { scalarText } from '../../backend/sql/value-text';
 import { multi, scalar, testStore } from '../store/support';
 
 export const T0 = 1_700_000_040_000_000_000n;

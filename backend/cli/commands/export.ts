@@ -1,8 +1,8 @@
 import { Option, type Command } from 'commander';
 import { TwinscopeError } from '../../contract/error';
-import { DEFAULT_TABLE, exportFormats } from '../../ingest/files/choices';
+import { DEFAULT_TABLE, exportFormats } from '../../files/choices';
 import { Client, withServerOptions, type ServerAddress } from '../client';
-import { download } from '../download';
+import { download } from '../../files/download';
 
 interface ExportFlags extends ServerAddress {
   readonly workspace?: string;
@@ -22,7 +22,7 @@ async function exportPath(file: string | undefined, flags: ExportFlags): Promise
   if (workspace !== undefined) {
     const [other] = Object.keys(ofTable);
     if (other) throw new TwinscopeError('invalid', `--workspace exports a model, which takes no --${other}`);
-    const { exportModel } = await import('../model-files');
+    const { exportModel } = await import('../../files/model-files');
     return exportModel(client, workspace, output);
   }
 

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import { TwinscopeError } from '../../contract/error';
-import { dateOrders, DEFAULT_TABLE, epochUnits, repeatedHours } from '../../ingest/files/choices';
+import { dateOrders, DEFAULT_TABLE, epochUnits, repeatedHours } from '../../files/choices';
 import { Client, withServerOptions, type ServerAddress } from '../client';
 import type { TelemetryFlags } from '../telemetry-files';
 
@@ -62,20 +62,20 @@ function telemetryFlags(source: string, { url, token, workspace, ...flags }: Imp
 
 async function importPath(source: string, flags: ImportFlags): Promise<void> {
   const client = new Client(flags);
-  const { inspectPath } = await import('../import-path');
+  const { inspectPath } = await import('../../files/import-path');
   const found = await inspectPath(source, flags.database !== undefined, flags.encoding);
   if (found.kind === 'model') {
     refuseOptions(telemetryOptions, flags, source, 'a model');
-    const { importModel } = await import('../model-files');
+    const { importModel } = await import('../../files/model-files');
     await importModel(client, source, flags);
   } else if (found.kind === 'rule') {
     refuseOptions([workspaceOption, ...telemetryOptions], flags, source, 'a topic rule');
     if (found.notice) console.error(`${source}: note: ${found.notice}`);
-    const { importRule } = await import('../rule-files');
+    const { importRule } = await import('../../files/rule-files');
     await importRule(client, source, found.json, flags);
   } else {
     const own = telemetryFlags(source, flags);
-    const { describeFolder } = await import('../unload-folder');
+    const { describeFolder } = await import('../../files/unload-folder');
     const { importTelemetry } = await import('../telemetry-files');
     const { folder } = found;
     const files = folder

@@ -29,9 +29,9 @@ function demoMqttPort(host: string): Promise<number> {
 
 async function serve(options: ServeOptions): Promise<void> {
   // Loaded here, so that the other commands start without DuckDB and Express.
-  const { loadConfig } = await import('../config');
+  const { loadConfig } = await import('../../server/config');
   const config = loadConfig(options.config);
-  const { startServer } = await import('../server');
+  const { startServer } = await import('../../server/server');
   const demo = options.demo ? await import('../../demo/demo') : undefined;
 
   const stopRequested = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));

@@ -1,10 +1,10 @@
 import { PassThrough } from 'node:stream';
 import { asTwinscopeError } from '../../contract/error';
 import { validate } from '../../contract/schema';
-import { exportTable } from '../../ingest/files/export';
-import { Importer, type Import } from '../../ingest/files/import';
-import { exportOptions, importOptions, repeatableOptions } from '../../ingest/files/options';
-import type { ImportEvent } from '../../ingest/files/report';
+import { exportTable } from '../../files/export';
+import { Importer, type Import } from '../../files/import';
+import { exportOptions, importOptions, repeatableOptions } from '../../files/options';
+import type { ImportEvent } from '../../files/report';
 import { Reply, type Call, type Route } from '../route';
 import type { Services } from '../services';
 import { api } from './protocol';

@@ -1,7 +1,7 @@
 import type * as wire from '@aws-sdk/client-timestream-query';
 import { formatTimestamp } from '../../contract/time';
-import { isRow, pointValueOf, type Type, type Value } from '../../store/sql/types';
-import { scalarText, type ScalarValue } from '../../store/sql/value-text';
+import { isRow, pointValueOf, type Type, type Value } from '../../sql/types';
+import { scalarText, type ScalarValue } from '../../sql/value-text';
 
 export function wireType(type: Type): wire.Type {
   if (typeof type === 'string') return { ScalarType: type.toUpperCase().replaceAll(' ', '_') as wire.ScalarType };

@@ -2,8 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { TwinscopeError } from '../../contract/error';
 import type { Limits } from '../../contract/limits';
 import type { QueryGate } from '../../query/gate';
-import type { SqlResult } from '../../store/sql/result';
-import type { PreparedSql } from '../../store/sql/sql';
+import type { SqlResult } from '../../sql/result';
+import type { PreparedSql } from '../../sql/sql';
 import { HeldResults } from '../held-results';
 import { wireRow } from './datum';
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { validate } from '../../contract/schema';
-import { prepareSql, type PreparedSql } from '../../store/sql/sql';
+import { prepareSql, type PreparedSql } from '../../sql/sql';
 import { Reply, type Route } from '../route';
 import type { Services } from '../services';
 import { wireType } from './datum';

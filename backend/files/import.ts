@@ -1,0 +1,117 @@
+import pLimit from 'p-limit';
+import { Counter } from 'prom-client';
+import type { Runtime } from '../contract/runtime';
+import type { BulkOutcome, Telemetry } from '../store/telemetry';
+import { TimeZone } from './cells/time-zone';
+import type { Batch } from './loading/batch';
+import { load } from './loading/load';
+import { RowReader } from './loading/row-reader';
+import { WallClock } from './loading/wall-clock';
+import type { ImportOptions } from './options';
+import { describePlan } from './planning/describe';
+import { planImport } from './planning/plan';
+import { Survey } from './planning/survey';
+import { openSource } from './readers/open';
+import type { Rows } from './readers/source';
+import type { ImportReport, Progress } from './report';
+import { receive, type Upload } from './upload';
+
+/** Each holds two batches in memory. Further imports wait once their file has arrived. */
+const CONCURRENT_IMPORTS = 2;
+
+export interface Import {
+  readonly body: AsyncIterable<Buffer>;
+  readonly options: ImportOptions;
+  readonly signal: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+/**
+ * Imports telemetry files. Each is read twice: first to settle how, then to store it. So a file is either refused with
+ * nothing stored, or all of its good rows are stored and the others reported.
+ */
+export class Importer {
+  private readonly inTurn = pLimit(CONCURRENT_IMPORTS);
+  private readonly bytes: Counter;
+  private readonly records: Counter;
+
+  constructor(
+    private readonly telemetry: Telemetry,
+    private readonly runtime: Runtime,
+  ) {
+    const registers = [runtime.metrics];
+    this.bytes = new Counter({
+      name: 'twinscope_import_bytes_total',
+      help: 'Bytes of imported files, decompressed.',
+      registers,
+    });
+    this.records = new Counter({
+      name: 'twinscope_import_records_total',
+      help: 'Records of imported files: stored, unchanged, or refused.',
+      labelNames: ['outcome'],
+      registers,
+    });
+  }
+
+  async import(request: Import): Promise<ImportReport> {
+    const { body, options, signal } = request;
+    const { database, table, dryRun, timezone, repeatedHour } = options;
+    const clock = new WallClock(timezone === undefined ? undefined : new TimeZone(timezone), repeatedHour);
+    return this.telemetry.withScratchFolder(async (folder) => {
+      const upload = await receive(body, folder, this.runtime.limits, signal);
+      const report = await this.inTurn(() => this.read(upload, clock, request));
+      if (dryRun) return report;
+      const outcomes = { stored: report.stored, unchanged: report.unchanged, refused: report.refusedCount };
+      for (const [outcome, count] of Object.entries(outcomes)) this.records.inc({ outcome }, count);
+      this.bytes.inc(upload.bytes);
+      this.runtime.log.info(
+        { database, table, bytes: upload.bytes, rows: report.rows, ...outcomes },
+        'imported a file',
+      );
+      return report;
+    });
+  }
+
+  private async read(upload: Upload, clock: WallClock, { options, signal, onProgress }: Import): Promise<ImportReport> {
+    const source = await openSource(upload, options, this.runtime.limits);
+    async function* portions(stage: Progress['stage']): AsyncIterable<Rows> {
+      for await (const portion of source.read()) {
+        signal.throwIfAborted();
+        yield portion;
+        onProgress?.({ stage, done: portion.done });
+      }
+    }
+
+    const survey = new Survey(source, options);
+    for await (const { rows } of portions('checking')) survey.add(rows);
+    const { format, notices } = source.describe();
+    const outline = { format, counts: source.counts, rows: survey.rows };
+    const name = options.database === undefined ? undefined : { database: options.database, table: options.table };
+    const target = options.dryRun ? undefined : name;
+    if (survey.rows === 0) {
+      if (target) await this.telemetry.ensureTable(target);
+      const nothing = { records: 0, stored: 0, unchanged: 0, refusedCount: 0, refused: [], columns: [], measures: [] };
+      return { ...outline, ...nothing, notices: [...notices, 'the file has no rows'] };
+    }
+
+    const plan = planImport(survey, source, options, name && this.telemetry.findTable(name));
+    const reader = new RowReader(plan, options, clock);
+    const store =
+      target &&
+      (async (batch: Batch): Promise<BulkOutcome> => {
+        await this.telemetry.ensureTable(target);
+        return this.telemetry.withSession(
+          (session) => session.load(target, batch.rows(), { typing: 'lenient' }),
+          signal,
+        );
+      });
+    const totals = await load(portions('importing'), reader, store);
+    return {
+      ...outline,
+      ...describePlan(plan, survey, options),
+      ...reader.span,
+      ...totals,
+      notices: [...notices, ...plan.notices, ...reader.notices],
+    };
+  }
+}

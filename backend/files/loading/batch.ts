@@ -1,0 +1,116 @@
+import type { Scalar, ScalarType } from '../../store/record';
+import type { BulkColumn, BulkRows } from '../../store/telemetry';
+import type { Time } from '../cells/times';
+import type { SeriesKey } from './series-keys';
+
+export type Value = Scalar['value'];
+
+/** Where a value goes: the single measures of one type, or one attribute. */
+export interface Slot {
+  readonly type: ScalarType;
+  readonly attribute?: string;
+}
+
+/** About 500,000 records of one number each. */
+const FULL_BYTES = 20_000_000;
+const CELL_BYTES = 8;
+const FIRST_CAPACITY = 1024;
+const NANOS_PER_MS = 1_000_000;
+
+function grown<Items extends Float64Array | Int32Array>(items: Items, into: Items): Items {
+  into.set(items);
+  return into;
+}
+
+/** Records in columns, on their way to the store. */
+export class Batch {
+  size = 0;
+  private line = new Float64Array(FIRST_CAPACITY);
+  private ms = new Float64Array(FIRST_CAPACITY);
+  private nanos = new Int32Array(FIRST_CAPACITY);
+  private key = new Int32Array(FIRST_CAPACITY);
+  /** NaN stands for none. */
+  private readonly doubles = new Map<Slot, Float64Array>();
+  private readonly others = new Map<Slot, (Value | null)[]>();
+  /** In the order of their first values, which becomes that of the table's columns. */
+  private readonly slots: Slot[] = [];
+  private keys: SeriesKey[] = [];
+  private textLength = 0;
+
+  get isFull(): boolean {
+    return this.size * (4 + this.slots.length) * CELL_BYTES + this.textLength >= FULL_BYTES;
+  }
+
+  addRecord(line: number, key: SeriesKey, { seconds, nanos }: Time): void {
+    if (this.size === this.line.length) this.grow(2 * this.size);
+    if (this.keys[key.place] !== key) key.place = this.keys.push(key) - 1;
+    const row = this.size++;
+    const ms = Math.floor(nanos / NANOS_PER_MS);
+    this.line[row] = line;
+    this.key[row] = key.place;
+    this.ms[row] = seconds * 1000 + ms;
+    this.nanos[row] = nanos - ms * NANOS_PER_MS;
+  }
+
+  /** Gives the last record a value. */
+  setValue(slot: Slot, value: Value): void {
+    if (typeof value === 'number') {
+      this.doublesOf(slot)[this.size - 1] = value;
+      return;
+    }
+    this.othersUpTo(slot, this.size - 1).push(value);
+    if (typeof value === 'string') this.textLength += value.length;
+  }
+
+  /** Keeps the memory for the next records. */
+  clear(): void {
+    for (const cells of this.doubles.values()) cells.fill(NaN, 0, this.size);
+    for (const cells of this.others.values()) cells.length = 0;
+    this.keys = [];
+    this.size = this.textLength = 0;
+  }
+
+  /** They are good until the batch is cleared. */
+  rows(): BulkRows {
+    const { size } = this;
+    const columnOf = (slot: Slot): BulkColumn => ({
+      ...slot,
+      cells: this.doubles.has(slot) ? this.doublesOf(slot).subarray(0, size) : this.othersUpTo(slot, size),
+    });
+    return {
+      line: this.line.subarray(0, size),
+      ms: this.ms.subarray(0, size),
+      nanos: this.nanos.subarray(0, size),
+      key: this.key.subarray(0, size),
+      keys: this.keys,
+      values: this.slots.map(columnOf),
+    };
+  }
+
+  /** Each column grows by itself, since one that first shows in a later batch may need far less room than the rest. */
+  private doublesOf(slot: Slot): Float64Array {
+    const cells = this.doubles.get(slot);
+    if (cells && cells.length >= this.size) return cells;
+    if (!cells) this.slots.push(slot);
+    const larger = new Float64Array(Math.min(2 * this.size, this.line.length)).fill(NaN, cells?.length);
+    this.doubles.set(slot, cells ? grown(cells, larger) : larger);
+    return larger;
+  }
+
+  private othersUpTo(slot: Slot, length: number): (Value | null)[] {
+    let cells = this.others.get(slot);
+    if (!cells) {
+      this.others.set(slot, (cells = []));
+      this.slots.push(slot);
+    }
+    while (cells.length < length) cells.push(null);
+    return cells;
+  }
+
+  private grow(capacity: number): void {
+    this.line = grown(this.line, new Float64Array(capacity));
+    this.ms = grown(this.ms, new Float64Array(capacity));
+    this.nanos = grown(this.nanos, new Int32Array(capacity));
+    this.key = grown(this.key, new Int32Array(capacity));
+  }
+}

@@ -1,0 +1,59 @@
+import type { BulkOutcome } from '../../store/telemetry';
+import type { Rows } from '../readers/source';
+import type { ImportReport, Refusal } from '../report';
+import { Batch } from './batch';
+import type { RowReader } from './row-reader';
+
+const REFUSALS_LISTED = 1000;
+/** Text in a batch keeps the portions that it was cut from in memory. */
+const MOST_PORTIONS = 1000;
+
+type Totals = Pick<ImportReport, 'records' | 'stored' | 'unchanged' | 'refusedCount' | 'refused'>;
+
+/** Reads the rows into batches. While DuckDB stores one, the next is read. */
+export async function load(
+  portions: AsyncIterable<Rows>,
+  reader: RowReader,
+  store?: (batch: Batch) => Promise<BulkOutcome>,
+): Promise<Totals> {
+  const totals = { records: 0, stored: 0, unchanged: 0, refusedCount: 0 };
+  const badRows: Refusal[] = [];
+  const rejected: Refusal[] = [];
+  let [batch, spare] = [new Batch(), new Batch()];
+  let portionsInBatch = 0;
+  let storing = Promise.resolve();
+
+  async function handOver(): Promise<void> {
+    await storing;
+    totals.records += batch.size;
+    if (store && batch.size > 0) {
+      storing = store(batch).then((outcome) => {
+        totals.stored += outcome.stored;
+        totals.unchanged += outcome.unchanged;
+        totals.refusedCount += outcome.rejectedCount;
+        if (rejected.length < REFUSALS_LISTED) rejected.push(...outcome.rejected);
+      });
+      // A failure is thrown where it is next awaited, not as an unhandled rejection.
+      storing.catch(() => undefined);
+    }
+    [batch, spare, portionsInBatch] = [spare, batch, 0];
+    batch.clear();
+  }
+
+  try {
+    for await (const { rows } of portions) {
+      for (const row of rows) {
+        if (batch.isFull) await handOver();
+        const reason = reader.read(row, batch);
+        if (reason === undefined) continue;
+        totals.refusedCount++;
+        if (badRows.length < REFUSALS_LISTED) badRows.push({ line: row.line, reason });
+      }
+      if (++portionsInBatch === MOST_PORTIONS) await handOver();
+    }
+    await handOver();
+  } finally {
+    await storing;
+  }
+  return { ...totals, refused: [...badRows, ...rejected].sort((a, b) => a.line - b.line).slice(0, REFUSALS_LISTED) };
+}

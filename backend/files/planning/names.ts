@@ -1,0 +1,131 @@
+import type { ScalarType } from '../../store/record';
+import type { ImportOptions, Reading } from '../options';
+import type { FileColumn } from '../readers/source';
+
+export type Role =
+  'time' | 'date' | 'dimension' | 'measure_name' | 'measure_value' | 'measure_type' | 'measure' | 'skip';
+
+/** What is known of a column before its cells are seen. */
+export interface NamedColumn {
+  readonly at: number;
+  /** As the file has it, or `#3` for the third column if it has no name. */
+  readonly label: string;
+  /** Without a type. */
+  readonly name: string;
+  readonly role?: Role;
+  /** Asked for by `--as`, or by a name such as `speed::double`. */
+  readonly type?: ScalarType;
+  /** Declared by the file's format. */
+  readonly declared?: ScalarType;
+}
+
+const TYPES = new Map<string, ScalarType>([
+  ...['double', 'float', 'number', 'decimal'].map((name) => [name, 'DOUBLE'] as const),
+  ...['bigint', 'int', 'integer', 'long'].map((name) => [name, 'BIGINT'] as const),
+  ...['varchar', 'string', 'text'].map((name) => [name, 'VARCHAR'] as const),
+  ...['boolean', 'bool'].map((name) => [name, 'BOOLEAN'] as const),
+  ['timestamp', 'TIMESTAMP'],
+]);
+
+const TIME =
+  /^(?:(?:event|unix|epoch|utc|local|sample)?(?:time|timestamp|datetime|date|ts)|epoch|zeit(?:stempel)?|datum)(?:utc|iso|local|[mun]?s)?$/;
+const MEASURE_NAME = /^(?:(?:measure|metric|property|variable|parameter|signal|field|tag)(?:name)?)$/;
+const MEASURE_VALUE = /^(?:(?:measure|metric|property)?value|val|reading)$/;
+const MEASURE_TYPE = /^(?:measure|measurevalue|value|data)type$/;
+const THING =
+  /^(?:sensor|device|machine|asset|entity|equipment|meter|node|station|line|zone|room|floor|site|plant|unit|channel|gpio|pin|port|slot|serial|batch|lot|ip|address|tag)(?:id|no|nr|num|number|address)?$/;
+const STATE = /(?:state|status|mode|alarm|message|comments?|notes?|remarks?|quality|error)$/;
+
+/** A name in lower case, without punctuation or a unit in brackets: `Time (UTC)` is `time`. */
+export function keyOf(name: string): string {
+  return name
+    .slice(0, 200)
+    .toLowerCase()
+    .replace(/(?<=\w)\s*[([].*|[^\p{L}\p{N}]/gsu, '');
+}
+
+export function typeNamed(name: string): ScalarType | undefined {
+  return name === 'DOUBLE' ? name : TYPES.get(name.toLowerCase());
+}
+
+/** Splits `speed::double`. */
+export function splitTypedName(label: string): { readonly name: string; readonly type?: ScalarType } {
+  const at = label.lastIndexOf('::');
+  const type = at > 0 ? typeNamed(label.slice(at + 2)) : undefined;
+  return { name: type ? label.slice(0, at) : label, type };
+}
+
+export const isTimeName = (name: string): boolean => TIME.test(keyOf(name));
+
+export const isIdName = (name: string): boolean => /(?:^|[^a-z])id$/i.test(name) || /[a-z]I[dD]$/.test(name);
+
+/** Names of what is numbered rather than measured. */
+export const isThingName = (name: string): boolean => THING.test(keyOf(name));
+
+/** Names of text that changes over time. */
+export const isStateName = (name: string): boolean => STATE.test(keyOf(name));
+
+/** The column that a flag names: by its label, its name, its place, or either in another letter case. */
+export function columnCalled(columns: readonly NamedColumn[], called: string): NamedColumn | undefined {
+  const isCalled = ({ label, name, at }: NamedColumn, fold: (text: string) => string): boolean =>
+    [label, name, `#${at + 1}`].map(fold).includes(fold(called));
+  return (
+    columns.find((column) => isCalled(column, String)) ??
+    columns.find((column) => isCalled(column, (text) => text.toLowerCase()))
+  );
+}
+
+function readAs(column: NamedColumn, reading: Reading): NamedColumn {
+  const type = typeNamed(reading);
+  if (!type) return { ...column, role: reading as Role, type: reading === 'measure_value' ? column.type : undefined };
+  return { ...column, role: column.name.toLowerCase() === 'measure_value' ? 'measure_value' : 'measure', type };
+}
+
+/** In a typed file laid out as Timestream's `SELECT *`, the place of a column tells its role. */
+function byTimestreamOrder(columns: NamedColumn[]): void {
+  const nameAt = columns.findIndex(({ label }, at) => label === 'measure_name' && columns[at + 1]?.label === 'time');
+  const hasPlainValue = columns.some(({ label }) => MEASURE_VALUE.test(keyOf(label)));
+  if (nameAt < 1 || !columns.some(({ type, declared }) => type ?? (declared && !hasPlainValue))) return;
+  for (const column of columns.filter(({ role }) => !role)) {
+    const role = column.at < nameAt ? 'dimension' : (['measure_name', 'time'] as const)[column.at - nameAt];
+    columns[column.at] = role ? { ...column, role } : { ...column, role: 'measure', type: column.declared };
+  }
+}
+
+/** Gives each column the role that its name, its place or a flag settles. */
+export function nameColumns(fileColumns: readonly FileColumn[], options: ImportOptions): NamedColumn[] {
+  const columns = fileColumns.map(({ name: written, type: declared }, at): NamedColumn => {
+    const label = written || `#${at + 1}`;
+    const { name, type } = splitTypedName(label);
+    const column = { at, label, name, declared };
+    return type ? readAs(column, type.toLowerCase() as Reading) : column;
+  });
+  byTimestreamOrder(columns);
+  for (const [called, reading] of options.as) {
+    const column = columnCalled(columns, called);
+    if (column) columns[column.at] = readAs(column, reading);
+  }
+
+  const has = (role: Role): boolean => columns.some((column) => column.role === role);
+  const find = (pattern: RegExp): NamedColumn | undefined =>
+    columns.find(({ role, name }) => !role && pattern.test(keyOf(name)));
+  const give = (role: Role, column: NamedColumn | undefined): void => {
+    if (column && !has(role)) columns[column.at] = { ...column, role };
+  };
+  give('measure_name', find(/^measurename$/));
+  give('measure_value', find(/^measurevalue$/));
+  give('measure_type', find(/^measuretype$/));
+  if (options.columns && !options.types && has('measure_value')) {
+    give('time', find(/^time$/) ?? find(TIME));
+    return columns.map((column) => ({
+      ...column,
+      role: column.role ?? (column.label === `#${column.at + 1}` ? 'skip' : 'dimension'),
+    }));
+  }
+  // Other words for the same roles count only as a pair, since `value` alone is the name of a measure.
+  if (options.measureName === undefined && (has('measure_value') || find(MEASURE_VALUE)))
+    give('measure_name', find(MEASURE_NAME));
+  if (has('measure_name') || options.measureName !== undefined) give('measure_value', find(MEASURE_VALUE));
+  if (has('measure_value')) give('measure_type', find(MEASURE_TYPE));
+  return columns;
+}

@@ -1,0 +1,108 @@
+import { TwinscopeError } from '../../contract/error';
+import type { Limits } from '../../contract/limits';
+import { parseWrittenTime } from '../cells/calendar';
+import { isNumber } from '../cells/numbers';
+import { looksLikeTime } from '../cells/times';
+import type { ImportOptions } from '../options';
+import { isTimeName, splitTypedName } from '../planning/names';
+import { quote } from '../report';
+import { DelimitedSplitter, type Dialect } from './delimited-splitter';
+import type { Row } from './source';
+import type { Head } from './text-file';
+
+const DELIMITERS = [',', ';', '\t', '|'];
+const SAMPLE_ROWS = 200;
+
+export function isBlank({ cells, fault }: Row): boolean {
+  return fault === undefined && cells.every((cell) => cell === '');
+}
+
+/** The first rows that hold anything. */
+export function sampleRows({ text, whole }: Head, dialect: Dialect, limits: Limits): Row[] {
+  const splitter = new DelimitedSplitter(dialect, limits);
+  const rows: Row[] = [];
+  const step = 16_384;
+  for (let at = 0; at < text.length && rows.length < SAMPLE_ROWS; at += step) {
+    const last = whole && at + step >= text.length;
+    rows.push(...splitter.split(text.slice(at, at + step), last).filter((row) => !isBlank(row)));
+  }
+  return rows.slice(0, SAMPLE_ROWS);
+}
+
+const filled = ({ cells }: Row): number => cells.filter((cell) => cell !== '').length;
+
+const hasTime = (row: Row): boolean => row.cells.length > 1 && row.cells.some(looksLikeTime);
+
+/** The most frequent value, and how often it occurs. */
+function mode(values: readonly number[]): [value: number, times: number] {
+  const counts = new Map<number, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return [...counts].reduce((best, next) => (next[1] > best[1] ? next : best), [0, 0]);
+}
+
+/** The delimiter that sets a time apart, and gives the most rows of one width. */
+export function detectDelimiter(head: Head, escape: string | undefined, limits: Limits): string {
+  const announced = /^"?sep=([^"\r\n])"?[\r\n]/i.exec(head.text)?.[1];
+  if (announced) return announced;
+  const candidates = DELIMITERS.map((delimiter) => {
+    const rows = sampleRows(head, { delimiter, escape }, limits).filter(({ cells }) => cells.length > 1);
+    const [width, times] = mode(rows.map(({ cells }) => cells.length));
+    const named = rows.some(({ cells }) => cells.some(isTimeName));
+    return { delimiter, clues: Number(rows.some(hasTime)) + Number(named), times, width };
+  });
+  candidates.sort((a, b) => b.clues - a.clues || b.times - a.times || b.width - a.width);
+  return candidates[0]!.delimiter;
+}
+
+/** A row that names a time column above that column's times, with no data before it. */
+function namesTimeColumn(rows: readonly Row[], index: number, { as }: ImportOptions): boolean {
+  const row = rows[index]!;
+  return row.cells.some((name, at) => {
+    if (!isTimeName(name) && as.get(name) !== 'time') return false;
+    const isData = (other: Row): boolean => looksLikeTime(other.cells[at] ?? '');
+    const dataBefore = rows.slice(0, index).some((other) => isData(other) && filled(other) >= filled(row));
+    return !dataBefore && (rows.slice(index + 1).some(isData) || !rows.some(hasTime));
+  });
+}
+
+function fullest(rows: readonly Row[]): Row | undefined {
+  return rows.reduce<Row | undefined>((best, row) => (best && filled(best) > filled(row) ? best : row), undefined);
+}
+
+/** The row that names the columns, below any titles. */
+export function findHeader(rows: readonly Row[], options: ImportOptions): Row {
+  if (options.headerLine !== undefined) {
+    const header = rows.find(({ line }) => line === options.headerLine);
+    if (header) return header;
+    throw new TwinscopeError('invalid', `--header-line ${options.headerLine} is empty, or too far down`);
+  }
+  // A name may be a serial number, which looks like an epoch time; only in an export is it ever a date.
+  const mayBeHeader = (row: Row): boolean =>
+    filled(row) > 1 && (!row.cells.some(parseWrittenTime) || row.cells.some((name) => splitTypedName(name).type));
+  const named = rows.filter((row, index) => mayBeHeader(row) && namesTimeColumn(rows, index, options));
+  const [dataWidth] = mode(rows.filter(hasTime).map(filled));
+  const firstData = rows.findIndex((row) => hasTime(row) && filled(row) >= dataWidth);
+  const above = rows.slice(0, firstData === -1 ? 1 : firstData);
+  const header =
+    fullest(named.toReversed()) ??
+    fullest(above.filter((row) => mayBeHeader(row) && filled(row) * 2 > dataWidth && !row.cells.some(isNumber)));
+  if (header) return header;
+  const { line, cells, fault } = rows[Math.max(firstData, 0)]!;
+  const advice =
+    firstData === -1
+      ? `${fault ?? `${quote(cells.join(','))} is not a header of several columns`}; check --delimiter and --header-line`
+      : `the file has no header; name its ${cells.length} columns with --columns, such as time,assetId,measure_name,measure_value`;
+  throw new TwinscopeError('invalid', advice, { position: { line, column: 1 } });
+}
+
+/** The titles, and the header, of a file whose columns were named by `--columns`. */
+export function rowsAboveData(rows: readonly Row[], names: readonly string[], options: ImportOptions): Row[] {
+  if (options.headerLine !== undefined) return rows.filter(({ line }) => line <= options.headerLine!);
+  const given = new Set(names.map((name) => name.toLowerCase()));
+  const isHeading = (row: Row): boolean =>
+    row.fault === undefined &&
+    (filled(row) === 1 ||
+      (!hasTime(row) && row.cells.some((cell) => isTimeName(cell) || (cell !== '' && given.has(cell.toLowerCase())))));
+  const firstData = rows.findIndex((row) => !isHeading(row));
+  return firstData === -1 ? rows.filter((row) => filled(row) > 1) : rows.slice(0, firstData);
+}

@@ -1,0 +1,107 @@
+import { TwinscopeError } from '../../contract/error';
+import type { Limits } from '../../contract/limits';
+import { looksLikeTime } from '../cells/times';
+import type { ImportOptions } from '../options';
+import { splitTypedName, typeNamed } from '../planning/names';
+import { count, quote } from '../report';
+import { unguardText } from '../spreadsheet-text';
+import { detectDelimiter, findHeader, isBlank, rowsAboveData, sampleRows } from './delimited-header';
+import { DelimitedSplitter, type Dialect } from './delimited-splitter';
+import { checkColumnCount, type Row, type RowSource } from './source';
+import type { Head, TextFile } from './text-file';
+
+interface Layout {
+  readonly dialect: Dialect;
+  readonly names: readonly string[];
+  /** The titles and the header. */
+  readonly above: readonly Row[];
+  readonly header?: Row;
+}
+
+function layoutOf(head: Head, options: ImportOptions, limits: Limits): Layout {
+  const { escape, columns } = options;
+  const dialect = { delimiter: options.delimiter ?? detectDelimiter(head, escape, limits), escape };
+  const rows = sampleRows(head, dialect, limits);
+  // Only a part of an UNLOAD, which comes with types, is empty by design.
+  if (rows.length === 0 && !options.types) throw new TwinscopeError('invalid', 'the file is empty');
+  if (columns) {
+    const widest = Math.max(...rows.map(({ cells }) => cells.length));
+    if (widest > 0 && widest < columns.length) {
+      const found = `the first rows have ${count(widest, 'cell')}, delimited by ${quote(dialect.delimiter)}`;
+      throw new TwinscopeError('invalid', `--columns names ${columns.length} columns, but ${found}`);
+    }
+    const above = rowsAboveData(rows, columns, options);
+    return { dialect, names: columns, above, header: above.findLast(({ cells }) => cells.filter(Boolean).length > 1) };
+  }
+
+  const header = findHeader(rows, options);
+  const above = rows.filter(({ line }) => line <= header.line);
+  checkColumnCount(header.cells.length, header.line);
+  if (!header.cells.some((name) => splitTypedName(name).type)) {
+    return { dialect, names: header.cells.with(0, header.cells[0]!.replace(/^#\s*(?=\S)/, '')), above, header };
+  }
+  // Typed names mark an export, whose text is exact and guarded against spreadsheets.
+  const exact = { ...dialect, exact: true };
+  const { cells } = sampleRows(head, exact, limits).find(({ line }) => line === header.line)!;
+  return { dialect: exact, names: cells.map(unguardText), above, header };
+}
+
+/** CSV, TSV and the like. */
+export function openDelimited(file: TextFile, head: Head, options: ImportOptions, limits: Limits): RowSource {
+  const { dialect, names, above, header } = layoutOf(head, options, limits);
+  const lastAbove = above.at(-1)?.line ?? 0;
+  const titles = above.filter((row) => row !== header && !/^sep=/i.test(row.cells[0] ?? ''));
+  const width = Math.max(names.findLastIndex((name) => name !== '') + 1, 1);
+  let shortRows = 0;
+
+  function isData(row: Row): boolean {
+    const { line, cells } = row;
+    if (line <= lastAbove || isBlank(row)) return false;
+    const isComment = cells.length < width && cells[0]?.startsWith('#') && !cells.some(looksLikeTime);
+    // Files that were joined repeat their header, and DOS ends a file with Ctrl-Z.
+    return !isComment && !header?.cells.every((name, at) => name === (cells[at] ?? '')) && cells[0] !== '\x1a';
+  }
+
+  function isOrdinary({ line, cells }: Row): boolean {
+    if (line <= lastAbove || cells.length !== names.length) return false;
+    return cells[0] !== '' && cells[0] !== header?.cells[0] && cells[0] !== '\x1a';
+  }
+
+  function checked(row: Row): Row {
+    const { line, cells, fault } = row;
+    if (cells.length > names.length && cells.slice(names.length).some(Boolean)) {
+      const hint = `check the names of the columns, and put quotes around text that holds ${quote(dialect.delimiter)}`;
+      return { line, cells: [], fault: `the row has ${cells.length} cells for ${count(width, 'column')}; ${hint}` };
+    }
+    const isShort = cells.length < width && fault === undefined;
+    if (isShort) shortRows++;
+    return isShort || dialect.exact
+      ? { line, cells: dialect.exact ? cells.map(unguardText) : cells, fault, isShort }
+      : row;
+  }
+
+  return {
+    columns: names.map((name, at) => ({ name, type: typeNamed(options.types?.[at] ?? '') })),
+    counts: 'line',
+    usualDecimalMark: dialect.delimiter === ';' ? ',' : '.',
+    async *read() {
+      shortRows = 0;
+      for await (const { rows, done } of file.rows(new DelimitedSplitter(dialect, limits))) {
+        yield { rows: !dialect.exact && rows.every(isOrdinary) ? rows : rows.filter(isData).map(checked), done };
+      }
+    },
+    describe: () => ({
+      format: `text in ${file.encoding}, delimited by ${quote(dialect.delimiter)}${header ? `, with its header on line ${header.line}` : ''}`,
+      notices: [
+        ...file.notices,
+        ...titles
+          .slice(0, 1)
+          .map(
+            ({ cells }) =>
+              `took ${count(titles.length, 'line')} for a title, from ${quote(cells.find(Boolean) ?? '')}; --header-line changes that`,
+          ),
+        ...(shortRows ? [`${count(shortRows, 'row')} ended early; the missing cells were taken to be empty`] : []),
+      ],
+    }),
+  };
+}

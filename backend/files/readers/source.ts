@@ -1,0 +1,76 @@
+import { TwinscopeError } from '../../contract/error';
+import { limitError, type Limits } from '../../contract/limits';
+import type { ScalarType } from '../../store/record';
+
+/** What is read in one turn of the event loop: less than a millisecond of work. */
+export const PORTION_BYTES = 64 * 1024;
+
+/** Above the 8,192 measures and 128 dimensions of a table. */
+const MOST_COLUMNS = 10_000;
+
+export interface Row {
+  /** Where it starts. */
+  readonly line: number;
+  /** Empty where there is no value. */
+  readonly cells: readonly string[];
+  /** Why the row cannot be read. */
+  readonly fault?: string;
+  /** Whether it has fewer cells than the header. */
+  readonly isShort?: boolean;
+}
+
+export interface Rows {
+  readonly rows: readonly Row[];
+  /** The share of the file read so far. */
+  readonly done: number;
+}
+
+export interface FileColumn {
+  readonly name: string;
+  /** Set where the format itself declares types. */
+  readonly type?: ScalarType;
+}
+
+/** A file of any format as rows of text, so that one set of rules reads them all. */
+export interface RowSource {
+  /** In JSON Lines, they grow during the first reading. */
+  readonly columns: readonly FileColumn[];
+  readonly counts: 'line' | 'row';
+  /** The decimal mark that the format prescribes. */
+  readonly decimalMark?: '.';
+  /** The decimal mark to assume where no number shows which it is. */
+  readonly usualDecimalMark?: '.' | ',';
+  /** Reads the file from its start, in portions small enough to keep the server answering. */
+  read(): AsyncIterable<Rows>;
+  /** Complete after the first reading. */
+  describe(): { readonly format: string; readonly notices: readonly string[] };
+}
+
+export function checkColumnCount(count: number, line: number): void {
+  if (count <= MOST_COLUMNS) return;
+  throw new TwinscopeError('invalid', `the file has more than ${MOST_COLUMNS} columns`, {
+    position: { line, column: 1 },
+  });
+}
+
+/** Whether a stretch of text takes more than `limits.importRowBytes` in UTF-8. */
+export function isPastRowLimit(limits: Limits, text: string, start: number, end: number): boolean {
+  const limit = limits.importRowBytes;
+  return (end - start) * 3 > limit && Buffer.byteLength(text.slice(start, end)) > limit;
+}
+
+export function rowLimitError(limits: Limits, line: number): TwinscopeError {
+  return limitError(limits, 'importRowBytes', 'the row has too many bytes', { position: { line, column: 1 } });
+}
+
+/** Without the spaces around it, or the NULs with which controllers pad text to a fixed width. */
+export function trimmed(cell: string): string {
+  let end = cell.length;
+  while (end > 0 && cell.charCodeAt(end - 1) === 0) end--;
+  return cell.slice(0, end).trim();
+}
+
+/** A cell is a view of the portion that it came from, and would keep all of that in memory. */
+export function detach(cell: string): string {
+  return Buffer.from(cell).toString();
+}

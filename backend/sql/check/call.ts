@@ -1,0 +1,133 @@
+import { didYouMean } from '../../contract/suggest';
+import type { Call, Expression, Lambda, ModifiedCall } from '../../language/timestream/statement';
+import { aggregateFunctions, windowFunctions } from '../functions/aggregate';
+import { arrayFunctions } from '../functions/array';
+import { conditionalFunctions } from '../functions/conditional';
+import type { FunctionCall } from '../functions/definition';
+import { mathFunctions } from '../functions/math';
+import { seriesFunctions } from '../functions/series';
+import { stringFunctions } from '../functions/string';
+import { timeFunctions } from '../functions/time';
+import type { Aggregate, Term } from '../plan';
+import type { Site } from '../site';
+import { contains, keyOf, partsOf } from '../terms';
+import { typeText } from '../types';
+import type { Environment } from './context';
+import { checkAll, checkCondition, checkExpression, perRow, withoutWindows } from './expression';
+import { Scope } from './scope';
+import { checkOrderings, checkWindow } from './window';
+
+const definitions = new Map(
+  Object.entries({
+    ...conditionalFunctions,
+    ...mathFunctions,
+    ...stringFunctions,
+    ...timeFunctions,
+    ...arrayFunctions,
+    ...seriesFunctions,
+    ...aggregateFunctions,
+    ...windowFunctions,
+  }),
+);
+
+const SKIPPING_NULLS = ['first_value', 'last_value', 'nth_value', 'lag', 'lead'];
+const CHEAP_ON_LISTS = ['cardinality', 'contains', 'element_at'];
+
+type Modifiers = Partial<ModifiedCall>;
+type Kind = 'scalar' | 'aggregate' | 'window';
+
+function kindOf(name: string): Kind {
+  return Object.hasOwn(aggregateFunctions, name)
+    ? 'aggregate'
+    : Object.hasOwn(windowFunctions, name)
+      ? 'window'
+      : 'scalar';
+}
+
+function checkModifiers(site: Site, name: string, distinct: boolean, { filter, ignoreNulls, over }: Modifiers): void {
+  const kind = kindOf(name);
+  const misplaced = Object.entries({
+    DISTINCT: distinct && kind !== 'aggregate',
+    FILTER: filter && kind !== 'aggregate',
+    'IGNORE NULLS': ignoreNulls && !SKIPPING_NULLS.includes(name),
+    OVER: over && kind === 'scalar',
+  }).find(([, isMisplaced]) => isMisplaced);
+  if (misplaced) throw site.error(`${name} does not take ${misplaced[0]}`);
+  if (kind === 'window' && !over) throw site.error(`${name} needs OVER (...)`);
+}
+
+/** A lambda runs once per item and cannot be interrupted, so it may not loop over lists itself. */
+function checkFitsLambda(site: Site, name: string): void {
+  const loops =
+    (Object.hasOwn(arrayFunctions, name) || Object.hasOwn(seriesFunctions, name)) && !CHEAP_ON_LISTS.includes(name);
+  if (loops || kindOf(name) !== 'scalar') throw site.unsupported(`${name} in a lambda`);
+}
+
+function checkLambda(env: Environment, { parameters, body }: Lambda, terms: readonly Term[]): Term | undefined {
+  if (parameters.length !== terms.length) return undefined;
+  const columns = parameters.map(({ name }, at) => ({ name, term: terms[at]!, qualifier: [] }));
+  return checkExpression({ ...env, scope: new Scope(columns, env.scope), inLambda: true }, body);
+}
+
+function aggregateOf(env: Environment, site: Site, distinct: boolean, modifiers: Modifiers): FunctionCall['aggregate'] {
+  return (type, name, args) => {
+    const aggregate: Aggregate = {
+      kind: 'aggregate',
+      type,
+      name,
+      args,
+      distinct,
+      ignoreNulls: modifiers.ignoreNulls ?? false,
+      orderBy: checkOrderings(env, modifiers.orderBy ?? []),
+      filter: modifiers.filter && checkCondition(env, modifiers.filter, 'FILTER'),
+      over: modifiers.over && checkWindow(env, modifiers.over),
+    };
+    for (const part of partsOf(aggregate)) {
+      if (aggregate.over) withoutWindows(site, part, 'a window function');
+      else perRow(site, part, 'an aggregate');
+    }
+    if (distinct && aggregate.orderBy.some(({ term }) => keyOf(term) !== keyOf(args[0]!))) {
+      throw site.error('with DISTINCT, an aggregate can be ordered only by its argument');
+    }
+    const isOwn = (part: Term): boolean => env.scope.columns.some(({ term }) => term === part);
+    if (!aggregate.over && contains(aggregate, ({ kind }) => kind === 'slot') && !contains(aggregate, isOwn)) {
+      throw site.unsupported("an aggregate of the outer query's columns alone");
+    }
+    return aggregate;
+  };
+}
+
+export function checkCall(
+  outer: Environment,
+  { callee, distinct, args: nodes, span }: Call,
+  modifiers: Modifiers = {},
+): Term {
+  const site = outer.context.site.at({ span });
+  const name = callee.name.toLowerCase();
+  const definition = definitions.get(name);
+  if (!definition)
+    throw site.at(callee).unsupported(`the function ${callee.name}`, didYouMean(name, definitions.keys()));
+  checkModifiers(site, name, distinct, modifiers);
+  if (outer.inLambda) checkFitsLambda(site, name);
+
+  const env = kindOf(name) !== 'scalar' && outer.rows ? { ...outer, scope: outer.rows } : outer;
+  const countsRows = name === 'count' && !distinct && nodes.length === 1 && nodes[0]!.kind === 'star';
+  const isLambda = (node: Expression): node is Lambda => node.kind === 'lambda';
+  const valueCount = nodes.findLastIndex((node) => !isLambda(node)) + 1;
+  const args = countsRows ? [] : checkAll(env, nodes.slice(0, valueCount));
+  const lambdas = nodes.filter(isLambda);
+  const unused = new Set(lambdas);
+  const term = definition({
+    site,
+    args,
+    aggregate: aggregateOf(env, site, distinct, modifiers),
+    lambda(nth, parameters) {
+      const lambda = lambdas[nth];
+      if (lambda) unused.delete(lambda);
+      return lambda && checkLambda(env, lambda, parameters);
+    },
+  });
+  if (term && unused.size === 0 && (args.length > 0 || !distinct)) return term;
+  const given = [...args.map(({ type }) => typeText(type)), ...lambdas.map(() => 'a lambda')];
+  throw site.error(`${name} takes ${definition.usage}, but is given (${given.join(', ')})`);
+}

@@ -1,0 +1,142 @@
+import type { Name } from '../../language/base/expression';
+import type { Alias, FromItem, Join, TableReference, Unnest } from '../../language/timestream/statement';
+import { unify } from '../functions/conversion';
+import { allOf, comparison } from '../functions/predicates';
+import { storedType, type Reference, type Relation, type Term } from '../plan';
+import type { Site } from '../site';
+import { apply } from '../terms';
+import { isList, isRow, typeText } from '../types';
+import { tableOf, type Environment, type QueryColumn } from './context';
+import { checkCondition, checkExpression, perRow } from './expression';
+import { checkQuery } from './query';
+import { Scope, type ScopeColumn } from './scope';
+
+export interface Source {
+  readonly relation: Relation;
+  readonly columns: readonly ScopeColumn[];
+}
+
+/** Gives columns the names in the parentheses after an alias. */
+export function renamed(site: Site, columns: readonly QueryColumn[], alias: Alias | undefined): readonly QueryColumn[] {
+  const names = alias?.columns;
+  if (!names) return columns;
+  if (names.length !== columns.length) {
+    throw site.at(alias.name).error(`${alias.name.name} has ${columns.length} columns, but ${names.length} are named`);
+  }
+  return columns.map((column, at) => ({ ...column, name: names[at]!.name }));
+}
+
+function inScope(
+  site: Site,
+  columns: readonly QueryColumn[],
+  alias: Alias | undefined,
+  own: readonly string[] = [],
+): ScopeColumn[] {
+  const qualifier = alias ? [alias.name.name] : own;
+  return renamed(site, columns, alias).map(({ name, slot, source }) => ({ name, term: slot, qualifier, source }));
+}
+
+function checkTable({ context, named }: Environment, node: TableReference): Source {
+  const { site } = context;
+  const query = node.database ? undefined : named.get(node.table.name.toLowerCase());
+  if (query) {
+    const columns = query.columns.map((column) => ({ ...column, slot: context.slot(column.slot.type) }));
+    const relation: Reference = { kind: 'reference', target: query.target, slots: columns.map(({ slot }) => slot) };
+    context.references.push(relation);
+    return { relation, columns: inScope(site, columns, node.alias, [node.table.name]) };
+  }
+  const table = tableOf(context.catalog, site, node);
+  const stored = new Map(table.columns.map((column) => [context.slot(storedType(column)), column]));
+  const source = { database: table.database, table: table.table };
+  const columns = [...stored].map(([slot, { name }]) => ({ name, slot, source }));
+  return {
+    relation: { kind: 'scan', table, columns: stored },
+    columns: inScope(site, columns, node.alias, [table.database, table.table]),
+  };
+}
+
+/** The lists may be columns of `left`, whose rows are then repeated for each item. */
+function checkUnnest(env: Environment, node: Unnest, left?: Source): Source {
+  const { context } = env;
+  const columns: QueryColumn[] = [];
+  const lists = node.operands.map((operand) => {
+    const site = context.site.at(operand);
+    const term = perRow(
+      site,
+      checkExpression({ ...env, scope: new Scope(left?.columns, env.scope) }, operand),
+      'UNNEST',
+    );
+    if (!isList(term.type)) throw site.error(`UNNEST takes an array or a time series, not ${typeText(term.type)}`);
+    const { item } = term.type;
+    const fields = isRow(item) ? item.fields : [{ name: undefined, type: item }];
+    const own = fields.map(({ name, type }) => ({ name, slot: context.slot(type) }));
+    columns.push(...own);
+    return { term, spread: isRow(item), slots: own.map(({ slot }) => slot) };
+  });
+  const ordinality = node.ordinality ? context.slot('bigint') : undefined;
+  if (ordinality) columns.push({ slot: ordinality });
+  return {
+    relation: { kind: 'unnest', from: left?.relation, lists, ordinality },
+    columns: [...(left?.columns ?? []), ...inScope(context.site, columns, node.alias)],
+  };
+}
+
+/** Each USING column comes first and once, as the value of whichever side has one. */
+function joinUsing(
+  { context }: Environment,
+  { type }: Join,
+  names: readonly Name[],
+  sides: readonly Source[],
+): { on: Term; columns: ScopeColumn[] } {
+  const merged = new Set<ScopeColumn>();
+  const keys = names.map((name) => {
+    const site = context.site.at(name);
+    const terms = sides.map(({ columns }) => {
+      const column = new Scope(columns).find(site, [], name.name);
+      if (!column) throw site.error(`Column '${name.name}' must be on both sides of the join`);
+      merged.add(column);
+      context.used.add(column.term);
+      return column.term;
+    });
+    const [left, right] = unify(site, terms, `the columns named ${name.name}`) as [Term, Term];
+    const term =
+      type === 'FULL' ? apply(left.type, 'coalesce(@0, @1)', [left, right]) : type === 'RIGHT' ? right : left;
+    return { test: comparison(site, '=', left, right), column: { name: name.name, term, qualifier: [] } };
+  });
+  const others = sides.flatMap(({ columns }) =>
+    columns.map((column) => (merged.has(column) ? { ...column, merged: true } : column)),
+  );
+  return { on: allOf(keys.map(({ test }) => test)), columns: [...keys.map(({ column }) => column), ...others] };
+}
+
+function checkJoin(env: Environment, node: Join): Source {
+  const { site } = env.context;
+  const left = checkFrom(env, node.left);
+  if (node.right.kind === 'unnest') {
+    if (node.type !== 'CROSS')
+      throw site.at(node.right).unsupported(`${node.type} JOIN UNNEST`, '; write CROSS JOIN UNNEST');
+    env.context.countTable(site.at(node.right));
+    return checkUnnest(env, node.right, left);
+  }
+  const right = checkFrom(env, node.right);
+  const join = { kind: 'join', type: node.type, left: left.relation, right: right.relation } as const;
+  if (node.using) {
+    const { on, columns } = joinUsing(env, node, node.using, [left, right]);
+    return { relation: { ...join, on }, columns };
+  }
+  const columns = [...left.columns, ...right.columns];
+  const on =
+    node.on &&
+    perRow(site.at(node.on), checkCondition({ ...env, scope: new Scope(columns, env.scope) }, node.on, 'ON'), 'ON');
+  return { relation: { ...join, on }, columns };
+}
+
+export function checkFrom(env: Environment, node: FromItem): Source {
+  if (node.kind === 'join') return checkJoin(env, node);
+  const { context } = env;
+  context.countTable(context.site.at(node));
+  if (node.kind === 'table') return checkTable(env, node);
+  if (node.kind === 'unnest') return checkUnnest(env, node);
+  const { relation, columns } = checkQuery(env, node.query);
+  return { relation, columns: inScope(context.site, columns, node.alias) };
+}

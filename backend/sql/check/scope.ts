@@ -1,0 +1,63 @@
+import { didYouMean } from '../../contract/suggest';
+import type { ResultColumn, Term } from '../plan';
+import type { Site } from '../site';
+
+export interface ScopeColumn extends Pick<ResultColumn, 'source'> {
+  readonly name?: string;
+  readonly term: Term;
+  /** What may stand before its name: an alias, or a database and a table. */
+  readonly qualifier: readonly string[];
+  /** One side's copy of a USING column, which only its qualified name reaches. */
+  readonly merged?: boolean;
+}
+
+export function sameName(a: string | undefined, b: string): boolean {
+  return a?.toLowerCase() === b.toLowerCase();
+}
+
+/** Stored names may differ by case alone, so an exact match comes first, and only then one in any case. */
+export function named<Item extends { readonly name?: string }>(items: readonly Item[], name: string): Item[] {
+  const exact = items.filter((item) => item.name === name);
+  return exact.length > 0 ? exact : items.filter((item) => sameName(item.name, name));
+}
+
+/** The columns that names can mean, and then those of the scopes around. */
+export class Scope {
+  constructor(
+    readonly columns: readonly ScopeColumn[] = [],
+    private readonly parent?: Scope,
+    /** At the edge of a subquery: gathers what it reads from outside. */
+    private readonly captured?: Set<Term>,
+  ) {}
+
+  /** What `*` stands for; or with a qualifier, `t.*`. */
+  under(qualifier: readonly string[]): ScopeColumn[] {
+    if (qualifier.length === 0) return this.columns.filter(({ merged }) => !merged);
+    return this.columns.filter((column) =>
+      qualifier.every((part, at) => sameName(column.qualifier.at(at - qualifier.length), part)),
+    );
+  }
+
+  /** The column that `name` or `qualifier.name` means. None if the path starts with a column, and so leads into a row. */
+  find(site: Site, qualifier: readonly string[], name: string): ScopeColumn | undefined {
+    const [column, other] = named(this.under(qualifier), name);
+    if (other) throw site.error(`Column '${name}' is ambiguous; put its table before it`);
+    if (column || (qualifier[0] !== undefined && named(this.columns, qualifier[0])[0])) return column;
+    const outer = this.parent?.find(site, qualifier, name);
+    if (outer) this.captured?.add(outer.term);
+    return outer;
+  }
+
+  has(name: string): boolean {
+    return named(this.columns, name).length > 0 || (this.parent?.has(name) ?? false);
+  }
+
+  missing(site: Site, qualifier: readonly string[], name: string): Error {
+    const hint = didYouMean(name, this.names());
+    return site.error(`Column '${[...qualifier, name].join('.')}' does not exist${hint}`);
+  }
+
+  private names(): string[] {
+    return [...this.columns.flatMap(({ name }) => name ?? []), ...(this.parent?.names() ?? [])];
+  }
+}

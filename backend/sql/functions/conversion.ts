@@ -1,0 +1,142 @@
+import { MAX_TIME, parseIsoTime } from '../../contract/time';
+import type { Constant, Term } from '../plan';
+import type { Site } from '../site';
+import { apply, constant, fieldOf, listLiteral, rowLiteral } from '../terms';
+import {
+  arrayOf,
+  commonType,
+  isList,
+  isNumeric,
+  isRow,
+  sameType,
+  typeText,
+  type ScalarType,
+  type Type,
+} from '../types';
+import { DAY, floorTo, formatted, fractionOf, into } from './calendar';
+
+const matching = (pattern: string, template: string): string =>
+  `CASE WHEN regexp_full_match(@0, '(?i) *(${pattern}) *') THEN ${template} END`;
+
+const CLOCK = String.raw`\d\d:\d\d(:\d\d(\.\d+)?)?`;
+const withSeconds = (text: string): string =>
+  String.raw`regexp_replace(${text}, '^(.{10}[T ]\d\d:\d\d)([^:]|$)', '\1:00\2')`;
+const textToTimestamp = matching(
+  String.raw`\d{4}-\d\d-\d\d([T ]${CLOCK} ?(Z|[+-]\d\d(:?\d\d)?)?)?`,
+  `epoch_ns(TRY_CAST(${withSeconds(`regexp_replace(upper(trim(@0)), ' ([Z+-])', '\\1')`)} AS TIMESTAMP_NS))`,
+);
+
+/** Java's `Double.toString`, from DuckDB's shortest digits: E notation outside 0.001 to 10,000,000. */
+function doubleToText(): string {
+  const [mantissa, exponent] = [1, 2].map((part) => `split_part(CAST(abs(@0) AS VARCHAR), 'e', ${part})`);
+  const digits = `replace(${mantissa}, '.', '')`;
+  const significant = `trim(${digits}, '0')`;
+  const leadingZeros = `(length(${digits}) - length(ltrim(${digits}, '0')))`;
+  const power = `coalesce(TRY_CAST(${exponent} AS INTEGER), 0) + strpos(${mantissa} || '.', '.') - 2 - ${leadingZeros}`;
+  return `CASE WHEN isnan(@0) THEN 'NaN' WHEN isinf(@0) THEN replace(CAST(@0 AS VARCHAR), 'inf', 'Infinity')
+    WHEN @0 = 0 OR abs(@0) >= 1e-3 AND abs(@0) < 1e7 THEN CAST(@0 AS VARCHAR)
+    ELSE CASE WHEN @0 < 0 THEN '-' ELSE '' END || left(${significant}, 1) || '.'
+      || coalesce(nullif(substr(${significant}, 2), ''), '0') || 'E' || (${power}) END`;
+}
+
+type Conversions = Partial<Record<ScalarType, Partial<Record<ScalarType, string>>>>;
+
+/** The conversions that cannot fail, by source and target. */
+const total: Conversions = {
+  boolean: { integer: '@0', bigint: '@0', double: '@0', varchar: '@0' },
+  integer: { boolean: '@0 <> 0', bigint: '@0', double: '@0', varchar: '@0' },
+  bigint: { boolean: '@0 <> 0', double: '@0', varchar: '@0' },
+  double: { boolean: '@0 <> 0', varchar: doubleToText() },
+  date: { timestamp: '@0', varchar: formatted('@0', '%Y-%m-%d') },
+  time: { varchar: `${formatted('@0', '%H:%M:%S.')} || ${fractionOf('@0')}` },
+  timestamp: {
+    date: floorTo('@0', DAY),
+    time: into('@0', DAY),
+    varchar: `${formatted('@0', '%Y-%m-%d %H:%M:%S.')} || ${fractionOf('@0')}`,
+  },
+};
+
+/** Those that can, and then give NULL. DuckDB's own casts round a half to even, and take more spellings. */
+const partial: Conversions = {
+  bigint: { integer: 'TRY_CAST(@0 AS INTEGER)' },
+  double: { integer: 'TRY_CAST(round(@0) AS INTEGER)', bigint: 'TRY_CAST(round(@0) AS BIGINT)' },
+  varchar: {
+    boolean: matching('true|false|[tf10]', 'TRY_CAST(trim(@0) AS BOOLEAN)'),
+    integer: matching(String.raw`[+-]?\d+`, 'TRY_CAST(@0 AS INTEGER)'),
+    bigint: matching(String.raw`[+-]?\d+`, 'TRY_CAST(@0 AS BIGINT)'),
+    double: matching(String.raw`[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|Infinity|NaN)`, 'TRY_CAST(@0 AS DOUBLE)'),
+    date: `epoch_ns(TRY_CAST(${matching(String.raw`\d{4}-\d\d-\d\d`, 'trim(@0)')} AS TIMESTAMP_NS))`,
+    time: matching(CLOCK, `epoch_ns(TRY_CAST('1970-01-01 ' || trim(@0) AS TIMESTAMP_NS))`),
+    timestamp: textToTimestamp,
+  },
+};
+
+/** Literals are converted at once where they can be: a bad time is then refused before anything runs. */
+function convertLiteral(site: Site, { type, value }: Constant, to: Type): Term | undefined {
+  if (type === 'unknown') return constant(to, null);
+  if (typeof value === 'bigint' && isNumeric(type)) {
+    if (to === 'bigint' || to === 'double') return constant(to, to === 'double' ? Number(value) : value);
+  }
+  if (typeof value !== 'string' || to !== 'timestamp') return undefined;
+  const time = parseIsoTime(value.trim());
+  if (time !== undefined && time <= MAX_TIME && time >= -MAX_TIME) return constant(to, time);
+  throw site.error(`'${value}' is not a timestamp from 1678 to 2262, such as '2024-05-01 12:00:00.000'`);
+}
+
+/** Evaluates `build` on each item of a list. */
+export function mapItems(list: Term, type: Type, item: Type, build: (item: Term) => Term): Term {
+  const body = build({ kind: 'parameter', name: 'item', type: item });
+  return apply(type, 'list_transform(@0, @1)', [list, { kind: 'lambda', type: body.type, parameters: ['item'], body }]);
+}
+
+function convertComposite(site: Site, term: Term, to: Type, lenient: boolean): Term | undefined {
+  const from = term.type;
+  const parts = term.kind === 'apply' && term.role === 'literal' ? term.args : undefined;
+  if (isList(from) && isList(to) && from.kind === to.kind) {
+    const convertItem = (item: Term): Term => convert(site, item, to.item, lenient);
+    return parts ? listLiteral(to, parts.map(convertItem)) : mapItems(term, to, from.item, convertItem);
+  }
+  if (!isRow(from) || !isRow(to) || from.fields.length !== to.fields.length) return undefined;
+  const convertRow = (field: (at: number) => Term): Term =>
+    rowLiteral(
+      to,
+      to.fields.map(({ type }, at) => convert(site, field(at), type, lenient)),
+    );
+  if (parts) return convertRow((at) => parts[at]!);
+  const converted = mapItems(listLiteral(arrayOf(from), [term]), arrayOf(to), from, (row) =>
+    apply(to, 'CASE WHEN @0 IS NOT NULL THEN @1 END', [row, convertRow((at) => fieldOf(row, at))]),
+  );
+  return apply(to, '(@0)[1]', [converted]);
+}
+
+/** CAST; or with `lenient`, TRY_CAST. */
+export function convert(site: Site, term: Term, to: Type, lenient = false): Term {
+  const from = term.type;
+  if (sameType(from, to)) return term;
+  const literal = term.kind === 'constant' && !lenient && convertLiteral(site, term, to);
+  if (literal) return literal;
+  if (from === 'unknown') return apply(to, '@0', [term]);
+  if (typeof from === 'string' && typeof to === 'string') {
+    const [sure, unsure] = [total[from]?.[to], partial[from]?.[to]];
+    if (sure) return apply(to, sure, [term]);
+    const failure = site.check(`@0 IS NOT NULL AND (${unsure}) IS NULL`, `a ${from} value cannot be cast to ${to}`);
+    if (unsure) return apply(to, unsure, [term], { checks: lenient ? [] : [failure] });
+  }
+  const composite = convertComposite(site, term, to, lenient);
+  if (!composite) throw site.error(`cannot cast ${typeText(from)} to ${typeText(to)}`);
+  return composite;
+}
+
+/** The one type that all the terms widen to. `what` names them in the error if there is none. */
+export function unifiedType(site: Site, terms: readonly { readonly type: Type }[], what: string): Type {
+  return terms.reduce<Type>((sofar, { type }) => {
+    const common = commonType(sofar, type);
+    if (!common) throw site.error(`${what} must be of one type, but are ${typeText(sofar)} and ${typeText(type)}`);
+    return common;
+  }, 'unknown');
+}
+
+export function unify(site: Site, terms: readonly Term[], what: string): Term[] {
+  const type = unifiedType(site, terms, what);
+  return terms.map((term) => convert(site, term, type));
+}

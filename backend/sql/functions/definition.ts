@@ -1,0 +1,84 @@
+import type { FunctionName, functionGroups } from '../../language/timestream/words';
+import type { Aggregate, Term } from '../plan';
+import type { Site } from '../site';
+import { apply } from '../terms';
+import { widensTo, type Type } from '../types';
+import { convert } from './conversion';
+
+/** A call of a function or an operator, with its arguments checked. */
+export interface Invocation {
+  readonly site: Site;
+  readonly args: readonly Term[];
+}
+
+export interface FunctionCall extends Invocation {
+  /** Checks the lambda that is the nth among the arguments, with these for its parameters. */
+  lambda(nth: number, parameters: readonly Term[]): Term | undefined;
+  /** An aggregate of DuckDB, with the call's DISTINCT, FILTER and OVER. */
+  aggregate(type: Type, name: string, args: readonly Term[]): Aggregate;
+}
+
+/** Gives the term of a call, or undefined if the arguments do not fit. */
+export interface Definition<Call extends Invocation = Invocation> {
+  (call: Call): Term | undefined;
+  /** The arguments that fit, for an error message. */
+  readonly usage?: string;
+}
+
+export type Definitions<Group extends keyof typeof functionGroups> = Readonly<
+  Record<FunctionName<Group>, Definition<FunctionCall>>
+>;
+
+export function usage<Call extends Invocation = FunctionCall>(
+  text: string,
+  define: (call: Call) => Term | undefined,
+): Definition<Call> {
+  return Object.assign(define, { usage: text });
+}
+
+/** A string widens to a date as well as to a timestamp, and as an argument it is meant as the latter. */
+function fits(type: Type, parameter: Type): boolean {
+  return parameter === 'date' ? type === 'date' : widensTo(type, parameter);
+}
+
+/** A definition for arguments that widen to `parameters`, which it is given widened. */
+export function taking<Call extends Invocation = Invocation>(
+  parameters: readonly (Type & string)[],
+  define: (call: Call) => Term | undefined,
+): Definition<Call> {
+  return usage(`(${parameters.join(', ')})`, (call: Call) => {
+    const { site, args } = call;
+    if (args.length !== parameters.length || !args.every(({ type }, at) => fits(type, parameters[at]!))) return;
+    return define({ ...call, args: args.map((arg, at) => convert(site, arg, parameters[at]!)) });
+  });
+}
+
+/** A definition that is one template. `faults` maps the template of each bad case to its reason. */
+export function sql(
+  parameters: readonly (Type & string)[],
+  result: Type,
+  template: string,
+  faults: Readonly<Record<string, string>> = {},
+): Definition {
+  return taking(parameters, ({ site, args }) => {
+    const checks = Object.entries(faults).map(([when, reason]) => site.check(when, reason));
+    return apply(result, template, args, { checks });
+  });
+}
+
+/** The first of several definitions that fits. */
+export function oneOf<Call extends Invocation = Invocation>(...definitions: Definition<Call>[]): Definition<Call> {
+  return usage([...new Set(definitions.map(({ usage }) => usage))].join(' or '), (call: Call) => {
+    for (const define of definitions) {
+      const term = define(call);
+      if (term) return term;
+    }
+    return undefined;
+  });
+}
+
+/** The text of an argument that decides what SQL is generated, and so must be a literal. */
+export function literalText(site: Site, term: Term | undefined, what: string): string {
+  if (term?.kind === 'constant' && typeof term.value === 'string') return term.value;
+  throw site.unsupported(`${what} that is not a string literal`);
+}

@@ -1,0 +1,108 @@
+import type { ComparisonOperator } from '../../language/base/expression';
+import type { Apply, Term } from '../plan';
+import type { Site } from '../site';
+import { apply, constant, placeholders } from '../terms';
+import { typeText, widensTo } from '../types';
+import { convert, unify } from './conversion';
+
+export function asCondition(site: Site, term: Term, what: string): Term {
+  if (!widensTo(term.type, 'boolean')) throw site.error(`${what} must be a boolean, but is ${typeText(term.type)}`);
+  return convert(site, term, 'boolean');
+}
+
+export function not(term: Term): Term {
+  return apply('boolean', 'NOT @0', [term], { role: 'not' });
+}
+
+/** A template that compares two of `args`. To DuckDB NaN is the greatest number; to Timestream it compares false. */
+export function comparing(args: readonly Term[], left: number, operator: ComparisonOperator, right: number): string {
+  const plain = `@${left} ${operator} @${right}`;
+  const mayBeNaN = (at: number): boolean => args[at]!.type === 'double' && args[at]!.kind !== 'constant';
+  const [greater, other] = operator.startsWith('<') ? [right, left] : [left, right];
+  const isEquality = operator === '=' || operator === '<>';
+  if (!mayBeNaN(greater) || (isEquality && !mayBeNaN(other))) return plain;
+  const meetsNaN = `(isnan(@${greater}) AND @${other} IS NOT NULL)`;
+  return operator === '<>' ? `(${plain} OR ${meetsNaN})` : `(${plain} AND NOT ${meetsNaN})`;
+}
+
+export function comparison(site: Site, operator: ComparisonOperator, left: Term, right: Term): Term {
+  const args = unify(site, [left, right], `the sides of ${operator}`);
+  return apply('boolean', comparing(args, 0, operator, 1), args, { role: operator });
+}
+
+export function between(site: Site, operand: Term, low: Term, high: Term): Term {
+  const args = unify(site, [operand, low, high], 'the operands of BETWEEN');
+  return apply('boolean', `${comparing(args, 0, '>=', 1)} AND ${comparing(args, 0, '<=', 2)}`, args, {
+    role: 'between',
+  });
+}
+
+/** `args[0] IN (args[1], ...)`, all of one type. */
+export function within(args: readonly Term[]): Term {
+  const numbers = args[0]!.type === 'double' ? ' AND NOT isnan(@0)' : '';
+  return apply('boolean', `@0 IN (${placeholders(args).slice(1).join(', ')})${numbers}`, args, { role: 'in' });
+}
+
+function isSlotEquality(term: Term): term is Apply {
+  return (
+    term.kind === 'apply' && term.role === '=' && term.args[0]!.kind === 'slot' && term.args[1]!.kind === 'constant'
+  );
+}
+
+/** DuckDB plans a chain in quadratic time, and cannot be interrupted meanwhile. A longer one is hidden in a list. */
+const LONGEST_PLANNED_CHAIN = 50;
+
+function chain(role: 'and' | 'or', terms: readonly Term[]): Term {
+  const template = placeholders(terms).join(` ${role} `);
+  return apply('boolean', terms.length > LONGEST_PLANNED_CHAIN ? `[${template}][1]` : template, terms, { role });
+}
+
+export function allOf(terms: readonly Term[]): Term {
+  return chain('and', terms);
+}
+
+/** The equalities on each column become one IN, which is a look-up however many they are. */
+export function anyOf(terms: readonly Term[]): Term {
+  const lists = new Map<Term, Term[]>();
+  for (const { args } of terms.filter(isSlotEquality)) {
+    const [slot, value] = args as [Term, Term];
+    if (!lists.has(slot)) lists.set(slot, [slot]);
+    lists.get(slot)!.push(value);
+  }
+  return chain('or', [...[...lists.values()].map(within), ...terms.filter((term) => !isSlotEquality(term))]);
+}
+
+function likeToRegex(site: Site, pattern: string, escape: string | undefined): string {
+  if (escape !== undefined && [...escape].length !== 1) throw site.error('ESCAPE takes one character');
+  const characters = [...pattern];
+  const literal = (character: string): string => `\\x{${character.codePointAt(0)!.toString(16)}}`;
+  let regex = '(?s)';
+  for (let at = 0; at < characters.length; at++) {
+    const character = characters[at]!;
+    if (character === escape) {
+      const escaped = characters[++at] ?? '';
+      if (![escape, '%', '_'].includes(escaped))
+        throw site.error(`in a pattern, ${escape} must precede %, _ or itself`);
+      regex += literal(escaped);
+    } else {
+      regex += character === '%' ? '.*' : character === '_' ? '.' : literal(character);
+    }
+  }
+  return regex;
+}
+
+/** DuckDB's LIKE backtracks; its regular expressions do not. A literal pattern stays among the arguments, for pruning. */
+export function like(site: Site, operands: readonly Term[]): Term {
+  const args = operands.map((term) => {
+    if (!widensTo(term.type, 'varchar')) throw site.error(`LIKE takes varchar, but is given ${typeText(term.type)}`);
+    return convert(site, term, 'varchar');
+  });
+  const texts = args.slice(1).map((term) => (term.kind === 'constant' ? term.value : undefined));
+  if (texts.every((text) => typeof text === 'string')) {
+    const regex = constant('varchar', likeToRegex(site, texts[0]!, texts[1]));
+    return apply('boolean', 'regexp_full_match(@0, @1)', args.toSpliced(1, 0, regex), { role: 'like' });
+  }
+  if (args.length > 2) throw site.unsupported('ESCAPE without string literals');
+  const regex = String.raw`'(?s)' || replace(replace(regexp_escape(@1), '\%', '.*'), '_', '.')`;
+  return apply('boolean', `regexp_full_match(@0, ${regex})`, args);
+}

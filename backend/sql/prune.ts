@@ -1,0 +1,163 @@
+import { MAX_TIME, type TimeRange } from '../contract/time';
+import { likeMatcher } from '../language/base/like';
+import type { Column, Pruning } from '../store/telemetry';
+import { allOf } from './functions/predicates';
+import type { Apply, NamedRelation, Plan, Relation, Scan, Term } from './plan';
+import { contains, isFixed, isWindowFunction } from './terms';
+import type { Value } from './types';
+
+type Keeps = NonNullable<Pruning['keeps']>;
+
+/** The stored column that a term is, if it is one of the scan at hand. */
+type ColumnOf = (term: Term | undefined) => Column | undefined;
+
+/** A scan, and conditions of which any record that matters meets all. */
+interface Filtered {
+  readonly scan: Scan;
+  readonly conditions: readonly Term[];
+}
+
+/** Takes each condition down to the scans whose records it can rule out. */
+function filteredScans(plan: Plan): { scans: Filtered[]; origins: Map<Term, Term> } {
+  const scans: Filtered[] = [];
+  const origins = new Map<Term, Term>();
+  const inherited = new Map<NamedRelation, readonly Term[]>();
+  const also = (conditions: readonly Term[], term: Term | undefined): readonly Term[] =>
+    term ? [...conditions, term] : conditions;
+
+  function visit(relation: Relation | undefined, conditions: readonly Term[]): void {
+    switch (relation?.kind) {
+      case 'scan':
+        return void scans.push({ scan: relation, conditions });
+      case 'reference': {
+        const { target, slots } = relation;
+        if (plan.references.some((other) => other.target === target && other !== relation)) return;
+        slots.forEach((slot, at) => origins.set(slot, target.slots[at]!));
+        return void inherited.set(target, conditions);
+      }
+      case 'join': {
+        const keepsLeft = relation.type === 'LEFT' || relation.type === 'FULL';
+        const keepsRight = relation.type === 'RIGHT' || relation.type === 'FULL';
+        // ON rules out no row of a side that is kept whole. WHERE rules out none of the side across from it: the row
+        // of NULLs that would take its place might pass.
+        visit(relation.left, also(keepsRight ? [] : conditions, keepsLeft ? undefined : relation.on));
+        return visit(relation.right, also(keepsLeft ? [] : conditions, keepsRight ? undefined : relation.on));
+      }
+      case 'unnest':
+        return visit(relation.from, conditions);
+      case 'projection': {
+        const { outputs, limit, offset } = relation;
+        for (const { slot, term } of outputs) if (term.kind === 'slot' && term !== slot) origins.set(slot, term);
+        const seesOtherRows =
+          limit !== undefined || offset !== undefined || outputs.some(({ term }) => contains(term, isWindowFunction));
+        return visit(relation.from, also(seesOtherRows ? [] : conditions, relation.where));
+      }
+      case 'combination':
+        return relation.operands.forEach((operand) => visit(operand, []));
+    }
+  }
+
+  visit(plan.root, []);
+  for (const { relation } of plan.subqueries) visit(relation, []);
+  for (const named of plan.named.toReversed()) visit(named.relation, inherited.get(named) ?? []);
+  return { scans, origins };
+}
+
+function textTest({ role, args: [, ...others] }: Apply): ((text: string) => boolean) | undefined {
+  const texts = others.map((term) => (term.kind === 'constant' ? term.value : undefined));
+  if (!texts.every((text) => typeof text === 'string')) return undefined;
+  if (role === 'like') return likeMatcher(texts[1]!, texts[2]);
+  const set = new Set(texts);
+  if (role === '=' || role === 'in') return (text) => set.has(text);
+  return role === '<>' ? (text) => !set.has(text) : undefined;
+}
+
+/** Whether a condition can be `outcome` for a series. Undefined where that holds of every series. */
+function seriesTest(term: Term, outcome: boolean, columnOf: ColumnOf): Keeps | undefined {
+  if (term.kind !== 'apply') return undefined;
+  const { role, args } = term;
+  if (role === 'not') return seriesTest(args[0]!, !outcome, columnOf);
+  if (role === 'and' || role === 'or') {
+    const tests = args.flatMap((arg) => seriesTest(arg, outcome, columnOf) ?? []);
+    if ((role === 'and') === outcome) return tests[0] && ((...series) => tests.every((test) => test(...series)));
+    return tests.length < args.length ? undefined : (...series) => tests.some((test) => test(...series));
+  }
+  const turned =
+    (role === '=' || role === '<>') && args[0]!.kind === 'constant' ? { ...term, args: args.toReversed() } : term;
+  const column = columnOf(turned.args[0]);
+  if (column?.role !== 'DIMENSION' && column?.role !== 'MEASURE_NAME') return undefined;
+  const test = textTest(turned);
+  if (!test && role !== 'isNull') return undefined;
+  return (dimensions, measureName) => {
+    const text = column.role === 'DIMENSION' ? dimensions.get(column.name) : measureName;
+    return test ? text !== undefined && test(text) === outcome : (text === undefined) === outcome;
+  };
+}
+
+const ALWAYS: TimeRange = { from: 0n, to: MAX_TIME };
+const least = (a: bigint, b: bigint): bigint => (a < b ? a : b);
+const greatest = (a: bigint, b: bigint): bigint => (a > b ? a : b);
+
+function overlap(ranges: readonly TimeRange[]): TimeRange {
+  return ranges.reduce((a, b) => ({ from: greatest(a.from, b.from), to: least(a.to, b.to) }), ALWAYS);
+}
+
+function hull(ranges: readonly TimeRange[]): TimeRange {
+  return ranges.reduce((a, b) => ({ from: least(a.from, b.from), to: greatest(a.to, b.to) }));
+}
+
+/** A range outside which a condition is not true. It may include a bound that the condition excludes. */
+function rangeOf(term: Term, columnOf: ColumnOf, timeOf: (term: Term) => bigint | undefined): TimeRange {
+  if (term.kind !== 'apply') return ALWAYS;
+  const { role, args } = term;
+  if (role === 'and' || role === 'or')
+    return (role === 'and' ? overlap : hull)(args.map((arg) => rangeOf(arg, columnOf, timeOf)));
+  const isTime = (at: number): boolean => columnOf(args[at])?.role === 'TIMESTAMP';
+  const between = (low?: Term, high?: Term): TimeRange => ({
+    from: (low && timeOf(low)) ?? ALWAYS.from,
+    to: (high && timeOf(high)) ?? ALWAYS.to,
+  });
+  if (role === 'between' && isTime(0)) return between(args[1], args[2]);
+  if (role === 'in' && isTime(0)) return hull(args.slice(1).map((time) => between(time, time)));
+  if (!isTime(0) && !isTime(1)) return ALWAYS;
+  const [bound, above, below] = isTime(0) ? [args[1], '>', '<'] : [args[0], '<', '>'];
+  if (role === above || role === `${above}=`) return between(bound, undefined);
+  if (role === below || role === `${below}=`) return between(undefined, bound);
+  return role === '=' ? between(bound, bound) : ALWAYS;
+}
+
+/** What each scan of a plan may leave out. `evaluate` computes bounds such as `ago(1h)`, all in one call. */
+export async function prune(
+  plan: Plan,
+  evaluate: (terms: Term[]) => Promise<readonly Value[]>,
+): Promise<Map<Scan, Pruning>> {
+  const { scans, origins } = filteredScans(plan);
+  const columnsOf =
+    (scan: Scan): ColumnOf =>
+    (term) => {
+      while (term && origins.has(term)) term = origins.get(term);
+      return term?.kind === 'slot' ? scan.columns.get(term) : undefined;
+    };
+
+  const bounds = new Map<Term, Value>();
+  const timeOf = (term: Term): bigint | undefined => {
+    if (term.kind !== 'constant' && !bounds.has(term) && isFixed(term)) bounds.set(term, null);
+    const value = term.kind === 'constant' ? term.value : bounds.get(term);
+    return typeof value === 'bigint' ? value : undefined;
+  };
+  const rangeOfScan = ({ scan, conditions }: Filtered): TimeRange =>
+    overlap(conditions.map((condition) => rangeOf(condition, columnsOf(scan), timeOf)));
+
+  // The first pass only finds the bounds that need computing.
+  scans.forEach(rangeOfScan);
+  const terms = [...bounds.keys()];
+  if (terms.length > 0) (await evaluate(terms)).forEach((value, at) => bounds.set(terms[at]!, value));
+
+  return new Map(
+    scans.map((filtered) => {
+      const { scan, conditions } = filtered;
+      const keeps = seriesTest(allOf(conditions), true, columnsOf(scan));
+      return [scan, { range: rangeOfScan(filtered), keeps }];
+    }),
+  );
+}

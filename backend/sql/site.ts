@@ -1,0 +1,38 @@
+import type { ErrorKind, TwinscopeError } from '../contract/error';
+import { limitError, type Limits } from '../contract/limits';
+import { errorAt, type Span } from '../language/base/source';
+import type { Check } from './plan';
+
+/** A place in the statement that is being checked. */
+export class Site {
+  constructor(
+    readonly text: string,
+    readonly limits: Limits,
+    /** One instant for the whole statement, in epoch nanoseconds. */
+    readonly now: bigint,
+    readonly span: Span,
+  ) {}
+
+  at({ span }: { readonly span: Span }): Site {
+    return new Site(this.text, this.limits, this.now, span);
+  }
+
+  error(reason: string, kind?: ErrorKind): TwinscopeError {
+    return errorAt(this.text, this.span, reason, kind);
+  }
+
+  unsupported(what: string, advice = ''): TwinscopeError {
+    return this.error(`${what} is not supported${advice}`, 'unsupported');
+  }
+
+  /** Fails the statement at this place, on a row for which the template `when` holds. */
+  check(when: string, reason: string): Check {
+    return { when, reason, kind: 'execution', span: this.span };
+  }
+
+  /** Fails it where the template `length` passes `limits.valueLength`. */
+  lengthCheck(length: string, what: string): Check {
+    const { reason } = limitError(this.limits, 'valueLength', what);
+    return { when: `${length} > ${this.limits.valueLength}`, reason, kind: 'limit', span: this.span };
+  }
+}

@@ -1,0 +1,27 @@
+import type { Limits } from '../contract/limits';
+import { nanosOf } from '../contract/time';
+import { parseTimestream } from '../language/timestream/parser';
+import type { Telemetry } from '../store/telemetry';
+import { planQuery } from './check/query';
+import { describe, show } from './metadata';
+import type { SqlResult } from './result';
+import { runPlan } from './run/run';
+import { Site } from './site';
+
+/** A statement that has passed its checks. */
+export interface PreparedSql extends Pick<SqlResult, 'columns'> {
+  /** An aborted signal stops it, and it then throws the signal's reason. */
+  run(signal: AbortSignal): Promise<SqlResult>;
+}
+
+/** Parses and checks a statement in Timestream SQL against the local store. Throws a positioned error. */
+export function prepareSql(text: string, telemetry: Telemetry, limits: Limits): PreparedSql {
+  const statement = parseTimestream(text, limits);
+  const site = new Site(text, limits, nanosOf(Date.now()), statement.span);
+  if (statement.kind === 'query') {
+    const plan = planQuery(site, telemetry, statement);
+    return { columns: plan.columns, run: (signal) => runPlan(site, telemetry, plan, signal) };
+  }
+  const result = statement.kind === 'show' ? show(site, telemetry, statement) : describe(site, telemetry, statement);
+  return { columns: result.columns, run: () => Promise.resolve(result) };
+}
