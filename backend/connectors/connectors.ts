@@ -19,7 +19,7 @@ import { checkSelection, selectSeries } from './history/selection';
 import type { Source } from './history/stretch';
 import { ConnectorMetrics, type Operation } from './metrics';
 import { Registry } from './registry';
-import { endOfNow } from './samples';
+import { endOfNow } from '../series/samples';
 import type { TimestreamResult } from './timestream/query-client';
 
 /** What several connectors gave. A read whose connector failed has no points, and its error is in `failures`. */

@@ -1,6 +1,6 @@
 import { TwinscopeError } from '../contract/error';
 import type { Points, Resolution } from '../contract/points';
-import { filterPoints, reducePoints } from '../store/reduce';
+import { filterPoints, reducePoints } from '../series/reduce';
 import { asDeclared } from './declared-type';
 import type { PropertyRead, Reading } from './history-reader';
 

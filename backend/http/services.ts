@@ -1,5 +1,5 @@
 import type { Ingest } from '../ingest/ingest';
-import type { Sources } from '../query/context';
+import type { Sources } from '../query/shared/context';
 import type { QueryGate } from '../query/gate';
 
 /** The running parts that routes call. */

@@ -3,7 +3,7 @@ import { TwinscopeError } from '../contract/error';
 import { limitError, type Limits } from '../contract/limits';
 import { validate } from '../contract/schema';
 import { MAX_TIME, nanosOf, parseDuration, parseIsoTime, splitNanos } from '../contract/time';
-import type { QueryContext } from './context';
+import type { QueryContext } from './shared/context';
 
 /** What Grafana gives an alert rule's query that names neither. */
 const DEFAULT_INTERVAL_MS = 1000;

@@ -4,14 +4,14 @@ import type { Frame } from '../contract/frame';
 import { frameToJson } from '../contract/frame-json';
 import { queryTypes, type QueryResponse, type QueryResult, type QueryType } from '../contract/query';
 import { didYouMean } from '../contract/suggest';
-import { alarmsQuery } from './alarms';
-import type { Answer, QueryHandler, Sources } from './context';
+import { alarmsQuery } from './alarms/alarms';
+import type { Answer, QueryHandler, Sources } from './shared/context';
 import type { QueryGate } from './gate';
-import { graphQuery } from './graph';
-import { historyQuery } from './history';
-import { latestQuery } from './latest';
+import { graphQuery } from './graph/graph';
+import { historyQuery } from './history/history';
+import { latestQuery } from './latest/latest';
 import { queriesOf, settingsOf, type RequestedQuery } from './request';
-import { sqlQuery } from './sql';
+import { sqlQuery } from './sql/sql';
 import { twinMakerQueries } from './twinmaker/queries';
 
 const ownQueries: Readonly<Record<QueryType, QueryHandler>> = {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { defaultLimits } from '../../backend/contract/limits';
-import { resultOfReply } from '../../backend/query/sql-remote';
-import { seriesFrames } from '../../backend/query/sql-series';
+import { resultOfReply } from '../../backend/query/sql/remote';
+import { seriesFrames } from '../../backend/query/sql/series';
 import { shared } from '../support/paths';
 import { startServer } from '../support/server';
 import { textsOf, timestreamAt } from './client';

@@ -4,7 +4,7 @@ import { wireRow } from '../../backend/http/timestream/datum';
 import { parseTimestream } from '../../backend/language/timestream/parser';
 import { keywords } from '../../backend/language/timestream/vocabulary';
 import { functionNames } from '../../backend/language/timestream/words';
-import { tableOf } from '../../backend/query/sql-table';
+import { tableOf } from '../../backend/query/sql/table';
 import { fuzzRuns, mutationsOf } from '../support/fuzz';
 import * as expressions from './expressions';
 import { refusals, statements } from './statements';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { bucketAggregates, filterOperators } from '../../backend/contract/points';
-import { filterPoints, reducePoints } from '../../backend/store/reduce';
+import { filterPoints, reducePoints } from '../../backend/series/reduce';
 import { fuzzRuns } from '../support/fuzz';
 import { filtered, ModelTable, pointsOf, reduced } from './model';
 import { ALL_TIME, loadRecords, multi, scalar, scanAll, testStore } from './support';

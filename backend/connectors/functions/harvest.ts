@@ -7,7 +7,7 @@ import { alike, declaredKind, kindOfValue, textOf } from '../declared-type';
 import type { PropertyRead, Reading } from '../history-reader';
 import { externalIdProperty, hasExternalIds, type PropertyReference } from '../reference';
 import { refine } from '../refine';
-import { isWithin, pointsOf } from '../samples';
+import { isWithin, pointsOf } from '../../series/samples';
 
 /** Values of several types become texts, which the property's declared type may then read. */
 function rawPoints(values: readonly TimedValue[], { property }: PropertyRead): Points {

@@ -2,7 +2,7 @@ import { TwinscopeError } from '../../contract/error';
 import { MAX_TIME, type TimeRange } from '../../contract/time';
 import { isNumeric } from '../declared-type';
 import type { PropertyRead } from '../history-reader';
-import { compare, isWithin, samplesOf, type Sample } from '../samples';
+import { compare, isWithin, samplesOf, type Sample } from '../../series/samples';
 import { onwards, type OpenSeries, type Paging, type Source, type Stretch } from './stretch';
 
 const ALL_TIME: TimeRange = { from: 0n, to: MAX_TIME };

@@ -1,13 +1,13 @@
 import { TwinscopeError } from '../../contract/error';
 import { filterOperators, type FilterOperator, type ValueFilter } from '../../contract/points';
 import { didYouMean } from '../../contract/suggest';
-import { filterPoints } from '../../store/reduce';
+import { filterPoints } from '../../series/reduce';
 import type { Component, ComponentType, Entity, Property, PropertyDefinition, Workspace } from '../../twin/model';
 import { plainValue } from '../../twin/values';
 import { asDeclared, declaredKind, isNumeric, kindOfValue } from '../declared-type';
 import type { Owner, PropertyRead } from '../history-reader';
 import { propertyOf } from '../reference';
-import { compare } from '../samples';
+import { compare } from '../../series/samples';
 import type { HistoryRequest, HistoryScope, PropertyFilter } from './request';
 
 /** A series that a request covers. Keys order the series the same way on every page. */

@@ -1,7 +1,7 @@
 import type { PointKind, Points, Resolution } from '../../contract/points';
 import type { TimeRange } from '../../contract/time';
 import type { PropertyRead } from '../history-reader';
-import { samplesOf, type Sample } from '../samples';
+import { samplesOf, type Sample } from '../../series/samples';
 
 /** Reads each property over its own `within`. */
 export type Source = (reads: readonly PropertyRead[], resolution: Resolution) => Promise<Points[]>;

@@ -7,7 +7,7 @@ import type { Binding } from '../bindings';
 import type { Connector, PropertyWrite, WriteFault } from '../connector';
 import { newestValue, textOf } from '../declared-type';
 import type { HistoryReader, PropertyRead } from '../history-reader';
-import { endOfNow } from '../samples';
+import { endOfNow } from '../../series/samples';
 import { measureOf, tableOf, type TableLayout } from './layout';
 import { dimensionsOf, identifiersOf, seriesKey, type TableSchema } from './series-key';
 import { dimensionNames, mappingFault } from './whereabouts';

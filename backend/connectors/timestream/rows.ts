@@ -4,7 +4,7 @@ import type { Json } from '../../contract/json';
 import type { PointKind } from '../../contract/points';
 import { parseIsoTime } from '../../contract/time';
 import { converters } from '../declared-type';
-import { isWithin, type Sample } from '../samples';
+import { isWithin, type Sample } from '../../series/samples';
 import { anchorsOf, matches } from '../tables/series-key';
 import type { TimestreamResult } from './query-client';
 import type { Target } from './statement';

@@ -8,7 +8,7 @@ import { nanosOf } from '../../contract/time';
 import { cellToJson } from '../../graph/documents';
 import type { Cell, GraphResult } from '../../graph/result';
 import { weightOf } from '../../graph/values/value';
-import { liveValues } from '../../query/live-values';
+import { liveValues } from '../../query/shared/live-values';
 import { HeldResults } from '../held-results';
 import type { Route } from '../route';
 import type { Services } from '../services';

@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { validate } from '../../contract/schema';
 import { ALARM_TYPE } from '../../twin/model';
-import { alarmTable, planAlarms, statusOf } from '../alarm-states';
-import type { Answer, QueryContext, QueryHandler } from '../context';
-import { select, type Selector } from '../selection';
-import { annotated, fieldKindOf } from '../series-fields';
-import { emptyNotices, selectSeries, withPoints } from '../series-plan';
+import { alarmTable, planAlarms, statusOf } from '../alarms/states';
+import type { Answer, QueryContext, QueryHandler } from '../shared/context';
+import { select, type Selector } from '../shared/selection';
+import { annotated, fieldKindOf } from '../shared/series-fields';
+import { emptyNotices, selectSeries, withPoints } from '../shared/series-plan';
 import { propertyFields, requiredNames, savedFilters } from './saved-query';
 
 const historyModel = z.object({

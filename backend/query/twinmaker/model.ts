@@ -4,9 +4,9 @@ import { limitError } from '../../contract/limits';
 import { validate } from '../../contract/schema';
 import { entityArn, workspaceArn } from '../../twin/arns';
 import type { Component, Entity } from '../../twin/model';
-import type { Answer, QueryHandler } from '../context';
-import { names, select } from '../selection';
-import { textField } from '../table-fields';
+import type { Answer, QueryHandler } from '../shared/context';
+import { names, select } from '../shared/selection';
+import { textField } from '../shared/table-fields';
 import { requiredNames } from './saved-query';
 
 const entityModel = z.object({ entityId: requiredNames });

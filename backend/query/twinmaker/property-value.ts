@@ -5,10 +5,10 @@ import { isJsonObject, type Json } from '../../contract/json';
 import { validate } from '../../contract/schema';
 import { didYouMean } from '../../contract/suggest';
 import { plainValue } from '../../twin/values';
-import type { QueryHandler } from '../context';
-import { select } from '../selection';
-import { annotated } from '../series-fields';
-import { inferredField } from '../table-fields';
+import type { QueryHandler } from '../shared/context';
+import { select } from '../shared/selection';
+import { annotated } from '../shared/series-fields';
+import { inferredField } from '../shared/table-fields';
 import { propertyFields, requiredNames } from './saved-query';
 
 const propertyValueModel = z.object({

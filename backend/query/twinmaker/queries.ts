@@ -1,5 +1,5 @@
 import type { TwinMakerQueryType } from '../../contract/query';
-import type { QueryHandler } from '../context';
+import type { QueryHandler } from '../shared/context';
 import { componentHistory, entityHistory, getAlarms } from './history';
 import { getEntity, listComponentNames, listComponentTypes, listEntities, listWorkspaces } from './model';
 import { getPropertyValue } from './property-value';

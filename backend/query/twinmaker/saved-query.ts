@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { isJsonObject } from '../../contract/json';
 import { nameMap } from '../../contract/schema';
-import { filterOperator, queryFilter } from '../filters';
-import { names } from '../selection';
+import { filterOperator, queryFilter } from '../shared/filters';
+import { names } from '../shared/selection';
 
 export const requiredNames = names.pipe(z.array(z.string(), { error: 'missing; choose one, or set its variable' }));
 

@@ -1,5 +1,5 @@
 import type { PointKind } from '../../contract/points';
-import { compareInstants, type Instant } from '../read/stretch';
+import { compareInstants, type Instant } from '../../series/chunk';
 import type { ScalarType } from '../record';
 import type { Series } from '../telemetry';
 

@@ -2,7 +2,7 @@ import type { DuckDBDataChunk } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
 import { valueOfInteger } from '../catalog/track';
 import type { ScalarType } from '../record';
-import type { Stretch } from './stretch';
+import type { Stretch } from '../../series/chunk';
 
 const HIGH_UNIT = 2 ** 32;
 /** The high half of an integer that a double surely holds lies within this. */

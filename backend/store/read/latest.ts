@@ -2,7 +2,7 @@ import type { Points } from '../../contract/points';
 import { valueIn, type Value } from '../catalog/track';
 import type { Snapshot } from '../table';
 import type { StoredRead } from './reading';
-import { compareInstants, instantAt, LAST_NANO, PointList, type Instant } from './stretch';
+import { compareInstants, instantAt, LAST_NANO, PointList, type Instant } from '../../series/chunk';
 
 function fromMemory(
   { series, filters }: StoredRead,

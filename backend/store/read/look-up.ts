@@ -1,7 +1,7 @@
 import { groupBy } from '../../contract/maps';
 import type { Field, Track, Value, Versioned } from '../catalog/track';
 import { covers, overlap, versionField, type Segment } from '../segments/segment';
-import { indexOfInstant, type Instant } from './stretch';
+import { indexOfInstant, type Instant } from '../../series/chunk';
 import { Windows, type Tiles } from './tiles';
 
 /** Tracks whose tiles are held at once. */

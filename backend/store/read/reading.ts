@@ -5,9 +5,9 @@ import type { StoredSeries } from '../catalog/track';
 import type { Parts } from '../parts';
 import { covers, overlap, type Segment, type Span } from '../segments/segment';
 import type { Snapshot } from '../table';
-import { filterStretch } from './filters';
-import type { Reducer } from './reducer';
-import { createReducer } from './reducers';
+import { filterStretch } from '../../series/filters';
+import type { Reducer } from '../../series/reducer';
+import { createReducer } from '../../series/reducers';
 import { nextSlice } from './slices';
 import {
   compareInstants,
@@ -20,7 +20,7 @@ import {
   sliceStretch,
   type Instant,
   type Stretch,
-} from './stretch';
+} from '../../series/chunk';
 
 /** The points that one read holds decoded at a time. */
 const POINTS_AT_ONCE = 600_000;

@@ -6,7 +6,7 @@ import type { Column, Pruning } from '../telemetry';
 import { copyBuffer } from '../write/buffer-copy';
 import { stage, type StagedColumn } from '../write/stage';
 import { instantOf } from './reading';
-import { countBefore } from './stretch';
+import { countBefore } from '../../series/chunk';
 
 interface Scope {
   readonly tracks: ReadonlySet<Track>;

@@ -9,7 +9,7 @@ import type { Meters } from '../meters';
 import { columnsOf, fieldSql, trackFilter, type Segment, type Span } from '../segments/segment';
 import type { SegmentFiles } from '../segments/segment-files';
 import { valuesOf, viewOf } from './decode';
-import { concatStretches, countBefore, sliceStretch, type Stretch } from './stretch';
+import { concatStretches, countBefore, sliceStretch, type Stretch } from '../../series/chunk';
 
 /** The points that a tile of a segment's longest track has, if they are spread evenly. */
 const POINTS_PER_TILE = 4096;

@@ -5,7 +5,7 @@ import { valueIn, type Content, type Row, type Track, type Versioned } from '../
 import { storedValue } from '../catalog/typing';
 import { NANOS_PER_MS } from '../../contract/time';
 import type { TableSettings } from '../definitions';
-import type { Instant } from '../read/stretch';
+import type { Instant } from '../../series/chunk';
 import type { Dimension, MeasureValue, Rejection, TelemetryRecord } from '../record';
 import type { Snapshot } from '../table';
 import { RowBuffer } from './buffer';

@@ -1,5 +1,5 @@
 import { valueIn, type Track } from '../catalog/track';
-import { countBefore } from '../read/stretch';
+import { countBefore } from '../../series/chunk';
 import { columnName, versionField, type Span } from '../segments/segment';
 import type { RowBuffer } from './buffer';
 import { SortedRows } from './sorted-rows';

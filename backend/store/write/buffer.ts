@@ -1,5 +1,5 @@
 import { valueIn, type Content, type Row, type StoredSeries, type Track, type Versioned } from '../catalog/track';
-import { countBefore, indexOfInstant, placesBetween, stretchOf, type Instant, type Stretch } from '../read/stretch';
+import { countBefore, indexOfInstant, placesBetween, stretchOf, type Instant, type Stretch } from '../../series/chunk';
 import type { Span } from '../segments/segment';
 
 /** Rough bytes of memory. */

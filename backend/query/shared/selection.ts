@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { TwinscopeError } from '../contract/error';
-import type { Labels, Notice } from '../contract/frame';
-import type { Json } from '../contract/json';
-import { didYouMean } from '../contract/suggest';
-import type { Cell, GraphResult } from '../graph/result';
-import type { Component, Entity, Workspace } from '../twin/model';
+import { TwinscopeError } from '../../contract/error';
+import type { Labels, Notice } from '../../contract/frame';
+import type { Json } from '../../contract/json';
+import { didYouMean } from '../../contract/suggest';
+import type { Cell, GraphResult } from '../../graph/result';
+import type { Component, Entity, Workspace } from '../../twin/model';
 import type { QueryContext } from './context';
 import { liveValues } from './live-values';
 

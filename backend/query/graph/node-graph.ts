@@ -1,12 +1,12 @@
-import { TwinscopeError } from '../contract/error';
-import type { Field, Frame } from '../contract/frame';
-import { alarmStatuses } from '../contract/query';
-import type { Edge, GraphResult, Path } from '../graph/result';
-import type { Entity } from '../twin/model';
-import { planAlarms, statusColours, statusOf } from './alarm-states';
-import type { Answer, QueryContext } from './context';
-import { withPoints } from './series-plan';
-import { textField } from './table-fields';
+import { TwinscopeError } from '../../contract/error';
+import type { Field, Frame } from '../../contract/frame';
+import { alarmStatuses } from '../../contract/query';
+import type { Edge, GraphResult, Path } from '../../graph/result';
+import type { Entity } from '../../twin/model';
+import { planAlarms, statusColours, statusOf } from '../alarms/states';
+import type { Answer, QueryContext } from '../shared/context';
+import { withPoints } from '../shared/series-plan';
+import { textField } from '../shared/table-fields';
 
 const meta = { preferredVisualisationType: 'nodeGraph' } as const;
 

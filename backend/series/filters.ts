@@ -1,6 +1,6 @@
-import type { Json } from '../../contract/json';
-import type { FilterOperator, PointKind, ValueFilter } from '../../contract/points';
-import { keepWhere, type Stretch } from './stretch';
+import type { Json } from '../contract/json';
+import type { FilterOperator, PointKind, ValueFilter } from '../contract/points';
+import { keepWhere, type Stretch } from './chunk';
 
 const holds: Readonly<Record<FilterOperator, (order: number) => boolean>> = {
   '=': (order) => order === 0,

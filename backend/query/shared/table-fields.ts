@@ -1,5 +1,5 @@
-import type { Field, FieldKind, FrameMeta, Labels } from '../contract/frame';
-import type { Json } from '../contract/json';
+import type { Field, FieldKind, FrameMeta, Labels } from '../../contract/frame';
+import type { Json } from '../../contract/json';
 
 function kindOf(values: readonly Json[]): FieldKind {
   const types = new Set(values.filter((value) => value !== null).map((value) => typeof value));

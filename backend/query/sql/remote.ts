@@ -1,8 +1,8 @@
 import type * as wire from '@aws-sdk/client-timestream-query';
-import { TwinscopeError } from '../contract/error';
-import type { SqlResult } from '../sql/result';
-import { arrayOf, isRow, pointValueOf, seriesOf, type ScalarType, type Type, type Value } from '../sql/types';
-import { parseScalar } from '../sql/value-text';
+import { TwinscopeError } from '../../contract/error';
+import type { SqlResult } from '../../sql/result';
+import { arrayOf, isRow, pointValueOf, seriesOf, type ScalarType, type Type, type Value } from '../../sql/types';
+import { parseScalar } from '../../sql/value-text';
 
 function typeOf({ Type: type }: wire.ColumnInfo): Type {
   if (type?.ArrayColumnInfo) return arrayOf(typeOf(type.ArrayColumnInfo));

@@ -1,10 +1,10 @@
-import type { Field, FieldKind, Frame } from '../contract/frame';
-import { stringifyJson, type Json } from '../contract/json';
-import { splitNanos } from '../contract/time';
-import type { SqlResult } from '../sql/result';
-import { DURATION, isRow, type ScalarType, type Type, type Value } from '../sql/types';
-import { scalarText, type ScalarValue } from '../sql/value-text';
-import { tableMeta } from './table-fields';
+import type { Field, FieldKind, Frame } from '../../contract/frame';
+import { stringifyJson, type Json } from '../../contract/json';
+import { splitNanos } from '../../contract/time';
+import type { SqlResult } from '../../sql/result';
+import { DURATION, isRow, type ScalarType, type Type, type Value } from '../../sql/types';
+import { scalarText, type ScalarValue } from '../../sql/value-text';
+import { tableMeta } from '../shared/table-fields';
 
 const kinds: Partial<Record<ScalarType, FieldKind>> = {
   boolean: 'bool',

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Json } from '../contract/json';
 import type { Combine, Fill } from '../contract/query';
 import { parseDuration } from '../contract/time';
-import type { Series } from './series-fields';
+import type { Series } from '../query/shared/series-fields';
 
 type Values = Series['points'];
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { TwinscopeError } from '../contract/error';
-import { filterOperators, type ValueFilter } from '../contract/points';
-import type { Property } from '../twin/model';
+import { TwinscopeError } from '../../contract/error';
+import { filterOperators, type ValueFilter } from '../../contract/points';
+import type { Property } from '../../twin/model';
 
 export const filterOperator = z.preprocess(
   (operator) => (operator === '<>' ? '!=' : operator || '='),

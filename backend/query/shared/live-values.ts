@@ -1,7 +1,7 @@
-import type { Connectors } from '../connectors/connectors';
-import type { PropertyRead } from '../connectors/history-reader';
-import { TwinscopeError } from '../contract/error';
-import type { LiveRequest, LiveValues } from '../graph/result';
+import type { Connectors } from '../../connectors/connectors';
+import type { PropertyRead } from '../../connectors/history-reader';
+import { TwinscopeError } from '../../contract/error';
+import type { LiveRequest, LiveValues } from '../../graph/result';
 
 function readFor({ entity, propertyName, componentName }: LiveRequest): PropertyRead | undefined {
   const reads = entity.components.flatMap((component) => {

@@ -1,11 +1,11 @@
-import type { Connectors } from '../connectors/connectors';
-import type { TwinscopeError } from '../contract/error';
-import type { Frame } from '../contract/frame';
-import type { Runtime } from '../contract/runtime';
-import type { TimeRange } from '../contract/time';
-import type { Graph } from '../graph/graph';
-import type { Store } from '../store/store';
-import type { Twin } from '../twin/twin';
+import type { Connectors } from '../../connectors/connectors';
+import type { TwinscopeError } from '../../contract/error';
+import type { Frame } from '../../contract/frame';
+import type { Runtime } from '../../contract/runtime';
+import type { TimeRange } from '../../contract/time';
+import type { Graph } from '../../graph/graph';
+import type { Store } from '../../store/store';
+import type { Twin } from '../../twin/twin';
 
 /** What queries read from. */
 export interface Sources extends Runtime {

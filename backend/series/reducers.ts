@@ -1,8 +1,8 @@
-import type { BucketAggregate, PointKind, Points, Resolution } from '../../contract/points';
+import type { BucketAggregate, PointKind, Points, Resolution } from '../contract/points';
 import { aggregateFor, type Aggregator } from './aggregates';
-import { FitReducer } from './fit';
+import { FitReducer } from './thinning';
 import { BucketWalk, type Reducer } from './reducer';
-import { PointList, type Stretch } from './stretch';
+import { PointList, type Stretch } from './chunk';
 
 class RawReducer implements Reducer {
   private readonly points = new PointList();

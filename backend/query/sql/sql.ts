@@ -1,14 +1,14 @@
 import { z } from 'zod';
-import { limitError } from '../contract/limits';
-import { validate } from '../contract/schema';
-import type { SqlResult } from '../sql/result';
-import { prepareSql } from '../sql/sql';
-import type { QueryContext, QueryHandler } from './context';
-import { annotated } from './series-fields';
-import { expandMacros } from './sql-macros';
-import { resultOfReply } from './sql-remote';
-import { seriesFrames } from './sql-series';
-import { tableOf } from './sql-table';
+import { limitError } from '../../contract/limits';
+import { validate } from '../../contract/schema';
+import type { SqlResult } from '../../sql/result';
+import { prepareSql } from '../../sql/sql';
+import type { QueryContext, QueryHandler } from '../shared/context';
+import { annotated } from '../shared/series-fields';
+import { expandMacros } from './macros';
+import { resultOfReply } from './remote';
+import { seriesFrames } from './series';
+import { tableOf } from './table';
 
 /** A database, a table or a measure has at most 256 bytes, and quotes add to that. */
 const pickedName = z.string().max(600).optional();

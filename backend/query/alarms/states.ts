@@ -1,10 +1,10 @@
-import type { Field, Frame } from '../contract/frame';
-import type { AlarmStatus } from '../contract/query';
-import { ALARM_TYPE, type Component } from '../twin/model';
-import type { QueryContext } from './context';
-import type { Selected } from './selection';
-import { planSeries, type ReadSeries, type SeriesPlan } from './series-plan';
-import { labelFields, pointTimeField, textField } from './table-fields';
+import type { Field, Frame } from '../../contract/frame';
+import type { AlarmStatus } from '../../contract/query';
+import { ALARM_TYPE, type Component } from '../../twin/model';
+import type { QueryContext } from '../shared/context';
+import type { Selected } from '../shared/selection';
+import { planSeries, type ReadSeries, type SeriesPlan } from '../shared/series-plan';
+import { labelFields, pointTimeField, textField } from '../shared/table-fields';
 
 /** The colours of Grafana's TwinMaker data source, most urgent first. */
 export const statusColours: Readonly<Record<AlarmStatus, string>> = {

@@ -1,6 +1,6 @@
-import { TwinscopeError } from '../../contract/error';
-import type { Json } from '../../contract/json';
-import type { BucketAggregate, PointKind } from '../../contract/points';
+import { TwinscopeError } from '../contract/error';
+import type { Json } from '../contract/json';
+import type { BucketAggregate, PointKind } from '../contract/points';
 
 /** Folds the values of one bucket after another. A bucket may arrive in several parts. */
 export interface Aggregator {

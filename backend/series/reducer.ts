@@ -1,5 +1,5 @@
-import type { PointKind, Points } from '../../contract/points';
-import type { Stretch } from './stretch';
+import type { PointKind, Points } from '../contract/points';
+import type { Stretch } from './chunk';
 
 /** Turns the points of one read into its result, a stretch at a time, so that a long read needs little memory. */
 export interface Reducer {

@@ -1,14 +1,14 @@
 import { z } from 'zod';
-import type { Field } from '../contract/frame';
-import { alarmStatuses } from '../contract/query';
-import { validate } from '../contract/schema';
-import { ALARM_TYPE } from '../twin/model';
-import { alarmEvents } from './alarm-events';
-import { alarmTable, planAlarms, statusOf } from './alarm-states';
-import type { QueryHandler } from './context';
-import { isEmpty, names, select, selectionFields } from './selection';
-import { annotated, numberFrames } from './series-fields';
-import { emptyNotices, withPoints, type ReadSeries } from './series-plan';
+import type { Field } from '../../contract/frame';
+import { alarmStatuses } from '../../contract/query';
+import { validate } from '../../contract/schema';
+import { ALARM_TYPE } from '../../twin/model';
+import { alarmEvents } from './events';
+import { alarmTable, planAlarms, statusOf } from './states';
+import type { QueryHandler } from '../shared/context';
+import { isEmpty, names, select, selectionFields } from '../shared/selection';
+import { annotated, numberFrames } from '../shared/series-fields';
+import { emptyNotices, withPoints, type ReadSeries } from '../shared/series-plan';
 
 const alarmsModel = z.object({
   ...selectionFields,

@@ -1,5 +1,5 @@
-import type { Json } from '../../contract/json';
-import type { PointKind, Points } from '../../contract/points';
+import type { Json } from '../contract/json';
+import type { PointKind, Points } from '../contract/points';
 
 /** A time as the store holds it: epoch milliseconds, and the 0 to 999,999 nanoseconds after them. */
 export interface Instant {

@@ -1,20 +1,20 @@
 import { z } from 'zod';
-import type { Histories } from '../connectors/connectors';
-import type { PropertyRead } from '../connectors/history-reader';
-import type { Frame, Notice } from '../contract/frame';
-import { limitError } from '../contract/limits';
-import type { BucketAggregate, Points, Resolution } from '../contract/points';
-import { aggregates, combines, fills } from '../contract/query';
-import { validate } from '../contract/schema';
-import { formatDuration } from '../contract/time';
-import type { Property } from '../twin/model';
-import { bucketCount, duration, filled, widthFor } from './buckets';
-import type { QueryContext, QueryHandler } from './context';
-import { queryFilter } from './filters';
+import type { Histories } from '../../connectors/connectors';
+import type { PropertyRead } from '../../connectors/history-reader';
+import type { Frame, Notice } from '../../contract/frame';
+import { limitError } from '../../contract/limits';
+import type { BucketAggregate, Points, Resolution } from '../../contract/points';
+import { aggregates, combines, fills } from '../../contract/query';
+import { validate } from '../../contract/schema';
+import { formatDuration } from '../../contract/time';
+import type { Property } from '../../twin/model';
+import { bucketCount, duration, filled, widthFor } from '../../series/fill';
+import type { QueryContext, QueryHandler } from '../shared/context';
+import { queryFilter } from '../shared/filters';
 import { checkGroupLabels, grouped } from './grouping';
-import { names, selectionFields } from './selection';
-import { annotated, isAlertable, valueFields, type Presentation, type Series } from './series-fields';
-import { emptyNotices, isNumeric, isNumericOrBoolean, selectSeries, withPoints } from './series-plan';
+import { names, selectionFields } from '../shared/selection';
+import { annotated, isAlertable, valueFields, type Presentation, type Series } from '../shared/series-fields';
+import { emptyNotices, isNumeric, isNumericOrBoolean, selectSeries, withPoints } from '../shared/series-plan';
 
 const historyModel = z
   .object({

@@ -1,7 +1,7 @@
-import type { Field, FieldKind, Frame, Labels, Notice } from '../contract/frame';
-import type { Json } from '../contract/json';
-import type { PointKind } from '../contract/points';
-import type { DataType, Property } from '../twin/model';
+import type { Field, FieldKind, Frame, Labels, Notice } from '../../contract/frame';
+import type { Json } from '../../contract/json';
+import type { PointKind } from '../../contract/points';
+import type { DataType, Property } from '../../twin/model';
 import { grafanaUnit } from './units';
 
 /** A series ready to be framed. Its values may be null. */

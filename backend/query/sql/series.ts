@@ -1,11 +1,11 @@
-import { TwinscopeError } from '../contract/error';
-import type { Frame, Labels } from '../contract/frame';
-import { limitError, type Limits } from '../contract/limits';
-import type { ResultColumn } from '../sql/plan';
-import type { SqlResult } from '../sql/result';
-import { pointValueOf, type Type, type Value } from '../sql/types';
-import { isAlertable } from './series-fields';
-import { fieldKindOf, fieldOf, labelText } from './sql-table';
+import { TwinscopeError } from '../../contract/error';
+import type { Frame, Labels } from '../../contract/frame';
+import { limitError, type Limits } from '../../contract/limits';
+import type { ResultColumn } from '../../sql/plan';
+import type { SqlResult } from '../../sql/result';
+import { pointValueOf, type Type, type Value } from '../../sql/types';
+import { isAlertable } from '../shared/series-fields';
+import { fieldKindOf, fieldOf, labelText } from './table';
 
 type Point = readonly [time: bigint, value: Value];
 

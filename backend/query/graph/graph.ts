@@ -1,15 +1,15 @@
 import { z } from 'zod';
-import type { Frame } from '../contract/frame';
-import { stringifyJson } from '../contract/json';
-import { limitError, type Limits } from '../contract/limits';
-import { validate } from '../contract/schema';
-import { cellToJson } from '../graph/documents';
-import type { GraphResult } from '../graph/result';
-import type { QueryHandler } from './context';
+import type { Frame } from '../../contract/frame';
+import { stringifyJson } from '../../contract/json';
+import { limitError, type Limits } from '../../contract/limits';
+import { validate } from '../../contract/schema';
+import { cellToJson } from '../../graph/documents';
+import type { GraphResult } from '../../graph/result';
+import type { QueryHandler } from '../shared/context';
 import { nodeGraph } from './node-graph';
-import { runStatement, statementNotices } from './selection';
-import { annotated } from './series-fields';
-import { inferredField, tableMeta } from './table-fields';
+import { runStatement, statementNotices } from '../shared/selection';
+import { annotated } from '../shared/series-fields';
+import { inferredField, tableMeta } from '../shared/table-fields';
 
 const graphModel = z.object({
   statement: z.string({ error: 'a graph query needs a PartiQL statement' }),

@@ -1,10 +1,10 @@
-import { TwinscopeError } from '../contract/error';
-import type { Labels } from '../contract/frame';
-import type { Combine } from '../contract/query';
-import { didYouMean } from '../contract/suggest';
-import { combined } from './buckets';
-import { standardLabels } from './selection';
-import type { Series } from './series-fields';
+import { TwinscopeError } from '../../contract/error';
+import type { Labels } from '../../contract/frame';
+import type { Combine } from '../../contract/query';
+import { didYouMean } from '../../contract/suggest';
+import { combined } from '../../series/fill';
+import { standardLabels } from '../shared/selection';
+import type { Series } from '../shared/series-fields';
 
 export function checkGroupLabels(groupBy: readonly string[], statementLabels: readonly string[]): void {
   const known = [...statementLabels, ...standardLabels];

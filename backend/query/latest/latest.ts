@@ -1,15 +1,15 @@
 import { z } from 'zod';
-import type { Frame, Notice } from '../contract/frame';
-import { noPoints } from '../contract/points';
-import { validate } from '../contract/schema';
-import { formatDuration } from '../contract/time';
-import type { Property } from '../twin/model';
-import { duration } from './buckets';
-import type { QueryHandler } from './context';
-import { names, selectionFields, standardLabels } from './selection';
-import { annotated, numberFrames, valueFields } from './series-fields';
-import { emptyNotices, isNumericOrBoolean, selectSeries, withPoints, type ReadSeries } from './series-plan';
-import { inferredField, labelFields, pointTimeField } from './table-fields';
+import type { Frame, Notice } from '../../contract/frame';
+import { noPoints } from '../../contract/points';
+import { validate } from '../../contract/schema';
+import { formatDuration } from '../../contract/time';
+import type { Property } from '../../twin/model';
+import { duration } from '../../series/fill';
+import type { QueryHandler } from '../shared/context';
+import { names, selectionFields, standardLabels } from '../shared/selection';
+import { annotated, numberFrames, valueFields } from '../shared/series-fields';
+import { emptyNotices, isNumericOrBoolean, selectSeries, withPoints, type ReadSeries } from '../shared/series-plan';
+import { inferredField, labelFields, pointTimeField } from '../shared/table-fields';
 
 const latestModel = z.object({
   ...selectionFields,

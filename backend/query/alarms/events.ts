@@ -1,7 +1,7 @@
-import type { Frame } from '../contract/frame';
-import type { Answer, QueryContext } from './context';
-import { withPoints, type ReadSeries, type SeriesPlan } from './series-plan';
-import { textField } from './table-fields';
+import type { Frame } from '../../contract/frame';
+import type { Answer, QueryContext } from '../shared/context';
+import { withPoints, type ReadSeries, type SeriesPlan } from '../shared/series-plan';
+import { textField } from '../shared/table-fields';
 
 interface Period {
   readonly alarm: ReadSeries;

@@ -1,8 +1,8 @@
-import { positionAt, TwinscopeError } from '../contract/error';
-import type { SqlQuery } from '../contract/query';
-import { offsetOf } from '../language/base/source';
-import { macros } from '../language/timestream/words';
-import type { QueryContext } from './context';
+import { positionAt, TwinscopeError } from '../../contract/error';
+import type { SqlQuery } from '../../contract/query';
+import { offsetOf } from '../../language/base/source';
+import { macros } from '../../language/timestream/words';
+import type { QueryContext } from '../shared/context';
 
 type Macro = (typeof macros)[number];
 type Picked = Pick<SqlQuery, 'database' | 'table' | 'measure'>;

@@ -1,7 +1,7 @@
 import type { Points, Resolution, ValueFilter } from '../contract/points';
-import { filterStretch } from './read/filters';
-import { createReducer } from './read/reducers';
-import { PointList, stretchOf } from './read/stretch';
+import { filterStretch } from './filters';
+import { createReducer } from './reducers';
+import { PointList, stretchOf } from './chunk';
 
 /** The points that pass every filter, by the rules of the store's own reads. */
 export function filterPoints(points: Points, filters: readonly ValueFilter[] | undefined): Points {

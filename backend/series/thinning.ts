@@ -1,7 +1,7 @@
-import { stringifyJson, type Json } from '../../contract/json';
-import type { PointKind, Points } from '../../contract/points';
+import { stringifyJson, type Json } from '../contract/json';
+import type { PointKind, Points } from '../contract/points';
 import { BucketWalk, type Reducer } from './reducer';
-import { PointList, type Stretch } from './stretch';
+import { PointList, type Stretch } from './chunk';
 
 /** A point that may be kept. `ordinal` is its place in the whole read. */
 interface Pick {
