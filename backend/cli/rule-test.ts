@@ -6,7 +6,7 @@ import { parseJson, type Json } from '../contract/json';
 import { defaultLimits } from '../contract/limits';
 import { decodeText } from '../contract/text-encoding';
 import { formatIsoTime } from '../contract/time';
-import { Frame } from '../ingest/evaluate/frame';
+import { Frame } from '../ingest/evaluate/message-context';
 import { receiptTime } from '../ingest/message';
 import { addressOf } from '../ingest/rules/basic-ingest';
 import { readDefinition } from '../ingest/rules/definition';

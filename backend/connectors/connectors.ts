@@ -16,7 +16,7 @@ import type { HistoryReader, Owner, PropertyRead, Reading } from './history-read
 import { historyPage } from './history/pager';
 import type { HistoryPage, HistoryRequest } from './history/request';
 import { checkSelection, selectSeries } from './history/selection';
-import type { Source } from './history/stretch';
+import type { Source } from './history/series-page';
 import { ConnectorMetrics, type Operation } from './metrics';
 import { Registry } from './registry';
 import { endOfNow } from '../series/samples';

@@ -3,7 +3,7 @@ import { didYouMean } from '../contract/suggest';
 import { componentOf, isComposite } from '../twin/entity';
 import type { Component, Entity, Property, Workspace } from '../twin/model';
 import type { Owner, PropertyRead } from './history-reader';
-import { externalIdsOf } from './tables/series-key';
+import { externalIdsOf } from './tables/series-matcher';
 
 /** TwinMaker's way to name a property: by its entity and component, or by its component's external ids. */
 export interface PropertyReference {

@@ -12,7 +12,7 @@ import { explain } from './plan/explain';
 import { plan } from './plan/planner';
 import { withoutRepeatedPaths } from './plan/repeats';
 import type { GraphResult, LiveValues } from './result';
-import { Meter, type Load } from './run/meter';
+import { Meter, type Load } from './run/budget';
 import { run } from './run/run';
 import { weightOf } from './values/value';
 

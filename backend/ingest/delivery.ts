@@ -4,7 +4,7 @@ import type { Destinations, WriteWatcher } from './destinations';
 import type { Message } from './message';
 import type { Failure, RuleOutput } from './rules/rule';
 import type { Write } from './rules/timestream-action';
-import type { Tally } from './tallies';
+import type { Tally } from './rule-counters';
 
 /** The same records will be stored once the disk or the remote store is back. */
 const outages: readonly ErrorKind[] = ['unavailable', 'busy', 'timeout', 'connectorFailure', 'connectorTimeout'];

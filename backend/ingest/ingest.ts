@@ -11,7 +11,7 @@ import { Pipeline } from './pipeline';
 import { RuleBook } from './rules/rule-book';
 import { startStatistics } from './statistics';
 import { Streams } from './streams';
-import { Tallies } from './tallies';
+import { Tallies } from './rule-counters';
 
 export interface IngestOptions {
   readonly config: IngestConfig;

@@ -5,13 +5,13 @@ import { Backlog } from './backlog';
 import type { DeadLetter, DeadLetterFilter, DeadLetters } from './dead-letters';
 import { allOf, Delivery, DONE, type Ending } from './delivery';
 import type { Destinations } from './destinations';
-import { Frame } from './evaluate/frame';
+import { Frame } from './evaluate/message-context';
 import { receiptTime, type Message } from './message';
 import { addressOf } from './rules/basic-ingest';
 import { errorReport, type Publication } from './rules/error-action';
 import type { Failure, Rule, RuleOutput } from './rules/rule';
 import type { RuleBook } from './rules/rule-book';
-import { NO_RULE, type Tallies, type Tally } from './tallies';
+import { NO_RULE, type Tallies, type Tally } from './rule-counters';
 
 const REASONS_KEPT = 10;
 const WARNING_INTERVAL_MS = 60_000;

@@ -3,7 +3,7 @@ import { nanosOf } from '../contract/time';
 import type { TelemetryRecord } from '../store/record';
 import type { Telemetry } from '../store/telemetry';
 import type { IngestConfig } from './config';
-import type { RuleCounts, Tallies } from './tallies';
+import type { RuleCounts, Tallies } from './rule-counters';
 
 const DEFAULT_INTERVAL_MS = 5000;
 

@@ -3,7 +3,7 @@ import type { Describe, Show } from '../language/timestream/statement';
 import { databaseOf, tableOf, type Catalog } from './check/context';
 import { storedType, type ResultColumn } from './plan';
 import type { SqlResult } from './result';
-import type { Site } from './site';
+import type { Site } from './source-location';
 import { arrayOf } from './types';
 
 function textColumns(...names: string[]): ResultColumn[] {

@@ -6,7 +6,7 @@ import { planQuery } from './check/query';
 import { describe, show } from './metadata';
 import type { SqlResult } from './result';
 import { runPlan } from './run/run';
-import { Site } from './site';
+import { Site } from './source-location';
 
 /** A statement that has passed its checks. */
 export interface PreparedSql extends Pick<SqlResult, 'columns'> {

@@ -1,6 +1,6 @@
 import type { Catalog } from './catalog/catalog';
 import type { TableDefinition } from './definitions';
-import type { Parts } from './parts';
+import type { Parts } from './context';
 import type { StoredTable } from './table';
 
 const TICK_MS = 5000;

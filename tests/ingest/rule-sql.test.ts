@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { defaultLimits } from '../../backend/contract/limits';
-import { Frame } from '../../backend/ingest/evaluate/frame';
+import { Frame } from '../../backend/ingest/evaluate/message-context';
 import { compileStatement, compileTemplate } from '../../backend/ingest/evaluate/statement';
 import { TopicFilter } from '../../backend/ingest/evaluate/topic-filter';
 import { isDecimal, toJson } from '../../backend/ingest/evaluate/value';

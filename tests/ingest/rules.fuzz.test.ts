@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { TwinscopeError } from '../../backend/contract/error';
 import { defaultLimits } from '../../backend/contract/limits';
-import { Frame } from '../../backend/ingest/evaluate/frame';
+import { Frame } from '../../backend/ingest/evaluate/message-context';
 import { messageFunctions } from '../../backend/ingest/evaluate/functions/messages';
 import { numberFunctions } from '../../backend/ingest/evaluate/functions/numbers';
 import { textFunctions } from '../../backend/ingest/evaluate/functions/texts';

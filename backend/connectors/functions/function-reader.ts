@@ -9,9 +9,9 @@ import { NEWEST, type HistoryReader, type PropertyRead, type Reading } from '../
 import type { HistoryRequest, Instant } from '../history/request';
 import { externalIdProperty } from '../reference';
 import { subjectOf } from '../remote/remote';
-import { describeDimensions } from '../tables/whereabouts';
+import { describeDimensions } from '../tables/describe-search';
 import { historyEvent } from './events';
-import { Harvest } from './harvest';
+import { Harvest } from './reply-collector';
 import type { Invoker } from './invoker';
 import { historyReply } from './replies';
 

@@ -3,7 +3,7 @@ import { MAX_TIME, type TimeRange } from '../../contract/time';
 import { isNumeric } from '../declared-type';
 import type { PropertyRead } from '../history-reader';
 import { compare, isWithin, samplesOf, type Sample } from '../../series/samples';
-import { onwards, type OpenSeries, type Paging, type Source, type Stretch } from './stretch';
+import { onwards, type OpenSeries, type Paging, type Source, type Stretch } from './series-page';
 
 const ALL_TIME: TimeRange = { from: 0n, to: MAX_TIME };
 

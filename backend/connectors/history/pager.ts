@@ -6,7 +6,7 @@ import { referenceTo } from '../reference';
 import { interpolatedStretches } from './interpolation';
 import { foreignPosition, type HistoryPage, type HistoryRequest } from './request';
 import type { Selected, Selection } from './selection';
-import { storedStretches, type OpenSeries, type Paging, type Source, type Stretch } from './stretch';
+import { storedStretches, type OpenSeries, type Paging, type Source, type Stretch } from './series-page';
 
 /** So many series are paged side by side; where each stands must fit a token of 17,880 characters. */
 const SERIES_AT_ONCE = 200;

@@ -10,8 +10,8 @@ import { alike, asDeclared, declaredKind } from '../declared-type';
 import { NEWEST, type HistoryReader, type PropertyRead, type Reading } from '../history-reader';
 import { refine } from '../refine';
 import { kindOfType, measureOf, ofOneKind, tableOf, type TableLayout } from '../tables/layout';
-import { anchorsOf, dimensionsOf, matches, seriesKey, type SeriesKey } from '../tables/series-key';
-import { describeDimensions, describeSearch } from '../tables/whereabouts';
+import { anchorsOf, dimensionsOf, matches, seriesKey, type SeriesKey } from '../tables/series-matcher';
+import { describeDimensions, describeSearch } from '../tables/describe-search';
 
 /** The series found for a component's properties, good until the table gains a series. */
 interface Found {

@@ -2,7 +2,7 @@ import type { PointKind } from '../../contract/points';
 import type { ScalarType, TableName } from '../../store/record';
 import { alike, declaredKind } from '../declared-type';
 import type { PropertyRead } from '../history-reader';
-import type { DimensionMapping } from './series-key';
+import type { DimensionMapping } from './series-matcher';
 
 /** Where a connector finds properties among tables of dimensions and measures. Every setting has a default. */
 export interface TableLayout {

@@ -9,8 +9,8 @@ import { newestValue, textOf } from '../declared-type';
 import type { HistoryReader, PropertyRead } from '../history-reader';
 import { endOfNow } from '../../series/samples';
 import { measureOf, tableOf, type TableLayout } from './layout';
-import { dimensionsOf, identifiersOf, seriesKey, type TableSchema } from './series-key';
-import { dimensionNames, mappingFault } from './whereabouts';
+import { dimensionsOf, identifiersOf, seriesKey, type TableSchema } from './series-matcher';
+import { dimensionNames, mappingFault } from './describe-search';
 
 /** Tables of dimensions and measures: the local store's, or Amazon Timestream's. */
 export interface Tables extends RecordWriter {

@@ -4,7 +4,7 @@ import type { ScalarType } from '../../store/record';
 import { alike, declaredKind, kindOfValue } from '../declared-type';
 import type { PropertyRead } from '../history-reader';
 import { kindOfType, measureOf, ofOneKind, tableOf, type TableLayout } from '../tables/layout';
-import { dimensionsOf, seriesKey, type TableSchema } from '../tables/series-key';
+import { dimensionsOf, seriesKey, type TableSchema } from '../tables/series-matcher';
 import type { Scan, Target } from './statement';
 
 /** One column that holds values of one property. */

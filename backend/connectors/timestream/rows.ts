@@ -5,7 +5,7 @@ import type { PointKind } from '../../contract/points';
 import { parseIsoTime } from '../../contract/time';
 import { converters } from '../declared-type';
 import { isWithin, type Sample } from '../../series/samples';
-import { anchorsOf, matches } from '../tables/series-key';
+import { anchorsOf, matches } from '../tables/series-matcher';
 import type { TimestreamResult } from './query-client';
 import type { Target } from './statement';
 

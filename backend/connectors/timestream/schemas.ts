@@ -2,7 +2,7 @@ import type { Datum } from '@aws-sdk/client-timestream-query';
 import type { ScalarType, TableName } from '../../store/record';
 import type { Column, Measure } from '../../store/telemetry';
 import { unlessAborted } from '../remote/remote';
-import type { TableSchema } from '../tables/series-key';
+import type { TableSchema } from '../tables/series-matcher';
 import type { QueryClient } from './query-client';
 import { tableReference } from './statement';
 

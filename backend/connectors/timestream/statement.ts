@@ -2,7 +2,7 @@ import { groupBy } from '../../contract/maps';
 import type { BucketAggregate, Resolution, ValueFilter } from '../../contract/points';
 import { MAX_TIME, type TimeRange } from '../../contract/time';
 import type { ScalarType, TableName } from '../../store/record';
-import type { SeriesKey } from '../tables/series-key';
+import type { SeriesKey } from '../tables/series-matcher';
 
 /** The series of one component that a statement must cover. */
 export interface Target {

@@ -2,7 +2,7 @@ import type { Runtime } from '../../contract/runtime';
 import type { TableName, TelemetryRecord, WriteOptions, WriteOutcome } from '../../store/record';
 import type { TimestreamConfig } from '../config';
 import type { HistoryReader } from '../history-reader';
-import { dimensionsOf, type TableSchema } from '../tables/series-key';
+import { dimensionsOf, type TableSchema } from '../tables/series-matcher';
 import type { Tables } from '../tables/table-connector';
 import { QueryClient, type TimestreamResult } from './query-client';
 import { Schemas } from './schemas';

@@ -4,7 +4,7 @@ import type { ColumnReport, ImportReport } from '../report';
 import type { Plan } from './plan';
 import type { PlacedColumn } from './roles';
 import type { Survey } from './survey';
-import type { Tally } from './tally';
+import type { Tally } from './column-profile';
 import type { ValueStyle } from './value-style';
 
 const unitNames = {

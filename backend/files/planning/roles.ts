@@ -5,7 +5,7 @@ import { quote } from '../report';
 import { isIdName, isStateName, isThingName, isTimeName, type NamedColumn, type Role } from './names';
 import type { StoredNames } from './stored-names';
 import type { Survey } from './survey';
-import type { Tally } from './tally';
+import type { Tally } from './column-profile';
 import type { TimeColumns } from './time-column';
 import { isNumeric } from './value-style';
 

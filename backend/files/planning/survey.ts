@@ -4,7 +4,7 @@ import type { ImportOptions } from '../options';
 import { detach, type Row, type RowSource } from '../readers/source';
 import { quote } from '../report';
 import { nameColumns, typeNamed, type NamedColumn } from './names';
-import { Tally } from './tally';
+import { Tally } from './column-profile';
 
 /** A first reading of the whole file, so that how a column is read never depends on which rows came first. */
 export class Survey {

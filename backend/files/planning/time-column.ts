@@ -6,7 +6,7 @@ import type { ImportOptions } from '../options';
 import { quote } from '../report';
 import { isTimeName, keyOf, type NamedColumn } from './names';
 import type { Survey } from './survey';
-import type { Example, Tally } from './tally';
+import type { Example, Tally } from './column-profile';
 
 /** Where each row's time is: in one column, or in a date beside a time of day. */
 export interface TimeColumns {

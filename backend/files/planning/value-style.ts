@@ -6,7 +6,7 @@ import type { ImportOptions } from '../options';
 import type { RowSource } from '../readers/source';
 import { quote } from '../report';
 import type { Survey } from './survey';
-import type { Tally } from './tally';
+import type { Tally } from './column-profile';
 import { dateOrderOf } from './time-column';
 
 /** How to read the values of one measure. */

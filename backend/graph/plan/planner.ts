@@ -1,6 +1,6 @@
 import type { Query } from '../check/query';
 import { slotsOf, type Term } from '../check/term';
-import { MoveOrder } from './moves';
+import { MoveOrder } from './step-order';
 import { narrowLinks, narrowUnnests, tallied } from './narrowing';
 import type { Move, Plan, Step } from './plan';
 import { ignoresRepeats, skipRepeats } from './repeats';

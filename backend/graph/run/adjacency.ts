@@ -2,7 +2,7 @@ import type { Direction } from '../../language/partiql/tree';
 import { IN, NONE, OUT, type EdgeTable, type Side } from '../indexes/edge-table';
 import type { Snapshot } from '../indexes/snapshot';
 import type { Context } from './context';
-import type { Meter } from './meter';
+import type { Meter } from './budget';
 
 /** Goes through the edges at a node that a pattern's edge matches. In either direction, a loop counts once. */
 export class Adjacency {

@@ -2,7 +2,7 @@ import type { Json } from '../../contract/json';
 import type { Aggregate } from '../check/query';
 import { arithmetic } from '../values/arithmetic';
 import { compareAny, isNumeric, weightOf, type Numeric, type Value } from '../values/value';
-import type { Meter } from './meter';
+import type { Meter } from './budget';
 
 /** One aggregate over one group. It is given neither NULL nor MISSING. */
 export interface Accumulator {

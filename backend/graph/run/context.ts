@@ -2,7 +2,7 @@ import type { Lookup } from '../indexes/lookup';
 import type { Snapshot } from '../indexes/snapshot';
 import type { LiveValues } from '../result';
 import { isList, weightOf, type Value } from '../values/value';
-import type { Meter } from './meter';
+import type { Meter } from './budget';
 
 /** What one statement runs with. */
 export interface Context {

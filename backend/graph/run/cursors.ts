@@ -7,7 +7,7 @@ import type { Context, Evaluate, Row } from './context';
 import { compile } from './evaluate';
 import { hashJoin } from './join';
 import { Search } from './reach';
-import { tally } from './tally';
+import { tally } from './count-scan';
 import { walk } from './walk';
 
 /** One loop of a match. */

@@ -8,7 +8,7 @@ import { strictFunctions, type StrictFunction } from '../values/functions';
 import { equals, isAbsent, isList, isNumeric, unknownOf, type Value } from '../values/value';
 import type { Context, Evaluate } from './context';
 import { documentOf, hasType, propertyNamed, readField, readProperty } from './elements';
-import type { Meter } from './meter';
+import type { Meter } from './budget';
 import { connective, equality, like, membership, not, ordering } from './predicates';
 
 function applyStrictly({ accepts, apply, lengthOf }: StrictFunction, args: Evaluate[], meter: Meter): Evaluate {

@@ -4,7 +4,7 @@ import { isAbsent, type Value } from '../values/value';
 import { accumulators, type Accumulator } from './aggregates';
 import { isRow, weightOfRow, type Context, type Evaluate, type Row, type Rows } from './context';
 import { compile } from './evaluate';
-import type { Meter } from './meter';
+import type { Meter } from './budget';
 import { Numbering } from './numbering';
 
 const ACCUMULATOR_BYTES = 48;

@@ -2,7 +2,7 @@ import type { Plan, Step } from '../plan/plan';
 import type { Context, Evaluate, Row, Rows } from './context';
 import { cursorFor, type Cursor } from './cursors';
 import { compileConditions } from './evaluate';
-import type { Meter } from './meter';
+import type { Meter } from './budget';
 
 type Item = IteratorResult<Row | Promise<void>, undefined>;
 

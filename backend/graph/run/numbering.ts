@@ -1,6 +1,6 @@
 import { keyOf, weightOf, type Scalar } from '../values/value';
 import type { Evaluate, Row } from './context';
-import type { Meter } from './meter';
+import type { Meter } from './budget';
 
 const ENTRY_BYTES = 48;
 

@@ -3,7 +3,7 @@ import type { Term } from '../check/term';
 import { likeMatcher } from '../../language/base/like';
 import { compare, equals, isAbsent, isList, satisfies, unknownOf, type Ordering, type Value } from '../values/value';
 import type { Evaluate } from './context';
-import type { Meter } from './meter';
+import type { Meter } from './budget';
 
 /** AND if `decisive` is false, OR if it is true. Whatever is not a boolean counts as unknown. */
 export function connective(decisive: boolean, operands: readonly Evaluate[]): Evaluate {

@@ -2,7 +2,7 @@ import { NONE } from '../indexes/edge-table';
 import type { Reach } from '../plan/plan';
 import type { Adjacency } from './adjacency';
 import type { Row } from './context';
-import type { Meter } from './meter';
+import type { Meter } from './budget';
 
 const VISIT_BYTES = 112;
 

@@ -2,7 +2,7 @@ import type { Order } from '../check/query';
 import { compareAny, isAbsent, weightOf, type Value } from '../values/value';
 import { isRow, weightOfRow, type Context, type Row, type Rows } from './context';
 import { compile } from './evaluate';
-import type { Meter } from './meter';
+import type { Meter } from './budget';
 
 /** As many rows as are sorted in one go, in well under a millisecond. */
 const RUN_LENGTH = 512;

@@ -2,7 +2,7 @@ import { NONE } from '../indexes/edge-table';
 import type { Walk } from '../plan/plan';
 import type { Adjacency } from './adjacency';
 import type { Row } from './context';
-import type { Meter } from './meter';
+import type { Meter } from './budget';
 
 /** Puts each path in the row in turn and yields true; yields false between them, so that it can be paused. */
 export function* walk(move: Walk, adjacency: Adjacency, row: Row, meter: Meter): Generator<boolean, void> {

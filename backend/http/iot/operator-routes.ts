@@ -4,7 +4,7 @@ import { validate } from '../../contract/schema';
 import { formatIsoTime } from '../../contract/time';
 import type { DeadLetter } from '../../ingest/dead-letters';
 import type { Ingest } from '../../ingest/ingest';
-import type { RuleCounts } from '../../ingest/tallies';
+import type { RuleCounts } from '../../ingest/rule-counters';
 import { api } from '../api/protocol';
 import type { Route } from '../route';
 

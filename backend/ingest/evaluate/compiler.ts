@@ -3,7 +3,7 @@ import { didYouMean } from '../../contract/suggest';
 import type { Call, Case, Cast, Node } from '../../language/base/expression';
 import { errorAt } from '../../language/base/source';
 import type { NestedSelect, RuleExpression, RuleNode, Selection, SelectItem } from '../../language/rule/tree';
-import type { Evaluate, Frame } from './frame';
+import type { Evaluate, Frame } from './message-context';
 import { messageFunctions } from './functions/messages';
 import { numberFunctions } from './functions/numbers';
 import { textFunctions } from './functions/texts';

@@ -2,7 +2,7 @@ import { limitError, type Limits } from '../../contract/limits';
 import { parseRuleStatement } from '../../language/rule/parser';
 import { parseTemplate } from '../../language/rule/template';
 import { Compiler, type Scope, type SqlVersion } from './compiler';
-import type { Evaluate, Frame } from './frame';
+import type { Evaluate, Frame } from './message-context';
 import { joinTexts } from './operators';
 import { TopicFilter, topicFilterFault } from './topic-filter';
 import { isArray, isObject, toJson, toText, type Value } from './value';

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Limits } from '../../contract/limits';
-import { Frame } from '../evaluate/frame';
+import { Frame } from '../evaluate/message-context';
 import type { Message } from '../message';
 import type { Failure, Rule } from './rule';
 

@@ -1,7 +1,7 @@
 import { asTwinscopeError, TwinscopeError } from '../../contract/error';
 import type { Limits } from '../../contract/limits';
 import type { TableName } from '../../store/record';
-import type { Evaluate, Frame } from '../evaluate/frame';
+import type { Evaluate, Frame } from '../evaluate/message-context';
 import { compileStatement, compileTemplate, tooManyRecords, type Statement } from '../evaluate/statement';
 import type { TopicFilter } from '../evaluate/topic-filter';
 import type { RuleDefinition } from './definition';

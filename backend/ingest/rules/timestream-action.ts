@@ -3,7 +3,7 @@ import { MAX_TIME, nanosPerUnit } from '../../contract/time';
 import { quoted } from '../../store/catalog/rules';
 import type { Scalar, TableName, TelemetryRecord } from '../../store/record';
 import type { SqlVersion } from '../evaluate/compiler';
-import type { Evaluate, Frame } from '../evaluate/frame';
+import type { Evaluate, Frame } from '../evaluate/message-context';
 import { decimalOf, describe, isDecimal, isObject, toJson, toNumeric, whole, type Value } from '../evaluate/value';
 import type { TimestreamActionDefinition } from './definition';
 

@@ -9,7 +9,7 @@ import { seriesFunctions } from '../functions/series';
 import { stringFunctions } from '../functions/string';
 import { timeFunctions } from '../functions/time';
 import type { Aggregate, Term } from '../plan';
-import type { Site } from '../site';
+import type { Site } from '../source-location';
 import { contains, keyOf, partsOf } from '../terms';
 import { typeText } from '../types';
 import type { Environment } from './context';

@@ -5,7 +5,7 @@ import { positionOf } from '../../language/base/source';
 import type { TableReference } from '../../language/timestream/statement';
 import type { Table, Telemetry } from '../../store/telemetry';
 import type { NamedRelation, Reference, Relation, ResultColumn, Slot, Subquery, Term } from '../plan';
-import type { Site } from '../site';
+import type { Site } from '../source-location';
 import type { Type } from '../types';
 import type { Scope } from './scope';
 

@@ -8,7 +8,7 @@ import { binaryOperators, signOperator } from '../functions/operators';
 import { allOf, anyOf, asCondition, between, comparing, comparison, like, not, within } from '../functions/predicates';
 import { interval } from '../functions/time';
 import type { Subquery, Term } from '../plan';
-import type { Site } from '../site';
+import type { Site } from '../source-location';
 import { apply, constant, contains, fieldOf, isAggregate, isWindowFunction, placeholders } from '../terms';
 import { isRow, typeText } from '../types';
 import { checkCall } from './call';

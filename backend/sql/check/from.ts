@@ -3,7 +3,7 @@ import type { Alias, FromItem, Join, TableReference, Unnest } from '../../langua
 import { unify } from '../functions/conversion';
 import { allOf, comparison } from '../functions/predicates';
 import { storedType, type Reference, type Relation, type Term } from '../plan';
-import type { Site } from '../site';
+import type { Site } from '../source-location';
 import { apply } from '../terms';
 import { isList, isRow, typeText } from '../types';
 import { tableOf, type Environment, type QueryColumn } from './context';

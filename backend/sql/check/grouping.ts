@@ -1,5 +1,5 @@
 import type { Output, Projection, Slot, Term } from '../plan';
-import type { Site } from '../site';
+import type { Site } from '../source-location';
 import { isAggregate, isFixed, keyOf, mapParts } from '../terms';
 import type { Context } from './context';
 import type { ScopeColumn } from './scope';

@@ -2,7 +2,7 @@ import { MAX_TIME } from '../../contract/time';
 import type { TypeName } from '../../language/timestream/statement';
 import { checkTypeSize } from '../functions/conditional';
 import type { Constant } from '../plan';
-import type { Site } from '../site';
+import type { Site } from '../source-location';
 import { constant } from '../terms';
 import { arrayOf, type ScalarType, type Type } from '../types';
 

@@ -2,7 +2,7 @@ import type { NumberLiteral } from '../../language/base/expression';
 import type { Query, QueryBody, SetOperation, SortKey, Values } from '../../language/timestream/statement';
 import { convert, unifiedType } from '../functions/conversion';
 import type { Plan } from '../plan';
-import type { Site } from '../site';
+import type { Site } from '../source-location';
 import type { Type } from '../types';
 import { Context, type Catalog, type CheckedQuery, type Environment } from './context';
 import { checkExpression, perRow } from './expression';

@@ -1,6 +1,6 @@
 import { didYouMean } from '../../contract/suggest';
 import type { ResultColumn, Term } from '../plan';
-import type { Site } from '../site';
+import type { Site } from '../source-location';
 
 export interface ScopeColumn extends Pick<ResultColumn, 'source'> {
   readonly name?: string;

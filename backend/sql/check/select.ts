@@ -1,6 +1,6 @@
 import type { AllColumns, Expression, Select, SelectedColumn, SortKey } from '../../language/timestream/statement';
 import type { Ordering, Projection, Slot, Term } from '../plan';
-import type { Site } from '../site';
+import type { Site } from '../source-location';
 import { contains, isAggregate, keyOf, mapParts } from '../terms';
 import type { CheckedQuery, Environment, QueryColumn } from './context';
 import { checkCondition, checkExpression, columnOf, perRow, withoutWindows } from './expression';

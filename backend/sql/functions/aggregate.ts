@@ -1,5 +1,5 @@
 import type { Term } from '../plan';
-import type { Site } from '../site';
+import type { Site } from '../source-location';
 import { apply, isFixed, listLiteral, rowLiteral } from '../terms';
 import { arrayOf, DURATION, isNumeric, itemOf, seriesOf, widensTo, type RowType, type Type } from '../types';
 import { checkTypeSize } from './conditional';

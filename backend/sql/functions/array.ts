@@ -1,5 +1,5 @@
 import type { Term } from '../plan';
-import type { Site } from '../site';
+import type { Site } from '../source-location';
 import { apply, constant, listLiteral, placeholders, strict } from '../terms';
 import { arrayOf, DURATION, holdsList, isList, itemOf, MONTHS, rowOf, type Type } from '../types';
 import { DAY, monthsBetween, plusMonths } from './calendar';

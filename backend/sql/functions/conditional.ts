@@ -1,5 +1,5 @@
 import type { Term } from '../plan';
-import type { Site } from '../site';
+import type { Site } from '../source-location';
 import { apply, constant, contains, isRandom, isWindowFunction, placeholders, rowLiteral, strict } from '../terms';
 import { rowOf, typeText, type Type } from '../types';
 import { unify } from './conversion';

@@ -1,6 +1,6 @@
 import { MAX_TIME, parseIsoTime } from '../../contract/time';
 import type { Constant, Term } from '../plan';
-import type { Site } from '../site';
+import type { Site } from '../source-location';
 import { apply, constant, fieldOf, listLiteral, rowLiteral } from '../terms';
 import {
   arrayOf,

@@ -1,6 +1,6 @@
 import type { FunctionName, functionGroups } from '../../language/timestream/words';
 import type { Aggregate, Term } from '../plan';
-import type { Site } from '../site';
+import type { Site } from '../source-location';
 import { apply } from '../terms';
 import { widensTo, type Type } from '../types';
 import { convert } from './conversion';

@@ -1,6 +1,6 @@
 import type { ComparisonOperator } from '../../language/base/expression';
 import type { Apply, Term } from '../plan';
-import type { Site } from '../site';
+import type { Site } from '../source-location';
 import { apply, constant, placeholders } from '../terms';
 import { typeText, widensTo } from '../types';
 import { convert, unify } from './conversion';

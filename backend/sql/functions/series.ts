@@ -1,5 +1,5 @@
 import type { Term } from '../plan';
-import type { Site } from '../site';
+import type { Site } from '../source-location';
 import { apply, constant, listLiteral, strict } from '../terms';
 import { arrayOf, DURATION, isNumeric, pointValueOf, rowOf, seriesOf, widensTo, type Type } from '../types';
 import { SECOND } from './calendar';

@@ -1,5 +1,5 @@
 import type { Term } from '../plan';
-import type { Site } from '../site';
+import type { Site } from '../source-location';
 import { apply, constant, placeholders, strict } from '../terms';
 import { arrayOf, itemOf, widensTo } from '../types';
 import { concatenateArrays } from './array';

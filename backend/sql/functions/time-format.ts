@@ -1,5 +1,5 @@
 import type { Term } from '../plan';
-import type { Site } from '../site';
+import type { Site } from '../source-location';
 import { apply, constant } from '../terms';
 import { fractionOf, onCalendar } from './calendar';
 import { literalText, taking, type Definition } from './definition';

@@ -1,6 +1,6 @@
 import { MAX_TIME } from '../../contract/time';
 import type { Term } from '../plan';
-import type { Site } from '../site';
+import type { Site } from '../source-location';
 import { apply, constant } from '../terms';
 import { DURATION, MONTHS } from '../types';
 import { DAY, floorTo, formatted, fractionOf, into, monthsBetween, onCalendar, plusMonths } from './calendar';

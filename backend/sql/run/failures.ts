@@ -1,7 +1,7 @@
 import { messageOf, TwinscopeError } from '../../contract/error';
 import { FAILED_CHECK } from '../generate/term-writer';
 import type { Check } from '../plan';
-import type { Site } from '../site';
+import type { Site } from '../source-location';
 
 const CHECK_NUMBER = new RegExp(`^Conversion Error: .*'${FAILED_CHECK}(\\d+)'`);
 

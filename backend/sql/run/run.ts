@@ -4,7 +4,7 @@ import { QueryWriter, type ScanSql } from '../generate/query-writer';
 import type { Plan, Relation, Scan, Term } from '../plan';
 import { prune } from '../prune';
 import type { SqlResult } from '../result';
-import type { Site } from '../site';
+import type { Site } from '../source-location';
 import type { Type, Value } from '../types';
 import { explainFailure } from './failures';
 import { watchingMemory } from './memory-watch';

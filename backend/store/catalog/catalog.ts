@@ -4,7 +4,7 @@ import { TwinscopeError } from '../../contract/error';
 import { didYouMean } from '../../contract/suggest';
 import type { DatabaseDefinition, DatabaseSettings, Definitions, TableDefinition, TableSettings } from '../definitions';
 import type { Documents } from '../documents';
-import type { Parts } from '../parts';
+import type { Parts } from '../context';
 import type { TableName } from '../record';
 import type { Segment } from '../segments/segment';
 import { StoredTable } from '../table';

@@ -1,5 +1,5 @@
 import type { DocumentChange, Documents } from '../documents';
-import type { Field } from './track';
+import type { Field } from './series-key';
 
 /** The catalogue is JSON documents in these collections of the telemetry file. */
 export const collections = {

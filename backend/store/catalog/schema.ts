@@ -4,8 +4,8 @@ import type { Dimension, MeasureValue, Scalar, TelemetryRecord } from '../record
 import type { Column, Measure } from '../telemetry';
 import { collections, put, type SchemaDocument, type TrackDocument } from './collections';
 import { dimensionsFault, nameFault, quotas, quoted, repeatedName } from './rules';
-import { SINGLE_PREFIX, StoredSeries, Track, type Content, type Field, type StoredMeasure } from './track';
-import { TrackIndex } from './track-index';
+import { SINGLE_PREFIX, StoredSeries, Track, type Content, type Field, type StoredMeasure } from './series-key';
+import { TrackIndex } from './series-index';
 import { adapt, storedValue, typeFault } from './typing';
 
 type Shape = Pick<TelemetryRecord, 'dimensions' | 'measureName' | 'measure'>;

@@ -1,6 +1,6 @@
 import type { Scalar } from '../record';
 import { quoted } from './rules';
-import { valueOfInteger, type Field, type Value } from './track';
+import { valueOfInteger, type Field, type Value } from './series-key';
 
 /** Whether a value changes a BIGINT field: a fraction widens it, and an integer that no double equals forbids that. */
 export function isHard(value: Value): boolean {

@@ -1,6 +1,6 @@
 import type { DuckDBDataChunk } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
-import { valueOfInteger } from '../catalog/track';
+import { valueOfInteger } from '../catalog/series-key';
 import type { ScalarType } from '../record';
 import type { Stretch } from '../../series/chunk';
 

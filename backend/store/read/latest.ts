@@ -1,7 +1,7 @@
 import type { Points } from '../../contract/points';
-import { valueIn, type Value } from '../catalog/track';
+import { valueIn, type Value } from '../catalog/series-key';
 import type { Snapshot } from '../table';
-import type { StoredRead } from './reading';
+import type { StoredRead } from './range-scan';
 import { compareInstants, instantAt, LAST_NANO, PointList, type Instant } from '../../series/chunk';
 
 function fromMemory(

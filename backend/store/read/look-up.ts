@@ -1,8 +1,8 @@
 import { groupBy } from '../../contract/maps';
-import type { Field, Track, Value, Versioned } from '../catalog/track';
+import type { Field, Track, Value, Versioned } from '../catalog/series-key';
 import { covers, overlap, versionField, type Segment } from '../segments/segment';
 import { indexOfInstant, type Instant } from '../../series/chunk';
-import { Windows, type Tiles } from './tiles';
+import { Windows, type Tiles } from './chunk-cache';
 
 /** Tracks whose tiles are held at once. */
 const TRACKS_PER_READ = 128;

@@ -9,7 +9,7 @@ import type { RowBuffer } from '../write/buffer';
 import { copyBuffer } from '../write/buffer-copy';
 import { nextMerge } from './merge-policy';
 import { allColumns, covers, overlap, withoutKeysOf, type Segment } from './segment';
-import { writeRun, type WrittenRun } from './write-run';
+import { writeRun, type WrittenRun } from './write-segments';
 
 const ALL_TIME = { fromMs: 0, toMs: Infinity };
 

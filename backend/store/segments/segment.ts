@@ -1,4 +1,4 @@
-import type { Field } from '../catalog/track';
+import type { Field } from '../catalog/series-key';
 import type { ScalarType } from '../record';
 
 /**

@@ -1,7 +1,7 @@
 import { WriteWindow } from '../catalog/retention';
 import { quoted, reasons, valuesFault } from '../catalog/rules';
 import type { Schema } from '../catalog/schema';
-import { valueIn, type Content, type Row, type Track, type Versioned } from '../catalog/track';
+import { valueIn, type Content, type Row, type Track, type Versioned } from '../catalog/series-key';
 import { storedValue } from '../catalog/typing';
 import { NANOS_PER_MS } from '../../contract/time';
 import type { TableSettings } from '../definitions';

@@ -1,4 +1,4 @@
-import { valueIn, type Track } from '../catalog/track';
+import { valueIn, type Track } from '../catalog/series-key';
 import { countBefore } from '../../series/chunk';
 import { columnName, versionField, type Span } from '../segments/segment';
 import type { RowBuffer } from './buffer';

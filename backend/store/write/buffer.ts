@@ -1,4 +1,4 @@
-import { valueIn, type Content, type Row, type StoredSeries, type Track, type Versioned } from '../catalog/track';
+import { valueIn, type Content, type Row, type StoredSeries, type Track, type Versioned } from '../catalog/series-key';
 import { countBefore, indexOfInstant, placesBetween, stretchOf, type Instant, type Stretch } from '../../series/chunk';
 import type { Span } from '../segments/segment';
 

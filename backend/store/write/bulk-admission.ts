@@ -1,7 +1,7 @@
 import { splitNanos } from '../../contract/time';
 import { WriteWindow } from '../catalog/retention';
 import { characterCount, NUMBER_SIZE, quotas, reasons, scalarFault } from '../catalog/rules';
-import type { Track, Value } from '../catalog/track';
+import type { Track, Value } from '../catalog/series-key';
 import { isHard } from '../catalog/typing';
 import type { MeasureValue, Scalar } from '../record';
 import type { StoredTable } from '../table';

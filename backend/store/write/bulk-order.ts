@@ -1,4 +1,4 @@
-import type { Track } from '../catalog/track';
+import type { Track } from '../catalog/series-key';
 import { columnName } from '../segments/segment';
 import type { StoredTable } from '../table';
 import type { BulkRows } from '../telemetry';

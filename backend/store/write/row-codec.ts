@@ -1,5 +1,5 @@
 import type { Schema } from '../catalog/schema';
-import type { Content, Field, Row, Value } from '../catalog/track';
+import type { Content, Field, Row, Value } from '../catalog/series-key';
 
 /*
  * A journal entry is rows end to end, little-endian:

@@ -1,6 +1,6 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { remembered } from '../../contract/maps';
-import type { Value } from '../catalog/track';
+import type { Value } from '../catalog/series-key';
 import { sqlTypeOf, type TrackExtent } from '../segments/segment';
 import { stage, type StagedColumn } from './stage';
 

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { TwinscopeError } from '../../../contract/error';
-import type { Frame } from '../frame';
+import type { Frame } from '../message-context';
 import type { Value } from '../value';
 
 export interface RuleFunction {

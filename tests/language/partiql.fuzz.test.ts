@@ -5,8 +5,8 @@ import { cellToJson } from '../../backend/graph/documents';
 import { likeMatcher } from '../../backend/language/base/like';
 import { fields, functions, keywords } from '../../backend/language/partiql/vocabulary';
 import { fuzzRuns, mutationsOf } from '../support/fuzz';
-import { openFixture } from './fixture';
-import { plant } from './plant';
+import { openFixture } from '../graph/fixture';
+import { plant } from '../graph/plant';
 
 let fixture;
 let graph;

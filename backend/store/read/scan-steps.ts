@@ -1,5 +1,5 @@
 import { overlap, type Segment, type Span } from '../segments/segment';
-import { Windows } from './tiles';
+import { Windows } from './chunk-cache';
 
 /** A segment, and how many series are read from it. */
 interface Demand {

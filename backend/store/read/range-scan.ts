@@ -1,14 +1,14 @@
 import { limitError } from '../../contract/limits';
 import { noPoints, type PointKind, type Points, type Resolution, type ValueFilter } from '../../contract/points';
 import { splitNanos, type TimeRange } from '../../contract/time';
-import type { StoredSeries } from '../catalog/track';
-import type { Parts } from '../parts';
+import type { StoredSeries } from '../catalog/series-key';
+import type { Parts } from '../context';
 import { covers, overlap, type Segment, type Span } from '../segments/segment';
 import type { Snapshot } from '../table';
 import { filterStretch } from '../../series/filters';
 import type { Reducer } from '../../series/reducer';
 import { createReducer } from '../../series/reducers';
-import { nextSlice } from './slices';
+import { nextSlice } from './scan-steps';
 import {
   compareInstants,
   indexOfInstant,

@@ -1,7 +1,14 @@
 import { didYouMean } from '../../contract/suggest';
 import type { PropertyRead } from '../history-reader';
 import { measureOf, tableOf, type TableLayout } from './layout';
-import { dimensionsOf, identifiersOf, mappedValue, seriesKey, type SeriesKey, type TableSchema } from './series-key';
+import {
+  dimensionsOf,
+  identifiersOf,
+  mappedValue,
+  seriesKey,
+  type SeriesKey,
+  type TableSchema,
+} from './series-matcher';
 
 type Pairs = Iterable<readonly [name: string, value: string | undefined]>;
 

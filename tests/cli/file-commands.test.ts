@@ -4,7 +4,7 @@ import path from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { scratchFolder } from '../support/paths';
 import { eventually, startServer, twinscope } from '../support/server';
-import { fileOf, lines, parquetFile } from './support';
+import { fileOf, lines, parquetFile } from '../files/support';
 
 let server;
 beforeAll(async () => {

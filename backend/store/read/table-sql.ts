@@ -1,11 +1,11 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { SINGLE_PREFIX, type Track } from '../catalog/track';
+import { SINGLE_PREFIX, type Track } from '../catalog/series-key';
 import { columnName, columnsOf, fieldSql, overlap, trackFilter, withoutKeysOf, type Span } from '../segments/segment';
 import type { StoredTable } from '../table';
 import type { Column, Pruning } from '../telemetry';
 import { copyBuffer } from '../write/buffer-copy';
 import { stage, type StagedColumn } from '../write/stage';
-import { instantOf } from './reading';
+import { instantOf } from './range-scan';
 import { countBefore } from '../../series/chunk';
 
 interface Scope {

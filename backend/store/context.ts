@@ -1,8 +1,8 @@
 import type { Logger } from 'pino';
 import type { Limits } from '../contract/limits';
 import type { Engine } from './engine';
-import type { Meters } from './meters';
-import type { Tiles } from './read/tiles';
+import type { Meters } from './metrics';
+import type { Tiles } from './read/chunk-cache';
 import type { SegmentFiles } from './segments/segment-files';
 import type { Journals } from './write/journal';
 

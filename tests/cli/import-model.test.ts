@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'n
 import path from 'node:path';
 import { scratchFolder } from '../support/paths';
 import { startServer } from '../support/server';
-import { DOUBLE, entity, entityWith, number } from './fixtures';
+import { DOUBLE, entity, entityWith, number } from '../twin/fixtures';
 
 let server;
 beforeAll(async () => (server = await startServer({ config: { limits: { modelBytes: 100_000 } } })));

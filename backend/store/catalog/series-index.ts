@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import { remembered } from '../../contract/maps';
 import type { Dimension } from '../record';
 import { repeatedName } from './rules';
-import type { StoredSeries, Track } from './track';
+import type { StoredSeries, Track } from './series-key';
 
 /** The tracks of one set of dimensions. */
 interface Source {
