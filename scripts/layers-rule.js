@@ -1,7 +1,7 @@
 import path from 'node:path';
 
-const domain = ['contract', 'language', 'store', 'twin', 'graph', 'connectors', 'ingest'];
-const everything = [...domain, 'query', 'http', 'relay', 'cli', 'demo'];
+const domain = ['contract', 'language', 'series', 'store', 'sql', 'twin', 'graph', 'connectors', 'files', 'ingest'];
+const server = [...domain, 'query', 'http', 'server'];
 
 /**
  * What each folder may import, beside itself.
@@ -10,16 +10,20 @@ const everything = [...domain, 'query', 'http', 'relay', 'cli', 'demo'];
 const mayImport = {
   contract: [],
   language: ['contract'],
-  store: ['contract', 'language'],
+  series: ['contract'],
+  store: ['contract', 'series'],
+  sql: ['contract', 'language', 'store'],
   twin: ['contract', 'store'],
   graph: ['contract', 'language', 'twin'],
-  connectors: ['contract', 'store', 'twin'],
-  ingest: ['contract', 'language', 'store'],
+  connectors: ['contract', 'series', 'store', 'twin'],
+  files: ['contract', 'series', 'store', 'twin'],
+  ingest: ['contract', 'language', 'series', 'store', 'twin'],
   query: domain,
   http: [...domain, 'query'],
   relay: ['contract'],
-  cli: everything,
-  demo: everything,
+  server: [...domain, 'query', 'http'],
+  demo: server,
+  cli: [...server, 'demo'],
   src: ['contract', 'language'],
 };
 

@@ -6,7 +6,7 @@ import { parseJson, type Json } from '../contract/json';
 import { defaultLimits } from '../contract/limits';
 import { decodeText } from '../contract/text-encoding';
 import { formatIsoTime } from '../contract/time';
-import { Frame } from '../ingest/evaluate/message-context';
+import { MessageContext } from '../ingest/evaluate/message-context';
 import { receiptTime } from '../ingest/message';
 import { addressOf } from '../ingest/rules/basic-ingest';
 import { readDefinition } from '../ingest/rules/definition';
@@ -77,7 +77,7 @@ export async function tryRule(source: string, options: TrialOptions): Promise<Tr
   }
   const payload = options.payload === undefined ? await buffer(process.stdin) : Buffer.from(options.payload);
   const message = { topic, payload, clientId: options.clientId, receivedAt: receiptTime() };
-  const { writes, failures } = rule.apply(new Frame(message, defaultLimits));
+  const { writes, failures } = rule.apply(new MessageContext(message, defaultLimits));
   const rejections = writes.flatMap(({ records }) => records.flatMap((record) => faultOf(record) ?? []));
   return { rows: writes.flatMap(rowsOf), failures: [...failures.map(({ reason }) => reason), ...rejections] };
 }

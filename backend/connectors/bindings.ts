@@ -1,7 +1,7 @@
 import type { ComponentType } from '../twin/model';
 import type { ConnectorConfig } from './config';
 
-export type FunctionName =
+export type ConnectorFunctionName =
   | 'dataReader'
   | 'dataReaderByEntity'
   | 'dataReaderByComponentType'
@@ -15,7 +15,7 @@ export const DATA_READERS = ['dataReaderByEntity', 'dataReader', 'dataReaderByCo
 export type Binding = Pick<ConnectorConfig, 'arns' | 'componentTypes' | 'workspaces'>;
 
 /** The function's ARN, if the configuration lists it. An ARN that only an API caller named is never an address. */
-export function boundArn({ arns }: Binding, type: ComponentType, name: FunctionName): string | undefined {
+export function boundArn({ arns }: Binding, type: ComponentType, name: ConnectorFunctionName): string | undefined {
   const arn = type.functions.get(name)?.implementedBy?.lambda?.arn;
   return arn !== undefined && arns.includes(arn) ? arn : undefined;
 }
@@ -32,7 +32,7 @@ export function boundTo<Bound extends { readonly binding: Binding }>(
   connectors: readonly Bound[],
   workspaceId: string,
   type: ComponentType,
-  names: readonly FunctionName[],
+  names: readonly ConnectorFunctionName[],
 ): Bound[] {
   const present = connectors.filter(({ binding }) => binding.workspaces?.includes(workspaceId) ?? true);
   return [

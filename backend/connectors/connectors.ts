@@ -12,12 +12,12 @@ import type { ConnectorsConfig } from './config';
 import type { Connector, PropertyWrite, WriteFault } from './connector';
 import { newestValue } from './declared-type';
 import { FunctionConnector } from './functions/function-connector';
-import type { HistoryReader, Owner, PropertyRead, Reading } from './history-reader';
+import type { HistoryReader, Owner, PropertyRead, ReadResult } from './history-reader';
 import { historyPage } from './history/pager';
 import type { HistoryPage, HistoryRequest } from './history/request';
-import { checkSelection, selectSeries } from './history/selection';
-import type { Source } from './history/series-page';
-import { ConnectorMetrics, type Operation } from './metrics';
+import { checkSelection, seriesOfRequest } from './history/selection';
+import type { PointSource } from './history/series-page';
+import { ConnectorMetrics, type ConnectorOperation } from './metrics';
 import { Registry } from './registry';
 import { endOfNow } from '../series/samples';
 import type { TimestreamResult } from './timestream/query-client';
@@ -30,8 +30,8 @@ export interface Histories {
 }
 
 /** One error for all that failed in a connector's call. */
-function summarize(readings: readonly Reading[]): TwinscopeError[] {
-  const [first, ...others] = new Set(readings.filter((reading) => reading instanceof TwinscopeError));
+function summarize(results: readonly ReadResult[]): TwinscopeError[] {
+  const [first, ...others] = new Set(results.filter((result) => result instanceof TwinscopeError));
   if (!first) return [];
   if (others.length === 0) return [first];
   return [new TwinscopeError(first.kind, `${first.message} (and ${others.length} more of its calls failed)`)];
@@ -76,8 +76,8 @@ export class Connectors {
   }
 
   /** A clause that begins in lower case, such as `looked for the measure ...`. */
-  whereabouts(read: PropertyRead): string {
-    return this.readerOf(read).reader.whereabouts(read);
+  describeSearch(read: PropertyRead): string {
+    return this.readerOf(read).reader.describeSearch(read);
   }
 
   /** The current value of properties of any sort: stored in the twin, read by an attribute reader, or a series' newest. */
@@ -111,9 +111,9 @@ export class Connectors {
     if (connector instanceof FunctionConnector && connector.forwards(type, request)) {
       return this.metrics.observe(connector.name, 'read', () => connector.forward(type, request, signal));
     }
-    const source: Source = async (reads, resolution) =>
+    const source: PointSource = async (reads, resolution) =>
       complete(await this.read(reads, { from: 0n, to: MAX_TIME }, resolution, signal));
-    return historyPage(source, request, selectSeries(workspace, request));
+    return historyPage(source, request, seriesOfRequest(workspace, request));
   }
 
   /** Per write, what was not stored. If any property has no writer, it throws before anything is written. */
@@ -162,25 +162,25 @@ export class Connectors {
   }
 
   private async gather(
-    operation: Operation,
+    operation: ConnectorOperation,
     reads: readonly PropertyRead[],
     signal: AbortSignal,
-    call: (reader: HistoryReader, batch: readonly PropertyRead[]) => Promise<Reading[]>,
+    call: (reader: HistoryReader, batch: readonly PropertyRead[]) => Promise<ReadResult[]>,
   ): Promise<Histories> {
     const failures: TwinscopeError[] = [];
     const points = await inBatches(
       reads,
       (read) => this.readerOf(read),
       async (batch, { name, reader }) => {
-        const readings = await this.metrics
+        const results = await this.metrics
           .observe(name, operation, () => call(reader, batch))
           .catch((error: unknown) => {
             signal.throwIfAborted();
             if (!(error instanceof TwinscopeError) || error.kind === 'limit') throw error;
             return batch.map(() => error);
           });
-        failures.push(...summarize(readings));
-        return readings.map((reading) => (reading instanceof TwinscopeError ? undefined : reading));
+        failures.push(...summarize(results));
+        return results.map((result) => (result instanceof TwinscopeError ? undefined : result));
       },
     );
     signal.throwIfAborted();

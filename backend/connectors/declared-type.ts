@@ -24,13 +24,13 @@ export function kindOfValue(value: Json): PointKind {
   return typeof value as 'bigint' | 'string' | 'boolean';
 }
 
-export function isNumeric(kind: PointKind): boolean {
+export function isNumericKind(kind: PointKind): boolean {
   return kind === 'double' || kind === 'bigint';
 }
 
 /** Whether filters and aggregates mean the same on values of both kinds. */
 export function alike(a: PointKind, b: PointKind): boolean {
-  return a === b || (isNumeric(a) && isNumeric(b));
+  return a === b || (isNumericKind(a) && isNumericKind(b));
 }
 
 export function textOf(value: Json): string {

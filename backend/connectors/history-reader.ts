@@ -18,7 +18,7 @@ export interface PropertyRead extends Owner {
 }
 
 /** A property's points, or why this one property could not be read. */
-export type Reading = Points | TwinscopeError;
+export type ReadResult = Points | TwinscopeError;
 
 /** A place that keeps history. Every call takes many properties, so that a reader can fetch them together. */
 export interface HistoryReader {
@@ -28,11 +28,11 @@ export interface HistoryReader {
     range: TimeRange,
     resolution: Resolution,
     signal: AbortSignal,
-  ): Promise<Reading[]>;
+  ): Promise<ReadResult[]>;
   /** Per read, the newest point at or before `asOf` however old it is, if any. */
-  latest(reads: readonly PropertyRead[], asOf: bigint, signal: AbortSignal): Promise<Reading[]>;
+  latest(reads: readonly PropertyRead[], asOf: bigint, signal: AbortSignal): Promise<ReadResult[]>;
   /** Says where a property's history is looked for, and names a near match if there is one. */
-  whereabouts(read: PropertyRead): string;
+  describeSearch(read: PropertyRead): string;
 }
 
 /** The resolution that gives a range's newest point. */

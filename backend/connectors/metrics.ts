@@ -2,7 +2,7 @@ import { Counter, Histogram } from 'prom-client';
 import { TwinscopeError } from '../contract/error';
 import type { Runtime } from '../contract/runtime';
 
-export type Operation = 'read' | 'latest' | 'attributes' | 'write' | 'schema' | 'sql';
+export type ConnectorOperation = 'read' | 'latest' | 'attributes' | 'write' | 'schema' | 'sql';
 
 function outcomeOf(error: unknown): string {
   if (error === undefined) return 'ok';
@@ -44,7 +44,11 @@ export class ConnectorMetrics {
   }
 
   /** A call has failed if it throws, or gives a list that holds an error. */
-  async observe<Result>(connector: string, operation: Operation, call: () => Promise<Result>): Promise<Result> {
+  async observe<Result>(
+    connector: string,
+    operation: ConnectorOperation,
+    call: () => Promise<Result>,
+  ): Promise<Result> {
     const stopTimer = this.durations.startTimer({ connector, operation });
     let error: unknown;
     try {

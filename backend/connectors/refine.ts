@@ -2,10 +2,14 @@ import { TwinscopeError } from '../contract/error';
 import type { Points, Resolution } from '../contract/points';
 import { filterPoints, reducePoints } from '../series/reduce';
 import { asDeclared } from './declared-type';
-import type { PropertyRead, Reading } from './history-reader';
+import type { PropertyRead, ReadResult } from './history-reader';
 
 /** Does in memory what a source could not: converts raw, ascending points, then filters and reduces them. */
-export function refine(raw: Points, { entity, property, filters = [] }: PropertyRead, resolution: Resolution): Reading {
+export function refine(
+  raw: Points,
+  { entity, property, filters = [] }: PropertyRead,
+  resolution: Resolution,
+): ReadResult {
   try {
     return reducePoints(filterPoints(asDeclared(raw, property), filters), resolution);
   } catch (error) {

@@ -4,7 +4,7 @@ import type { Runtime } from '../contract/runtime';
 import { didYouMean } from '../contract/suggest';
 import type { Telemetry } from '../store/telemetry';
 import type { ComponentType } from '../twin/model';
-import { boundTo, DATA_READERS, type FunctionName } from './bindings';
+import { boundTo, DATA_READERS, type ConnectorFunctionName } from './bindings';
 import { DEFAULT_CONNECTOR, type ConnectorConfig, type ConnectorsConfig } from './config';
 import type { Connector } from './connector';
 import { FunctionConnector } from './functions/function-connector';
@@ -91,7 +91,7 @@ export class Registry {
     for (const connector of this.configured) connector.close();
   }
 
-  private bound(workspaceId: string, type: ComponentType, names: readonly FunctionName[]): Connector[] {
+  private bound(workspaceId: string, type: ComponentType, names: readonly ConnectorFunctionName[]): Connector[] {
     return boundTo(this.configured, workspaceId, type, names);
   }
 }

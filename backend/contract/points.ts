@@ -2,7 +2,7 @@ import type { Json } from './json';
 
 export type PointKind = 'double' | 'bigint' | 'string' | 'boolean' | 'json';
 
-/** A stretch of one series, in columns, laid out as a frame holds them. */
+/** Some points of one series, in columns, laid out as a frame holds them. */
 export interface Points {
   readonly kind: PointKind;
   /** Epoch milliseconds, rounded down. */

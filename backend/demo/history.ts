@@ -2,7 +2,7 @@ import { nanosOf } from '../contract/time';
 import type { Dimension, MeasureValue, TelemetryRecord } from '../store/record';
 import type { Telemetry } from '../store/telemetry';
 import { WORKSPACE } from './plant';
-import type { Reading } from './simulation';
+import type { AssetReport } from './simulation';
 
 export const TELEMETRY = { database: WORKSPACE, table: 'Telemetry' };
 
@@ -25,7 +25,7 @@ function measureOf(value: number | string): MeasureValue {
 /** Writes what the plant did between two times, both left out, going back a day at most. */
 export async function writeHistory(
   telemetry: Telemetry,
-  report: (time: number) => readonly Reading[],
+  report: (time: number) => readonly AssetReport[],
   after: number,
   before: number,
 ): Promise<void> {

@@ -7,7 +7,7 @@ const MINUTE_MS = 60_000;
 const DAY_MINUTES = 1440;
 
 /** What one asset reports at one instant. */
-export interface Reading {
+export interface AssetReport {
   readonly assetId: string;
   readonly values: Readonly<Record<string, number | string>>;
 }
@@ -41,7 +41,7 @@ function rounded(value: number): number {
 }
 
 /** An alarm that is raised at `from`, acknowledged three minutes later and cleared at `to`. */
-function alarm(entityId: string, minutes: number, from: number, to: number): Reading {
+function alarm(entityId: string, minutes: number, from: number, to: number): AssetReport {
   const raised: AlarmStatus = minutes < from + 3 ? 'ACTIVE' : 'ACKNOWLEDGED';
   return {
     assetId: alarmKeyOf(entityId),
@@ -56,7 +56,7 @@ function mixerState(inBatch: number): string {
 }
 
 /** A batch takes 12 minutes. Every 20 minutes one mixer, each in its turn, runs hot for about five. */
-function mixer(number: number, minutes: number): Reading[] {
+function mixer(number: number, minutes: number): AssetReport[] {
   const assetId = `mixer-${number}`;
   const inBatch = (minutes + number * 3.7) % 12;
   const inFault = (minutes + ((number * 4) % 9) * 20) % 180;
@@ -72,7 +72,7 @@ function mixer(number: number, minutes: number): Reading[] {
 }
 
 /** Each oven loses heat once in eight hours. */
-function oven(line: string, index: number, minutes: number): Reading[] {
+function oven(line: string, index: number, minutes: number): AssetReport[] {
   const assetId = `oven-${line}`;
   const inFault = (minutes + 30 + index * 160) % 480;
   const loss = 35 * (ramp(inFault, 0, 3) - ramp(inFault, 5, 10));
@@ -81,7 +81,7 @@ function oven(line: string, index: number, minutes: number): Reading[] {
 }
 
 /** The tank is refilled every three hours, and every second time only after it has run low. */
-function tank(minutes: number): Reading[] {
+function tank(minutes: number): AssetReport[] {
   const inCycle = minutes % 180;
   const runsLow = minutes % 360 >= 180;
   const Level = rounded(95 - (runsLow ? 78 : 55) * (ramp(inCycle, 0, 160) - ramp(inCycle, 160, 180)));
@@ -89,14 +89,14 @@ function tank(minutes: number): Reading[] {
   return [{ assetId: 'water-tank', values: { Level, FlowRate } }, alarm('water-tank', minutes % 360, 334, 341)];
 }
 
-function room(assetId: string, temperature: number, humidity: number, minutes: number): Reading {
+function room(assetId: string, temperature: number, humidity: number, minutes: number): AssetReport {
   const Temperature = rounded(temperature + 2 * daylight(minutes) + 0.4 * drift(100 + temperature, minutes, 10));
   const Humidity = rounded(humidity - 5 * daylight(minutes) + 2 * drift(200 + humidity, minutes, 15));
   return { assetId, values: { Temperature, Humidity } };
 }
 
 /** Every sensor and alarm at a time in epoch milliseconds. The utility room's sensor is silent for 7 minutes in 50. */
-function readingsAt(time: number): Reading[] {
+function readingsAt(time: number): AssetReport[] {
   const minutes = time / MINUTE_MS;
   return [
     ...mixers.flatMap((number) => mixer(number, minutes)),
@@ -109,7 +109,7 @@ function readingsAt(time: number): Reading[] {
 }
 
 /** Gives the readings to report at each time in turn: every sensor, and an alarm only when its status has changed. */
-export function createReporter(): (time: number) => Reading[] {
+export function createReporter(): (time: number) => AssetReport[] {
   const statuses = new Map<string, unknown>();
   return (time) =>
     readingsAt(time).filter(({ assetId, values: { alarm_status: status } }) => {

@@ -12,7 +12,7 @@ import { describePlan } from './planning/describe';
 import { planImport } from './planning/plan';
 import { Survey } from './planning/survey';
 import { openSource } from './readers/open';
-import type { Rows } from './readers/source';
+import type { FileRows } from './readers/source';
 import type { ImportReport, Progress } from './report';
 import { receive, type Upload } from './upload';
 
@@ -74,7 +74,7 @@ export class Importer {
 
   private async read(upload: Upload, clock: WallClock, { options, signal, onProgress }: Import): Promise<ImportReport> {
     const source = await openSource(upload, options, this.runtime.limits);
-    async function* portions(stage: Progress['stage']): AsyncIterable<Rows> {
+    async function* portions(stage: Progress['stage']): AsyncIterable<FileRows> {
       for await (const portion of source.read()) {
         signal.throwIfAborted();
         yield portion;

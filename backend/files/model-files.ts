@@ -127,7 +127,7 @@ export async function importModel(client: Client, source: string, options: Model
 }
 
 /** Writes a workspace as a bulk file, to standard output if no file is named. */
-export async function exportModel(client: Client, workspaceId: string, output?: string): Promise<void> {
+export async function downloadModel(client: Client, workspaceId: string, output?: string): Promise<void> {
   await download(await client.send('GET', `/api/export/model?${new URLSearchParams({ workspaceId })}`), output);
   if (output !== undefined) process.stdout.write(`Exported workspace ${workspaceId} to ${output}\n`);
 }

@@ -15,7 +15,7 @@ const readings = [
   'skip',
   ...typeNames,
 ] as const;
-export type Reading = (typeof readings)[number];
+export type ColumnInterpretation = (typeof readings)[number];
 
 const lowerCase = z.string().trim().toLowerCase();
 

@@ -2,7 +2,7 @@ import type { Json, JsonObject } from '../contract/json';
 import { entityArn } from '../twin/arns';
 import type { Component, DataType, Entity, Property, PropertyDefinition } from '../twin/model';
 import { plainValue } from '../twin/values';
-import type { Cell, Edge, Path, ResultColumn } from './result';
+import type { Cell, Edge, Path, GraphColumn } from './result';
 
 function holdsRelationships({ type, nestedType }: DataType): boolean {
   return type === 'RELATIONSHIP' || (nestedType !== undefined && holdsRelationships(nestedType));
@@ -65,7 +65,7 @@ export function pathDocument({ nodes, edges }: Path): JsonObject {
 }
 
 /** A cell as TwinMaker's ExecuteQuery writes it. */
-export function cellToJson(type: ResultColumn['type'], cell: Cell): Json {
+export function cellToJson(type: GraphColumn['type'], cell: Cell): Json {
   switch (type) {
     case 'NODE':
       return nodeDocument(cell as Entity);

@@ -5,14 +5,14 @@ import type { Runtime } from '../contract/runtime';
 import { parsePartiql } from '../language/partiql/parser';
 import type { Workspace } from '../twin/model';
 import { check } from './check/check';
-import type { Query } from './check/query';
+import type { GraphStatement } from './check/query';
 import { GraphIndex } from './indexes/graph-index';
-import { estimate, lookUp } from './indexes/lookup';
+import { estimate, lookUpNodes } from './indexes/lookup';
 import { explain } from './plan/explain';
 import { plan } from './plan/planner';
 import { withoutRepeatedPaths } from './plan/repeats';
 import type { GraphResult, LiveValues } from './result';
-import { Meter, type Load } from './run/budget';
+import { QueryBudget, type Load } from './run/budget';
 import { run } from './run/run';
 import { weightOf } from './values/value';
 
@@ -68,7 +68,7 @@ export class Graph {
     signal?.throwIfAborted();
     const index = this.indexOf(workspace);
     const started = performance.now();
-    const meter = new Meter(this.runtime.limits, this.load, statement.length, signal);
+    const meter = new QueryBudget(this.runtime.limits, this.load, statement.length, signal);
     let outcome = 'ok';
     try {
       return await answer(index, statement, meter, options);
@@ -92,7 +92,7 @@ export class Graph {
   }
 }
 
-function checked({ workspace, topology, byProperty }: GraphIndex, text: string, limits: Limits): Query {
+function checked({ workspace, topology, byProperty }: GraphIndex, text: string, limits: Limits): GraphStatement {
   const { componentTypes } = workspace;
   const catalog = { componentTypes, relationships: topology.labelsByName, properties: byProperty };
   return check(text, parsePartiql(text, limits), catalog, limits);
@@ -101,7 +101,7 @@ function checked({ workspace, topology, byProperty }: GraphIndex, text: string, 
 async function answer(
   index: GraphIndex,
   text: string,
-  meter: Meter,
+  meter: QueryBudget,
   { live, asSet }: RunOptions,
 ): Promise<GraphResult> {
   const written = checked(index, text, meter.limits);
@@ -115,7 +115,7 @@ async function answer(
   }
   const snapshot = index.snapshot();
   try {
-    const result = await run(planned, { snapshot, lookUp: (lookup) => lookUp(index, lookup), meter, live });
+    const result = await run(planned, { snapshot, lookUp: (lookup) => lookUpNodes(index, lookup), meter, live });
     return { columns: planned.columns.map(({ name, type }) => ({ name, type })), ...result, notices };
   } finally {
     snapshot.close();

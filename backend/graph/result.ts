@@ -17,7 +17,7 @@ export interface Path {
   readonly edges: readonly Edge[];
 }
 
-export interface ResultColumn {
+export interface GraphColumn {
   readonly name: string;
   readonly type: 'NODE' | 'EDGE' | 'PATH' | 'VALUE';
 }
@@ -27,7 +27,7 @@ export type Cell = Entity | Edge | Path | Json;
 
 /** A whole result. Later writes to the twin do not change it. */
 export interface GraphResult {
-  readonly columns: readonly ResultColumn[];
+  readonly columns: readonly GraphColumn[];
   readonly rows: readonly (readonly Cell[])[];
   /** About how much memory the rows take, without the entities that they refer to. */
   readonly bytes: number;

@@ -50,7 +50,7 @@ export async function decompress(body: Buffer, encoding: string, limits: Limits,
 
 const utf8 = new TextDecoder('utf-8', { fatal: true });
 
-export function textOf(body: Buffer): string {
+export function bodyText(body: Buffer): string {
   try {
     return utf8.decode(body);
   } catch {

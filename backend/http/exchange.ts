@@ -6,8 +6,8 @@ import { Counter, Histogram } from 'prom-client';
 import { asTwinscopeError, TwinscopeError } from '../contract/error';
 import { parseJson, stringifyJson } from '../contract/json';
 import { authorityOf, type Access } from './access';
-import { decompress, readBody, textOf } from './body';
-import { Reply, type Call, type Route } from './route';
+import { decompress, readBody, bodyText } from './body';
+import { Reply, type RouteCall, type Route } from './route';
 import type { Services } from './services';
 
 /** How long a caller that is still sending gets to read its refusal. */
@@ -65,7 +65,7 @@ export function createExchange({ limits, log, metrics, gate }: Services, access:
       const encoding = request.headers['content-encoding'];
       if (encoding) body = await decompress(body, encoding, limits, limit);
     }
-    const call: Call = {
+    const call: RouteCall = {
       params,
       query: new URLSearchParams(request.url?.split(/\?(.*)/s)[1]),
       headers: request.headers,
@@ -78,7 +78,7 @@ export function createExchange({ limits, log, metrics, gate }: Services, access:
       json: () =>
         body.length === 0
           ? {}
-          : parseJson(textOf(body), limits, route.body === 'modelBytes' ? 'modelValues' : 'jsonValues'),
+          : parseJson(bodyText(body), limits, route.body === 'modelBytes' ? 'modelValues' : 'jsonValues'),
       stream: request,
     };
     const result = await (route.isQuery

@@ -5,7 +5,7 @@ import type { Json } from '../contract/json';
 import type { LimitName } from '../contract/limits';
 
 /** One request, after the access check. */
-export interface Call {
+export interface RouteCall {
   /** The path's parameters, decoded. */
   readonly params: Readonly<Record<string, string>>;
   readonly query: URLSearchParams;
@@ -53,5 +53,5 @@ export interface Route {
   /** The limit on its body, if not `bodyBytes`; or `upload`, where the handler reads and bounds the stream itself. */
   readonly body?: LimitName | 'upload';
   /** Gives a `Reply`, or a value to send as JSON. */
-  handle(call: Call): unknown;
+  handle(call: RouteCall): unknown;
 }

@@ -4,7 +4,7 @@ import type { Destinations, WriteWatcher } from './destinations';
 import type { Message } from './message';
 import type { Failure, RuleOutput } from './rules/rule';
 import type { Write } from './rules/timestream-action';
-import type { Tally } from './rule-counters';
+import type { RuleCounters } from './rule-counters';
 
 /** The same records will be stored once the disk or the remote store is back. */
 const outages: readonly ErrorKind[] = ['unavailable', 'busy', 'timeout', 'connectorFailure', 'connectorTimeout'];
@@ -22,7 +22,7 @@ export function allOf(promises: readonly Promise<unknown>[]): Promise<unknown> {
   return all;
 }
 
-export interface Ending {
+export interface DeliveryPolicy {
   /** An outage is then left to the sender, rather than counted among the failures. */
   readonly resends: boolean;
   /** Makes durable whatever must be, once every write has its outcome. */
@@ -43,8 +43,8 @@ export class Delivery implements WriteWatcher {
 
   constructor(
     private readonly message: Message,
-    private readonly ending: Ending,
-    private readonly tally: Tally,
+    private readonly ending: DeliveryPolicy,
+    private readonly tally: RuleCounters,
     private readonly backlog: Backlog,
   ) {}
 

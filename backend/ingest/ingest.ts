@@ -11,7 +11,7 @@ import { Pipeline } from './pipeline';
 import { RuleBook } from './rules/rule-book';
 import { startStatistics } from './statistics';
 import { Streams } from './streams';
-import { Tallies } from './rule-counters';
+import { RuleMetrics } from './rule-counters';
 
 export interface IngestOptions {
   readonly config: IngestConfig;
@@ -30,7 +30,7 @@ export interface Ingest {
   readonly pipeline: Pipeline;
   readonly streams: Streams;
   readonly deadLetters: DeadLetters;
-  readonly tallies: Tallies;
+  readonly tallies: RuleMetrics;
   /** The port that the embedded broker listens on. */
   readonly mqttPort?: number;
   /** Stops taking messages, and waits until those under way are stored. */
@@ -54,7 +54,7 @@ export async function startIngest(options: IngestOptions, runtime: Runtime): Pro
   const deadLetters = new DeadLetters(store.documents, runtime);
   await rules.load();
   await deadLetters.load();
-  const tallies = new Tallies(rules, deadLetters, runtime);
+  const tallies = new RuleMetrics(rules, deadLetters, runtime);
   const pipeline = new Pipeline({ rules, destinations, deadLetters, tallies }, runtime);
 
   let broker: Broker | undefined;

@@ -3,15 +3,15 @@ import { asTwinscopeError, type TwinscopeError } from '../contract/error';
 import type { Runtime } from '../contract/runtime';
 import { Backlog } from './backlog';
 import type { DeadLetter, DeadLetterFilter, DeadLetters } from './dead-letters';
-import { allOf, Delivery, DONE, type Ending } from './delivery';
+import { allOf, Delivery, DONE, type DeliveryPolicy } from './delivery';
 import type { Destinations } from './destinations';
-import { Frame } from './evaluate/message-context';
+import { MessageContext } from './evaluate/message-context';
 import { receiptTime, type Message } from './message';
 import { addressOf } from './rules/basic-ingest';
 import { errorReport, type Publication } from './rules/error-action';
 import type { Failure, Rule, RuleOutput } from './rules/rule';
 import type { RuleBook } from './rules/rule-book';
-import { NO_RULE, type Tallies, type Tally } from './rule-counters';
+import { NO_RULE, type RuleMetrics, type RuleCounters } from './rule-counters';
 
 const REASONS_KEPT = 10;
 const WARNING_INTERVAL_MS = 60_000;
@@ -34,7 +34,7 @@ interface Parts {
   readonly rules: RuleBook;
   readonly destinations: Destinations;
   readonly deadLetters: DeadLetters;
-  readonly tallies: Tallies;
+  readonly tallies: RuleMetrics;
 }
 
 function abridged(failures: readonly Failure[]): readonly Failure[] {
@@ -70,7 +70,7 @@ export class Pipeline {
    */
   accept(message: Message, sender: Sender): Promise<unknown> {
     const { rules, tallies } = this.parts;
-    const frame = new Frame(message, this.runtime.limits);
+    const frame = new MessageContext(message, this.runtime.limits);
     const addressee = addressOf(message.topic).rule;
     if (addressee !== undefined) return this.deliver(addressee, this.outputOf(addressee, frame), message, sender);
     const deliveries: Promise<unknown>[] = [];
@@ -96,13 +96,13 @@ export class Pipeline {
     let replayed = 0;
     const replayOne = (letter: DeadLetter): Promise<unknown> => {
       if (letter.rule === NO_RULE) return DONE;
-      const conclude: Ending['conclude'] = async (failures) => {
+      const conclude: DeliveryPolicy['conclude'] = async (failures) => {
         if (failures.length > 0) return deadLetters.update(letter, reasonsOf(failures));
         await deadLetters.remove([letter]);
         replayed++;
       };
       const ending = { resends: false, conclude, refuse: asTwinscopeError };
-      const output = this.outputOf(letter.rule, new Frame(letter.message, this.runtime.limits));
+      const output = this.outputOf(letter.rule, new MessageContext(letter.message, this.runtime.limits));
       return new Delivery(letter.message, ending, this.tallyOf(letter.rule), this.backlog).start(output, destinations);
     };
     const replays: Promise<unknown>[] = [];
@@ -114,21 +114,21 @@ export class Pipeline {
     return { replayed, failed: letters.length - replayed };
   }
 
-  private outputOf(name: string, frame: Frame): RuleOutput {
+  private outputOf(name: string, frame: MessageContext): RuleOutput {
     const rule = this.parts.rules.find(name);
     if (rule?.enabled) return rule.apply(frame);
     return failing(rule ? `the rule "${name}" is disabled` : `there is no rule "${name}"`);
   }
 
   /** A topic of Basic Ingest can name anything, so only rules that exist get a tally of their own. */
-  private tallyOf(name: string): Tally {
+  private tallyOf(name: string): RuleCounters {
     return this.parts.tallies.of(this.parts.rules.find(name) ? name : NO_RULE);
   }
 
   private deliver(name: string, output: RuleOutput, message: Message, sender: Sender): Promise<unknown> {
     const tally = this.tallyOf(name);
     tally.messages++;
-    const ending: Ending = {
+    const ending: DeliveryPolicy = {
       resends: sender.resends,
       conclude: (failures) => (failures.length === 0 ? undefined : this.keep(name, message, failures, sender)),
       refuse: (error) => this.refusal(name, asTwinscopeError(error)),

@@ -7,7 +7,7 @@ import type { RuleBook } from './rules/rule-book';
 export const NO_RULE = '(no rule)';
 
 /** What one rule has done since the server started. */
-export class Tally {
+export class RuleCounters {
   messages = 0;
   records = 0;
   rejections = 0;
@@ -17,7 +17,7 @@ export class Tally {
   backlog = 0;
 }
 
-export type RuleCounts = Readonly<Tally> & { readonly deadLettersKept: number };
+export type RuleCounts = Readonly<RuleCounters> & { readonly deadLettersKept: number };
 
 const metrics: readonly (readonly [keyof RuleCounts, name: string, help: string])[] = [
   ['messages', 'messages_total', 'Messages that a rule was run on.'],
@@ -30,8 +30,8 @@ const metrics: readonly (readonly [keyof RuleCounts, name: string, help: string]
 ];
 
 /** Plain counters, read only when metrics are scraped: looking up a label for every message would cost too much. */
-export class Tallies {
-  private readonly tallies = new Map<string, Tally>();
+export class RuleMetrics {
+  private readonly tallies = new Map<string, RuleCounters>();
 
   constructor(
     private readonly rules: RuleBook,
@@ -48,9 +48,9 @@ export class Tallies {
     }
   }
 
-  of(rule: string): Tally {
+  of(rule: string): RuleCounters {
     let tally = this.tallies.get(rule);
-    if (!tally) this.tallies.set(rule, (tally = new Tally()));
+    if (!tally) this.tallies.set(rule, (tally = new RuleCounters()));
     return tally;
   }
 

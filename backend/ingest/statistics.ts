@@ -3,7 +3,7 @@ import { nanosOf } from '../contract/time';
 import type { TelemetryRecord } from '../store/record';
 import type { Telemetry } from '../store/telemetry';
 import type { IngestConfig } from './config';
-import type { RuleCounts, Tallies } from './rule-counters';
+import type { RuleCounts, RuleMetrics } from './rule-counters';
 
 const DEFAULT_INTERVAL_MS = 5000;
 
@@ -27,7 +27,7 @@ function recordOf(rule: string, now: RuleCounts, before: RuleCounts | undefined,
 /** Writes each rule's counters to a table of the local store, at once and then at intervals. */
 export async function startStatistics(
   { intervalMs = DEFAULT_INTERVAL_MS, ...table }: NonNullable<IngestConfig['statistics']>,
-  tallies: Tallies,
+  tallies: RuleMetrics,
   telemetry: Telemetry,
   { log }: Runtime,
 ): Promise<{ close(): Promise<void> }> {

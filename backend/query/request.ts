@@ -25,10 +25,10 @@ const instant = z.union([z.number(), z.bigint(), z.string()]).refine((input) => 
   error: 'expected epoch milliseconds, an ISO 8601 time, "now" or a time such as "now-6h"',
 });
 
-const span = { from: instant.default('now-1h'), to: instant.default('now') };
+const rangeFields = { from: instant.default('now-1h'), to: instant.default('now') };
 
 const request = z.object({
-  ...span,
+  ...rangeFields,
   queries: z
     .array(z.looseObject({ refId: z.string().default('A') }))
     .refine(
@@ -44,7 +44,7 @@ const settings = z
     intervalMs: z.number().nonnegative().max(LAST_MS).optional(),
     maxDataPoints: z.number().nonnegative().optional(),
     /** Each query of an alert rule has a range of its own. */
-    timeRange: z.object(span),
+    timeRange: z.object(rangeFields),
   })
   .transform(({ timeRange, ...rest }) => ({ ...rest, ...timeRange }));
 

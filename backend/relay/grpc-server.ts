@@ -1,7 +1,7 @@
 import { Server, status, type ServerUnaryCall, type ServerWritableStream } from '@grpc/grpc-js';
 import { messageOf } from '../contract/error';
 import { log } from './log';
-import { decode, encode, type Messages } from './messages';
+import { decode, encodeMessage, type Messages } from './messages';
 import { queryData } from './query-data';
 import { callResource, checkHealth } from './resources';
 
@@ -41,7 +41,7 @@ export function createGrpcServer(onShutdown: () => void): Server {
     server.register(
       path,
       (call: Call, done?: Parameters<typeof serve>[1]) => void serve(call, done),
-      (reply: Messages[Out]) => encode(output, reply),
+      (reply: Messages[Out]) => encodeMessage(output, reply),
       (bytes) => decode(input, bytes),
       type,
     );

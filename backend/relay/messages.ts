@@ -89,7 +89,7 @@ export interface Messages {
   HealthCheckResponse: { readonly status: number };
 }
 
-export function encode<Name extends keyof Messages>(name: Name, value: Messages[Name]): Buffer {
+export function encodeMessage<Name extends keyof Messages>(name: Name, value: Messages[Name]): Buffer {
   const bytes = root.lookupType(name).encode(value).finish();
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }

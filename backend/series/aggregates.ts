@@ -2,7 +2,7 @@ import { TwinscopeError } from '../contract/error';
 import type { Json } from '../contract/json';
 import type { BucketAggregate, PointKind } from '../contract/points';
 
-/** Folds the values of one bucket after another. A bucket may arrive in several parts. */
+/** Folds the values of one bucket after another. A bucket may arrive in several chunks. */
 export interface Aggregator {
   add(values: ArrayLike<Json>, start: number, end: number): void;
   /** The bucket's result, if it has one. The next value starts a new bucket. */

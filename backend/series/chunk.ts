@@ -20,7 +20,7 @@ interface Timeline {
 }
 
 /** Points on their way through a read. Doubles, booleans (0 and 1) and integers up to 2^53 are in a typed array. */
-export interface Stretch extends Timeline {
+export interface PointChunk extends Timeline {
   readonly times: Float64Array;
   readonly nanos?: Int32Array;
   readonly values: Float64Array | readonly Json[];
@@ -52,7 +52,7 @@ export function placesBetween(timeline: Timeline, from: Instant, to: Instant): [
   return [countBefore(timeline, from.ms, from.nanos), countBefore(timeline, to.ms, to.nanos + 1)];
 }
 
-export function stretchOf({ kind, times, nanos, values }: Points): Stretch {
+export function chunkOf({ kind, times, nanos, values }: Points): PointChunk {
   const isTyped = kind !== 'json' && values.every((value) => typeof value === 'number' || typeof value === 'boolean');
   return {
     times: new Float64Array(times),
@@ -61,9 +61,9 @@ export function stretchOf({ kind, times, nanos, values }: Points): Stretch {
   };
 }
 
-export function sliceStretch(stretch: Stretch, start: number, end: number): Stretch {
-  const { times, nanos, values } = stretch;
-  if (start === 0 && end === times.length) return stretch;
+export function sliceChunk(chunk: PointChunk, start: number, end: number): PointChunk {
+  const { times, nanos, values } = chunk;
+  if (start === 0 && end === times.length) return chunk;
   return {
     times: times.subarray(start, end),
     nanos: nanos?.subarray(start, end),
@@ -71,7 +71,7 @@ export function sliceStretch(stretch: Stretch, start: number, end: number): Stre
   };
 }
 
-function pick({ times, nanos, values }: Stretch, places: readonly number[]): Stretch {
+function pick({ times, nanos, values }: PointChunk, places: readonly number[]): PointChunk {
   const picked = <Item>(items: ArrayLike<Item>): Item[] => places.map((at) => items[at]!);
   return {
     times: new Float64Array(picked(times)),
@@ -80,34 +80,34 @@ function pick({ times, nanos, values }: Stretch, places: readonly number[]): Str
   };
 }
 
-export function keepWhere(stretch: Stretch, keeps: (at: number) => boolean): Stretch {
+export function keepWhere(chunk: PointChunk, keeps: (at: number) => boolean): PointChunk {
   const places: number[] = [];
-  for (let at = 0; at < stretch.times.length; at++) if (keeps(at)) places.push(at);
-  return places.length === stretch.times.length ? stretch : pick(stretch, places);
+  for (let at = 0; at < chunk.times.length; at++) if (keeps(at)) places.push(at);
+  return places.length === chunk.times.length ? chunk : pick(chunk, places);
 }
 
-/** A copy of the stretches, end to end. */
-export function concatStretches(parts: readonly Stretch[]): Stretch {
-  const length = parts.reduce((sum, { times }) => sum + times.length, 0);
+/** A copy of the chunks, end to end. */
+export function concatChunks(chunks: readonly PointChunk[]): PointChunk {
+  const length = chunks.reduce((sum, { times }) => sum + times.length, 0);
   const times = new Float64Array(length);
-  const nanos = parts.some((part) => part.nanos) ? new Int32Array(length) : undefined;
-  const numbers = parts.every((part) => part.values instanceof Float64Array) ? new Float64Array(length) : undefined;
+  const nanos = chunks.some((chunk) => chunk.nanos) ? new Int32Array(length) : undefined;
+  const numbers = chunks.every((chunk) => chunk.values instanceof Float64Array) ? new Float64Array(length) : undefined;
   let at = 0;
-  for (const part of parts) {
-    times.set(part.times, at);
-    if (part.nanos) nanos?.set(part.nanos, at);
-    numbers?.set(part.values as Float64Array, at);
-    at += part.times.length;
+  for (const chunk of chunks) {
+    times.set(chunk.times, at);
+    if (chunk.nanos) nanos?.set(chunk.nanos, at);
+    numbers?.set(chunk.values as Float64Array, at);
+    at += chunk.times.length;
   }
-  return { times, nanos, values: numbers ?? parts.flatMap((part) => Array.from<Json>(part.values)) };
+  return { times, nanos, values: numbers ?? chunks.flatMap((chunk) => Array.from<Json>(chunk.values)) };
 }
 
-/** The same points in stretches that follow one another in time. Points at one time keep the order of their parts. */
-export function inTimeOrder(parts: readonly Stretch[]): Stretch[] {
-  const filled = parts.filter(({ times }) => times.length > 0);
+/** The same points in chunks that follow one another in time. Points at one time keep the order of their chunks. */
+export function inTimeOrder(chunks: readonly PointChunk[]): PointChunk[] {
+  const filled = chunks.filter(({ times }) => times.length > 0);
   const sorted = filled.toSorted((a, b) => a.times[0]! - b.times[0]!);
   if (sorted.every(({ times }, at) => at === 0 || sorted[at - 1]!.times.at(-1)! < times[0]!)) return sorted;
-  const all = concatStretches(filled);
+  const all = concatChunks(filled);
   const { times, nanos } = all;
   const places = Array.from(times, (_time, at) => at);
   places.sort((a, b) => times[a]! - times[b]! || (nanos ? nanos[a]! - nanos[b]! : 0));
@@ -131,7 +131,7 @@ export class PointList {
     this.values.push(value);
   }
 
-  copy({ times, nanos, values }: Stretch, at: number): void {
+  copy({ times, nanos, values }: PointChunk, at: number): void {
     this.add(times[at]!, nanos ? nanos[at]! : 0, values[at]!);
   }
 

@@ -1,17 +1,8 @@
-import { z } from 'zod';
 import type { Json } from '../contract/json';
+import type { Points } from '../contract/points';
 import type { Combine, Fill } from '../contract/query';
-import { parseDuration } from '../contract/time';
-import type { Series } from '../query/shared/series-fields';
 
-type Values = Series['points'];
-
-/** A positive length of time, as `5m` or in milliseconds. */
-export const duration = z.preprocess(
-  (input) =>
-    typeof input !== 'string' ? input : /^\d+$/.test(input) ? Number(input) : (parseDuration(input) ?? input),
-  z.int({ error: 'expected a duration such as 500ms, 30s, 5m, 1h or 7d' }).positive(),
-);
+type Values = Points;
 
 const DAY_MS = 86_400_000;
 const roundWidths = [1, 2, 5, 10, 20, 50, 100, 200, 500]
@@ -19,20 +10,23 @@ const roundWidths = [1, 2, 5, 10, 20, 50, 100, 200, 500]
   .concat([1, 2, 3, 4, 6, 8, 12].map((hours) => hours * 3_600_000))
   .sort((a, b) => a - b);
 
-export interface Span {
+export interface PanelRange {
   readonly from: number;
   readonly to: number;
 }
 
 /** The panel's interval, or the next round width at which the range has at most `count` buckets. */
-export function widthFor({ from, to, intervalMs }: Span & { readonly intervalMs: number }, count: number): number {
+export function widthFor(
+  { from, to, intervalMs }: PanelRange & { readonly intervalMs: number },
+  count: number,
+): number {
   // Buckets are aligned to 1970, not to the range, which can cost one more.
   const least = Math.ceil((to - from) / Math.max(1, count - 1));
   if (intervalMs >= least) return intervalMs;
   return roundWidths.find((width) => width >= least) ?? Math.ceil(least / DAY_MS) * DAY_MS;
 }
 
-export function bucketCount({ from, to }: Span, width: number): number {
+export function bucketCount({ from, to }: PanelRange, width: number): number {
   return Math.floor(to / width) - Math.floor(from / width) + 1;
 }
 
@@ -40,7 +34,7 @@ export function bucketCount({ from, to }: Span, width: number): number {
  * Gives the empty buckets of a range a value. Buckets for which `previous` or `linear` has nothing to go by stay out,
  * and a series with no points stays empty, so that a silent sensor is not given readings.
  */
-export function filled(points: Values, fill: Fill, span: Span, width: number): Values {
+export function filled(points: Values, fill: Fill, span: PanelRange, width: number): Values {
   if (fill === 'none' || points.times.length === 0) return points;
   const numeric = points.kind === 'double' || points.kind === 'bigint';
   const interpolates = fill === 'linear' && numeric;

@@ -1,6 +1,6 @@
 import type { Json } from '../contract/json';
 import type { FilterOperator, PointKind, ValueFilter } from '../contract/points';
-import { keepWhere, type Stretch } from './chunk';
+import { keepWhere, type PointChunk } from './chunk';
 
 const holds: Readonly<Record<FilterOperator, (order: number) => boolean>> = {
   '=': (order) => order === 0,
@@ -21,9 +21,9 @@ function passes(value: Json, { operator, value: bound, alternatives }: ValueFilt
   return holds[operator](value < bound ? -1 : value > bound ? 1 : 0);
 }
 
-export function filterStretch(stretch: Stretch, kind: PointKind, filters: readonly ValueFilter[]): Stretch {
-  return keepWhere(stretch, (at) => {
-    const value = kind === 'boolean' ? Boolean(stretch.values[at]) : stretch.values[at]!;
+export function filterChunk(chunk: PointChunk, kind: PointKind, filters: readonly ValueFilter[]): PointChunk {
+  return keepWhere(chunk, (at) => {
+    const value = kind === 'boolean' ? Boolean(chunk.values[at]) : chunk.values[at]!;
     return filters.every((filter) => passes(value, filter));
   });
 }

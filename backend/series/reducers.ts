@@ -2,7 +2,7 @@ import type { BucketAggregate, PointKind, Points, Resolution } from '../contract
 import { aggregateFor, type Aggregator } from './aggregates';
 import { FitReducer } from './thinning';
 import { BucketWalk, type Reducer } from './reducer';
-import { PointList, type Stretch } from './chunk';
+import { PointList, type PointChunk } from './chunk';
 
 class RawReducer implements Reducer {
   private readonly points = new PointList();
@@ -20,10 +20,10 @@ class RawReducer implements Reducer {
     return this.size >= this.limit;
   }
 
-  push(stretch: Stretch): void {
-    const { length } = stretch.times;
+  push(chunk: PointChunk): void {
+    const { length } = chunk.times;
     const count = Math.min(length, this.limit - this.size);
-    for (let step = 0; step < count; step++) this.points.copy(stretch, this.isDescending ? length - 1 - step : step);
+    for (let step = 0; step < count; step++) this.points.copy(chunk, this.isDescending ? length - 1 - step : step);
   }
 
   finish(kind: PointKind): Points {
@@ -47,9 +47,9 @@ class BucketReducer extends BucketWalk implements Reducer {
     return this.points.length;
   }
 
-  push(stretch: Stretch): void {
-    const needsDoubles = this.gives === 'double' && !(stretch.values instanceof Float64Array);
-    this.walk(needsDoubles ? { ...stretch, values: Float64Array.from(stretch.values, Number) } : stretch);
+  push(chunk: PointChunk): void {
+    const needsDoubles = this.gives === 'double' && !(chunk.values instanceof Float64Array);
+    this.walk(needsDoubles ? { ...chunk, values: Float64Array.from(chunk.values, Number) } : chunk);
   }
 
   finish(kind: PointKind): Points {
@@ -57,7 +57,7 @@ class BucketReducer extends BucketWalk implements Reducer {
     return this.points.toPoints(this.gives ?? kind);
   }
 
-  protected add({ values }: Stretch, start: number, end: number): void {
+  protected add({ values }: PointChunk, start: number, end: number): void {
     this.aggregator.add(values, start, end);
   }
 

@@ -1,28 +1,28 @@
 import { stringifyJson, type Json } from '../contract/json';
 import type { PointKind, Points } from '../contract/points';
 import { BucketWalk, type Reducer } from './reducer';
-import { PointList, type Stretch } from './chunk';
+import { PointList, type PointChunk } from './chunk';
 
 /** A point that may be kept. `ordinal` is its place in the whole read. */
 interface Pick {
-  readonly stretch: Stretch;
+  readonly chunk: PointChunk;
   readonly at: number;
   readonly ordinal: number;
 }
 
-function valueOf({ stretch, at }: Pick): Json {
-  return stretch.values[at]!;
+function valueOf({ chunk, at }: Pick): Json {
+  return chunk.values[at]!;
 }
 
 function same(a: Json, b: Json): boolean {
   return a === b || (typeof a === 'object' && stringifyJson(a) === stringifyJson(b));
 }
 
-/** The `fit` resolution. It holds the stretches back until there are too many points, and thins from then on. */
+/** The `fit` resolution. It holds the chunks back until there are too many points, and thins from then on. */
 export class FitReducer extends BucketWalk implements Reducer {
   private readonly kept = new PointList();
   private readonly isText: boolean;
-  private held: Stretch[] = [];
+  private held: PointChunk[] = [];
   private count = 0;
   private walked = 0;
   private lastKept = -1;
@@ -44,9 +44,9 @@ export class FitReducer extends BucketWalk implements Reducer {
     return this.count > this.maxPoints ? this.kept.length : this.count;
   }
 
-  push(stretch: Stretch): void {
-    this.held.push(stretch);
-    this.count += stretch.times.length;
+  push(chunk: PointChunk): void {
+    this.held.push(chunk);
+    this.count += chunk.times.length;
     if (this.count <= this.maxPoints) return;
     for (const held of this.held.splice(0)) {
       this.walk(held);
@@ -55,17 +55,17 @@ export class FitReducer extends BucketWalk implements Reducer {
   }
 
   finish(kind: PointKind): Points {
-    for (const stretch of this.held) for (let at = 0; at < stretch.times.length; at++) this.kept.copy(stretch, at);
+    for (const chunk of this.held) for (let at = 0; at < chunk.times.length; at++) this.kept.copy(chunk, at);
     this.closeLast();
     this.keep(this.last);
     const points = this.kept.toPoints(kind);
     return this.kept.length < this.count ? { ...points, thinned: true } : points;
   }
 
-  protected add(stretch: Stretch, start: number, end: number): void {
-    this.last = this.pick(stretch, end - 1);
-    if (this.isText) this.addTexts(stretch, start, end);
-    else this.addNumbers(stretch, start, end);
+  protected add(chunk: PointChunk, start: number, end: number): void {
+    this.last = this.pick(chunk, end - 1);
+    if (this.isText) this.addTexts(chunk, start, end);
+    else this.addNumbers(chunk, start, end);
   }
 
   protected close(): void {
@@ -81,33 +81,33 @@ export class FitReducer extends BucketWalk implements Reducer {
     this.one = this.other = undefined;
   }
 
-  private addNumbers(stretch: Stretch, start: number, end: number): void {
-    const { values } = stretch;
+  private addNumbers(chunk: PointChunk, start: number, end: number): void {
+    const { values } = chunk;
     let low = start;
     let high = start;
     for (let at = start + 1; at < end; at++) {
       if (values[at]! < values[low]!) low = at;
       else if (values[at]! > values[high]!) high = at;
     }
-    if (!this.one || values[low]! < valueOf(this.one)!) this.one = this.pick(stretch, low);
-    if (!this.other || values[high]! > valueOf(this.other)!) this.other = this.pick(stretch, high);
+    if (!this.one || values[low]! < valueOf(this.one)!) this.one = this.pick(chunk, low);
+    if (!this.other || values[high]! > valueOf(this.other)!) this.other = this.pick(chunk, high);
   }
 
-  private addTexts(stretch: Stretch, start: number, end: number): void {
-    this.one ??= this.pick(stretch, start);
+  private addTexts(chunk: PointChunk, start: number, end: number): void {
+    this.one ??= this.pick(chunk, start);
     const first = valueOf(this.one);
     for (let at = start; at < end && !this.other; at++) {
-      if (!same(stretch.values[at]!, first)) this.other = this.pick(stretch, at);
+      if (!same(chunk.values[at]!, first)) this.other = this.pick(chunk, at);
     }
   }
 
-  private pick(stretch: Stretch, at: number): Pick {
-    return { stretch, at, ordinal: this.walked + at };
+  private pick(chunk: PointChunk, at: number): Pick {
+    return { chunk, at, ordinal: this.walked + at };
   }
 
   private keep(pick: Pick | undefined): void {
     if (!pick || pick.ordinal <= this.lastKept) return;
-    this.kept.copy(pick.stretch, pick.at);
+    this.kept.copy(pick.chunk, pick.at);
     this.lastKept = pick.ordinal;
   }
 }

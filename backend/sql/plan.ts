@@ -1,26 +1,26 @@
 import type { ErrorKind } from '../contract/error';
-import type { Span } from '../language/base/source';
+import type { TextRange } from '../language/base/source';
 import type { JoinType, SetOperator } from '../language/timestream/statement';
 import type { Column, Table } from '../store/telemetry';
-import type { ScalarType, Type } from './types';
+import type { SqlScalarType, SqlType } from './types';
 
-export interface Constant {
+export interface SqlConstant {
   readonly kind: 'constant';
-  readonly type: Type;
+  readonly type: SqlType;
   readonly value: null | boolean | number | bigint | string;
 }
 
 /** A column of some relation, under a generated name that is unique in the statement. */
-export interface Slot {
+export interface ColumnRef {
   readonly kind: 'slot';
-  readonly type: Type;
+  readonly type: SqlType;
   readonly name: string;
 }
 
 /** What a lambda is given: `state` in REDUCE, and `item`. */
 export interface Parameter {
   readonly kind: 'parameter';
-  readonly type: Type;
+  readonly type: SqlType;
   readonly name: 'state' | 'item';
 }
 
@@ -30,11 +30,11 @@ export interface Check {
   readonly when: string;
   readonly kind: ErrorKind;
   readonly reason: string;
-  readonly span: Span;
+  readonly span: TextRange;
 }
 
 /** What later steps need to recognise in an `Apply`. */
-export type Role =
+export type ApplyRole =
   | '='
   | '<>'
   | '<'
@@ -54,109 +54,109 @@ export type Role =
 /** An operator or a scalar function. */
 export interface Apply {
   readonly kind: 'apply';
-  readonly type: Type;
+  readonly type: SqlType;
   /** DuckDB SQL in which `@0`, `@1`... stand for the arguments. A row's fields are `f0`, `f1`... */
   readonly template: string;
-  readonly args: readonly Term[];
+  readonly args: readonly SqlTerm[];
   readonly checks?: readonly Check[];
-  readonly role?: Role;
+  readonly role?: ApplyRole;
 }
 
-export interface Lambda {
+export interface SqlLambda {
   readonly kind: 'lambda';
-  readonly type: Type;
+  readonly type: SqlType;
   readonly parameters: readonly Parameter['name'][];
-  readonly body: Term;
+  readonly body: SqlTerm;
 }
 
-export interface Ordering {
-  readonly term: Term;
+export interface SqlOrdering {
+  readonly term: SqlTerm;
   readonly descending: boolean;
   readonly nullsFirst: boolean;
 }
 
 export interface Over {
-  readonly partitionBy: readonly Term[];
-  readonly orderBy: readonly Ordering[];
+  readonly partitionBy: readonly SqlTerm[];
+  readonly orderBy: readonly SqlOrdering[];
   /** As DuckDB SQL. */
   readonly frame?: string;
 }
 
 /** An aggregate, or with `over` a window function. */
-export interface Aggregate {
+export interface SqlAggregate {
   readonly kind: 'aggregate';
-  readonly type: Type;
+  readonly type: SqlType;
   /** DuckDB's name for it. */
   readonly name: string;
-  readonly args: readonly Term[];
+  readonly args: readonly SqlTerm[];
   readonly distinct: boolean;
   readonly ignoreNulls: boolean;
-  readonly orderBy: readonly Ordering[];
-  readonly filter?: Term;
+  readonly orderBy: readonly SqlOrdering[];
+  readonly filter?: SqlTerm;
   readonly over?: Over;
 }
 
-export interface Subquery {
+export interface SqlSubquery {
   readonly kind: 'subquery';
-  readonly type: Type;
+  readonly type: SqlType;
   readonly id: number;
   readonly relation: Relation;
   /** What it reads of the queries around it. */
-  readonly outer: readonly Term[];
+  readonly outer: readonly SqlTerm[];
 }
 
 /** A checked expression. Nothing in it is the user's text, bar the values of constants. */
-export type Term = Constant | Slot | Parameter | Apply | Lambda | Aggregate | Subquery;
+export type SqlTerm = SqlConstant | ColumnRef | Parameter | Apply | SqlLambda | SqlAggregate | SqlSubquery;
 
-export interface Scan {
+export interface TableScan {
   readonly kind: 'scan';
   readonly table: Table;
-  readonly columns: ReadonlyMap<Slot, Column>;
+  readonly columns: ReadonlyMap<ColumnRef, Column>;
 }
 
 /** A use of a WITH query, whose columns get new slots each time. */
 export interface Reference {
   readonly kind: 'reference';
   readonly target: NamedRelation;
-  readonly slots: readonly Slot[];
+  readonly slots: readonly ColumnRef[];
 }
 
-export interface Rows {
+export interface ValuesRelation {
   readonly kind: 'rows';
-  readonly rows: readonly (readonly Term[])[];
-  readonly slots: readonly Slot[];
+  readonly rows: readonly (readonly SqlTerm[])[];
+  readonly slots: readonly ColumnRef[];
 }
 
-export interface Join {
+export interface JoinRelation {
   readonly kind: 'join';
   readonly type: JoinType;
   readonly left: Relation;
   readonly right: Relation;
-  readonly on?: Term;
+  readonly on?: SqlTerm;
 }
 
-export interface Unnest {
+export interface UnnestRelation {
   readonly kind: 'unnest';
   readonly from?: Relation;
   /** A list of rows is spread over a slot for each field; any other has one slot. */
-  readonly lists: readonly { readonly term: Term; readonly spread: boolean; readonly slots: readonly Slot[] }[];
-  readonly ordinality?: Slot;
+  readonly lists: readonly { readonly term: SqlTerm; readonly spread: boolean; readonly slots: readonly ColumnRef[] }[];
+  readonly ordinality?: ColumnRef;
 }
 
 export interface Output {
-  readonly slot: Slot;
-  readonly term: Term;
+  readonly slot: ColumnRef;
+  readonly term: SqlTerm;
 }
 
 export interface Projection {
   readonly kind: 'projection';
   readonly outputs: readonly Output[];
   readonly from?: Relation;
-  readonly where?: Term;
+  readonly where?: SqlTerm;
   /** If present, the rows are grouped by this many of the first outputs, and the others are aggregates. */
   readonly groupKeys?: number;
   readonly distinct?: boolean;
-  readonly orderBy?: readonly Ordering[];
+  readonly orderBy?: readonly SqlOrdering[];
   readonly limit?: bigint;
   readonly offset?: bigint;
 }
@@ -168,17 +168,18 @@ export interface Combination {
   readonly operands: readonly Relation[];
 }
 
-export type Relation = Scan | Reference | Rows | Join | Unnest | Projection | Combination;
+export type Relation =
+  TableScan | Reference | ValuesRelation | JoinRelation | UnnestRelation | Projection | Combination;
 
 export interface NamedRelation {
   readonly id: number;
   readonly relation: Relation;
-  readonly slots: readonly Slot[];
+  readonly slots: readonly ColumnRef[];
 }
 
-export interface ResultColumn {
+export interface SqlColumn {
   readonly name: string;
-  readonly type: Type;
+  readonly type: SqlType;
   /** Whether the statement gave it its name, with AS. */
   readonly aliased?: boolean;
   /** Where it is a stored column, unchanged. */
@@ -186,17 +187,17 @@ export interface ResultColumn {
 }
 
 /** A checked query. */
-export interface Plan {
+export interface SqlPlan {
   readonly root: Relation;
-  readonly columns: readonly ResultColumn[];
+  readonly columns: readonly SqlColumn[];
   /** Its WITH queries, each after those that it uses. */
   readonly named: readonly NamedRelation[];
   readonly references: readonly Reference[];
-  readonly subqueries: readonly Subquery[];
+  readonly subqueries: readonly SqlSubquery[];
   /** The slots that anything reads. */
-  readonly used: ReadonlySet<Term>;
+  readonly used: ReadonlySet<SqlTerm>;
 }
 
-export function storedType({ type }: Column): ScalarType {
-  return type.toLowerCase() as ScalarType;
+export function storedType({ type }: Column): SqlScalarType {
+  return type.toLowerCase() as SqlScalarType;
 }

@@ -1,31 +1,31 @@
 import { MAX_TIME, type TimeRange } from '../contract/time';
 import { likeMatcher } from '../language/base/like';
 import type { Column, Pruning } from '../store/telemetry';
-import { allOf } from './functions/predicates';
-import type { Apply, NamedRelation, Plan, Relation, Scan, Term } from './plan';
+import { conjunction } from './functions/predicates';
+import type { Apply, NamedRelation, SqlPlan, Relation, TableScan, SqlTerm } from './plan';
 import { contains, isFixed, isWindowFunction } from './terms';
-import type { Value } from './types';
+import type { SqlValue } from './types';
 
 type Keeps = NonNullable<Pruning['keeps']>;
 
 /** The stored column that a term is, if it is one of the scan at hand. */
-type ColumnOf = (term: Term | undefined) => Column | undefined;
+type ColumnOf = (term: SqlTerm | undefined) => Column | undefined;
 
 /** A scan, and conditions of which any record that matters meets all. */
 interface Filtered {
-  readonly scan: Scan;
-  readonly conditions: readonly Term[];
+  readonly scan: TableScan;
+  readonly conditions: readonly SqlTerm[];
 }
 
 /** Takes each condition down to the scans whose records it can rule out. */
-function filteredScans(plan: Plan): { scans: Filtered[]; origins: Map<Term, Term> } {
+function filteredScans(plan: SqlPlan): { scans: Filtered[]; origins: Map<SqlTerm, SqlTerm> } {
   const scans: Filtered[] = [];
-  const origins = new Map<Term, Term>();
-  const inherited = new Map<NamedRelation, readonly Term[]>();
-  const also = (conditions: readonly Term[], term: Term | undefined): readonly Term[] =>
+  const origins = new Map<SqlTerm, SqlTerm>();
+  const inherited = new Map<NamedRelation, readonly SqlTerm[]>();
+  const also = (conditions: readonly SqlTerm[], term: SqlTerm | undefined): readonly SqlTerm[] =>
     term ? [...conditions, term] : conditions;
 
-  function visit(relation: Relation | undefined, conditions: readonly Term[]): void {
+  function visit(relation: Relation | undefined, conditions: readonly SqlTerm[]): void {
     switch (relation?.kind) {
       case 'scan':
         return void scans.push({ scan: relation, conditions });
@@ -73,7 +73,7 @@ function textTest({ role, args: [, ...others] }: Apply): ((text: string) => bool
 }
 
 /** Whether a condition can be `outcome` for a series. Undefined where that holds of every series. */
-function seriesTest(term: Term, outcome: boolean, columnOf: ColumnOf): Keeps | undefined {
+function seriesTest(term: SqlTerm, outcome: boolean, columnOf: ColumnOf): Keeps | undefined {
   if (term.kind !== 'apply') return undefined;
   const { role, args } = term;
   if (role === 'not') return seriesTest(args[0]!, !outcome, columnOf);
@@ -107,13 +107,13 @@ function hull(ranges: readonly TimeRange[]): TimeRange {
 }
 
 /** A range outside which a condition is not true. It may include a bound that the condition excludes. */
-function rangeOf(term: Term, columnOf: ColumnOf, timeOf: (term: Term) => bigint | undefined): TimeRange {
+function rangeOf(term: SqlTerm, columnOf: ColumnOf, timeOf: (term: SqlTerm) => bigint | undefined): TimeRange {
   if (term.kind !== 'apply') return ALWAYS;
   const { role, args } = term;
   if (role === 'and' || role === 'or')
     return (role === 'and' ? overlap : hull)(args.map((arg) => rangeOf(arg, columnOf, timeOf)));
   const isTime = (at: number): boolean => columnOf(args[at])?.role === 'TIMESTAMP';
-  const between = (low?: Term, high?: Term): TimeRange => ({
+  const between = (low?: SqlTerm, high?: SqlTerm): TimeRange => ({
     from: (low && timeOf(low)) ?? ALWAYS.from,
     to: (high && timeOf(high)) ?? ALWAYS.to,
   });
@@ -128,19 +128,19 @@ function rangeOf(term: Term, columnOf: ColumnOf, timeOf: (term: Term) => bigint 
 
 /** What each scan of a plan may leave out. `evaluate` computes bounds such as `ago(1h)`, all in one call. */
 export async function prune(
-  plan: Plan,
-  evaluate: (terms: Term[]) => Promise<readonly Value[]>,
-): Promise<Map<Scan, Pruning>> {
+  plan: SqlPlan,
+  evaluate: (terms: SqlTerm[]) => Promise<readonly SqlValue[]>,
+): Promise<Map<TableScan, Pruning>> {
   const { scans, origins } = filteredScans(plan);
   const columnsOf =
-    (scan: Scan): ColumnOf =>
+    (scan: TableScan): ColumnOf =>
     (term) => {
       while (term && origins.has(term)) term = origins.get(term);
       return term?.kind === 'slot' ? scan.columns.get(term) : undefined;
     };
 
-  const bounds = new Map<Term, Value>();
-  const timeOf = (term: Term): bigint | undefined => {
+  const bounds = new Map<SqlTerm, SqlValue>();
+  const timeOf = (term: SqlTerm): bigint | undefined => {
     if (term.kind !== 'constant' && !bounds.has(term) && isFixed(term)) bounds.set(term, null);
     const value = term.kind === 'constant' ? term.value : bounds.get(term);
     return typeof value === 'bigint' ? value : undefined;
@@ -156,7 +156,7 @@ export async function prune(
   return new Map(
     scans.map((filtered) => {
       const { scan, conditions } = filtered;
-      const keeps = seriesTest(allOf(conditions), true, columnsOf(scan));
+      const keeps = seriesTest(conjunction(conditions), true, columnsOf(scan));
       return [scan, { range: rangeOfScan(filtered), keeps }];
     }),
   );

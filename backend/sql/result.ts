@@ -1,9 +1,9 @@
-import type { ResultColumn } from './plan';
-import type { Value } from './types';
+import type { SqlColumn } from './plan';
+import type { SqlValue } from './types';
 
 export interface SqlResult {
-  readonly columns: readonly ResultColumn[];
-  readonly rows: readonly (readonly Value[])[];
+  readonly columns: readonly SqlColumn[];
+  readonly rows: readonly (readonly SqlValue[])[];
   /** Roughly what the rows take in memory. */
   readonly bytes?: number;
 }

@@ -1,20 +1,20 @@
 import type { ErrorKind, TwinscopeError } from '../contract/error';
 import { limitError, type Limits } from '../contract/limits';
-import { errorAt, type Span } from '../language/base/source';
+import { errorAt, type TextRange } from '../language/base/source';
 import type { Check } from './plan';
 
 /** A place in the statement that is being checked. */
-export class Site {
+export class SourceLocation {
   constructor(
     readonly text: string,
     readonly limits: Limits,
     /** One instant for the whole statement, in epoch nanoseconds. */
     readonly now: bigint,
-    readonly span: Span,
+    readonly span: TextRange,
   ) {}
 
-  at({ span }: { readonly span: Span }): Site {
-    return new Site(this.text, this.limits, this.now, span);
+  at({ span }: { readonly span: TextRange }): SourceLocation {
+    return new SourceLocation(this.text, this.limits, this.now, span);
   }
 
   error(reason: string, kind?: ErrorKind): TwinscopeError {

@@ -3,10 +3,10 @@ import { nanosOf } from '../contract/time';
 import { parseTimestream } from '../language/timestream/parser';
 import type { Telemetry } from '../store/telemetry';
 import { planQuery } from './check/query';
-import { describe, show } from './metadata';
+import { describeTable, show } from './metadata';
 import type { SqlResult } from './result';
 import { runPlan } from './run/run';
-import { Site } from './source-location';
+import { SourceLocation } from './source-location';
 
 /** A statement that has passed its checks. */
 export interface PreparedSql extends Pick<SqlResult, 'columns'> {
@@ -17,11 +17,12 @@ export interface PreparedSql extends Pick<SqlResult, 'columns'> {
 /** Parses and checks a statement in Timestream SQL against the local store. Throws a positioned error. */
 export function prepareSql(text: string, telemetry: Telemetry, limits: Limits): PreparedSql {
   const statement = parseTimestream(text, limits);
-  const site = new Site(text, limits, nanosOf(Date.now()), statement.span);
+  const site = new SourceLocation(text, limits, nanosOf(Date.now()), statement.span);
   if (statement.kind === 'query') {
     const plan = planQuery(site, telemetry, statement);
     return { columns: plan.columns, run: (signal) => runPlan(site, telemetry, plan, signal) };
   }
-  const result = statement.kind === 'show' ? show(site, telemetry, statement) : describe(site, telemetry, statement);
+  const result =
+    statement.kind === 'show' ? show(site, telemetry, statement) : describeTable(site, telemetry, statement);
   return { columns: result.columns, run: () => Promise.resolve(result) };
 }

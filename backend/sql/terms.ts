@@ -1,14 +1,14 @@
-import type { Apply, Constant, Ordering, Term } from './plan';
-import type { RowType, Type } from './types';
+import type { Apply, SqlConstant, SqlOrdering, SqlTerm } from './plan';
+import type { RowType, SqlType } from './types';
 
-export function constant(type: Type, value: Constant['value']): Constant {
+export function constant(type: SqlType, value: SqlConstant['value']): SqlConstant {
   return { kind: 'constant', type, value };
 }
 
 export function apply(
-  type: Type,
+  type: SqlType,
   template: string,
-  args: readonly Term[],
+  args: readonly SqlTerm[],
   extras?: Pick<Apply, 'checks' | 'role'>,
 ): Apply {
   return { kind: 'apply', type, template, args, ...extras };
@@ -20,26 +20,26 @@ export function placeholders(args: readonly unknown[]): string[] {
 }
 
 /** A template that gives NULL if any of its first `count` arguments is NULL, where DuckDB's function would not. */
-export function strict(count: number, template: string): string {
+export function nullIfAnyNull(count: number, template: string): string {
   const nulls = Array.from({ length: count }, (_, at) => `@${at} IS NULL`);
   return `CASE WHEN ${nulls.join(' OR ')} THEN NULL ELSE ${template} END`;
 }
 
-export function fieldOf(row: Term, at: number): Term {
+export function rowField(row: SqlTerm, at: number): SqlTerm {
   return apply((row.type as RowType).fields[at]!.type, `(@0).f${at}`, [row]);
 }
 
-export function rowLiteral(type: RowType, fields: readonly Term[]): Term {
+export function rowLiteral(type: RowType, fields: readonly SqlTerm[]): SqlTerm {
   return apply(type, `{${fields.map((_, at) => `f${at}: @${at}`).join(', ')}}`, fields, { role: 'literal' });
 }
 
-export function listLiteral(type: Type, items: readonly Term[]): Term {
+export function listLiteral(type: SqlType, items: readonly SqlTerm[]): SqlTerm {
   return apply(type, `[${placeholders(items).join(', ')}]`, items, { role: 'literal' });
 }
 
 /** The term with `change` applied to each of its own parts. */
-export function mapParts(term: Term, change: (part: Term) => Term): Term {
-  const reorder = (orderBy: readonly Ordering[]): Ordering[] =>
+export function mapOperands(term: SqlTerm, change: (part: SqlTerm) => SqlTerm): SqlTerm {
+  const reorder = (orderBy: readonly SqlOrdering[]): SqlOrdering[] =>
     orderBy.map((ordering) => ({ ...ordering, term: change(ordering.term) }));
   switch (term.kind) {
     case 'apply':
@@ -63,40 +63,40 @@ export function mapParts(term: Term, change: (part: Term) => Term): Term {
   }
 }
 
-export function partsOf(term: Term): readonly Term[] {
+export function operandsOf(term: SqlTerm): readonly SqlTerm[] {
   if (term.kind === 'apply') return term.args;
-  const parts: Term[] = [];
-  mapParts(term, (part) => (parts.push(part), part));
+  const parts: SqlTerm[] = [];
+  mapOperands(term, (part) => (parts.push(part), part));
   return parts;
 }
 
 /** Whether the term or any part of it, however deep, passes the test. */
-export function contains(term: Term, test: (part: Term) => boolean): boolean {
-  return test(term) || partsOf(term).some((part) => contains(part, test));
+export function contains(term: SqlTerm, test: (part: SqlTerm) => boolean): boolean {
+  return test(term) || operandsOf(term).some((part) => contains(part, test));
 }
 
-export function isAggregate(term: Term): boolean {
+export function isAggregate(term: SqlTerm): boolean {
   return term.kind === 'aggregate' && !term.over;
 }
 
-export function isWindowFunction(term: Term): boolean {
+export function isWindowFunction(term: SqlTerm): boolean {
   return term.kind === 'aggregate' && term.over !== undefined;
 }
 
-export function isRandom(term: Term): boolean {
+export function isRandom(term: SqlTerm): boolean {
   return term.kind === 'apply' && term.role === 'random';
 }
 
 /** Whether the term has one value throughout the statement. */
-export function isFixed(term: Term): boolean {
-  const varies = (part: Term): boolean => ['slot', 'aggregate', 'subquery'].includes(part.kind) || isRandom(part);
+export function isFixed(term: SqlTerm): boolean {
+  const varies = (part: SqlTerm): boolean => ['slot', 'aggregate', 'subquery'].includes(part.kind) || isRandom(part);
   return !contains(term, varies);
 }
 
-const keys = new WeakMap<Term, string>();
+const keys = new WeakMap<SqlTerm, string>();
 
-function ownKey(term: Term): unknown[] {
-  const directions = (orderBy: readonly Ordering[] = []): unknown =>
+function ownKey(term: SqlTerm): unknown[] {
+  const directions = (orderBy: readonly SqlOrdering[] = []): unknown =>
     orderBy.map(({ descending, nullsFirst }) => [descending, nullsFirst]);
   switch (term.kind) {
     case 'constant':
@@ -118,8 +118,9 @@ function ownKey(term: Term): unknown[] {
 }
 
 /** Equal for terms that compute the same thing in the same way, wherever they were written. */
-export function keyOf(term: Term): string {
+export function termKey(term: SqlTerm): string {
   let key = keys.get(term);
-  if (key === undefined) keys.set(term, (key = `${JSON.stringify(ownKey(term))}(${partsOf(term).map(keyOf).join()})`));
+  if (key === undefined)
+    keys.set(term, (key = `${JSON.stringify(ownKey(term))}(${operandsOf(term).map(termKey).join()})`));
   return key;
 }

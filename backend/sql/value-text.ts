@@ -1,8 +1,8 @@
 import { formatTimestamp, parseIsoTime } from '../contract/time';
 import { DAY } from './functions/calendar';
-import { DURATION, MONTHS, type ScalarType, type Value } from './types';
+import { DURATION, MONTHS, type SqlScalarType, type SqlValue } from './types';
 
-export type ScalarValue = Exclude<Value, null | readonly Value[]>;
+export type ScalarValue = Exclude<SqlValue, null | readonly SqlValue[]>;
 
 /** As Java writes it: `35.0`, and E notation outside 0.001 to 10,000,000. */
 function doubleText(value: number): string {
@@ -21,7 +21,7 @@ function signed(value: bigint, text: (size: bigint) => string): string {
 }
 
 /** Timestream's text of a scalar. */
-export function scalarText(type: ScalarType, value: ScalarValue): string {
+export function scalarText(type: SqlScalarType, value: ScalarValue): string {
   if (typeof value === 'number') return doubleText(value);
   if (typeof value !== 'bigint') return String(value);
   switch (type) {
@@ -41,7 +41,7 @@ export function scalarText(type: ScalarType, value: ScalarValue): string {
 }
 
 /** The reverse of `scalarText`. Undefined if the text is not one of that type. */
-export function parseScalar(type: ScalarType, text: string): ScalarValue | undefined {
+export function parseScalar(type: SqlScalarType, text: string): ScalarValue | undefined {
   const clock = (time: string): bigint | undefined => parseIsoTime(`1970-01-01 ${time}`);
   const sign = text.startsWith('-') ? -1n : 1n;
   switch (type) {

@@ -1,7 +1,7 @@
 import { copyFile, mkdir, mkdtemp, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { collections } from './catalog/collections';
+import { collections, segmentOfDocument, type SegmentDocument } from './catalog/collections';
 import { sqlText, type Database } from './database';
 import { entries, type DataFolder } from './folder';
 import type { Segment } from './segments/segment';
@@ -35,7 +35,7 @@ async function copyDatabase(connection: DuckDBConnection, database: Database, sc
 
 /**
  * Copies the catalogue between two of its commits, with the journals that it lists. They may grow meanwhile, but only
- * by rows of tracks that it has.
+ * by rows of series keys that it has.
  */
 function copyTelemetry(
   { folder, telemetry }: Sources,
@@ -48,7 +48,10 @@ function copyTelemetry(
     for (const name of journals) await copyFile(path.join(folder.root, name), path.join(scratch, name));
     const sql = 'SELECT body FROM documents WHERE starts_with(collection, $1)';
     const listed = await connection.runAndReadAll(sql, [collections.segments('')]);
-    return { journals, segments: listed.getRows().map(([body]) => JSON.parse(body as string) as Segment) };
+    return {
+      journals,
+      segments: listed.getRows().map(([body]) => segmentOfDocument(JSON.parse(body as string) as SegmentDocument)),
+    };
   });
 }
 

@@ -5,12 +5,13 @@ import type { Points, Resolution } from '../contract/points';
 import type { TimeRange } from '../contract/time';
 import type { Catalog } from './catalog/catalog';
 import { isDiskFull, storageError } from './faults';
-import type { Parts } from './context';
+import type { StoreContext } from './context';
 import { readLatest } from './read/latest';
-import { instantOf, Reading, type StoredRead } from './read/range-scan';
+import { instantOf, RangeScan, type StoredRead } from './read/range-scan';
 import { scanTable } from './read/table-sql';
 import type { TableName, TelemetryRecord, WriteOptions, WriteOutcome } from './record';
-import type { Snapshot, StoredTable } from './table';
+import type { StoredTable } from './table';
+import type { TableSnapshot } from './table-state';
 import type { SeriesRead, Session, Table, Telemetry } from './telemetry';
 import type { Upkeep } from './upkeep';
 import { BulkLoad } from './write/bulk-load';
@@ -24,7 +25,7 @@ function rethrow(error: unknown): never {
 export class LocalTelemetry implements Telemetry {
   constructor(
     readonly definitions: Catalog,
-    private readonly parts: Parts,
+    private readonly context: StoreContext,
     private readonly upkeep: Upkeep,
     private readonly scratch: string,
   ) {}
@@ -56,19 +57,19 @@ export class LocalTelemetry implements Telemetry {
     signal?: AbortSignal,
   ): Promise<Points[]> {
     return this.reading(reads, signal, (reads, snapshots) =>
-      new Reading(this.parts, snapshots, range, resolution, signal).run(reads),
+      new RangeScan(this.context, snapshots, range, resolution, signal).run(reads),
     );
   }
 
   latest(reads: readonly SeriesRead[], asOf: bigint, signal?: AbortSignal): Promise<Points[]> {
     return this.reading(reads, signal, (reads, snapshots) => {
-      const search = new Reading(this.parts, snapshots, { from: 0n, to: asOf }, NEWEST, signal);
+      const search = new RangeScan(this.context, snapshots, { from: 0n, to: asOf }, NEWEST, signal);
       return readLatest(reads, instantOf(asOf), snapshots, (unknown) => search.run(unknown));
     });
   }
 
   async withSession<T>(work: (session: Session) => Promise<T>, signal?: AbortSignal): Promise<T> {
-    const { files, engine, closing } = this.parts;
+    const { files, engine, closing } = this.context;
     let scratch: Promise<string> | undefined;
     const sessionOn = (connection: Session['connection']): Session => ({
       connection,
@@ -109,20 +110,20 @@ export class LocalTelemetry implements Telemetry {
   private async reading(
     given: readonly SeriesRead[],
     signal: AbortSignal | undefined,
-    work: (reads: readonly StoredRead[], snapshots: ReadonlyMap<string, Snapshot>) => Promise<Points[]>,
+    work: (reads: readonly StoredRead[], snapshots: ReadonlyMap<string, TableSnapshot>) => Promise<Points[]>,
   ): Promise<Points[]> {
     signal?.throwIfAborted();
     const reads = given as readonly StoredRead[];
-    const snapshots = new Map<string, Snapshot>();
+    const snapshots = new Map<string, TableSnapshot>();
     for (const { series } of reads) {
-      for (const { track } of series) {
-        if (snapshots.has(track.tableId)) continue;
-        const table = this.definitions.tablesById.get(track.tableId);
+      for (const { seriesKey } of series) {
+        if (snapshots.has(seriesKey.tableId)) continue;
+        const table = this.definitions.tablesById.get(seriesKey.tableId);
         if (!table)
-          throw new TwinscopeError('notFound', `the table of the measure "${track.measure.name}" was deleted`);
-        snapshots.set(track.tableId, table.snapshot());
+          throw new TwinscopeError('notFound', `the table of the measure "${seriesKey.measure.name}" was deleted`);
+        snapshots.set(seriesKey.tableId, table.snapshot());
       }
     }
-    return this.parts.files.reading(() => work(reads, snapshots)).catch(rethrow);
+    return this.context.files.reading(() => work(reads, snapshots)).catch(rethrow);
   }
 }

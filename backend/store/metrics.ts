@@ -3,11 +3,11 @@ import { Counter, Gauge, Histogram, type Registry } from 'prom-client';
 const SECONDS = [0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30];
 
 /** The store's Prometheus metrics. */
-export class Meters {
+export class StoreMetrics {
   readonly commitSeconds: Histogram;
   readonly compactionSeconds: Histogram<'kind'>;
   readonly failures: Counter;
-  readonly tiles: Counter<'result'>;
+  readonly cacheReads: Counter<'result'>;
   private readonly records: Counter<'outcome'>;
 
   constructor(private readonly registry: Registry) {
@@ -23,7 +23,10 @@ export class Meters {
       buckets: SECONDS,
     });
     this.failures = new Counter(named('compaction_failures_total', 'Compactions that failed and will be tried again.'));
-    this.tiles = new Counter({ ...named('cache_reads_total', 'Look-ups of decoded history.'), labelNames: ['result'] });
+    this.cacheReads = new Counter({
+      ...named('cache_reads_total', 'Look-ups of decoded history.'),
+      labelNames: ['result'],
+    });
   }
 
   count(outcomes: Readonly<Record<'stored' | 'unchanged' | 'rejected', number>>): void {

@@ -12,10 +12,10 @@ import { Engine } from './engine';
 import { storageError } from './faults';
 import { dataFolder, emptyScratch, type DataFolder } from './folder';
 import { LocalTelemetry } from './local-telemetry';
-import { Meters } from './metrics';
+import { StoreMetrics } from './metrics';
 import { upgrade } from './migrations';
-import type { Parts } from './context';
-import { Tiles } from './read/chunk-cache';
+import type { StoreContext } from './context';
+import { ChunkCache } from './read/chunk-cache';
 import { SegmentFiles } from './segments/segment-files';
 import type { StoredTable } from './table';
 import type { Telemetry } from './telemetry';
@@ -49,24 +49,24 @@ function openDatabase(
   );
 }
 
-function watchTables(meters: Meters, { tablesById }: Catalog): void {
+function watchTables(metrics: StoreMetrics, { tablesById }: Catalog): void {
   const total = (of: (table: StoredTable) => number) => () =>
     [...tablesById.values()].reduce((sum, table) => sum + of(table), 0);
   const overSegments = (of: 'rows' | 'bytes') =>
     total(({ segments }) => segments.reduce((sum, one) => sum + one[of], 0));
-  meters.gauge(
+  metrics.gauge(
     'series',
     'Series in all tables.',
     total((table) => table.series().length),
   );
-  meters.gauge(
+  metrics.gauge(
     'segments',
     'Segment files.',
     total(({ segments }) => segments.length),
   );
-  meters.gauge('segment_records', 'Records in segments.', overSegments('rows'));
-  meters.gauge('segment_bytes', 'Disk space of the segments.', overSegments('bytes'));
-  meters.gauge(
+  metrics.gauge('segment_records', 'Records in segments.', overSegments('rows'));
+  metrics.gauge('segment_bytes', 'Disk space of the segments.', overSegments('bytes'));
+  metrics.gauge(
     'buffer_bytes',
     'Memory held by records that are not in a segment yet.',
     total(({ active, frozen }) => active.bytes + (frozen?.bytes ?? 0)),
@@ -74,28 +74,28 @@ function watchTables(meters: Meters, { tablesById }: Catalog): void {
 }
 
 /** Opens or creates a data folder. One that is in use, damaged or of a newer format is refused untouched. */
-export async function openStore(root: string, { limits, log, metrics }: Runtime): Promise<Store> {
+export async function openStore(root: string, { limits, log, metrics: registry }: Runtime): Promise<Store> {
   const folder = dataFolder(root);
   const documents = openDatabase(folder, 'documents');
   // The store checkpoints in the background after a seal, so that no write waits for that or fails by it.
   const telemetry = openDatabase(folder, 'telemetry', { checkpoint_threshold: '256MiB' });
   const closing = new AbortController();
   setMaxListeners(0, closing.signal);
-  const meters = new Meters(metrics);
+  const metrics = new StoreMetrics(registry);
   const engine = new Engine(folder, limits);
   const files = new SegmentFiles(folder.segments, log);
-  const parts: Parts = {
+  const context: StoreContext = {
     limits,
     log,
-    meters,
+    metrics,
     engine,
     files,
     journals: new Journals(telemetry, folder.journals, log),
-    tiles: new Tiles(engine, files, meters, limits),
+    chunkCache: new ChunkCache(engine, files, metrics, limits),
     closing: closing.signal,
     checkpoint: () => telemetry.checkpoint(),
   };
-  const catalog = new Catalog(parts);
+  const catalog = new Catalog(context);
 
   let secret: Uint8Array;
   try {
@@ -105,7 +105,7 @@ export async function openStore(root: string, { limits, log, metrics }: Runtime)
     ).bytes;
     await catalog.load(new DocumentTable(telemetry));
     await emptyScratch(folder);
-    await parts.journals.removeUnlisted();
+    await context.journals.removeUnlisted();
     await files.removeAllBut([...catalog.tablesById.values()].flatMap(({ segments }) => segments));
   } catch (thrown) {
     await Promise.all([documents.close(), telemetry.close()]);
@@ -115,11 +115,11 @@ export async function openStore(root: string, { limits, log, metrics }: Runtime)
       : error;
   }
 
-  watchTables(meters, catalog);
-  const upkeep = new Upkeep(catalog, parts);
+  watchTables(metrics, catalog);
+  const upkeep = new Upkeep(catalog, context);
   return {
     documents: new DocumentTable(documents),
-    telemetry: new LocalTelemetry(catalog, parts, upkeep, folder.scratch),
+    telemetry: new LocalTelemetry(catalog, context, upkeep, folder.scratch),
     secret,
     withBackup: (work) =>
       withBackup({ folder, documents, telemetry, files }, work).catch((error: unknown) => {
@@ -131,7 +131,7 @@ export async function openStore(root: string, { limits, log, metrics }: Runtime)
       await files.waitForReaders();
       await upkeep.stop();
       await engine.close();
-      await parts.journals.close();
+      await context.journals.close();
       for (const database of [documents, telemetry]) {
         await database.checkpoint().catch((err: unknown) => log.warn({ err }, 'the next start will replay the log'));
         await database.close();

@@ -2,8 +2,7 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Points, Resolution, ValueFilter } from '../contract/points';
 import type { TimeRange } from '../contract/time';
 import type { Definitions } from './definitions';
-import type { Dimension, RecordWriter, ScalarType, TableName, WriteOptions } from './record';
-import type { Cells } from './write/sorted-rows';
+import type { Dimension, RecordWriter, Scalar, ScalarType, TableName, WriteOptions } from './record';
 
 export interface Column {
   /** As Timestream names it: a dimension, `measure_name`, `time`, `measure_value::double`, or an attribute. */
@@ -50,6 +49,9 @@ export interface Pruning {
   /** Says whether the records of these dimensions and this measure name may be needed. */
   readonly keeps?: (dimensions: ReadonlyMap<string, string>, measureName: string) => boolean;
 }
+
+/** A value for each row. Doubles are in a typed array, where NaN stands for none; integers are bigints. */
+export type Cells = Float64Array | (Scalar['value'] | null)[];
 
 /** The single measures of one type, or one attribute. */
 export interface BulkColumn {

@@ -1,6 +1,6 @@
 import type { Catalog } from './catalog/catalog';
 import type { TableDefinition } from './definitions';
-import type { Parts } from './context';
+import type { StoreContext } from './context';
 import type { StoredTable } from './table';
 
 const TICK_MS = 5000;
@@ -25,7 +25,7 @@ export class Upkeep {
 
   constructor(
     private readonly catalog: Catalog,
-    private readonly parts: Parts,
+    private readonly context: StoreContext,
   ) {}
 
   async compactAll(): Promise<void> {
@@ -34,8 +34,8 @@ export class Upkeep {
       await table.compactor.expire(table.snapshot().keptFromMs);
       await table.compactor.merge();
     }
-    await this.parts.files.settle();
-    await this.parts.checkpoint();
+    await this.context.files.settle();
+    await this.context.checkpoint();
   }
 
   /** Waits for the work under way. Sealing large buffers now spares the next start their journals. */
@@ -47,18 +47,18 @@ export class Upkeep {
         if (table.active.bytes >= WORTH_SEALING_BYTES) {
           await table.compactor
             .drain()
-            .catch((err: unknown) => this.parts.log.warn({ err }, 'records stay in the journal'));
+            .catch((err: unknown) => this.context.log.warn({ err }, 'records stay in the journal'));
         }
         await table.compactor.whileIdle(() => undefined);
       });
     }
-    await this.parts.files.settle();
+    await this.context.files.settle();
   }
 
   private tick(): void {
     const tables = [...this.catalog.tablesById.values()];
     const buffered = tables.reduce((sum, { active }) => sum + active.bytes, 0);
-    const isCrowded = buffered > SHARED_BUFFERS * this.parts.limits.storeBufferBytes;
+    const isCrowded = buffered > SHARED_BUFFERS * this.context.limits.storeBufferBytes;
     for (const table of tables.filter((table) => !this.busy.has(table))) {
       const work = this.tend(table, isCrowded && table.active.bytes >= buffered / tables.length);
       table.compactor.inBackground(work);

@@ -1,7 +1,7 @@
 import { didYouMean } from '../contract/suggest';
 import type { Report } from './faults';
 import { unreadableProperty, type ResolvedType } from './inheritance';
-import { layoutOf, type Layout, type Slot } from './layout';
+import { layoutOf, type Layout, type PropertySlot } from './layout';
 import type { Component, DataType, DataValue, Property, PropertyDefinition, PropertyGroup } from './model';
 import { member, namedOf, type ComponentSpec, type CompositeSpec, type PropertySpec } from './specs';
 import { valueFault } from './values';
@@ -71,12 +71,12 @@ export class StoredComponent implements Component {
     };
   }
 
-  private ownValue({ index, definition }: Slot): DataValue | undefined {
+  private ownValue({ index, definition }: PropertySlot): DataValue | undefined {
     const packed = this.values[index];
     return packed === undefined ? undefined : unpack(packed, definition.dataType);
   }
 
-  private propertyIn(slot: Slot): Property {
+  private propertyIn(slot: PropertySlot): Property {
     const { propertyName, definition } = slot;
     return { propertyName, definition, value: this.ownValue(slot) ?? definition.defaultValue };
   }

@@ -2,7 +2,7 @@ import { Faults, type Report } from './faults';
 import type { EntitySpec, TypeSpec } from './specs';
 import type { StoredWorkspace } from './workspace';
 
-export interface Put<Spec> {
+export interface DraftEntry<Spec> {
   readonly spec: Spec;
   /** Reports at the place where the spec was written. */
   readonly report: Report;
@@ -11,8 +11,8 @@ export interface Put<Spec> {
 /** What one write means to do to a workspace. Nothing in it has been checked against the model yet. */
 export class Draft {
   readonly faults = new Faults();
-  readonly types = new Map<string, Put<TypeSpec>>();
-  readonly entities = new Map<string, Put<EntitySpec>>();
+  readonly types = new Map<string, DraftEntry<TypeSpec>>();
+  readonly entities = new Map<string, DraftEntry<EntitySpec>>();
   readonly deletedTypes = new Set<string>();
   readonly deletedEntities = new Set<string>();
   /** The ids of specs too malformed to read. Their faults are reported; references to them add no more. */

@@ -3,7 +3,7 @@ import { didYouMean } from '../contract/suggest';
 import { defined } from './definitions';
 import type { Draft } from './draft';
 import { specOf } from './entity';
-import { within, type Report } from './faults';
+import { reportWithin, type Report } from './faults';
 import type { Component } from './model';
 import * as specs from './specs';
 import { fields, memberName, named, namedOf } from './specs';
@@ -108,7 +108,7 @@ export function updateEntity(draft: Draft, entityId: string, update: z.output<ty
   const components = mapOf(spec.components);
   const composites = mapOf(spec.compositeComponents);
   for (const [name, change] of mapOf(update.componentUpdates)) {
-    const here = within(report, 'components', name);
+    const here = reportWithin(report, 'components', name);
     const refusal = refusalOf(name, change, components);
     if (refusal) {
       here(refusal);
@@ -122,7 +122,7 @@ export function updateEntity(draft: Draft, entityId: string, update: z.output<ty
   }
   // A composite belongs to its type, so deleting one only clears what the entity set in it.
   for (const [path, change] of mapOf(update.compositeComponentUpdates)) {
-    const here = within(report, 'compositeComponents', path);
+    const here = reportWithin(report, 'compositeComponents', path);
     const isCleared = change.updateType === 'DELETE';
     composites.set(path, isCleared ? {} : updateMembers(composites.get(path) ?? {}, current(path), change, here));
   }

@@ -1,7 +1,7 @@
 import { TwinscopeError } from '../contract/error';
 import { didYouMean } from '../contract/suggest';
 import { buildComponent, type StoredComponent } from './component';
-import { within, type Report } from './faults';
+import { reportWithin, type Report } from './faults';
 import type { ResolvedType } from './inheritance';
 import { ROOT, type Component, type Entity } from './model';
 import { member, namedOf, type ComponentSpec, type CompositeSpec, type Dates, type EntitySpec } from './specs';
@@ -51,7 +51,7 @@ export class EntityBuilder {
       for (const [name, { type }] of composites) {
         const subpath = `${path}/${name}`;
         const composite = member(spec.compositeComponents, subpath) ?? {};
-        components.push(buildComponent(subpath, type, composite, within(report, 'compositeComponents', subpath)));
+        components.push(buildComponent(subpath, type, composite, reportWithin(report, 'compositeComponents', subpath)));
         addComposites(subpath, type);
       }
     };
@@ -59,8 +59,8 @@ export class EntityBuilder {
     let areTypesKnown = true;
     for (const name in spec.components) {
       const component = spec.components[name]!;
-      const here = within(report, 'components', name);
-      const type = this.types.find(component.componentTypeId, within(here, 'componentTypeId'));
+      const here = reportWithin(report, 'components', name);
+      const type = this.types.find(component.componentTypeId, reportWithin(here, 'componentTypeId'));
       areTypesKnown &&= type !== undefined;
       if (!type) continue;
       const rival = type.isSingleton && components.find((other) => other.type === type);

@@ -8,7 +8,7 @@ const FAULTS_ADVISED = 20;
 /** Notes a fault at a path below the place that the function stands for. */
 export type Report = (message: string, ...path: PropertyKey[]) => void;
 
-export function within(report: Report, ...prefix: PropertyKey[]): Report {
+export function reportWithin(report: Report, ...prefix: PropertyKey[]): Report {
   return (message, ...path) => report(message, ...prefix, ...path);
 }
 

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { isJsonObject, type Json } from '../contract/json';
 import { formatPath } from '../contract/schema';
-import type { Draft, Put } from './draft';
+import type { Draft, DraftEntry } from './draft';
 import { specOf } from './entity';
-import { within, type Report } from './faults';
+import { reportWithin, type Report } from './faults';
 import { keepImported } from './schema-initializer';
 import { componentShape, entityId, entitySpec, fields, memberName, typeSpec, type ComponentSpec } from './specs';
 import { forEachInTurns } from './turns';
@@ -76,7 +76,7 @@ class ModelReader {
     entityComponents: new Map(),
   };
 
-  private readonly addedComponents = new Map<string, Map<string, Put<ComponentSpec>>>();
+  private readonly addedComponents = new Map<string, Map<string, DraftEntry<ComponentSpec>>>();
 
   constructor(private readonly draft: Draft) {}
 
@@ -110,7 +110,7 @@ class ModelReader {
     } else if (!entities.has(entityId) && !workspace.entities.has(entityId)) {
       report(`there is no entity "${entityId}"`, 'entityId');
     } else {
-      const added = this.addedComponents.get(entityId) ?? new Map<string, Put<ComponentSpec>>();
+      const added = this.addedComponents.get(entityId) ?? new Map<string, DraftEntry<ComponentSpec>>();
       this.addedComponents.set(entityId, added.set(componentName, { spec, report }));
     }
   }
@@ -134,7 +134,7 @@ class ModelReader {
   }
 
   private reportAt({ file, path }: Item): Report {
-    return within(this.draft.faults.in(file), ...path);
+    return reportWithin(this.draft.faults.in(file), ...path);
   }
 
   private markFaulty({ content }: Item, idKey: string, faulty: Set<string>): void {

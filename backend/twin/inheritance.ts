@@ -1,5 +1,5 @@
 import { define, defined, defineGroups, inherited } from './definitions';
-import { within, type Report } from './faults';
+import { reportWithin, type Report } from './faults';
 import type { ComponentType, ConnectorFunction, PropertyDefinition } from './model';
 import type { Dates, TypeSpec } from './specs';
 import { typeName } from './values';
@@ -64,7 +64,7 @@ function definitionsOf(
     },
   );
   for (const [name, own] of Object.entries(spec.propertyDefinitions ?? {})) {
-    const definition = define(definitions.get(name), own, within(report, 'propertyDefinitions', name));
+    const definition = define(definitions.get(name), own, reportWithin(report, 'propertyDefinitions', name));
     if (definition) definitions.set(name, definition);
   }
   return definitions;

@@ -1,14 +1,14 @@
 import { LRUCache } from 'lru-cache';
 import { stringifyJson } from '../contract/json';
 import { define, defineGroups, difference, inherited } from './definitions';
-import { within, type Report } from './faults';
+import { reportWithin, type Report } from './faults';
 import type { ResolvedType } from './inheritance';
 import type { PropertyDefinition, PropertyGroup } from './model';
 import { namedOf, type CompositeSpec, type DefinitionSpec, type GroupSpec, type Named } from './specs';
 
 const LAYOUTS_SHARED = 1000;
 
-export interface Slot {
+export interface PropertySlot {
   readonly propertyName: string;
   readonly definition: PropertyDefinition;
   /** The place of its value in a component. */
@@ -20,10 +20,10 @@ export interface Slot {
 /** The properties of a component without their values. Components that define the same share one. */
 export interface Layout {
   readonly definitions: ReadonlyMap<string, PropertyDefinition>;
-  readonly slots: readonly Slot[];
-  readonly slotsByName: ReadonlyMap<string, Slot>;
+  readonly slots: readonly PropertySlot[];
+  readonly slotsByName: ReadonlyMap<string, PropertySlot>;
   /** The slots that must be given a value. */
-  readonly required: readonly Slot[];
+  readonly required: readonly PropertySlot[];
   readonly groups: ReadonlyMap<string, PropertyGroup>;
   readonly ownGroups?: Named<GroupSpec>;
 }
@@ -31,7 +31,7 @@ export interface Layout {
 const layouts = new WeakMap<ResolvedType, LRUCache<string, Layout>>();
 const plainLayouts = new WeakMap<ResolvedType, Layout>();
 
-function needsValue({ definition }: Slot): boolean {
+function needsValue({ definition }: PropertySlot): boolean {
   const { isRequiredInEntity, isTimeSeries, isStoredExternally, defaultValue } = definition;
   return isRequiredInEntity && !isTimeSeries && !isStoredExternally && !defaultValue;
 }
@@ -46,7 +46,7 @@ function createLayout(
   const additions = new Map<string, DefinitionSpec | undefined>();
   for (const [name, own] of ownDefinitions) {
     const base = definitions.get(name);
-    const definition = define(base, own, within(report, 'properties', name, 'definition'));
+    const definition = define(base, own, reportWithin(report, 'properties', name, 'definition'));
     if (!definition) continue;
     definitions.set(name, definition);
     additions.set(name, difference(base, definition));

@@ -5,7 +5,7 @@ import { isBuiltIn } from './built-in-types';
 import { defined } from './definitions';
 import type { Draft } from './draft';
 import { EntityBuilder, specOf, specUnder, type StoredEntity } from './entity';
-import { within } from './faults';
+import { reportWithin } from './faults';
 import { checkHierarchy } from './hierarchy';
 import type { ResolvedType } from './inheritance';
 import {
@@ -17,21 +17,22 @@ import {
   type SchemaInitializer,
 } from './schema-initializer';
 import type { Dates, TypeSpec } from './specs';
-import { encode, entitiesOf, put, typesOf } from './storage';
+import { encodeDocument, entitiesOf, putRecord, typesOf } from './storage';
 import { forEachInTurns } from './turns';
 import { TypeSet, type TypePut } from './type-set';
 import type { StoredEntityChange } from './workspace';
 
 const INITIALIZERS_AT_ONCE = 8;
 
-export interface Tally {
+export interface ChangeCounts {
   created: number;
   updated: number;
   unchanged: number;
 }
 
 function isSameType(spec: TypeSpec, stored: TypeSpec): boolean {
-  const textOf = (type: TypeSpec): string => encode(Object.entries(defined(type)).sort(([a], [b]) => (a < b ? -1 : 1)));
+  const textOf = (type: TypeSpec): string =>
+    encodeDocument(Object.entries(defined(type)).sort(([a], [b]) => (a < b ? -1 : 1)));
   return textOf(spec) === textOf(stored) || textOf(spec) === textOf(withoutImported(stored));
 }
 
@@ -40,8 +41,8 @@ export class Revision {
   types: ReadonlyMap<string, ResolvedType>;
   readonly changes: StoredEntityChange[] = [];
   readonly documents: DocumentChange[] = [];
-  readonly typeTally: Tally = { created: 0, updated: 0, unchanged: 0 };
-  readonly entityTally: Tally = { created: 0, updated: 0, unchanged: 0 };
+  readonly typeTally: ChangeCounts = { created: 0, updated: 0, unchanged: 0 };
+  readonly entityTally: ChangeCounts = { created: 0, updated: 0, unchanged: 0 };
   private readonly now = Date.now();
 
   constructor(
@@ -103,13 +104,13 @@ export class Revision {
       if (!type || initializerScope(type) !== 'WORKSPACE') continue;
       const record = await initializeType(this.initialize, workspaceId, type);
       if (!record) continue;
-      puts.set(id, { record, report: within(report, 'schemaInitializer') });
+      puts.set(id, { record, report: reportWithin(report, 'schemaInitializer') });
       typeSet = resolve();
     }
 
     this.types = new Map([...typeSet.all()].filter(([id]) => !deletedTypes.has(id)));
     const collection = typesOf(workspaceId);
-    for (const [id, { record }] of puts) this.documents.push(put(collection, id, record));
+    for (const [id, { record }] of puts) this.documents.push(putRecord(collection, id, record));
     for (const id of deletedTypes) this.documents.push({ kind: 'delete', collection, id });
     return typeSet;
   }
@@ -136,7 +137,7 @@ export class Revision {
       const report = faults.in(`the existing entity "${before.entityId}" would no longer fit`);
       const after = builder.build(specUnder(before, this.types), before, report);
       this.changes.push({ before, after });
-      if (encode(specOf(after)) !== encode(specOf(before))) this.store(after);
+      if (encodeDocument(specOf(after)) !== encodeDocument(specOf(before))) this.store(after);
     });
   }
 
@@ -148,7 +149,11 @@ export class Revision {
       if (components.length === 0) return [];
       return limit(async () => {
         const spec = await initializeComponents(this.initialize, entity, components);
-        built[at] = builder.build(spec, entity, within(entities.get(entity.entityId)!.report, 'schemaInitializer'));
+        built[at] = builder.build(
+          spec,
+          entity,
+          reportWithin(entities.get(entity.entityId)!.report, 'schemaInitializer'),
+        );
       });
     });
     await Promise.all(calls).finally(() => limit.clearQueue());
@@ -156,7 +161,7 @@ export class Revision {
 
   private putEntity(after: StoredEntity): void {
     const before = this.draft.workspace.entities.get(after.entityId);
-    if (!before || encode(specOf(after)) !== encode(specOf(before))) {
+    if (!before || encodeDocument(specOf(after)) !== encodeDocument(specOf(before))) {
       this.entityTally[before ? 'updated' : 'created']++;
       this.changes.push({ before, after });
       this.store(after);
@@ -170,6 +175,6 @@ export class Revision {
 
   private store(entity: StoredEntity): void {
     const { workspaceId, entityId, createdAt, updatedAt } = entity;
-    this.documents.push(put(entitiesOf(workspaceId), entityId, { spec: specOf(entity), createdAt, updatedAt }));
+    this.documents.push(putRecord(entitiesOf(workspaceId), entityId, { spec: specOf(entity), createdAt, updatedAt }));
   }
 }

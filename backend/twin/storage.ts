@@ -23,7 +23,7 @@ export const entitiesOf = (workspaceId: string): string => `entities/${workspace
 const noLimits = { ...defaultLimits, typeDepth: Infinity, compositeComponents: Infinity };
 
 /** A LONG past 2^53 is written as `["digits"]`, so that the native parser can read every document. */
-export function encode(record: object): string {
+export function encodeDocument(record: object): string {
   try {
     return JSON.stringify(record);
   } catch {
@@ -39,12 +39,12 @@ function decode<Record>({ body }: StoredDocument): Record {
   return JSON.parse(body, body.includes('"longValue":[') ? reviveLong : undefined) as Record;
 }
 
-export function put(
+export function putRecord(
   collection: string,
   id: string,
   record: WorkspaceRecord | TypeRecord | EntityRecord,
 ): DocumentChange {
-  return { kind: 'put', collection, id, body: encode(record) };
+  return { kind: 'put', collection, id, body: encodeDocument(record) };
 }
 
 function typeSetOf(workspaceId: string, { createdAt }: Dates, own: readonly TypeRecord[], faults: Faults): TypeSet {

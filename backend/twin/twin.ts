@@ -8,10 +8,10 @@ import type { Documents } from '../store/documents';
 import { isBuiltIn } from './built-in-types';
 import { Draft } from './draft';
 import { readModel, type ModelFile } from './import';
-import { Revision, type Tally } from './revision';
+import { Revision, type ChangeCounts } from './revision';
 import type { SchemaInitializer } from './schema-initializer';
 import { workspaceId as workspaceIdSchema, type WorkspaceSpec } from './specs';
-import { emptyWorkspace, entitiesOf, loadWorkspaces, put, typesOf, WORKSPACES } from './storage';
+import { emptyWorkspace, entitiesOf, loadWorkspaces, putRecord, typesOf, WORKSPACES } from './storage';
 import type { StoredWorkspace } from './workspace';
 
 export type { ModelFile } from './import';
@@ -20,8 +20,8 @@ export type { SchemaInitializer, SchemaRequest } from './schema-initializer';
 const WORKSPACES_NAMED = 20;
 
 export interface ImportSummary {
-  readonly componentTypes: Readonly<Tally>;
-  readonly entities: Readonly<Tally>;
+  readonly componentTypes: Readonly<ChangeCounts>;
+  readonly entities: Readonly<ChangeCounts>;
 }
 
 /** All workspaces: in memory for reading, durable before a write resolves. Writes to one workspace take turns. */
@@ -83,7 +83,7 @@ export class Twin {
     return this.inTurn(workspaceId, async () => {
       const workspace = this.workspace(workspaceId);
       const record = { ...change(workspace.record), createdAt: workspace.createdAt, updatedAt: Date.now() };
-      await this.documents.commit([put(WORKSPACES, workspaceId, record)]);
+      await this.documents.commit([putRecord(WORKSPACES, workspaceId, record)]);
       workspace.record = record;
       return workspace;
     });
@@ -153,7 +153,7 @@ export class Twin {
     const { workspaceId } = workspace;
     const revision = await this.plan(draft);
     const { documents, types, changes } = revision;
-    if (!this.all.has(workspaceId)) documents.push(put(WORKSPACES, workspaceId, workspace.record));
+    if (!this.all.has(workspaceId)) documents.push(putRecord(WORKSPACES, workspaceId, workspace.record));
     if (documents.length === 0) return revision;
     await this.documents.commit(documents);
     this.all.set(workspaceId, workspace);

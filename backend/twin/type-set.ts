@@ -1,7 +1,7 @@
 import { limitError, type Limits } from '../contract/limits';
 import { didYouMean } from '../contract/suggest';
 import { needsAwsService } from './built-in-types';
-import { within, type Faults, type Report } from './faults';
+import { reportWithin, type Faults, type Report } from './faults';
 import { inherit, type ResolvedType, type TypeRecord } from './inheritance';
 
 export interface TypePut {
@@ -78,9 +78,11 @@ export class TypeSet {
     if (this.trail.length > this.limits.typeDepth + 1) return void tooDeep();
 
     const { extendsFrom = [], compositeComponentTypes = {} } = record.spec;
-    const parents = extendsFrom.flatMap((parent, at) => this.find(parent, within(report, 'extendsFrom', at)) ?? []);
+    const parents = extendsFrom.flatMap(
+      (parent, at) => this.find(parent, reportWithin(report, 'extendsFrom', at)) ?? [],
+    );
     const composites = Object.entries(compositeComponentTypes).flatMap(([name, { componentTypeId }]) => {
-      const type = this.find(componentTypeId, within(report, 'compositeComponentTypes', name));
+      const type = this.find(componentTypeId, reportWithin(report, 'compositeComponentTypes', name));
       return type ? [[name, type] as const] : [];
     });
     if (parents.length < extendsFrom.length || composites.length < Object.keys(compositeComponentTypes).length) {

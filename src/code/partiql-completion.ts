@@ -1,5 +1,5 @@
 import type { ComponentItem, EntityItem, Matches, Vocabulary } from '../../backend/contract/lookups';
-import { fields, functions, GRAPH_NAME } from '../../backend/language/partiql/vocabulary';
+import { elementFields, functions, GRAPH_NAME } from '../../backend/language/partiql/vocabulary';
 import { edgeLabel } from '../editor/question';
 import {
   asLiterals,
@@ -19,7 +19,7 @@ interface Model {
   components(search: string): Promise<Matches<ComponentItem>>;
 }
 
-type Kind = keyof typeof fields;
+type Kind = keyof typeof elementFields;
 
 const bindings: readonly (readonly [Kind, RegExp])[] = [
   ['node', /(?:\bMATCH|\bSHORTEST|[->}+*,=])\s*\(\s*([a-z_]\w*)\s*\)/gi],
@@ -107,7 +107,7 @@ async function suggestionsAt(cursor: Cursor, text: string, model: Model): Promis
   const variables = variablesOf(text);
   if (before.endsWith('.')) {
     const kind = variables.get(/(\w+)\.$/.exec(before.slice(-100))?.[1] ?? '');
-    return kind ? suggest('field', fields[kind], kind) : [];
+    return kind ? suggest('field', elementFields[kind], kind) : [];
   }
   if (/\bFROM\s+$/i.test(before)) return suggest('table', [GRAPH_NAME]);
   return [

@@ -5,6 +5,6 @@ import type { Dialect } from '../data-source/statement-variables';
 
 /** The parsers' own word lists, for highlighting and completion. */
 export const words: Record<Dialect, Record<'keywords' | 'functions', readonly string[]>> = {
-  partiql: { keywords: partiql.keywords, functions: [...partiql.functions.keys()] },
-  sql: { keywords: timestream.keywords, functions: functionNames },
+  partiql: { keywords: partiql.partiqlKeywords, functions: [...partiql.functions.keys()] },
+  sql: { keywords: timestream.sqlKeywords, functions: functionNames },
 };

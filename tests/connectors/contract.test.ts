@@ -144,7 +144,7 @@ describe.each(kinds)('the %s connector', (workspaceId) => {
   test('gives no points, and says where it looked, for an unknown asset or a property never written', async () => {
     const reads = [readOf('m3', 'Temperature'), readOf('m1', 'Silent')];
     expect((await read(reads)).map(pairsOf)).toEqual([[], []]);
-    expect(connectors.whereabouts(reads[0])).toMatch(/"Temperature".* assetId = "unheard-of"/);
+    expect(connectors.describeSearch(reads[0])).toMatch(/"Temperature".* assetId = "unheard-of"/);
   });
 
   test('covers a range exactly, both ends included, in either order and up to a limit', async () => {

@@ -380,7 +380,7 @@ describe('secrets', () => {
     const connectors = connect(kind, settings, { ...testRuntime(), log: pino({ level: 'debug' }, sink) });
     const { message } = await failureOf(connectors);
     expect(lines).toEqual([expect.stringContaining('historian')]);
-    return [message, ...lines, connectors.whereabouts(readOf('pump-0'))].join('\n');
+    return [message, ...lines, connectors.describeSearch(readOf('pump-0'))].join('\n');
   }
 
   test('of an HTTP connector are sent, yet reach no error or log when it echoes them', async () => {

@@ -71,7 +71,7 @@ describe('where a property was looked for', () => {
       `looked for the measure "Pressure" ${place} assetId = "a"; that measure has the dimensions sensor`,
     ],
   ])('is told for %s %s', (entityId, name, expected) => {
-    expect(connectors.whereabouts(read(entityId, name))).toBe(expected);
+    expect(connectors.describeSearch(read(entityId, name))).toBe(expected);
   });
 
   test.each([
@@ -80,7 +80,7 @@ describe('where a property was looked for', () => {
     [{ dimensions: { id: 'serial' } }, 'the dimension "id" is mapped to the property "serial", for which'],
   ])('names what is wrong with the binding %j', (layout, expected) => {
     const bound = plant.connect([{ kind: 'local', name: 'other', componentTypes: ['tank'], ...layout }]);
-    expect(bound.whereabouts(read('t1', 'Level'))).toContain(expected);
+    expect(bound.describeSearch(read('t1', 'Level'))).toContain(expected);
   });
 });
 

@@ -100,7 +100,7 @@ describe('reading', () => {
     const { connectors } = connect({ schemaMaxAge: '50ms' });
     const reads = [plant.readOf('Young', 'p0', 'Flow')];
     expect(valuesOf(await connectors.read(reads, DAY, RAW, signal))).toEqual([[]]);
-    expect(connectors.whereabouts(reads[0])).toMatch(
+    expect(connectors.describeSearch(reads[0])).toMatch(
       /^the Amazon Timestream connector "aws" looked .* did you mean "flow"\?$/,
     );
     await remote.store('Young', [record({ assetId: 'a' }, 'Flow', at(1), 2)]);

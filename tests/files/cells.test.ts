@@ -5,7 +5,7 @@ import { DateTime } from 'luxon';
 import { defaultLimits } from '../../backend/contract/limits';
 import { readBigint, readDouble } from '../../backend/files/cells/numbers';
 import { TimeZone } from '../../backend/files/cells/time-zone';
-import { nanosOfTime, readTime } from '../../backend/files/cells/times';
+import { nanosOfTime, readTimeCell } from '../../backend/files/cells/times';
 import { DelimitedSplitter } from '../../backend/files/readers/delimited-splitter';
 import { JsonSplitter } from '../../backend/files/readers/json-lines';
 
@@ -95,7 +95,7 @@ test('times are read as Luxon writes them', () => {
       formats,
       fc.constantFrom('utc', 'Asia/Kolkata', 'America/Chicago'),
       (ms, [format, dateOrder], zone) => {
-        const { seconds, nanos } = readTime(DateTime.fromMillis(ms, { zone, locale: 'en-US' }).toFormat(format), {
+        const { seconds, nanos } = readTimeCell(DateTime.fromMillis(ms, { zone, locale: 'en-US' }).toFormat(format), {
           dateOrder,
         });
         expect(seconds * 1000 + nanos / 1e6).toBe(ms);
@@ -111,7 +111,7 @@ test('the size of an epoch time tells its unit', () => {
       fc.bigInt(10n ** 18n / 4n, 2n ** 63n - 1n),
       fc.constantFrom(1n, 10n ** 3n, 10n ** 6n, 10n ** 9n),
       (time, unit) => {
-        expect(nanosOfTime(readTime(String(time / unit), { dateOrder: 'dmy' }))).toBe(time - (time % unit));
+        expect(nanosOfTime(readTimeCell(String(time / unit), { dateOrder: 'dmy' }))).toBe(time - (time % unit));
       },
     ),
   );

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { defaultLimits } from '../../backend/contract/limits';
-import { Frame } from '../../backend/ingest/evaluate/message-context';
+import { MessageContext } from '../../backend/ingest/evaluate/message-context';
 import { compileStatement, compileTemplate } from '../../backend/ingest/evaluate/statement';
 import { TopicFilter } from '../../backend/ingest/evaluate/topic-filter';
 import { isDecimal, toJson } from '../../backend/ingest/evaluate/value';
@@ -14,7 +14,7 @@ const PAYLOAD = `{
 
 function frameOf(payload, topic = 'plant/line-a/mixer-1') {
   const message = { topic, payload: Buffer.from(payload), clientId: 'gateway', receivedAt: 1_700_000_000_123_000_001n };
-  return new Frame(message, defaultLimits);
+  return new MessageContext(message, defaultLimits);
 }
 
 function resultsOf(sql, payload = PAYLOAD, version = '2016-03-23') {

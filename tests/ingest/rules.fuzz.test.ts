@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { TwinscopeError } from '../../backend/contract/error';
 import { defaultLimits } from '../../backend/contract/limits';
-import { Frame } from '../../backend/ingest/evaluate/message-context';
+import { MessageContext } from '../../backend/ingest/evaluate/message-context';
 import { messageFunctions } from '../../backend/ingest/evaluate/functions/messages';
 import { numberFunctions } from '../../backend/ingest/evaluate/functions/numbers';
 import { textFunctions } from '../../backend/ingest/evaluate/functions/texts';
@@ -37,7 +37,7 @@ function expectOutcome(sql, template, payload) {
     return;
   }
   const message = { topic: 'plant/a/b', payload: Buffer.from(payload), receivedAt: 0n };
-  const { failures } = rule.apply(new Frame(message, defaultLimits));
+  const { failures } = rule.apply(new MessageContext(message, defaultLimits));
   expect(failures.filter(({ reason }) => reason.startsWith('internal error'))).toEqual([]);
 }
 

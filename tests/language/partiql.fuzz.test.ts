@@ -3,7 +3,7 @@ import { TwinscopeError } from '../../backend/contract/error';
 import { stringifyJson } from '../../backend/contract/json';
 import { cellToJson } from '../../backend/graph/documents';
 import { likeMatcher } from '../../backend/language/base/like';
-import { fields, functions, keywords } from '../../backend/language/partiql/vocabulary';
+import { elementFields, functions, partiqlKeywords } from '../../backend/language/partiql/vocabulary';
 import { fuzzRuns, mutationsOf } from '../support/fuzz';
 import { openFixture } from '../graph/fixture';
 import { plant } from '../graph/plant';
@@ -54,7 +54,16 @@ test('a damaged statement gives a result or an error with its place', async () =
     "EXPLAIN SELECT l.entityName AS line, AVG(latest(m, 'Temperature')) n FROM EntityGraph MATCH (m)-[r]->(l) GROUP BY line HAVING COUNT(DISTINCT r) > 0 ORDER BY n DESC NULLS LAST",
     "SELECT CASE WHEN property(e, 'speeds')[0] BETWEEN 1 AND 1e3 THEN CAST(e.arn AS INT) ELSE SUBSTRING(e.entityId FROM 2) END /* c */ FROM EntityGraph MATCH (e) ORDER BY 1; -- end",
   ];
-  const fragments = [...keywords, ...functions.keys(), ...Object.values(fields).flat(), '->', '<-', '{0,}', '*', '[]'];
+  const fragments = [
+    ...partiqlKeywords,
+    ...functions.keys(),
+    ...Object.values(elementFields).flat(),
+    '->',
+    '<-',
+    '{0,}',
+    '*',
+    '[]',
+  ];
   expect(await shareOfResults(mutationsOf(samples, fragments), 2500)).toBeGreaterThan(0.01);
 });
 
@@ -69,7 +78,7 @@ test('any expression, over anything that a variable can be, gives a result or an
       ([name, parameters]) => `${name}(${parameters.map((kind) => ({ node: 'a', path: 'p' })[kind] ?? '#')})`,
     );
     const operators = ['AND', 'OR', '=', '<>', '<', '>=', '+', '-', '*', '/', '%', '||', 'IN', 'LIKE'];
-    const steps = Object.values(fields).flatMap((names) => names.map((name) => `(#).${name}`));
+    const steps = Object.values(elementFields).flatMap((names) => names.map((name) => `(#).${name}`));
     const casts = ['INT', 'DOUBLE', 'STRING', 'BOOL'].map((type) => `CAST(# AS ${type})`);
     const others = [
       '(#)[#]',

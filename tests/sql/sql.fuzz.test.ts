@@ -2,9 +2,9 @@ import fc from 'fast-check';
 import { TwinscopeError } from '../../backend/contract/error';
 import { wireRow } from '../../backend/http/timestream/datum';
 import { parseTimestream } from '../../backend/language/timestream/parser';
-import { keywords } from '../../backend/language/timestream/vocabulary';
+import { sqlKeywords } from '../../backend/language/timestream/vocabulary';
 import { functionNames } from '../../backend/language/timestream/words';
-import { tableOf } from '../../backend/query/sql/table';
+import { tableFrame } from '../../backend/query/sql/table';
 import { fuzzRuns, mutationsOf } from '../support/fuzz';
 import * as expressions from './expressions';
 import { refusals, statements } from './statements';
@@ -32,7 +32,7 @@ async function expectAnswerOrError(text) {
   try {
     const result = await sql.run(text);
     expect(result.rows.map((row) => wireRow(result.columns, row))).toHaveLength(
-      tableOf(result).fields[0].values.length,
+      tableFrame(result).fields[0].values.length,
     );
   } catch (error) {
     expectPositioned(error, text);
@@ -48,7 +48,7 @@ test('damaged statements parse, or give a positioned error', () => {
       expectPositioned(error, text);
     }
   };
-  fc.assert(fc.property(mutationsOf(samples, keywords), parses), { numRuns: fuzzRuns(2000) });
+  fc.assert(fc.property(mutationsOf(samples, sqlKeywords), parses), { numRuns: fuzzRuns(2000) });
 });
 
 // prettier-ignore

@@ -1,6 +1,6 @@
 import { defaultLimits } from '../../backend/contract/limits';
 import { prepareSql } from '../../backend/sql/sql';
-import { isRow, typeText } from '../../backend/sql/types';
+import { isRowType, typeText } from '../../backend/sql/types';
 import { scalarText } from '../../backend/sql/value-text';
 import { multi, scalar, testStore } from '../store/support';
 
@@ -37,7 +37,7 @@ const tables = {
 function textOf(type, value) {
   if (value === null) return 'NULL';
   if (typeof type === 'string') return scalarText(type, value);
-  if (isRow(type)) return `(${value.map((field, at) => textOf(type.fields[at].type, field)).join(', ')})`;
+  if (isRowType(type)) return `(${value.map((field, at) => textOf(type.fields[at].type, field)).join(', ')})`;
   return `[${value.map((item) => textOf(type.item, item)).join(', ')}]`;
 }
 

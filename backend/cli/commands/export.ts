@@ -22,7 +22,7 @@ async function exportPath(file: string | undefined, flags: ExportFlags): Promise
   if (workspace !== undefined) {
     const [other] = Object.keys(ofTable);
     if (other) throw new TwinscopeError('invalid', `--workspace exports a model, which takes no --${other}`);
-    const { exportModel } = await import('../../files/model-files');
+    const { downloadModel: exportModel } = await import('../../files/model-files');
     return exportModel(client, workspace, output);
   }
 

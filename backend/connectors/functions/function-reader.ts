@@ -4,14 +4,14 @@ import { TwinscopeError } from '../../contract/error';
 import { limitError, type Limits } from '../../contract/limits';
 import type { Resolution } from '../../contract/points';
 import { nanosOf, splitNanos, type TimeRange } from '../../contract/time';
-import type { FunctionName } from '../bindings';
-import { NEWEST, type HistoryReader, type PropertyRead, type Reading } from '../history-reader';
-import type { HistoryRequest, Instant } from '../history/request';
+import type { ConnectorFunctionName } from '../bindings';
+import { NEWEST, type HistoryReader, type PropertyRead, type ReadResult } from '../history-reader';
+import type { HistoryRequest, RequestTime } from '../history/request';
 import { externalIdProperty } from '../reference';
 import { subjectOf } from '../remote/remote';
 import { describeDimensions } from '../tables/describe-search';
 import { historyEvent } from './events';
-import { Harvest } from './reply-collector';
+import { ReplyCollector } from './reply-collector';
 import type { Invoker } from './invoker';
 import { historyReply } from './replies';
 
@@ -23,7 +23,7 @@ const PATIENCE = 10;
 
 /** The reads that one series of events answers. */
 interface Batch {
-  readonly name: FunctionName;
+  readonly name: ConnectorFunctionName;
   readonly range: TimeRange;
   readonly reads: readonly PropertyRead[];
 }
@@ -35,7 +35,7 @@ interface Job {
   points: number;
 }
 
-function instantOf(ms: number): Instant {
+function instantOf(ms: number): RequestTime {
   return { time: nanosOf(ms), text: new Date(ms).toISOString() };
 }
 
@@ -51,31 +51,31 @@ export class FunctionReader implements HistoryReader {
     range: TimeRange,
     resolution: Resolution,
     signal: AbortSignal,
-  ): Promise<Reading[]> {
+  ): Promise<ReadResult[]> {
     const job = { resolution, signal, points: 0 };
-    const readings = new Map<PropertyRead, Reading>();
+    const results = new Map<PropertyRead, ReadResult>();
     let balance = PATIENCE;
     let verdict: TwinscopeError | undefined;
     await pLimit(this.invoker.config.concurrency).map(this.batchesOf(reads, range, resolution), async (batch) => {
       try {
         if (verdict) throw verdict;
-        for (const [read, reading] of await this.readBatch(batch, job)) readings.set(read, reading);
+        for (const [read, result] of await this.readBatch(batch, job)) results.set(read, result);
         balance++;
       } catch (error) {
         if (signal.aborted || !(error instanceof TwinscopeError)) throw error;
         if (--balance <= 0 || error.kind !== 'connectorFailure') verdict ??= error;
-        for (const read of batch.reads) readings.set(read, error);
+        for (const read of batch.reads) results.set(read, error);
       }
     });
     if (verdict?.kind === 'limit') throw verdict;
-    return reads.map((read) => readings.get(read)!);
+    return reads.map((read) => results.get(read)!);
   }
 
-  latest(reads: readonly PropertyRead[], asOf: bigint, signal: AbortSignal): Promise<Reading[]> {
+  latest(reads: readonly PropertyRead[], asOf: bigint, signal: AbortSignal): Promise<ReadResult[]> {
     return this.read(reads, { from: 0n, to: asOf }, NEWEST, signal);
   }
 
-  whereabouts(read: PropertyRead): string {
+  describeSearch(read: PropertyRead): string {
     const { kind, name } = this.invoker.config;
     const ids = externalIdProperty(read);
     const where = ids ? ` where ${describeDimensions(Object.entries(ids))}` : '';
@@ -86,7 +86,7 @@ export class FunctionReader implements HistoryReader {
   /** Some connectors count `maxResults` over all properties together, so with a limit each gets its own event. */
   private batchesOf(reads: readonly PropertyRead[], whole: TimeRange, resolution: Resolution): Batch[] {
     const perEvent = resolution.kind === 'raw' && resolution.limit !== undefined ? 1 : PROPERTIES_PER_EVENT;
-    const readerOf = ({ component }: PropertyRead): FunctionName =>
+    const readerOf = ({ component }: PropertyRead): ConnectorFunctionName =>
       this.invoker.readersOf(component.type)[0] ?? 'dataReaderByEntity';
     const groups = groupBy(new Set(reads), (read) => {
       const { entity, component, within = whole } = read;
@@ -104,23 +104,23 @@ export class FunctionReader implements HistoryReader {
     });
   }
 
-  private async readBatch(batch: Batch, job: Job): Promise<Map<PropertyRead, Reading>> {
+  private async readBatch(batch: Batch, job: Job): Promise<Map<PropertyRead, ReadResult>> {
     const { name, range, reads } = batch;
     const { resolution, signal } = job;
     const request = this.requestFor(batch, resolution);
     const call = { type: reads[0]!.component.type, name, reply: historyReply, subject: subjectOf(reads) };
-    const harvest = new Harvest(reads, request.scope.kind === 'type', range, resolution);
+    const collector = new ReplyCollector(reads, request.scope.kind === 'type', range, resolution);
     let token: string | undefined;
     for (let pages = 1; ; pages++) {
       const reply = await this.invoker.call({ ...call, event: historyEvent(request, token) }, signal);
       for (const series of reply.propertyValues)
-        job.points += harvest.add(series.entityPropertyReference, series.values);
+        job.points += collector.add(series.entityPropertyReference, series.values);
       if (job.points > this.limits.resultPoints) {
         const what = `the connector "${this.invoker.config.name}" gives too many points`;
         throw limitError(this.limits, 'resultPoints', what);
       }
       token = reply.nextToken;
-      if (token === undefined || harvest.isFull) return harvest.readings();
+      if (token === undefined || collector.isFull) return collector.results();
       if (pages === this.invoker.config.maxPages) {
         throw this.invoker.remote.failure(call.subject, `the history has more than ${pages} pages (its maxPages)`);
       }

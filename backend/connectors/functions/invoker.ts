@@ -4,15 +4,15 @@ import { isJsonObject, parseJson, stringifyJson } from '../../contract/json';
 import type { Limits } from '../../contract/limits';
 import { validate } from '../../contract/schema';
 import type { ComponentType } from '../../twin/model';
-import { bindsType, boundArn, DATA_READERS, type FunctionName } from '../bindings';
+import { bindsType, boundArn, DATA_READERS, type ConnectorFunctionName } from '../bindings';
 import type { HttpConfig, LambdaConfig } from '../config';
 import { Remote } from '../remote/remote';
 import { reportedFailure } from './replies';
 import type { Transport } from './transport';
 
-export interface Call<Reply> {
+export interface FunctionRequest<Reply> {
   readonly type: ComponentType;
-  readonly name: FunctionName;
+  readonly name: ConnectorFunctionName;
   readonly event: object;
   readonly reply: z.ZodType<Reply>;
   /** What it is for, as a failure will say. */
@@ -33,17 +33,17 @@ export class Invoker {
   }
 
   /** Whether this connector stands behind a function that the type declares. */
-  serves(type: ComponentType, name: FunctionName): boolean {
+  serves(type: ComponentType, name: ConnectorFunctionName): boolean {
     if (!bindsType(this.config, type)) return boundArn(this.config, type, name) !== undefined;
     return type.functions.get(name)?.implementedBy?.lambda !== undefined;
   }
 
   /** The type's data readers, best first. */
-  readersOf(type: ComponentType): FunctionName[] {
+  readersOf(type: ComponentType): ConnectorFunctionName[] {
     return DATA_READERS.filter((name) => this.serves(type, name));
   }
 
-  call<Reply>({ type, name, event, reply, subject }: Call<Reply>, signal?: AbortSignal): Promise<Reply> {
+  call<Reply>({ type, name, event, reply, subject }: FunctionRequest<Reply>, signal?: AbortSignal): Promise<Reply> {
     const invocation = { name, arn: boundArn(this.config, type, name), event: stringifyJson(event) };
     return this.remote.call(subject, signal, async (signal) => {
       this.countRequest();

@@ -4,7 +4,7 @@ import type { TimeRange } from '../../contract/time';
 import { plainValue } from '../../twin/values';
 import type { TimedValue } from '../connector';
 import { alike, declaredKind, kindOfValue, textOf } from '../declared-type';
-import type { PropertyRead, Reading } from '../history-reader';
+import type { PropertyRead, ReadResult } from '../history-reader';
 import { externalIdProperty, hasExternalIds, type PropertyReference } from '../reference';
 import { refine } from '../refine';
 import { isWithin, pointsOf } from '../../series/samples';
@@ -52,7 +52,7 @@ function matcherByType(reads: readonly PropertyRead[]): Matcher {
 }
 
 /** Gathers the pages of a data reader, and deals their points out to the reads. */
-export class Harvest {
+export class ReplyCollector {
   private readonly found: ReadonlyMap<PropertyRead, TimedValue[]>;
   private readonly match: Matcher;
 
@@ -80,10 +80,10 @@ export class Harvest {
   get isFull(): boolean {
     const { limit = Infinity } = this.resolution.kind === 'raw' ? this.resolution : {};
     if ([...this.found.values()].some((values) => values.length < limit)) return false;
-    return [...this.readings().values()].every((reading) => 'times' in reading && reading.times.length >= limit);
+    return [...this.results().values()].every((result) => 'times' in result && result.times.length >= limit);
   }
 
-  readings(): Map<PropertyRead, Reading> {
+  results(): Map<PropertyRead, ReadResult> {
     return new Map(
       [...this.found].map(([read, values]) => [read, refine(rawPoints(values, read), read, this.resolution)]),
     );

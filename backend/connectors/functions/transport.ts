@@ -1,7 +1,7 @@
-import type { FunctionName } from '../bindings';
+import type { ConnectorFunctionName } from '../bindings';
 
 export interface Invocation {
-  readonly name: FunctionName;
+  readonly name: ConnectorFunctionName;
   /** The function's ARN, where the configuration lists it. */
   readonly arn?: string;
   /** JSON. */

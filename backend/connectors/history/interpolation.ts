@@ -1,9 +1,9 @@
 import { TwinscopeError } from '../../contract/error';
 import { MAX_TIME, type TimeRange } from '../../contract/time';
-import { isNumeric } from '../declared-type';
+import { isNumericKind } from '../declared-type';
 import type { PropertyRead } from '../history-reader';
 import { compare, isWithin, samplesOf, type Sample } from '../../series/samples';
-import { onwards, type OpenSeries, type Paging, type Source, type Stretch } from './series-page';
+import { onwards, type OpenSeries, type Paging, type PointSource, type SeriesPage } from './series-page';
 
 const ALL_TIME: TimeRange = { from: 0n, to: MAX_TIME };
 
@@ -35,12 +35,12 @@ function interpolate(samples: readonly Sample[], times: readonly bigint[]): Samp
 }
 
 /** The next values on a grid, each on the line between its two neighbours, which may lie outside the range. */
-export async function interpolatedStretches(
-  source: Source,
+export async function interpolatedPages(
+  source: PointSource,
   open: readonly OpenSeries[],
   paging: Paging,
   grid: Grid,
-): Promise<Stretch[]> {
+): Promise<SeriesPage[]> {
   const { range, order, size } = paging;
   const [backwards, tick] = order === 'ascending' ? (['descending', 1n] as const) : (['ascending', -1n] as const);
 
@@ -58,7 +58,7 @@ export async function interpolatedStretches(
     const samples = open.map((): Sample[] => []);
     results.forEach((points, place) => {
       const [at, { property }] = wanted[place]!;
-      if (points.times.length > 0 && !isNumeric(points.kind)) {
+      if (points.times.length > 0 && !isNumericKind(points.kind)) {
         throw new TwinscopeError(
           'invalid',
           `interpolation: the stored values of "${property.propertyName}" are not numbers`,

@@ -3,10 +3,10 @@ import { z } from 'zod';
 import { MAX_TIME, nanosPerUnit } from '../../contract/time';
 import { taggedValue } from '../declared-type';
 import { referenceTo } from '../reference';
-import { interpolatedStretches } from './interpolation';
+import { interpolatedPages } from './interpolation';
 import { foreignPosition, type HistoryPage, type HistoryRequest } from './request';
-import type { Selected, Selection } from './selection';
-import { storedStretches, type OpenSeries, type Paging, type Source, type Stretch } from './series-page';
+import type { PagedSeries, SeriesCursor } from './selection';
+import { storedPages, type OpenSeries, type Paging, type PointSource, type SeriesPage } from './series-page';
 
 /** So many series are paged side by side; where each stands must fit a token of 17,880 characters. */
 const SERIES_AT_ONCE = 200;
@@ -24,7 +24,7 @@ function digestOf(key: string): string {
   return createHash('sha256').update(key).digest('base64url').slice(0, 10);
 }
 
-function resumed(selection: Selection, { first, last, open }: Position): (Selected & OpenSeries)[] {
+function resumed(selection: SeriesCursor, { first, last, open }: Position): (PagedSeries & OpenSeries)[] {
   const resumes = new Map(open.map(([digest, time, skip]) => [digest, { time: BigInt(time), skip }]));
   const found = [];
   for (const series of selection(first)) {
@@ -35,30 +35,34 @@ function resumed(selection: Selection, { first, last, open }: Position): (Select
   return found;
 }
 
-function following(selection: Selection, last: string, count: number): Selected[] {
-  const found: Selected[] = [];
+function following(selection: SeriesCursor, last: string, count: number): PagedSeries[] {
+  const found: PagedSeries[] = [];
   for (const series of selection(last)) {
     if (series.key > last && found.push(series) === count) break;
   }
   return found;
 }
 
-function stretchesOf(
-  source: Source,
+function seriesPagesOf(
+  source: PointSource,
   request: HistoryRequest,
   open: readonly OpenSeries[],
   paging: Paging,
-): Promise<Stretch[]> {
-  if (!request.interpolation) return storedStretches(source, open, paging);
+): Promise<SeriesPage[]> {
+  if (!request.interpolation) return storedPages(source, open, paging);
   const step = BigInt(request.interpolation.intervalInSeconds ?? 1) * nanosPerUnit.SECONDS;
-  return interpolatedStretches(source, open, paging, { origin: request.start.time, step });
+  return interpolatedPages(source, open, paging, { origin: request.start.time, step });
 }
 
 /**
  * A page of history from any reader. Its position holds times rather than offsets, so that pages neither repeat nor
  * skip points while data and entities are added.
  */
-export async function historyPage(source: Source, request: HistoryRequest, selection: Selection): Promise<HistoryPage> {
+export async function historyPage(
+  source: PointSource,
+  request: HistoryRequest,
+  selection: SeriesCursor,
+): Promise<HistoryPage> {
   const { start, end, maxResults: size } = request;
   const order = request.orderByTime === 'ASCENDING' ? 'ascending' : 'descending';
   const range = { from: start.time < 0n ? 0n : start.time, to: end.time > MAX_TIME ? MAX_TIME : end.time - 1n };
@@ -81,15 +85,15 @@ export async function historyPage(source: Source, request: HistoryRequest, selec
       open = fresh.map((each) => ({ ...each, resume: beginning }));
       [first, last] = [fresh[0]!.key, fresh.at(-1)!.key];
     }
-    const stretches = await stretchesOf(source, request, open, { range, order, size });
+    const pages = await seriesPagesOf(source, request, open, { range, order, size });
     at = {
       first,
       last,
-      open: stretches.flatMap(({ resume }, place): Position['open'] =>
+      open: pages.flatMap(({ resume }, place): Position['open'] =>
         resume ? [[digestOf(open[place]!.key), String(resume.time), resume.skip]] : [],
       ),
     };
-    const page = stretches.flatMap(({ kind, samples }, place) => {
+    const page = pages.flatMap(({ kind, samples }, place) => {
       const { read } = open[place]!;
       const values = samples.map(({ time, value }) => ({ time, value: taggedValue(value, kind, read.property) }));
       return values.length > 0 ? [{ reference: referenceTo(read), values }] : [];

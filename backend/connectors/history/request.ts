@@ -4,14 +4,14 @@ import type { Component, ComponentType, DataValue, Entity } from '../../twin/mod
 import type { TimedValue } from '../connector';
 import type { PropertyReference } from '../reference';
 
-export interface Instant {
+export interface RequestTime {
   /** Epoch nanoseconds. */
   readonly time: bigint;
   /** ISO 8601, as the caller wrote it. */
   readonly text: string;
 }
 
-export interface PropertyFilter {
+export interface HistoryFilter {
   readonly propertyName?: string;
   readonly operator?: string;
   readonly value?: DataValue;
@@ -27,13 +27,13 @@ export interface HistoryRequest {
   readonly workspaceId: string;
   readonly scope: HistoryScope;
   readonly selectedProperties: readonly string[];
-  readonly start: Instant;
+  readonly start: RequestTime;
   /** Excluded. */
-  readonly end: Instant;
+  readonly end: RequestTime;
   readonly orderByTime: 'ASCENDING' | 'DESCENDING';
   /** Per property of each component. */
   readonly maxResults: number;
-  readonly propertyFilters?: readonly PropertyFilter[];
+  readonly propertyFilters?: readonly HistoryFilter[];
   readonly interpolation?: { readonly interpolationType?: 'LINEAR'; readonly intervalInSeconds?: number };
   /** The `next` of the page before. */
   readonly position?: Json;

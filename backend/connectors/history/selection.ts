@@ -4,20 +4,20 @@ import { didYouMean } from '../../contract/suggest';
 import { filterPoints } from '../../series/reduce';
 import type { Component, ComponentType, Entity, Property, PropertyDefinition, Workspace } from '../../twin/model';
 import { plainValue } from '../../twin/values';
-import { asDeclared, declaredKind, isNumeric, kindOfValue } from '../declared-type';
+import { asDeclared, declaredKind, isNumericKind, kindOfValue } from '../declared-type';
 import type { Owner, PropertyRead } from '../history-reader';
 import { propertyOf } from '../reference';
 import { compare } from '../../series/samples';
-import type { HistoryRequest, HistoryScope, PropertyFilter } from './request';
+import type { HistoryRequest, HistoryScope, HistoryFilter } from './request';
 
 /** A series that a request covers. Keys order the series the same way on every page. */
-export interface Selected {
+export interface PagedSeries {
   readonly key: string;
   readonly read: PropertyRead;
 }
 
 /** The series of a request in the order of their keys, from a key on. */
-export type Selection = (from: string) => Iterable<Selected>;
+export type SeriesCursor = (from: string) => Iterable<PagedSeries>;
 
 interface NamedFilter extends ValueFilter {
   readonly propertyName?: string;
@@ -48,13 +48,13 @@ export function checkSelection({ scope, selectedProperties }: HistoryRequest): v
 
 function checkInterpolation({ scope, selectedProperties }: HistoryRequest): void {
   for (const name of selectedProperties) {
-    if (!isNumeric(declaredKind({ definition: definitionOf(scope, name) }))) {
+    if (!isNumericKind(declaredKind({ definition: definitionOf(scope, name) }))) {
       throw new TwinscopeError('invalid', `interpolation: the property "${name}" is not numeric`);
     }
   }
 }
 
-function readFilter(request: HistoryRequest, filter: PropertyFilter, at: number): NamedFilter {
+function readFilter(request: HistoryRequest, filter: HistoryFilter, at: number): NamedFilter {
   const fault = (reason: string): TwinscopeError => new TwinscopeError('invalid', `propertyFilters[${at}]: ${reason}`);
   const { propertyName } = filter;
   const operator = operators.get(filter.operator?.trim() || '=');
@@ -106,7 +106,7 @@ function ownersOf(workspace: Workspace, scope: HistoryScope): readonly KeyedOwne
 }
 
 /** A filter on a selected property keeps points; one on a property stored in the twin keeps components. */
-export function selectSeries(workspace: Workspace, request: HistoryRequest): Selection {
+export function seriesOfRequest(workspace: Workspace, request: HistoryRequest): SeriesCursor {
   const { scope, selectedProperties, propertyFilters = [] } = request;
   if (request.interpolation) checkInterpolation(request);
   const filters = propertyFilters.map((filter, at) => readFilter(request, filter, at));

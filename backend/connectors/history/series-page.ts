@@ -4,7 +4,7 @@ import type { PropertyRead } from '../history-reader';
 import { samplesOf, type Sample } from '../../series/samples';
 
 /** Reads each property over its own `within`. */
-export type Source = (reads: readonly PropertyRead[], resolution: Resolution) => Promise<Points[]>;
+export type PointSource = (reads: readonly PropertyRead[], resolution: Resolution) => Promise<Points[]>;
 
 /** Where a series goes on: at this time, after so many points that have that very time. */
 interface Resume {
@@ -24,7 +24,7 @@ export interface Paging {
 }
 
 /** One series' share of a page. */
-export interface Stretch {
+export interface SeriesPage {
   readonly kind: PointKind;
   readonly samples: readonly Sample[];
   /** Absent at the end of the series. */
@@ -37,7 +37,11 @@ export function onwards(range: TimeRange, time: bigint, order: Paging['order']):
 }
 
 /** The next stored points. One more than the page holds is read, so that the last page carries no token. */
-export async function storedStretches(source: Source, open: readonly OpenSeries[], paging: Paging): Promise<Stretch[]> {
+export async function storedPages(
+  source: PointSource,
+  open: readonly OpenSeries[],
+  paging: Paging,
+): Promise<SeriesPage[]> {
   const { range, order, size } = paging;
   const limit = size + 1 + Math.max(...open.map(({ resume }) => resume.skip));
   const reads = open.map(({ read, resume }) => ({ ...read, within: onwards(range, resume.time, order) }));

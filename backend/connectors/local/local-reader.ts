@@ -7,11 +7,11 @@ import type { Series, SeriesRead, Table, Telemetry } from '../../store/telemetry
 import type { Component, Entity } from '../../twin/model';
 import { inBatches } from '../batches';
 import { alike, asDeclared, declaredKind } from '../declared-type';
-import { NEWEST, type HistoryReader, type PropertyRead, type Reading } from '../history-reader';
+import { NEWEST, type HistoryReader, type PropertyRead, type ReadResult } from '../history-reader';
 import { refine } from '../refine';
 import { kindOfType, measureOf, ofOneKind, tableOf, type TableLayout } from '../tables/layout';
-import { anchorsOf, dimensionsOf, matches, seriesKey, type SeriesKey } from '../tables/series-matcher';
-import { describeDimensions, describeSearch } from '../tables/describe-search';
+import { anchorsOf, dimensionsOf, matches, seriesMatcher, type SeriesMatcher } from '../tables/series-matcher';
+import { describeDimensions, describeTableSearch } from '../tables/describe-search';
 
 /** The series found for a component's properties, good until the table gains a series. */
 interface Found {
@@ -21,16 +21,16 @@ interface Found {
   readonly byProperty: Map<string, readonly Series[]>;
 }
 
-interface Plan extends SeriesRead {
+interface LocalRead extends SeriesRead {
   readonly read: PropertyRead;
   /** The stored type is unlike the declared one, so the values are converted before any filter or aggregate. */
   readonly converts: boolean;
 }
 
 /** The series, of any measure, that carry the rarest of a key's required values. */
-function narrowest(table: Table, key: SeriesKey): { dimension: string; series: Series[] } {
-  const options = key.required.map((names) => {
-    const lists = anchorsOf(key, names).map(({ name, value }) => table.seriesWith(name, value));
+function narrowest(table: Table, matcher: SeriesMatcher): { dimension: string; series: Series[] } {
+  const options = matcher.required.map((names) => {
+    const lists = anchorsOf(matcher, names).map(({ name, value }) => table.seriesWith(name, value));
     return { dimension: names[0]!, lists, count: lists.reduce((sum, list) => sum + list.length, 0) };
   });
   const { dimension, lists } = options.reduce((best, option) => (option.count < best.count ? option : best));
@@ -51,11 +51,11 @@ export class LocalReader implements HistoryReader {
     range: TimeRange,
     resolution: Resolution,
     signal: AbortSignal,
-  ): Promise<Reading[]> {
+  ): Promise<ReadResult[]> {
     return inBatches(
       this.plan(reads),
       ({ read, converts }) => (read.within ? `${converts} ${read.within.from} ${read.within.to}` : converts),
-      async (plans): Promise<Reading[]> => {
+      async (plans): Promise<ReadResult[]> => {
         const { converts, read } = plans[0]!;
         if (converts) return this.readConverting(plans, read.within ?? range, resolution, signal);
         const results = await this.telemetry.read(plans, read.within ?? range, resolution, signal);
@@ -64,11 +64,11 @@ export class LocalReader implements HistoryReader {
     );
   }
 
-  latest(reads: readonly PropertyRead[], asOf: bigint, signal: AbortSignal): Promise<Reading[]> {
+  latest(reads: readonly PropertyRead[], asOf: bigint, signal: AbortSignal): Promise<ReadResult[]> {
     return inBatches(
       this.plan(reads),
       ({ converts, filters }) => converts && Boolean(filters?.length),
-      async (plans, scans): Promise<Reading[]> => {
+      async (plans, scans): Promise<ReadResult[]> => {
         if (scans) return this.readConverting(plans, { from: 0n, to: asOf }, NEWEST, signal);
         const results = await this.telemetry.latest(plans, asOf, signal);
         return results.map((points, at) => asDeclared(points, plans[at]!.read.property, NEWEST));
@@ -76,27 +76,27 @@ export class LocalReader implements HistoryReader {
     );
   }
 
-  whereabouts(read: PropertyRead): string {
+  describeSearch(read: PropertyRead): string {
     const name = tableOf(this.layout, read);
     const table = this.telemetry.findTable(name);
-    const { text, key } = describeSearch(this.layout, read, table);
+    const { text, matcher } = describeTableSearch(this.layout, read, table);
     if (!table) return `${text}; ${this.describeMissing(name)}`;
-    if (!key || this.seriesOf(read, table).length > 0) return text;
-    return `${text}; ${this.describeNearest(read, table, key)}`;
+    if (!matcher || this.seriesOf(read, table).length > 0) return text;
+    return `${text}; ${this.describeNearest(read, table, matcher)}`;
   }
 
   private async readConverting(
-    plans: readonly Plan[],
+    plans: readonly LocalRead[],
     range: TimeRange,
     resolution: Resolution,
     signal: AbortSignal,
-  ): Promise<Reading[]> {
+  ): Promise<ReadResult[]> {
     const unfiltered = plans.map(({ series }) => ({ series }));
     const results = await this.telemetry.read(unfiltered, range, { kind: 'raw' }, signal);
     return plans.map(({ read }, at) => refine(results[at]!, read, resolution));
   }
 
-  private plan(reads: readonly PropertyRead[]): Plan[] {
+  private plan(reads: readonly PropertyRead[]): LocalRead[] {
     let workspaceId: string | undefined;
     let table: Table | undefined;
     return reads.map((read) => {
@@ -118,11 +118,11 @@ export class LocalReader implements HistoryReader {
       this.found.set(component, found);
     }
     return remembered(found.byProperty, property.propertyName, () => {
-      const key = seriesKey(read, dimensionsOf(table, measureOf(this.layout, read)), this.layout.dimensions);
-      if (!key) return [];
-      const own = narrowest(table, key).series.filter(this.holds(read));
+      const matcher = seriesMatcher(read, dimensionsOf(table, measureOf(this.layout, read)), this.layout.dimensions);
+      if (!matcher) return [];
+      const own = narrowest(table, matcher).series.filter(this.holds(read));
       return ofOneKind(
-        own.filter(({ dimensions }) => matches(key, dimensions)),
+        own.filter(({ dimensions }) => matches(matcher, dimensions)),
         read,
       );
     });
@@ -144,8 +144,8 @@ export class LocalReader implements HistoryReader {
     return `there is no such table${didYouMean(table, tables)}`;
   }
 
-  private describeNearest(read: PropertyRead, table: Table, key: SeriesKey): string {
-    const { dimension, series } = narrowest(table, key);
+  private describeNearest(read: PropertyRead, table: Table, matcher: SeriesMatcher): string {
+    const { dimension, series } = narrowest(table, matcher);
     if (series.length === 0) return `no series has that ${dimension}`;
     const near = series.find(this.holds(read));
     if (near) return `the nearest series has ${describeDimensions(near.dimensions)}`;

@@ -5,8 +5,8 @@ import {
   dimensionsOf,
   identifiersOf,
   mappedValue,
-  seriesKey,
-  type SeriesKey,
+  seriesMatcher,
+  type SeriesMatcher,
   type TableSchema,
 } from './series-matcher';
 
@@ -42,17 +42,17 @@ export function mappingFault({ dimensions = new Map() }: TableLayout, read: Prop
 }
 
 /** Says where a property is looked for in a table, and what the schema shows to be amiss. */
-export function describeSearch(
+export function describeTableSearch(
   layout: TableLayout,
   read: PropertyRead,
   schema: TableSchema | undefined,
-): { readonly text: string; readonly key?: SeriesKey } {
+): { readonly text: string; readonly matcher?: SeriesMatcher } {
   const { database, table } = tableOf(layout, read);
   const measure = measureOf(layout, read);
   const all = schema ? dimensionNames(schema) : [];
   const used = schema ? dimensionsOf(schema, measure) : [];
-  const key = seriesKey(read, used.length > 0 ? used : all, layout.dimensions);
-  const sought = key?.expected ?? identifiersOf(read).map(({ name, value }) => [name, value] as const);
+  const matcher = seriesMatcher(read, used.length > 0 ? used : all, layout.dimensions);
+  const sought = matcher?.expected ?? identifiersOf(read).map(({ name, value }) => [name, value] as const);
   const place = `looked for the measure "${measure}" in the table "${database}"."${table}"`;
 
   const fault = mappingFault(layout, read);
@@ -62,8 +62,8 @@ export function describeSearch(
   if (used.length === 0) {
     return { text: `${search}; the table has no such measure${didYouMean(measure, valueNames(schema))}` };
   }
-  if (!key?.required.every((names) => names.some((name) => used.includes(name)))) {
+  if (!matcher?.required.every((names) => names.some((name) => used.includes(name)))) {
     return { text: `${search}; that measure has the dimensions ${used.join(', ')}` };
   }
-  return { text: search, key };
+  return { text: search, matcher };
 }

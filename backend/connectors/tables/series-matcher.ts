@@ -13,7 +13,7 @@ export interface TableSchema {
 export type DimensionMapping = ReadonlyMap<string, string | { readonly value: string }>;
 
 /** Says which series of a measure belong to one component. */
-export interface SeriesKey {
+export interface SeriesMatcher {
   /** A series that has one of these dimensions must have this value. With no value, it must not have the dimension. */
   readonly expected: ReadonlyMap<string, string | undefined>;
   /** A series must have at least one dimension of each list. The first list is likely the most selective. */
@@ -73,7 +73,7 @@ export function identifiersOf(owner: Owner): Identifier[] {
  * id that its measure uses, so that the series of a site does not pass for that of a machine on it. Two external ids
  * with one value stand in for each other.
  */
-function keyByName(owner: Owner, dimensions: readonly string[]): SeriesKey | undefined {
+function matcherByName(owner: Owner, dimensions: readonly string[]): SeriesMatcher | undefined {
   const identifiers = identifiersOf(owner);
   const statics = owner.component.properties().filter(({ definition }) => !definition.isTimeSeries);
   const expected = new Map<string, string | undefined>();
@@ -103,7 +103,7 @@ export function mappedValue({ entity, component }: Owner, source: string): strin
   return source === 'componentName' ? component.componentName : undefined;
 }
 
-function keyByMapping(owner: Owner, mapping: DimensionMapping): SeriesKey | undefined {
+function matcherByMapping(owner: Owner, mapping: DimensionMapping): SeriesMatcher | undefined {
   const expected = new Map<string, string>();
   const required: string[][] = [];
   for (const [dimension, source] of mapping) {
@@ -118,15 +118,15 @@ function keyByMapping(owner: Owner, mapping: DimensionMapping): SeriesKey | unde
 }
 
 /** Undefined where nothing among `dimensions` identifies the component, or the mapping lacks a value. */
-export function seriesKey(
+export function seriesMatcher(
   owner: Owner,
   dimensions: readonly string[],
   mapping: DimensionMapping | undefined,
-): SeriesKey | undefined {
-  return mapping ? keyByMapping(owner, mapping) : keyByName(owner, dimensions);
+): SeriesMatcher | undefined {
+  return mapping ? matcherByMapping(owner, mapping) : matcherByName(owner, dimensions);
 }
 
-export function matches({ expected, required }: SeriesKey, dimensions: ReadonlyMap<string, string>): boolean {
+export function matches({ expected, required }: SeriesMatcher, dimensions: ReadonlyMap<string, string>): boolean {
   for (const [name, value] of dimensions) {
     if (expected.has(name) && expected.get(name) !== value) return false;
   }
@@ -134,6 +134,6 @@ export function matches({ expected, required }: SeriesKey, dimensions: ReadonlyM
 }
 
 /** The dimensions of one required list, each with its value. Every matching series has at least one of them. */
-export function anchorsOf({ expected, required }: SeriesKey, names = required[0]!): Identifier[] {
+export function anchorsOf({ expected, required }: SeriesMatcher, names = required[0]!): Identifier[] {
   return names.map((name) => ({ name, value: expected.get(name)! }));
 }

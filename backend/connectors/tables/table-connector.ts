@@ -9,7 +9,7 @@ import { newestValue, textOf } from '../declared-type';
 import type { HistoryReader, PropertyRead } from '../history-reader';
 import { endOfNow } from '../../series/samples';
 import { measureOf, tableOf, type TableLayout } from './layout';
-import { dimensionsOf, identifiersOf, seriesKey, type TableSchema } from './series-matcher';
+import { dimensionsOf, identifiersOf, seriesMatcher, type TableSchema } from './series-matcher';
 import { dimensionNames, mappingFault } from './describe-search';
 
 /** Tables of dimensions and measures: the local store's, or Amazon Timestream's. */
@@ -33,9 +33,9 @@ function scalarOf(value: DataValue): Scalar {
  * measure follows the table's, and gains whichever of the component's ids those lack.
  */
 function dimensionsFor(layout: TableLayout, write: PropertyWrite, schema: TableSchema): Dimension[] {
-  const followed = seriesKey(write, dimensionsOf(schema, measureOf(layout, write)), layout.dimensions);
-  const key = followed ?? seriesKey(write, dimensionNames(schema), layout.dimensions);
-  const known = [...(key?.expected ?? [])].flatMap(([name, value]) => (value ? [{ name, value }] : []));
+  const followed = seriesMatcher(write, dimensionsOf(schema, measureOf(layout, write)), layout.dimensions);
+  const matcher = followed ?? seriesMatcher(write, dimensionNames(schema), layout.dimensions);
+  const known = [...(matcher?.expected ?? [])].flatMap(([name, value]) => (value ? [{ name, value }] : []));
   if (followed) return known;
   const lacking = identifiersOf(write).filter((id) => !known.some(({ value }) => value === id.value));
   return [...known, ...lacking];
@@ -67,10 +67,10 @@ export class TableConnector implements Connector {
   }
 
   async attributes(reads: readonly PropertyRead[], signal: AbortSignal): Promise<(DataValue | undefined)[]> {
-    const readings = await this.reader.latest(reads, endOfNow(), signal);
-    return readings.map((reading, at) => {
-      if (reading instanceof TwinscopeError) throw reading;
-      return newestValue(reading, reads[at]!.property);
+    const results = await this.reader.latest(reads, endOfNow(), signal);
+    return results.map((result, at) => {
+      if (result instanceof TwinscopeError) throw result;
+      return newestValue(result, reads[at]!.property);
     });
   }
 

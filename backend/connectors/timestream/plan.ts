@@ -4,20 +4,20 @@ import type { ScalarType } from '../../store/record';
 import { alike, declaredKind, kindOfValue } from '../declared-type';
 import type { PropertyRead } from '../history-reader';
 import { kindOfType, measureOf, ofOneKind, tableOf, type TableLayout } from '../tables/layout';
-import { dimensionsOf, seriesKey, type TableSchema } from '../tables/series-matcher';
-import type { Scan, Target } from './statement';
+import { dimensionsOf, seriesMatcher, type TableSchema } from '../tables/series-matcher';
+import type { ColumnScan, SeriesTarget } from './statement';
 
 /** One column that holds values of one property. */
-export interface Part extends Target {
+export interface ColumnRead extends SeriesTarget {
   readonly read: PropertyRead;
-  readonly scan: Scan;
+  readonly scan: ColumnScan;
 }
 
-export interface Plan {
+export interface TimestreamRead {
   readonly read: PropertyRead;
   /** None where nothing was ever written; two where a measure and an attribute share the name. */
-  readonly parts: readonly Part[];
-  /** The stored type is unlike the declared one, so the parts are raw and unfiltered. */
+  readonly columnReads: readonly ColumnRead[];
+  /** The stored type is unlike the declared one, so the column reads are raw and unfiltered. */
   readonly converts: boolean;
 }
 
@@ -46,13 +46,13 @@ export function planRead(
   read: PropertyRead,
   range: TimeRange,
   resolution: Resolution,
-): Plan {
-  const nothing = { read, parts: [], converts: false };
+): TimestreamRead {
+  const nothing = { read, columnReads: [], converts: false };
   const measure = measureOf(layout, read);
   const dimensions = dimensionsOf(schema, measure);
-  const key = seriesKey(read, dimensions, layout.dimensions);
+  const matcher = seriesMatcher(read, dimensions, layout.dimensions);
   const sources = ofOneKind(sourcesOf(layout, schema, measure), read);
-  if (!key || !sources[0] || range.to < 0n || key.required.flat().some((name) => !dimensions.includes(name))) {
+  if (!matcher || !sources[0] || range.to < 0n || matcher.required.flat().some((name) => !dimensions.includes(name))) {
     return nothing;
   }
   const kind = kindOfType[sources[0].type];
@@ -61,9 +61,9 @@ export function planRead(
   if (!filters.every(({ value }) => alike(kindOfValue(value), kind))) return nothing;
 
   const table = tableOf(layout, read);
-  const parts = sources.map(({ column, type, measureName }) => {
-    const scan: Scan = { table, column, type, filters, resolution: converts ? { kind: 'raw' } : resolution };
-    return { read, key, measureName, range, scan };
+  const columnReads = sources.map(({ column, type, measureName }) => {
+    const scan: ColumnScan = { table, column, type, filters, resolution: converts ? { kind: 'raw' } : resolution };
+    return { read, matcher, measureName, range, scan };
   });
-  return { read, parts, converts };
+  return { read, columnReads, converts };
 }

@@ -13,7 +13,7 @@ export interface TimestreamResult {
   readonly rows: readonly Row[];
 }
 
-export interface Statement {
+export interface TimestreamStatement {
   readonly text: string;
   /** What it is for, as a failure will say. */
   readonly subject: string;
@@ -39,7 +39,11 @@ export class QueryClient {
   }
 
   /** Hands over every page that has rows or columns. If it stops short for any reason, it cancels the query. */
-  run(statement: Statement, signal: AbortSignal | undefined, take: (page: TimestreamResult) => void): Promise<void> {
+  run(
+    statement: TimestreamStatement,
+    signal: AbortSignal | undefined,
+    take: (page: TimestreamResult) => void,
+  ): Promise<void> {
     return this.remote.call(statement.subject, signal, async (signal) => {
       this.countRequest();
       let page: QueryCommandOutput | undefined;
@@ -63,7 +67,7 @@ export class QueryClient {
     });
   }
 
-  async all(statement: Statement, signal?: AbortSignal): Promise<TimestreamResult> {
+  async all(statement: TimestreamStatement, signal?: AbortSignal): Promise<TimestreamResult> {
     const { limits } = this.runtime;
     let columns: readonly ColumnInfo[] = [];
     const rows: Row[] = [];

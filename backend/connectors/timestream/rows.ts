@@ -7,10 +7,10 @@ import { converters } from '../declared-type';
 import { isWithin, type Sample } from '../../series/samples';
 import { anchorsOf, matches } from '../tables/series-matcher';
 import type { TimestreamResult } from './query-client';
-import type { Target } from './statement';
+import type { SeriesTarget } from './statement';
 
 /** The rows of a history statement that agree in their key columns. */
-export interface Run {
+export interface SeriesRows {
   readonly keys: ReadonlyMap<string, string>;
   readonly kind: PointKind;
   readonly samples: Sample[];
@@ -30,8 +30,8 @@ const decoders = new Map<string | undefined, Decoder>([
 ]);
 
 /** Gathers a history statement's pages, and deals the rows out to the targets. */
-export class Runs {
-  private readonly runs = new Map<string, Run>();
+export class RowCollector {
+  private readonly bySeries = new Map<string, SeriesRows>();
 
   constructor(private readonly keyColumns: readonly string[]) {}
 
@@ -45,32 +45,34 @@ export class Runs {
       if (time === undefined) throw new TwinscopeError('connectorFailure', `a row has the time "${timeText}"`);
       const value = text === undefined ? undefined : decode(text);
       if (value !== undefined)
-        this.runOf(cells.slice(0, width), kind, Number(total ?? 0)).samples.push({ time, value });
+        this.seriesOf(cells.slice(0, width), kind, Number(total ?? 0)).samples.push({ time, value });
     }
   }
 
-  /** Per target, the runs that are its own. Rows of a bucket carry its start, which may lie before the range. */
-  deal(targets: readonly Target[], clips: boolean): Run[][] {
-    const pairs = [...this.runs.values()].flatMap((run) =>
-      [...run.keys].map(([name, value]) => ({ name, value, run })),
+  /** Per target, the series that are its own. Rows of a bucket carry its start, which may lie before the range. */
+  deal(targets: readonly SeriesTarget[], clips: boolean): SeriesRows[][] {
+    const pairs = [...this.bySeries.values()].flatMap((series) =>
+      [...series.keys].map(([name, value]) => ({ name, value, series })),
     );
     const index = groupBy(pairs, ({ name, value }) => JSON.stringify([name, value]));
-    return targets.map(({ key, measureName, range }) => {
-      const found = anchorsOf(key).flatMap(({ name, value }) => index.get(JSON.stringify([name, value])) ?? []);
-      return [...new Set(found.map(({ run }) => run))]
-        .filter(({ keys }) => keys.get('measure_name') === measureName && matches(key, keys))
-        .map((run) => (clips ? { ...run, samples: run.samples.filter((sample) => isWithin(range, sample)) } : run));
+    return targets.map(({ matcher, measureName, range }) => {
+      const found = anchorsOf(matcher).flatMap(({ name, value }) => index.get(JSON.stringify([name, value])) ?? []);
+      return [...new Set(found.map(({ series }) => series))]
+        .filter(({ keys }) => keys.get('measure_name') === measureName && matches(matcher, keys))
+        .map((series) =>
+          clips ? { ...series, samples: series.samples.filter((sample) => isWithin(range, sample)) } : series,
+        );
     });
   }
 
-  private runOf(cells: readonly (string | undefined)[], kind: PointKind, total: number): Run {
+  private seriesOf(cells: readonly (string | undefined)[], kind: PointKind, total: number): SeriesRows {
     const id = JSON.stringify(cells);
-    let run = this.runs.get(id);
-    if (!run) {
+    let series = this.bySeries.get(id);
+    if (!series) {
       const keys = new Map(cells.flatMap((cell, at) => (cell === undefined ? [] : [[this.keyColumns[at]!, cell]])));
-      run = { keys, kind, samples: [], total };
-      this.runs.set(id, run);
+      series = { keys, kind, samples: [], total };
+      this.bySeries.set(id, series);
     }
-    return run;
+    return series;
   }
 }

@@ -2,18 +2,18 @@ import { groupBy } from '../../contract/maps';
 import type { BucketAggregate, Resolution, ValueFilter } from '../../contract/points';
 import { MAX_TIME, type TimeRange } from '../../contract/time';
 import type { ScalarType, TableName } from '../../store/record';
-import type { SeriesKey } from '../tables/series-matcher';
+import type { SeriesMatcher } from '../tables/series-matcher';
 
 /** The series of one component that a statement must cover. */
-export interface Target {
-  readonly key: SeriesKey;
+export interface SeriesTarget {
+  readonly matcher: SeriesMatcher;
   /** Absent for an attribute that may be in records of any name. */
   readonly measureName?: string;
   readonly range: TimeRange;
 }
 
 /** What the targets of one statement have in common. */
-export interface Scan {
+export interface ColumnScan {
   readonly table: TableName;
   readonly column: string;
   readonly type: ScalarType;
@@ -48,16 +48,16 @@ function instant(time: bigint): string {
 }
 
 /** Covers targets that differ only in their dimensions' values, and may cover more. */
-function seriesCondition(targets: readonly Target[]): string {
-  const { key, range } = targets[0]!;
-  const valuesOf = (name: string): string[] => targets.map((target) => target.key.expected.get(name)!);
-  const dimensions = key.required.map((names) => either(names.map((name) => among(name, valuesOf(name)))));
+function seriesCondition(targets: readonly SeriesTarget[]): string {
+  const { matcher, range } = targets[0]!;
+  const valuesOf = (name: string): string[] => targets.map((target) => target.matcher.expected.get(name)!);
+  const dimensions = matcher.required.map((names) => either(names.map((name) => among(name, valuesOf(name)))));
   return [`time BETWEEN ${instant(range.from)} AND ${instant(range.to)}`, ...dimensions].join(' AND ');
 }
 
-function targetsCondition(targets: readonly Target[]): string {
-  const alike = groupBy(targets, ({ key, measureName, range }) =>
-    JSON.stringify([key.required, measureName, `${range.from} ${range.to}`]),
+function targetsCondition(targets: readonly SeriesTarget[]): string {
+  const alike = groupBy(targets, ({ matcher, measureName, range }) =>
+    JSON.stringify([matcher.required, measureName, `${range.from} ${range.to}`]),
   );
   const measuresByCondition = groupBy(alike.values(), seriesCondition);
   return either(
@@ -86,7 +86,7 @@ const aggregates: Readonly<Record<BucketAggregate, string>> = {
 };
 
 /** Wraps a SELECT of `keys, t, v`. A `fit` keeps a few rows too many, and adds each series' `total` of points. */
-function reduce(rows: string, keys: string, { resolution, type }: Scan): string {
+function reduce(rows: string, keys: string, { resolution, type }: ColumnScan): string {
   const rank = (partition: string, order: string): string =>
     `row_number() OVER (PARTITION BY ${partition} ORDER BY ${order})`;
   if (resolution.kind === 'raw') {
@@ -106,8 +106,11 @@ function reduce(rows: string, keys: string, { resolution, type }: Scan): string 
 }
 
 /** A statement whose rows hold the values of `keyColumns`, which tell the series apart, then a time and a value. */
-export function historyStatement(scan: Scan, targets: readonly Target[]): { text: string; keyColumns: string[] } {
-  const keyColumns = [...new Set(targets.flatMap(({ key }) => [...key.expected.keys()]))];
+export function historyStatement(
+  scan: ColumnScan,
+  targets: readonly SeriesTarget[],
+): { text: string; keyColumns: string[] } {
+  const keyColumns = [...new Set(targets.flatMap(({ matcher }) => [...matcher.expected.keys()]))];
   if (targets[0]!.measureName !== undefined) keyColumns.push('measure_name');
   const value = /^measure_value::[a-z]+$/.test(scan.column) ? scan.column : identifier(scan.column);
   const selected = [...keyColumns.map((name, at) => `${identifier(name)} AS k${at}`), 'time AS t', `${value} AS v`];

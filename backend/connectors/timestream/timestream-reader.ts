@@ -6,16 +6,16 @@ import { nanosOf, type TimeRange } from '../../contract/time';
 import { reducePoints } from '../../series/reduce';
 import { inBatches } from '../batches';
 import { asDeclared } from '../declared-type';
-import { NEWEST, type HistoryReader, type PropertyRead, type Reading } from '../history-reader';
+import { NEWEST, type HistoryReader, type PropertyRead, type ReadResult } from '../history-reader';
 import { refine } from '../refine';
 import { subjectOf } from '../remote/remote';
 import { pointsOf } from '../../series/samples';
 import { tableOf, type TableLayout } from '../tables/layout';
 import { anchorsOf } from '../tables/series-matcher';
-import { describeSearch } from '../tables/describe-search';
-import { planRead, type Part, type Plan } from './plan';
+import { describeTableSearch } from '../tables/describe-search';
+import { planRead, type ColumnRead, type TimestreamRead } from './plan';
 import type { QueryClient } from './query-client';
-import { Runs, type Run } from './rows';
+import { RowCollector, type SeriesRows } from './rows';
 import type { Schemas } from './schemas';
 import { historyStatement } from './statement';
 
@@ -31,31 +31,31 @@ interface Job {
   rows: number;
 }
 
-function merge(runs: readonly Run[]): Points {
-  if (!runs[0]) return noPoints;
-  const kind = runs.some((run) => run.kind === 'double') ? 'double' : runs[0].kind;
+function merge(seriesRows: readonly SeriesRows[]): Points {
+  if (!seriesRows[0]) return noPoints;
+  const kind = seriesRows.some((rows) => rows.kind === 'double') ? 'double' : seriesRows[0].kind;
   return pointsOf(
-    runs.flatMap(({ samples }) => samples),
+    seriesRows.flatMap(({ samples }) => samples),
     kind,
   );
 }
 
-/** Finishes what a statement has reduced per run. */
-function finish(runs: readonly Run[], resolution: Resolution): Points {
-  const points = merge(runs);
+/** Finishes what a statement has reduced for each stored series. */
+function finish(seriesRows: readonly SeriesRows[], resolution: Resolution): Points {
+  const points = merge(seriesRows);
   if (resolution.kind === 'buckets') return points;
   if (resolution.kind === 'raw') return reducePoints(points, resolution);
-  const total = runs.reduce((sum, run) => sum + run.total, 0);
+  const total = seriesRows.reduce((sum, rows) => sum + rows.total, 0);
   if (total <= resolution.maxPoints) return points;
   const thinned = reducePoints(points, { ...resolution, maxPoints: 0 });
   return { ...thinned, thinned: thinned.times.length < total };
 }
 
-/** Gives each part the key of its statement. A series that is wanted over two ranges needs two statements. */
-function statementKeys(): (part: Part) => string {
+/** Gives each column read the key of its statement. A series that is wanted over two ranges needs two statements. */
+function statementKeys(): (columnRead: ColumnRead) => string {
   const rangesBySeries = new Map<string, string[]>();
-  return ({ scan, key, measureName, range }) => {
-    const series = stringifyJson([scan.column, measureName, anchorsOf(key)[0]!.value]);
+  return ({ scan, matcher, measureName, range }) => {
+    const series = stringifyJson([scan.column, measureName, anchorsOf(matcher)[0]!.value]);
     const ranges = [...new Set([...(rangesBySeries.get(series) ?? []), `${range.from} ${range.to}`])];
     rangesBySeries.set(series, ranges);
     return stringifyJson([scan, measureName === undefined, ranges.indexOf(`${range.from} ${range.to}`)]);
@@ -76,7 +76,7 @@ export class TimestreamReader implements HistoryReader {
     range: TimeRange,
     resolution: Resolution,
     signal: AbortSignal,
-  ): Promise<Reading[]> {
+  ): Promise<ReadResult[]> {
     const failed = new AbortController();
     const job = { signal: AbortSignal.any([signal, failed.signal]), rows: 0 };
     try {
@@ -91,17 +91,17 @@ export class TimestreamReader implements HistoryReader {
     }
   }
 
-  async latest(reads: readonly PropertyRead[], asOf: bigint, signal: AbortSignal): Promise<Reading[]> {
-    const readings = await this.read(reads, { from: asOf - RECENT, to: asOf }, NEWEST, signal);
-    const silent = [...readings.entries()].filter(([, each]) => 'times' in each && each.times.length === 0);
+  async latest(reads: readonly PropertyRead[], asOf: bigint, signal: AbortSignal): Promise<ReadResult[]> {
+    const results = await this.read(reads, { from: asOf - RECENT, to: asOf }, NEWEST, signal);
+    const silent = [...results.entries()].filter(([, each]) => 'times' in each && each.times.length === 0);
     const rest = silent.map(([at]) => reads[at]!);
     const older = await this.read(rest, { from: 0n, to: asOf - RECENT }, NEWEST, signal);
-    silent.forEach(([at], place) => (readings[at] = older[place]!));
-    return readings;
+    silent.forEach(([at], place) => (results[at] = older[place]!));
+    return results;
   }
 
-  whereabouts(read: PropertyRead): string {
-    const { text } = describeSearch(this.config, read, this.schemas.peek(tableOf(this.config, read)));
+  describeSearch(read: PropertyRead): string {
+    const { text } = describeTableSearch(this.config, read, this.schemas.peek(tableOf(this.config, read)));
     return `the Amazon Timestream connector "${this.config.name}" ${text}`;
   }
 
@@ -110,52 +110,52 @@ export class TimestreamReader implements HistoryReader {
     range: TimeRange,
     resolution: Resolution,
     job: Job,
-  ): Promise<Reading[]> {
+  ): Promise<ReadResult[]> {
     const schema = await this.schemas.get(tableOf(this.config, reads[0]!), job.signal);
-    const plan = (read: PropertyRead, wanted: Resolution): Plan =>
+    const plan = (read: PropertyRead, wanted: Resolution): TimestreamRead =>
       planRead(this.config, schema, read, read.within ?? range, wanted);
     const plans = reads.map((read) => plan(read, resolution));
-    const runs = await this.fetch(plans, job);
+    const seriesRows = await this.fetch(plans, job);
 
     // The buckets of two series cannot be merged, so a property that turns out to have two is read again, raw.
     const split = plans.filter(
-      (each) => resolution.kind === 'buckets' && !each.converts && runs.get(each.read)!.length > 1,
+      (each) => resolution.kind === 'buckets' && !each.converts && seriesRows.get(each.read)!.length > 1,
     );
     const raw = await this.fetch(
       split.map(({ read }) => plan(read, { kind: 'raw' })),
       job,
     );
     return plans.map(({ read, converts }) => {
-      const unreduced = converts ? runs.get(read) : raw.get(read);
+      const unreduced = converts ? seriesRows.get(read) : raw.get(read);
       if (unreduced) return refine(merge(unreduced), read, resolution);
-      return asDeclared(finish(runs.get(read)!, resolution), read.property, resolution);
+      return asDeclared(finish(seriesRows.get(read)!, resolution), read.property, resolution);
     });
   }
 
-  private async fetch(plans: readonly Plan[], job: Job): Promise<Map<PropertyRead, Run[]>> {
+  private async fetch(plans: readonly TimestreamRead[], job: Job): Promise<Map<PropertyRead, SeriesRows[]>> {
     const unique = new Map(plans.map((plan) => [plan.read, plan]));
-    const parts = [...unique.values()].flatMap((plan) => plan.parts);
-    const found = await inBatches(parts, statementKeys(), (batch) => this.runStatement(batch, job));
-    const runs = new Map(plans.map(({ read }): [PropertyRead, Run[]] => [read, []]));
-    parts.forEach(({ read }, at) => runs.get(read)!.push(...found[at]!));
-    return runs;
+    const columnReads = [...unique.values()].flatMap((plan) => plan.columnReads);
+    const found = await inBatches(columnReads, statementKeys(), (batch) => this.runStatement(batch, job));
+    const seriesRows = new Map(plans.map(({ read }): [PropertyRead, SeriesRows[]] => [read, []]));
+    columnReads.forEach(({ read }, at) => seriesRows.get(read)!.push(...found[at]!));
+    return seriesRows;
   }
 
-  private async runStatement(parts: readonly Part[], job: Job): Promise<Run[][]> {
-    const { scan } = parts[0]!;
-    const { text, keyColumns } = historyStatement(scan, parts);
-    if (parts.length > 1 && Buffer.byteLength(text) > STATEMENT_BYTES) {
-      const halves = [parts.slice(0, parts.length >> 1), parts.slice(parts.length >> 1)];
+  private async runStatement(columnReads: readonly ColumnRead[], job: Job): Promise<SeriesRows[][]> {
+    const { scan } = columnReads[0]!;
+    const { text, keyColumns } = historyStatement(scan, columnReads);
+    if (columnReads.length > 1 && Buffer.byteLength(text) > STATEMENT_BYTES) {
+      const halves = [columnReads.slice(0, columnReads.length >> 1), columnReads.slice(columnReads.length >> 1)];
       return (await Promise.all(halves.map((half) => this.runStatement(half, job)))).flat();
     }
-    const runs = new Runs(keyColumns);
-    await this.client.run({ text, subject: subjectOf(parts.map(({ read }) => read)) }, job.signal, (page) => {
+    const collector = new RowCollector(keyColumns);
+    await this.client.run({ text, subject: subjectOf(columnReads.map(({ read }) => read)) }, job.signal, (page) => {
       job.rows += page.rows.length;
       if (job.rows > this.limits.resultPoints) {
         throw limitError(this.limits, 'resultPoints', 'the result has too many points');
       }
-      runs.add(page);
+      collector.add(page);
     });
-    return runs.deal(parts, scan.resolution.kind !== 'buckets');
+    return collector.deal(columnReads, scan.resolution.kind !== 'buckets');
   }
 }

@@ -73,7 +73,7 @@ function readEpoch(text: string, named: EpochUnit | undefined): Time {
   return { seconds: Number(total / 1_000_000_000n), nanos: Number(total % 1_000_000_000n), isLocal: false };
 }
 
-export function readTime(text: string, { dateOrder, unit }: TimeStyle): Time {
+export function readTimeCell(text: string, { dateOrder, unit }: TimeStyle): Time {
   const whole = readWholeEpoch(text, unit);
   if (whole) return whole;
   const written = unit && isNumber(text) ? undefined : parseWrittenTime(text);

@@ -1,12 +1,12 @@
 import type { Scalar, ScalarType } from '../../store/record';
 import type { BulkColumn, BulkRows } from '../../store/telemetry';
 import type { Time } from '../cells/times';
-import type { SeriesKey } from './series-keys';
+import type { FileSeries } from './series-keys';
 
-export type Value = Scalar['value'];
+export type CellValue = Scalar['value'];
 
 /** Where a value goes: the single measures of one type, or one attribute. */
-export interface Slot {
+export interface ValueTarget {
   readonly type: ScalarType;
   readonly attribute?: string;
 }
@@ -30,18 +30,18 @@ export class Batch {
   private nanos = new Int32Array(FIRST_CAPACITY);
   private key = new Int32Array(FIRST_CAPACITY);
   /** NaN stands for none. */
-  private readonly doubles = new Map<Slot, Float64Array>();
-  private readonly others = new Map<Slot, (Value | null)[]>();
+  private readonly doubles = new Map<ValueTarget, Float64Array>();
+  private readonly others = new Map<ValueTarget, (CellValue | null)[]>();
   /** In the order of their first values, which becomes that of the table's columns. */
-  private readonly slots: Slot[] = [];
-  private keys: SeriesKey[] = [];
+  private readonly slots: ValueTarget[] = [];
+  private keys: FileSeries[] = [];
   private textLength = 0;
 
   get isFull(): boolean {
     return this.size * (4 + this.slots.length) * CELL_BYTES + this.textLength >= FULL_BYTES;
   }
 
-  addRecord(line: number, key: SeriesKey, { seconds, nanos }: Time): void {
+  addRecord(line: number, key: FileSeries, { seconds, nanos }: Time): void {
     if (this.size === this.line.length) this.grow(2 * this.size);
     if (this.keys[key.place] !== key) key.place = this.keys.push(key) - 1;
     const row = this.size++;
@@ -53,7 +53,7 @@ export class Batch {
   }
 
   /** Gives the last record a value. */
-  setValue(slot: Slot, value: Value): void {
+  setValue(slot: ValueTarget, value: CellValue): void {
     if (typeof value === 'number') {
       this.doublesOf(slot)[this.size - 1] = value;
       return;
@@ -73,7 +73,7 @@ export class Batch {
   /** They are good until the batch is cleared. */
   rows(): BulkRows {
     const { size } = this;
-    const columnOf = (slot: Slot): BulkColumn => ({
+    const columnOf = (slot: ValueTarget): BulkColumn => ({
       ...slot,
       cells: this.doubles.has(slot) ? this.doublesOf(slot).subarray(0, size) : this.othersUpTo(slot, size),
     });
@@ -88,7 +88,7 @@ export class Batch {
   }
 
   /** Each column grows by itself, since one that first shows in a later batch may need far less room than the rest. */
-  private doublesOf(slot: Slot): Float64Array {
+  private doublesOf(slot: ValueTarget): Float64Array {
     const cells = this.doubles.get(slot);
     if (cells && cells.length >= this.size) return cells;
     if (!cells) this.slots.push(slot);
@@ -97,7 +97,7 @@ export class Batch {
     return larger;
   }
 
-  private othersUpTo(slot: Slot, length: number): (Value | null)[] {
+  private othersUpTo(slot: ValueTarget, length: number): (CellValue | null)[] {
     let cells = this.others.get(slot);
     if (!cells) {
       this.others.set(slot, (cells = []));

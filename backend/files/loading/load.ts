@@ -1,5 +1,5 @@
 import type { BulkOutcome } from '../../store/telemetry';
-import type { Rows } from '../readers/source';
+import type { FileRows } from '../readers/source';
 import type { ImportReport, Refusal } from '../report';
 import { Batch } from './batch';
 import type { RowReader } from './row-reader';
@@ -12,7 +12,7 @@ type Totals = Pick<ImportReport, 'records' | 'stored' | 'unchanged' | 'refusedCo
 
 /** Reads the rows into batches. While DuckDB stores one, the next is read. */
 export async function load(
-  portions: AsyncIterable<Rows>,
+  portions: AsyncIterable<FileRows>,
   reader: RowReader,
   store?: (batch: Batch) => Promise<BulkOutcome>,
 ): Promise<Totals> {

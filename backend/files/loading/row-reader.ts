@@ -3,14 +3,14 @@ import type { ScalarType } from '../../store/record';
 import { BadRow } from '../cells/bad-row';
 import { readBoolean } from '../cells/booleans';
 import { isMissing, readBigint, readDouble, withoutUnit } from '../cells/numbers';
-import { compareTimes, nanosOfTime, readTime, type Time } from '../cells/times';
+import { compareTimes, nanosOfTime, readTimeCell, type Time } from '../cells/times';
 import type { ImportOptions } from '../options';
 import { typeNamed, type NamedColumn } from '../planning/names';
-import type { Plan } from '../planning/plan';
+import type { ImportPlan } from '../planning/plan';
 import type { ValueStyle } from '../planning/value-style';
-import type { Row } from '../readers/source';
+import type { FileRow } from '../readers/source';
 import { count, quote } from '../report';
-import type { Batch, Slot, Value } from './batch';
+import type { Batch, ValueTarget, CellValue } from './batch';
 import { SeriesKeys } from './series-keys';
 import type { WallClock } from './wall-clock';
 
@@ -21,7 +21,7 @@ const singleSlots = {
   string: { type: 'VARCHAR' },
 } as const;
 
-const slotOf = (value: Value): Slot => singleSlots[typeof value as keyof typeof singleSlots];
+const slotOf = (value: CellValue): ValueTarget => singleSlots[typeof value as keyof typeof singleSlots];
 
 /** For a measure whose rows all say that it is text, so that its values were never looked at. */
 const textStyle: ValueStyle = { type: 'VARCHAR', marks: '.', dropsUnit: false, dateOrder: 'ymd' };
@@ -29,9 +29,9 @@ const textStyle: ValueStyle = { type: 'VARCHAR', marks: '.', dropsUnit: false, d
 /** Turns rows into records by a plan. A row gives all of its records or none. */
 export class RowReader {
   private readonly keys: SeriesKeys;
-  private readonly attributes: readonly Slot[];
+  private readonly attributes: readonly ValueTarget[];
   /** The values of the row at hand, by measure column. */
-  private readonly values: (Value | undefined)[];
+  private readonly values: (CellValue | undefined)[];
   /** The column being read, for a bad row's message. */
   private column?: NamedColumn;
   private lastTime?: { readonly text: string; readonly time: Time };
@@ -41,7 +41,7 @@ export class RowReader {
   private missingValues = 0;
 
   constructor(
-    private readonly plan: Plan,
+    private readonly plan: ImportPlan,
     private readonly options: ImportOptions,
     private readonly clock: WallClock,
   ) {
@@ -65,7 +65,7 @@ export class RowReader {
   }
 
   /** Adds the row's records to the batch, or gives the reason why it cannot. */
-  read(row: Row, batch: Batch): string | undefined {
+  read(row: FileRow, batch: Batch): string | undefined {
     if (row.fault !== undefined) return row.fault;
     try {
       this.addRecords(row, batch);
@@ -76,7 +76,7 @@ export class RowReader {
     }
   }
 
-  private addRecords({ cells, line, isShort }: Row, batch: Batch): void {
+  private addRecords({ cells, line, isShort }: FileRow, batch: Batch): void {
     const { plan } = this;
     const name = plan.nameColumn ? this.cell(cells, plan.nameColumn) : (this.options.measureName ?? '');
     const single = this.readSingle(cells, name);
@@ -114,8 +114,8 @@ export class RowReader {
   }
 
   /** The value of the measure that the row names. */
-  private readSingle(cells: readonly string[], name: string): Value | undefined {
-    let value: Value | undefined;
+  private readSingle(cells: readonly string[], name: string): CellValue | undefined {
+    let value: CellValue | undefined;
     for (const column of this.plan.values) {
       if (!cells[column.at]) continue;
       if (value !== undefined) this.refuse(column, 'the row has a value in another column too');
@@ -155,12 +155,12 @@ export class RowReader {
     return type;
   }
 
-  private valueOf(text: string, type: ScalarType, style: ValueStyle): Value | undefined {
+  private valueOf(text: string, type: ScalarType, style: ValueStyle): CellValue | undefined {
     if (text === '') return undefined;
     if (type === 'VARCHAR') return text;
     if (isMissing(text)) return void this.missingValues++;
     if (type === 'BOOLEAN') return readBoolean(text);
-    if (type === 'TIMESTAMP') return nanosOfTime(this.clock.place(readTime(text, style), text));
+    if (type === 'TIMESTAMP') return nanosOfTime(this.clock.place(readTimeCell(text, style), text));
     const number = style.dropsUnit ? (withoutUnit(text) ?? text) : text;
     return type === 'DOUBLE' ? readDouble(number, style.marks) : readBigint(number, style.marks);
   }
@@ -177,7 +177,7 @@ export class RowReader {
 
   private timeOf(text: string): Time {
     if (text === '') throw new BadRow('the time is missing');
-    if (text !== this.lastTime?.text) this.lastTime = { text, time: readTime(text, this.plan.style) };
+    if (text !== this.lastTime?.text) this.lastTime = { text, time: readTimeCell(text, this.plan.style) };
     return this.lastTime.time;
   }
 

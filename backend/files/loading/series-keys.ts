@@ -7,7 +7,7 @@ import { quote } from '../report';
 import { LookAlikes } from './look-alikes';
 
 /** The dimensions and measure name that the records of one series share. */
-export interface SeriesKey {
+export interface FileSeries {
   readonly dimensions: readonly Dimension[];
   readonly measureName: string;
   /** Its place among the keys of the batch that last took it. */
@@ -17,8 +17,8 @@ export interface SeriesKey {
 /** One set of dimensions, with its series by measure name. */
 export interface Origin {
   readonly dimensions: readonly Dimension[];
-  readonly keys: Map<string, SeriesKey>;
-  lastKey: SeriesKey | undefined;
+  readonly keys: Map<string, FileSeries>;
+  lastKey: FileSeries | undefined;
 }
 
 class Node {
@@ -62,7 +62,7 @@ export class SeriesKeys {
   }
 
   /** The empty name stands for the rows of a wide file. */
-  keyOf(origin: Origin, name: string): SeriesKey {
+  keyOf(origin: Origin, name: string): FileSeries {
     const { dimensions, keys, lastKey } = origin;
     if (lastKey?.measureName === name) return lastKey;
     let key = keys.get(name);

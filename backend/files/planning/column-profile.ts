@@ -29,7 +29,7 @@ function endOfDigits(text: string, start: number): number {
 }
 
 /** What the cells of one column, or the values of one measure, look like. */
-export class Tally {
+export class ColumnProfile {
   filled = 0;
   first?: Example;
   lastText = '';

@@ -1,10 +1,10 @@
 import { epochUnitOf } from '../cells/times';
 import type { ImportOptions } from '../options';
 import type { ColumnReport, ImportReport } from '../report';
-import type { Plan } from './plan';
+import type { ImportPlan } from './plan';
 import type { PlacedColumn } from './roles';
 import type { Survey } from './survey';
-import type { Tally } from './column-profile';
+import type { ColumnProfile } from './column-profile';
 import type { ValueStyle } from './value-style';
 
 const unitNames = {
@@ -29,7 +29,7 @@ function styleText({ type, marks, dropsUnit }: ValueStyle): string {
   return `${type}${marks === ',' ? ', decimal comma' : ''}${dropsUnit ? ', without its unit' : ''}`;
 }
 
-function describeTime(role: string, tally: Tally, { style }: Plan): Reading {
+function describeTime(role: string, tally: ColumnProfile, { style }: ImportPlan): Reading {
   if (tally.mostly('clock')) return ['time of day', '--timezone'];
   const unit = tally.mostly('time', 'date') ? undefined : (style.unit ?? epochUnitOf(tally.first?.text ?? ''));
   if (unit) return [`${role}, ${unitNames[unit]}`, '--time-unit'];
@@ -39,8 +39,8 @@ function describeTime(role: string, tally: Tally, { style }: Plan): Reading {
 
 function describeColumn(
   column: PlacedColumn,
-  tally: Tally,
-  plan: Plan,
+  tally: ColumnProfile,
+  plan: ImportPlan,
   styles: ReadonlyMap<number, ValueStyle | undefined>,
 ): Reading {
   const { role, label, name, at } = column;
@@ -71,11 +71,11 @@ function describeColumn(
 
 /** The plan in the user's terms. */
 export function describePlan(
-  plan: Plan,
+  plan: ImportPlan,
   survey: Survey,
   options: ImportOptions,
 ): Pick<ImportReport, 'columns' | 'measures'> {
-  const exampleOf = ({ first }: Tally): string => first?.text.slice(0, 80) ?? '';
+  const exampleOf = ({ first }: ColumnProfile): string => first?.text.slice(0, 80) ?? '';
   const styles = new Map([...plan.values, ...plan.measures].map(({ at, style }) => [at, style]));
   const columns = plan.columns.map((column): ColumnReport => {
     const tally = survey.tallyOf(column);

@@ -1,8 +1,8 @@
 import type { ScalarType } from '../../store/record';
-import type { ImportOptions, Reading } from '../options';
+import type { ImportOptions, ColumnInterpretation } from '../options';
 import type { FileColumn } from '../readers/source';
 
-export type Role =
+export type ColumnRole =
   'time' | 'date' | 'dimension' | 'measure_name' | 'measure_value' | 'measure_type' | 'measure' | 'skip';
 
 /** What is known of a column before its cells are seen. */
@@ -12,7 +12,7 @@ export interface NamedColumn {
   readonly label: string;
   /** Without a type. */
   readonly name: string;
-  readonly role?: Role;
+  readonly role?: ColumnRole;
   /** Asked for by `--as`, or by a name such as `speed::double`. */
   readonly type?: ScalarType;
   /** Declared by the file's format. */
@@ -37,7 +37,7 @@ const THING =
 const STATE = /(?:state|status|mode|alarm|message|comments?|notes?|remarks?|quality|error)$/;
 
 /** A name in lower case, without punctuation or a unit in brackets: `Time (UTC)` is `time`. */
-export function keyOf(name: string): string {
+export function normalizedName(name: string): string {
   return name
     .slice(0, 200)
     .toLowerCase()
@@ -55,15 +55,15 @@ export function splitTypedName(label: string): { readonly name: string; readonly
   return { name: type ? label.slice(0, at) : label, type };
 }
 
-export const isTimeName = (name: string): boolean => TIME.test(keyOf(name));
+export const isTimeName = (name: string): boolean => TIME.test(normalizedName(name));
 
 export const isIdName = (name: string): boolean => /(?:^|[^a-z])id$/i.test(name) || /[a-z]I[dD]$/.test(name);
 
 /** Names of what is numbered rather than measured. */
-export const isThingName = (name: string): boolean => THING.test(keyOf(name));
+export const isThingName = (name: string): boolean => THING.test(normalizedName(name));
 
 /** Names of text that changes over time. */
-export const isStateName = (name: string): boolean => STATE.test(keyOf(name));
+export const isStateName = (name: string): boolean => STATE.test(normalizedName(name));
 
 /** The column that a flag names: by its label, its name, its place, or either in another letter case. */
 export function columnCalled(columns: readonly NamedColumn[], called: string): NamedColumn | undefined {
@@ -75,16 +75,17 @@ export function columnCalled(columns: readonly NamedColumn[], called: string): N
   );
 }
 
-function readAs(column: NamedColumn, reading: Reading): NamedColumn {
+function readAs(column: NamedColumn, reading: ColumnInterpretation): NamedColumn {
   const type = typeNamed(reading);
-  if (!type) return { ...column, role: reading as Role, type: reading === 'measure_value' ? column.type : undefined };
+  if (!type)
+    return { ...column, role: reading as ColumnRole, type: reading === 'measure_value' ? column.type : undefined };
   return { ...column, role: column.name.toLowerCase() === 'measure_value' ? 'measure_value' : 'measure', type };
 }
 
 /** In a typed file laid out as Timestream's `SELECT *`, the place of a column tells its role. */
 function byTimestreamOrder(columns: NamedColumn[]): void {
   const nameAt = columns.findIndex(({ label }, at) => label === 'measure_name' && columns[at + 1]?.label === 'time');
-  const hasPlainValue = columns.some(({ label }) => MEASURE_VALUE.test(keyOf(label)));
+  const hasPlainValue = columns.some(({ label }) => MEASURE_VALUE.test(normalizedName(label)));
   if (nameAt < 1 || !columns.some(({ type, declared }) => type ?? (declared && !hasPlainValue))) return;
   for (const column of columns.filter(({ role }) => !role)) {
     const role = column.at < nameAt ? 'dimension' : (['measure_name', 'time'] as const)[column.at - nameAt];
@@ -98,7 +99,7 @@ export function nameColumns(fileColumns: readonly FileColumn[], options: ImportO
     const label = written || `#${at + 1}`;
     const { name, type } = splitTypedName(label);
     const column = { at, label, name, declared };
-    return type ? readAs(column, type.toLowerCase() as Reading) : column;
+    return type ? readAs(column, type.toLowerCase() as ColumnInterpretation) : column;
   });
   byTimestreamOrder(columns);
   for (const [called, reading] of options.as) {
@@ -106,10 +107,10 @@ export function nameColumns(fileColumns: readonly FileColumn[], options: ImportO
     if (column) columns[column.at] = readAs(column, reading);
   }
 
-  const has = (role: Role): boolean => columns.some((column) => column.role === role);
+  const has = (role: ColumnRole): boolean => columns.some((column) => column.role === role);
   const find = (pattern: RegExp): NamedColumn | undefined =>
-    columns.find(({ role, name }) => !role && pattern.test(keyOf(name)));
-  const give = (role: Role, column: NamedColumn | undefined): void => {
+    columns.find(({ role, name }) => !role && pattern.test(normalizedName(name)));
+  const give = (role: ColumnRole, column: NamedColumn | undefined): void => {
     if (column && !has(role)) columns[column.at] = { ...column, role };
   };
   give('measure_name', find(/^measurename$/));

@@ -6,27 +6,27 @@ import type { Table } from '../../store/telemetry';
 import type { ImportOptions } from '../options';
 import type { RowSource } from '../readers/source';
 import { quote } from '../report';
-import { columnCalled, typeNamed, type NamedColumn, type Role } from './names';
+import { columnCalled, typeNamed, type NamedColumn, type ColumnRole } from './names';
 import { inferRoles, type PlacedColumn } from './roles';
 import { StoredNames } from './stored-names';
 import type { Survey } from './survey';
 import { findTimeColumns, type TimeColumns } from './time-column';
 import { ValueStyles, type ValueStyle } from './value-style';
 
-export interface ValueColumn extends NamedColumn {
+export interface MeasureColumn extends NamedColumn {
   /** Absent in the value column of a long file, where each measure has a style of its own. */
   readonly style?: ValueStyle;
 }
 
 /** How the rows of a file become records. */
-export interface Plan extends TimeColumns {
+export interface ImportPlan extends TimeColumns {
   /** All of them, with their names as they are stored. */
   readonly columns: readonly PlacedColumn[];
   readonly dimensions: readonly PlacedColumn[];
   readonly nameColumn?: NamedColumn;
   readonly typeColumn?: NamedColumn;
   /** The columns that hold the value of the measure that the row names. */
-  readonly values: readonly ValueColumn[];
+  readonly values: readonly MeasureColumn[];
   readonly measureStyles: ReadonlyMap<string, ValueStyle>;
   /** The columns that are each a measure; if the row names a measure, they are its attributes. */
   readonly measures: readonly (NamedColumn & { readonly style: ValueStyle })[];
@@ -61,7 +61,7 @@ function askedTypes(survey: Survey, options: ImportOptions, notices: string[]): 
 }
 
 function checkRoles(columns: readonly PlacedColumn[], options: ImportOptions): void {
-  const having = (role: Role): PlacedColumn[] => columns.filter((column) => column.role === role);
+  const having = (role: ColumnRole): PlacedColumn[] => columns.filter((column) => column.role === role);
 
   const plainValues = having('measure_value').filter(({ type }) => !type);
   for (const [a, b] of [having('time'), having('date'), having('measure_name'), having('measure_type'), plainValues]) {
@@ -110,7 +110,7 @@ function checkNames(columns: readonly PlacedColumn[], options: ImportOptions): v
 }
 
 /** Decides how each column is read, or says which flag has to. What the table holds already is the best clue. */
-export function planImport(survey: Survey, source: RowSource, options: ImportOptions, table?: Table): Plan {
+export function planImport(survey: Survey, source: RowSource, options: ImportOptions, table?: Table): ImportPlan {
   survey.checkReadable();
   const notices: string[] = [];
   const asked = askedTypes(survey, options, notices);
@@ -121,7 +121,7 @@ export function planImport(survey: Survey, source: RowSource, options: ImportOpt
   checkRoles(columns, options);
   checkNames(columns, options);
 
-  const having = (role: Role): PlacedColumn[] => columns.filter((column) => column.role === role);
+  const having = (role: ColumnRole): PlacedColumn[] => columns.filter((column) => column.role === role);
   const styles = new ValueStyles(survey, source, options);
   const styleOf = (column: NamedColumn, storedType?: ScalarType): ValueStyle => {
     const clues = { asked: column.type, declared: column.declared, stored: storedType };

@@ -2,15 +2,15 @@ import { TwinscopeError } from '../../contract/error';
 import { looksLikeTime } from '../cells/times';
 import type { ImportOptions } from '../options';
 import { quote } from '../report';
-import { isIdName, isStateName, isThingName, isTimeName, type NamedColumn, type Role } from './names';
+import { isIdName, isStateName, isThingName, isTimeName, type NamedColumn, type ColumnRole } from './names';
 import type { StoredNames } from './stored-names';
 import type { Survey } from './survey';
-import type { Tally } from './column-profile';
+import type { ColumnProfile } from './column-profile';
 import type { TimeColumns } from './time-column';
-import { isNumeric } from './value-style';
+import { isMostlyNumeric } from './value-style';
 
 export interface PlacedColumn extends NamedColumn {
-  readonly role: Role;
+  readonly role: ColumnRole;
   /** Why it has the role, where that was inferred and may surprise. */
   readonly because?: string;
   /** Whether it is a dimension in which `22.0` is 22. */
@@ -30,14 +30,14 @@ function undecided({ label }: NamedColumn, fault: string, ...readings: string[])
 }
 
 /** A data frame's index or a database's key, which come first. A few ids in a row may as well be sensors. */
-function numbersRows({ at, name }: NamedColumn, tally: Tally, isUnnamed: boolean): boolean {
+function numbersRows({ at, name }: NamedColumn, tally: ColumnProfile, isUnnamed: boolean): boolean {
   if (!tally.mostly('whole')) return false;
   if (isUnnamed || ROW_NUMBER.test(name)) return at === 0 || (tally.isSequence && tally.filled > 1 && !isUnnamed);
   return at === 0 && name.toLowerCase() === 'id' && tally.isSequence && tally.filled >= 10;
 }
 
 /** What holds for a column of any layout, if anything. */
-function leftOut(column: NamedColumn, tally: Tally): Verdict | undefined {
+function leftOut(column: NamedColumn, tally: ColumnProfile): Verdict | undefined {
   const isUnnamed = column.label === `#${column.at + 1}`;
   if (tally.filled === 0) return { role: 'skip', because: 'it is empty' };
   if (numbersRows(column, tally, isUnnamed)) return { role: 'skip', because: 'it numbers the rows' };
@@ -48,17 +48,17 @@ function leftOut(column: NamedColumn, tally: Tally): Verdict | undefined {
   return undefined;
 }
 
-function holdsTimes({ name, declared }: NamedColumn, tally: Tally): boolean {
+function holdsTimes({ name, declared }: NamedColumn, tally: ColumnProfile): boolean {
   return (
     declared === 'TIMESTAMP' || tally.mostly('time', 'date') || (isTimeName(name) && looksLikeTime(tally.lastText))
   );
 }
 
-function namesThing({ name }: NamedColumn, { isWhole }: Tally): boolean {
+function namesThing({ name }: NamedColumn, { isWhole }: ColumnProfile): boolean {
   return isIdName(name) || (isWhole && isThingName(name));
 }
 
-function inLongFile(column: NamedColumn, tally: Tally): Verdict {
+function inLongFile(column: NamedColumn, tally: ColumnProfile): Verdict {
   if (holdsTimes(column, tally)) return { role: 'skip', because: 'it is a second time' };
   if (tally.mostly('fraction') && !namesThing(column, tally)) {
     return undecided(column, "holds fractions beside the measure's value", 'dimension', 'skip');
@@ -66,7 +66,7 @@ function inLongFile(column: NamedColumn, tally: Tally): Verdict {
   return { role: 'dimension' };
 }
 
-function inWideFile(column: NamedColumn, tally: Tally, namesMeasure: boolean): Verdict {
+function inWideFile(column: NamedColumn, tally: ColumnProfile, namesMeasure: boolean): Verdict {
   const { name, declared } = column;
   if (holdsTimes(column, tally)) {
     return namesMeasure ? { role: 'measure', type: 'TIMESTAMP' } : { role: 'skip', because: 'it is a second time' };
@@ -75,7 +75,7 @@ function inWideFile(column: NamedColumn, tally: Tally, namesMeasure: boolean): V
   const { isWhole } = tally;
   if (isStateName(name)) return { role: 'measure' };
   if (isWhole && tally.count('padded') > 0) return { role: 'dimension', because: 'its numbers have leading zeros' };
-  if (isNumeric(tally)) return { role: isWhole && declared === 'VARCHAR' ? 'dimension' : 'measure' };
+  if (isMostlyNumeric(tally)) return { role: isWhole && declared === 'VARCHAR' ? 'dimension' : 'measure' };
   return { role: tally.mostly('boolean', 'onOrOff', 'quantity') || !tally.first ? 'measure' : 'dimension' };
 }
 
@@ -86,7 +86,7 @@ export function inferRoles(
   stored: StoredNames,
   options: ImportOptions,
 ): PlacedColumn[] {
-  const has = (role: Role): boolean => survey.columns.some((column) => column.role === role);
+  const has = (role: ColumnRole): boolean => survey.columns.some((column) => column.role === role);
   const isLong = has('measure_value');
   const namesMeasure = has('measure_name') || options.measureName !== undefined;
   const names = new Set(survey.columns.map(({ name }) => name));

@@ -1,20 +1,20 @@
 import { TwinscopeError } from '../../contract/error';
 import { quotas } from '../../store/catalog/rules';
 import type { ImportOptions } from '../options';
-import { detach, type Row, type RowSource } from '../readers/source';
+import { detach, type FileRow, type RowSource } from '../readers/source';
 import { quote } from '../report';
 import { nameColumns, typeNamed, type NamedColumn } from './names';
-import { Tally } from './column-profile';
+import { ColumnProfile } from './column-profile';
 
 /** A first reading of the whole file, so that how a column is read never depends on which rows came first. */
 export class Survey {
   columns: readonly NamedColumn[] = [];
   /** In a long file, the values of each measure. */
-  readonly measures = new Map<string, Tally>();
+  readonly measures = new Map<string, ColumnProfile>();
   rows = 0;
   /** The first row, as long as no row could be read. */
-  private unreadable?: Row;
-  private readonly tallies: Tally[] = [];
+  private unreadable?: FileRow;
+  private readonly tallies: ColumnProfile[] = [];
   private nameAt?: number;
   private typeAt?: number;
   private valueAt?: number;
@@ -26,11 +26,11 @@ export class Survey {
     private readonly options: ImportOptions,
   ) {}
 
-  tallyOf({ at }: NamedColumn): Tally {
+  tallyOf({ at }: NamedColumn): ColumnProfile {
     return this.tallies[at]!;
   }
 
-  add(rows: readonly Row[]): void {
+  add(rows: readonly FileRow[]): void {
     if (this.columns.length !== this.source.columns.length) this.nameColumns();
     if (this.rows === 0) this.unreadable = rows[0];
     if (this.unreadable && rows.some(({ fault }) => fault === undefined)) this.unreadable = undefined;
@@ -52,7 +52,7 @@ export class Survey {
 
   private nameColumns(): void {
     this.columns = nameColumns(this.source.columns, this.options);
-    while (this.tallies.length < this.columns.length) this.tallies.push(new Tally({ watchRepeats: true }));
+    while (this.tallies.length < this.columns.length) this.tallies.push(new ColumnProfile({ watchRepeats: true }));
     this.nameAt = this.columns.find(({ role }) => role === 'measure_name')?.at;
     this.typeAt = this.columns.find(({ role }) => role === 'measure_type')?.at;
     this.valueAt = this.columns.find(({ role, type }) => role === 'measure_value' && !type)?.at;
@@ -72,7 +72,7 @@ export class Survey {
           position: { line, column: 1 },
         });
       }
-      this.measures.set(detach(name), (tally = new Tally()));
+      this.measures.set(detach(name), (tally = new ColumnProfile()));
     }
     tally.add(value, line);
   }

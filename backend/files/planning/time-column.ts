@@ -4,9 +4,9 @@ import { looksLikeTime, type TimeStyle } from '../cells/times';
 import { dateOrders, type DateOrder } from '../choices';
 import type { ImportOptions } from '../options';
 import { quote } from '../report';
-import { isTimeName, keyOf, type NamedColumn } from './names';
+import { isTimeName, normalizedName, type NamedColumn } from './names';
 import type { Survey } from './survey';
-import type { Example, Tally } from './column-profile';
+import type { Example, ColumnProfile } from './column-profile';
 
 /** Where each row's time is: in one column, or in a date beside a time of day. */
 export interface TimeColumns {
@@ -18,7 +18,7 @@ export interface TimeColumns {
 const shown = ({ text, line }: Example): string => `${quote(text)} on line ${line}`;
 
 /** The order of day, month and year that fits every date of a column. */
-export function dateOrderOf(what: string, { ruledOut, unclearDate }: Tally, options: ImportOptions): DateOrder {
+export function dateOrderOf(what: string, { ruledOut, unclearDate }: ColumnProfile, options: ImportOptions): DateOrder {
   if (options.dateOrder) return options.dateOrder;
   const fitting = dateOrders.filter((order) => !ruledOut.has(order));
   const [first] = fitting;
@@ -45,10 +45,12 @@ function findTime(survey: Survey): NamedColumn {
   const rank = (column: NamedColumn): number =>
     4 * Number(holdsTimes(column)) +
     2 * Number(!survey.tallyOf(column).mostly('date', 'clock')) +
-    Number(keyOf(column.name) === 'time');
+    Number(normalizedName(column.name) === 'time');
   const column =
     survey.columns.find(({ role }) => role === 'time') ??
-    named.toSorted((a, b) => rank(b) - rank(a)).find((column) => holdsTimes(column) || keyOf(column.name) === 'time') ??
+    named
+      .toSorted((a, b) => rank(b) - rank(a))
+      .find((column) => holdsTimes(column) || normalizedName(column.name) === 'time') ??
     open.find((column) => survey.tallyOf(column).mostly('time')) ??
     open.find((column) => survey.tallyOf(column).mostly('date')) ??
     open.find((column) => /time|(?:_at|At)$/i.test(column.name) && holdsTimes(column)) ??
@@ -68,7 +70,7 @@ export function findTimeColumns(survey: Survey, options: ImportOptions): TimeCol
   let time = found;
   let date = survey.columns.find(({ role }) => role === 'date');
   if (!date && holds(found, 'clock')) {
-    date = others.find(({ name }) => keyOf(name) === 'date') ?? others.find((column) => holds(column, 'date'));
+    date = others.find(({ name }) => normalizedName(name) === 'date') ?? others.find((column) => holds(column, 'date'));
     if (!date) {
       const fix = 'name the column of dates with --as COLUMN=date';
       throw new TwinscopeError('invalid', `column ${quote(found.label)} holds times of day without a date; ${fix}`);

@@ -6,7 +6,7 @@ import type { ImportOptions } from '../options';
 import type { RowSource } from '../readers/source';
 import { quote } from '../report';
 import type { Survey } from './survey';
-import type { Tally } from './column-profile';
+import type { ColumnProfile } from './column-profile';
 import { dateOrderOf } from './time-column';
 
 /** How to read the values of one measure. */
@@ -26,17 +26,17 @@ export interface TypeClues {
 }
 
 /** A few readings with a fraction outweigh any number of `ERR` from a sensor that was down. */
-export function isNumeric(tally: Tally): boolean {
+export function isMostlyNumeric(tally: ColumnProfile): boolean {
   return tally.mostly('whole', 'padded', 'fraction') || tally.count('fraction') * 10 > tally.filled;
 }
 
 /** Whole numbers are doubles unless that would change them, since the next file may bring a fraction. */
-function typeOf(tally: Tally, { asked, declared, stored }: TypeClues): ScalarType {
+function typeOf(tally: ColumnProfile, { asked, declared, stored }: TypeClues): ScalarType {
   if (asked) return asked;
   const { isWhole } = tally;
   if (declared && (declared !== 'VARCHAR' || isWhole)) return declared;
   if (stored) return stored === 'BIGINT' && !isWhole ? 'DOUBLE' : stored;
-  if (isNumeric(tally) || tally.mostly('quantity') || !tally.first)
+  if (isMostlyNumeric(tally) || tally.mostly('quantity') || !tally.first)
     return isWhole && tally.hasLongInteger ? 'BIGINT' : 'DOUBLE';
   return tally.mostly('boolean') ? 'BOOLEAN' : 'VARCHAR';
 }
@@ -56,10 +56,10 @@ export class ValueStyles {
   ) {
     const columns = survey.columns.filter(({ role }) => !role || role === 'measure');
     const tallies = [...survey.measures.values(), ...columns.map((column) => survey.tallyOf(column))];
-    this.fileMarks = union(tallies.filter(isNumeric).map(({ marks }) => marks));
+    this.fileMarks = union(tallies.filter(isMostlyNumeric).map(({ marks }) => marks));
   }
 
-  of(kind: 'column' | 'measure', name: string, tally: Tally, clues: TypeClues): ValueStyle {
+  of(kind: 'column' | 'measure', name: string, tally: ColumnProfile, clues: TypeClues): ValueStyle {
     const what = `${kind} ${quote(name)}`;
     const type = typeOf(tally, clues);
     const isNumber = type === 'DOUBLE' || type === 'BIGINT';
@@ -79,7 +79,7 @@ export class ValueStyles {
     };
   }
 
-  private marksOf(what: string, { marks, unclearNumbers }: Tally): DecimalMarks {
+  private marksOf(what: string, { marks, unclearNumbers }: ColumnProfile): DecimalMarks {
     const { decimalMark, usualDecimalMark = '.' } = this.source;
     if (decimalMark) return union([decimalMark, marks, this.options.decimal ?? '']);
     const known = this.options.decimal ?? (marks || (this.fileMarks === '.,' ? '' : this.fileMarks));

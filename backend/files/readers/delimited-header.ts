@@ -6,21 +6,21 @@ import { looksLikeTime } from '../cells/times';
 import type { ImportOptions } from '../options';
 import { isTimeName, splitTypedName } from '../planning/names';
 import { quote } from '../report';
-import { DelimitedSplitter, type Dialect } from './delimited-splitter';
-import type { Row } from './source';
+import { DelimitedSplitter, type CsvDialect } from './delimited-splitter';
+import type { FileRow } from './source';
 import type { Head } from './text-file';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const SAMPLE_ROWS = 200;
 
-export function isBlank({ cells, fault }: Row): boolean {
+export function isBlank({ cells, fault }: FileRow): boolean {
   return fault === undefined && cells.every((cell) => cell === '');
 }
 
 /** The first rows that hold anything. */
-export function sampleRows({ text, whole }: Head, dialect: Dialect, limits: Limits): Row[] {
+export function sampleRows({ text, whole }: Head, dialect: CsvDialect, limits: Limits): FileRow[] {
   const splitter = new DelimitedSplitter(dialect, limits);
-  const rows: Row[] = [];
+  const rows: FileRow[] = [];
   const step = 16_384;
   for (let at = 0; at < text.length && rows.length < SAMPLE_ROWS; at += step) {
     const last = whole && at + step >= text.length;
@@ -29,9 +29,9 @@ export function sampleRows({ text, whole }: Head, dialect: Dialect, limits: Limi
   return rows.slice(0, SAMPLE_ROWS);
 }
 
-const filled = ({ cells }: Row): number => cells.filter((cell) => cell !== '').length;
+const filled = ({ cells }: FileRow): number => cells.filter((cell) => cell !== '').length;
 
-const hasTime = (row: Row): boolean => row.cells.length > 1 && row.cells.some(looksLikeTime);
+const hasTime = (row: FileRow): boolean => row.cells.length > 1 && row.cells.some(looksLikeTime);
 
 /** The most frequent value, and how often it occurs. */
 function mode(values: readonly number[]): [value: number, times: number] {
@@ -55,29 +55,29 @@ export function detectDelimiter(head: Head, escape: string | undefined, limits: 
 }
 
 /** A row that names a time column above that column's times, with no data before it. */
-function namesTimeColumn(rows: readonly Row[], index: number, { as }: ImportOptions): boolean {
+function namesTimeColumn(rows: readonly FileRow[], index: number, { as }: ImportOptions): boolean {
   const row = rows[index]!;
   return row.cells.some((name, at) => {
     if (!isTimeName(name) && as.get(name) !== 'time') return false;
-    const isData = (other: Row): boolean => looksLikeTime(other.cells[at] ?? '');
+    const isData = (other: FileRow): boolean => looksLikeTime(other.cells[at] ?? '');
     const dataBefore = rows.slice(0, index).some((other) => isData(other) && filled(other) >= filled(row));
     return !dataBefore && (rows.slice(index + 1).some(isData) || !rows.some(hasTime));
   });
 }
 
-function fullest(rows: readonly Row[]): Row | undefined {
-  return rows.reduce<Row | undefined>((best, row) => (best && filled(best) > filled(row) ? best : row), undefined);
+function fullest(rows: readonly FileRow[]): FileRow | undefined {
+  return rows.reduce<FileRow | undefined>((best, row) => (best && filled(best) > filled(row) ? best : row), undefined);
 }
 
 /** The row that names the columns, below any titles. */
-export function findHeader(rows: readonly Row[], options: ImportOptions): Row {
+export function findHeader(rows: readonly FileRow[], options: ImportOptions): FileRow {
   if (options.headerLine !== undefined) {
     const header = rows.find(({ line }) => line === options.headerLine);
     if (header) return header;
     throw new TwinscopeError('invalid', `--header-line ${options.headerLine} is empty, or too far down`);
   }
   // A name may be a serial number, which looks like an epoch time; only in an export is it ever a date.
-  const mayBeHeader = (row: Row): boolean =>
+  const mayBeHeader = (row: FileRow): boolean =>
     filled(row) > 1 && (!row.cells.some(parseWrittenTime) || row.cells.some((name) => splitTypedName(name).type));
   const named = rows.filter((row, index) => mayBeHeader(row) && namesTimeColumn(rows, index, options));
   const [dataWidth] = mode(rows.filter(hasTime).map(filled));
@@ -96,10 +96,10 @@ export function findHeader(rows: readonly Row[], options: ImportOptions): Row {
 }
 
 /** The titles, and the header, of a file whose columns were named by `--columns`. */
-export function rowsAboveData(rows: readonly Row[], names: readonly string[], options: ImportOptions): Row[] {
+export function rowsAboveData(rows: readonly FileRow[], names: readonly string[], options: ImportOptions): FileRow[] {
   if (options.headerLine !== undefined) return rows.filter(({ line }) => line <= options.headerLine!);
   const given = new Set(names.map((name) => name.toLowerCase()));
-  const isHeading = (row: Row): boolean =>
+  const isHeading = (row: FileRow): boolean =>
     row.fault === undefined &&
     (filled(row) === 1 ||
       (!hasTime(row) && row.cells.some((cell) => isTimeName(cell) || (cell !== '' && given.has(cell.toLowerCase())))));

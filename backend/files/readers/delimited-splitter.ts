@@ -1,8 +1,8 @@
 import { limitError, type Limits } from '../../contract/limits';
-import { isPastRowLimit, rowLimitError, trimmed, type Row } from './source';
+import { isPastRowLimit, rowLimitError, trimmed, type FileRow } from './source';
 import type { RowSplitter } from './text-file';
 
-export interface Dialect {
+export interface CsvDialect {
   readonly delimiter: string;
   /** Makes the next character plain text, as in Timestream's UNLOAD. Spaces around a cell then belong to it. */
   readonly escape?: string;
@@ -44,17 +44,17 @@ export class DelimitedSplitter implements RowSplitter {
   private width = 0;
 
   constructor(
-    private readonly dialect: Dialect,
+    private readonly dialect: CsvDialect,
     private readonly limits: Limits,
   ) {
     this.delimiter = dialect.delimiter.charCodeAt(0);
     this.escape = dialect.escape?.charCodeAt(0) ?? -1;
   }
 
-  split(more: string, last: boolean): Row[] {
+  split(more: string, last: boolean): FileRow[] {
     this.text = this.text.slice(this.at) + more;
     this.moveTo(0);
-    const rows: Row[] = [];
+    const rows: FileRow[] = [];
     while (this.at < this.text.length) {
       if (this.escape < 0 && this.addPlainRow(rows)) continue;
       const start = this.at;
@@ -83,7 +83,7 @@ export class DelimitedSplitter implements RowSplitter {
   }
 
   /** Nearly every row is one whole line without a quote, which needs none of the care of `readRow`. */
-  private addPlainRow(rows: Row[]): boolean {
+  private addPlainRow(rows: FileRow[]): boolean {
     const { text } = this;
     let { at, nextDelimiter } = this;
     if (this.nextLf < at) this.nextLf = this.find('\n');
@@ -116,7 +116,7 @@ export class DelimitedSplitter implements RowSplitter {
   }
 
   /** Gives up on a row whose quotes are wrong, and goes on after its first line. */
-  private skipLine(start: number, fault: string | undefined, tooLong: boolean): Row {
+  private skipLine(start: number, fault: string | undefined, tooLong: boolean): FileRow {
     LINE_BREAK.lastIndex = start;
     this.moveTo(LINE_BREAK.exec(this.text)?.index ?? this.text.length);
     this.breaksInRow = 0;
@@ -127,7 +127,7 @@ export class DelimitedSplitter implements RowSplitter {
   }
 
   /** Stops on the line break that ends the row, or at the end of the text. */
-  private readRow(): Row {
+  private readRow(): FileRow {
     const { text, delimiter, line } = this;
     const cells: string[] = [];
     this.breaksInRow = 0;

@@ -6,16 +6,16 @@ import { splitTypedName, typeNamed } from '../planning/names';
 import { count, quote } from '../report';
 import { unguardText } from '../spreadsheet-text';
 import { detectDelimiter, findHeader, isBlank, rowsAboveData, sampleRows } from './delimited-header';
-import { DelimitedSplitter, type Dialect } from './delimited-splitter';
-import { checkColumnCount, type Row, type RowSource } from './source';
+import { DelimitedSplitter, type CsvDialect } from './delimited-splitter';
+import { checkColumnCount, type FileRow, type RowSource } from './source';
 import type { Head, TextFile } from './text-file';
 
 interface Layout {
-  readonly dialect: Dialect;
+  readonly dialect: CsvDialect;
   readonly names: readonly string[];
   /** The titles and the header. */
-  readonly above: readonly Row[];
-  readonly header?: Row;
+  readonly above: readonly FileRow[];
+  readonly header?: FileRow;
 }
 
 function layoutOf(head: Head, options: ImportOptions, limits: Limits): Layout {
@@ -54,7 +54,7 @@ export function openDelimited(file: TextFile, head: Head, options: ImportOptions
   const width = Math.max(names.findLastIndex((name) => name !== '') + 1, 1);
   let shortRows = 0;
 
-  function isData(row: Row): boolean {
+  function isData(row: FileRow): boolean {
     const { line, cells } = row;
     if (line <= lastAbove || isBlank(row)) return false;
     const isComment = cells.length < width && cells[0]?.startsWith('#') && !cells.some(looksLikeTime);
@@ -62,12 +62,12 @@ export function openDelimited(file: TextFile, head: Head, options: ImportOptions
     return !isComment && !header?.cells.every((name, at) => name === (cells[at] ?? '')) && cells[0] !== '\x1a';
   }
 
-  function isOrdinary({ line, cells }: Row): boolean {
+  function isOrdinary({ line, cells }: FileRow): boolean {
     if (line <= lastAbove || cells.length !== names.length) return false;
     return cells[0] !== '' && cells[0] !== header?.cells[0] && cells[0] !== '\x1a';
   }
 
-  function checked(row: Row): Row {
+  function checked(row: FileRow): FileRow {
     const { line, cells, fault } = row;
     if (cells.length > names.length && cells.slice(names.length).some(Boolean)) {
       const hint = `check the names of the columns, and put quotes around text that holds ${quote(dialect.delimiter)}`;

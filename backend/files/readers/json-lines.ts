@@ -7,7 +7,7 @@ import {
   rowLimitError,
   trimmed,
   type FileColumn,
-  type Row,
+  type FileRow,
   type RowSource,
 } from './source';
 import type { RowSplitter, TextFile } from './text-file';
@@ -58,9 +58,9 @@ export class JsonSplitter implements RowSplitter {
     this.places = new Map(columns.map(({ name }, at) => [name, at]));
   }
 
-  split(more: string, last: boolean): Row[] {
+  split(more: string, last: boolean): FileRow[] {
     const text = this.rest + more + (last ? '\n' : '');
-    const rows: Row[] = [];
+    const rows: FileRow[] = [];
     let start = 0;
     const advance = (end: number): void => {
       // A final CR may be half a line break, so it waits for the text that follows.
@@ -84,7 +84,7 @@ export class JsonSplitter implements RowSplitter {
     return rows;
   }
 
-  private rowOf(text: string): Row {
+  private rowOf(text: string): FileRow {
     const { line } = this;
     const cells: string[] = [];
     let value;

@@ -10,7 +10,7 @@ import type { ScalarType } from '../../store/record';
 import { quote } from '../report';
 import type { Upload } from '../upload';
 import { unmarkUtcNanos } from './parquet-footer';
-import { checkColumnCount, PORTION_BYTES, rowLimitError, type Row, type Rows, type RowSource } from './source';
+import { checkColumnCount, PORTION_BYTES, rowLimitError, type FileRow, type FileRows, type RowSource } from './source';
 
 /** The key under which an export lists its columns' names, where DuckDB had to write other ones. */
 export const RENAMED_COLUMNS = 'twinscope.renamed';
@@ -119,9 +119,9 @@ export async function openParquet(upload: Upload, limits: Limits): Promise<RowSo
     FROM (SELECT *, list_sum([${aliases.map((alias) => `strlen(${alias}) + 1`).join(', ')}])::DOUBLE AS bytes
           FROM (SELECT ${texts.join(', ')} FROM ${scanOf(upload)} AS file(${aliases.join(', ')})))`;
 
-  async function* read(): AsyncIterable<Rows> {
+  async function* read(): AsyncIterable<FileRows> {
     const connection = await connect(upload);
-    let rows: Row[] = [];
+    let rows: FileRow[] = [];
     let [line, total, portionEnd] = [0, 0, PORTION_BYTES];
     try {
       for await (const chunk of await connection.stream(select)) {

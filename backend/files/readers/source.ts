@@ -8,7 +8,7 @@ export const PORTION_BYTES = 64 * 1024;
 /** Above the 8,192 measures and 128 dimensions of a table. */
 const MOST_COLUMNS = 10_000;
 
-export interface Row {
+export interface FileRow {
   /** Where it starts. */
   readonly line: number;
   /** Empty where there is no value. */
@@ -19,8 +19,8 @@ export interface Row {
   readonly isShort?: boolean;
 }
 
-export interface Rows {
-  readonly rows: readonly Row[];
+export interface FileRows {
+  readonly rows: readonly FileRow[];
   /** The share of the file read so far. */
   readonly done: number;
 }
@@ -41,7 +41,7 @@ export interface RowSource {
   /** The decimal mark to assume where no number shows which it is. */
   readonly usualDecimalMark?: '.' | ',';
   /** Reads the file from its start, in portions small enough to keep the server answering. */
-  read(): AsyncIterable<Rows>;
+  read(): AsyncIterable<FileRows>;
   /** Complete after the first reading. */
   describe(): { readonly format: string; readonly notices: readonly string[] };
 }

@@ -3,13 +3,13 @@ import { createReadStream } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { TextDecoding } from '../../contract/text-encoding';
 import type { Upload } from '../upload';
-import { PORTION_BYTES, type Row, type Rows } from './source';
+import { PORTION_BYTES, type FileRow, type FileRows } from './source';
 
 const BLOCK_BYTES = 1024 * 1024;
 
 /** Cuts text into rows. It keeps a row that is not complete until the text that follows, or the last. */
 export interface RowSplitter {
-  split(text: string, last: boolean): Row[];
+  split(text: string, last: boolean): FileRow[];
 }
 
 export interface Head {
@@ -61,7 +61,7 @@ export class TextFile {
     return { text, whole: true };
   }
 
-  async *rows(splitter: RowSplitter): AsyncIterable<Rows> {
+  async *rows(splitter: RowSplitter): AsyncIterable<FileRows> {
     for await (const { text, last, bytes } of this.portions()) {
       yield { rows: splitter.split(text, last), done: bytes / this.upload.bytes };
     }

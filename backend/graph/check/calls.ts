@@ -3,16 +3,24 @@ import type { Call } from '../../language/base/expression';
 import type { MissingLiteral } from '../../language/partiql/tree';
 import { aggregateFunctions, functions } from '../../language/partiql/vocabulary';
 import type { ExpressionChecker } from './expressions';
-import type { Aggregate } from './query';
-import type { Scope } from './scope';
-import { asComparable, call, constant, itemTypes, type Operation, type Term, type Type } from './term';
+import type { GraphAggregate } from './query';
+import type { GraphScope } from './scope';
+import {
+  asComparable,
+  call,
+  constantTerm,
+  itemTypes,
+  type GraphOperation,
+  type GraphTerm,
+  type GraphType,
+} from './term';
 
 type CallNode = Call<MissingLiteral>;
 
 /** More would not fit on the stack. */
 const MOST_ARGUMENTS = 1000;
 
-function checkArguments(scope: Scope, name: string, { callee, args, distinct, span }: CallNode): void {
+function checkArguments(scope: GraphScope, name: string, { callee, args, distinct, span }: CallNode): void {
   const parameters = functions.get(name);
   if (!parameters) {
     throw scope.error(callee.span, `unknown function "${callee.name}"${didYouMean(name, functions.keys())}`);
@@ -31,14 +39,18 @@ function checkArguments(scope: Scope, name: string, { callee, args, distinct, sp
   }
 }
 
-function subject(checker: ExpressionChecker, { callee, args }: CallNode, ...types: Type[]): Term {
+function subject(checker: ExpressionChecker, { callee, args }: CallNode, ...types: GraphType[]): GraphTerm {
   const term = checker.term(args[0]!);
   if (types.includes(term.type)) return term;
   const reason = `the first argument of ${callee.name}() must be the variable of a ${types.join(' or a ')}`;
   throw checker.scope.error(args[0]!.span, reason);
 }
 
-function aggregate(checker: ExpressionChecker, name: Aggregate['name'], { args, distinct, span }: CallNode): Term {
+function aggregate(
+  checker: ExpressionChecker,
+  name: GraphAggregate['name'],
+  { args, distinct, span }: CallNode,
+): GraphTerm {
   const { scope, place } = checker;
   if (!place.takesAggregates) {
     const advice = place.name === 'WHERE' ? '; filter groups with HAVING' : '';
@@ -46,7 +58,7 @@ function aggregate(checker: ExpressionChecker, name: Aggregate['name'], { args, 
   }
   const inner = checker.within({ name: 'another aggregate' });
   const expression = args[0]!;
-  let argument: Term = constant(true);
+  let argument: GraphTerm = constantTerm(true);
   if (name !== 'count') {
     argument = inner.operand(expression);
   } else if (expression.kind !== 'star' || distinct) {
@@ -60,7 +72,7 @@ function aggregate(checker: ExpressionChecker, name: Aggregate['name'], { args, 
 }
 
 /** The types are resolved here, so that the term holds every subtype. A misspelt type would hide a whole alert. */
-function hasType(checker: ExpressionChecker, node: CallNode): Term {
+function hasType(checker: ExpressionChecker, node: CallNode): GraphTerm {
   const { scope } = checker;
   const { componentTypes } = scope.catalog;
   const tested = subject(checker, node, 'node', 'component');
@@ -73,11 +85,11 @@ function hasType(checker: ExpressionChecker, node: CallNode): Term {
   for (const { componentTypeId, lineage } of componentTypes.values()) {
     if (wanted.some((id) => lineage.has(id))) matching.push(componentTypeId);
   }
-  return call('has_type', [tested, constant(matching)]);
+  return call('has_type', [tested, constantTerm(matching)]);
 }
 
 /** The node, the property's name and perhaps the component's name. */
-function propertyArguments(checker: ExpressionChecker, node: CallNode): Term[] {
+function propertyArguments(checker: ExpressionChecker, node: CallNode): GraphTerm[] {
   const { properties } = checker.scope.catalog;
   const [, ...names] = node.args;
   if (names[0]?.kind === 'string' && !properties.has(names[0].value)) {
@@ -86,7 +98,7 @@ function propertyArguments(checker: ExpressionChecker, node: CallNode): Term[] {
   return [subject(checker, node, 'node'), ...names.map((name) => checker.operand(name))];
 }
 
-function latest(checker: ExpressionChecker, node: CallNode): Term {
+function latest(checker: ExpressionChecker, node: CallNode): GraphTerm {
   const { scope, place } = checker;
   if (place.refusesLive) throw scope.error(node.span, `latest() cannot be used in ${place.name}`);
   const args = propertyArguments(checker.within({ name: 'the arguments of latest()', refusesLive: true }), node);
@@ -95,10 +107,10 @@ function latest(checker: ExpressionChecker, node: CallNode): Term {
   return slot;
 }
 
-export function checkCall(checker: ExpressionChecker, node: CallNode): Term {
+export function checkGraphCall(checker: ExpressionChecker, node: CallNode): GraphTerm {
   const name = node.callee.name.toLowerCase();
   checkArguments(checker.scope, name, node);
-  if (Object.hasOwn(aggregateFunctions, name)) return aggregate(checker, name as Aggregate['name'], node);
+  if (Object.hasOwn(aggregateFunctions, name)) return aggregate(checker, name as GraphAggregate['name'], node);
   switch (name) {
     case 'has_type':
       return hasType(checker, node);
@@ -115,7 +127,7 @@ export function checkCall(checker: ExpressionChecker, node: CallNode): Term {
     }
     default:
       return call(
-        name as Operation,
+        name as GraphOperation,
         node.args.map((arg) => checker.operand(arg)),
       );
   }

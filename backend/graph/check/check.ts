@@ -1,26 +1,26 @@
 import type { Limits } from '../../contract/limits';
-import type { Span } from '../../language/base/source';
-import type { Aliased, Expression, Statement, Unnesting } from '../../language/partiql/tree';
-import type { ResultColumn } from '../result';
+import type { TextRange } from '../../language/base/source';
+import type { Aliased, PartiqlExpression, PartiqlStatement, Unnesting } from '../../language/partiql/tree';
+import type { GraphColumn } from '../result';
 import { isList } from '../values/value';
 import { ExpressionChecker } from './expressions';
 import { checkPatterns } from './patterns';
-import type { Column, Query, Unnest } from './query';
-import { Names, Scope, type Catalog } from './scope';
-import { asComparable, asValue, identityOf, itemTypes, partsOf, type Term, type Type } from './term';
+import type { OutputColumn, GraphStatement, GraphUnnest } from './query';
+import { Names, GraphScope, type WorkspaceNames } from './scope';
+import { asComparable, asValue, identityOf, itemTypes, subtermsOf, type GraphTerm, type GraphType } from './term';
 
-const columnTypes = new Map<Type, ResultColumn['type']>([
+const columnTypes = new Map<GraphType, GraphColumn['type']>([
   ['node', 'NODE'],
   ['edge', 'EDGE'],
   ['path', 'PATH'],
 ]);
 
-function buildsList(term: Term): boolean {
+function buildsList(term: GraphTerm): boolean {
   if (term.kind === 'constant') return isList(term.value) && term.value.some(isList);
-  return (term.kind === 'call' && term.name === 'list') || partsOf(term).some(buildsList);
+  return (term.kind === 'call' && term.name === 'list') || subtermsOf(term).some(buildsList);
 }
 
-function checkUnnestings(scope: Scope, unnestings: readonly Unnesting[]): Unnest[] {
+function checkUnnestings(scope: GraphScope, unnestings: readonly Unnesting[]): GraphUnnest[] {
   const checker = new ExpressionChecker(scope, { name: 'FROM', refusesLive: true });
   const tooMany = unnestings[scope.limits.patternHops];
   if (tooMany) throw scope.limitError(tooMany.expression.span, 'patternHops', 'FROM unnests too many lists');
@@ -40,32 +40,37 @@ function checkUnnestings(scope: Scope, unnestings: readonly Unnesting[]): Unnest
   });
 }
 
-function everyVariable(scope: Scope, span: Span): Aliased[] {
+function everyVariable(scope: GraphScope, span: TextRange): Aliased[] {
   const names = [...scope.variables.exact.keys()];
   if (names.length === 0) throw scope.error(span, 'MATCH binds no variable for * to select');
   return names.map((name) => ({ expression: { kind: 'name', name, quoted: true, span } }));
 }
 
-function lastStepOf(expression: Expression): string | undefined {
+function lastStepOf(expression: PartiqlExpression): string | undefined {
   if (expression.kind === 'name') return expression.name;
   if (expression.kind === 'field') return expression.field.name;
   return expression.kind === 'index' && expression.index.kind === 'string' ? expression.index.value : undefined;
 }
 
-function columnOf(checker: ExpressionChecker, { expression, alias }: Aliased, place: number): Column {
+function columnOf(checker: ExpressionChecker, { expression, alias }: Aliased, place: number): OutputColumn {
   const term = asComparable(checker.term(expression));
   const name = alias?.name ?? (term.type === 'path' ? 'path' : lastStepOf(expression)) ?? `_${place + 1}`;
   return { name, type: columnTypes.get(term.type) ?? 'VALUE', term };
 }
 
-function aliasesOf(items: readonly Aliased[]): Names<Expression> {
-  const aliases = new Names<Expression>();
+function aliasesOf(items: readonly Aliased[]): Names<PartiqlExpression> {
+  const aliases = new Names<PartiqlExpression>();
   for (const { expression, alias } of items) if (alias) aliases.set(alias.name, expression);
   return aliases;
 }
 
 /** What a key of GROUP BY or ORDER BY stands for if it is the name or the number of a column. */
-function selected(scope: Scope, select: readonly Aliased[], names: Names<Expression>, key: Expression): Expression {
+function selected(
+  scope: GraphScope,
+  select: readonly Aliased[],
+  names: Names<PartiqlExpression>,
+  key: PartiqlExpression,
+): PartiqlExpression {
   if (key.kind === 'name') return names.get(key) ?? key;
   if (key.kind !== 'number') return key;
   const column = select[Number(key.text) - 1];
@@ -74,11 +79,16 @@ function selected(scope: Scope, select: readonly Aliased[], names: Names<Express
 }
 
 /** Refuses a term that can differ between rows which agree on `keys`. */
-function requireDetermined(scope: Scope, keys: readonly Term[], terms: readonly Term[], advice: string): void {
+function requireDetermined(
+  scope: GraphScope,
+  keys: readonly GraphTerm[],
+  terms: readonly GraphTerm[],
+  advice: string,
+): void {
   const known = new Set(keys.map(identityOf));
-  const visit = (term: Term): void => {
+  const visit = (term: GraphTerm): void => {
     if (known.has(identityOf(term))) return;
-    if (term.kind !== 'slot') return partsOf(term).forEach(visit);
+    if (term.kind !== 'slot') return subtermsOf(term).forEach(visit);
     const read = scope.liveReads.get(term.slot);
     if (read) return read.args.forEach(visit);
     throw scope.error(term.span!, `"${scope.textOf(term.span!)}" ${advice}`);
@@ -86,20 +96,25 @@ function requireDetermined(scope: Scope, keys: readonly Term[], terms: readonly 
   terms.forEach(visit);
 }
 
-function conjunctsOf(term: Term): readonly Term[] {
+function conjunctsOf(term: GraphTerm): readonly GraphTerm[] {
   return term.kind === 'call' && term.name === 'and' ? term.args.flatMap(conjunctsOf) : [term];
 }
 
 /** Entities sort by their ids, and edges and paths by their documents. */
-function asSortable(checker: ExpressionChecker, expression: Expression): Term {
+function asSortable(checker: ExpressionChecker, expression: PartiqlExpression): GraphTerm {
   const term = checker.term(expression);
   if (term.kind === 'slot' && term.type === 'node') return { kind: 'field', type: 'value', of: term, name: 'entityId' };
   return asValue(term);
 }
 
 /** Resolves the names of a statement and refuses what has no meaning. `text` is what the errors point into. */
-export function check(text: string, statement: Statement, catalog: Catalog, limits: Limits): Query {
-  const scope = new Scope(text, catalog, limits);
+export function check(
+  text: string,
+  statement: PartiqlStatement,
+  catalog: WorkspaceNames,
+  limits: Limits,
+): GraphStatement {
+  const scope = new GraphScope(text, catalog, limits);
   const { nodes, links } = checkPatterns(scope, statement.patterns);
   const unnests = checkUnnestings(scope, statement.unnestings);
   const where = statement.where && new ExpressionChecker(scope, { name: 'WHERE' }).operand(statement.where);
@@ -114,7 +129,7 @@ export function check(text: string, statement: Statement, catalog: Catalog, limi
 
   const afterSelect = inSelect.within({ ...inSelect.place, aliases: aliasesOf([...select, ...statement.groupBy]) });
   const inGroupBy = afterSelect.within({ name: 'GROUP BY' });
-  const columnNames = new Names<Expression>();
+  const columnNames = new Names<PartiqlExpression>();
   for (const [at, { name }] of columns.entries()) columnNames.set(name, select[at]!.expression);
   const keys = statement.groupBy.map(({ expression }) =>
     asComparable(inGroupBy.term(selected(scope, select, columnNames, expression))),
@@ -130,7 +145,7 @@ export function check(text: string, statement: Statement, catalog: Catalog, limi
   const aggregates = [...scope.aggregates.values()];
   const isGrouped = keys.length > 0 || aggregates.length > 0 || having !== undefined;
   if (isGrouped) {
-    const known = [...keys, ...aggregates.map(({ slot }): Term => ({ kind: 'slot', type: 'value', slot }))];
+    const known = [...keys, ...aggregates.map(({ slot }): GraphTerm => ({ kind: 'slot', type: 'value', slot }))];
     const used = [...columnTerms, ...(having ? [having] : []), ...orderTerms];
     requireDetermined(scope, known, used, 'must be in GROUP BY, or inside an aggregate such as COUNT');
   }

@@ -1,15 +1,15 @@
 import type { Json } from '../../contract/json';
 import { didYouMean } from '../../contract/suggest';
 import type { Case, Cast, Comparison, Like, Name } from '../../language/base/expression';
-import type { Span } from '../../language/base/source';
-import type { Expression, MissingLiteral } from '../../language/partiql/tree';
-import { fields } from '../../language/partiql/vocabulary';
+import type { TextRange } from '../../language/base/source';
+import type { PartiqlExpression, MissingLiteral } from '../../language/partiql/tree';
+import { elementFields } from '../../language/partiql/vocabulary';
 import { castTypes, parseNumber } from '../values/cast';
 import { likeMatcher } from '../../language/base/like';
-import { isNumeric } from '../values/value';
-import { checkCall } from './calls';
-import type { Names, Scope } from './scope';
-import { asValue, call, constant, itemTypes, type Element, type Operation, type Term } from './term';
+import { isGraphNumber } from '../values/value';
+import { checkGraphCall } from './calls';
+import type { Names, GraphScope } from './scope';
+import { asValue, call, constantTerm, itemTypes, type Element, type GraphOperation, type GraphTerm } from './term';
 
 /** Where an expression stands, which decides what it may use. */
 export interface Place {
@@ -17,7 +17,7 @@ export interface Place {
   readonly name: string;
   readonly takesAggregates?: boolean;
   readonly refusesLive?: boolean;
-  readonly aliases?: Names<Expression>;
+  readonly aliases?: Names<PartiqlExpression>;
 }
 
 const examples = new Map([
@@ -26,14 +26,14 @@ const examples = new Map([
   ['path', 'path_length(p)'],
 ]);
 
-function negated(isNegated: boolean, term: Term): Term {
+function negated(isNegated: boolean, term: GraphTerm): GraphTerm {
   return isNegated ? call('not', [term]) : term;
 }
 
 /** Turns the expressions of one place in a statement into terms. */
 export class ExpressionChecker {
   constructor(
-    readonly scope: Scope,
+    readonly scope: GraphScope,
     readonly place: Place,
   ) {}
 
@@ -42,16 +42,16 @@ export class ExpressionChecker {
   }
 
   /** A term of any type. */
-  term(expression: Expression): Term {
+  term(expression: PartiqlExpression): GraphTerm {
     this.scope.countExpression(expression.span);
     switch (expression.kind) {
       case 'missing':
-        return constant(undefined);
+        return constantTerm(undefined);
       case 'null':
-        return constant(null);
+        return constantTerm(null);
       case 'boolean':
       case 'string':
-        return constant(expression.value);
+        return constantTerm(expression.value);
       case 'number':
         return this.number(expression.text, expression.span);
       case 'name':
@@ -68,7 +68,7 @@ export class ExpressionChecker {
         return this.field(this.term(operand), { kind: 'name', name: index.value, quoted: true, span: index.span });
       }
       case 'call':
-        return checkCall(this, expression);
+        return checkGraphCall(this, expression);
       case 'sign':
         return this.signed(expression.operator, this.operand(expression.operand));
       case 'binary':
@@ -80,7 +80,7 @@ export class ExpressionChecker {
       case 'comparison':
         return this.comparison(expression);
       case 'is': {
-        const test = `is ${expression.test.toLowerCase()}` as Operation;
+        const test = `is ${expression.test.toLowerCase()}` as GraphOperation;
         return negated(expression.negated, call(test, [this.value(expression.operand)]));
       }
       case 'in':
@@ -103,37 +103,37 @@ export class ExpressionChecker {
   }
 
   /** A value, for which a part of the graph gives its document. */
-  value(expression: Expression): Term {
+  value(expression: PartiqlExpression): GraphTerm {
     return asValue(this.term(expression));
   }
 
   /** A value to compute with. A whole node there is a slip, and would silently match nothing. */
-  operand(expression: Expression, term = this.term(expression)): Term {
+  operand(expression: PartiqlExpression, term = this.term(expression)): GraphTerm {
     const example = examples.get(term.type);
     if (example === undefined) return asValue(term);
     const reason = `"${this.scope.textOf(expression.span)}" is a whole ${term.type}; use a part of it, as in ${example}`;
     throw this.scope.error(expression.span, reason);
   }
 
-  private apply(operation: Operation, ...operands: Expression[]): Term {
+  private apply(operation: GraphOperation, ...operands: PartiqlExpression[]): GraphTerm {
     return call(
       operation,
       operands.map((operand) => this.operand(operand)),
     );
   }
 
-  private number(text: string, span: Span): Term {
+  private number(text: string, span: TextRange): GraphTerm {
     const number = parseNumber(text);
     if (number === undefined) throw this.scope.error(span, 'this number is too large');
-    return constant(number);
+    return constantTerm(number);
   }
 
-  private signed(sign: '+' | '-', operand: Term): Term {
-    const isLiteral = sign === '-' && operand.kind === 'constant' && isNumeric(operand.value);
-    return isLiteral ? constant(operand.value === 0 ? 0 : -operand.value) : call(sign, [constant(0), operand]);
+  private signed(sign: '+' | '-', operand: GraphTerm): GraphTerm {
+    const isLiteral = sign === '-' && operand.kind === 'constant' && isGraphNumber(operand.value);
+    return isLiteral ? constantTerm(operand.value === 0 ? 0 : -operand.value) : call(sign, [constantTerm(0), operand]);
   }
 
-  private variable(name: Name): Term {
+  private variable(name: Name): GraphTerm {
     const { scope, place } = this;
     const term = scope.variables.get(name);
     if (term?.kind === 'slot') return { ...term, span: name.span };
@@ -143,38 +143,38 @@ export class ExpressionChecker {
     return this.within({ ...place, aliases: undefined }).term(aliased);
   }
 
-  private counted(part: Term, span: Span): Term {
+  private counted(part: GraphTerm, span: TextRange): GraphTerm {
     this.scope.countExpression(span);
     return part.kind === 'slot' ? { ...part, span } : part;
   }
 
-  private list(items: readonly Expression[]): Term {
+  private list(items: readonly PartiqlExpression[]): GraphTerm {
     const terms = items.map((item) => this.value(item));
     const values = terms.map((term) => (term.kind === 'constant' ? term.value : undefined));
-    return values.includes(undefined) ? call('list', terms) : constant(values as Json[]);
+    return values.includes(undefined) ? call('list', terms) : constantTerm(values as Json[]);
   }
 
-  private field(of: Term, { name, quoted, span }: Name): Term {
+  private field(of: GraphTerm, { name, quoted, span }: Name): GraphTerm {
     if (of.type === 'edges') {
       const advice = 'name the relationship in the pattern, as in -[:feed]->+, or unnest the list, as in ", r AS hop"';
       throw this.scope.error(span, `an edge with a quantifier is a list of edges, which has no fields; ${advice}`);
     }
     if (itemTypes.has(of.type)) this.scope.notice(span, `unnest the ${of.type} with AS to read their field`, name, []);
-    if (of.kind !== 'slot' || !Object.hasOwn(fields, of.type)) {
-      return call(quoted ? '[]' : '.', [asValue(of), constant(name)]);
+    if (of.kind !== 'slot' || !Object.hasOwn(elementFields, of.type)) {
+      return call(quoted ? '[]' : '.', [asValue(of), constantTerm(name)]);
     }
-    const known: readonly string[] = fields[of.type as Element];
+    const known: readonly string[] = elementFields[of.type as Element];
     const found =
       known.find((field) => field === name) ??
       known.find((field) => !quoted && field.toLowerCase() === name.toLowerCase());
     if (found === undefined) {
       this.scope.notice(span, `no ${of.type} has a field named`, name, known);
-      return constant(undefined);
+      return constantTerm(undefined);
     }
     return { kind: 'field', type: found === 'components' || found === 'properties' ? found : 'value', of, name: found };
   }
 
-  private comparison({ operator, left, right }: Comparison<MissingLiteral>): Term {
+  private comparison({ operator, left, right }: Comparison<MissingLiteral>): GraphTerm {
     const [first, second] = [this.term(left), this.term(right)];
     const comparesIdentity = first.type === second.type && examples.has(first.type) && ['=', '<>'].includes(operator);
     return call(
@@ -183,7 +183,7 @@ export class ExpressionChecker {
     );
   }
 
-  private like({ operand, pattern, escape }: Like<MissingLiteral>): Term {
+  private like({ operand, pattern, escape }: Like<MissingLiteral>): GraphTerm {
     const { scope } = this;
     if (escape?.kind === 'string' && [...escape.value].length !== 1) {
       throw scope.error(escape.span, 'ESCAPE takes a single character');
@@ -197,13 +197,13 @@ export class ExpressionChecker {
     return escape ? this.apply('like', operand, pattern, escape) : this.apply('like', operand, pattern);
   }
 
-  private choice({ operand, branches, otherwise }: Case<MissingLiteral>): Term {
+  private choice({ operand, branches, otherwise }: Case<MissingLiteral>): GraphTerm {
     const args = branches.flatMap(({ when, result }) => [this.operand(when), this.value(result)]);
-    args.push(otherwise ? this.value(otherwise) : constant(null));
+    args.push(otherwise ? this.value(otherwise) : constantTerm(null));
     return operand ? call('case of', [this.operand(operand), ...args]) : call('case', args);
   }
 
-  private cast({ operand, type: { name, span } }: Cast<MissingLiteral>): Term {
+  private cast({ operand, type: { name, span } }: Cast<MissingLiteral>): GraphTerm {
     const type = castTypes.get(name.toUpperCase());
     if (type) return this.apply(`cast ${type}`, operand);
     const hint = didYouMean(name, castTypes.keys()) || '; CAST takes STRING, INTEGER, DOUBLE and BOOLEAN';

@@ -2,11 +2,11 @@ import type { Name } from '../../language/base/expression';
 import type { EdgePattern, Pattern } from '../../language/partiql/tree';
 import { PARENT_RELATIONSHIP } from '../../twin/model';
 import type { Link } from './query';
-import type { Scope } from './scope';
-import { call, type Slot } from './term';
+import type { GraphScope } from './scope';
+import { call, type SlotTerm } from './term';
 
 /** A variable that stands for a node twice joins the two places. */
-function nodeSlot(scope: Scope, variable: Name | undefined): Slot {
+function nodeSlot(scope: GraphScope, variable: Name | undefined): SlotTerm {
   const bound = variable && scope.variables.get(variable);
   if (bound?.kind === 'slot' && bound.type === 'node') return bound;
   const slot = scope.newSlot('node', variable?.name);
@@ -14,7 +14,7 @@ function nodeSlot(scope: Scope, variable: Name | undefined): Slot {
   return slot;
 }
 
-function edgeSlot(scope: Scope, { variable, labels, quantifier }: EdgePattern): Slot {
+function edgeSlot(scope: GraphScope, { variable, labels, quantifier }: EdgePattern): SlotTerm {
   if (quantifier && (quantifier.max ?? quantifier.min) > scope.limits.patternHops) {
     throw scope.limitError(quantifier.span, 'patternHops', 'the bound is too high');
   }
@@ -28,7 +28,7 @@ function edgeSlot(scope: Scope, { variable, labels, quantifier }: EdgePattern): 
   return slot;
 }
 
-function checkShortest(scope: Scope, { edges, span }: Pattern): void {
+function checkShortest(scope: GraphScope, { edges, span }: Pattern): void {
   const quantifier = edges[0]?.quantifier;
   if (!quantifier || edges.length > 1) {
     const example = 'ANY SHORTEST (a)-[]->+(b), and put further edges in patterns of their own';
@@ -40,7 +40,7 @@ function checkShortest(scope: Scope, { edges, span }: Pattern): void {
 }
 
 /** Binds the variables of MATCH, and gives its nodes and the links between them. */
-export function checkPatterns(scope: Scope, patterns: readonly Pattern[]): { nodes: number[]; links: Link[] } {
+export function checkPatterns(scope: GraphScope, patterns: readonly Pattern[]): { nodes: number[]; links: Link[] } {
   const nodes = new Set<number>();
   const links: Link[] = [];
   let hops = -1;

@@ -1,7 +1,7 @@
 import type { Direction } from '../../language/partiql/tree';
 import type { aggregateFunctions } from '../../language/partiql/vocabulary';
-import type { ResultColumn } from '../result';
-import type { Term } from './term';
+import type { GraphColumn } from '../result';
+import type { GraphTerm } from './term';
 
 /** An edge of a pattern, between the slots of two nodes. */
 export interface Link {
@@ -16,54 +16,54 @@ export interface Link {
   readonly isShortest: boolean;
 }
 
-export interface Unnest {
+export interface GraphUnnest {
   readonly slot: number;
-  readonly source: Term;
+  readonly source: GraphTerm;
 }
 
 /** A call of `latest`, with its arguments. */
 export interface LiveRead {
   readonly slot: number;
-  readonly args: readonly Term[];
+  readonly args: readonly GraphTerm[];
 }
 
-export interface Aggregate {
+export interface GraphAggregate {
   readonly slot: number;
   readonly name: keyof typeof aggregateFunctions;
   readonly isDistinct: boolean;
-  readonly argument: Term;
+  readonly argument: GraphTerm;
 }
 
-export interface Grouping {
-  readonly keys: readonly Term[];
-  readonly aggregates: readonly Aggregate[];
+export interface GraphGrouping {
+  readonly keys: readonly GraphTerm[];
+  readonly aggregates: readonly GraphAggregate[];
 }
 
-export interface Column extends ResultColumn {
-  readonly term: Term;
+export interface OutputColumn extends GraphColumn {
+  readonly term: GraphTerm;
 }
 
 export interface Order {
-  readonly term: Term;
+  readonly term: GraphTerm;
   readonly isDescending: boolean;
   readonly nullsFirst: boolean;
 }
 
 /** A statement that has been checked: what it asks for, with nothing yet on how to find it. */
-export interface Query {
+export interface GraphStatement {
   readonly isExplained: boolean;
   /** A name for each slot of a row. */
   readonly slotNames: readonly string[];
   readonly nodes: readonly number[];
   readonly links: readonly Link[];
-  readonly unnests: readonly Unnest[];
+  readonly unnests: readonly GraphUnnest[];
   /** The parts of WHERE that AND joins. */
-  readonly conditions: readonly Term[];
+  readonly conditions: readonly GraphTerm[];
   readonly liveReads: ReadonlyMap<number, LiveRead>;
-  readonly grouping?: Grouping;
-  readonly having?: Term;
+  readonly grouping?: GraphGrouping;
+  readonly having?: GraphTerm;
   readonly isDistinct: boolean;
-  readonly columns: readonly Column[];
+  readonly columns: readonly OutputColumn[];
   readonly order: readonly Order[];
   readonly limit?: number;
   readonly offset: number;

@@ -2,15 +2,15 @@ import type { ErrorKind, TwinscopeError } from '../../contract/error';
 import { limitError, type LimitName, type Limits } from '../../contract/limits';
 import { didYouMean } from '../../contract/suggest';
 import type { Name } from '../../language/base/expression';
-import { errorAt, positionOf, type Span } from '../../language/base/source';
+import { errorAt, positionOf, type TextRange } from '../../language/base/source';
 import type { ComponentType } from '../../twin/model';
-import type { Aggregate, LiveRead } from './query';
-import { identityOf, type Slot, type Term, type Type } from './term';
+import type { GraphAggregate, LiveRead } from './query';
+import { identityOf, type SlotTerm, type GraphTerm, type GraphType } from './term';
 
 const MOST_NOTICES = 10;
 
 /** What a workspace holds that a statement can name. */
-export interface Catalog {
+export interface WorkspaceNames {
   readonly componentTypes: ReadonlyMap<string, ComponentType>;
   readonly relationships: ReadonlyMap<string, unknown>;
   readonly properties: ReadonlyMap<string, unknown>;
@@ -32,34 +32,34 @@ export class Names<Meaning> {
 }
 
 /** What is known of a statement while it is checked: its variables, its slots and its faults. */
-export class Scope {
+export class GraphScope {
   readonly slotNames: string[] = [];
-  readonly variables = new Names<Term>();
-  readonly aggregates = new Map<number, Aggregate>();
+  readonly variables = new Names<GraphTerm>();
+  readonly aggregates = new Map<number, GraphAggregate>();
   readonly liveReads = new Map<number, LiveRead>();
   readonly notices: string[] = [];
-  private readonly computed = new Map<string, Slot>();
+  private readonly computed = new Map<string, SlotTerm>();
   private expressionCount = 0;
 
   constructor(
     private readonly text: string,
-    readonly catalog: Catalog,
+    readonly catalog: WorkspaceNames,
     readonly limits: Limits,
   ) {}
 
-  newSlot(type: Type, name = `_${this.slotNames.length}`): Slot {
+  newSlot(type: GraphType, name = `_${this.slotNames.length}`): SlotTerm {
     return { kind: 'slot', type, slot: this.slotNames.push(name) - 1 };
   }
 
   /** The slot for a call that is computed apart from its expression. Calls that are the same share one. */
-  slotFor(callee: string, args: readonly Term[], type: Type, span: Span): Slot {
+  slotFor(callee: string, args: readonly GraphTerm[], type: GraphType, span: TextRange): SlotTerm {
     const identity = `${callee}(${args.map(identityOf).join()})`;
     const slot = this.computed.get(identity) ?? this.newSlot(type, this.textOf(span));
     this.computed.set(identity, slot);
     return { ...slot, span };
   }
 
-  declare(variable: Name, term: Term): void {
+  declare(variable: Name, term: GraphTerm): void {
     if (this.variables.get(variable)) throw this.error(variable.span, `"${variable.name}" is bound already`);
     this.variables.set(variable.name, term);
   }
@@ -71,26 +71,26 @@ export class Scope {
   }
 
   /** An alias counts as its whole expression at each use, so a short statement can stand for a huge one. */
-  countExpression(span: Span): void {
+  countExpression(span: TextRange): void {
     if (++this.expressionCount > this.limits.statementLength) {
       throw this.limitError(span, 'statementLength', 'the statement is too long with its aliases written out');
     }
   }
 
-  textOf({ start, end }: Span): string {
+  textOf({ start, end }: TextRange): string {
     return this.text.slice(start, end);
   }
 
-  error(span: Span, reason: string, kind?: ErrorKind): TwinscopeError {
+  error(span: TextRange, reason: string, kind?: ErrorKind): TwinscopeError {
     return errorAt(this.text, span, reason, kind);
   }
 
-  limitError(span: Span, name: LimitName, what: string): TwinscopeError {
+  limitError(span: TextRange, name: LimitName, what: string): TwinscopeError {
     return limitError(this.limits, name, what, { position: positionOf(this.text, span) });
   }
 
   /** Notes a name that matches nothing. That is no error, since real clients write such names. */
-  notice(span: Span, what: string, name: string, candidates: Iterable<string>): void {
+  notice(span: TextRange, what: string, name: string, candidates: Iterable<string>): void {
     if (this.notices.length === MOST_NOTICES) return;
     const { line, column } = positionOf(this.text, span);
     this.notices.push(`line ${line}:${column}: ${what} "${name}"${didYouMean(name, candidates)}`);

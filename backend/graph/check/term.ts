@@ -1,24 +1,24 @@
 import { stringifyJson } from '../../contract/json';
-import type { Span } from '../../language/base/source';
-import type { fields, scalarFunctions } from '../../language/partiql/vocabulary';
+import type { TextRange } from '../../language/base/source';
+import type { elementFields, scalarFunctions } from '../../language/partiql/vocabulary';
 import type { CastType } from '../values/cast';
-import type { Ordering, Value } from '../values/value';
+import type { OrderOperator, GraphValue } from '../values/value';
 
 /** What has fields of its own. Only a variable can stand for one. */
-export type Element = keyof typeof fields;
+export type Element = keyof typeof elementFields;
 
 /** What a term gives. Everything but `value` is a part of the graph, which `document` turns into a value. */
-export type Type = Element | 'path' | 'edges' | 'components' | 'properties' | 'value';
+export type GraphType = Element | 'path' | 'edges' | 'components' | 'properties' | 'value';
 
-export const itemTypes: ReadonlyMap<Type, Element> = new Map([
+export const itemTypes: ReadonlyMap<GraphType, Element> = new Map([
   ['edges', 'edge'],
   ['components', 'component'],
   ['properties', 'property'],
 ]);
 
-export type Operation =
+export type GraphOperation =
   | keyof typeof scalarFunctions
-  | Ordering
+  | OrderOperator
   | `cast ${CastType}`
   | `is ${'null' | 'missing' | 'true' | 'false'}`
   | ('and' | 'or' | 'not' | '=' | '<>' | 'in' | 'like' | 'between' | '+' | '-' | '*' | '/' | '%')
@@ -33,69 +33,69 @@ export type Operation =
   /** What the planner unnests in place of all of a node's components, or all of a component's properties. */
   | ('component_types' | 'property_named');
 
-export interface Constant {
+export interface ConstantTerm {
   readonly kind: 'constant';
   readonly type: 'value';
-  readonly value: Value;
+  readonly value: GraphValue;
 }
 
 /** A place in the row: a variable, an aggregate or a live value. */
-export interface Slot {
+export interface SlotTerm {
   readonly kind: 'slot';
-  readonly type: Type;
+  readonly type: GraphType;
   readonly slot: number;
   /** Where the statement names it. */
-  readonly span?: Span;
+  readonly span?: TextRange;
 }
 
-export interface Field {
+export interface FieldTerm {
   readonly kind: 'field';
-  readonly type: Type;
-  readonly of: Slot;
+  readonly type: GraphType;
+  readonly of: SlotTerm;
   readonly name: string;
 }
 
-export interface Call {
+export interface CallTerm {
   readonly kind: 'call';
-  readonly type: Type;
-  readonly name: Operation;
-  readonly args: readonly Term[];
+  readonly type: GraphType;
+  readonly name: GraphOperation;
+  readonly args: readonly GraphTerm[];
 }
 
 /** An expression whose names are resolved and whose type is known. */
-export type Term = Constant | Slot | Field | Call;
+export type GraphTerm = ConstantTerm | SlotTerm | FieldTerm | CallTerm;
 
-export function constant(value: Value): Constant {
+export function constantTerm(value: GraphValue): ConstantTerm {
   return { kind: 'constant', type: 'value', value };
 }
 
-export function call(name: Operation, args: readonly Term[], type: Type = 'value'): Call {
+export function call(name: GraphOperation, args: readonly GraphTerm[], type: GraphType = 'value'): CallTerm {
   return { kind: 'call', type, name, args };
 }
 
-export function asValue(term: Term): Term {
+export function asValue(term: GraphTerm): GraphTerm {
   return term.type === 'value' ? term : call('document', [term]);
 }
 
 /** Nodes, edges and paths are told apart by their numbers, and all else by its value. */
-export function asComparable(term: Term): Term {
+export function asComparable(term: GraphTerm): GraphTerm {
   return term.type === 'node' || term.type === 'edge' || term.type === 'path' ? term : asValue(term);
 }
 
-export function partsOf(term: Term): readonly Term[] {
+export function subtermsOf(term: GraphTerm): readonly GraphTerm[] {
   return term.kind === 'call' ? term.args : term.kind === 'field' ? [term.of] : [];
 }
 
-export function slotsOf(terms: readonly Term[], slots = new Set<number>()): Set<number> {
+export function slotsOf(terms: readonly GraphTerm[], slots = new Set<number>()): Set<number> {
   for (const term of terms) {
     if (term.kind === 'slot') slots.add(term.slot);
-    else slotsOf(partsOf(term), slots);
+    else slotsOf(subtermsOf(term), slots);
   }
   return slots;
 }
 
 /** A text that two terms share when they are the same expression, wherever it is written. */
-export function identityOf(term: Term): string {
+export function identityOf(term: GraphTerm): string {
   switch (term.kind) {
     case 'constant':
       return term.value === undefined ? 'missing' : stringifyJson(term.value);

@@ -17,7 +17,7 @@ export interface Typed {
 }
 
 /** The static value of a property, from the first component that has one. */
-export function propertyOf(entity: Entity, name: string, componentName?: string): Json | undefined {
+export function staticValueOf(entity: Entity, name: string, componentName?: string): Json | undefined {
   for (const component of entity.components) {
     if (componentName !== undefined && component.componentName !== componentName) continue;
     const property = component.property(name);
@@ -37,7 +37,7 @@ interface Page<Fact> {
  * One fact about each node, noted when it is first read. Reaching it through the entity takes half a dozen steps, each
  * of which misses the processor's cache in a large twin.
  */
-export class Column<Fact> {
+export class NodeColumn<Fact> {
   private pages?: (Page<Fact> | undefined)[] = [];
   private readonly shared = new Map<string, Fact>();
 
@@ -89,21 +89,21 @@ export class Column<Fact> {
 
 /** The columns of a workspace as it is now: its nodes' types, and the properties that were read last. */
 export class Columns {
-  readonly types = new Column<readonly Typed[]>(
+  readonly types = new NodeColumn<readonly Typed[]>(
     ({ components }) => components.map(({ type: { componentTypeId } }) => ({ type: { componentTypeId } })),
     (components) => components.map(({ type }) => type.componentTypeId).join(),
   );
-  private readonly properties = new LRUCache<string, Column<Json>>({
+  private readonly properties = new LRUCache<string, NodeColumn<Json>>({
     max: PROPERTY_COLUMNS,
     dispose: (column) => column.close(),
     memoMethod: (name) =>
-      new Column<Json>(
-        (entity) => propertyOf(entity, name),
+      new NodeColumn<Json>(
+        (entity) => staticValueOf(entity, name),
         (value) => (typeof value === 'string' ? value : undefined),
       ),
   });
 
-  property(name: string): Column<Json> {
+  property(name: string): NodeColumn<Json> {
     return this.properties.memo(name);
   }
 

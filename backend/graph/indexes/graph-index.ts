@@ -1,14 +1,14 @@
 import type { Entity, EntityChange, Workspace } from '../../twin/model';
 import { plainValue } from '../../twin/values';
-import { isScalar, keyOfScalar, type Scalar } from '../values/value';
+import { isScalar, keyOfScalar, type GraphScalar } from '../values/value';
 import { Columns } from './columns';
 import { NONE, OUT } from './edge-table';
 import { NameText } from './name-text';
 import { Postings } from './postings';
-import { Snapshot } from './snapshot';
-import { Topology, type Put } from './topology';
+import { GraphSnapshot } from './snapshot';
+import { Topology, type SetNode } from './topology';
 
-type Index = Postings<Scalar>;
+type Index = Postings<GraphScalar>;
 
 /** A workspace's graph and its indexes, brought up to date by each write at a cost that depends on that write alone. */
 export class GraphIndex {
@@ -30,8 +30,8 @@ export class GraphIndex {
     workspace.onChange((changes) => this.apply(changes));
   }
 
-  snapshot(): Snapshot {
-    return new Snapshot(this.topology, this.columns);
+  snapshot(): GraphSnapshot {
+    return new GraphSnapshot(this.topology, this.columns);
   }
 
   private apply(changes: readonly EntityChange[]): void {
@@ -41,12 +41,12 @@ export class GraphIndex {
     this.nameText.refresh();
   }
 
-  private replace({ before, after }: EntityChange, put: Put): void {
+  private replace({ before, after }: EntityChange, put: SetNode): void {
     const node = this.topology.nodeFor((after ?? before)!.entityId);
     this.columns.forget(node);
     if (before?.entityName !== after?.entityName) this.nameText.touch(node);
     // Keys that stay are left alone: a Set slows down when one member is deleted and added over and over.
-    const stale = before && new Map<Index, Set<Scalar>>();
+    const stale = before && new Map<Index, Set<GraphScalar>>();
     if (stale) this.eachKey(node, before, (index, key) => stale.set(index, (stale.get(index) ?? new Set()).add(key)));
     put(node, after);
     if (after) {
@@ -58,7 +58,7 @@ export class GraphIndex {
     for (const [index, keys] of stale ?? []) for (const key of keys) index.delete(key, node);
   }
 
-  private eachKey(node: number, entity: Entity, visit: (index: Index, key: Scalar) => unknown): void {
+  private eachKey(node: number, entity: Entity, visit: (index: Index, key: GraphScalar) => unknown): void {
     visit(this.byName, entity.entityName);
     for (const component of entity.components) {
       visit(this.byType, component.type.componentTypeId);

@@ -1,17 +1,17 @@
-import { compare, keyOfScalar, satisfies, type Ordering, type Scalar } from '../values/value';
+import { compareValues, keyOfScalar, satisfies, type OrderOperator, type GraphScalar } from '../values/value';
 import type { GraphIndex } from './graph-index';
 import { sizeOf, type Posting, type Postings } from './postings';
 
 interface Bound {
-  readonly operator: Ordering;
-  readonly value: Scalar;
+  readonly operator: OrderOperator;
+  readonly value: GraphScalar;
 }
 
 /** A set of nodes that the indexes can give without looking at an entity. */
 export type Lookup =
-  | { readonly kind: 'id' | 'name' | 'type' | 'relationship'; readonly keys: readonly Scalar[] }
+  | { readonly kind: 'id' | 'name' | 'type' | 'relationship'; readonly keys: readonly GraphScalar[] }
   /** Without a name, the value may be that of any property. */
-  | { readonly kind: 'value'; readonly propertyName?: string; readonly keys: readonly Scalar[] }
+  | { readonly kind: 'value'; readonly propertyName?: string; readonly keys: readonly GraphScalar[] }
   | { readonly kind: 'range'; readonly propertyName: string; readonly bounds: readonly Bound[] }
   /** The names that hold a part, in which `NAME_BORDER` stands for their start or end. */
   | { readonly kind: 'text'; readonly part: string }
@@ -26,15 +26,15 @@ const NAMES_SAMPLED = 1000;
 /** Trying a key or a name costs about this share of visiting a node. */
 const TRIAL_COST = 0.1;
 
-function under(index: Postings<Scalar> | undefined, keys: readonly Scalar[]): Posting[] {
+function under(index: Postings<GraphScalar> | undefined, keys: readonly GraphScalar[]): Posting[] {
   return [...new Set(keys.map(keyOfScalar))].map((key) => index?.byKey.get(key)).filter((found) => found !== undefined);
 }
 
-function rangeTest({ bounds }: Range): (key: Scalar) => boolean {
+function rangeTest({ bounds }: Range): (key: GraphScalar) => boolean {
   return bounds
     .map(({ operator, value }) => {
       const holds = satisfies[operator];
-      return (key: Scalar) => holds(compare(key, value) ?? NaN);
+      return (key: GraphScalar) => holds(compareValues(key, value) ?? NaN);
     })
     .reduce((first, second) => (key) => first(key) && second(key));
 }
@@ -109,7 +109,7 @@ export function estimate(index: GraphIndex, lookup: Lookup): number {
 }
 
 /** The nodes of a look-up as they are now, each once, in a list that later writes leave alone. */
-export function lookUp(index: GraphIndex, lookup: Lookup): Int32Array {
+export function lookUpNodes(index: GraphIndex, lookup: Lookup): Int32Array {
   const postings = postingsOf(index, lookup);
   const [first] = postings;
   if (typeof first === 'object' && postings.length === 1) return first.toList();

@@ -1,11 +1,11 @@
 import type { Entity } from '../../twin/model';
 import type { Edge } from '../result';
-import type { Column, Columns } from './columns';
+import type { NodeColumn, Columns } from './columns';
 import type { EdgeTable } from './edge-table';
 import type { Topology } from './topology';
 
 /** The graph as it stood at one moment, whatever is written afterwards. It must be closed. */
-export class Snapshot {
+export class GraphSnapshot {
   readonly edges: EdgeTable;
   /** Every node's number is below this. */
   readonly nodeLimit: number;
@@ -36,7 +36,7 @@ export class Snapshot {
     return this.topology.entityAt(node, this.version)!;
   }
 
-  read<Fact>(column: Column<Fact>, node: number): Fact | undefined {
+  read<Fact>(column: NodeColumn<Fact>, node: number): Fact | undefined {
     return this.topology.isCurrent(this.version) ? column.get(node, this) : column.derive(this.entity(node));
   }
 

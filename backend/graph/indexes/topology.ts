@@ -15,7 +15,7 @@ interface Retired {
 }
 
 /** Sets a node's entity, or with none deletes it. */
-export type Put = (node: number, entity: Entity | undefined) => void;
+export type SetNode = (node: number, entity: Entity | undefined) => void;
 
 /** The component that holds an edge's relationship, and the one that it points to. */
 export interface EdgeOrigin {
@@ -81,7 +81,7 @@ export class Topology {
   }
 
   /** Makes one write, of which no open snapshot sees anything. `change` calls `put` for each node that it sets. */
-  write(change: (put: Put) => void): void {
+  write(change: (put: SetNode) => void): void {
     const isRead = this.readers.length > 0;
     if (isRead) this.version++;
     const retired: Retired = { version: this.version, nodes: [], edges: [] };

@@ -1,13 +1,13 @@
 import { stringifyJson } from '../../contract/json';
-import type { Term } from '../check/term';
+import type { GraphTerm } from '../check/term';
 import type { Lookup } from '../indexes/lookup';
 import { NAME_BORDER } from '../indexes/name-text';
-import { isAbsent, isList, type Value } from '../values/value';
-import type { Hop, Move, Plan, Reach, Stage, Walk } from './plan';
+import { isAbsent, isList, type GraphValue } from '../values/value';
+import type { Hop, PlanStep, GraphPlan, Reach, Stage, Walk } from './plan';
 
 const INFIXES = new Set(['and', 'or', '=', '<>', '<', '<=', '>', '>=', 'in', '+', '-', '*', '/', '%']);
 
-function literal(value: Value): string {
+function literal(value: GraphValue): string {
   if (isAbsent(value)) return value === null ? 'NULL' : 'MISSING';
   if (isList(value)) return `(${value.map(literal).join(', ')})`;
   return typeof value === 'string' ? `'${value.replaceAll("'", "''")}'` : stringifyJson(value);
@@ -33,11 +33,11 @@ function describeLookup(lookup: Lookup): string {
 class Explainer {
   constructor(private readonly slotNames: readonly string[]) {}
 
-  terms(terms: readonly Term[], separator = ', '): string {
+  terms(terms: readonly GraphTerm[], separator = ', '): string {
     return terms.map((term) => this.term(term, separator !== ', ' && terms.length > 1)).join(separator);
   }
 
-  move(move: Move): string {
+  move(move: PlanStep): string {
     const name = this.name(move.slot);
     switch (move.kind) {
       case 'scan':
@@ -92,7 +92,7 @@ class Explainer {
     return `(${this.name(from)})${arrow}${hops}(${this.name(slot)})`;
   }
 
-  private term(term: Term, isOperand = false): string {
+  private term(term: GraphTerm, isOperand = false): string {
     if (term.kind === 'constant') return literal(term.value);
     if (term.kind === 'slot') return this.name(term.slot);
     if (term.kind === 'field') return `${this.name(term.of.slot)}.${term.name}`;
@@ -103,7 +103,7 @@ class Explainer {
 }
 
 /** A line for each step and stage, in the order that a row passes them. */
-export function explain({ slotNames, steps, fullSteps, stages, columns }: Plan): string[] {
+export function explain({ slotNames, steps, fullSteps, stages, columns }: GraphPlan): string[] {
   const explainer = new Explainer(slotNames);
   const stepLines = steps.map(({ move, conditions, onceWithin }, at) => {
     const where = conditions.length > 0 ? ` where ${explainer.terms(conditions, ' AND ')}` : '';

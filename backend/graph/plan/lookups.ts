@@ -1,19 +1,19 @@
 import { likeLiteral } from '../../language/base/like';
-import type { Query } from '../check/query';
-import { slotsOf, type Call, type Field, type Term } from '../check/term';
+import type { GraphStatement } from '../check/query';
+import { slotsOf, type CallTerm, type FieldTerm, type GraphTerm } from '../check/term';
 import type { Lookup } from '../indexes/lookup';
 import { NAME_BORDER } from '../indexes/name-text';
-import { isList, isScalar, type Ordering, type Scalar } from '../values/value';
+import { isList, isScalar, type OrderOperator, type GraphScalar } from '../values/value';
 
 export type Estimate = (lookup: Lookup) => number;
 
 /** Nodes among which are all that meet a condition. If `isExact`, they all meet it. */
-export interface Access {
+export interface IndexAccess {
   readonly lookup: Lookup;
   readonly isExact: boolean;
 }
 
-const mirrored = new Map<string, Ordering>([
+const mirrored = new Map<string, OrderOperator>([
   ['<', '>'],
   ['<=', '>='],
   ['>', '<'],
@@ -26,12 +26,12 @@ const fieldIndexes = new Map<string, 'id' | 'name' | 'type'>([
   ['componentTypeId', 'type'],
 ]);
 
-function scalarIn(term: Term | undefined): Scalar | undefined {
+function scalarIn(term: GraphTerm | undefined): GraphScalar | undefined {
   return term?.kind === 'constant' && isScalar(term.value) ? term.value : undefined;
 }
 
 /** Reads `x = 1`, `1 = x` and `x IN (1, 2)`. */
-export function equalityIn(condition: Term): { subject: Term; keys: readonly Scalar[] } | undefined {
+export function equalityIn(condition: GraphTerm): { subject: GraphTerm; keys: readonly GraphScalar[] } | undefined {
   if (condition.kind !== 'call') return undefined;
   const [left, right] = condition.args;
   if (condition.name === 'in' && right?.kind === 'constant' && isList(right.value) && right.value.every(isScalar)) {
@@ -43,7 +43,7 @@ export function equalityIn(condition: Term): { subject: Term; keys: readonly Sca
 }
 
 /** For the slot of a property, the name that the conditions require of it. */
-export function propertyNamesIn(conditions: readonly Term[]): Map<number, string> {
+export function propertyNamesIn(conditions: readonly GraphTerm[]): Map<number, string> {
   const names = new Map<number, string>();
   for (const { subject, keys } of conditions.flatMap((condition) => equalityIn(condition) ?? [])) {
     if (subject.kind !== 'field' || subject.name !== 'propertyName' || keys.length !== 1) continue;
@@ -53,12 +53,12 @@ export function propertyNamesIn(conditions: readonly Term[]): Map<number, string
 }
 
 /** Finds the look-ups that can stand in for a scan, from the conditions that concern a single node. */
-export class Lookups {
+export class IndexChooser {
   /** For the slot of a node, or of a component or property unnested from one: that node. */
   private readonly owners = new Map<number, number>();
 
   constructor(
-    { nodes, unnests }: Query,
+    { nodes, unnests }: GraphStatement,
     private readonly estimate: Estimate,
   ) {
     for (const node of nodes) this.owners.set(node, node);
@@ -69,15 +69,17 @@ export class Lookups {
   }
 
   /** The one node that a condition is about, if there is one. */
-  ownerOf(condition: Term): number | undefined {
+  ownerOf(condition: GraphTerm): number | undefined {
     const owners = new Set([...slotsOf([condition])].map((slot) => this.owners.get(slot)));
     return owners.size === 1 ? [...owners][0] : undefined;
   }
 
   /** The narrowest look-up for conditions that all hold, and the condition that it comes from. */
-  best(conditions: readonly Term[]): (Access & { readonly condition: Term; readonly size: number }) | undefined {
+  best(
+    conditions: readonly GraphTerm[],
+  ): (IndexAccess & { readonly condition: GraphTerm; readonly size: number }) | undefined {
     const propertyNames = propertyNamesIn(conditions);
-    let best: ReturnType<Lookups['best']>;
+    let best: ReturnType<IndexChooser['best']>;
     for (const condition of conditions) {
       const access = condition.kind === 'call' ? this.accessFor(condition, propertyNames) : undefined;
       const size = access ? this.estimate(access.lookup) : Infinity;
@@ -86,7 +88,7 @@ export class Lookups {
     return best;
   }
 
-  private accessFor(condition: Call, propertyNames: ReadonlyMap<number, string>): Access | undefined {
+  private accessFor(condition: CallTerm, propertyNames: ReadonlyMap<number, string>): IndexAccess | undefined {
     const [first, second] = condition.args;
     if (condition.name === 'or') return this.union(condition.args);
     if (condition.name === 'and') {
@@ -106,8 +108,8 @@ export class Lookups {
     return property && { lookup: { kind: 'value', ...property, keys }, isExact: false };
   }
 
-  private union(alternatives: readonly Term[]): Access | undefined {
-    const parts: Access[] = [];
+  private union(alternatives: readonly GraphTerm[]): IndexAccess | undefined {
+    const parts: IndexAccess[] = [];
     for (const alternative of alternatives) {
       const part = this.best([alternative]);
       if (!part) return undefined;
@@ -118,7 +120,7 @@ export class Lookups {
   }
 }
 
-function textFor({ args: [subject, ...rest] }: Call): Access | undefined {
+function textFor({ args: [subject, ...rest] }: CallTerm): IndexAccess | undefined {
   const texts = rest.map(scalarIn);
   if (subject?.kind !== 'field' || subject.name !== 'entityName') return undefined;
   if (!texts.every((text) => typeof text === 'string')) return undefined;
@@ -126,24 +128,27 @@ function textFor({ args: [subject, ...rest] }: Call): Access | undefined {
   return part.replaceAll(NAME_BORDER, '') === '' ? undefined : { lookup: { kind: 'text', part }, isExact: false };
 }
 
-function isPropertyValue(term: Term): term is Field {
+function isPropertyValue(term: GraphTerm): term is FieldTerm {
   return term.kind === 'field' && term.name === 'propertyValue';
 }
 
 /** Whether a term is the value of a property, and of which one if the conditions tell. */
-function propertyIn(term: Term, propertyNames: ReadonlyMap<number, string>): { propertyName?: string } | undefined {
+function propertyIn(
+  term: GraphTerm,
+  propertyNames: ReadonlyMap<number, string>,
+): { propertyName?: string } | undefined {
   if (isPropertyValue(term)) return { propertyName: propertyNames.get(term.of.slot) };
   const name = term.kind === 'call' && term.name === 'property' ? scalarIn(term.args[1]) : undefined;
   return typeof name === 'string' ? { propertyName: name } : undefined;
 }
 
-function rangeFor({ name, args }: Call, propertyNames: ReadonlyMap<number, string>): Access | undefined {
+function rangeFor({ name, args }: CallTerm, propertyNames: ReadonlyMap<number, string>): IndexAccess | undefined {
   const [left, right, high] = args;
   const mirror = mirrored.get(name);
   if (!left || !right || !(mirror || name === 'between')) return undefined;
   const isMirrored = mirror && left.kind === 'constant';
-  const limits: [Ordering, Scalar | undefined][] = mirror
-    ? [isMirrored ? [mirror, scalarIn(left)] : [name as Ordering, scalarIn(right)]]
+  const limits: [OrderOperator, GraphScalar | undefined][] = mirror
+    ? [isMirrored ? [mirror, scalarIn(left)] : [name as OrderOperator, scalarIn(right)]]
     : [
         ['>=', scalarIn(right)],
         ['<=', scalarIn(high)],

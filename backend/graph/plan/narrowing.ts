@@ -1,11 +1,11 @@
-import type { Link, Query, Unnest } from '../check/query';
-import { call, constant, partsOf, type Term } from '../check/term';
+import type { Link, GraphStatement, GraphUnnest } from '../check/query';
+import { call, constantTerm, subtermsOf, type GraphTerm } from '../check/term';
 import { equalityIn, propertyNamesIn } from './lookups';
-import type { Plan } from './plan';
+import type { GraphPlan } from './plan';
 import { termsOf } from './stages';
 
 /** Moves each `r.relationshipName = 'feed'` into its link, where the indexes can use it. */
-export function narrowLinks(query: Query): { links: Link[]; conditions: Term[] } {
+export function narrowLinks(query: GraphStatement): { links: Link[]; conditions: GraphTerm[] } {
   const links = new Map(query.links.map((link) => [link.edge, link]));
   const conditions = query.conditions.filter((condition) => {
     const { subject, keys = [] } = equalityIn(condition) ?? {};
@@ -22,20 +22,20 @@ export function narrowLinks(query: Query): { links: Link[]; conditions: Term[] }
 const TYPE_READS = new Set(['componentTypeId', 'has_type', 'component_types']);
 
 /** Notes the slots of which the terms read more than the types. */
-function noteFullReads(terms: readonly Term[], slots: Set<number>): Set<number> {
+function noteFullReads(terms: readonly GraphTerm[], slots: Set<number>): Set<number> {
   for (const term of terms) {
     if (term.kind === 'slot') slots.add(term.slot);
-    else if (term.kind !== 'constant' && !TYPE_READS.has(term.name)) noteFullReads(partsOf(term), slots);
+    else if (term.kind !== 'constant' && !TYPE_READS.has(term.name)) noteFullReads(subtermsOf(term), slots);
   }
   return slots;
 }
 
 /** Unnests only the types of components where nothing else of them is read, and only the property that is asked for. */
 export function narrowUnnests(
-  unnests: readonly Unnest[],
-  conditions: readonly Term[],
-  outputs: readonly Term[],
-): Unnest[] {
+  unnests: readonly GraphUnnest[],
+  conditions: readonly GraphTerm[],
+  outputs: readonly GraphTerm[],
+): GraphUnnest[] {
   if (unnests.length === 0) return [];
   const fullyRead = noteFullReads([...conditions, ...outputs, ...unnests.map(({ source }) => source)], new Set());
   const propertyNames = propertyNamesIn(conditions);
@@ -44,12 +44,12 @@ export function narrowUnnests(
     if (source.type === 'components' && !fullyRead.has(slot))
       return { slot, source: call('component_types', [source.of]) };
     const name = propertyNames.get(slot);
-    return { slot, source: name === undefined ? source : call('property_named', [source.of, constant(name)]) };
+    return { slot, source: name === undefined ? source : call('property_named', [source.of, constantTerm(name)]) };
   });
 }
 
 /** Where a statement only counts or lists the types of single nodes, nodes of the same types go on as one row. */
-export function tallied(plan: Plan, { links, grouping, isDistinct }: Query): Plan {
+export function withCountScans(plan: GraphPlan, { links, grouping, isDistinct }: GraphStatement): GraphPlan {
   const { slotNames, steps, stages, columns } = plan;
   const { move, conditions } = steps[0]!;
   const addsUp = grouping?.aggregates.some(({ name }) => name === 'sum' || name === 'avg');

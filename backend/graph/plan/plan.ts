@@ -1,26 +1,26 @@
 import type { Direction } from '../../language/partiql/tree';
-import type { Column, Grouping, LiveRead, Order, Unnest } from '../check/query';
-import type { Term } from '../check/term';
+import type { OutputColumn, GraphGrouping, LiveRead, Order, GraphUnnest } from '../check/query';
+import type { GraphTerm } from '../check/term';
 import type { Lookup } from '../indexes/lookup';
 
 /** Binds a node to each that a look-up gives, or without one to every node. */
-export interface Scan {
+export interface NodeScan {
   readonly kind: 'scan';
   readonly slot: number;
   readonly lookup?: Lookup;
 }
 
 /** A scan that binds one node for each combination of component types, and puts in `weight` how many it stands for. */
-export interface Tally extends Omit<Scan, 'kind'> {
+export interface CountScan extends Omit<NodeScan, 'kind'> {
   readonly kind: 'tally';
   readonly weight: number;
 }
 
 /** A scan for the nodes whose `key` equals the row's `probe`, through a hash table that it builds once. */
-export interface Join extends Omit<Scan, 'kind'> {
+export interface HashJoin extends Omit<NodeScan, 'kind'> {
   readonly kind: 'join';
-  readonly key: Term;
-  readonly probe: Term;
+  readonly key: GraphTerm;
+  readonly probe: GraphTerm;
 }
 
 interface Expansion {
@@ -63,21 +63,21 @@ export interface Reach extends Repetition {
   readonly isShared: boolean;
 }
 
-export interface UnnestStep extends Unnest {
+export interface UnnestStep extends GraphUnnest {
   readonly kind: 'unnest';
 }
 
-export type Move = Scan | Tally | Join | Hop | Walk | Reach | UnnestStep;
+export type PlanStep = NodeScan | CountScan | HashJoin | Hop | Walk | Reach | UnnestStep;
 
 /** One of the nested loops that match a pattern. A row goes on to the next if it meets all the conditions. */
 export interface Step {
-  readonly move: Move;
-  readonly conditions: readonly Term[];
+  readonly move: PlanStep;
+  readonly conditions: readonly GraphTerm[];
   /** If given, each node goes on only once for as long as these slots stay the same. */
   readonly onceWithin?: readonly number[];
 }
 
-export interface Group extends Grouping {
+export interface Group extends GraphGrouping {
   readonly kind: 'group';
   /** The slot that tells how many rows a row stands for, if not one. */
   readonly weight?: number;
@@ -86,18 +86,18 @@ export interface Group extends Grouping {
 /** What is done with the rows that match, in order. */
 export type Stage =
   | { readonly kind: 'fetch'; readonly reads: readonly LiveRead[] }
-  | { readonly kind: 'filter'; readonly conditions: readonly Term[] }
+  | { readonly kind: 'filter'; readonly conditions: readonly GraphTerm[] }
   | Group
-  | { readonly kind: 'distinct'; readonly keys: readonly Term[] }
+  | { readonly kind: 'distinct'; readonly keys: readonly GraphTerm[] }
   /** Only the first `keep` rows will be read. */
   | { readonly kind: 'sort'; readonly order: readonly Order[]; readonly keep?: number }
   | { readonly kind: 'slice'; readonly offset: number; readonly limit?: number };
 
-export interface Plan {
+export interface GraphPlan {
   readonly slotNames: readonly string[];
   readonly steps: readonly Step[];
   /** How many steps run in full. The rest bind nothing that the answer depends on, and stop at their first match. */
   readonly fullSteps: number;
   readonly stages: readonly Stage[];
-  readonly columns: readonly Column[];
+  readonly columns: readonly OutputColumn[];
 }

@@ -1,24 +1,24 @@
-import type { Query } from '../check/query';
+import type { GraphStatement } from '../check/query';
 import { slotsOf } from '../check/term';
-import type { Move, Plan, Step } from './plan';
+import type { PlanStep, GraphPlan, Step } from './plan';
 
 /** Comparing more slots than this with each row would cost more than it saves. */
 const MOST_SCOPE_SLOTS = 4;
 
 /** Whether the answer is the same however often a row is repeated. */
-export function ignoresRepeats({ grouping, isDistinct }: Query): boolean {
+export function ignoresRepeats({ grouping, isDistinct }: GraphStatement): boolean {
   if (!grouping) return isDistinct;
   return grouping.aggregates.every(({ name, isDistinct }) => isDistinct || name === 'min' || name === 'max');
 }
 
 /** Adds DISTINCT where it spares listing the paths of a quantifier, and leaves the set of rows as it is. */
-export function withoutRepeatedPaths(query: Query): Query {
+export function withoutRepeatedPaths(query: GraphStatement): GraphStatement {
   const { links, grouping, order, limit, offset } = query;
   const isPlain = !grouping && order.length === 0 && limit === undefined && offset === 0;
   return isPlain && links.some(({ hops }) => hops) ? { ...query, isDistinct: true } : query;
 }
 
-function slotsReadBy(move: Move): Iterable<number> {
+function slotsReadBy(move: PlanStep): Iterable<number> {
   if (move.kind === 'scan' || move.kind === 'tally') return [];
   if (move.kind === 'join') return slotsOf([move.probe]);
   if (move.kind === 'unnest') return slotsOf([move.source]);
@@ -33,7 +33,7 @@ export function skipRepeats(
   steps: readonly Step[],
   outputs: ReadonlySet<number>,
   binders: ReadonlyMap<number, number>,
-): Pick<Plan, 'steps' | 'fullSteps'> {
+): Pick<GraphPlan, 'steps' | 'fullSteps'> {
   const read = new Set([...outputs].filter((slot) => binders.has(slot)));
   const fullSteps = Math.max(-1, ...[...read].map((slot) => binders.get(slot)!)) + 1;
 

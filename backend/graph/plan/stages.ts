@@ -1,15 +1,15 @@
-import type { Query } from '../check/query';
-import { slotsOf, type Term } from '../check/term';
+import type { GraphStatement } from '../check/query';
+import { slotsOf, type GraphTerm } from '../check/term';
 import type { Stage } from './plan';
 
 /** The stages after the match. Each live value is fetched as late as it can be, for as few rows as are left by then. */
-export function planStages(query: Query, liveConditions: readonly Term[]): Stage[] {
+export function planStages(query: GraphStatement, liveConditions: readonly GraphTerm[]): Stage[] {
   const { grouping, having, order, offset, limit } = query;
   const columns = query.columns.map(({ term }) => term);
   const unfetched = new Map(query.liveReads);
   const stages: Stage[] = [];
 
-  const fetchFor = (terms: readonly Term[]): void => {
+  const fetchFor = (terms: readonly GraphTerm[]): void => {
     if (unfetched.size === 0) return;
     const reads = [...slotsOf(terms)].flatMap((slot) => unfetched.get(slot) ?? []);
     for (const { slot } of reads) unfetched.delete(slot);
@@ -30,7 +30,7 @@ export function planStages(query: Query, liveConditions: readonly Term[]): Stage
   return stages;
 }
 
-export function termsOf(stage: Stage): readonly Term[] {
+export function termsOf(stage: Stage): readonly GraphTerm[] {
   switch (stage.kind) {
     case 'fetch':
       return stage.reads.flatMap(({ args }) => args);

@@ -1,7 +1,7 @@
-import type { Link, Query } from '../check/query';
-import { slotsOf, type Term } from '../check/term';
+import type { Link, GraphStatement } from '../check/query';
+import { slotsOf, type GraphTerm } from '../check/term';
 import type { Lookup } from '../indexes/lookup';
-import { Lookups, type Estimate } from './lookups';
+import { IndexChooser, type Estimate } from './lookups';
 
 export interface Statistics {
   readonly nodeCount: number;
@@ -9,8 +9,8 @@ export interface Statistics {
 }
 
 interface Equation {
-  readonly key: Term;
-  readonly probe: Term;
+  readonly key: GraphTerm;
+  readonly probe: GraphTerm;
   readonly probed: readonly number[];
 }
 
@@ -18,9 +18,9 @@ interface Equation {
 export interface Start {
   readonly lookup?: Lookup;
   /** The condition that the look-up makes needless. */
-  readonly covered?: Term;
+  readonly covered?: GraphTerm;
   /** The conditions that concern this node alone. */
-  readonly conditions: readonly Term[];
+  readonly conditions: readonly GraphTerm[];
   /** The equations between a term of this node alone and a term of other slots. */
   readonly equations: readonly Equation[];
   /** About how many nodes would be tried, and how many of them would pass. */
@@ -37,11 +37,11 @@ function requiredEdges({ left, right, direction, names, hops }: Link, node: numb
   return leaves && names && hops?.min !== 0 ? { kind: 'relationship', keys: names } : undefined;
 }
 
-function equationsByNode({ nodes, conditions }: Query): Map<number, Equation[]> {
+function equationsByNode({ nodes, conditions }: GraphStatement): Map<number, Equation[]> {
   const equations = new Map<number, Equation[]>(nodes.map((node) => [node, []]));
   for (const condition of conditions) {
     if (condition.kind !== 'call' || condition.name !== '=') continue;
-    for (const [key, probe] of [condition.args, condition.args.toReversed()] as [Term, Term][]) {
+    for (const [key, probe] of [condition.args, condition.args.toReversed()] as [GraphTerm, GraphTerm][]) {
       const [[node, other], probed] = [[...slotsOf([key])], [...slotsOf([probe])]];
       if (node !== undefined && other === undefined && probed.length > 0)
         equations.get(node)?.push({ key, probe, probed });
@@ -50,10 +50,10 @@ function equationsByNode({ nodes, conditions }: Query): Map<number, Equation[]> 
   return equations;
 }
 
-export function findStarts(query: Query, { nodeCount, estimate }: Statistics): Map<number, Start> {
+export function findStarts(query: GraphStatement, { nodeCount, estimate }: Statistics): Map<number, Start> {
   const { links, conditions } = query;
-  const lookups = new Lookups(query, estimate);
-  const owned = new Map<number | undefined, Term[]>(query.nodes.map((node) => [node, []]));
+  const lookups = new IndexChooser(query, estimate);
+  const owned = new Map<number | undefined, GraphTerm[]>(query.nodes.map((node) => [node, []]));
   for (const condition of conditions) owned.get(lookups.ownerOf(condition))?.push(condition);
 
   const equations = equationsByNode(query);

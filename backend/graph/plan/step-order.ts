@@ -1,6 +1,6 @@
-import type { Link, Query, Unnest } from '../check/query';
-import { call, slotsOf, type Slot, type Term } from '../check/term';
-import type { Hop, Move } from './plan';
+import type { Link, GraphStatement, GraphUnnest } from '../check/query';
+import { call, slotsOf, type SlotTerm, type GraphTerm } from '../check/term';
+import type { Hop, PlanStep } from './plan';
 import type { Start } from './starts';
 
 const opposite = { out: 'in', in: 'out', any: 'any' } as const;
@@ -18,7 +18,7 @@ function least<Item>(items: Iterable<Item>, costOf: (item: Item) => number): Ite
   return best;
 }
 
-function nodeAt(slot: number): Slot {
+function nodeAt(slot: number): SlotTerm {
   return { kind: 'slot', type: 'node', slot };
 }
 
@@ -31,19 +31,19 @@ export interface Needs {
 }
 
 /** Orders the parts of a FROM clause: from the most selective node, along the links to the most selective next. */
-export class MoveOrder {
-  readonly moves: Move[] = [];
+export class StepOrder {
+  readonly moves: PlanStep[] = [];
   readonly slotNames: string[];
   /** Conditions that close a cycle, and those that a look-up has made needless. */
-  readonly added: Term[] = [];
-  readonly covered = new Set<Term | undefined>();
+  readonly added: GraphTerm[] = [];
+  readonly covered = new Set<GraphTerm | undefined>();
   private readonly bound = new Set<number>();
   private readonly links: Set<Link>;
   private readonly sources: ReadonlySet<number>;
-  private readonly unnests: Set<Unnest>;
+  private readonly unnests: Set<GraphUnnest>;
 
   constructor(
-    query: Query,
+    query: GraphStatement,
     private readonly starts: ReadonlyMap<number, Start>,
     private readonly needs: Needs,
   ) {

@@ -1,20 +1,20 @@
 import type { Direction } from '../../language/partiql/tree';
 import { IN, NONE, OUT, type EdgeTable, type Side } from '../indexes/edge-table';
-import type { Snapshot } from '../indexes/snapshot';
-import type { Context } from './context';
-import type { Meter } from './budget';
+import type { GraphSnapshot } from '../indexes/snapshot';
+import type { RunContext } from './context';
+import type { QueryBudget } from './budget';
 
 /** Goes through the edges at a node that a pattern's edge matches. In either direction, a loop counts once. */
 export class Adjacency {
-  private readonly snapshot: Snapshot;
-  private readonly meter: Meter;
+  private readonly snapshot: GraphSnapshot;
+  private readonly meter: QueryBudget;
   private readonly edges: EdgeTable;
   private readonly isLabelWanted?: boolean[];
 
   constructor(
     private readonly direction: Direction,
     names: readonly string[] | undefined,
-    { snapshot, meter }: Context,
+    { snapshot, meter }: RunContext,
   ) {
     this.snapshot = snapshot;
     this.meter = meter;

@@ -1,14 +1,14 @@
 import type { Json } from '../../contract/json';
-import type { Aggregate } from '../check/query';
+import type { GraphAggregate } from '../check/query';
 import { arithmetic } from '../values/arithmetic';
-import { compareAny, isNumeric, weightOf, type Numeric, type Value } from '../values/value';
-import type { Meter } from './budget';
+import { compareAny, isGraphNumber, weightOf, type GraphNumber, type GraphValue } from '../values/value';
+import type { QueryBudget } from './budget';
 
 /** One aggregate over one group. It is given neither NULL nor MISSING. */
 export interface Accumulator {
   /** Takes a value that stands in `rows` rows. The planner merges rows only where nothing is added up. */
   add(value: Json, rows: number): void;
-  result(): Value;
+  result(): GraphValue;
 }
 
 class Count implements Accumulator {
@@ -18,7 +18,7 @@ class Count implements Accumulator {
     this.count += rows;
   }
 
-  result(): Value {
+  result(): GraphValue {
     return this.count;
   }
 }
@@ -26,17 +26,17 @@ class Count implements Accumulator {
 class Sum implements Accumulator {
   private count = 0;
   /** MISSING once it has overflowed. */
-  private sum: Numeric | undefined = 0;
+  private sum: GraphNumber | undefined = 0;
 
   constructor(private readonly isMean: boolean) {}
 
   add(value: Json): void {
-    if (!isNumeric(value) || this.sum === undefined) return;
+    if (!isGraphNumber(value) || this.sum === undefined) return;
     this.sum = arithmetic['+'](this.sum, value);
     this.count++;
   }
 
-  result(): Value {
+  result(): GraphValue {
     if (this.count === 0) return null;
     return this.isMean && this.sum !== undefined ? arithmetic['/'](this.sum, this.count) : this.sum;
   }
@@ -48,7 +48,7 @@ class Extreme implements Accumulator {
   /** `sign` is 1 for the greatest value and -1 for the least. */
   constructor(
     private readonly sign: number,
-    private readonly meter: Meter,
+    private readonly meter: QueryBudget,
   ) {}
 
   add(value: Json): void {
@@ -59,12 +59,12 @@ class Extreme implements Accumulator {
     this.meter.hold(weightOf(value) - weightOf(kept));
   }
 
-  result(): Value {
+  result(): GraphValue {
     return this.kept;
   }
 }
 
-export const accumulators: Readonly<Record<Aggregate['name'], (meter: Meter) => Accumulator>> = {
+export const accumulators: Readonly<Record<GraphAggregate['name'], (meter: QueryBudget) => Accumulator>> = {
   count: () => new Count(),
   sum: () => new Sum(false),
   avg: () => new Sum(true),

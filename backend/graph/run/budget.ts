@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { limitError, type Limits } from '../../contract/limits';
-import { weightOf, type Value } from '../values/value';
+import { weightOf, type GraphValue } from '../values/value';
 
 /** How long the running statements together may keep the event loop, and the least that each gets of it. */
 const TURN_MS = 4;
@@ -22,7 +22,7 @@ export interface Load {
 }
 
 /** Counts one statement's work and memory, ends it at a limit, and tells it when to let the event loop have a turn. */
-export class Meter {
+export class QueryBudget {
   /** What the statement holds now. */
   bytes = 0;
   /** Work until the clock is read again. A longer statement may do more for each row, so it gets less. */
@@ -62,7 +62,7 @@ export class Meter {
   }
 
   /** Counts the work that goes into a list or a map, whose size depends on the twin. */
-  made<Made extends Value>(value: Made): Made {
+  made<Made extends GraphValue>(value: Made): Made {
     if (typeof value !== 'object') return value;
     const weight = weightOf(value);
     if (weight > this.limits.graphMemoryBytes * LARGEST_VALUE_SHARE) {

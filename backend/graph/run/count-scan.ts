@@ -1,16 +1,16 @@
-import type { Tally } from '../plan/plan';
-import type { Context, Row } from './context';
+import type { CountScan } from '../plan/plan';
+import type { RunContext, SlotRow } from './context';
 
 /** As many nodes as take about one unit of work to count. */
 const NODES_PER_UNIT = 8;
 const KIND_BYTES = 128;
 
 /** Puts a node of each combination of types in the row and yields true; yields false while it counts. */
-export function* tally(
-  move: Tally,
+export function* countScan(
+  move: CountScan,
   nodes: Int32Array | undefined,
-  row: Row,
-  { snapshot, meter }: Context,
+  row: SlotRow,
+  { snapshot, meter }: RunContext,
 ): Generator<boolean, void> {
   // Nodes with the same types mostly share one list of them. Where they do not, there are only more rows.
   const kinds = new Map<unknown, { readonly node: number; count: number }>();

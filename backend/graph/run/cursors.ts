@@ -1,13 +1,13 @@
 import { NONE } from '../indexes/edge-table';
-import type { Snapshot } from '../indexes/snapshot';
-import type { Hop, Join, Move, Scan, Tally } from '../plan/plan';
+import type { GraphSnapshot } from '../indexes/snapshot';
+import type { Hop, HashJoin, PlanStep, NodeScan, CountScan } from '../plan/plan';
 import { isAbsent, isList } from '../values/value';
 import { Adjacency } from './adjacency';
-import type { Context, Evaluate, Row } from './context';
+import type { RunContext, RowEvaluator, SlotRow } from './context';
 import { compile } from './evaluate';
 import { hashJoin } from './join';
-import { Search } from './reach';
-import { tally } from './count-scan';
+import { BreadthFirstSearch } from './reach';
+import { countScan } from './count-scan';
 import { walk } from './walk';
 
 /** One loop of a match. */
@@ -23,9 +23,9 @@ class ScanCursor implements Cursor {
   private readonly end: number;
 
   constructor(
-    private readonly row: Row,
+    private readonly row: SlotRow,
     private readonly slot: number,
-    private readonly snapshot: Snapshot,
+    private readonly snapshot: GraphSnapshot,
     private readonly nodes?: Int32Array,
   ) {
     this.end = nodes?.length ?? snapshot.nodeLimit;
@@ -51,7 +51,7 @@ class HopCursor implements Cursor {
   private readonly edgeSlot: number | undefined;
 
   constructor(
-    private readonly row: Row,
+    private readonly row: SlotRow,
     { from, slot, edge }: Hop,
     private readonly adjacency: Adjacency,
   ) {
@@ -81,9 +81,9 @@ class UnnestCursor implements Cursor {
   private at = 0;
 
   constructor(
-    private readonly row: Row,
+    private readonly row: SlotRow,
     private readonly slot: number,
-    private readonly source: Evaluate,
+    private readonly source: RowEvaluator,
   ) {}
 
   open(): void {
@@ -113,23 +113,23 @@ class GeneratorCursor implements Cursor {
   }
 }
 
-function nodeCursor(move: Scan | Tally | Join, row: Row, context: Context): Cursor {
+function nodeCursor(move: NodeScan | CountScan | HashJoin, row: SlotRow, context: RunContext): Cursor {
   const { snapshot, meter } = context;
   const nodes = move.lookup && context.lookUp(move.lookup);
   meter.hold(nodes?.byteLength ?? 0);
   meter.spend((nodes?.length ?? 0) >> 3);
-  if (move.kind === 'tally') return new GeneratorCursor(() => tally(move, nodes, row, context));
+  if (move.kind === 'tally') return new GeneratorCursor(() => countScan(move, nodes, row, context));
   const scan = new ScanCursor(row, move.slot, snapshot, nodes);
   return move.kind === 'scan' ? scan : new GeneratorCursor(hashJoin(move, () => scan.advance(), row, context));
 }
 
-export function cursorFor(move: Move, row: Row, context: Context): Cursor {
+export function cursorFor(move: PlanStep, row: SlotRow, context: RunContext): Cursor {
   const { meter } = context;
   if (move.kind === 'unnest') return new UnnestCursor(row, move.slot, compile(move.source, context));
   if (!('from' in move)) return nodeCursor(move, row, context);
   const adjacency = new Adjacency(move.direction, move.names, context);
   if (move.kind === 'hop') return new HopCursor(row, move, adjacency);
   if (move.kind === 'walk') return new GeneratorCursor(() => walk(move, adjacency, row, meter));
-  const search = new Search(move, adjacency, row, meter);
+  const search = new BreadthFirstSearch(move, adjacency, row, meter);
   return new GeneratorCursor(() => search.run());
 }

@@ -1,9 +1,9 @@
 import type { Json } from '../../contract/json';
-import type { fields } from '../../language/partiql/vocabulary';
+import type { elementFields } from '../../language/partiql/vocabulary';
 import { entityArn } from '../../twin/arns';
 import type { Component, Property } from '../../twin/model';
 import { plainValue } from '../../twin/values';
-import type { Constant, Element, Field, Slot, Term, Type } from '../check/term';
+import type { ConstantTerm, Element, FieldTerm, SlotTerm, GraphTerm, GraphType } from '../check/term';
 import {
   componentDocument,
   definitionDocument,
@@ -13,11 +13,11 @@ import {
   pathDocument,
   propertyDocument,
 } from '../documents';
-import { propertyOf, type Typed } from '../indexes/columns';
-import type { Snapshot } from '../indexes/snapshot';
+import { staticValueOf, type Typed } from '../indexes/columns';
+import type { GraphSnapshot } from '../indexes/snapshot';
 import type { Edge, Path } from '../result';
 
-import type { Context, Evaluate } from './context';
+import type { RunContext, RowEvaluator } from './context';
 
 interface Held {
   node: number;
@@ -26,9 +26,9 @@ interface Held {
   property: Property;
 }
 
-type Reader<Subject> = (subject: Subject, snapshot: Snapshot) => unknown;
+type Reader<Subject> = (subject: Subject, snapshot: GraphSnapshot) => unknown;
 
-const readers: { readonly [Kind in Element]: Record<(typeof fields)[Kind][number], Reader<Held[Kind]>> } = {
+const readers: { readonly [Kind in Element]: Record<(typeof elementFields)[Kind][number], Reader<Held[Kind]>> } = {
   node: {
     entityId: (node, snapshot) => snapshot.entityId(node),
     entityName: (node, snapshot) => snapshot.entity(node).entityName,
@@ -61,26 +61,26 @@ const readers: { readonly [Kind in Element]: Record<(typeof fields)[Kind][number
   },
 };
 
-export function readField({ of: { type, slot }, name }: Field, snapshot: Snapshot): Evaluate<unknown> {
+export function readField({ of: { type, slot }, name }: FieldTerm, snapshot: GraphSnapshot): RowEvaluator<unknown> {
   const read = (readers[type as Element] as Record<string, Reader<unknown>>)[name]!;
   return (row) => read(row[slot], snapshot);
 }
 
-export function hasType([subject, types]: readonly Term[], snapshot: Snapshot): Evaluate {
-  const wanted = new Set((types as Constant).value as string[]);
+export function hasType([subject, types]: readonly GraphTerm[], snapshot: GraphSnapshot): RowEvaluator {
+  const wanted = new Set((types as ConstantTerm).value as string[]);
   const matches = ({ type }: Typed): boolean => wanted.has(type.componentTypeId);
-  const { slot, type } = subject as Slot;
+  const { slot, type } = subject as SlotTerm;
   if (type === 'component') return (row) => matches(row[slot] as Typed);
   return (row) => snapshot.read(snapshot.columns.types, row[slot] as number)!.some(matches);
 }
 
 /** `property(node, name, componentName)` */
 export function readProperty(
-  terms: readonly Term[],
-  [, name, component]: Evaluate[],
-  { snapshot, meter }: Context,
-): Evaluate {
-  const [{ slot }, nameTerm] = terms as [Slot, Term];
+  terms: readonly GraphTerm[],
+  [, name, component]: RowEvaluator[],
+  { snapshot, meter }: RunContext,
+): RowEvaluator {
+  const [{ slot }, nameTerm] = terms as [SlotTerm, GraphTerm];
   if (!component && nameTerm.kind === 'constant' && typeof nameTerm.value === 'string') {
     const column = snapshot.columns.property(nameTerm.value);
     return (row) => meter.made(snapshot.read(column, row[slot] as number));
@@ -89,7 +89,7 @@ export function readProperty(
     const [propertyName, componentName] = [name!(row), component?.(row)];
     if (typeof propertyName !== 'string' || (component && typeof componentName !== 'string')) return undefined;
     return meter.made(
-      propertyOf(snapshot.entity(row[slot] as number), propertyName, componentName as string | undefined),
+      staticValueOf(snapshot.entity(row[slot] as number), propertyName, componentName as string | undefined),
     );
   };
 }
@@ -99,7 +99,7 @@ export function propertyNamed(component: Component, name: string): Property | un
   return property && isShown(property) ? property : undefined;
 }
 
-export function pathOf(numbers: readonly number[], snapshot: Snapshot, edgeOf: (edge: number) => Edge): Path {
+export function pathOf(numbers: readonly number[], snapshot: GraphSnapshot, edgeOf: (edge: number) => Edge): Path {
   let node = numbers[0]!;
   const nodes = numbers.map((edge, at) =>
     snapshot.entity(at === 0 ? node : (node = snapshot.edges.opposite(edge, node))),
@@ -108,7 +108,7 @@ export function pathOf(numbers: readonly number[], snapshot: Snapshot, edgeOf: (
 }
 
 /** Turns a part of the graph into a value. */
-export function documentOf(type: Exclude<Type, 'value'>, held: unknown, snapshot: Snapshot): Json {
+export function documentOf(type: Exclude<GraphType, 'value'>, held: unknown, snapshot: GraphSnapshot): Json {
   switch (type) {
     case 'node':
       return nodeDocument(snapshot.entity(held as number));

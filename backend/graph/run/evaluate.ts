@@ -1,17 +1,21 @@
 import { isJsonObject, type Json } from '../../contract/json';
 import { limitError } from '../../contract/limits';
 import type { Component } from '../../twin/model';
-import type { Call, Term, Type } from '../check/term';
+import type { CallTerm, GraphTerm, GraphType } from '../check/term';
 import { arithmetic } from '../values/arithmetic';
-import { casts, type CastType } from '../values/cast';
+import { graphCasts, type CastType } from '../values/cast';
 import { strictFunctions, type StrictFunction } from '../values/functions';
-import { equals, isAbsent, isList, isNumeric, unknownOf, type Value } from '../values/value';
-import type { Context, Evaluate } from './context';
+import { equals, isAbsent, isList, isGraphNumber, unknownOf, type GraphValue } from '../values/value';
+import type { RunContext, RowEvaluator } from './context';
 import { documentOf, hasType, propertyNamed, readField, readProperty } from './elements';
-import type { Meter } from './budget';
-import { connective, equality, like, membership, not, ordering } from './predicates';
+import type { QueryBudget } from './budget';
+import { connective, equality, likeEvaluator, membership, notEvaluator, ordering } from './predicates';
 
-function applyStrictly({ accepts, apply, lengthOf }: StrictFunction, args: Evaluate[], meter: Meter): Evaluate {
+function applyStrictly(
+  { accepts, apply, lengthOf }: StrictFunction,
+  args: RowEvaluator[],
+  meter: QueryBudget,
+): RowEvaluator {
   const tests = args.map((_, at) => accepts[at] ?? accepts.at(-1)!);
   return (row) => {
     const values = args.map((arg) => arg(row));
@@ -25,7 +29,7 @@ function applyStrictly({ accepts, apply, lengthOf }: StrictFunction, args: Evalu
   };
 }
 
-function stepInto(value: Value, step: Value, ignoresCase: boolean): Value {
+function stepInto(value: GraphValue, step: GraphValue, ignoresCase: boolean): GraphValue {
   if (isList(value)) return typeof step === 'number' ? value[step] : undefined;
   if (!isJsonObject(value) || typeof step !== 'string') return undefined;
   if (Object.hasOwn(value, step)) return value[step];
@@ -33,7 +37,7 @@ function stepInto(value: Value, step: Value, ignoresCase: boolean): Value {
   return key === undefined ? undefined : value[key];
 }
 
-function choose(branches: readonly Evaluate[], operand?: Evaluate): Evaluate {
+function choose(branches: readonly RowEvaluator[], operand?: RowEvaluator): RowEvaluator {
   return (row) => {
     const subject = operand ? operand(row) : true;
     let at = 0;
@@ -42,7 +46,7 @@ function choose(branches: readonly Evaluate[], operand?: Evaluate): Evaluate {
   };
 }
 
-function coalesce(args: readonly Evaluate[]): Evaluate {
+function coalesce(args: readonly RowEvaluator[]): RowEvaluator {
   return (row) => {
     for (const arg of args) {
       const value = arg(row);
@@ -52,16 +56,16 @@ function coalesce(args: readonly Evaluate[]): Evaluate {
   };
 }
 
-function compileCall({ name, args: terms }: Call, context: Context): Evaluate {
+function compileCall({ name, args: terms }: CallTerm, context: RunContext): RowEvaluator {
   const { snapshot, meter } = context;
   const args = terms.map((term) => compile(term, context));
-  const [first, second, third] = args as [Evaluate, Evaluate, Evaluate];
+  const [first, second, third] = args as [RowEvaluator, RowEvaluator, RowEvaluator];
   switch (name) {
     case 'and':
     case 'or':
       return connective(name === 'or', args);
     case 'not':
-      return not(first);
+      return notEvaluator(first);
     case '=':
     case '<>':
       return equality(name === '=', first, second);
@@ -72,14 +76,14 @@ function compileCall({ name, args: terms }: Call, context: Context): Evaluate {
       return ordering(name, first, second);
     case 'between': {
       // The operand is computed once, or each BETWEEN inside another would double the work.
-      let value: Value;
+      let value: GraphValue;
       const low = ordering('>=', (row) => (value = first(row)), second);
       return connective(false, [low, ordering('<=', () => value, third)]);
     }
     case 'in':
       return membership(first, second, terms[1]!);
     case 'like':
-      return like(args, meter);
+      return likeEvaluator(args, meter);
     case 'is null':
       return (row) => isAbsent(first(row));
     case 'is missing':
@@ -94,13 +98,13 @@ function compileCall({ name, args: terms }: Call, context: Context): Evaluate {
     case '%':
       return (row) => {
         const [left, right] = [first(row), second(row)];
-        return isNumeric(left) && isNumeric(right) ? arithmetic[name](left, right) : unknownOf(left, right);
+        return isGraphNumber(left) && isGraphNumber(right) ? arithmetic[name](left, right) : unknownOf(left, right);
       };
     case 'cast string':
     case 'cast integer':
     case 'cast double':
     case 'cast boolean':
-      return applyStrictly(casts[name.slice('cast '.length) as CastType], args, meter);
+      return applyStrictly(graphCasts[name.slice('cast '.length) as CastType], args, meter);
     case 'case':
       return choose(args);
     case 'case of':
@@ -126,11 +130,11 @@ function compileCall({ name, args: terms }: Call, context: Context): Evaluate {
     case 'has_type':
       return hasType(terms, snapshot);
     case 'component_types':
-      return (row) => snapshot.read(snapshot.columns.types, first(row) as number) as Value;
+      return (row) => snapshot.read(snapshot.columns.types, first(row) as number) as GraphValue;
     case 'property_named':
-      return (row) => propertyNamed(first(row) as unknown as Component, second(row) as string) as unknown as Value;
+      return (row) => propertyNamed(first(row) as unknown as Component, second(row) as string) as unknown as GraphValue;
     case 'document':
-      return (row) => meter.made(documentOf(terms[0]!.type as Exclude<Type, 'value'>, first(row), snapshot));
+      return (row) => meter.made(documentOf(terms[0]!.type as Exclude<GraphType, 'value'>, first(row), snapshot));
     default:
       return applyStrictly(strictFunctions[name], args, meter);
   }
@@ -140,7 +144,7 @@ function compileCall({ name, args: terms }: Call, context: Context): Evaluate {
  * Turns a term into a function of the row. As in PartiQL's permissive mode, an operand of the wrong type gives MISSING
  * and never an error, so the order in which conditions are tried cannot change the answer.
  */
-export function compile<Result = Value>(term: Term, context: Context): Evaluate<Result> {
+export function compile<Result = GraphValue>(term: GraphTerm, context: RunContext): RowEvaluator<Result> {
   switch (term.kind) {
     case 'constant': {
       const { value } = term;
@@ -151,14 +155,14 @@ export function compile<Result = Value>(term: Term, context: Context): Evaluate<
       return (row) => row[slot] as Result;
     }
     case 'field':
-      return readField(term, context.snapshot) as Evaluate<Result>;
+      return readField(term, context.snapshot) as RowEvaluator<Result>;
     case 'call':
-      return compileCall(term, context) as Evaluate<Result>;
+      return compileCall(term, context) as RowEvaluator<Result>;
   }
 }
 
 /** Gives true where all the conditions are true. */
-export function compileConditions(conditions: readonly Term[], context: Context): Evaluate {
+export function compileConditions(conditions: readonly GraphTerm[], context: RunContext): RowEvaluator {
   const compiled = conditions.map((condition) => compile(condition, context));
   return compiled.length === 1 ? compiled[0]! : connective(false, compiled);
 }

@@ -1,8 +1,8 @@
 import { TwinscopeError } from '../../contract/error';
 import type { LiveRead } from '../check/query';
 import type { LiveRequest } from '../result';
-import { weightOf, type Value } from '../values/value';
-import { isRow, weightOfRow, type Context, type Row, type Rows } from './context';
+import { weightOf, type GraphValue } from '../values/value';
+import { isSlotRow, weightOfRow, type RunContext, type SlotRow, type SlotRows } from './context';
 import { compile } from './evaluate';
 
 /** How many values are asked for at once. A remote store bills by the call, so a batch is large. */
@@ -13,7 +13,7 @@ const ANSWER_BYTES = 128;
 
 /** A live value, which all the rows that ask for it share. */
 interface Answer {
-  value?: Value;
+  value?: GraphValue;
 }
 
 const MISSING: Answer = {};
@@ -23,15 +23,15 @@ export class LiveReader {
   private readonly answers = new Map<string, Answer>();
   private pending: { readonly request: LiveRequest; readonly answer: Answer }[] = [];
 
-  constructor(private readonly context: Context) {}
+  constructor(private readonly context: RunContext) {}
 
   /** Passes on each row with the values of `reads` in their slots. */
-  *fetch(rows: Rows, reads: readonly LiveRead[]): Rows {
+  *fetch(rows: SlotRows, reads: readonly LiveRead[]): SlotRows {
     const { context } = this;
     const argsOfReads = reads.map(({ args }) => args.map((arg) => compile(arg, context)));
-    let batch: Row[] = [];
+    let batch: SlotRow[] = [];
     for (const item of rows) {
-      if (!isRow(item)) {
+      if (!isSlotRow(item)) {
         yield item;
         continue;
       }
@@ -45,7 +45,7 @@ export class LiveReader {
     yield* this.answered(batch, reads);
   }
 
-  private ask([node, ...names]: readonly Value[]): Answer {
+  private ask([node, ...names]: readonly GraphValue[]): Answer {
     if (!names.every((name) => typeof name === 'string')) return MISSING;
     const key = JSON.stringify([node, ...names]);
     let answer = this.answers.get(key);
@@ -58,7 +58,7 @@ export class LiveReader {
     return answer;
   }
 
-  private *answered(batch: readonly Row[], reads: readonly LiveRead[]): Rows {
+  private *answered(batch: readonly SlotRow[], reads: readonly LiveRead[]): SlotRows {
     const { meter } = this.context;
     if (this.pending.length > 0) yield meter.wait(this.readPending());
     for (const row of batch) {

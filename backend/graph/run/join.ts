@@ -1,6 +1,6 @@
-import type { Join } from '../plan/plan';
-import { keyOf, weightOf } from '../values/value';
-import type { Context, Row } from './context';
+import type { HashJoin } from '../plan/plan';
+import { distinctKeyOf, weightOf } from '../values/value';
+import type { RunContext, SlotRow } from './context';
 import { compile } from './evaluate';
 
 const ENTRY_BYTES = 96;
@@ -10,16 +10,16 @@ const ENTRY_BYTES = 96;
  * runs `scan` to fill the table, and yields false meanwhile.
  */
 export function hashJoin(
-  move: Join,
+  move: HashJoin,
   scan: () => boolean | undefined,
-  row: Row,
-  context: Context,
+  row: SlotRow,
+  context: RunContext,
 ): () => Generator<boolean, void> {
   const [key, probe] = [compile(move.key, context), compile(move.probe, context)];
   const table = new Map<unknown, unknown[]>();
 
   function enter(): void {
-    const hashed = keyOf(key(row));
+    const hashed = distinctKeyOf(key(row));
     // NULL and MISSING are equal to nothing.
     if (hashed === null) return;
     const nodes = table.get(hashed);
@@ -33,7 +33,7 @@ export function hashJoin(
       if (isNode) enter();
       yield false;
     }
-    for (const node of table.get(keyOf(probe(row))) ?? []) {
+    for (const node of table.get(distinctKeyOf(probe(row))) ?? []) {
       row[move.slot] = node;
       yield true;
     }

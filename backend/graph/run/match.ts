@@ -1,14 +1,14 @@
-import type { Plan, Step } from '../plan/plan';
-import type { Context, Evaluate, Row, Rows } from './context';
+import type { GraphPlan, Step } from '../plan/plan';
+import type { RunContext, RowEvaluator, SlotRow, SlotRows } from './context';
 import { cursorFor, type Cursor } from './cursors';
 import { compileConditions } from './evaluate';
-import type { Meter } from './budget';
+import type { QueryBudget } from './budget';
 
-type Item = IteratorResult<Row | Promise<void>, undefined>;
+type Item = IteratorResult<SlotRow | Promise<void>, undefined>;
 
 const SEEN_BYTES = 32;
 
-function firstVisits(slot: number, scope: readonly number[], meter: Meter): Evaluate {
+function firstVisits(slot: number, scope: readonly number[], meter: QueryBudget): RowEvaluator {
   let seen = new Set<unknown>();
   let within: readonly unknown[] = [];
   return (row) => {
@@ -23,7 +23,7 @@ function firstVisits(slot: number, scope: readonly number[], meter: Meter): Eval
   };
 }
 
-function filterOf({ move, conditions, onceWithin }: Step, context: Context): Evaluate | undefined {
+function filterOf({ move, conditions, onceWithin }: Step, context: RunContext): RowEvaluator | undefined {
   const passes = conditions.length > 0 ? compileConditions(conditions, context) : undefined;
   if (!onceWithin) return passes;
   const isFirst = firstVisits(move.slot, onceWithin, context.meter);
@@ -34,17 +34,17 @@ function filterOf({ move, conditions, onceWithin }: Step, context: Context): Eva
  * The rows that match the FROM clause and the conditions that need no live value: a nest of loops, one for each step.
  * Every row of every statement passes here, and an iterator written out takes half the time of a generator.
  */
-export class Match implements Rows {
+export class Match implements SlotRows {
   private readonly cursors: readonly Cursor[];
-  private readonly filters: readonly (Evaluate | undefined)[];
-  private readonly meter: Meter;
-  private readonly found: { readonly done: false; readonly value: Row };
+  private readonly filters: readonly (RowEvaluator | undefined)[];
+  private readonly meter: QueryBudget;
+  private readonly found: { readonly done: false; readonly value: SlotRow };
   /** The loop that goes on at the next call, and the one that does after a match. */
   private depth = 0;
   private readonly depthAfterMatch: number;
 
-  constructor({ slotNames, steps, fullSteps }: Plan, context: Context) {
-    const row: Row = slotNames.map(() => null);
+  constructor({ slotNames, steps, fullSteps }: GraphPlan, context: RunContext) {
+    const row: SlotRow = slotNames.map(() => null);
     this.cursors = steps.map(({ move }) => cursorFor(move, row, context));
     this.filters = steps.map((step) => filterOf(step, context));
     this.meter = context.meter;

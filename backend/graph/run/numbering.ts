@@ -1,6 +1,6 @@
-import { keyOf, weightOf, type Scalar } from '../values/value';
-import type { Evaluate, Row } from './context';
-import type { Meter } from './budget';
+import { distinctKeyOf, weightOf, type GraphScalar } from '../values/value';
+import type { RowEvaluator, SlotRow } from './context';
+import type { QueryBudget } from './budget';
 
 const ENTRY_BYTES = 48;
 
@@ -11,30 +11,30 @@ const PAIR_BASE = 2 ** 25;
 export class Numbering {
   /** How many numbers there are so far. */
   size = 0;
-  private readonly values: Map<Scalar | null, number>[];
+  private readonly values: Map<GraphScalar | null, number>[];
   private readonly pairs: Map<number, number>[];
 
   /** `what` names the things counted, for the error at `limits.resultRows`. */
   constructor(
-    private readonly keys: readonly Evaluate[],
+    private readonly keys: readonly RowEvaluator[],
     private readonly what: string,
-    private readonly meter: Meter,
+    private readonly meter: QueryBudget,
   ) {
-    this.values = keys.map(() => new Map<Scalar | null, number>());
+    this.values = keys.map(() => new Map<GraphScalar | null, number>());
     this.pairs = keys.slice(1).map(() => new Map<number, number>());
   }
 
-  numberOf(row: Row): number {
+  numberOf(row: SlotRow): number {
     let number = 0;
     for (let at = 0; at < this.keys.length; at++) {
-      const ofValue = this.numberIn(this.values[at]!, keyOf(this.keys[at]!(row)));
+      const ofValue = this.numberIn(this.values[at]!, distinctKeyOf(this.keys[at]!(row)));
       number = at === 0 ? ofValue : this.numberIn(this.pairs[at - 1]!, number * PAIR_BASE + ofValue);
     }
     if (number === this.size) this.meter.checkCount(++this.size, this.what);
     return number;
   }
 
-  isNew(row: Row): boolean {
+  isNew(row: SlotRow): boolean {
     const { size } = this;
     return this.numberOf(row) === size;
   }

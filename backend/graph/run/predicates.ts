@@ -1,12 +1,21 @@
 import { limitError } from '../../contract/limits';
-import type { Term } from '../check/term';
+import type { GraphTerm } from '../check/term';
 import { likeMatcher } from '../../language/base/like';
-import { compare, equals, isAbsent, isList, satisfies, unknownOf, type Ordering, type Value } from '../values/value';
-import type { Evaluate } from './context';
-import type { Meter } from './budget';
+import {
+  compareValues,
+  equals,
+  isAbsent,
+  isList,
+  satisfies,
+  unknownOf,
+  type OrderOperator,
+  type GraphValue,
+} from '../values/value';
+import type { RowEvaluator } from './context';
+import type { QueryBudget } from './budget';
 
 /** AND if `decisive` is false, OR if it is true. Whatever is not a boolean counts as unknown. */
-export function connective(decisive: boolean, operands: readonly Evaluate[]): Evaluate {
+export function connective(decisive: boolean, operands: readonly RowEvaluator[]): RowEvaluator {
   return (row) => {
     let result: boolean | null = !decisive;
     for (const operand of operands) {
@@ -18,31 +27,31 @@ export function connective(decisive: boolean, operands: readonly Evaluate[]): Ev
   };
 }
 
-export function not(operand: Evaluate): Evaluate {
+export function notEvaluator(operand: RowEvaluator): RowEvaluator {
   return (row) => {
     const value = operand(row);
     return typeof value === 'boolean' ? !value : null;
   };
 }
 
-export function equality(wanted: boolean, left: Evaluate, right: Evaluate): Evaluate {
+export function equality(wanted: boolean, left: RowEvaluator, right: RowEvaluator): RowEvaluator {
   return (row) => {
     const result = equals(left(row), right(row));
     return typeof result === 'boolean' ? result === wanted : result;
   };
 }
 
-export function ordering(operator: Ordering, left: Evaluate, right: Evaluate): Evaluate {
+export function ordering(operator: OrderOperator, left: RowEvaluator, right: RowEvaluator): RowEvaluator {
   const holds = satisfies[operator];
   return (row) => {
     const a = left(row);
     const b = right(row);
-    const order = compare(a, b);
+    const order = compareValues(a, b);
     return order === undefined ? unknownOf(a, b) : holds(order);
   };
 }
 
-function isAmong(value: Value, items: Value): Value {
+function isAmong(value: GraphValue, items: GraphValue): GraphValue {
   if (isAbsent(value) || !isList(items)) return unknownOf(value, items);
   let result: false | null = false;
   for (const item of items) {
@@ -54,7 +63,7 @@ function isAmong(value: Value, items: Value): Value {
 }
 
 /** IN is the OR of an `=` for each item. */
-export function membership(operand: Evaluate, collection: Evaluate, collectionTerm: Term): Evaluate {
+export function membership(operand: RowEvaluator, collection: RowEvaluator, collectionTerm: GraphTerm): RowEvaluator {
   const items = collectionTerm.kind === 'constant' ? collectionTerm.value : undefined;
   if (!isList(items) || !items.every((item) => typeof item === 'string')) {
     return (row) => isAmong(operand(row), collection(row));
@@ -66,7 +75,7 @@ export function membership(operand: Evaluate, collection: Evaluate, collectionTe
   };
 }
 
-export function like([operand, pattern, escape]: readonly Evaluate[], meter: Meter): Evaluate {
+export function likeEvaluator([operand, pattern, escape]: readonly RowEvaluator[], meter: QueryBudget): RowEvaluator {
   let last: { source: string; mark?: string; matches: ReturnType<typeof likeMatcher> } | undefined;
   return (row) => {
     const text = operand!(row);

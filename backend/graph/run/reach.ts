@@ -1,8 +1,8 @@
 import { NONE } from '../indexes/edge-table';
 import type { Reach } from '../plan/plan';
 import type { Adjacency } from './adjacency';
-import type { Row } from './context';
-import type { Meter } from './budget';
+import type { SlotRow } from './context';
+import type { QueryBudget } from './budget';
 
 const VISIT_BYTES = 112;
 
@@ -24,7 +24,7 @@ function edgesTo(visit: Visit): number[] {
 }
 
 /** A breadth-first search, which gives the ends of the paths that a walk would give, each once. */
-export class Search {
+export class BreadthFirstSearch {
   private seen = new Map<number, Visit>();
   private heldBytes = 0;
   /** Without a direction or an upper bound, going out and back along one edge does not lead to the start again. */
@@ -33,8 +33,8 @@ export class Search {
   constructor(
     private readonly move: Reach,
     private readonly adjacency: Adjacency,
-    private readonly row: Row,
-    private readonly meter: Meter,
+    private readonly row: SlotRow,
+    private readonly meter: QueryBudget,
   ) {
     this.needsCycle = move.direction === 'any' && move.max === undefined && move.min === 1;
   }

@@ -1,8 +1,8 @@
-import type { Column } from '../check/query';
-import type { Plan, Stage } from '../plan/plan';
+import type { OutputColumn } from '../check/query';
+import type { GraphPlan, Stage } from '../plan/plan';
 import type { Cell, Edge, GraphResult } from '../result';
 import { weightOf } from '../values/value';
-import { isRow, type Context, type Row, type Rows } from './context';
+import { isSlotRow, type RunContext, type SlotRow, type SlotRows } from './context';
 import { pathOf } from './elements';
 import { compile, compileConditions } from './evaluate';
 import { LiveReader } from './fetch';
@@ -13,21 +13,21 @@ import { sort } from './sort';
 
 const EDGE_BYTES = 128;
 
-function* filter(rows: Rows, passes: (row: Row) => unknown): Rows {
-  for (const item of rows) if (!isRow(item) || passes(item) === true) yield item;
+function* filter(rows: SlotRows, passes: (row: SlotRow) => unknown): SlotRows {
+  for (const item of rows) if (!isSlotRow(item) || passes(item) === true) yield item;
 }
 
 /** Asks for no row after the last that it needs, which ends the stages before it. */
-function* slice(rows: Rows, offset: number, limit = Infinity): Rows {
+function* slice(rows: SlotRows, offset: number, limit = Infinity): SlotRows {
   if (limit === 0) return;
   let count = 0;
   for (const item of rows) {
-    if (!isRow(item) || ++count > offset) yield item;
+    if (!isSlotRow(item) || ++count > offset) yield item;
     if (count === offset + limit) return;
   }
 }
 
-function through(rows: Rows, stage: Stage, context: Context, live: LiveReader): Rows {
+function through(rows: SlotRows, stage: Stage, context: RunContext, live: LiveReader): SlotRows {
   switch (stage.kind) {
     case 'fetch':
       return live.fetch(rows, stage.reads);
@@ -49,9 +49,9 @@ function through(rows: Rows, stage: Stage, context: Context, live: LiveReader): 
 
 /** Replaces the numbers in a result by entities, edges and paths. Numbers are smaller, so this waits until the end. */
 async function resolve(
-  result: readonly Row[],
-  columns: readonly Column[],
-  { snapshot, meter }: Context,
+  result: readonly SlotRow[],
+  columns: readonly OutputColumn[],
+  { snapshot, meter }: RunContext,
 ): Promise<void> {
   const edges = new Map<number, Edge>();
   const edgeOf = (number: number): Edge => {
@@ -74,15 +74,18 @@ async function resolve(
 }
 
 /** Runs a plan to its last row. */
-export async function run(plan: Plan, context: Context): Promise<Pick<GraphResult, 'rows' | 'bytes'>> {
+export async function run(plan: GraphPlan, context: RunContext): Promise<Pick<GraphResult, 'rows' | 'bytes'>> {
   const { meter } = context;
   const live = new LiveReader(context);
-  const rows = plan.stages.reduce<Rows>((rows, stage) => through(rows, stage, context, live), new Match(plan, context));
+  const rows = plan.stages.reduce<SlotRows>(
+    (rows, stage) => through(rows, stage, context, live),
+    new Match(plan, context),
+  );
   const columns = plan.columns.map(({ term }) => compile(term, context));
-  const result: Row[] = [];
+  const result: SlotRow[] = [];
   let bytes = 0;
   for (const item of rows) {
-    if (!isRow(item)) {
+    if (!isSlotRow(item)) {
       await item;
       continue;
     }

@@ -1,19 +1,19 @@
 import type { Order } from '../check/query';
-import { compareAny, isAbsent, weightOf, type Value } from '../values/value';
-import { isRow, weightOfRow, type Context, type Row, type Rows } from './context';
+import { compareAny, isAbsent, weightOf, type GraphValue } from '../values/value';
+import { isSlotRow, weightOfRow, type RunContext, type SlotRow, type SlotRows } from './context';
 import { compile } from './evaluate';
-import type { Meter } from './budget';
+import type { QueryBudget } from './budget';
 
 /** As many rows as are sorted in one go, in well under a millisecond. */
 const RUN_LENGTH = 512;
 
 interface Entry {
-  readonly keys: readonly Value[];
-  readonly row: Row;
+  readonly keys: readonly GraphValue[];
+  readonly row: SlotRow;
   readonly weight: number;
 }
 
-type Comparator = (left: readonly Value[], right: readonly Value[]) => number;
+type Comparator = (left: readonly GraphValue[], right: readonly GraphValue[]) => number;
 
 function comparatorFor(order: readonly Order[]): Comparator {
   return (left, right) => {
@@ -29,7 +29,7 @@ function comparatorFor(order: readonly Order[]): Comparator {
 }
 
 /** A stable merge sort that can be paused, which `Array.prototype.sort` cannot. */
-function* sorted(entries: Entry[], compare: Comparator, meter: Meter): Generator<Promise<void>, Entry[]> {
+function* sorted(entries: Entry[], compare: Comparator, meter: QueryBudget): Generator<Promise<void>, Entry[]> {
   if (entries.length <= RUN_LENGTH) {
     meter.spend(entries.length);
     return entries.sort((a, b) => compare(a.keys, b.keys));
@@ -45,7 +45,12 @@ function* sorted(entries: Entry[], compare: Comparator, meter: Meter): Generator
 }
 
 /** Sorts rows. If only the first `keep` are wanted, it holds at most twice as many. */
-export function* sort(rows: Rows, order: readonly Order[], keep: number | undefined, context: Context): Rows {
+export function* sort(
+  rows: SlotRows,
+  order: readonly Order[],
+  keep: number | undefined,
+  context: RunContext,
+): SlotRows {
   const { meter } = context;
   const compare = comparatorFor(order);
   const evaluators = order.map(({ term }) => compile(term, context));
@@ -54,7 +59,7 @@ export function* sort(rows: Rows, order: readonly Order[], keep: number | undefi
   let lastKept: Entry | undefined;
 
   for (const item of rows) {
-    if (!isRow(item)) {
+    if (!isSlotRow(item)) {
       yield item;
       continue;
     }

@@ -1,11 +1,11 @@
 import { NONE } from '../indexes/edge-table';
 import type { Walk } from '../plan/plan';
 import type { Adjacency } from './adjacency';
-import type { Row } from './context';
-import type { Meter } from './budget';
+import type { SlotRow } from './context';
+import type { QueryBudget } from './budget';
 
 /** Puts each path in the row in turn and yields true; yields false between them, so that it can be paused. */
-export function* walk(move: Walk, adjacency: Adjacency, row: Row, meter: Meter): Generator<boolean, void> {
+export function* walk(move: Walk, adjacency: Adjacency, row: SlotRow, meter: QueryBudget): Generator<boolean, void> {
   const { slot, min, max = Infinity } = move;
   const used = move.reusesEdges ? undefined : new Set<number>();
   const edges: number[] = [];

@@ -1,17 +1,17 @@
 import { isJsonObject, type Json, type JsonObject } from '../../contract/json';
 
 /** What an expression gives. `undefined` is PartiQL's MISSING. */
-export type Value = Json | undefined;
+export type GraphValue = Json | undefined;
 
-export type Scalar = boolean | number | bigint | string;
+export type GraphScalar = boolean | number | bigint | string;
 
-export type Numeric = number | bigint;
+export type GraphNumber = number | bigint;
 
-export function isNumeric(value: unknown): value is Numeric {
+export function isGraphNumber(value: unknown): value is GraphNumber {
   return typeof value === 'number' || typeof value === 'bigint';
 }
 
-export function isList(value: unknown): value is readonly Value[] {
+export function isList(value: unknown): value is readonly GraphValue[] {
   return Array.isArray(value);
 }
 
@@ -19,18 +19,18 @@ export function isAbsent(value: unknown): value is null | undefined {
   return value === null || value === undefined;
 }
 
-export function isScalar(value: Value): value is Scalar {
+export function isScalar(value: GraphValue): value is GraphScalar {
   return value !== undefined && typeof value !== 'object';
 }
 
 /** What an operator gives for operands that it cannot use: NULL if NULL was at fault, and otherwise MISSING. */
-export function unknownOf(left: Value, right: Value): null | undefined {
+export function unknownOf(left: GraphValue, right: GraphValue): null | undefined {
   return left !== undefined && right !== undefined && (left === null || right === null) ? null : undefined;
 }
 
 /** Orders two numbers, two strings or two booleans. Other pairs have no order. */
-export function compare(left: Value, right: Value): number | undefined {
-  const alike = isScalar(left) && (typeof left === typeof right || (isNumeric(left) && isNumeric(right)));
+export function compareValues(left: GraphValue, right: GraphValue): number | undefined {
+  const alike = isScalar(left) && (typeof left === typeof right || (isGraphNumber(left) && isGraphNumber(right)));
   if (!alike) return undefined;
   return left < right! ? -1 : left > right! ? 1 : 0;
 }
@@ -42,32 +42,32 @@ export const satisfies = {
   '>=': (order: number): boolean => order >= 0,
 };
 
-export type Ordering = keyof typeof satisfies;
+export type OrderOperator = keyof typeof satisfies;
 
 /** PartiQL's `=`, except that values of unlike types are neither equal nor unequal. */
-export function equals(left: Value, right: Value): boolean | null | undefined {
+export function equals(left: GraphValue, right: GraphValue): boolean | null | undefined {
   if (typeof left === typeof right && isScalar(left)) return left === right;
   if (isAbsent(left) || isAbsent(right)) return unknownOf(left, right);
   return rankOf(left) === rankOf(right) ? compareAny(left, right) === 0 : undefined;
 }
 
-function rankOf(value: Value): number {
+function rankOf(value: GraphValue): number {
   if (typeof value === 'string') return 2;
-  if (isNumeric(value)) return 1;
+  if (isGraphNumber(value)) return 1;
   if (typeof value === 'boolean') return 0;
   if (isAbsent(value)) return 5;
   return isList(value) ? 3 : 4;
 }
 
-function entriesOf(map: JsonObject): Value[] {
+function entriesOf(map: JsonObject): GraphValue[] {
   return Object.keys(map)
     .sort()
     .flatMap((key) => (map[key] === undefined ? [] : [key, map[key]]));
 }
 
 /** The order of ORDER BY: booleans, numbers, strings, lists, maps, and last NULL and MISSING, which tie. */
-export function compareAny(left: Value, right: Value): number {
-  const order = compare(left, right);
+export function compareAny(left: GraphValue, right: GraphValue): number {
+  const order = compareValues(left, right);
   if (order !== undefined) return order;
   if (isJsonObject(left) && isJsonObject(right)) return compareAny(entriesOf(left) as Json, entriesOf(right) as Json);
   if (!isList(left) || !isList(right)) return rankOf(left) - rankOf(right);
@@ -79,11 +79,11 @@ export function compareAny(left: Value, right: Value): number {
 }
 
 /** A `Map` takes 2^60 as a number and as a bigint for two keys, so a bigint becomes a number where that is exact. */
-export function keyOfScalar(value: Scalar): Scalar {
+export function keyOfScalar(value: GraphScalar): GraphScalar {
   return typeof value === 'bigint' && BigInt(Number(value)) === value ? Number(value) : value;
 }
 
-function spell(value: Value): string {
+function spell(value: GraphValue): string {
   if (isAbsent(value)) return 'null';
   if (isList(value)) return `[${value.map(spell).join()}]`;
   if (isJsonObject(value)) return `{${entriesOf(value).map(spell).join()}}`;
@@ -91,7 +91,7 @@ function spell(value: Value): string {
 }
 
 /** A `Map` key that two values share exactly when DISTINCT takes them for one. */
-export function keyOf(value: Value): Scalar | null {
+export function distinctKeyOf(value: GraphValue): GraphScalar | null {
   if (typeof value === 'string') return value.charCodeAt(0) === 0 ? `\0${spell(value)}` : value;
   if (isAbsent(value)) return null;
   return typeof value === 'object' ? `\0${spell(value)}` : keyOfScalar(value);

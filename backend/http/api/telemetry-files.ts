@@ -5,7 +5,7 @@ import { exportTable } from '../../files/export';
 import { Importer, type Import } from '../../files/import';
 import { exportOptions, importOptions, repeatableOptions } from '../../files/options';
 import type { ImportEvent } from '../../files/report';
-import { Reply, type Call, type Route } from '../route';
+import { Reply, type RouteCall, type Route } from '../route';
 import type { Services } from '../services';
 import { api } from './protocol';
 
@@ -49,7 +49,7 @@ export function telemetryFileRoutes(services: Services): Route[] {
     });
   }
 
-  async function importFile({ query, stream, signal }: Call): Promise<unknown> {
+  async function importFile({ query, stream, signal }: RouteCall): Promise<unknown> {
     try {
       const { progress, ...parameters } = parametersOf(query);
       // Destroying the request would close the connection before the caller is told why its file was refused.
@@ -61,7 +61,7 @@ export function telemetryFileRoutes(services: Services): Route[] {
     }
   }
 
-  async function exportFile({ query, signal }: Call): Promise<Reply> {
+  async function exportFile({ query, signal }: RouteCall): Promise<Reply> {
     const options = validate(exportOptions, parametersOf(query));
     const { content, bytes } = await exportTable(store.telemetry, options, signal);
     log.info({ database: options.database, table: options.table, bytes }, 'exported a table');

@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import { TwinscopeError } from '../../contract/error';
-import { Reply, type Call, type Route } from '../route';
+import { Reply, type RouteCall, type Route } from '../route';
 import { api } from './protocol';
 
 const contentTypes = new Map([
@@ -60,7 +60,7 @@ export function workbenchRoutes(): Route[] {
   let files: Promise<Map<string, string>> | undefined;
   const assets = new Map<string, Asset>();
 
-  async function serve(name: string, { headers }: Call): Promise<Reply> {
+  async function serve(name: string, { headers }: RouteCall): Promise<Reply> {
     const file = (await (files ??= listFiles())).get(name);
     const contentType = contentTypes.get(path.extname(name));
     const asset = assets.get(name) ?? (file && contentType ? await readAsset(file).catch(() => undefined) : undefined);

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { TwinscopeError } from '../../contract/error';
 import { validate } from '../../contract/schema';
 import type { Streams } from '../../ingest/streams';
-import type { Call, Route } from '../route';
+import type { RouteCall, Route } from '../route';
 import { kinesis, kinesisErrorOf } from './protocol';
 
 const PREFIX = 'Kinesis_20131202.';
@@ -36,7 +36,7 @@ function streamOf({ StreamName, StreamARN }: z.output<z.ZodObject<typeof stream>
   return name;
 }
 
-function bodyOf(call: Call): unknown {
+function bodyOf(call: RouteCall): unknown {
   if (!call.headers['content-type']?.includes('cbor')) return call.json();
   throw new TwinscopeError('invalid', 'CBOR is not supported; for the Java SDK, set CBOR_ENABLED=false');
 }

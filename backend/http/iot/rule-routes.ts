@@ -4,7 +4,7 @@ import { TwinscopeError } from '../../contract/error';
 import { validate } from '../../contract/schema';
 import type { Rule } from '../../ingest/rules/rule';
 import type { RuleBook } from '../../ingest/rules/rule-book';
-import type { Call, Route } from '../route';
+import type { RouteCall, Route } from '../route';
 import { iot } from './protocol';
 
 const listQuery = z.object({
@@ -63,7 +63,7 @@ function describe(rule: Rule): object {
   };
 }
 
-function list(rules: RuleBook, { query }: Call): object {
+function list(rules: RuleBook, { query }: RouteCall): object {
   const { topic, ruleDisabled, maxResults, nextToken } = validate(listQuery, Object.fromEntries(query));
   const found = (topic === undefined ? rules.list() : rules.matching(topic)).filter(
     ({ name, enabled }) => name > nextToken && enabled !== ruleDisabled,
@@ -83,7 +83,7 @@ function list(rules: RuleBook, { query }: Call): object {
 /** AWS IoT's topic rule operations. */
 export function topicRuleRoutes(rules: RuleBook): Route[] {
   const one = '/rules/:ruleName';
-  const nameOf = ({ params }: Call): string => params.ruleName ?? '';
+  const nameOf = ({ params }: RouteCall): string => params.ruleName ?? '';
   return [
     route('CreateTopicRule', 'POST', one, (call) => rules.create(nameOf(call), call.json())),
     route('GetTopicRule', 'GET', one, (call) => describe(rules.get(nameOf(call)))),

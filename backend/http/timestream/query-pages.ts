@@ -19,7 +19,7 @@ const PATIENCE_MS = { withMaxRows: 2000, otherwise: 20_000 };
 /** A held row counts once more against `limits.pagedRows` for each this many bytes. */
 const BYTES_PER_HELD_ROW = 512;
 
-export interface Page {
+export interface QueryPage {
   readonly queryId: string;
   readonly columns: SqlResult['columns'];
   /** Each row as JSON. */
@@ -91,7 +91,7 @@ export class QueryPages {
     this.results = new HeldResults(limits);
   }
 
-  async first(prepared: PreparedSql, request: PageRequest): Promise<Page> {
+  async first(prepared: PreparedSql, request: PageRequest): Promise<QueryPage> {
     const { statement, maxRows, signal } = request;
     const { columns } = prepared;
     const cancellation = new AbortController();
@@ -114,7 +114,7 @@ export class QueryPages {
     return { queryId, columns, rows: sent, nextToken: tokenOf(queryId, sent.length), progress: result ? 100 : 0 };
   }
 
-  async next(token: string, request: PageRequest): Promise<Page> {
+  async next(token: string, request: PageRequest): Promise<QueryPage> {
     const [, queryId = '', row = ''] = TOKEN.exec(token) ?? [];
     const [query, start] = [this.queries.get(queryId), Number(row)];
     const { statement, columns, cancellation } = query;

@@ -5,7 +5,7 @@ import { Reply, type Route } from '../route';
 import type { Services } from '../services';
 import { wireType } from './datum';
 import { timestreamRoute } from './protocol';
-import { QueryPages, type Page } from './query-pages';
+import { QueryPages, type QueryPage } from './query-pages';
 
 const QueryString = z.string().min(1);
 
@@ -20,7 +20,7 @@ const cancelRequest = z.object({ QueryId: z.string().regex(/^[a-zA-Z0-9]{1,64}$/
 
 const prepareRequest = z.object({ QueryString });
 
-function replyOf({ queryId, columns, rows, nextToken, progress }: Page): Reply {
+function replyOf({ queryId, columns, rows, nextToken, progress }: QueryPage): Reply {
   const members = JSON.stringify({
     QueryId: queryId,
     NextToken: nextToken,

@@ -4,7 +4,7 @@ import { nanosOf } from '../../contract/time';
 import { memoryStartMs } from '../../store/catalog/retention';
 import type { Rejection, TableName, TelemetryRecord } from '../../store/record';
 import type { Telemetry } from '../../store/telemetry';
-import type { Call, Route } from '../route';
+import type { RouteCall, Route } from '../route';
 import type { Services } from '../services';
 import { timestreamError, timestreamRoute } from './protocol';
 import { RecordReader, Unreadable } from './records';
@@ -61,13 +61,13 @@ async function writeRecords(telemetry: Telemetry, { name, records, places, unrea
 }
 
 /** AWS's JavaScript SDK puts the address in place of the host name alone; the others assume https without a scheme. */
-function describeEndpoints({ origin, headers }: Call): object {
+function describeEndpoints({ origin, headers }: RouteCall): object {
   const isJavaScript = /aws-sdk-js/.test(`${headers['user-agent']} ${String(headers['x-amz-user-agent'])}`);
   const Address = isJavaScript ? origin.replace(/^\w+:\/\/|:\d+$/g, '') : origin;
   return { Endpoints: [{ Address, CachePeriodInMinutes: ENDPOINT_CACHE_MINUTES }] };
 }
 
-function refuse({ headers }: Call): never {
+function refuse({ headers }: RouteCall): never {
   const name = String(headers['x-amz-target']).replace(/^.*?\./, '');
   throw new TwinscopeError('unsupported', `Twinscope does not support the Timestream operation ${name}`);
 }
@@ -75,7 +75,7 @@ function refuse({ headers }: Call): never {
 export function timestreamWriteRoutes({ store: { telemetry }, limits }: Services): Route[] {
   const shortcut = new WriteShortcut();
   // The shortcut counts no values, but a body has fewer of them than bytes.
-  const requestOf = (call: Call): WriteRequest =>
+  const requestOf = (call: RouteCall): WriteRequest =>
     (call.body.length <= limits.jsonValues && shortcut.read(call.body)) || validate(writeRequest, call.json());
   return [
     timestreamRoute('WriteRecords', 'write', (call) => writeRecords(telemetry, readBatch(requestOf(call)))),

@@ -8,9 +8,9 @@ import type { Route } from '../route';
 import type { Services } from '../services';
 import { ListPaging } from './list-paging';
 import { ACTIVE, datesOf, typeDetail, typeSummary } from './model-replies';
-import { operation, withoutNotFound, WORKSPACE } from './operation';
+import { operation, withoutNotFound, WORKSPACE_PATH } from './operation';
 
-const TYPE = `${WORKSPACE}/component-types/:componentTypeId`;
+const TYPE = `${WORKSPACE_PATH}/component-types/:componentTypeId`;
 
 const filter = fields({ extendsFrom: z.string(), namespace: z.string(), isAbstract: z.boolean() }).partial();
 const listRequest = z.object({ filters: z.array(filter).default([]) });
@@ -50,7 +50,7 @@ export function componentTypeRoutes({ twin }: Services): Route[] {
     }),
 
     withoutNotFound(
-      operation('ListComponentTypes', 'POST', `${WORKSPACE}/component-types-list`, ({ workspaceId, body }) => {
+      operation('ListComponentTypes', 'POST', `${WORKSPACE_PATH}/component-types-list`, ({ workspaceId, body }) => {
         const { filters } = validate(listRequest, body);
         const types = [...twin.workspace(workspaceId).componentTypes.values()];
         const { items, nextToken } = new ListPaging(body, 'component types', workspaceId, filters).of(

@@ -11,9 +11,9 @@ import type { Route } from '../route';
 import type { Services } from '../services';
 import { ListPaging } from './list-paging';
 import * as replies from './model-replies';
-import { operation, withoutNotFound, WORKSPACE } from './operation';
+import { operation, withoutNotFound, WORKSPACE_PATH } from './operation';
 
-const ENTITY = `${WORKSPACE}/entities/:entityId`;
+const ENTITY = `${WORKSPACE_PATH}/entities/:entityId`;
 
 const filter = fields({ parentEntityId: z.string(), componentTypeId: z.string(), externalId: z.string() })
   .partial()
@@ -28,7 +28,7 @@ const propertiesRequest = z
 export function entityRoutes({ twin }: Services): Route[] {
   return [
     withoutNotFound(
-      operation('CreateEntity', 'POST', `${WORKSPACE}/entities`, async ({ workspaceId, body }) => {
+      operation('CreateEntity', 'POST', `${WORKSPACE_PATH}/entities`, async ({ workspaceId, body }) => {
         const spec = validate(entitySpec, { entityId: randomUUID(), ...body });
         const entity = (await twin.edit(workspaceId, (draft) => createEntity(draft, spec))).entity(spec.entityId);
         const { creationDateTime } = replies.datesOf(entity);
@@ -53,7 +53,7 @@ export function entityRoutes({ twin }: Services): Route[] {
     }),
 
     withoutNotFound(
-      operation('ListEntities', 'POST', `${WORKSPACE}/entities-list`, ({ workspaceId, body }) => {
+      operation('ListEntities', 'POST', `${WORKSPACE_PATH}/entities-list`, ({ workspaceId, body }) => {
         const [filter = {}] = validate(entitiesRequest, body).filters;
         const workspace = twin.workspace(workspaceId);
         const paging = new ListPaging(body, 'entities', workspaceId, filter);
@@ -76,7 +76,7 @@ export function entityRoutes({ twin }: Services): Route[] {
       return { componentSummaries: items.map(replies.componentSummary), nextToken };
     }),
 
-    operation('ListProperties', 'POST', `${WORKSPACE}/properties-list`, ({ workspaceId, body }) => {
+    operation('ListProperties', 'POST', `${WORKSPACE_PATH}/properties-list`, ({ workspaceId, body }) => {
       const { entityId, componentName, componentPath } = validate(propertiesRequest, body);
       const path = componentName || componentPath!;
       const { items, nextToken } = new ListPaging(body, 'properties', workspaceId, entityId, path).of(

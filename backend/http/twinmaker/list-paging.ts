@@ -9,7 +9,7 @@ const DEFAULT_PAGE_SIZE = 25;
 /** AWS's model allows 200 and its prose 250. Clients send an empty token for the first page. */
 const paging = z.object({ maxResults: z.int().min(0).max(250).optional(), nextToken: z.string().optional() });
 
-export interface Page<Item> {
+export interface ListPage<Item> {
   readonly items: readonly Item[];
   readonly nextToken?: string;
 }
@@ -36,7 +36,7 @@ export class ListPaging {
   }
 
   /** The page of items that come in order, from the first one past `after`. */
-  ofOrdered<Item>(ordered: Iterable<Item>, keyOf: (item: Item) => string): Page<Item> {
+  ofOrdered<Item>(ordered: Iterable<Item>, keyOf: (item: Item) => string): ListPage<Item> {
     const items: Item[] = [];
     for (const item of ordered) {
       if (items.length === this.size) {
@@ -47,7 +47,7 @@ export class ListPaging {
     return { items };
   }
 
-  of<Item>(all: Iterable<Item>, keyOf: (item: Item) => string): Page<Item> {
+  of<Item>(all: Iterable<Item>, keyOf: (item: Item) => string): ListPage<Item> {
     const rest = [...all].filter((item) => keyOf(item) > this.after).sort((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1));
     return this.ofOrdered(rest, keyOf);
   }

@@ -3,7 +3,7 @@ import type { Route } from '../route';
 import type { Services } from '../services';
 import { componentTypeRoutes } from './component-type-routes';
 import { entityRoutes } from './entity-routes';
-import { operation, WORKSPACE } from './operation';
+import { operation, WORKSPACE_PATH } from './operation';
 import { tagRoutes } from './tag-routes';
 import { workspaceRoutes } from './workspace-routes';
 
@@ -17,18 +17,18 @@ function lacking(reason: string, operations: Record<string, readonly [Route['met
 
 const unsupportedRoutes = [
   ...lacking('Twinscope has no 3D scenes', {
-    CreateScene: ['POST', `${WORKSPACE}/scenes`],
-    GetScene: ['GET', `${WORKSPACE}/scenes/:sceneId`],
-    UpdateScene: ['PUT', `${WORKSPACE}/scenes/:sceneId`],
-    DeleteScene: ['DELETE', `${WORKSPACE}/scenes/:sceneId`],
-    ListScenes: ['POST', `${WORKSPACE}/scenes-list`],
+    CreateScene: ['POST', `${WORKSPACE_PATH}/scenes`],
+    GetScene: ['GET', `${WORKSPACE_PATH}/scenes/:sceneId`],
+    UpdateScene: ['PUT', `${WORKSPACE_PATH}/scenes/:sceneId`],
+    DeleteScene: ['DELETE', `${WORKSPACE_PATH}/scenes/:sceneId`],
+    ListScenes: ['POST', `${WORKSPACE_PATH}/scenes-list`],
   }),
   ...lacking('Twinscope does not sync with AWS IoT SiteWise', {
-    CreateSyncJob: ['POST', `${WORKSPACE}/sync-jobs/:syncSource`],
+    CreateSyncJob: ['POST', `${WORKSPACE_PATH}/sync-jobs/:syncSource`],
     GetSyncJob: ['GET', '/sync-jobs/:syncSource'],
-    DeleteSyncJob: ['DELETE', `${WORKSPACE}/sync-jobs/:syncSource`],
-    ListSyncJobs: ['POST', `${WORKSPACE}/sync-jobs-list`],
-    ListSyncResources: ['POST', `${WORKSPACE}/sync-jobs/:syncSource/resources-list`],
+    DeleteSyncJob: ['DELETE', `${WORKSPACE_PATH}/sync-jobs/:syncSource`],
+    ListSyncJobs: ['POST', `${WORKSPACE_PATH}/sync-jobs-list`],
+    ListSyncResources: ['POST', `${WORKSPACE_PATH}/sync-jobs/:syncSource/resources-list`],
   }),
   ...lacking('"twinscope import" and "twinscope export" read and write the same files, without S3', {
     CreateMetadataTransferJob: ['POST', '/metadata-transfer-jobs'],

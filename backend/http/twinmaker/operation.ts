@@ -1,9 +1,9 @@
 import { TwinscopeError } from '../../contract/error';
 import { isJsonObject, type JsonObject } from '../../contract/json';
-import type { Call, Route } from '../route';
+import type { RouteCall, Route } from '../route';
 import { twinMaker } from './protocol';
 
-export const WORKSPACE = '/workspaces/:workspaceId';
+export const WORKSPACE_PATH = '/workspaces/:workspaceId';
 
 /** A request to the model. Ids that its path lacks are empty. */
 export interface ModelCall {
@@ -15,7 +15,7 @@ export interface ModelCall {
   readonly body: JsonObject;
 }
 
-function modelCall(call: Call): ModelCall {
+function modelCall(call: RouteCall): ModelCall {
   const { workspaceId = '', entityId = '', componentTypeId = '' } = call.params;
   const body = call.json();
   if (!isJsonObject(body)) throw new TwinscopeError('invalid', 'the request body must be a JSON object');

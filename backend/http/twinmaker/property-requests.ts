@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Instant } from '../../connectors/history/request';
+import type { RequestTime } from '../../connectors/history/request';
 import { formatIsoTime, nanosOf, parseIsoTime } from '../../contract/time';
 import { dataValue, named } from '../../twin/specs';
 
@@ -17,7 +17,7 @@ const text = z
   .nullish()
   .transform((given) => given || undefined);
 
-const isoTime = z.string().transform((given, context): Instant => {
+const isoTime = z.string().transform((given, context): RequestTime => {
   const time = parseIsoTime(given);
   if (time !== undefined) return { time, text: given };
   context.addIssue('expected an ISO 8601 time, such as 2024-01-31T12:00:00Z');
@@ -29,7 +29,7 @@ const epochSeconds = z
   .number()
   .min(FIRST_SECOND)
   .max(LAST_SECOND)
-  .transform((seconds): Instant => {
+  .transform((seconds): RequestTime => {
     const time = nanosOf(Math.round(seconds * 1000));
     return { time, text: formatIsoTime(time) };
   });

@@ -8,7 +8,7 @@ import { validate } from '../../contract/schema';
 import { formatIsoTime } from '../../contract/time';
 import type { Workspace } from '../../twin/model';
 import { valueFault } from '../../twin/values';
-import type { Call, Route } from '../route';
+import type { RouteCall, Route } from '../route';
 import type { Services } from '../services';
 import { HistoryTokens } from './history-token';
 import { historyRequest, putRequest, valueRequest } from './property-requests';
@@ -53,7 +53,7 @@ function writeOf(workspace: Workspace, { entityPropertyReference, propertyValues
 export function propertyRoutes({ twin, connectors, store }: Services): Route[] {
   const tokens = new HistoryTokens(store.secret);
 
-  async function getValue(workspace: Workspace, call: Call): Promise<object> {
+  async function getValue(workspace: Workspace, call: RouteCall): Promise<object> {
     const request = validate(valueRequest, call.json());
     if (request.propertyGroupName !== undefined) {
       throw new TwinscopeError('unsupported', 'tabular reads (propertyGroupName) are not supported');
@@ -71,7 +71,7 @@ export function propertyRoutes({ twin, connectors, store }: Services): Route[] {
     return { propertyValues: Object.fromEntries(entries) as object };
   }
 
-  async function getHistory(workspace: Workspace, call: Call): Promise<object> {
+  async function getHistory(workspace: Workspace, call: RouteCall): Promise<object> {
     const { nextToken, maxResults, ...query } = validate(historyRequest, call.json());
     const { workspaceId } = workspace;
     const identity = stringifyJson([workspaceId, { ...query, start: query.start.time, end: query.end.time }]);
@@ -87,7 +87,7 @@ export function propertyRoutes({ twin, connectors, store }: Services): Route[] {
     };
   }
 
-  async function putValues(workspace: Workspace, call: Call): Promise<object> {
+  async function putValues(workspace: Workspace, call: RouteCall): Promise<object> {
     const { entries } = validate(putRequest, call.json());
     const writes = entries.map((entry, at) => writeOf(workspace, entry, at));
     const faults = await connectors.write(writes, call.signal);

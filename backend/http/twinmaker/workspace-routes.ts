@@ -5,28 +5,28 @@ import type { Route } from '../route';
 import type { Services } from '../services';
 import { ListPaging } from './list-paging';
 import { datesOf, workspaceSummary } from './model-replies';
-import { operation, WORKSPACE } from './operation';
+import { operation, WORKSPACE_PATH } from './operation';
 
 export function workspaceRoutes({ twin }: Services): Route[] {
   return [
-    operation('CreateWorkspace', 'POST', WORKSPACE, async ({ workspaceId, body }) => {
+    operation('CreateWorkspace', 'POST', WORKSPACE_PATH, async ({ workspaceId, body }) => {
       const workspace = await twin.createWorkspace(workspaceId, validate(workspaceSpec, body));
       return { arn: workspaceArn(workspaceId), creationDateTime: datesOf(workspace).creationDateTime };
     }),
 
-    operation('GetWorkspace', 'GET', WORKSPACE, ({ workspaceId: idOrArn }) => {
+    operation('GetWorkspace', 'GET', WORKSPACE_PATH, ({ workspaceId: idOrArn }) => {
       const workspace = twin.workspace(idOrArn.replace(/^arn:(?:[^:]*:){4}workspace\/(?=.)/, ''));
       const { role, s3Location } = workspace.record;
       return { ...workspaceSummary(workspace), role, s3Location };
     }),
 
-    operation('UpdateWorkspace', 'PUT', WORKSPACE, async ({ workspaceId, body }) => {
+    operation('UpdateWorkspace', 'PUT', WORKSPACE_PATH, async ({ workspaceId, body }) => {
       const update = validate(workspaceSpec.omit({ tags: true }), body);
       const workspace = await twin.updateWorkspace(workspaceId, (spec) => ({ ...spec, ...update }));
       return { updateDateTime: datesOf(workspace).updateDateTime };
     }),
 
-    operation('DeleteWorkspace', 'DELETE', WORKSPACE, ({ workspaceId, isRecursive }) =>
+    operation('DeleteWorkspace', 'DELETE', WORKSPACE_PATH, ({ workspaceId, isRecursive }) =>
       twin.deleteWorkspace(workspaceId, { isRecursive }),
     ),
 

@@ -2,20 +2,20 @@ import { TwinscopeError, type ErrorKind } from '../../contract/error';
 import { didYouMean } from '../../contract/suggest';
 import type { Call, Case, Cast, Node } from '../../language/base/expression';
 import { errorAt } from '../../language/base/source';
-import type { NestedSelect, RuleExpression, RuleNode, Selection, SelectItem } from '../../language/rule/tree';
-import type { Evaluate, Frame } from './message-context';
+import type { NestedSelect, RuleExpression, RuleNode, RuleSelection, SelectItem } from '../../language/rule/tree';
+import type { MessageEvaluator, MessageContext } from './message-context';
 import { messageFunctions } from './functions/messages';
 import { numberFunctions } from './functions/numbers';
 import { textFunctions } from './functions/texts';
-import { binaryOperators, casts, comparisons, get, logical, negate, not, same } from './operators';
-import { isArray, isObject, numberSpelled, toNumeric, type Value } from './value';
+import { ruleOperators, ruleCasts, comparisons, get, logical, negate, not, same } from './operators';
+import { isArray, isObject, numberSpelled, toNumeric, type RuleValue } from './value';
 
 export const sqlVersions = ['2015-10-08', '2016-03-23', 'beta'] as const;
 
 export type SqlVersion = (typeof sqlVersions)[number];
 
 /** What names mean at one place in a statement. */
-export interface Scope {
+export interface RuleScope {
   readonly version: SqlVersion;
   /** The name of each slot of the frame that is in use. */
   readonly slots: readonly (string | undefined)[];
@@ -43,7 +43,7 @@ function impliedName(node: RuleExpression): string | undefined {
 }
 
 /** Objects on the way are copied, since they may be the payload's own. */
-function setPath(object: Map<string, Value>, path: readonly string[], value: Value): void {
+function setPath(object: Map<string, RuleValue>, path: readonly string[], value: RuleValue): void {
   const step = path[0]!;
   if (path.length === 1) return void object.set(step, value);
   const present = object.get(step);
@@ -56,7 +56,7 @@ function setPath(object: Map<string, Value>, path: readonly string[], value: Val
 export class Compiler {
   constructor(
     private readonly text: string,
-    readonly scope: Scope,
+    readonly scope: RuleScope,
   ) {}
 
   /** A compiler for where more slots are in use. Of two with one name, the later counts. */
@@ -68,24 +68,24 @@ export class Compiler {
     return errorAt(this.text, span, reason, kind);
   }
 
-  condition(node: RuleExpression | undefined): Evaluate<boolean> {
+  condition(node: RuleExpression | undefined): MessageEvaluator<boolean> {
     const evaluate = node && this.expression(node);
     return evaluate ? (frame) => evaluate(frame) === true : () => true;
   }
 
-  selection(selection: Selection): Evaluate {
+  selection(selection: RuleSelection): MessageEvaluator {
     if ('value' in selection) return this.expression(selection.value);
     const [first, second] = selection.items;
     if (first?.kind === 'members' && !second) return this.objectOf(first.object);
     const items = selection.items.map((item) => this.item(item));
     return (frame) => {
-      const result = new Map<string, Value>();
+      const result = new Map<string, RuleValue>();
       for (const add of items) add(frame, result);
       return result;
     };
   }
 
-  expression(node: RuleExpression): Evaluate {
+  expression(node: RuleExpression): MessageEvaluator {
     switch (node.kind) {
       case 'null':
         return () => null;
@@ -126,7 +126,7 @@ export class Compiler {
         return this.single(node.operator === '-' ? negate : toNumeric, node.operand);
       case 'binary':
         if (node.operator === '||') throw this.error(node, 'rule SQL has no ||; join texts with + or concat()');
-        return this.pair(binaryOperators[node.operator], node.left, node.right);
+        return this.pair(ruleOperators[node.operator], node.left, node.right);
       case 'comparison':
         return this.pair(comparisons[node.operator], node.left, node.right);
       case 'is':
@@ -170,33 +170,37 @@ export class Compiler {
     throw this.error(node, `${what} needs "awsIotSqlVersion": "2016-03-23"; without that setting it is 2015-10-08`);
   }
 
-  private single(apply: (value: Value) => Value, node: RuleExpression): Evaluate {
+  private single(apply: (value: RuleValue) => RuleValue, node: RuleExpression): MessageEvaluator {
     const operand = this.expression(node);
     return (frame) => apply(operand(frame));
   }
 
-  private pair(apply: (a: Value, b: Value) => Value, first: RuleExpression, second: RuleExpression): Evaluate {
+  private pair(
+    apply: (a: RuleValue, b: RuleValue) => RuleValue,
+    first: RuleExpression,
+    second: RuleExpression,
+  ): MessageEvaluator {
     const [left, right] = [this.expression(first), this.expression(second)];
     return (frame) => apply(left(frame), right(frame));
   }
 
-  private all(nodes: readonly RuleExpression[]): Evaluate<Value[]> {
+  private all(nodes: readonly RuleExpression[]): MessageEvaluator<RuleValue[]> {
     const items = nodes.map((node) => this.expression(node));
     return (frame) => items.map((item) => item(frame));
   }
 
-  private slot(name: string): Evaluate | undefined {
+  private slot(name: string): MessageEvaluator | undefined {
     const slot = this.scope.slots.lastIndexOf(name);
     return slot === -1 ? undefined : (frame) => frame.slots[slot];
   }
 
   /** A payload that is no object is a fault here: every key would be Undefined, and the message lost unseen. */
-  private objectOf(node: RuleExpression): Evaluate {
+  private objectOf(node: RuleExpression): MessageEvaluator {
     const isPayload = node.kind === 'star' && this.scope.element === undefined;
     return isPayload ? (frame) => frame.payloadObject : this.expression(node);
   }
 
-  private member(node: RuleExpression, key: string): Evaluate {
+  private member(node: RuleExpression, key: string): MessageEvaluator {
     const operand = this.objectOf(node);
     return (frame) => {
       const object = operand(frame);
@@ -204,7 +208,7 @@ export class Compiler {
     };
   }
 
-  private item(item: SelectItem): (frame: Frame, result: Map<string, Value>) => void {
+  private item(item: SelectItem): (frame: MessageContext, result: Map<string, RuleValue>) => void {
     if (item.kind === 'members') {
       const members = this.objectOf(item.object);
       return (frame, result) => {
@@ -223,7 +227,7 @@ export class Compiler {
     };
   }
 
-  private caseWhen(node: Case<RuleNode>): Evaluate {
+  private caseWhen(node: Case<RuleNode>): MessageEvaluator {
     const operand = node.operand ? this.expression(node.operand) : () => true;
     const branches = node.branches.map(({ when, result }) => [this.expression(when), this.expression(result)] as const);
     const otherwise = node.otherwise && this.expression(node.otherwise);
@@ -234,14 +238,14 @@ export class Compiler {
     };
   }
 
-  private cast({ operand, type }: Cast<RuleNode>): Evaluate {
-    const cast = casts.get(type.name.toLowerCase());
-    if (!cast) throw this.error(type, `unknown type "${type.name}"; the types are ${[...casts.keys()].join(', ')}`);
+  private cast({ operand, type }: Cast<RuleNode>): MessageEvaluator {
+    const cast = ruleCasts.get(type.name.toLowerCase());
+    if (!cast) throw this.error(type, `unknown type "${type.name}"; the types are ${[...ruleCasts.keys()].join(', ')}`);
     if (cast.since2016) this.demand2016(type, `a cast to ${type.name}`);
     return this.single(cast.convert, operand);
   }
 
-  private call(node: Call<RuleNode>): Evaluate {
+  private call(node: Call<RuleNode>): MessageEvaluator {
     const { callee, args } = node;
     const name = callee.name.toLowerCase();
     const called = functions.get(name);
@@ -267,7 +271,7 @@ export class Compiler {
     return (frame) => called.call(values(frame), frame);
   }
 
-  private nestedSelect(node: NestedSelect): Evaluate {
+  private nestedSelect(node: NestedSelect): MessageEvaluator {
     this.demand2016(node, 'a nested SELECT');
     const source = this.expression(node.source);
     const slot = this.scope.slots.length;
@@ -277,7 +281,7 @@ export class Compiler {
       const elements = source(frame);
       if (!isArray(elements)) return undefined;
       frame.visit(elements.length);
-      const rows: Value[] = [];
+      const rows: RuleValue[] = [];
       for (const element of elements) {
         frame.slots[slot] = element;
         const row = holds(frame) ? select(frame) : undefined;

@@ -3,16 +3,16 @@ import type { Limits } from '../../contract/limits';
 import type { Message } from '../message';
 import { addressOf } from '../rules/basic-ingest';
 import { parsePayload } from './payload';
-import { describe, isObject, type Value, type ValueObject } from './value';
+import { describeType, isObject, type RuleValue, type ValueObject } from './value';
 
 /** The work that the rules may do on one message, in values visited, so that no payload can hold up the server. */
 const MOST_VISITS = 2_000_000;
 
 /** What the rules see of one message, and their working state. */
-export class Frame {
+export class MessageContext {
   /** The present values of variables and aliases. The compiler assigns the places. */
-  readonly slots: Value[] = [];
-  private parsed: Value;
+  readonly slots: RuleValue[] = [];
+  private parsed: RuleValue;
   private visits = 0;
 
   constructor(
@@ -26,7 +26,7 @@ export class Frame {
   }
 
   /** Parsed on first use, since a rule that never looks inside a payload takes any bytes. */
-  get payload(): Value {
+  get payload(): RuleValue {
     if (this.parsed === undefined) this.parsed = parsePayload(this.message.payload, this.limits);
     return this.parsed;
   }
@@ -35,7 +35,7 @@ export class Frame {
     const { payload } = this;
     if (isObject(payload)) return payload;
     const advice = 'select it with "* AS name", or unpack an array with CROSS JOIN UNNEST(*)';
-    throw new TwinscopeError('invalid', `the payload is ${describe(payload)}, not a JSON object; ${advice}`);
+    throw new TwinscopeError('invalid', `the payload is ${describeType(payload)}, not a JSON object; ${advice}`);
   }
 
   visit(values: number): void {
@@ -47,4 +47,4 @@ export class Frame {
 }
 
 /** A compiled expression. */
-export type Evaluate<Result = Value> = (frame: Frame) => Result;
+export type MessageEvaluator<Result = RuleValue> = (frame: MessageContext) => Result;

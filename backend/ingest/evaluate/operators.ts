@@ -3,21 +3,21 @@ import {
   checkTextLength,
   type Decimal,
   decimalOf,
-  finite,
+  finiteDecimal,
   isArray,
   isDecimal,
-  isNumeric,
+  isRuleNumber,
   isObject,
   toBoolean,
   toInteger,
   toNumeric,
   toText,
   whole,
-  type Numeric,
-  type Value,
+  type RuleNumber,
+  type RuleValue,
 } from './value';
 
-type Operator = (left: Value, right: Value) => Value;
+type Operator = (left: RuleValue, right: RuleValue) => RuleValue;
 
 /** Two Ints give an Int, and anything else a Decimal. Numeric strings count as numbers. */
 function arithmetic(
@@ -27,7 +27,7 @@ function arithmetic(
   return (left, right) => {
     const [a, b] = [toNumeric(left), toNumeric(right)];
     if (a === undefined || b === undefined) return undefined;
-    if (typeof a !== 'bigint' || typeof b !== 'bigint') return finite(onDecimals(decimalOf(a), decimalOf(b)));
+    if (typeof a !== 'bigint' || typeof b !== 'bigint') return finiteDecimal(onDecimals(decimalOf(a), decimalOf(b)));
     const result = onInts(a, b);
     return result === undefined ? undefined : whole(result);
   };
@@ -38,7 +38,7 @@ const sum = arithmetic(
   (a, b) => a.plus(b),
 );
 
-export function joinTexts(values: readonly Value[]): string | undefined {
+export function joinTexts(values: readonly RuleValue[]): string | undefined {
   let joined = '';
   for (const value of values) {
     const text = toText(value);
@@ -49,7 +49,7 @@ export function joinTexts(values: readonly Value[]): string | undefined {
   return joined;
 }
 
-export const binaryOperators = {
+export const ruleOperators = {
   '+': (a, b) => (typeof a === 'string' || typeof b === 'string' ? joinTexts([a, b]) : sum(a, b)),
   '-': arithmetic(
     (a, b) => a - b,
@@ -69,19 +69,19 @@ export const binaryOperators = {
   ),
 } satisfies Record<string, Operator>;
 
-export function negate(value: Value): Value {
+export function negate(value: RuleValue): RuleValue {
   const number = toNumeric(value);
   return typeof number === 'object' ? number.negated() : number && -number;
 }
 
-function order(a: Numeric, b: Numeric): number {
+function order(a: RuleNumber, b: RuleNumber): number {
   if (typeof a === 'object' || typeof b === 'object') return decimalOf(a).comparedTo(decimalOf(b));
   return a < b ? -1 : Number(a > b);
 }
 
-export function same(a: Value, b: Value): boolean {
+export function same(a: RuleValue, b: RuleValue): boolean {
   if (a === b) return true;
-  if (isNumeric(a)) return isNumeric(b) && order(a, b) === 0;
+  if (isRuleNumber(a)) return isRuleNumber(b) && order(a, b) === 0;
   if (isArray(a)) return isArray(b) && a.length === b.length && a.every((item, at) => same(item, b[at]));
   return isObject(a) && isObject(b) && a.size === b.size && [...a].every(([key, item]) => same(item, b.get(key)));
 }
@@ -102,20 +102,20 @@ export const comparisons: Readonly<Record<ComparisonOperator, Operator>> = {
   '>=': ordering((order) => order >= 0),
 };
 
-export function not(value: Value): Value {
+export function not(value: RuleValue): RuleValue {
   const truth = toBoolean(value);
   return truth === undefined ? undefined : !truth;
 }
 
 /** AWS IoT has no shortcut: `true OR Undefined` is Undefined. */
-export function logical(operator: 'AND' | 'OR', values: readonly Value[]): Value {
+export function logical(operator: 'AND' | 'OR', values: readonly RuleValue[]): RuleValue {
   const truths = values.map(toBoolean);
   if (truths.includes(undefined)) return undefined;
   return operator === 'AND' ? !truths.includes(false) : truths.includes(true);
 }
 
 /** An object's member, or an array's or a string's element, counted from 0. */
-export function get(container: Value, key: Value): Value {
+export function get(container: RuleValue, key: RuleValue): RuleValue {
   if (isObject(container)) {
     const name = toText(key);
     return name === undefined ? undefined : container.get(name);
@@ -124,26 +124,29 @@ export function get(container: Value, key: Value): Value {
   return index !== undefined && (isArray(container) || typeof container === 'string') ? container[index] : undefined;
 }
 
-function castToNumeric(value: Value): Numeric | undefined {
+function castToNumeric(value: RuleValue): RuleNumber | undefined {
   return typeof value === 'boolean' ? BigInt(value) : toNumeric(value);
 }
 
-function castToInt(value: Value): Value {
+function castToInt(value: RuleValue): RuleValue {
   const number = castToNumeric(value);
   return isDecimal(number) ? whole(decimalOf(number).floor()) : number;
 }
 
-function castToDecimal(value: Value): Value {
+function castToDecimal(value: RuleValue): RuleValue {
   const number = castToNumeric(value);
   return number === undefined ? undefined : decimalOf(number);
 }
 
-function castToBoolean(value: Value): Value {
-  return isNumeric(value) ? !decimalOf(value).isZero() : toBoolean(value);
+function castToBoolean(value: RuleValue): RuleValue {
+  return isRuleNumber(value) ? !decimalOf(value).isZero() : toBoolean(value);
 }
 
 /** By the type's name in lower case. */
-export const casts = new Map<string, { readonly convert: (value: Value) => Value; readonly since2016?: true }>([
+export const ruleCasts = new Map<
+  string,
+  { readonly convert: (value: RuleValue) => RuleValue; readonly since2016?: true }
+>([
   ...['string', 'nvarchar', 'text', 'ntext', 'varchar'].map((name) => [name, { convert: toText }] as const),
   ['int', { convert: castToInt }],
   ['integer', { convert: castToInt }],

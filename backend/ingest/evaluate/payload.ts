@@ -2,13 +2,13 @@ import { isUtf8 } from 'node:buffer';
 import { printParseErrorCode, visit } from 'jsonc-parser';
 import { positionAt, TwinscopeError } from '../../contract/error';
 import { limitError, type Limits } from '../../contract/limits';
-import { numberSpelled, type Value } from './value';
+import { numberSpelled, type RuleValue } from './value';
 
 /** What `JSON.parse` would lose: the `.0` or exponent of a whole number, digits past 15, the place of a numeric key. */
 const MAYBE_LOST = /\.0+(?!\d)|[eE][+-]?\d+\s*(?:[,\]}]|$)|(?<![\d.])[\d.]{16}|"\d+"\s*:/;
 
 /** Reads JSON into values, whose types depend on how each number was written. */
-export function parseValue(text: string, limits: Limits): Value {
+export function parseValue(text: string, limits: Limits): RuleValue {
   if (!MAYBE_LOST.test(text)) {
     try {
       return valueOf(JSON.parse(text), limits.jsonDepth);
@@ -19,21 +19,21 @@ export function parseValue(text: string, limits: Limits): Value {
   return parseExactly(text, limits);
 }
 
-function valueOf(json: unknown, depthLeft: number): Value {
+function valueOf(json: unknown, depthLeft: number): RuleValue {
   if (typeof json === 'number') return Number.isInteger(json) ? BigInt(json) : json;
   if (typeof json !== 'object' || json === null) return json as string | boolean | null;
   if (depthLeft === 0) throw new RangeError('too deep');
   if (Array.isArray(json)) return json.map((item) => valueOf(item, depthLeft - 1));
-  const members = new Map<string, Value>();
+  const members = new Map<string, RuleValue>();
   for (const key in json) members.set(key, valueOf(json[key as keyof typeof json], depthLeft - 1));
   return members;
 }
 
-function parseExactly(text: string, limits: Limits): Value {
-  const top: Value[] = [];
-  const open: (Value[] | Map<string, Value>)[] = [top];
+function parseExactly(text: string, limits: Limits): RuleValue {
+  const top: RuleValue[] = [];
+  const open: (RuleValue[] | Map<string, RuleValue>)[] = [top];
   let key = '';
-  const add = (value: Value): void => {
+  const add = (value: RuleValue): void => {
     const parent = open.at(-1)!;
     if (Array.isArray(parent)) parent.push(value);
     else parent.set(key, value);
@@ -76,7 +76,7 @@ function parseExactly(text: string, limits: Limits): Value {
 }
 
 /** Firmware often sends a byte-order mark first, or its C string's zero last. */
-export function parsePayload(payload: Buffer, limits: Limits): Value {
+export function parsePayload(payload: Buffer, limits: Limits): RuleValue {
   if (!isUtf8(payload)) {
     const advice = "encode(*, 'base64') reads any payload";
     throw new TwinscopeError('invalid', `the payload is not valid JSON: it is not UTF-8 text; ${advice}`);

@@ -1,38 +1,38 @@
 import { limitError, type Limits } from '../../contract/limits';
 import { parseRuleStatement } from '../../language/rule/parser';
 import { parseTemplate } from '../../language/rule/template';
-import { Compiler, type Scope, type SqlVersion } from './compiler';
-import type { Evaluate, Frame } from './message-context';
+import { Compiler, type RuleScope, type SqlVersion } from './compiler';
+import type { MessageEvaluator, MessageContext } from './message-context';
 import { joinTexts } from './operators';
 import { TopicFilter, topicFilterFault } from './topic-filter';
-import { isArray, isObject, toJson, toText, type Value } from './value';
+import { isArray, isObject, toJson, toText, type RuleValue } from './value';
 
 /** As in AWS IoT. */
 const MOST_VARIABLES = 10;
 const MOST_UNNESTS = 10;
 
-export interface Statement {
+export interface CompiledStatement {
   readonly topicFilter?: TopicFilter;
   /** The variables and UNNEST aliases, which the rule's templates may use too. */
-  readonly scope: Scope;
-  setVariables(frame: Frame): void;
+  readonly scope: RuleScope;
+  setVariables(frame: MessageContext): void;
   /** Gives each result: one if WHERE holds, or one for each unnested element. Templates are evaluated meanwhile. */
-  run(frame: Frame, onResult: (result: Value) => void): void;
+  run(frame: MessageContext, onResult: (result: RuleValue) => void): void;
 }
 
 interface Loop {
-  readonly array: Evaluate;
+  readonly array: MessageEvaluator;
   /** The element's slot; its index has the next. */
   readonly slot: number;
 }
 
 /** A gateway that batches its samples often sends a lone one bare. */
-function elementsOf(value: Value): readonly Value[] {
+function elementsOf(value: RuleValue): readonly RuleValue[] {
   if (isArray(value)) return value;
   return value === undefined || value === null ? [] : [value];
 }
 
-function runLoops(loops: readonly Loop[], depth: number, frame: Frame, body: () => void): void {
+function runLoops(loops: readonly Loop[], depth: number, frame: MessageContext, body: () => void): void {
   const loop = loops[depth];
   if (!loop) return body();
   const elements = elementsOf(loop.array(frame));
@@ -44,7 +44,7 @@ function runLoops(loops: readonly Loop[], depth: number, frame: Frame, body: () 
   }
 }
 
-export function compileStatement(text: string, version: SqlVersion, limits: Limits): Statement {
+export function compileStatement(text: string, version: SqlVersion, limits: Limits): CompiledStatement {
   const tree = parseRuleStatement(text, limits);
   let compiler = new Compiler(text, { version, slots: [] });
 
@@ -65,7 +65,7 @@ export function compileStatement(text: string, version: SqlVersion, limits: Limi
   if (fault) throw compiler.error(tree.topicFilter, fault);
   const holds = compiler.condition(tree.where);
 
-  const setVariables = (frame: Frame): void =>
+  const setVariables = (frame: MessageContext): void =>
     variables.forEach((evaluate, slot) => {
       const value = (frame.slots[slot] = evaluate(frame));
       // Writing it out enforces the bound on its size, which variables built of variables could multiply.
@@ -93,9 +93,9 @@ export function tooManyRecords(limits: Limits): Error {
 }
 
 /** Undefined and null leave nothing in the text. */
-export function compileTemplate(text: string, scope: Scope, limits: Limits): Evaluate<string> {
+export function compileTemplate(text: string, scope: RuleScope, limits: Limits): MessageEvaluator<string> {
   const compiler = new Compiler(text, scope);
-  const parts = parseTemplate(text, limits).map((part): Evaluate<string> => {
+  const parts = parseTemplate(text, limits).map((part): MessageEvaluator<string> => {
     if (typeof part === 'string') return () => part;
     const evaluate = compiler.expression(part);
     return (frame) => toText(evaluate(frame)) ?? '';

@@ -12,12 +12,12 @@ export type Decimal = AnyDecimal;
  * An Int is a bigint. A Decimal of up to 15 digits may be a plain number, which holds those exactly: most are read from
  * a payload and stored as a double with no arithmetic in between.
  */
-export type Numeric = bigint | number | Decimal;
+export type RuleNumber = bigint | number | Decimal;
 
 /** A value of rule SQL. `undefined` is AWS IoT's Undefined: a missing key, or what a bad argument leads to. */
-export type Value = undefined | null | boolean | string | Numeric | readonly Value[] | ValueObject;
+export type RuleValue = undefined | null | boolean | string | RuleNumber | readonly RuleValue[] | ValueObject;
 
-export type ValueObject = ReadonlyMap<string, Value>;
+export type ValueObject = ReadonlyMap<string, RuleValue>;
 
 /** Without a bound, a few nested calls could turn a small payload into gigabytes. */
 const LONGEST_TEXT = 2 ** 24;
@@ -25,19 +25,19 @@ const LONGEST_TEXT = 2 ** 24;
 const NUMBER = /^-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
 const FRACTION_OR_EXPONENT = /[.eE]/;
 
-export function isArray(value: Value): value is readonly Value[] {
+export function isArray(value: RuleValue): value is readonly RuleValue[] {
   return Array.isArray(value);
 }
 
-export function isObject(value: Value): value is ValueObject {
+export function isObject(value: RuleValue): value is ValueObject {
   return value instanceof Map;
 }
 
-export function isDecimal(value: Value): value is number | Decimal {
+export function isDecimal(value: RuleValue): value is number | Decimal {
   return typeof value === 'number' || value instanceof AnyDecimal;
 }
 
-export function isNumeric(value: Value): value is Numeric {
+export function isRuleNumber(value: RuleValue): value is RuleNumber {
   return typeof value === 'bigint' || isDecimal(value);
 }
 
@@ -47,57 +47,57 @@ export function checkTextLength(length: number): void {
   }
 }
 
-export function finite(number: Decimal): Decimal | undefined {
+export function finiteDecimal(number: Decimal): Decimal | undefined {
   return number.isFinite() ? number : undefined;
 }
 
-export function decimalOf(number: Numeric): Decimal {
+export function decimalOf(number: RuleNumber): Decimal {
   return typeof number === 'object' ? number : new Decimal(number.toString());
 }
 
 /** A whole number as an Int, or as a Decimal if it has too many digits for one. */
-export function whole(number: bigint | Decimal): Numeric {
+export function whole(number: bigint | Decimal): RuleNumber {
   if (typeof number !== 'bigint') return number.e < DIGITS ? BigInt(number.toFixed()) : number;
   return number < INT_BOUND && number > -INT_BOUND ? number : decimalOf(number).toSignificantDigits();
 }
 
 /** The spelling decides: `21` is an Int and `21.0` a Decimal. */
-export function numberSpelled(text: string): Numeric | undefined {
+export function numberSpelled(text: string): RuleNumber | undefined {
   if (text.length > DIGITS) {
-    const number = finite(new Decimal(text).toSignificantDigits());
+    const number = finiteDecimal(new Decimal(text).toSignificantDigits());
     return number && !FRACTION_OR_EXPONENT.test(text) ? whole(number) : number;
   }
-  return FRACTION_OR_EXPONENT.test(text) ? finite(new Decimal(text)) : BigInt(text);
+  return FRACTION_OR_EXPONENT.test(text) ? finiteDecimal(new Decimal(text)) : BigInt(text);
 }
 
-export function toNumeric(value: Value): Numeric | undefined {
+export function toNumeric(value: RuleValue): RuleNumber | undefined {
   if (typeof value === 'string') return NUMBER.test(value) ? numberSpelled(value) : undefined;
-  return isNumeric(value) ? value : undefined;
+  return isRuleNumber(value) ? value : undefined;
 }
 
-export function toDecimal(value: Value): Decimal | undefined {
+export function toDecimal(value: RuleValue): Decimal | undefined {
   const number = toNumeric(value);
   return number === undefined ? undefined : decimalOf(number);
 }
 
 /** Rounded down, for counts and indexes. */
-export function toInteger(value: Value): number | undefined {
+export function toInteger(value: RuleValue): number | undefined {
   const number = toNumeric(value);
   return number === undefined ? undefined : Math.floor(Number(number));
 }
 
-export function toBoolean(value: Value): boolean | undefined {
+export function toBoolean(value: RuleValue): boolean | undefined {
   if (typeof value !== 'string') return typeof value === 'boolean' ? value : undefined;
   return /^(?:true|false)$/i.test(value) ? value.length === 4 : undefined;
 }
 
 /** Null has no text, as in AWS IoT. */
-export function toText(value: Value): string | undefined {
+export function toText(value: RuleValue): string | undefined {
   if (typeof value === 'string' || value === undefined) return value;
   return value === null ? undefined : toJson(value);
 }
 
-export function toJson(value: Value): string {
+export function toJson(value: RuleValue): string {
   if (typeof value === 'string') return JSON.stringify(value);
   if (!isArray(value) && !isObject(value)) return value?.toString() ?? 'null';
   const parts: string[] = [];
@@ -111,9 +111,9 @@ export function toJson(value: Value): string {
 }
 
 /** The type's name, for errors. */
-export function describe(value: Value): string {
+export function describeType(value: RuleValue): string {
   if (value === undefined || value === null) return value === null ? 'null' : 'Undefined';
   if (isArray(value)) return 'an array';
   if (isObject(value)) return 'an object';
-  return isNumeric(value) ? 'a number' : `a ${typeof value}`;
+  return isRuleNumber(value) ? 'a number' : `a ${typeof value}`;
 }

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Limits } from '../../contract/limits';
-import { Frame } from '../evaluate/message-context';
+import { MessageContext } from '../evaluate/message-context';
 import type { Message } from '../message';
 import type { Failure, Rule } from './rule';
 
@@ -17,7 +17,7 @@ const NO_KEYS = Buffer.from('{}');
 function topicOf(rule: Rule, message: Message, limits: Limits): string | undefined {
   for (const payload of [message.payload, NO_KEYS]) {
     try {
-      return rule.errorTopic(new Frame({ ...message, payload }, limits));
+      return rule.errorTopic(new MessageContext({ ...message, payload }, limits));
     } catch {
       continue;
     }

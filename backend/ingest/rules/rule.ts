@@ -1,8 +1,8 @@
 import { asTwinscopeError, TwinscopeError } from '../../contract/error';
 import type { Limits } from '../../contract/limits';
 import type { TableName } from '../../store/record';
-import type { Evaluate, Frame } from '../evaluate/message-context';
-import { compileStatement, compileTemplate, tooManyRecords, type Statement } from '../evaluate/statement';
+import type { MessageEvaluator, MessageContext } from '../evaluate/message-context';
+import { compileStatement, compileTemplate, tooManyRecords, type CompiledStatement } from '../evaluate/statement';
 import type { TopicFilter } from '../evaluate/topic-filter';
 import type { RuleDefinition } from './definition';
 import { compileTimestreamAction, type TimestreamAction, type Write } from './timestream-action';
@@ -30,8 +30,8 @@ function at<Result>(place: string, compile: () => Result): Result {
 /** A topic rule, checked and ready to run. */
 export class Rule {
   readonly topicFilter?: TopicFilter;
-  private readonly errorTemplate?: Evaluate<string>;
-  private readonly statement: Statement;
+  private readonly errorTemplate?: MessageEvaluator<string>;
+  private readonly statement: CompiledStatement;
   private readonly actions: readonly TimestreamAction[];
 
   constructor(
@@ -43,7 +43,7 @@ export class Rule {
   ) {
     const { sql, awsIotSqlVersion: version, actions, errorAction } = definition;
     const statement = at('sql', () => compileStatement(sql, version, limits));
-    const template = (text: string, place: string): Evaluate<string> =>
+    const template = (text: string, place: string): MessageEvaluator<string> =>
       at(place, () => compileTemplate(text, statement.scope, limits));
     this.statement = statement;
     this.topicFilter = statement.topicFilter;
@@ -67,13 +67,13 @@ export class Rule {
   }
 
   /** Where the error action republishes. */
-  errorTopic(frame: Frame): string | undefined {
+  errorTopic(frame: MessageContext): string | undefined {
     this.statement.setVariables(frame);
     return this.errorTemplate?.(frame);
   }
 
   /** The records that a message makes. One bad sample does not cost the others; going past a limit costs them all. */
-  apply(frame: Frame): RuleOutput {
+  apply(frame: MessageContext): RuleOutput {
     const writes: Write[] = [];
     const failures: Failure[] = [];
     const report = (reason: string): void => void failures.push({ reason });

@@ -3,12 +3,21 @@ import { MAX_TIME, nanosPerUnit } from '../../contract/time';
 import { quoted } from '../../store/catalog/rules';
 import type { Scalar, TableName, TelemetryRecord } from '../../store/record';
 import type { SqlVersion } from '../evaluate/compiler';
-import type { Evaluate, Frame } from '../evaluate/message-context';
-import { decimalOf, describe, isDecimal, isObject, toJson, toNumeric, whole, type Value } from '../evaluate/value';
+import type { MessageEvaluator, MessageContext } from '../evaluate/message-context';
+import {
+  decimalOf,
+  describeType,
+  isDecimal,
+  isObject,
+  toJson,
+  toNumeric,
+  whole,
+  type RuleValue,
+} from '../evaluate/value';
 import type { TimestreamActionDefinition } from './definition';
 
 /** Compiles the template at a path within the action. */
-export type TemplateCompiler = (text: string, place: string) => Evaluate<string>;
+export type TemplateCompiler = (text: string, place: string) => MessageEvaluator<string>;
 
 export interface Write {
   /** `key` is the same text for the same table. */
@@ -17,14 +26,18 @@ export interface Write {
 }
 
 /** The records of one result. A measure that cannot be one is left out and reported. */
-export type TimestreamAction = (frame: Frame, result: Value, report: (reason: string) => void) => Write | undefined;
+export type TimestreamAction = (
+  frame: MessageContext,
+  result: RuleValue,
+  report: (reason: string) => void,
+) => Write | undefined;
 
-function fitsBigint(value: Value): value is bigint {
+function fitsBigint(value: RuleValue): value is bigint {
   return typeof value === 'bigint' && BigInt.asIntN(64, value) === value;
 }
 
 /** `undefined` for a number that its type cannot hold. */
-function scalarOf(value: Value, version: SqlVersion): Scalar | undefined {
+function scalarOf(value: RuleValue, version: SqlVersion): Scalar | undefined {
   if (typeof value === 'string') return { type: 'VARCHAR', value };
   if (typeof value === 'boolean') return { type: 'BOOLEAN', value };
   if (typeof value === 'bigint') return fitsBigint(value) ? { type: 'BIGINT', value } : undefined;
@@ -38,7 +51,7 @@ function scalarOf(value: Value, version: SqlVersion): Scalar | undefined {
   return Number.isFinite(double) ? { type: 'DOUBLE', value: double } : undefined;
 }
 
-function compileTime({ timestamp }: TimestreamActionDefinition, compile: TemplateCompiler): Evaluate<bigint> {
+function compileTime({ timestamp }: TimestreamActionDefinition, compile: TemplateCompiler): MessageEvaluator<bigint> {
   const { value = '', unit = 'MILLISECONDS' } = timestamp ?? {};
   // The second form is the same instant, and the exact receipt time keeps apart the messages of one millisecond.
   if (value.trim() === '' || (unit === 'MILLISECONDS' && /^\$\{ *timestamp\(\) *\}$/i.test(value))) {
@@ -57,7 +70,7 @@ function compileTime({ timestamp }: TimestreamActionDefinition, compile: Templat
 }
 
 /** A template that has to give some text. */
-function filled(compile: TemplateCompiler, text: string, place: string, what: string): Evaluate<string> {
+function filled(compile: TemplateCompiler, text: string, place: string, what: string): MessageEvaluator<string> {
   const evaluate = compile(text, place);
   return (frame) => {
     const value = evaluate(frame);
@@ -67,7 +80,10 @@ function filled(compile: TemplateCompiler, text: string, place: string, what: st
 }
 
 /** Builds anew only when a text differs from the time before. The store finds shared dimensions faster. */
-function reusing<Built>(templates: readonly Evaluate<string>[], build: (texts: string[]) => Built): Evaluate<Built> {
+function reusing<Built>(
+  templates: readonly MessageEvaluator<string>[],
+  build: (texts: string[]) => Built,
+): MessageEvaluator<Built> {
   const texts: string[] = [];
   let built: Built | undefined;
   return (frame) => {
@@ -102,7 +118,10 @@ export function compileTimestreamAction(
   return (frame, result, report) => {
     if (result === undefined) return undefined;
     if (!isObject(result)) {
-      throw new TwinscopeError('invalid', `SELECT gives ${describe(result)}, not an object; name each measure with AS`);
+      throw new TwinscopeError(
+        'invalid',
+        `SELECT gives ${describeType(result)}, not an object; name each measure with AS`,
+      );
     }
     frame.visit(result.size);
     // An array that grows takes room for 17, and thousands of messages are in memory at once.

@@ -1,7 +1,7 @@
 import type { IOrAlt, IToken } from 'chevrotain';
 import type { BinaryOperator, Call, CaseBranch, ComparisonOperator, Expression, List, Name, Node } from './expression';
 import { foldBinary, foldLogical } from './precedence';
-import { spanOf } from './source';
+import { rangeOfToken } from './source';
 import { StatementParser } from './statement-parser';
 import { tokens, unquote } from './tokens';
 
@@ -110,7 +110,10 @@ export abstract class ExpressionParser<Keyword extends string, Own extends Node>
     const test = word.image.toUpperCase();
     this.ACTION(() => {
       if (this.isTests.includes(test)) return;
-      throw this.errorAt(spanOf(word), `expected ${this.isTests.join(' or ')} after IS, but found "${word.image}"`);
+      throw this.errorAt(
+        rangeOfToken(word),
+        `expected ${this.isTests.join(' or ')} after IS, but found "${word.image}"`,
+      );
     });
     return { kind: 'is', operand, negated, test, span: this.spanFrom(first) };
   });
@@ -195,13 +198,19 @@ export abstract class ExpressionParser<Keyword extends string, Own extends Node>
       { GATE: () => this.sees(2, tokens.LeftParen), ALT: () => this.SUBRULE(this.cast) },
       { ALT: () => this.SUBRULE(this.caseWhen) },
       { ALT: () => this.SUBRULE(this.nameOrCall) },
-      { ALT: () => ({ kind: 'string', value: unquote(this.CONSUME(tokens.String).image), span: spanOf(this.LA(0)) }) },
-      { ALT: () => ({ kind: 'number', text: this.CONSUME(tokens.Number).image, span: spanOf(this.LA(0)) }) },
+      {
+        ALT: () => ({
+          kind: 'string',
+          value: unquote(this.CONSUME(tokens.String).image),
+          span: rangeOfToken(this.LA(0)),
+        }),
+      },
+      { ALT: () => ({ kind: 'number', text: this.CONSUME(tokens.Number).image, span: rangeOfToken(this.LA(0)) }) },
       { ALT: () => this.SUBRULE(this.parenthesised) },
       { ALT: () => this.SUBRULE(this.bracketedList) },
-      { ALT: () => ({ kind: 'null', span: spanOf(this.CONSUME(NULL)) }) },
-      { ALT: () => ({ kind: 'boolean', value: true, span: spanOf(this.CONSUME(TRUE)) }) },
-      { ALT: () => ({ kind: 'boolean', value: false, span: spanOf(this.CONSUME(FALSE)) }) },
+      { ALT: () => ({ kind: 'null', span: rangeOfToken(this.CONSUME(NULL)) }) },
+      { ALT: () => ({ kind: 'boolean', value: true, span: rangeOfToken(this.CONSUME(TRUE)) }) },
+      { ALT: () => ({ kind: 'boolean', value: false, span: rangeOfToken(this.CONSUME(FALSE)) }) },
     ];
   }
 
@@ -231,7 +240,7 @@ export abstract class ExpressionParser<Keyword extends string, Own extends Node>
       IGNORE_AMBIGUITIES: true,
       DEF: [
         { ALT: () => this.SUBRULE(this.expression) },
-        { ALT: () => ({ kind: 'star', span: spanOf(this.CONSUME(tokens.Star)) }) },
+        { ALT: () => ({ kind: 'star', span: rangeOfToken(this.CONSUME(tokens.Star)) }) },
       ],
     }),
   );

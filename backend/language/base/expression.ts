@@ -1,8 +1,8 @@
-import type { Span } from './source';
+import type { TextRange } from './source';
 
 export interface Node {
   readonly kind: string;
-  readonly span: Span;
+  readonly span: TextRange;
 }
 
 export type ComparisonOperator = '=' | '<>' | '<' | '<=' | '>' | '>=';

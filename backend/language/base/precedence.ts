@@ -1,9 +1,9 @@
 import type { BinaryOperator, Expression, Node } from './expression';
-import type { Span } from './source';
+import type { TextRange } from './source';
 
 const strengths: Readonly<Record<BinaryOperator, number>> = { '||': 1, '+': 2, '-': 2, '*': 3, '/': 3, '%': 3 };
 
-export function across(first: Node, last: Node): Span {
+export function across(first: Node, last: Node): TextRange {
   return { start: first.span.start, end: last.span.end };
 }
 

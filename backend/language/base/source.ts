@@ -2,21 +2,21 @@ import type { IToken } from 'chevrotain';
 import { positionAt, TwinscopeError, type ErrorKind, type Position } from '../../contract/error';
 
 /** A stretch of a statement's text: offsets from 0, the end excluded. */
-export interface Span {
+export interface TextRange {
   readonly start: number;
   readonly end: number;
 }
 
-export function spanOf(token: IToken): Span {
+export function rangeOfToken(token: IToken): TextRange {
   return { start: token.startOffset, end: token.startOffset + token.image.length };
 }
 
-export function positionOf(text: string, { start, end }: Span): Position {
+export function positionOf(text: string, { start, end }: TextRange): Position {
   return positionAt(text, start, end - start);
 }
 
 /** An error that points at a part of the statement `text`. */
-export function errorAt(text: string, span: Span, reason: string, kind: ErrorKind = 'invalid'): TwinscopeError {
+export function errorAt(text: string, span: TextRange, reason: string, kind: ErrorKind = 'invalid'): TwinscopeError {
   return new TwinscopeError(kind, reason, { position: positionOf(text, span) });
 }
 

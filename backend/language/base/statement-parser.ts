@@ -3,24 +3,24 @@ import type { ErrorKind, TwinscopeError } from '../../contract/error';
 import { defaultLimits, limitError, type Limits } from '../../contract/limits';
 import { Expectations } from './expectations';
 import { childrenOf, type Name, type Node } from './expression';
-import { errorAt, positionOf, spanOf, type Span } from './source';
+import { errorAt, positionOf, rangeOfToken, type TextRange } from './source';
 import { tokens, unquote } from './tokens';
-import type { Vocabulary } from './vocabulary';
+import type { TokenVocabulary } from './vocabulary';
 
 /**
  * Runs a grammar over a statement, within the limits and with positioned errors. The grammar looks one token ahead; a
  * choice that needs more takes a GATE with `sees`, or a MAX_LOOKAHEAD.
  */
 export abstract class StatementParser<Keyword extends string> extends EmbeddedActionsParser {
-  protected readonly keywords: Vocabulary<Keyword>['keywords'];
-  private readonly vocabulary: Vocabulary<Keyword>;
+  protected readonly keywords: TokenVocabulary<Keyword>['keywords'];
+  private readonly vocabulary: TokenVocabulary<Keyword>;
   private readonly expectations: Expectations;
   private text = '';
   private limits: Limits = defaultLimits;
   private depth = 0;
 
   /** The constructor of the dialect's own class must end with `this.performSelfAnalysis()`. */
-  constructor(vocabulary: Vocabulary<Keyword>) {
+  constructor(vocabulary: TokenVocabulary<Keyword>) {
     const expectations = new Expectations();
     const { lookaheadStrategy, errorMessageProvider } = expectations;
     super(vocabulary.tokenTypes, { maxLookahead: 1, lookaheadStrategy, errorMessageProvider });
@@ -47,7 +47,11 @@ export abstract class StatementParser<Keyword extends string> extends EmbeddedAc
       const atEnd = failed.tokenType === EOF;
       const previous = input[(atEnd ? tokenCount : input.indexOf(failed)) - 1];
       const end = text.trimEnd().length;
-      throw errorAt(text, atEnd ? { start: end, end } : spanOf(failed), this.expectations.explain(failed, previous));
+      throw errorAt(
+        text,
+        atEnd ? { start: end, end } : rangeOfToken(failed),
+        this.expectations.explain(failed, previous),
+      );
     }
     if (tokenCount > limits.statementDepth) this.checkHeight(tree);
     return tree;
@@ -59,17 +63,17 @@ export abstract class StatementParser<Keyword extends string> extends EmbeddedAc
   }
 
   /** From `first`, usually `this.LA(1)` at the start of the rule, to the last token consumed. */
-  protected spanFrom(first: IToken): Span {
-    return this.ACTION(() => ({ start: first.startOffset, end: spanOf(this.LA(0)).end }));
+  protected spanFrom(first: IToken): TextRange {
+    return this.ACTION(() => ({ start: first.startOffset, end: rangeOfToken(this.LA(0)).end }));
   }
 
   protected nameOf(token: IToken): Name {
     const quoted = token.tokenType === tokens.QuotedName;
-    return { kind: 'name', name: quoted ? unquote(token.image) : token.image, quoted, span: spanOf(token) };
+    return { kind: 'name', name: quoted ? unquote(token.image) : token.image, quoted, span: rangeOfToken(token) };
   }
 
   /** An error to throw inside an ACTION. */
-  protected errorAt(span: Span, reason: string, kind?: ErrorKind): TwinscopeError {
+  protected errorAt(span: TextRange, reason: string, kind?: ErrorKind): TwinscopeError {
     return errorAt(this.text, span, reason, kind);
   }
 
@@ -81,9 +85,9 @@ export abstract class StatementParser<Keyword extends string> extends EmbeddedAc
     return result;
   }
 
-  private nextSpan(): Span {
+  private nextSpan(): TextRange {
     const next = this.LA(1);
-    return next.tokenType === EOF ? { start: this.text.length, end: this.text.length } : spanOf(next);
+    return next.tokenType === EOF ? { start: this.text.length, end: this.text.length } : rangeOfToken(next);
   }
 
   /** The limit is a setting, and may have been raised past what the stack holds. */
@@ -104,7 +108,7 @@ export abstract class StatementParser<Keyword extends string> extends EmbeddedAc
     }
   }
 
-  private tooDeep(span: Span): TwinscopeError {
+  private tooDeep(span: TextRange): TwinscopeError {
     const position = positionOf(this.text, span);
     return limitError(this.limits, 'statementDepth', 'the statement is nested too deeply', { position });
   }

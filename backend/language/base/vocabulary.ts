@@ -1,5 +1,5 @@
 import { createToken, Lexer, type IToken, type TokenType } from 'chevrotain';
-import { errorAt, spanOf } from './source';
+import { errorAt, rangeOfToken } from './source';
 import { symbols, tokens } from './tokens';
 
 // prettier-ignore
@@ -24,7 +24,7 @@ export interface Dialect<Keyword extends string> {
   readonly commaBeforeAnd?: boolean;
 }
 
-export interface Vocabulary<Keyword extends string> {
+export interface TokenVocabulary<Keyword extends string> {
   readonly keywords: Readonly<Record<Keyword | BaseKeyword, TokenType>>;
   readonly tokenTypes: TokenType[];
   tokenize(text: string): IToken[];
@@ -50,7 +50,7 @@ function unreadable(text: string, start: number): Error {
 }
 
 /** The tokens and the lexer of a dialect. */
-export function defineVocabulary<const Keyword extends string>(dialect: Dialect<Keyword>): Vocabulary<Keyword> {
+export function defineVocabulary<const Keyword extends string>(dialect: Dialect<Keyword>): TokenVocabulary<Keyword> {
   const soft = new Set<string>(dialect.soft);
   const keywords = new Map<string, TokenType>();
   for (const name of new Set([...baseKeywords, ...dialect.reserved, ...soft])) {
@@ -76,11 +76,11 @@ export function defineVocabulary<const Keyword extends string>(dialect: Dialect<
 
     const kept: IToken[] = [];
     for (const token of found) {
-      if (token.tokenType === OpenComment) throw errorAt(text, spanOf(token), 'this comment is never closed');
+      if (token.tokenType === OpenComment) throw errorAt(text, rangeOfToken(token), 'this comment is never closed');
       if (token.tokenType === tokens.PlainName) {
         const previous = kept.at(-1);
-        if (previous?.tokenType === tokens.Number && spanOf(previous).end === token.startOffset) {
-          const span = { start: previous.startOffset, end: spanOf(token).end };
+        if (previous?.tokenType === tokens.Number && rangeOfToken(previous).end === token.startOffset) {
+          const span = { start: previous.startOffset, end: rangeOfToken(token).end };
           throw errorAt(text, span, `"${previous.image}${token.image}" is neither a number nor a name`);
         }
         // One look-up per word is much faster than one pattern per keyword.
@@ -97,7 +97,7 @@ export function defineVocabulary<const Keyword extends string>(dialect: Dialect<
   }
 
   return {
-    keywords: Object.fromEntries(keywords) as Vocabulary<Keyword>['keywords'],
+    keywords: Object.fromEntries(keywords) as TokenVocabulary<Keyword>['keywords'],
     tokenTypes: [...new Set([...lexed, ...Object.values(tokens), ...keywords.values()])],
     tokenize,
   };

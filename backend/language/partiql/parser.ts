@@ -1,21 +1,21 @@
 import type { IOrAlt } from 'chevrotain';
 import { defaultLimits, type Limits } from '../../contract/limits';
-import { spanOf } from '../base/source';
+import { rangeOfToken } from '../base/source';
 import { lazily } from '../base/statement-parser';
 import { tokens } from '../base/tokens';
 import { PatternParser } from './pattern-parser';
-import type { Aliased, Expression, Pattern, SortKey, Statement, Unnesting } from './tree';
-import { GRAPH_NAME, vocabulary } from './vocabulary';
+import type { Aliased, PartiqlExpression, Pattern, PartiqlSortKey, PartiqlStatement, Unnesting } from './tree';
+import { GRAPH_NAME, partiqlVocabulary } from './vocabulary';
 
 class PartiqlParser extends PatternParser {
   protected override readonly isTests = ['NULL', 'MISSING', 'TRUE', 'FALSE'];
 
   constructor() {
-    super(vocabulary);
+    super(partiqlVocabulary);
     this.performSelfAnalysis();
   }
 
-  protected override ownPrimaries(): IOrAlt<Expression>[] {
+  protected override ownPrimaries(): IOrAlt<PartiqlExpression>[] {
     const isCall = (): boolean => this.sees(2, tokens.LeftParen);
     return [
       { GATE: isCall, ALT: () => this.SUBRULE(this.substring) },
@@ -25,13 +25,13 @@ class PartiqlParser extends PatternParser {
     ];
   }
 
-  readonly statement = this.RULE('statement', (): Statement => {
+  readonly statement = this.RULE('statement', (): PartiqlStatement => {
     const isExplained = this.OPTION(() => this.CONSUME(this.keywords.EXPLAIN)) !== undefined;
     this.CONSUME(this.keywords.SELECT);
     const isDistinct = this.OPTION2(() => this.CONSUME(this.keywords.DISTINCT)) !== undefined;
-    const select = this.OR<Statement['select']>([
+    const select = this.OR<PartiqlStatement['select']>([
       { ALT: () => this.SUBRULE(this.aliasedList) },
-      { ALT: () => spanOf(this.CONSUME(tokens.Star)) },
+      { ALT: () => rangeOfToken(this.CONSUME(tokens.Star)) },
     ]);
     const { patterns, unnestings } = this.SUBRULE(this.from);
     const where = this.OPTION3(() => {
@@ -75,7 +75,7 @@ class PartiqlParser extends PatternParser {
     return this.SUBRULE(this.identifier);
   });
 
-  private readonly from = this.RULE('from', (): Pick<Statement, 'patterns' | 'unnestings'> => {
+  private readonly from = this.RULE('from', (): Pick<PartiqlStatement, 'patterns' | 'unnestings'> => {
     this.CONSUME(this.keywords.FROM);
     const { name, span } = this.SUBRULE(this.identifier);
     this.ACTION(() => {
@@ -104,7 +104,7 @@ class PartiqlParser extends PatternParser {
     return this.SUBRULE(this.aliasedList);
   });
 
-  private readonly orderBy = this.RULE('orderBy', (): SortKey[] => {
+  private readonly orderBy = this.RULE('orderBy', (): PartiqlSortKey[] => {
     this.CONSUME(this.keywords.ORDER);
     this.CONSUME(this.keywords.BY);
     const keys = [this.SUBRULE(this.sortKey)];
@@ -115,7 +115,7 @@ class PartiqlParser extends PatternParser {
     return keys;
   });
 
-  private readonly sortKey = this.RULE('sortKey', (): SortKey => {
+  private readonly sortKey = this.RULE('sortKey', (): PartiqlSortKey => {
     const { ASC, DESC, NULLS, FIRST, LAST } = this.keywords;
     const expression = this.SUBRULE(this.expression);
     const order = this.OPTION(() => this.OR([{ ALT: () => this.CONSUME(ASC) }, { ALT: () => this.CONSUME(DESC) }]));
@@ -128,7 +128,7 @@ class PartiqlParser extends PatternParser {
   });
 
   /** `SUBSTRING(text FROM start FOR length)`, or the same with commas. */
-  private readonly substring = this.RULE('substring', (): Expression => {
+  private readonly substring = this.RULE('substring', (): PartiqlExpression => {
     const first = this.CONSUME(this.keywords.SUBSTRING);
     this.CONSUME(tokens.LeftParen);
     const args = [this.SUBRULE(this.expression)];
@@ -143,7 +143,7 @@ class PartiqlParser extends PatternParser {
   });
 
   /** `POSITION(part IN text)`, or the same with a comma. */
-  private readonly position = this.RULE('position', (): Expression => {
+  private readonly position = this.RULE('position', (): PartiqlExpression => {
     const first = this.CONSUME(this.keywords.POSITION);
     this.CONSUME(tokens.LeftParen);
     const args = [this.nested(() => this.SUBRULE(this.value))];
@@ -153,13 +153,13 @@ class PartiqlParser extends PatternParser {
     return { kind: 'call', callee: this.nameOf(first), distinct: false, args, span: this.spanFrom(first) };
   });
 
-  private readonly missing = this.RULE('missing', (): Expression => ({
+  private readonly missing = this.RULE('missing', (): PartiqlExpression => ({
     kind: 'missing',
-    span: spanOf(this.CONSUME(this.keywords.MISSING)),
+    span: rangeOfToken(this.CONSUME(this.keywords.MISSING)),
   }));
 
-  private readonly subquery = this.RULE('subquery', (): Expression => {
-    const span = spanOf(this.CONSUME(this.keywords.SELECT));
+  private readonly subquery = this.RULE('subquery', (): PartiqlExpression => {
+    const span = rangeOfToken(this.CONSUME(this.keywords.SELECT));
     return this.ACTION(() => {
       throw this.errorAt(span, 'subqueries are not supported; add a pattern to MATCH after a comma', 'unsupported');
     });
@@ -169,6 +169,6 @@ class PartiqlParser extends PatternParser {
 const parser = lazily(() => new PartiqlParser());
 
 /** Gives the tree of a statement, or throws an error with its position. */
-export function parsePartiql(text: string, limits: Limits = defaultLimits): Statement {
+export function parsePartiql(text: string, limits: Limits = defaultLimits): PartiqlStatement {
   return parser().parse(text, limits, parser().statement);
 }

@@ -1,12 +1,12 @@
 import type { Name } from '../base/expression';
 import { ExpressionParser } from '../base/expression-parser';
-import { spanOf } from '../base/source';
+import { rangeOfToken } from '../base/source';
 import { tokens } from '../base/tokens';
 import type { EdgePattern, MissingLiteral, NodePattern, Pattern, Quantifier } from './tree';
-import type { Keyword } from './vocabulary';
+import type { PartiqlKeyword } from './vocabulary';
 
 /** The graph patterns of MATCH. Arrows are read sign by sign, since `a<-1` is a comparison. */
-export abstract class PatternParser extends ExpressionParser<Keyword, MissingLiteral> {
+export abstract class PatternParser extends ExpressionParser<PartiqlKeyword, MissingLiteral> {
   protected opensPattern(): boolean {
     return this.sees(1, tokens.LeftParen) || this.sees(2, tokens.Equal) || this.sees(2, this.keywords.SHORTEST);
   }
@@ -38,7 +38,7 @@ export abstract class PatternParser extends ExpressionParser<Keyword, MissingLit
     return this.ACTION(() => {
       const number = Number(token.image);
       if (Number.isSafeInteger(number)) return number;
-      throw this.errorAt(spanOf(token), 'expected a whole number of at most 15 digits');
+      throw this.errorAt(rangeOfToken(token), 'expected a whole number of at most 15 digits');
     });
   });
 
@@ -54,7 +54,7 @@ export abstract class PatternParser extends ExpressionParser<Keyword, MissingLit
     this.ACTION(() => {
       if (!this.sees(1, tokens.Colon)) return;
       const advice = `write WHERE has_type(${variable?.name ?? 'e'}, 'the.component.type')`;
-      throw this.errorAt(spanOf(this.LA(1)), `nodes have no labels; ${advice}`);
+      throw this.errorAt(rangeOfToken(this.LA(1)), `nodes have no labels; ${advice}`);
     });
     this.CONSUME(tokens.RightParen);
     return { variable, span: this.spanFrom(first) };
@@ -103,8 +103,8 @@ export abstract class PatternParser extends ExpressionParser<Keyword, MissingLit
 
   private readonly quantifier = this.RULE('quantifier', () =>
     this.OR<Quantifier>([
-      { ALT: () => ({ min: 0, span: spanOf(this.CONSUME(tokens.Star)) }) },
-      { ALT: () => ({ min: 1, span: spanOf(this.CONSUME(tokens.Plus)) }) },
+      { ALT: () => ({ min: 0, span: rangeOfToken(this.CONSUME(tokens.Star)) }) },
+      { ALT: () => ({ min: 1, span: rangeOfToken(this.CONSUME(tokens.Plus)) }) },
       { ALT: () => this.SUBRULE(this.bounds) },
     ]),
   );

@@ -1,17 +1,17 @@
 import type { Expression as BaseExpression, Name, Node } from '../base/expression';
-import type { Span } from '../base/source';
+import type { TextRange } from '../base/source';
 
 export interface MissingLiteral extends Node {
   readonly kind: 'missing';
 }
 
-export type Expression = BaseExpression<MissingLiteral>;
+export type PartiqlExpression = BaseExpression<MissingLiteral>;
 
 /** How often an edge repeats. Without `max` there is no upper bound. */
 export interface Quantifier {
   readonly min: number;
   readonly max?: number;
-  readonly span: Span;
+  readonly span: TextRange;
 }
 
 /** As seen from the node on the edge's left. */
@@ -27,7 +27,7 @@ export interface EdgePattern {
 
 export interface NodePattern {
   readonly variable?: Name;
-  readonly span: Span;
+  readonly span: TextRange;
 }
 
 /** `edges[i]` stands between `nodes[i]` and `nodes[i + 1]`. */
@@ -36,34 +36,34 @@ export interface Pattern {
   readonly isShortest: boolean;
   readonly nodes: readonly NodePattern[];
   readonly edges: readonly EdgePattern[];
-  readonly span: Span;
+  readonly span: TextRange;
 }
 
 export interface Aliased {
-  readonly expression: Expression;
+  readonly expression: PartiqlExpression;
   readonly alias?: Name;
 }
 
 /** `e.components AS c` */
 export type Unnesting = Required<Aliased>;
 
-export interface SortKey {
-  readonly expression: Expression;
+export interface PartiqlSortKey {
+  readonly expression: PartiqlExpression;
   readonly isDescending: boolean;
   readonly nullsFirst: boolean;
 }
 
-export interface Statement {
+export interface PartiqlStatement {
   readonly isExplained: boolean;
   readonly isDistinct: boolean;
   /** The columns, or the place of the `*`. */
-  readonly select: readonly Aliased[] | Span;
+  readonly select: readonly Aliased[] | TextRange;
   readonly patterns: readonly Pattern[];
   readonly unnestings: readonly Unnesting[];
-  readonly where?: Expression;
+  readonly where?: PartiqlExpression;
   readonly groupBy: readonly Aliased[];
-  readonly having?: Expression;
-  readonly orderBy: readonly SortKey[];
+  readonly having?: PartiqlExpression;
+  readonly orderBy: readonly PartiqlSortKey[];
   readonly limit?: number;
   readonly offset?: number;
 }

@@ -8,10 +8,10 @@ const soft = [
   'ANY', 'ASC', 'BY', 'DESC', 'EXPLAIN', 'FIRST', 'FOR', 'LAST', 'MATCH', 'NULLS', 'POSITION', 'SHORTEST', 'SUBSTRING',
 ] as const;
 
-export type Keyword = (typeof reserved | typeof soft)[number];
+export type PartiqlKeyword = (typeof reserved | typeof soft)[number];
 
 // AWS's guide writes `=>` for `>=` and a comma before AND, and users paste its examples.
-export const vocabulary = defineVocabulary({
+export const partiqlVocabulary = defineVocabulary({
   reserved,
   soft,
   tokens: [symbol('AtLeast', '=>', [tokens.GreaterEqual])],
@@ -20,7 +20,7 @@ export const vocabulary = defineVocabulary({
   commaBeforeAnd: true,
 });
 
-export const keywords: readonly string[] = Object.keys(vocabulary.keywords);
+export const partiqlKeywords: readonly string[] = Object.keys(partiqlVocabulary.keywords);
 
 export const GRAPH_NAME = 'EntityGraph';
 
@@ -73,7 +73,7 @@ export const functions: ReadonlyMap<string, readonly string[]> = new Map(
 );
 
 /** The fields of what a variable can stand for. */
-export const fields = {
+export const elementFields = {
   // prettier-ignore
   node: [
     'entityId', 'entityName', 'description', 'parentEntityId', 'workspaceId', 'arn', 'creationDate', 'lastUpdateDate',

@@ -2,20 +2,20 @@ import { createToken, EOF, type IOrAlt } from 'chevrotain';
 import type { Limits } from '../../contract/limits';
 import type { StringLiteral } from '../base/expression';
 import { ExpressionParser } from '../base/expression-parser';
-import { spanOf } from '../base/source';
+import { rangeOfToken } from '../base/source';
 import { lazily } from '../base/statement-parser';
 import { tokens, unquote } from '../base/tokens';
 import { defineVocabulary } from '../base/vocabulary';
 import type {
-  Exists,
+  RuleExists,
   NestedSelect,
   ObjectLiteral,
   RuleExpression,
   RuleNode,
   RuleStatement,
-  Selection,
+  RuleSelection,
   SelectItem,
-  Unnest,
+  RuleUnnest,
   Variable,
 } from './tree';
 
@@ -49,7 +49,7 @@ class RuleParser extends ExpressionParser<(typeof soft)[number], RuleNode> {
       { GATE: () => this.sees(2, tokens.LeftParen), ALT: () => this.SUBRULE(this.exists) },
       { ALT: () => this.SUBRULE(this.variable) },
       { ALT: () => this.SUBRULE(this.objectLiteral) },
-      { ALT: () => ({ kind: 'star', span: spanOf(this.CONSUME(tokens.Star)) }) },
+      { ALT: () => ({ kind: 'star', span: rangeOfToken(this.CONSUME(tokens.Star)) }) },
     ];
   }
 
@@ -69,7 +69,7 @@ class RuleParser extends ExpressionParser<(typeof soft)[number], RuleNode> {
       this.CONSUME(this.keywords.FROM);
       return this.SUBRULE(this.stringLiteral);
     });
-    const unnests: Unnest[] = [];
+    const unnests: RuleUnnest[] = [];
     this.MANY(() => unnests.push(this.SUBRULE(this.unnest)));
     const where = this.OPTION4(() => this.SUBRULE(this.where));
     return { variables, selection, topicFilter, unnests, where };
@@ -81,17 +81,17 @@ class RuleParser extends ExpressionParser<(typeof soft)[number], RuleNode> {
     const afterKey = [AS, FROM, WHERE, CROSS, tokens.Comma, tokens.Dot, tokens.Comparison, EOF];
     if (!this.sees(1, VALUE) || afterKey.some((type) => this.sees(2, type))) return false;
     if (this.sees(2, tokens.Star)) return this.sees(3, FROM);
-    if (this.sees(2, tokens.LeftBracket)) return spanOf(this.LA(1)).end < this.LA(2).startOffset;
+    if (this.sees(2, tokens.LeftBracket)) return rangeOfToken(this.LA(1)).end < this.LA(2).startOffset;
     return !this.sees(2, tokens.Binary);
   }
 
-  private readonly selection = this.RULE('selection', (): Selection => {
+  private readonly selection = this.RULE('selection', (): RuleSelection => {
     this.CONSUME(this.keywords.SELECT);
-    const value = (): Selection => {
+    const value = (): RuleSelection => {
       this.CONSUME(this.keywords.VALUE);
       return { value: this.SUBRULE(this.expression) };
     };
-    const list = (): Selection => {
+    const list = (): RuleSelection => {
       const items = [this.SUBRULE(this.item)];
       this.MANY(() => {
         this.CONSUME(tokens.Comma);
@@ -135,7 +135,7 @@ class RuleParser extends ExpressionParser<(typeof soft)[number], RuleNode> {
 
   private readonly stringLiteral = this.RULE('stringLiteral', (): StringLiteral => {
     const token = this.CONSUME(tokens.String);
-    return { kind: 'string', value: unquote(token.image), span: spanOf(token) };
+    return { kind: 'string', value: unquote(token.image), span: rangeOfToken(token) };
   });
 
   private readonly where = this.RULE('where', (): RuleExpression => {
@@ -143,7 +143,7 @@ class RuleParser extends ExpressionParser<(typeof soft)[number], RuleNode> {
     return this.SUBRULE(this.expression);
   });
 
-  private readonly unnest = this.RULE('unnest', (): Unnest => {
+  private readonly unnest = this.RULE('unnest', (): RuleUnnest => {
     const first = this.CONSUME(this.keywords.CROSS);
     this.CONSUME(this.keywords.JOIN);
     this.CONSUME(this.keywords.UNNEST);
@@ -173,14 +173,14 @@ class RuleParser extends ExpressionParser<(typeof soft)[number], RuleNode> {
     return { kind: 'select', selection, source, alias, where, span: this.spanFrom(first) };
   });
 
-  private readonly exists = this.RULE('exists', (): Exists => {
+  private readonly exists = this.RULE('exists', (): RuleExists => {
     const first = this.CONSUME(this.keywords.EXISTS);
     return { kind: 'exists', select: this.SUBRULE(this.nestedSelect), span: this.spanFrom(first) };
   });
 
   private readonly variable = this.RULE('variable', (): Variable => {
     const token = this.CONSUME(VariableName);
-    return { kind: 'variable', name: token.image, span: spanOf(token) };
+    return { kind: 'variable', name: token.image, span: rangeOfToken(token) };
   });
 
   private readonly objectLiteral = this.RULE('objectLiteral', (): ObjectLiteral => {

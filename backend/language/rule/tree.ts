@@ -15,18 +15,18 @@ export interface ObjectLiteral extends Node {
 /** `(SELECT ... FROM array [AS alias] [WHERE ...])`, which gives an array. */
 export interface NestedSelect extends Node {
   readonly kind: 'select';
-  readonly selection: Selection;
+  readonly selection: RuleSelection;
   readonly source: RuleExpression;
   readonly alias?: Name;
   readonly where?: RuleExpression;
 }
 
-export interface Exists extends Node {
+export interface RuleExists extends Node {
   readonly kind: 'exists';
   readonly select: NestedSelect;
 }
 
-export type RuleNode = Variable | ObjectLiteral | NestedSelect | Exists;
+export type RuleNode = Variable | ObjectLiteral | NestedSelect | RuleExists;
 
 export type RuleExpression = Expression<RuleNode>;
 
@@ -45,10 +45,10 @@ export interface NamedItem extends Node {
 
 export type SelectItem = AllMembers | NamedItem;
 
-export type Selection = { readonly items: readonly SelectItem[] } | { readonly value: RuleExpression };
+export type RuleSelection = { readonly items: readonly SelectItem[] } | { readonly value: RuleExpression };
 
 /** `CROSS JOIN UNNEST(array) AS alias [AT index]`, which AWS lacks: the rule runs once for each element. */
-export interface Unnest extends Node {
+export interface RuleUnnest extends Node {
   readonly kind: 'unnest';
   readonly array: RuleExpression;
   readonly alias: Name;
@@ -57,10 +57,10 @@ export interface Unnest extends Node {
 
 export interface RuleStatement {
   readonly variables: readonly { readonly variable: Variable; readonly value: RuleExpression }[];
-  readonly selection: Selection;
+  readonly selection: RuleSelection;
   /** Absent in a rule that only Basic Ingest invokes. */
   readonly topicFilter?: StringLiteral;
-  readonly unnests: readonly Unnest[];
+  readonly unnests: readonly RuleUnnest[];
   readonly where?: RuleExpression;
 }
 

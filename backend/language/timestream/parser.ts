@@ -3,7 +3,7 @@ import { defaultLimits, type Limits } from '../../contract/limits';
 import { errorAt, offsetOf } from '../base/source';
 import { lazily } from '../base/statement-parser';
 import { QueryParser } from './query-parser';
-import type { Statement } from './statement';
+import type { SqlStatement } from './statement';
 
 const parser = lazily(() => new QueryParser());
 
@@ -40,7 +40,7 @@ function refusalAt(text: string, offset: number): TwinscopeError | undefined {
 }
 
 /** The tree of a Timestream SQL statement. Throws a positioned error. */
-export function parseTimestream(text: string, limits: Limits = defaultLimits): Statement {
+export function parseTimestream(text: string, limits: Limits = defaultLimits): SqlStatement {
   try {
     return parser().parse(text, limits, parser().statement);
   } catch (error) {

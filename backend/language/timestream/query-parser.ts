@@ -1,11 +1,21 @@
 import type { NumberLiteral } from '../base/expression';
 import { across } from '../base/precedence';
-import { spanOf } from '../base/source';
+import { rangeOfToken } from '../base/source';
 import { tokens } from '../base/tokens';
-import type { Alias, Expression, FromItem, Join, JoinType, NamedQuery, Query, QueryBody, Select } from './statement';
-import type { SetOperator, Show, Statement, TableReference, Values } from './statement';
+import type {
+  Alias,
+  SqlExpression,
+  FromItem,
+  Join,
+  JoinType,
+  NamedQuery,
+  SqlSelect,
+  QueryBody,
+  Select,
+} from './statement';
+import type { SetOperator, Show, SqlStatement, TableReference, Values } from './statement';
 import { ValueParser } from './value-parser';
-import { vocabulary } from './vocabulary';
+import { sqlVocabulary } from './vocabulary';
 
 const { Comma, Dot, Identifier, LeftParen, RightParen, Star } = tokens;
 
@@ -25,7 +35,7 @@ function chain(first: QueryBody, links: readonly Link[]): QueryBody {
 
 export class QueryParser extends ValueParser {
   constructor() {
-    super(vocabulary);
+    super(sqlVocabulary);
     this.performSelfAnalysis();
   }
 
@@ -41,12 +51,12 @@ export class QueryParser extends ValueParser {
     return this.startsQuery(at);
   }
 
-  readonly statement = this.RULE('statement', (): Statement => {
-    const describe = (): Statement => {
+  readonly statement = this.RULE('statement', (): SqlStatement => {
+    const describe = (): SqlStatement => {
       const first = this.CONSUME(this.keywords.DESCRIBE);
       return { kind: 'describe', table: this.SUBRULE(this.tableName), span: this.spanFrom(first) };
     };
-    const statement = this.OR<Statement>([
+    const statement = this.OR<SqlStatement>([
       { ALT: () => this.SUBRULE(this.query) },
       { ALT: () => this.SUBRULE(this.show) },
       { ALT: describe },
@@ -83,8 +93,8 @@ export class QueryParser extends ValueParser {
     return { kind: 'show', subject, like, span: this.spanFrom(first) };
   });
 
-  private readonly query: () => Query = this.RULE('query', () =>
-    this.nested((): Query => {
+  private readonly query: () => SqlSelect = this.RULE('query', () =>
+    this.nested((): SqlSelect => {
       const { WITH, LIMIT, OFFSET, ALL } = this.keywords;
       const first = this.LA(1);
       const named: NamedQuery[] = [];
@@ -120,10 +130,10 @@ export class QueryParser extends ValueParser {
 
   private readonly count = this.RULE('count', (): NumberLiteral => {
     const token = this.CONSUME(tokens.Number);
-    return { kind: 'number', text: token.image, span: spanOf(token) };
+    return { kind: 'number', text: token.image, span: rangeOfToken(token) };
   });
 
-  protected readonly parenthesisedQuery = this.RULE('parenthesisedQuery', (): Query => {
+  protected readonly parenthesisedQuery = this.RULE('parenthesisedQuery', (): SqlSelect => {
     this.CONSUME(LeftParen);
     const query = this.SUBRULE(this.query);
     this.CONSUME(RightParen);
@@ -176,7 +186,7 @@ export class QueryParser extends ValueParser {
 
   private readonly values = this.RULE('values', (): Values => {
     const first = this.CONSUME(this.keywords.VALUES);
-    const rows: (readonly Expression[])[] = [];
+    const rows: (readonly SqlExpression[])[] = [];
     this.AT_LEAST_ONE_SEP({
       SEP: Comma,
       DEF: () =>
@@ -238,7 +248,7 @@ export class QueryParser extends ValueParser {
       DEF: [
         { GATE: () => this.sees(2, Dot) && this.sees(3, Star), ALT: allOfTable },
         { ALT: column },
-        { ALT: () => ({ kind: 'allColumns', span: spanOf(this.CONSUME(Star)) }) },
+        { ALT: () => ({ kind: 'allColumns', span: rangeOfToken(this.CONSUME(Star)) }) },
       ],
     });
   });

@@ -1,8 +1,8 @@
 import type * as base from '../base/expression';
 import type { ComparisonOperator, Name, Node, StringLiteral } from '../base/expression';
 
-export type Expression = base.Expression<OwnExpression>;
-export type Call = base.Call<OwnExpression>;
+export type SqlExpression = base.Expression<OwnExpression>;
+export type SqlCall = base.Call<OwnExpression>;
 
 export type OwnExpression =
   Interval | ArrayLiteral | Conversion | Lambda | ModifiedCall | DistinctFrom | Subquery | Exists | Quantified;
@@ -16,7 +16,7 @@ export interface Interval extends Node {
 
 export interface ArrayLiteral extends Node {
   readonly kind: 'array';
-  readonly items: readonly Expression[];
+  readonly items: readonly SqlExpression[];
 }
 
 /** `DOUBLE`, `ARRAY(DOUBLE)`, `ROW(total DOUBLE, count BIGINT)` */
@@ -29,7 +29,7 @@ export interface TypeName extends Node {
 /** CAST, TRY_CAST, or a typed literal such as `DOUBLE '0.0'`. */
 export interface Conversion extends Node {
   readonly kind: 'conversion';
-  readonly operand: Expression;
+  readonly operand: SqlExpression;
   readonly type: TypeName;
   readonly nullOnFailure: boolean;
 }
@@ -37,11 +37,11 @@ export interface Conversion extends Node {
 export interface Lambda extends Node {
   readonly kind: 'lambda';
   readonly parameters: readonly Name[];
-  readonly body: Expression;
+  readonly body: SqlExpression;
 }
 
-export interface SortKey {
-  readonly expression: Expression;
+export interface SqlSortKey {
+  readonly expression: SqlExpression;
   readonly descending: boolean;
   readonly nullsFirst: boolean;
 }
@@ -50,7 +50,7 @@ export interface FrameBound extends Node {
   readonly kind: 'bound';
   readonly side: 'PRECEDING' | 'FOLLOWING' | 'CURRENT ROW';
   /** Absent for UNBOUNDED and CURRENT ROW. */
-  readonly offset?: Expression;
+  readonly offset?: SqlExpression;
 }
 
 export interface WindowFrame {
@@ -60,17 +60,17 @@ export interface WindowFrame {
 }
 
 export interface Window {
-  readonly partitionBy: readonly Expression[];
-  readonly orderBy: readonly SortKey[];
+  readonly partitionBy: readonly SqlExpression[];
+  readonly orderBy: readonly SqlSortKey[];
   readonly frame?: WindowFrame;
 }
 
 /** A call with any of the clauses that only aggregates and window functions take. */
 export interface ModifiedCall extends Node {
   readonly kind: 'modifiedCall';
-  readonly call: Call;
-  readonly orderBy?: readonly SortKey[];
-  readonly filter?: Expression;
+  readonly call: SqlCall;
+  readonly orderBy?: readonly SqlSortKey[];
+  readonly filter?: SqlExpression;
   readonly ignoreNulls?: boolean;
   readonly over?: Window;
 }
@@ -78,27 +78,27 @@ export interface ModifiedCall extends Node {
 export interface DistinctFrom extends Node {
   readonly kind: 'distinctFrom';
   readonly negated: boolean;
-  readonly left: Expression;
-  readonly right: Expression;
+  readonly left: SqlExpression;
+  readonly right: SqlExpression;
 }
 
 export interface Subquery extends Node {
   readonly kind: 'subquery';
-  readonly query: Query;
+  readonly query: SqlSelect;
 }
 
 export interface Exists extends Node {
   readonly kind: 'exists';
-  readonly query: Query;
+  readonly query: SqlSelect;
 }
 
 /** `operand > ALL (query)` */
 export interface Quantified extends Node {
   readonly kind: 'quantified';
-  readonly operand: Expression;
+  readonly operand: SqlExpression;
   readonly operator: ComparisonOperator;
   readonly quantifier: 'ALL' | 'ANY';
-  readonly query: Query;
+  readonly query: SqlSelect;
 }
 
 export interface Alias {
@@ -116,13 +116,13 @@ export interface TableReference extends Node {
 
 export interface DerivedTable extends Node {
   readonly kind: 'derived';
-  readonly query: Query;
+  readonly query: SqlSelect;
   readonly alias?: Alias;
 }
 
 export interface Unnest extends Node {
   readonly kind: 'unnest';
-  readonly operands: readonly Expression[];
+  readonly operands: readonly SqlExpression[];
   readonly ordinality: boolean;
   readonly alias?: Alias;
 }
@@ -134,7 +134,7 @@ export interface Join extends Node {
   readonly type: JoinType;
   readonly left: FromItem;
   readonly right: FromItem;
-  readonly on?: Expression;
+  readonly on?: SqlExpression;
   readonly using?: readonly Name[];
 }
 
@@ -148,7 +148,7 @@ export interface AllColumns extends Node {
 
 export interface SelectedColumn extends Node {
   readonly kind: 'selectedColumn';
-  readonly expression: Expression;
+  readonly expression: SqlExpression;
   readonly alias?: Name;
 }
 
@@ -157,14 +157,14 @@ export interface Select extends Node {
   readonly distinct: boolean;
   readonly items: readonly (AllColumns | SelectedColumn)[];
   readonly from?: FromItem;
-  readonly where?: Expression;
-  readonly groupBy?: readonly Expression[];
-  readonly having?: Expression;
+  readonly where?: SqlExpression;
+  readonly groupBy?: readonly SqlExpression[];
+  readonly having?: SqlExpression;
 }
 
 export interface Values extends Node {
   readonly kind: 'values';
-  readonly rows: readonly (readonly Expression[])[];
+  readonly rows: readonly (readonly SqlExpression[])[];
 }
 
 export type SetOperator = 'UNION' | 'UNION ALL' | 'INTERSECT' | 'INTERSECT ALL' | 'EXCEPT' | 'EXCEPT ALL';
@@ -176,17 +176,17 @@ export interface SetOperation extends Node {
   readonly operands: readonly QueryBody[];
 }
 
-export type QueryBody = Select | Values | SetOperation | Query;
+export type QueryBody = Select | Values | SetOperation | SqlSelect;
 
 export interface NamedQuery extends Alias {
-  readonly query: Query;
+  readonly query: SqlSelect;
 }
 
-export interface Query extends Node {
+export interface SqlSelect extends Node {
   readonly kind: 'query';
   readonly with: readonly NamedQuery[];
   readonly body: QueryBody;
-  readonly orderBy: readonly SortKey[];
+  readonly orderBy: readonly SqlSortKey[];
   readonly limit?: base.NumberLiteral;
   readonly offset?: base.NumberLiteral;
 }
@@ -205,4 +205,4 @@ export interface Describe extends Node {
   readonly table: TableReference;
 }
 
-export type Statement = Query | Show | Describe;
+export type SqlStatement = SqlSelect | Show | Describe;

@@ -2,18 +2,26 @@ import type { IOrAlt, IToken, TokenType } from 'chevrotain';
 import type { ComparisonOperator, Name, StringLiteral } from '../base/expression';
 import { ExpressionParser } from '../base/expression-parser';
 import { across } from '../base/precedence';
-import { spanOf } from '../base/source';
+import { rangeOfToken } from '../base/source';
 import { tokens, unquote } from '../base/tokens';
-import type { Call, Expression, FrameBound, ModifiedCall, OwnExpression, Query, SortKey } from './statement';
+import type {
+  SqlCall,
+  SqlExpression,
+  FrameBound,
+  ModifiedCall,
+  OwnExpression,
+  SqlSelect,
+  SqlSortKey,
+} from './statement';
 import type { TypeName, Window, WindowFrame } from './statement';
 import { Arrow, Duration } from './vocabulary';
-import type { Keyword } from './words';
+import type { SqlKeyword } from './words';
 
 const { Comma, Identifier, LeftParen, RightParen } = tokens;
 
 /** What Timestream SQL adds to the expressions of the base. */
-export abstract class ValueParser extends ExpressionParser<Keyword, OwnExpression> {
-  protected abstract readonly parenthesisedQuery: () => Query;
+export abstract class ValueParser extends ExpressionParser<SqlKeyword, OwnExpression> {
+  protected abstract readonly parenthesisedQuery: () => SqlSelect;
 
   protected startsQuery(distance: number): boolean {
     const { SELECT, WITH, VALUES } = this.keywords;
@@ -24,7 +32,7 @@ export abstract class ValueParser extends ExpressionParser<Keyword, OwnExpressio
     return this.startsQuery(2);
   }
 
-  protected override ownPrimaries(): IOrAlt<Expression>[] {
+  protected override ownPrimaries(): IOrAlt<SqlExpression>[] {
     const before = (type: TokenType) => () => this.sees(2, type);
     return [
       { ALT: () => this.SUBRULE(this.duration) },
@@ -41,7 +49,7 @@ export abstract class ValueParser extends ExpressionParser<Keyword, OwnExpressio
     ];
   }
 
-  protected override ownPredicates(operand: Expression): IOrAlt<Expression>[] {
+  protected override ownPredicates(operand: SqlExpression): IOrAlt<SqlExpression>[] {
     const { ALL, ANY, SOME, DISTINCT, NOT } = this.keywords;
     return [
       {
@@ -55,7 +63,7 @@ export abstract class ValueParser extends ExpressionParser<Keyword, OwnExpressio
     ];
   }
 
-  protected override callSuffix(call: Call, orderBy?: readonly SortKey[]): Expression {
+  protected override callSuffix(call: SqlCall, orderBy?: readonly SqlSortKey[]): SqlExpression {
     const { FILTER, WHERE, IGNORE, RESPECT, NULLS, OVER } = this.keywords;
     const filter = this.OPTION5({
       GATE: () => this.sees(2, LeftParen),
@@ -84,7 +92,7 @@ export abstract class ValueParser extends ExpressionParser<Keyword, OwnExpressio
       },
     });
     if (!(orderBy ?? filter ?? over ?? ignoreNulls)) return call;
-    const span = this.ACTION(() => ({ start: call.span.start, end: spanOf(this.LA(0)).end }));
+    const span = this.ACTION(() => ({ start: call.span.start, end: rangeOfToken(this.LA(0)).end }));
     return { kind: 'modifiedCall', call, orderBy, filter, ignoreNulls, over, span } satisfies ModifiedCall;
   }
 
@@ -95,14 +103,14 @@ export abstract class ValueParser extends ExpressionParser<Keyword, OwnExpressio
     return this.sees(at, Identifier) && this.sees(at + 1, RightParen) && this.sees(at + 2, Arrow);
   }
 
-  private callOf(name: string, first: IToken, args: readonly Expression[], distinct = false): Call {
-    const callee: Name = { kind: 'name', name, quoted: false, span: spanOf(first) };
+  private callOf(name: string, first: IToken, args: readonly SqlExpression[], distinct = false): SqlCall {
+    const callee: Name = { kind: 'name', name, quoted: false, span: rangeOfToken(first) };
     return { kind: 'call', callee, distinct, args, span: this.spanFrom(first) };
   }
 
   protected readonly string = this.RULE('string', (): StringLiteral => {
     const token = this.CONSUME(tokens.String);
-    return { kind: 'string', value: unquote(token.image), span: spanOf(token) };
+    return { kind: 'string', value: unquote(token.image), span: rangeOfToken(token) };
   });
 
   protected readonly names = this.RULE('names', (): Name[] => {
@@ -116,32 +124,32 @@ export abstract class ValueParser extends ExpressionParser<Keyword, OwnExpressio
     return names;
   });
 
-  private readonly duration = this.RULE('duration', (): Expression => {
+  private readonly duration = this.RULE('duration', (): SqlExpression => {
     const token = this.CONSUME(Duration);
     const unit = token.image.replace(/^\d+/, '');
-    return { kind: 'interval', amount: token.image.slice(0, -unit.length), unit, span: spanOf(token) };
+    return { kind: 'interval', amount: token.image.slice(0, -unit.length), unit, span: rangeOfToken(token) };
   });
 
-  private readonly interval = this.RULE('interval', (): Expression => {
+  private readonly interval = this.RULE('interval', (): SqlExpression => {
     const first = this.CONSUME(this.keywords.INTERVAL);
     const amount = this.SUBRULE(this.string).value;
     const unit = this.SUBRULE(this.identifier).name;
     return { kind: 'interval', amount, unit, span: this.spanFrom(first) };
   });
 
-  private readonly array = this.RULE('array', (): Expression => {
+  private readonly array = this.RULE('array', (): SqlExpression => {
     const first = this.CONSUME(this.keywords.ARRAY);
     return { kind: 'array', items: this.SUBRULE(this.bracketedList).items, span: this.spanFrom(first) };
   });
 
-  private readonly typedLiteral = this.RULE('typedLiteral', (): Expression => {
+  private readonly typedLiteral = this.RULE('typedLiteral', (): SqlExpression => {
     const first = this.CONSUME(Identifier);
-    const type: TypeName = { kind: 'type', name: first.image, parameters: [], span: spanOf(first) };
+    const type: TypeName = { kind: 'type', name: first.image, parameters: [], span: rangeOfToken(first) };
     const operand = this.SUBRULE(this.string);
     return { kind: 'conversion', operand, type, nullOnFailure: false, span: this.spanFrom(first) };
   });
 
-  private readonly conversion = this.RULE('conversion', (): Expression => {
+  private readonly conversion = this.RULE('conversion', (): SqlExpression => {
     const { CAST, TRY_CAST, AS } = this.keywords;
     const first = this.OR([{ ALT: () => this.CONSUME(CAST) }, { ALT: () => this.CONSUME(TRY_CAST) }]);
     this.CONSUME(LeftParen);
@@ -173,7 +181,7 @@ export abstract class ValueParser extends ExpressionParser<Keyword, OwnExpressio
   );
 
   /** `EXTRACT(hour FROM x)` is `hour(x)`. */
-  private readonly extract = this.RULE('extract', (): Expression => {
+  private readonly extract = this.RULE('extract', (): SqlExpression => {
     const first = this.CONSUME(this.keywords.EXTRACT);
     this.CONSUME(LeftParen);
     const field = this.SUBRULE(this.identifier);
@@ -193,7 +201,7 @@ export abstract class ValueParser extends ExpressionParser<Keyword, OwnExpressio
   });
 
   /** `POSITION(a IN b)` is `strpos(b, a)`. */
-  private readonly position = this.RULE('position', (): Expression => {
+  private readonly position = this.RULE('position', (): SqlExpression => {
     const first = this.CONSUME(this.keywords.POSITION);
     this.CONSUME(LeftParen);
     const part = this.SUBRULE(this.value);
@@ -204,7 +212,7 @@ export abstract class ValueParser extends ExpressionParser<Keyword, OwnExpressio
   });
 
   /** The one aggregate whose result depends on the order of its rows. */
-  private readonly arrayAgg = this.RULE('arrayAgg', (): Expression => {
+  private readonly arrayAgg = this.RULE('arrayAgg', (): SqlExpression => {
     const first = this.CONSUME(this.keywords.ARRAY_AGG);
     this.CONSUME(LeftParen);
     const distinct = this.OPTION(() => this.CONSUME(this.keywords.DISTINCT)) !== undefined;
@@ -214,7 +222,7 @@ export abstract class ValueParser extends ExpressionParser<Keyword, OwnExpressio
     return this.callSuffix(this.callOf(first.image, first, [item], distinct), orderBy);
   });
 
-  private readonly lambda = this.RULE('lambda', (): Expression => {
+  private readonly lambda = this.RULE('lambda', (): SqlExpression => {
     const first = this.LA(1);
     const parameters = this.OR([
       { ALT: () => [this.SUBRULE(this.identifier)] },
@@ -224,17 +232,17 @@ export abstract class ValueParser extends ExpressionParser<Keyword, OwnExpressio
     return { kind: 'lambda', parameters, body: this.SUBRULE(this.expression), span: this.spanFrom(first) };
   });
 
-  private readonly subquery = this.RULE('subquery', (): Expression => {
+  private readonly subquery = this.RULE('subquery', (): SqlExpression => {
     const first = this.LA(1);
     return { kind: 'subquery', query: this.SUBRULE(this.parenthesisedQuery), span: this.spanFrom(first) };
   });
 
-  private readonly exists = this.RULE('exists', (): Expression => {
+  private readonly exists = this.RULE('exists', (): SqlExpression => {
     const first = this.CONSUME(this.keywords.EXISTS);
     return { kind: 'exists', query: this.SUBRULE(this.parenthesisedQuery), span: this.spanFrom(first) };
   });
 
-  private readonly distinctFrom = this.RULE('distinctFrom', (left: Expression): Expression => {
+  private readonly distinctFrom = this.RULE('distinctFrom', (left: SqlExpression): SqlExpression => {
     this.CONSUME(this.keywords.IS);
     const negated = this.OPTION(() => this.CONSUME(this.keywords.NOT)) !== undefined;
     this.CONSUME(this.keywords.DISTINCT);
@@ -243,7 +251,7 @@ export abstract class ValueParser extends ExpressionParser<Keyword, OwnExpressio
     return this.ACTION(() => ({ kind: 'distinctFrom', negated, left, right, span: across(left, right) }));
   });
 
-  private readonly quantified = this.RULE('quantified', (operand: Expression): Expression => {
+  private readonly quantified = this.RULE('quantified', (operand: SqlExpression): SqlExpression => {
     const operator = this.CONSUME(tokens.Comparison).image.replace('!=', '<>') as ComparisonOperator;
     const quantifier = this.CONSUME(Identifier).tokenType === this.keywords.ALL ? 'ALL' : 'ANY';
     const query = this.SUBRULE(this.parenthesisedQuery);
@@ -257,7 +265,7 @@ export abstract class ValueParser extends ExpressionParser<Keyword, OwnExpressio
     }));
   });
 
-  protected readonly orderBy = this.RULE('orderBy', (): SortKey[] => {
+  protected readonly orderBy = this.RULE('orderBy', (): SqlSortKey[] => {
     this.CONSUME(this.keywords.ORDER);
     this.CONSUME(this.keywords.BY);
     const keys = [this.SUBRULE(this.sortKey)];
@@ -268,7 +276,7 @@ export abstract class ValueParser extends ExpressionParser<Keyword, OwnExpressio
     return keys;
   });
 
-  private readonly sortKey = this.RULE('sortKey', (): SortKey => {
+  private readonly sortKey = this.RULE('sortKey', (): SqlSortKey => {
     const { ASC, DESC, NULLS, FIRST, LAST } = this.keywords;
     const expression = this.SUBRULE(this.expression);
     const direction = this.OPTION(() => this.OR([{ ALT: () => this.CONSUME(ASC) }, { ALT: () => this.CONSUME(DESC) }]));
@@ -314,7 +322,7 @@ export abstract class ValueParser extends ExpressionParser<Keyword, OwnExpressio
       return { kind: 'bound', side: 'CURRENT ROW', span: this.spanFrom(first) };
     };
     const distant = (): FrameBound => {
-      const offset = this.OR2<Expression | undefined>({
+      const offset = this.OR2<SqlExpression | undefined>({
         IGNORE_AMBIGUITIES: true,
         DEF: [{ ALT: () => void this.CONSUME(UNBOUNDED) }, { ALT: () => this.SUBRULE(this.value) }],
       });

@@ -19,7 +19,7 @@ const MeasureColumn = createToken({
   categories: [tokens.Identifier],
 });
 
-export const vocabulary = defineVocabulary({
+export const sqlVocabulary = defineVocabulary({
   reserved: reservedKeywords,
   soft: softKeywords,
   tokens: [Arrow, Duration, MeasureColumn],
@@ -28,4 +28,4 @@ export const vocabulary = defineVocabulary({
 });
 
 /** For an editor's highlighting and completion. */
-export const keywords: readonly string[] = Object.keys(vocabulary.keywords);
+export const sqlKeywords: readonly string[] = Object.keys(sqlVocabulary.keywords);

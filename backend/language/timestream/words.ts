@@ -11,7 +11,7 @@ export const softKeywords = [
   'PRECEDING', 'RANGE', 'RESPECT', 'ROW', 'ROWS', 'SHOW', 'SOME', 'TABLES', 'TRY_CAST', 'UNBOUNDED',
 ] as const;
 
-export type Keyword = (typeof reservedKeywords)[number] | (typeof softKeywords)[number];
+export type SqlKeyword = (typeof reservedKeywords)[number] | (typeof softKeywords)[number];
 
 /** Every function, by the group that documents and implements it. */
 // prettier-ignore
@@ -57,7 +57,7 @@ export const functionGroups = {
   ],
 } as const;
 
-export type FunctionName<Group extends keyof typeof functionGroups> = (typeof functionGroups)[Group][number];
+export type SqlFunctionName<Group extends keyof typeof functionGroups> = (typeof functionGroups)[Group][number];
 
 export const functionNames: readonly string[] = Object.values(functionGroups).flat();
 

@@ -4,7 +4,7 @@ import { alarmStatuses } from '../../contract/query';
 import { validate } from '../../contract/schema';
 import { ALARM_TYPE } from '../../twin/model';
 import { alarmEvents } from './events';
-import { alarmTable, planAlarms, statusOf } from './states';
+import { alarmTable, planAlarms, alarmStatusOf } from './states';
 import type { QueryHandler } from '../shared/context';
 import { isEmpty, names, select, selectionFields } from '../shared/selection';
 import { annotated, numberFrames } from '../shared/series-fields';
@@ -18,7 +18,7 @@ const alarmsModel = z.object({
 
 /** An alarm that has never reported is null, not 0: nobody knows that it is quiet. */
 function flagOf(alarm: ReadSeries, raised: readonly string[]): Field {
-  const status = statusOf(alarm);
+  const status = alarmStatusOf(alarm);
   return {
     name: 'alarm',
     kind: 'float64',
@@ -51,7 +51,7 @@ export const alarmsQuery: QueryHandler = async (input, context) => {
       ? numberFrames(alarms.map((alarm) => flagOf(alarm, statuses ?? ['ACTIVE'])))
       : [
           alarmTable(
-            alarms.filter((alarm) => statuses?.includes(statusOf(alarm) ?? '') ?? true),
+            alarms.filter((alarm) => statuses?.includes(alarmStatusOf(alarm) ?? '') ?? true),
             plan.labelNames,
           ),
         ];

@@ -33,7 +33,7 @@ export function planAlarms(selected: Selected, context: QueryContext): SeriesPla
 }
 
 /** The status in a series that holds its newest point. */
-export function statusOf({ points }: ReadSeries): string | undefined {
+export function alarmStatusOf({ points }: ReadSeries): string | undefined {
   const [value] = points.values;
   return typeof value === 'string' ? value : undefined;
 }
@@ -58,7 +58,7 @@ export function alarmTable(alarms: readonly ReadSeries[], labelNames: readonly s
       textField('alarmName', alarms, ({ component }) => component.componentName),
       textField('alarmId', alarms, ({ component }) => component.property('alarm_key')?.value?.stringValue),
       ...labelFields(['entityId', 'entityName'], alarms),
-      { ...textField('alarmStatus', alarms, statusOf), config: statusConfig },
+      { ...textField('alarmStatus', alarms, alarmStatusOf), config: statusConfig },
       pointTimeField(alarms),
       ...labelFields(labelNames, alarms),
     ],

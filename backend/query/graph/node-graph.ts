@@ -3,7 +3,7 @@ import type { Field, Frame } from '../../contract/frame';
 import { alarmStatuses } from '../../contract/query';
 import type { Edge, GraphResult, Path } from '../../graph/result';
 import type { Entity } from '../../twin/model';
-import { planAlarms, statusColours, statusOf } from '../alarms/states';
+import { planAlarms, statusColours, alarmStatusOf } from '../alarms/states';
 import type { Answer, QueryContext } from '../shared/context';
 import { withPoints } from '../shared/series-plan';
 import { textField } from '../shared/table-fields';
@@ -96,7 +96,7 @@ export async function nodeGraph(result: GraphResult, context: QueryContext): Pro
   const states = await context.connectors.latest(plan.reads, context.range.to, context.signal);
   const statuses = new Map<Entity, Set<string | undefined>>();
   for (const alarm of withPoints(plan, states)) {
-    statuses.set(alarm.entity, (statuses.get(alarm.entity) ?? new Set<string | undefined>()).add(statusOf(alarm)));
+    statuses.set(alarm.entity, (statuses.get(alarm.entity) ?? new Set<string | undefined>()).add(alarmStatusOf(alarm)));
   }
   return { frames: [nodeFrame(nodes, statuses), edgeFrame(edges)], failures: states.failures };
 }

@@ -4,7 +4,7 @@ import type { Combine } from '../../contract/query';
 import { didYouMean } from '../../contract/suggest';
 import { combined } from '../../series/fill';
 import { standardLabels } from '../shared/selection';
-import type { Series } from '../shared/series-fields';
+import type { LabelledSeries } from '../shared/series-fields';
 
 export function checkGroupLabels(groupBy: readonly string[], statementLabels: readonly string[]): void {
   const known = [...statementLabels, ...standardLabels];
@@ -15,9 +15,16 @@ export function checkGroupLabels(groupBy: readonly string[], statementLabels: re
 }
 
 /** Merges the series of one property that agree on the given labels. */
-export function grouped(series: readonly Series[], groupBy: readonly string[], combine: Combine): Series[] {
+export function grouped(
+  series: readonly LabelledSeries[],
+  groupBy: readonly string[],
+  combine: Combine,
+): LabelledSeries[] {
   const kept = new Set([...groupBy, 'propertyName']);
-  const groups = new Map<string, { first: Series; labels: Labels; members: Map<string, Series['points']> }>();
+  const groups = new Map<
+    string,
+    { first: LabelledSeries; labels: Labels; members: Map<string, LabelledSeries['points']> }
+  >();
   for (const one of series) {
     const labels = Object.fromEntries(Object.entries(one.labels).filter(([name]) => kept.has(name)));
     const key = JSON.stringify(labels);

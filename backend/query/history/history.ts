@@ -8,13 +8,14 @@ import { aggregates, combines, fills } from '../../contract/query';
 import { validate } from '../../contract/schema';
 import { formatDuration } from '../../contract/time';
 import type { Property } from '../../twin/model';
-import { bucketCount, duration, filled, widthFor } from '../../series/fill';
+import { bucketCount, filled, widthFor } from '../../series/fill';
+import { duration } from '../shared/duration';
 import type { QueryContext, QueryHandler } from '../shared/context';
 import { queryFilter } from '../shared/filters';
 import { checkGroupLabels, grouped } from './grouping';
 import { names, selectionFields } from '../shared/selection';
-import { annotated, isAlertable, valueFields, type Presentation, type Series } from '../shared/series-fields';
-import { emptyNotices, isNumeric, isNumericOrBoolean, selectSeries, withPoints } from '../shared/series-plan';
+import { annotated, isAlertable, valueFields, type Presentation, type LabelledSeries } from '../shared/series-fields';
+import { emptyNotices, isNumericProperty, isNumericOrBoolean, selectSeries, withPoints } from '../shared/series-plan';
 
 const historyModel = z
   .object({
@@ -37,11 +38,12 @@ type HistoryModel = z.output<typeof historyModel>;
 
 function objectionTo(property: Property, { aggregate, groupBy, combine }: HistoryModel): string | undefined {
   const what = `${property.propertyName} is a ${property.definition.dataType.type}`;
-  const fits = aggregate === 'min' || aggregate === 'max' ? isNumericOrBoolean(property) : isNumeric(property);
+  const fits = aggregate === 'min' || aggregate === 'max' ? isNumericOrBoolean(property) : isNumericProperty(property);
   if (!fits && !['auto', 'raw', 'count', 'first', 'last'].includes(aggregate)) {
     return `${what}, which has no ${aggregate}; use auto, raw, first, last or count`;
   }
-  const combinable = combine === 'avg' ? isNumeric(property) : combine === 'count' || isNumericOrBoolean(property);
+  const combinable =
+    combine === 'avg' ? isNumericProperty(property) : combine === 'count' || isNumericOrBoolean(property);
   return groupBy && aggregate !== 'count' && !combinable
     ? `${what}, which cannot be combined by ${combine}`
     : undefined;
@@ -51,7 +53,7 @@ function objectionTo(property: Property, { aggregate, groupBy, combine }: Histor
 function bucketAggregateOf(property: Property, { aggregate, groupBy, combine }: HistoryModel): BucketAggregate {
   if (aggregate !== 'auto' && aggregate !== 'raw') return aggregate;
   if (groupBy && (combine === 'min' || combine === 'max')) return combine;
-  return isNumeric(property) ? 'avg' : 'last';
+  return isNumericProperty(property) ? 'avg' : 'last';
 }
 
 /** One call per aggregate, of which `auto` can need two. */
@@ -97,7 +99,7 @@ function samplingOf({ aggregate, interval, fill, groupBy }: HistoryModel, contex
  * Numeric frames come first and alone carry the type, since alerting fails on a typed frame of strings and ignores later
  * untyped ones. A numeric series without points gets one null: with no rows, a threshold would read it as healthy.
  */
-function seriesFrames(series: readonly Series[], presentation: Presentation, end: number): Frame[] {
+function seriesFrames(series: readonly LabelledSeries[], presentation: Presentation, end: number): Frame[] {
   const frames = valueFields(series, presentation).map((field, at): Frame => {
     const { times, nanos } = series[at]!.points;
     if (!isAlertable(field.kind)) return { fields: [{ name: 'Time', kind: 'time', values: times, nanos }, field] };
@@ -114,12 +116,12 @@ function seriesFrames(series: readonly Series[], presentation: Presentation, end
 }
 
 function fillAndGroup(
-  series: readonly Series[],
+  series: readonly LabelledSeries[],
   { fill, groupBy, combine }: HistoryModel,
   width: number,
   context: QueryContext,
-): readonly Series[] {
-  const fillAll = (all: readonly Series[]): readonly Series[] =>
+): readonly LabelledSeries[] {
+  const fillAll = (all: readonly LabelledSeries[]): readonly LabelledSeries[] =>
     fill === 'none' ? all : all.map((one) => ({ ...one, points: filled(one.points, fill, context, width) }));
   if (!groupBy) return fillAll(series);
   return fill === 'null' ? fillAll(grouped(series, groupBy, combine)) : grouped(fillAll(series), groupBy, combine);

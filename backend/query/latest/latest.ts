@@ -4,7 +4,7 @@ import { noPoints } from '../../contract/points';
 import { validate } from '../../contract/schema';
 import { formatDuration } from '../../contract/time';
 import type { Property } from '../../twin/model';
-import { duration } from '../../series/fill';
+import { duration } from '../shared/duration';
 import type { QueryHandler } from '../shared/context';
 import { names, selectionFields, standardLabels } from '../shared/selection';
 import { annotated, numberFrames, valueFields } from '../shared/series-fields';

@@ -1,6 +1,6 @@
 import type { Matches } from '../../contract/lookups';
 
-export interface Search {
+export interface SearchRequest {
   readonly search?: string;
   readonly limit: number;
 }
@@ -34,7 +34,7 @@ function ranker(search: string): (name: string, id: string) => number | undefine
 /** The best matches, in order, found in one pass that keeps no more than twice `limit` of them. */
 export function bestMatches<Item>(
   items: Iterable<Item>,
-  { search = '', limit }: Search,
+  { search = '', limit }: SearchRequest,
   idOf: (item: Item) => string,
   nameOf: (item: Item) => string = idOf,
 ): Matches<Item> {

@@ -1,11 +1,12 @@
 import type { Field, FieldKind, Frame, Labels, Notice } from '../../contract/frame';
 import type { Json } from '../../contract/json';
+import { groupBy } from '../../contract/maps';
 import type { PointKind } from '../../contract/points';
 import type { DataType, Property } from '../../twin/model';
 import { grafanaUnit } from './units';
 
 /** A series ready to be framed. Its values may be null. */
-export interface Series {
+export interface LabelledSeries {
   readonly labels: Labels;
   readonly property: Property;
   readonly points: {
@@ -35,7 +36,7 @@ const kindOfType: Readonly<Record<DataType['type'], FieldKind>> = {
   RELATIONSHIP: 'json',
 };
 
-export function fieldKindOf({ points, property }: Series): FieldKind {
+export function seriesFieldKind({ points, property }: LabelledSeries): FieldKind {
   return points.times.length > 0 ? kindOfPoints[points.kind] : kindOfType[property.definition.dataType.type];
 }
 
@@ -43,7 +44,7 @@ export function isAlertable(kind: FieldKind): boolean {
   return kind !== 'string' && kind !== 'json';
 }
 
-function plainName({ labels, property }: Series): string {
+function plainName({ labels, property }: LabelledSeries): string {
   const { propertyName: _name, ...others } = labels;
   const merged = labels.entityId === undefined || labels.entityName === undefined;
   const owner = merged ? Object.values(others) : [labels.entityName];
@@ -51,7 +52,7 @@ function plainName({ labels, property }: Series): string {
 }
 
 /** Legend names: the alias, else entity and property, with whatever tells two equal names apart. */
-function displayNames(series: readonly Series[], alias: string | undefined): string[] {
+function displayNames(series: readonly LabelledSeries[], alias: string | undefined): string[] {
   if (alias !== undefined) {
     return series.map(({ labels }) =>
       alias.replace(/\{\{\s*(.*?)\s*\}\}/g, (_text, name: string) =>
@@ -60,8 +61,7 @@ function displayNames(series: readonly Series[], alias: string | undefined): str
     );
   }
   const names = series.map(plainName);
-  const namesakes = new Map<string, number[]>();
-  names.forEach((name, at) => void (namesakes.get(name)?.push(at) ?? namesakes.set(name, [at])));
+  const namesakes = groupBy(names.keys(), (at) => names[at]);
   for (const group of namesakes.values()) {
     if (group.length === 1) continue;
     const labels = group.map((at) => new Map(Object.entries(series[at]!.labels)));
@@ -83,13 +83,13 @@ export interface Presentation {
 }
 
 /** One field per series: its values with their labels, legend name and unit. */
-export function valueFields(series: readonly Series[], { alias, unit }: Presentation): Field[] {
+export function valueFields(series: readonly LabelledSeries[], { alias, unit }: Presentation): Field[] {
   const names = displayNames(series, alias);
   return series.map((one, at) => {
     const { propertyName, definition } = one.property;
     return {
       name: propertyName,
-      kind: fieldKindOf(one),
+      kind: seriesFieldKind(one),
       nullable: true,
       values: one.points.values,
       labels: one.labels,

@@ -35,12 +35,12 @@ export interface Wanted {
   readonly objection?: (property: Property) => string | undefined;
 }
 
-export function isNumeric({ definition }: Property): boolean {
+export function isNumericProperty({ definition }: Property): boolean {
   return ['DOUBLE', 'INTEGER', 'LONG'].includes(definition.dataType.type);
 }
 
 export function isNumericOrBoolean(property: Property): boolean {
-  return isNumeric(property) || property.definition.dataType.type === 'BOOLEAN';
+  return isNumericProperty(property) || property.definition.dataType.type === 'BOOLEAN';
 }
 
 function whyMissing(name: string, targets: readonly Target[]): string {
@@ -149,7 +149,7 @@ export function emptyNotices(series: readonly ReadSeries[], { connectors }: Quer
   const empty = series.filter(({ points }) => points.times.length === 0);
   const texts = empty.slice(0, EMPTY_SERIES_EXPLAINED).map((read) => {
     const passing = read.filters ? ' that passes the filters' : '';
-    return `No data${passing} for ${read.property.propertyName} of ${read.entity.entityName}: ${connectors.whereabouts(read)}`;
+    return `No data${passing} for ${read.property.propertyName} of ${read.entity.entityName}: ${connectors.describeSearch(read)}`;
   });
   if (empty.length > texts.length) texts.push(`${empty.length - texts.length} more series have no data.`);
   return texts.map((text) => ({ severity: 'warning', text }));

@@ -21,11 +21,11 @@ export interface Expansion {
 
 /** For ascending offsets, the first character of the quotes or the comment that each lies in, if any. */
 function enclosures(statement: string): (offset: number) => string | undefined {
-  const stretches = [...statement.matchAll(ENCLOSED)];
+  const enclosed = [...statement.matchAll(ENCLOSED)];
   let next = 0;
   return (offset) => {
-    while ((stretches[next]?.index ?? Infinity) < offset) next++;
-    const last = stretches[next - 1];
+    while ((enclosed[next]?.index ?? Infinity) < offset) next++;
+    const last = enclosed[next - 1];
     return last && offset < last.index + last[0].length ? last[0][0] : undefined;
   };
 }

@@ -1,15 +1,15 @@
 import { TwinscopeError } from '../../contract/error';
 import type { Frame, Labels } from '../../contract/frame';
 import { limitError, type Limits } from '../../contract/limits';
-import type { ResultColumn } from '../../sql/plan';
+import type { SqlColumn } from '../../sql/plan';
 import type { SqlResult } from '../../sql/result';
-import { pointValueOf, type Type, type Value } from '../../sql/types';
+import { pointValueOf, type SqlType, type SqlValue } from '../../sql/types';
 import { isAlertable } from '../shared/series-fields';
-import { fieldKindOf, fieldOf, labelText } from './table';
+import { sqlFieldKind, sqlField, labelText } from './table';
 
-type Point = readonly [time: bigint, value: Value];
+type Point = readonly [time: bigint, value: SqlValue];
 
-interface Column extends ResultColumn {
+interface Column extends SqlColumn {
   readonly at: number;
 }
 
@@ -17,7 +17,7 @@ interface Column extends ResultColumn {
 interface Layout {
   readonly values: readonly Column[];
   readonly labels: readonly Column[];
-  pointsOf(row: readonly Value[], column: Column): readonly Point[];
+  pointsOf(row: readonly SqlValue[], column: Column): readonly Point[];
 }
 
 function layoutOf(columns: readonly Column[]): Layout {
@@ -26,9 +26,9 @@ function layoutOf(columns: readonly Column[]): Layout {
     const labels = columns.filter((column) => !series.includes(column));
     return { values: series, labels, pointsOf: (row, { at }) => (row[at] ?? []) as readonly Point[] };
   }
-  const time = columns.find(({ type }) => fieldKindOf(type) === 'time');
-  const others = columns.filter((column) => column !== time && fieldKindOf(column.type) !== 'time');
-  const numbers = others.filter(({ type }) => isAlertable(fieldKindOf(type)));
+  const time = columns.find(({ type }) => sqlFieldKind(type) === 'time');
+  const others = columns.filter((column) => column !== time && sqlFieldKind(column.type) !== 'time');
+  const numbers = others.filter(({ type }) => isAlertable(sqlFieldKind(type)));
   // With no numbers, the last column is a series of states.
   const values = numbers.length > 0 ? numbers : others.slice(-1);
   if (!time || values.length === 0) {
@@ -52,7 +52,7 @@ function layoutOf(columns: readonly Column[]): Layout {
 }
 
 /** Labels alone tell one alert instance from another, so no two columns may give the same label. */
-function withDistinctNames(columns: readonly ResultColumn[]): Column[] {
+function withDistinctNames(columns: readonly SqlColumn[]): Column[] {
   const taken = new Set<string>();
   return columns.map((column, at) => {
     let { name } = column;
@@ -62,9 +62,9 @@ function withDistinctNames(columns: readonly ResultColumn[]): Column[] {
   });
 }
 
-function frameOf(name: string, type: Type, labels: Labels, points: Point[]): Frame {
+function frameOf(name: string, type: SqlType, labels: Labels, points: Point[]): Frame {
   points.sort(([a], [b]) => (a < b ? -1 : a > b ? 1 : 0));
-  const value = fieldOf(
+  const value = sqlField(
     name,
     type,
     points.map(([, value]) => value),
@@ -73,7 +73,7 @@ function frameOf(name: string, type: Type, labels: Labels, points: Point[]): Fra
     // A typed frame without numbers would fail a whole alert rule.
     meta: isAlertable(value.kind) ? { type: 'timeseries-multi', typeVersion: [0, 1] } : undefined,
     fields: [
-      fieldOf(
+      sqlField(
         'time',
         'timestamp',
         points.map(([time]) => time),

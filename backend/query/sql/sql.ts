@@ -8,7 +8,7 @@ import { annotated } from '../shared/series-fields';
 import { expandMacros } from './macros';
 import { resultOfReply } from './remote';
 import { seriesFrames } from './series';
-import { tableOf } from './table';
+import { tableFrame } from './table';
 
 /** A database, a table or a measure has at most 256 bytes, and quotes add to that. */
 const pickedName = z.string().max(600).optional();
@@ -40,6 +40,6 @@ export const sqlQuery: QueryHandler = async (input, context) => {
   const result = await run(expansion.text, connector, context).catch((error: unknown) => {
     throw expansion.relocate(error);
   });
-  const frames = format === 'table' ? [tableOf(result)] : seriesFrames(result, limits);
+  const frames = format === 'table' ? [tableFrame(result)] : seriesFrames(result, limits);
   return { frames: annotated(frames, [], expansion.text) };
 };

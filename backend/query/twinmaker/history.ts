@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { validate } from '../../contract/schema';
 import { ALARM_TYPE } from '../../twin/model';
-import { alarmTable, planAlarms, statusOf } from '../alarms/states';
+import { alarmTable, planAlarms, alarmStatusOf } from '../alarms/states';
 import type { Answer, QueryContext, QueryHandler } from '../shared/context';
 import { select, type Selector } from '../shared/selection';
-import { annotated, fieldKindOf } from '../shared/series-fields';
+import { annotated, seriesFieldKind } from '../shared/series-fields';
 import { emptyNotices, selectSeries, withPoints } from '../shared/series-plan';
 import { propertyFields, requiredNames, savedFilters } from './saved-query';
 
@@ -34,7 +34,7 @@ async function history(model: z.output<typeof historyModel> & Selector, context:
       const name = propertyDisplayNames?.get(propertyName) || propertyName;
       return {
         fields: [
-          { name, kind: fieldKindOf(one), nullable: true, values, labels },
+          { name, kind: seriesFieldKind(one), nullable: true, values, labels },
           { name: 'Time', kind: 'time', values: times, nanos } as const,
         ],
       };
@@ -66,7 +66,7 @@ export const getAlarms: QueryHandler = async (input, context) => {
     filter.filter(({ operator }) => operator === sign).map(({ value }) => value);
   const [wanted, unwanted] = [valuesFor('='), valuesFor('!=')];
   const alarms = withPoints(plan, states).filter((alarm) => {
-    const status = statusOf(alarm);
+    const status = alarmStatusOf(alarm);
     return status !== undefined && (wanted.length === 0 || wanted.includes(status)) && !unwanted.includes(status);
   });
   return { frames: annotated([alarmTable(alarms, [])], plan.notices), failures: states.failures };

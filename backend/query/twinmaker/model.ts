@@ -63,7 +63,7 @@ export const getEntity: QueryHandler = async (input, context) => {
   return { frames };
 };
 
-export const listEntities: QueryHandler = async (input, context) => {
+export const listEntitiesQuery: QueryHandler = async (input, context) => {
   const { componentTypeId, listEntitiesFilter } = validate(listModel, input);
   const { targets } = await select({ componentTypeId }, context);
   const entities = targets

@@ -1,7 +1,7 @@
 import type { TwinMakerQueryType } from '../../contract/query';
 import type { QueryHandler } from '../shared/context';
 import { componentHistory, entityHistory, getAlarms } from './history';
-import { getEntity, listComponentNames, listComponentTypes, listEntities, listWorkspaces } from './model';
+import { getEntity, listComponentNames, listComponentTypes, listEntitiesQuery, listWorkspaces } from './model';
 import { getPropertyValue } from './property-value';
 
 /** Saved queries of Grafana's TwinMaker data source, answered in frames of the shape that it gives. */
@@ -11,7 +11,7 @@ export const twinMakerQueries: Readonly<Record<TwinMakerQueryType, QueryHandler>
   GetAlarms: getAlarms,
   GetPropertyValue: getPropertyValue,
   GetEntity: getEntity,
-  ListEntities: listEntities,
+  ListEntities: listEntitiesQuery,
   ListComponentTypes: listComponentTypes,
   ListComponentNames: listComponentNames,
   ListWorkspace: listWorkspaces,

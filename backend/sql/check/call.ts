@@ -1,6 +1,6 @@
 import { didYouMean } from '../../contract/suggest';
-import type { Call, Expression, Lambda, ModifiedCall } from '../../language/timestream/statement';
-import { aggregateFunctions, windowFunctions } from '../functions/aggregate';
+import type { SqlCall, SqlExpression, Lambda, ModifiedCall } from '../../language/timestream/statement';
+import { sqlAggregates, windowFunctions } from '../functions/aggregate';
 import { arrayFunctions } from '../functions/array';
 import { conditionalFunctions } from '../functions/conditional';
 import type { FunctionCall } from '../functions/definition';
@@ -8,13 +8,13 @@ import { mathFunctions } from '../functions/math';
 import { seriesFunctions } from '../functions/series';
 import { stringFunctions } from '../functions/string';
 import { timeFunctions } from '../functions/time';
-import type { Aggregate, Term } from '../plan';
-import type { Site } from '../source-location';
-import { contains, keyOf, partsOf } from '../terms';
+import type { SqlAggregate, SqlTerm } from '../plan';
+import type { SourceLocation } from '../source-location';
+import { contains, termKey, operandsOf } from '../terms';
 import { typeText } from '../types';
 import type { Environment } from './context';
 import { checkAll, checkCondition, checkExpression, perRow, withoutWindows } from './expression';
-import { Scope } from './scope';
+import { ColumnScope } from './scope';
 import { checkOrderings, checkWindow } from './window';
 
 const definitions = new Map(
@@ -25,7 +25,7 @@ const definitions = new Map(
     ...timeFunctions,
     ...arrayFunctions,
     ...seriesFunctions,
-    ...aggregateFunctions,
+    ...sqlAggregates,
     ...windowFunctions,
   }),
 );
@@ -37,14 +37,15 @@ type Modifiers = Partial<ModifiedCall>;
 type Kind = 'scalar' | 'aggregate' | 'window';
 
 function kindOf(name: string): Kind {
-  return Object.hasOwn(aggregateFunctions, name)
-    ? 'aggregate'
-    : Object.hasOwn(windowFunctions, name)
-      ? 'window'
-      : 'scalar';
+  return Object.hasOwn(sqlAggregates, name) ? 'aggregate' : Object.hasOwn(windowFunctions, name) ? 'window' : 'scalar';
 }
 
-function checkModifiers(site: Site, name: string, distinct: boolean, { filter, ignoreNulls, over }: Modifiers): void {
+function checkModifiers(
+  site: SourceLocation,
+  name: string,
+  distinct: boolean,
+  { filter, ignoreNulls, over }: Modifiers,
+): void {
   const kind = kindOf(name);
   const misplaced = Object.entries({
     DISTINCT: distinct && kind !== 'aggregate',
@@ -57,21 +58,26 @@ function checkModifiers(site: Site, name: string, distinct: boolean, { filter, i
 }
 
 /** A lambda runs once per item and cannot be interrupted, so it may not loop over lists itself. */
-function checkFitsLambda(site: Site, name: string): void {
+function checkFitsLambda(site: SourceLocation, name: string): void {
   const loops =
     (Object.hasOwn(arrayFunctions, name) || Object.hasOwn(seriesFunctions, name)) && !CHEAP_ON_LISTS.includes(name);
   if (loops || kindOf(name) !== 'scalar') throw site.unsupported(`${name} in a lambda`);
 }
 
-function checkLambda(env: Environment, { parameters, body }: Lambda, terms: readonly Term[]): Term | undefined {
+function checkLambda(env: Environment, { parameters, body }: Lambda, terms: readonly SqlTerm[]): SqlTerm | undefined {
   if (parameters.length !== terms.length) return undefined;
   const columns = parameters.map(({ name }, at) => ({ name, term: terms[at]!, qualifier: [] }));
-  return checkExpression({ ...env, scope: new Scope(columns, env.scope), inLambda: true }, body);
+  return checkExpression({ ...env, scope: new ColumnScope(columns, env.scope), inLambda: true }, body);
 }
 
-function aggregateOf(env: Environment, site: Site, distinct: boolean, modifiers: Modifiers): FunctionCall['aggregate'] {
+function aggregateOf(
+  env: Environment,
+  site: SourceLocation,
+  distinct: boolean,
+  modifiers: Modifiers,
+): FunctionCall['aggregate'] {
   return (type, name, args) => {
-    const aggregate: Aggregate = {
+    const aggregate: SqlAggregate = {
       kind: 'aggregate',
       type,
       name,
@@ -82,14 +88,14 @@ function aggregateOf(env: Environment, site: Site, distinct: boolean, modifiers:
       filter: modifiers.filter && checkCondition(env, modifiers.filter, 'FILTER'),
       over: modifiers.over && checkWindow(env, modifiers.over),
     };
-    for (const part of partsOf(aggregate)) {
+    for (const part of operandsOf(aggregate)) {
       if (aggregate.over) withoutWindows(site, part, 'a window function');
       else perRow(site, part, 'an aggregate');
     }
-    if (distinct && aggregate.orderBy.some(({ term }) => keyOf(term) !== keyOf(args[0]!))) {
+    if (distinct && aggregate.orderBy.some(({ term }) => termKey(term) !== termKey(args[0]!))) {
       throw site.error('with DISTINCT, an aggregate can be ordered only by its argument');
     }
-    const isOwn = (part: Term): boolean => env.scope.columns.some(({ term }) => term === part);
+    const isOwn = (part: SqlTerm): boolean => env.scope.columns.some(({ term }) => term === part);
     if (!aggregate.over && contains(aggregate, ({ kind }) => kind === 'slot') && !contains(aggregate, isOwn)) {
       throw site.unsupported("an aggregate of the outer query's columns alone");
     }
@@ -97,11 +103,11 @@ function aggregateOf(env: Environment, site: Site, distinct: boolean, modifiers:
   };
 }
 
-export function checkCall(
+export function checkSqlCall(
   outer: Environment,
-  { callee, distinct, args: nodes, span }: Call,
+  { callee, distinct, args: nodes, span }: SqlCall,
   modifiers: Modifiers = {},
-): Term {
+): SqlTerm {
   const site = outer.context.site.at({ span });
   const name = callee.name.toLowerCase();
   const definition = definitions.get(name);
@@ -112,7 +118,7 @@ export function checkCall(
 
   const env = kindOf(name) !== 'scalar' && outer.rows ? { ...outer, scope: outer.rows } : outer;
   const countsRows = name === 'count' && !distinct && nodes.length === 1 && nodes[0]!.kind === 'star';
-  const isLambda = (node: Expression): node is Lambda => node.kind === 'lambda';
+  const isLambda = (node: SqlExpression): node is Lambda => node.kind === 'lambda';
   const valueCount = nodes.findLastIndex((node) => !isLambda(node)) + 1;
   const args = countsRows ? [] : checkAll(env, nodes.slice(0, valueCount));
   const lambdas = nodes.filter(isLambda);

@@ -1,68 +1,78 @@
 import type * as base from '../../language/base/expression';
-import type { Expression, OwnExpression, Query } from '../../language/timestream/statement';
+import type { SqlExpression, OwnExpression, SqlSelect } from '../../language/timestream/statement';
 import { arrayLiteral, subscript } from '../functions/array';
 import { choice } from '../functions/conditional';
 import { convert, unifiedType, unify } from '../functions/conversion';
 import type { Definition } from '../functions/definition';
-import { binaryOperators, signOperator } from '../functions/operators';
-import { allOf, anyOf, asCondition, between, comparing, comparison, like, not, within } from '../functions/predicates';
+import { sqlOperators, signOperator } from '../functions/operators';
+import {
+  conjunction,
+  anyOf,
+  asCondition,
+  between,
+  comparing,
+  comparison,
+  likeTerm,
+  negation,
+  inList,
+} from '../functions/predicates';
 import { interval } from '../functions/time';
-import type { Subquery, Term } from '../plan';
-import type { Site } from '../source-location';
-import { apply, constant, contains, fieldOf, isAggregate, isWindowFunction, placeholders } from '../terms';
-import { isRow, typeText } from '../types';
-import { checkCall } from './call';
+import type { SqlSubquery, SqlTerm } from '../plan';
+import type { SourceLocation } from '../source-location';
+import { apply, constant, contains, rowField, isAggregate, isWindowFunction, placeholders } from '../terms';
+import { isRowType, typeText } from '../types';
+import { checkSqlCall } from './call';
 import type { Environment } from './context';
 import { numberLiteral, typeOf } from './literals';
 import { checkQuery, widened } from './query';
-import { named, Scope, type ScopeColumn } from './scope';
+import { matchingName, ColumnScope, type ScopeColumn } from './scope';
 
 /** The functions that are written without parentheses. */
 const BARE_FUNCTION = /^(current_(date|time|timestamp)|localtime(stamp)?)$/i;
 
-function pathOf(node: Expression): string[] | undefined {
+function pathOf(node: SqlExpression): string[] | undefined {
   if (node.kind === 'name') return [node.name];
   const before = node.kind === 'field' ? pathOf(node.operand) : undefined;
   return node.kind === 'field' && before ? [...before, node.field.name] : undefined;
 }
 
 /** The column that an expression is the name of, if it is one. */
-export function columnOf({ context, scope }: Environment, node: Expression): ScopeColumn | undefined {
+export function columnOf({ context, scope }: Environment, node: SqlExpression): ScopeColumn | undefined {
   const path = pathOf(node);
   const column = path && scope.find(context.site.at(node), path.slice(0, -1), path.at(-1)!);
   if (column) context.used.add(column.term);
   return column;
 }
 
-function checkName(env: Environment, site: Site, node: base.Name): Term {
+function checkName(env: Environment, site: SourceLocation, node: base.Name): SqlTerm {
   const column = columnOf(env, node);
   if (column) return column.term;
   if (node.quoted || !BARE_FUNCTION.test(node.name)) throw env.scope.missing(site, [], node.name);
-  return checkCall(env, { kind: 'call', callee: node, distinct: false, args: [], span: node.span });
+  return checkSqlCall(env, { kind: 'call', callee: node, distinct: false, args: [], span: node.span });
 }
 
-function checkField(env: Environment, site: Site, node: base.FieldStep<OwnExpression>): Term {
+function checkField(env: Environment, site: SourceLocation, node: base.FieldStep<OwnExpression>): SqlTerm {
   const column = columnOf(env, node);
   if (column) return column.term;
   const { operand, field } = node;
   if (operand.kind === 'name' && !env.scope.has(operand.name))
     throw env.scope.missing(site, [operand.name], field.name);
   const row = checkExpression(env, operand);
-  const fields = isRow(row.type) ? row.type.fields : [];
-  const [found] = named(fields, field.name);
+  const fields = isRowType(row.type) ? row.type.fields : [];
+  const [found] = matchingName(fields, field.name);
   if (!found) throw site.at(field).error(`${typeText(row.type)} has no field "${field.name}"`);
-  return fieldOf(row, fields.indexOf(found));
+  return rowField(row, fields.indexOf(found));
 }
 
-function checkIndex(env: Environment, site: Site, node: base.IndexStep<OwnExpression>): Term {
+function checkIndex(env: Environment, site: SourceLocation, node: base.IndexStep<OwnExpression>): SqlTerm {
   const [operand, index] = [checkExpression(env, node.operand), checkExpression(env, node.index)];
   const at = index.kind === 'constant' && index.type === 'integer' ? Number(index.value) - 1 : -1;
-  return isRow(operand.type) && operand.type.fields[at]
-    ? fieldOf(operand, at)
+  return isRowType(operand.type) && operand.type.fields[at]
+    ? rowField(operand, at)
     : operate(site, '[]', subscript, [operand, index]);
 }
 
-function operate(site: Site, operator: string, definition: Definition, args: readonly Term[]): Term {
+function operate(site: SourceLocation, operator: string, definition: Definition, args: readonly SqlTerm[]): SqlTerm {
   const term = definition({ site, args });
   if (!term)
     throw site.error(`${operator} cannot be applied to ${args.map(({ type }) => typeText(type)).join(' and ')}`);
@@ -70,11 +80,19 @@ function operate(site: Site, operator: string, definition: Definition, args: rea
 }
 
 /** With `against`, the subquery's one column is widened to a type that it has in common with that term. */
-function checkSubquery(env: Environment, site: Site, query: Query, use: 'rows' | { against?: Term }): Subquery {
+function checkSubquery(
+  env: Environment,
+  site: SourceLocation,
+  query: SqlSelect,
+  use: 'rows' | { against?: SqlTerm },
+): SqlSubquery {
   if (env.inLambda) throw site.unsupported('a subquery in a lambda');
   const { context } = env;
-  const outer = new Set<Term>();
-  let checked = checkQuery({ context, named: env.named, scope: new Scope([], env.rows ?? env.scope, outer) }, query);
+  const outer = new Set<SqlTerm>();
+  let checked = checkQuery(
+    { context, named: env.named, scope: new ColumnScope([], env.rows ?? env.scope, outer) },
+    query,
+  );
   if (use !== 'rows' && checked.columns.length > 1) throw site.error('this subquery must have one column');
   if (use !== 'rows' && use.against) {
     const type = unifiedType(
@@ -86,31 +104,41 @@ function checkSubquery(env: Environment, site: Site, query: Query, use: 'rows' |
   }
   const { type } = checked.columns[0]!.slot;
   const id = context.subqueries.length;
-  const subquery: Subquery = { kind: 'subquery', type, id, relation: checked.relation, outer: [...outer] };
+  const subquery: SqlSubquery = { kind: 'subquery', type, id, relation: checked.relation, outer: [...outer] };
   context.subqueries.push(subquery);
   return subquery;
 }
 
-function compareWithRows(env: Environment, site: Site, operand: Expression, operator: string, query: Query): Term {
+function compareWithRows(
+  env: Environment,
+  site: SourceLocation,
+  operand: SqlExpression,
+  operator: string,
+  query: SqlSelect,
+): SqlTerm {
   const against = checkExpression(env, operand);
   const rows = checkSubquery(env, site, query, { against });
   return apply('boolean', `@0 ${operator} @1`, [convert(site, against, rows.type), rows]);
 }
 
-function checkIn(env: Environment, site: Site, { operand, collection }: base.In<OwnExpression>): Term {
+function checkIn(env: Environment, site: SourceLocation, { operand, collection }: base.In<OwnExpression>): SqlTerm {
   if (collection.kind === 'subquery') return compareWithRows(env, site, operand, 'IN', collection.query);
   if (collection.kind !== 'list' || collection.items.length === 0) {
     throw site.at(collection).error('IN takes a list or a subquery, in parentheses');
   }
-  return within(unify(site, checkAll(env, [operand, ...collection.items]), 'the values around IN'));
+  return inList(unify(site, checkAll(env, [operand, ...collection.items]), 'the values around IN'));
 }
 
-function checkIs(site: Site, operand: Term, test: string): Term {
+function checkIs(site: SourceLocation, operand: SqlTerm, test: string): SqlTerm {
   if (test === 'NULL') return apply('boolean', '@0 IS NULL', [operand], { role: 'isNull' });
   return apply('boolean', `@0 IS ${test}`, [asCondition(site, operand, `the operand of IS ${test}`)]);
 }
 
-function checkCase(env: Environment, site: Site, { operand, branches, otherwise }: base.Case<OwnExpression>): Term {
+function checkCase(
+  env: Environment,
+  site: SourceLocation,
+  { operand, branches, otherwise }: base.Case<OwnExpression>,
+): SqlTerm {
   const results = checkAll(env, [...branches.map(({ result }) => result), ...(otherwise ? [otherwise] : [])]);
   if (!operand) {
     const conditions = branches.map(({ when }) => checkCondition(env, when, 'a WHEN'));
@@ -125,29 +153,29 @@ function checkCase(env: Environment, site: Site, { operand, branches, otherwise 
   return choice(site, values, tests, results);
 }
 
-export function checkAll(env: Environment, nodes: readonly Expression[]): Term[] {
+export function checkAll(env: Environment, nodes: readonly SqlExpression[]): SqlTerm[] {
   return nodes.map((node) => checkExpression(env, node));
 }
 
-export function checkCondition(env: Environment, node: Expression, what: string): Term {
+export function checkCondition(env: Environment, node: SqlExpression, what: string): SqlTerm {
   return asCondition(env.context.site.at(node), checkExpression(env, node), what);
 }
 
 /** Passes on a term of a clause that sees one row at a time. */
-export function perRow(site: Site, term: Term, clause: string): Term {
+export function perRow(site: SourceLocation, term: SqlTerm, clause: string): SqlTerm {
   if (contains(term, isAggregate)) throw site.error(`${clause} cannot hold an aggregate`);
   return withoutWindows(site, term, clause);
 }
 
-export function withoutWindows(site: Site, term: Term, clause: string): Term {
+export function withoutWindows(site: SourceLocation, term: SqlTerm, clause: string): SqlTerm {
   if (contains(term, isWindowFunction)) throw site.error(`${clause} cannot hold a window function`);
   return term;
 }
 
-export function checkExpression(env: Environment, node: Expression): Term {
+export function checkExpression(env: Environment, node: SqlExpression): SqlTerm {
   const site = env.context.site.at(node);
-  const check = (part: Expression): Term => checkExpression(env, part);
-  const unlessNegated = (term: Term): Term => ('negated' in node && node.negated ? not(term) : term);
+  const check = (part: SqlExpression): SqlTerm => checkExpression(env, part);
+  const unlessNegated = (term: SqlTerm): SqlTerm => ('negated' in node && node.negated ? negation(term) : term);
   switch (node.kind) {
     case 'null':
       return constant('unknown', null);
@@ -168,14 +196,14 @@ export function checkExpression(env: Environment, node: Expression): Term {
     case 'index':
       return checkIndex(env, site, node);
     case 'call':
-      return checkCall(env, node);
+      return checkSqlCall(env, node);
     case 'modifiedCall':
-      return checkCall(env, node.call, node);
+      return checkSqlCall(env, node.call, node);
     case 'sign':
       if (node.operator === '-' && node.operand.kind === 'number') return numberLiteral(site, `-${node.operand.text}`);
       return operate(site, node.operator, signOperator(node.operator), [check(node.operand)]);
     case 'binary':
-      return operate(site, node.operator, binaryOperators[node.operator], [check(node.left), check(node.right)]);
+      return operate(site, node.operator, sqlOperators[node.operator], [check(node.left), check(node.right)]);
     case 'comparison':
       return comparison(site, node.operator, check(node.left), check(node.right));
     case 'distinctFrom': {
@@ -188,15 +216,15 @@ export function checkExpression(env: Environment, node: Expression): Term {
       return unlessNegated(checkIn(env, site, node));
     case 'like':
       return unlessNegated(
-        like(site, checkAll(env, [node.operand, node.pattern, ...(node.escape ? [node.escape] : [])])),
+        likeTerm(site, checkAll(env, [node.operand, node.pattern, ...(node.escape ? [node.escape] : [])])),
       );
     case 'between':
       return unlessNegated(between(site, check(node.operand), check(node.low), check(node.high)));
     case 'not':
-      return not(checkCondition(env, node.operand, 'the operand of NOT'));
+      return negation(checkCondition(env, node.operand, 'the operand of NOT'));
     case 'logical': {
       const operands = node.operands.map((operand) => checkCondition(env, operand, `an operand of ${node.operator}`));
-      return node.operator === 'AND' ? allOf(operands) : anyOf(operands);
+      return node.operator === 'AND' ? conjunction(operands) : anyOf(operands);
     }
     case 'case':
       return checkCase(env, site, node);

@@ -1,23 +1,27 @@
 import type { Name } from '../../language/base/expression';
 import type { Alias, FromItem, Join, TableReference, Unnest } from '../../language/timestream/statement';
 import { unify } from '../functions/conversion';
-import { allOf, comparison } from '../functions/predicates';
-import { storedType, type Reference, type Relation, type Term } from '../plan';
-import type { Site } from '../source-location';
+import { conjunction, comparison } from '../functions/predicates';
+import { storedType, type Reference, type Relation, type SqlTerm } from '../plan';
+import type { SourceLocation } from '../source-location';
 import { apply } from '../terms';
-import { isList, isRow, typeText } from '../types';
-import { tableOf, type Environment, type QueryColumn } from './context';
+import { isListType, isRowType, typeText } from '../types';
+import { resolveTable, type Environment, type QueryColumn } from './context';
 import { checkCondition, checkExpression, perRow } from './expression';
 import { checkQuery } from './query';
-import { Scope, type ScopeColumn } from './scope';
+import { ColumnScope, type ScopeColumn } from './scope';
 
-export interface Source {
+export interface FromSource {
   readonly relation: Relation;
   readonly columns: readonly ScopeColumn[];
 }
 
 /** Gives columns the names in the parentheses after an alias. */
-export function renamed(site: Site, columns: readonly QueryColumn[], alias: Alias | undefined): readonly QueryColumn[] {
+export function renamed(
+  site: SourceLocation,
+  columns: readonly QueryColumn[],
+  alias: Alias | undefined,
+): readonly QueryColumn[] {
   const names = alias?.columns;
   if (!names) return columns;
   if (names.length !== columns.length) {
@@ -27,7 +31,7 @@ export function renamed(site: Site, columns: readonly QueryColumn[], alias: Alia
 }
 
 function inScope(
-  site: Site,
+  site: SourceLocation,
   columns: readonly QueryColumn[],
   alias: Alias | undefined,
   own: readonly string[] = [],
@@ -36,7 +40,7 @@ function inScope(
   return renamed(site, columns, alias).map(({ name, slot, source }) => ({ name, term: slot, qualifier, source }));
 }
 
-function checkTable({ context, named }: Environment, node: TableReference): Source {
+function checkTable({ context, named }: Environment, node: TableReference): FromSource {
   const { site } = context;
   const query = node.database ? undefined : named.get(node.table.name.toLowerCase());
   if (query) {
@@ -45,7 +49,7 @@ function checkTable({ context, named }: Environment, node: TableReference): Sour
     context.references.push(relation);
     return { relation, columns: inScope(site, columns, node.alias, [node.table.name]) };
   }
-  const table = tableOf(context.catalog, site, node);
+  const table = resolveTable(context.catalog, site, node);
   const stored = new Map(table.columns.map((column) => [context.slot(storedType(column)), column]));
   const source = { database: table.database, table: table.table };
   const columns = [...stored].map(([slot, { name }]) => ({ name, slot, source }));
@@ -56,22 +60,22 @@ function checkTable({ context, named }: Environment, node: TableReference): Sour
 }
 
 /** The lists may be columns of `left`, whose rows are then repeated for each item. */
-function checkUnnest(env: Environment, node: Unnest, left?: Source): Source {
+function checkUnnest(env: Environment, node: Unnest, left?: FromSource): FromSource {
   const { context } = env;
   const columns: QueryColumn[] = [];
   const lists = node.operands.map((operand) => {
     const site = context.site.at(operand);
     const term = perRow(
       site,
-      checkExpression({ ...env, scope: new Scope(left?.columns, env.scope) }, operand),
+      checkExpression({ ...env, scope: new ColumnScope(left?.columns, env.scope) }, operand),
       'UNNEST',
     );
-    if (!isList(term.type)) throw site.error(`UNNEST takes an array or a time series, not ${typeText(term.type)}`);
+    if (!isListType(term.type)) throw site.error(`UNNEST takes an array or a time series, not ${typeText(term.type)}`);
     const { item } = term.type;
-    const fields = isRow(item) ? item.fields : [{ name: undefined, type: item }];
+    const fields = isRowType(item) ? item.fields : [{ name: undefined, type: item }];
     const own = fields.map(({ name, type }) => ({ name, slot: context.slot(type) }));
     columns.push(...own);
-    return { term, spread: isRow(item), slots: own.map(({ slot }) => slot) };
+    return { term, spread: isRowType(item), slots: own.map(({ slot }) => slot) };
   });
   const ordinality = node.ordinality ? context.slot('bigint') : undefined;
   if (ordinality) columns.push({ slot: ordinality });
@@ -86,19 +90,19 @@ function joinUsing(
   { context }: Environment,
   { type }: Join,
   names: readonly Name[],
-  sides: readonly Source[],
-): { on: Term; columns: ScopeColumn[] } {
+  sides: readonly FromSource[],
+): { on: SqlTerm; columns: ScopeColumn[] } {
   const merged = new Set<ScopeColumn>();
   const keys = names.map((name) => {
     const site = context.site.at(name);
     const terms = sides.map(({ columns }) => {
-      const column = new Scope(columns).find(site, [], name.name);
+      const column = new ColumnScope(columns).find(site, [], name.name);
       if (!column) throw site.error(`Column '${name.name}' must be on both sides of the join`);
       merged.add(column);
       context.used.add(column.term);
       return column.term;
     });
-    const [left, right] = unify(site, terms, `the columns named ${name.name}`) as [Term, Term];
+    const [left, right] = unify(site, terms, `the columns named ${name.name}`) as [SqlTerm, SqlTerm];
     const term =
       type === 'FULL' ? apply(left.type, 'coalesce(@0, @1)', [left, right]) : type === 'RIGHT' ? right : left;
     return { test: comparison(site, '=', left, right), column: { name: name.name, term, qualifier: [] } };
@@ -106,10 +110,10 @@ function joinUsing(
   const others = sides.flatMap(({ columns }) =>
     columns.map((column) => (merged.has(column) ? { ...column, merged: true } : column)),
   );
-  return { on: allOf(keys.map(({ test }) => test)), columns: [...keys.map(({ column }) => column), ...others] };
+  return { on: conjunction(keys.map(({ test }) => test)), columns: [...keys.map(({ column }) => column), ...others] };
 }
 
-function checkJoin(env: Environment, node: Join): Source {
+function checkJoin(env: Environment, node: Join): FromSource {
   const { site } = env.context;
   const left = checkFrom(env, node.left);
   if (node.right.kind === 'unnest') {
@@ -127,11 +131,15 @@ function checkJoin(env: Environment, node: Join): Source {
   const columns = [...left.columns, ...right.columns];
   const on =
     node.on &&
-    perRow(site.at(node.on), checkCondition({ ...env, scope: new Scope(columns, env.scope) }, node.on, 'ON'), 'ON');
+    perRow(
+      site.at(node.on),
+      checkCondition({ ...env, scope: new ColumnScope(columns, env.scope) }, node.on, 'ON'),
+      'ON',
+    );
   return { relation: { ...join, on }, columns };
 }
 
-export function checkFrom(env: Environment, node: FromItem): Source {
+export function checkFrom(env: Environment, node: FromItem): FromSource {
   if (node.kind === 'join') return checkJoin(env, node);
   const { context } = env;
   context.countTable(context.site.at(node));

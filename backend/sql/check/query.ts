@@ -1,18 +1,23 @@
 import type { NumberLiteral } from '../../language/base/expression';
-import type { Query, QueryBody, SetOperation, SortKey, Values } from '../../language/timestream/statement';
+import type { SqlSelect, QueryBody, SetOperation, SqlSortKey, Values } from '../../language/timestream/statement';
 import { convert, unifiedType } from '../functions/conversion';
-import type { Plan } from '../plan';
-import type { Site } from '../source-location';
-import type { Type } from '../types';
-import { Context, type Catalog, type CheckedQuery, type Environment } from './context';
+import type { SqlPlan } from '../plan';
+import type { SourceLocation } from '../source-location';
+import type { SqlType } from '../types';
+import { CheckContext, type TableCatalog, type CheckedQuery, type Environment } from './context';
 import { checkExpression, perRow } from './expression';
 import { renamed } from './from';
 import { numberLiteral } from './literals';
-import { Scope } from './scope';
+import { ColumnScope } from './scope';
 import { checkSelect, checkSortKeys, type OrderedQuery } from './select';
 
 /** The same rows, with their columns converted to `types`. */
-export function widened(context: Context, site: Site, query: CheckedQuery, types: readonly Type[]): CheckedQuery {
+export function widened(
+  context: CheckContext,
+  site: SourceLocation,
+  query: CheckedQuery,
+  types: readonly SqlType[],
+): CheckedQuery {
   const outputs = query.columns.map(({ slot }, at) => ({
     slot: context.slot(types[at]!),
     term: convert(site, slot, types[at]!),
@@ -24,7 +29,11 @@ export function widened(context: Context, site: Site, query: CheckedQuery, types
 }
 
 /** The type of each column of some rows, which must be equally wide. */
-function columnTypes(site: Site, rows: readonly (readonly { readonly type: Type }[])[], what: string): Type[] {
+function columnTypes(
+  site: SourceLocation,
+  rows: readonly (readonly { readonly type: SqlType }[])[],
+  what: string,
+): SqlType[] {
   const first = rows[0]!;
   if (rows.some(({ length }) => length !== first.length))
     throw site.error(`${what} must have the same number of columns`);
@@ -63,7 +72,7 @@ function checkSetOperation(env: Environment, node: SetOperation): CheckedQuery {
   };
 }
 
-function checkBody(env: Environment, body: QueryBody, sortKeys: readonly SortKey[]): OrderedQuery {
+function checkBody(env: Environment, body: QueryBody, sortKeys: readonly SqlSortKey[]): OrderedQuery {
   if (body.kind === 'select') return checkSelect(env, body, sortKeys);
   const checked =
     body.kind === 'query'
@@ -76,14 +85,14 @@ function checkBody(env: Environment, body: QueryBody, sortKeys: readonly SortKey
   return { ...checked, orderBy };
 }
 
-function checkCount(site: Site, node: NumberLiteral | undefined): bigint | undefined {
+function checkCount(site: SourceLocation, node: NumberLiteral | undefined): bigint | undefined {
   const count = node && numberLiteral(site.at(node), node.text).value;
   if (node && typeof count !== 'bigint') throw site.at(node).error('LIMIT and OFFSET take a whole number');
   return count as bigint | undefined;
 }
 
 /** A WITH query sees the earlier ones, but no column of a query around it. */
-function withNamed(outer: Environment, { with: queries }: Query): Environment {
+function withNamed(outer: Environment, { with: queries }: SqlSelect): Environment {
   const { context } = outer;
   const named = new Map(outer.named);
   for (const definition of queries) {
@@ -91,7 +100,7 @@ function withNamed(outer: Environment, { with: queries }: Query): Environment {
     if (named.get(name) !== outer.named.get(name)) {
       throw context.site.at(definition.name).error(`WITH names ${definition.name.name} twice`);
     }
-    const { relation, columns } = checkQuery({ context, named, scope: new Scope() }, definition.query);
+    const { relation, columns } = checkQuery({ context, named, scope: new ColumnScope() }, definition.query);
     const target = { id: context.named.length, relation, slots: columns.map(({ slot }) => slot) };
     context.named.push(target);
     named.set(name, { target, columns: renamed(context.site, columns, definition) });
@@ -99,7 +108,7 @@ function withNamed(outer: Environment, { with: queries }: Query): Environment {
   return { ...outer, named };
 }
 
-export function checkQuery(outer: Environment, query: Query): CheckedQuery {
+export function checkQuery(outer: Environment, query: SqlSelect): CheckedQuery {
   const { site } = outer.context;
   const { relation, columns, orderBy } = checkBody(withNamed(outer, query), query.body, query.orderBy);
   const [limit, offset] = [checkCount(site, query.limit), checkCount(site, query.offset)];
@@ -109,9 +118,9 @@ export function checkQuery(outer: Environment, query: Query): CheckedQuery {
 }
 
 /** Resolves a query's names and types against the tables as they are now. */
-export function planQuery(site: Site, catalog: Catalog, query: Query): Plan {
-  const context = new Context(site, catalog);
-  const { relation, columns } = checkQuery({ context, scope: new Scope(), named: new Map() }, query);
+export function planQuery(site: SourceLocation, catalog: TableCatalog, query: SqlSelect): SqlPlan {
+  const context = new CheckContext(site, catalog);
+  const { relation, columns } = checkQuery({ context, scope: new ColumnScope(), named: new Map() }, query);
   const { named, references, subqueries, used } = context;
   return {
     root: relation,

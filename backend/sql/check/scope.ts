@@ -1,10 +1,10 @@
 import { didYouMean } from '../../contract/suggest';
-import type { ResultColumn, Term } from '../plan';
-import type { Site } from '../source-location';
+import type { SqlColumn, SqlTerm } from '../plan';
+import type { SourceLocation } from '../source-location';
 
-export interface ScopeColumn extends Pick<ResultColumn, 'source'> {
+export interface ScopeColumn extends Pick<SqlColumn, 'source'> {
   readonly name?: string;
-  readonly term: Term;
+  readonly term: SqlTerm;
   /** What may stand before its name: an alias, or a database and a table. */
   readonly qualifier: readonly string[];
   /** One side's copy of a USING column, which only its qualified name reaches. */
@@ -16,18 +16,18 @@ export function sameName(a: string | undefined, b: string): boolean {
 }
 
 /** Stored names may differ by case alone, so an exact match comes first, and only then one in any case. */
-export function named<Item extends { readonly name?: string }>(items: readonly Item[], name: string): Item[] {
+export function matchingName<Item extends { readonly name?: string }>(items: readonly Item[], name: string): Item[] {
   const exact = items.filter((item) => item.name === name);
   return exact.length > 0 ? exact : items.filter((item) => sameName(item.name, name));
 }
 
 /** The columns that names can mean, and then those of the scopes around. */
-export class Scope {
+export class ColumnScope {
   constructor(
     readonly columns: readonly ScopeColumn[] = [],
-    private readonly parent?: Scope,
+    private readonly parent?: ColumnScope,
     /** At the edge of a subquery: gathers what it reads from outside. */
-    private readonly captured?: Set<Term>,
+    private readonly captured?: Set<SqlTerm>,
   ) {}
 
   /** What `*` stands for; or with a qualifier, `t.*`. */
@@ -39,20 +39,20 @@ export class Scope {
   }
 
   /** The column that `name` or `qualifier.name` means. None if the path starts with a column, and so leads into a row. */
-  find(site: Site, qualifier: readonly string[], name: string): ScopeColumn | undefined {
-    const [column, other] = named(this.under(qualifier), name);
+  find(site: SourceLocation, qualifier: readonly string[], name: string): ScopeColumn | undefined {
+    const [column, other] = matchingName(this.under(qualifier), name);
     if (other) throw site.error(`Column '${name}' is ambiguous; put its table before it`);
-    if (column || (qualifier[0] !== undefined && named(this.columns, qualifier[0])[0])) return column;
+    if (column || (qualifier[0] !== undefined && matchingName(this.columns, qualifier[0])[0])) return column;
     const outer = this.parent?.find(site, qualifier, name);
     if (outer) this.captured?.add(outer.term);
     return outer;
   }
 
   has(name: string): boolean {
-    return named(this.columns, name).length > 0 || (this.parent?.has(name) ?? false);
+    return matchingName(this.columns, name).length > 0 || (this.parent?.has(name) ?? false);
   }
 
-  missing(site: Site, qualifier: readonly string[], name: string): Error {
+  missing(site: SourceLocation, qualifier: readonly string[], name: string): Error {
     const hint = didYouMean(name, this.names());
     return site.error(`Column '${[...qualifier, name].join('.')}' does not exist${hint}`);
   }

@@ -1,24 +1,24 @@
-import type { FrameBound, SortKey, Window, WindowFrame } from '../../language/timestream/statement';
-import type { Ordering, Over } from '../plan';
-import { DURATION, isNumeric, widensTo, type Type } from '../types';
+import type { FrameBound, SqlSortKey, Window, WindowFrame } from '../../language/timestream/statement';
+import type { SqlOrdering, Over } from '../plan';
+import { DURATION, isNumericType, widensTo, type SqlType } from '../types';
 import type { Environment } from './context';
 import { checkAll, checkExpression } from './expression';
 
 const sides: readonly FrameBound['side'][] = ['PRECEDING', 'CURRENT ROW', 'FOLLOWING'];
 
-export function checkOrderings(env: Environment, keys: readonly SortKey[]): Ordering[] {
+export function checkOrderings(env: Environment, keys: readonly SqlSortKey[]): SqlOrdering[] {
   return keys.map(({ expression, ...direction }) => ({ term: checkExpression(env, expression), ...direction }));
 }
 
 /** What the offsets of a RANGE are measured in. */
-function distanceType([key, other]: readonly Ordering[]): Type | undefined {
+function distanceType([key, other]: readonly SqlOrdering[]): SqlType | undefined {
   if (!key || other) return undefined;
   const { type } = key.term;
-  if (isNumeric(type)) return type === 'double' ? type : 'bigint';
+  if (isNumericType(type)) return type === 'double' ? type : 'bigint';
   return type === 'timestamp' || type === 'date' ? DURATION : undefined;
 }
 
-function checkBound(env: Environment, { side, offset }: FrameBound, type: Type | undefined): string {
+function checkBound(env: Environment, { side, offset }: FrameBound, type: SqlType | undefined): string {
   if (!offset) return side === 'CURRENT ROW' ? side : `UNBOUNDED ${side}`;
   const site = env.context.site.at(offset);
   if (typeof type !== 'string') throw site.error('a RANGE with an offset needs ORDER BY one number or time');
@@ -30,7 +30,7 @@ function checkBound(env: Environment, { side, offset }: FrameBound, type: Type |
   return `${term.value} ${side}`;
 }
 
-function checkFrame(env: Environment, { unit, start, end }: WindowFrame, orderBy: readonly Ordering[]): string {
+function checkFrame(env: Environment, { unit, start, end }: WindowFrame, orderBy: readonly SqlOrdering[]): string {
   const last: FrameBound = end ?? { kind: 'bound', side: 'CURRENT ROW', span: start.span };
   const startsAtEnd = start.side === 'FOLLOWING' && !start.offset;
   const endsAtStart = last.side === 'PRECEDING' && !last.offset;

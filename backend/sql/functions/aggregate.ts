@@ -1,10 +1,10 @@
-import type { Term } from '../plan';
-import type { Site } from '../source-location';
+import type { SqlTerm } from '../plan';
+import type { SourceLocation } from '../source-location';
 import { apply, isFixed, listLiteral, rowLiteral } from '../terms';
-import { arrayOf, DURATION, isNumeric, itemOf, seriesOf, widensTo, type RowType, type Type } from '../types';
+import { arrayOf, DURATION, isNumericType, itemOf, seriesOf, widensTo, type RowType, type SqlType } from '../types';
 import { checkTypeSize } from './conditional';
 import { convert, unify } from './conversion';
-import { oneOf, taking, usage, type Definition, type Definitions, type FunctionCall } from './definition';
+import { oneOf, taking, usage, type Definition, type FunctionDefinitions, type FunctionCall } from './definition';
 import { mathFunctions } from './math';
 
 type Aggregation = Definition<FunctionCall>;
@@ -12,7 +12,7 @@ type Aggregation = Definition<FunctionCall>;
 /** Timestream's own bound on the `n` of `max(x, n)`. */
 const MOST_EXTREMES = 10_000n;
 
-function native(parameters: readonly (Type & string)[], result: Type, name: string): Aggregation {
+function native(parameters: readonly (SqlType & string)[], result: SqlType, name: string): Aggregation {
   return taking(parameters, (call: FunctionCall) => call.aggregate(result, name, call.args));
 }
 
@@ -44,7 +44,7 @@ function ofPairs(name: string): Aggregation {
   );
 }
 
-function fraction(site: Site, term: Term): Term {
+function fraction(site: SourceLocation, term: SqlTerm): SqlTerm {
   if (!isFixed(term)) throw site.unsupported('a percentile that differs from row to row');
   const checks = [site.check('@0 IS NULL OR @0 < 0 OR @0 > 1', 'a percentile must be from 0 to 1')];
   return apply('double', '@0', [convert(site, term, 'double')], { checks });
@@ -53,9 +53,10 @@ function fraction(site: Site, term: Term): Term {
 /** Exact, by nearest rank, which is within what an approximation may give. */
 const percentile = usage('(number, double) or (number, ARRAY[double, ...])', (call) => {
   const [value, wanted, extra] = call.args;
-  if (!value || !isNumeric(value.type) || !wanted || extra) return undefined;
-  if (isNumeric(wanted.type)) return call.aggregate(value.type, 'quantile_disc', [value, fraction(call.site, wanted)]);
-  if (!isNumeric(itemOf(wanted.type)) || wanted.kind !== 'apply' || wanted.role !== 'literal') return undefined;
+  if (!value || !isNumericType(value.type) || !wanted || extra) return undefined;
+  if (isNumericType(wanted.type))
+    return call.aggregate(value.type, 'quantile_disc', [value, fraction(call.site, wanted)]);
+  if (!isNumericType(itemOf(wanted.type)) || wanted.kind !== 'apply' || wanted.role !== 'literal') return undefined;
   const fractions = wanted.args.map((term) => fraction(call.site, term));
   return call.aggregate(arrayOf(value.type), 'quantile_disc', [value, listLiteral(arrayOf('double'), fractions)]);
 });
@@ -82,10 +83,10 @@ const createTimeSeries = usage('(timestamp, bigint or boolean or double or varch
   return apply(type, 'list_sort(@0)', [call.aggregate(type, 'list', [point])], { checks });
 });
 
-export const aggregateFunctions: Definitions<'aggregate'> = {
+export const sqlAggregates: FunctionDefinitions<'aggregate'> = {
   approx_distinct: usage('(x) or (x, double)', (call) => {
     const [value, error, extra] = call.args;
-    if (!value || extra || (error && !isNumeric(error.type))) return undefined;
+    if (!value || extra || (error && !isNumericType(error.type))) return undefined;
     return { ...call.aggregate('bigint', 'count', [value]), distinct: true };
   }),
   approx_percentile: percentile,
@@ -127,7 +128,7 @@ export const aggregateFunctions: Definitions<'aggregate'> = {
   variance: statistic('var_samp'),
 };
 
-function atLeast(site: Site, term: Term, least: number): Term {
+function atLeast(site: SourceLocation, term: SqlTerm, least: number): SqlTerm {
   const checks = [site.check(`@0 < ${least}`, `the number must be at least ${least}`)];
   return apply('bigint', '@0', [convert(site, term, 'bigint')], { checks });
 }
@@ -141,7 +142,7 @@ function neighbour(name: string): Aggregation {
   });
 }
 
-export const windowFunctions: Definitions<'window'> = {
+export const windowFunctions: FunctionDefinitions<'window'> = {
   cume_dist: native([], 'double', 'cume_dist'),
   dense_rank: native([], 'bigint', 'dense_rank'),
   first_value: picking(1, 'first_value'),

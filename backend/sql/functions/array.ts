@@ -1,10 +1,10 @@
-import type { Term } from '../plan';
-import type { Site } from '../source-location';
-import { apply, constant, listLiteral, placeholders, strict } from '../terms';
-import { arrayOf, DURATION, holdsList, isList, itemOf, MONTHS, rowOf, type Type } from '../types';
+import type { SqlTerm } from '../plan';
+import type { SourceLocation } from '../source-location';
+import { apply, constant, listLiteral, placeholders, nullIfAnyNull } from '../terms';
+import { arrayOf, DURATION, holdsList, isListType, itemOf, MONTHS, rowOf, type SqlType } from '../types';
 import { DAY, monthsBetween, plusMonths } from './calendar';
 import { convert, unify } from './conversion';
-import { oneOf, sql, taking, usage, type Definition, type Definitions, type Invocation } from './definition';
+import { oneOf, sql, taking, usage, type Definition, type FunctionDefinitions, type CheckedCall } from './definition';
 import { filter, reduce, transform } from './higher-order';
 
 /** Timestream's own bound. */
@@ -14,26 +14,29 @@ const hasNull = (list: string): string => `list_count(${list}) < len(${list})`;
 
 /** A definition for an array and then arguments that widen to `rest`. */
 function ofArray(
-  rest: readonly (Type & string)[],
-  define: (site: Site, args: readonly Term[], item: Type) => Term,
+  rest: readonly (SqlType & string)[],
+  define: (site: SourceLocation, args: readonly SqlTerm[], item: SqlType) => SqlTerm,
 ): Definition {
-  return usage(`(${['array', ...rest].join(', ')})`, ({ site, args: [array, ...others] }: Invocation) => {
+  return usage(`(${['array', ...rest].join(', ')})`, ({ site, args: [array, ...others] }: CheckedCall) => {
     const item = itemOf(array?.type);
     return item && taking(rest, ({ args }) => define(site, [array!, ...args], item))({ site, args: others });
   });
 }
 
 /** A definition for an array and a value, widened so that the value could be an item. */
-function ofArrayAndItem(result: (array: Type) => Type, template: string): Definition {
-  return usage('(array, item)', ({ site, args: [array, value, extra] }: Invocation) => {
+function ofArrayAndItem(result: (array: SqlType) => SqlType, template: string): Definition {
+  return usage('(array, item)', ({ site, args: [array, value, extra] }: CheckedCall) => {
     if (!array || !value || extra || !itemOf(array.type)) return undefined;
     const { type } = unify(site, [array, constant(arrayOf(value.type), null)], 'the array and the item')[0]!;
-    return apply(result(type), strict(2, template), [convert(site, array, type), convert(site, value, itemOf(type)!)]);
+    return apply(result(type), nullIfAnyNull(2, template), [
+      convert(site, array, type),
+      convert(site, value, itemOf(type)!),
+    ]);
   });
 }
 
-function ofTwoArrays(define: (args: readonly Term[]) => Term): Definition {
-  return usage('(array, array)', ({ site, args }: Invocation) =>
+function ofTwoArrays(define: (args: readonly SqlTerm[]) => SqlTerm): Definition {
+  return usage('(array, array)', ({ site, args }: CheckedCall) =>
     args.length === 2 && args.every(({ type }) => itemOf(type)) ? define(unify(site, args, 'the arrays')) : undefined,
   );
 }
@@ -43,35 +46,39 @@ function ofTwoArrays(define: (args: readonly Term[]) => Term): Definition {
  * only an item's `source` array and the item `before` it; searching the arrays instead would take quadratic time.
  */
 function pick(
-  arrays: readonly Term[],
+  arrays: readonly SqlTerm[],
   keeps: (source: string, before: { same: string; source: string }) => string,
-): Term {
+): SqlTerm {
   const { type } = arrays[0]!;
   const tagged = placeholders(arrays).map(
     (array, at) => `list_transform(${array}, lambda x, i: {f0: x, f1: ${at}, f2: i})`,
   );
   const entry = rowOf(itemOf(type)!, 'integer', 'bigint');
-  const sorted = apply(arrayOf(entry), strict(arrays.length, `list_sort(list_concat(${tagged.join(', ')}))`), arrays);
+  const sorted = apply(
+    arrayOf(entry),
+    nullIfAnyNull(arrays.length, `list_sort(list_concat(${tagged.join(', ')}))`),
+    arrays,
+  );
   const before = { same: '(i > 1 AND x.f0 IS NOT DISTINCT FROM (@0)[i - 1].f0)', source: '(@0)[i - 1].f1' };
   const kept = `list_filter(@0, lambda x, i: ${keeps('x.f1', before)})`;
   const inOrder = `list_sort(list_transform(${kept}, lambda x: {source: x.f1, place: x.f2, item: x.f0}))`;
   return apply(type, `list_transform(${inOrder}, lambda x: x.item)`, [sorted]);
 }
 
-const distinct = (arrays: readonly Term[]): Term => pick(arrays, (_, before) => `NOT ${before.same}`);
+const distinct = (arrays: readonly SqlTerm[]): SqlTerm => pick(arrays, (_, before) => `NOT ${before.same}`);
 
 function extreme(name: string): Definition {
   return ofArray([], (_, args, item) => apply(item, `CASE WHEN NOT ${hasNull('@0')} THEN ${name}(@0) END`, args));
 }
 
-function join(site: Site, [array, ...rest]: readonly Term[]): Term {
+function join(site: SourceLocation, [array, ...rest]: readonly SqlTerm[]): SqlTerm {
   const texts = convert(site, array!, arrayOf('varchar'));
   const filled = rest[1] ? apply(texts.type, 'list_transform(@0, lambda x: coalesce(x, @1))', [texts, rest[1]]) : texts;
   const length = `list_sum(list_transform(@0, lambda x: length(x) + length(@1))) - length(@1)`;
   const check = site.lengthCheck(length, 'a string would have too many characters');
   const parts = `list_transform(CASE WHEN NOT ${check.when} THEN @0 END, lambda x: @1 || x)`;
   const joined = `coalesce(substr(list_aggregate(${parts}, 'string_agg', ''), length(@1) + 1), '')`;
-  return apply('varchar', strict(2, joined), [filled, rest[0]!], { checks: [check] });
+  return apply('varchar', nullIfAnyNull(2, joined), [filled, rest[0]!], { checks: [check] });
 }
 
 const TOO_LONG = `a sequence has at most ${LONGEST_SEQUENCE} items`;
@@ -86,7 +93,7 @@ function endWithin(steps: string, end: string): string {
   return `CASE WHEN ${steps} < ${LONGEST_SEQUENCE} THEN ${end} END`;
 }
 
-function evenSequence(type: Type & string, step: Type & string): Definition {
+function evenSequence(type: SqlType & string, step: SqlType & string): Definition {
   const steps = '(CAST(@1 AS HUGEINT) - @0) // @2';
   const faults = { ...stepFaults, [`${steps} >= ${LONGEST_SEQUENCE}`]: TOO_LONG };
   return sql([type, type, step], arrayOf(type), `generate_series(@0, ${endWithin(steps, '@1')}, @2)`, faults);
@@ -100,13 +107,13 @@ function unitSequence(type: 'bigint' | 'date', size: bigint): Definition {
 }
 
 /** All of time has fewer months than a sequence may have items. */
-function monthlySequence(type: Type & string): Definition {
+function monthlySequence(type: SqlType & string): Definition {
   const steps = `generate_series(0, ${monthsBetween('@0', '@1')} // @2)`;
   const template = `list_transform(${steps}, lambda i: ${plusMonths('@0', 'i * @2')})`;
   return sql([type, type, MONTHS], arrayOf(type), template, stepFaults);
 }
 
-export function arrayLiteral(site: Site, items: readonly Term[]): Term {
+export function arrayLiteral(site: SourceLocation, items: readonly SqlTerm[]): SqlTerm {
   const unified = unify(site, items, 'the items of an array');
   const type = unified[0]?.type ?? 'unknown';
   if (holdsList(type)) throw site.unsupported('an array literal that holds arrays or time series');
@@ -119,17 +126,18 @@ export const subscript = ofArray(['bigint'], (site, args, item) => {
   return apply(item, '(@0)[@1]', args, { checks });
 });
 
-export const concatenateArrays = usage('(array, array or item, ...)', ({ site, args }: Invocation) => {
+export const concatenateArrays = usage('(array, array or item, ...)', ({ site, args }: CheckedCall) => {
   if (args.length < 2 || !args.some(({ type }) => itemOf(type))) return undefined;
-  const asArray = (arg: Term): Term => (itemOf(arg.type) || arg.type === 'unknown' ? arg : arrayLiteral(site, [arg]));
+  const asArray = (arg: SqlTerm): SqlTerm =>
+    itemOf(arg.type) || arg.type === 'unknown' ? arg : arrayLiteral(site, [arg]);
   const arrays = unify(site, args.map(asArray), 'the arrays');
   const parts = placeholders(arrays);
   const length = `list_sum([${parts.map((part) => `len(${part})`).join(', ')}])`;
   const checks = [site.lengthCheck(length, 'an array would have too many items')];
-  return apply(arrays[0]!.type, strict(parts.length, `list_concat(${parts.join(', ')})`), arrays, { checks });
+  return apply(arrays[0]!.type, nullIfAnyNull(parts.length, `list_concat(${parts.join(', ')})`), arrays, { checks });
 });
 
-export const arrayFunctions: Definitions<'array'> = {
+export const arrayFunctions: FunctionDefinitions<'array'> = {
   array_distinct: ofArray([], (_, args) => distinct(args)),
   array_except: ofTwoArrays((args) =>
     pick(args.toReversed(), (source, before) => `${source} = 1 AND NOT ${before.same}`),
@@ -148,7 +156,7 @@ export const arrayFunctions: Definitions<'array'> = {
     apply('boolean', `list_has_any(@0, @1) OR (${hasNull('@0')} OR ${hasNull('@1')}) AND NULL`, args),
   ),
   cardinality: usage('(array) or (timeseries)', ({ args }) =>
-    args.length === 1 && isList(args[0]!.type) ? apply('bigint', 'len(@0)', args) : undefined,
+    args.length === 1 && isListType(args[0]!.type) ? apply('bigint', 'len(@0)', args) : undefined,
   ),
   contains: ofArrayAndItem(() => 'boolean', `list_contains(@0, @1) OR ${hasNull('@0')} AND NULL`),
   element_at: ofArray(['bigint'], (site, args, item) =>
@@ -169,7 +177,7 @@ export const arrayFunctions: Definitions<'array'> = {
     const start = 'CASE WHEN @1 < 0 THEN len(@0) + @1 + 1 ELSE @1 END';
     const template = `list_filter(@0, lambda x, i: ${start} > 0 AND i >= ${start} AND i - ${start} < @2)`;
     const checks = [site.check('@1 = 0 OR @2 < 0', 'a slice starts from 1 or from -1, and has no negative length')];
-    return apply(args[0]!.type, strict(3, template), args, { checks });
+    return apply(args[0]!.type, nullIfAnyNull(3, template), args, { checks });
   }),
   transform,
 };

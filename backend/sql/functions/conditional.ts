@@ -1,32 +1,41 @@
-import type { Term } from '../plan';
-import type { Site } from '../source-location';
-import { apply, constant, contains, isRandom, isWindowFunction, placeholders, rowLiteral, strict } from '../terms';
-import { rowOf, typeText, type Type } from '../types';
+import type { SqlTerm } from '../plan';
+import type { SourceLocation } from '../source-location';
+import {
+  apply,
+  constant,
+  contains,
+  isRandom,
+  isWindowFunction,
+  placeholders,
+  rowLiteral,
+  nullIfAnyNull,
+} from '../terms';
+import { rowOf, typeText, type SqlType } from '../types';
 import { unify } from './conversion';
-import { usage, type Definition, type Definitions } from './definition';
+import { usage, type Definition, type FunctionDefinitions } from './definition';
 import { asCondition, comparing } from './predicates';
 
 /** A chain of WITH queries could otherwise double a row at each step. */
 const LONGEST_TYPE = 4000;
 
-export function checkTypeSize<Built extends Type>(site: Site, type: Built): Built {
+export function checkTypeSize<Built extends SqlType>(site: SourceLocation, type: Built): Built {
   if (typeText(type).length > LONGEST_TYPE) throw site.unsupported('a row or an array with this many parts');
   return type;
 }
 
 /** CASE, with one more result than tests if there is an ELSE. `tests` are templates over `operands`. */
 export function choice(
-  site: Site,
-  operands: readonly Term[],
+  site: SourceLocation,
+  operands: readonly SqlTerm[],
   tests: readonly string[],
-  results: readonly Term[],
-): Term {
+  results: readonly SqlTerm[],
+): SqlTerm {
   const unified = unify(site, results, 'the results of CASE or IF');
   const branches = unified.map((_, at) => `${tests[at] ? `WHEN ${tests[at]} THEN` : 'ELSE'} @${operands.length + at}`);
   return apply(unified[0]!.type, `CASE ${branches.join(' ')} END`, [...operands, ...unified]);
 }
 
-function ofOneType(name: string, template: (args: readonly Term[]) => string): Definition {
+function ofOneType(name: string, template: (args: readonly SqlTerm[]) => string): Definition {
   return usage('(x, ...)', ({ site, args }) => {
     const unified = unify(site, args, `the arguments of ${name}`);
     return unified[0] && apply(unified[0].type, template(unified), unified);
@@ -34,10 +43,10 @@ function ofOneType(name: string, template: (args: readonly Term[]) => string): D
 }
 
 function extreme(name: string): Definition {
-  return ofOneType(name, (args) => strict(args.length, `${name}(${placeholders(args).join(', ')})`));
+  return ofOneType(name, (args) => nullIfAnyNull(args.length, `${name}(${placeholders(args).join(', ')})`));
 }
 
-export const conditionalFunctions: Definitions<'conditional'> = {
+export const conditionalFunctions: FunctionDefinitions<'conditional'> = {
   coalesce: ofOneType('coalesce', (args) => `coalesce(${placeholders(args).join(', ')})`),
   greatest: extreme('greatest'),
   least: extreme('least'),

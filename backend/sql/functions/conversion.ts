@@ -1,17 +1,17 @@
 import { MAX_TIME, parseIsoTime } from '../../contract/time';
-import type { Constant, Term } from '../plan';
-import type { Site } from '../source-location';
-import { apply, constant, fieldOf, listLiteral, rowLiteral } from '../terms';
+import type { SqlConstant, SqlTerm } from '../plan';
+import type { SourceLocation } from '../source-location';
+import { apply, constant, rowField, listLiteral, rowLiteral } from '../terms';
 import {
   arrayOf,
   commonType,
-  isList,
-  isNumeric,
-  isRow,
+  isListType,
+  isNumericType,
+  isRowType,
   sameType,
   typeText,
-  type ScalarType,
-  type Type,
+  type SqlScalarType,
+  type SqlType,
 } from '../types';
 import { DAY, floorTo, formatted, fractionOf, into } from './calendar';
 
@@ -39,7 +39,7 @@ function doubleToText(): string {
       || coalesce(nullif(substr(${significant}, 2), ''), '0') || 'E' || (${power}) END`;
 }
 
-type Conversions = Partial<Record<ScalarType, Partial<Record<ScalarType, string>>>>;
+type Conversions = Partial<Record<SqlScalarType, Partial<Record<SqlScalarType, string>>>>;
 
 /** The conversions that cannot fail, by source and target. */
 const total: Conversions = {
@@ -72,9 +72,9 @@ const partial: Conversions = {
 };
 
 /** Literals are converted at once where they can be: a bad time is then refused before anything runs. */
-function convertLiteral(site: Site, { type, value }: Constant, to: Type): Term | undefined {
+function convertLiteral(site: SourceLocation, { type, value }: SqlConstant, to: SqlType): SqlTerm | undefined {
   if (type === 'unknown') return constant(to, null);
-  if (typeof value === 'bigint' && isNumeric(type)) {
+  if (typeof value === 'bigint' && isNumericType(type)) {
     if (to === 'bigint' || to === 'double') return constant(to, to === 'double' ? Number(value) : value);
   }
   if (typeof value !== 'string' || to !== 'timestamp') return undefined;
@@ -84,33 +84,33 @@ function convertLiteral(site: Site, { type, value }: Constant, to: Type): Term |
 }
 
 /** Evaluates `build` on each item of a list. */
-export function mapItems(list: Term, type: Type, item: Type, build: (item: Term) => Term): Term {
+export function mapItems(list: SqlTerm, type: SqlType, item: SqlType, build: (item: SqlTerm) => SqlTerm): SqlTerm {
   const body = build({ kind: 'parameter', name: 'item', type: item });
   return apply(type, 'list_transform(@0, @1)', [list, { kind: 'lambda', type: body.type, parameters: ['item'], body }]);
 }
 
-function convertComposite(site: Site, term: Term, to: Type, lenient: boolean): Term | undefined {
+function convertComposite(site: SourceLocation, term: SqlTerm, to: SqlType, lenient: boolean): SqlTerm | undefined {
   const from = term.type;
   const parts = term.kind === 'apply' && term.role === 'literal' ? term.args : undefined;
-  if (isList(from) && isList(to) && from.kind === to.kind) {
-    const convertItem = (item: Term): Term => convert(site, item, to.item, lenient);
+  if (isListType(from) && isListType(to) && from.kind === to.kind) {
+    const convertItem = (item: SqlTerm): SqlTerm => convert(site, item, to.item, lenient);
     return parts ? listLiteral(to, parts.map(convertItem)) : mapItems(term, to, from.item, convertItem);
   }
-  if (!isRow(from) || !isRow(to) || from.fields.length !== to.fields.length) return undefined;
-  const convertRow = (field: (at: number) => Term): Term =>
+  if (!isRowType(from) || !isRowType(to) || from.fields.length !== to.fields.length) return undefined;
+  const convertRow = (field: (at: number) => SqlTerm): SqlTerm =>
     rowLiteral(
       to,
       to.fields.map(({ type }, at) => convert(site, field(at), type, lenient)),
     );
   if (parts) return convertRow((at) => parts[at]!);
   const converted = mapItems(listLiteral(arrayOf(from), [term]), arrayOf(to), from, (row) =>
-    apply(to, 'CASE WHEN @0 IS NOT NULL THEN @1 END', [row, convertRow((at) => fieldOf(row, at))]),
+    apply(to, 'CASE WHEN @0 IS NOT NULL THEN @1 END', [row, convertRow((at) => rowField(row, at))]),
   );
   return apply(to, '(@0)[1]', [converted]);
 }
 
 /** CAST; or with `lenient`, TRY_CAST. */
-export function convert(site: Site, term: Term, to: Type, lenient = false): Term {
+export function convert(site: SourceLocation, term: SqlTerm, to: SqlType, lenient = false): SqlTerm {
   const from = term.type;
   if (sameType(from, to)) return term;
   const literal = term.kind === 'constant' && !lenient && convertLiteral(site, term, to);
@@ -128,15 +128,15 @@ export function convert(site: Site, term: Term, to: Type, lenient = false): Term
 }
 
 /** The one type that all the terms widen to. `what` names them in the error if there is none. */
-export function unifiedType(site: Site, terms: readonly { readonly type: Type }[], what: string): Type {
-  return terms.reduce<Type>((sofar, { type }) => {
+export function unifiedType(site: SourceLocation, terms: readonly { readonly type: SqlType }[], what: string): SqlType {
+  return terms.reduce<SqlType>((sofar, { type }) => {
     const common = commonType(sofar, type);
     if (!common) throw site.error(`${what} must be of one type, but are ${typeText(sofar)} and ${typeText(type)}`);
     return common;
   }, 'unknown');
 }
 
-export function unify(site: Site, terms: readonly Term[], what: string): Term[] {
+export function unify(site: SourceLocation, terms: readonly SqlTerm[], what: string): SqlTerm[] {
   const type = unifiedType(site, terms, what);
   return terms.map((term) => convert(site, term, type));
 }

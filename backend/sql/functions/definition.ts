@@ -1,50 +1,50 @@
-import type { FunctionName, functionGroups } from '../../language/timestream/words';
-import type { Aggregate, Term } from '../plan';
-import type { Site } from '../source-location';
+import type { SqlFunctionName, functionGroups } from '../../language/timestream/words';
+import type { SqlAggregate, SqlTerm } from '../plan';
+import type { SourceLocation } from '../source-location';
 import { apply } from '../terms';
-import { widensTo, type Type } from '../types';
+import { widensTo, type SqlType } from '../types';
 import { convert } from './conversion';
 
 /** A call of a function or an operator, with its arguments checked. */
-export interface Invocation {
-  readonly site: Site;
-  readonly args: readonly Term[];
+export interface CheckedCall {
+  readonly site: SourceLocation;
+  readonly args: readonly SqlTerm[];
 }
 
-export interface FunctionCall extends Invocation {
+export interface FunctionCall extends CheckedCall {
   /** Checks the lambda that is the nth among the arguments, with these for its parameters. */
-  lambda(nth: number, parameters: readonly Term[]): Term | undefined;
+  lambda(nth: number, parameters: readonly SqlTerm[]): SqlTerm | undefined;
   /** An aggregate of DuckDB, with the call's DISTINCT, FILTER and OVER. */
-  aggregate(type: Type, name: string, args: readonly Term[]): Aggregate;
+  aggregate(type: SqlType, name: string, args: readonly SqlTerm[]): SqlAggregate;
 }
 
 /** Gives the term of a call, or undefined if the arguments do not fit. */
-export interface Definition<Call extends Invocation = Invocation> {
-  (call: Call): Term | undefined;
+export interface Definition<Call extends CheckedCall = CheckedCall> {
+  (call: Call): SqlTerm | undefined;
   /** The arguments that fit, for an error message. */
   readonly usage?: string;
 }
 
-export type Definitions<Group extends keyof typeof functionGroups> = Readonly<
-  Record<FunctionName<Group>, Definition<FunctionCall>>
+export type FunctionDefinitions<Group extends keyof typeof functionGroups> = Readonly<
+  Record<SqlFunctionName<Group>, Definition<FunctionCall>>
 >;
 
-export function usage<Call extends Invocation = FunctionCall>(
+export function usage<Call extends CheckedCall = FunctionCall>(
   text: string,
-  define: (call: Call) => Term | undefined,
+  define: (call: Call) => SqlTerm | undefined,
 ): Definition<Call> {
   return Object.assign(define, { usage: text });
 }
 
 /** A string widens to a date as well as to a timestamp, and as an argument it is meant as the latter. */
-function fits(type: Type, parameter: Type): boolean {
+function fits(type: SqlType, parameter: SqlType): boolean {
   return parameter === 'date' ? type === 'date' : widensTo(type, parameter);
 }
 
 /** A definition for arguments that widen to `parameters`, which it is given widened. */
-export function taking<Call extends Invocation = Invocation>(
-  parameters: readonly (Type & string)[],
-  define: (call: Call) => Term | undefined,
+export function taking<Call extends CheckedCall = CheckedCall>(
+  parameters: readonly (SqlType & string)[],
+  define: (call: Call) => SqlTerm | undefined,
 ): Definition<Call> {
   return usage(`(${parameters.join(', ')})`, (call: Call) => {
     const { site, args } = call;
@@ -55,8 +55,8 @@ export function taking<Call extends Invocation = Invocation>(
 
 /** A definition that is one template. `faults` maps the template of each bad case to its reason. */
 export function sql(
-  parameters: readonly (Type & string)[],
-  result: Type,
+  parameters: readonly (SqlType & string)[],
+  result: SqlType,
   template: string,
   faults: Readonly<Record<string, string>> = {},
 ): Definition {
@@ -67,7 +67,7 @@ export function sql(
 }
 
 /** The first of several definitions that fits. */
-export function oneOf<Call extends Invocation = Invocation>(...definitions: Definition<Call>[]): Definition<Call> {
+export function oneOf<Call extends CheckedCall = CheckedCall>(...definitions: Definition<Call>[]): Definition<Call> {
   return usage([...new Set(definitions.map(({ usage }) => usage))].join(' or '), (call: Call) => {
     for (const define of definitions) {
       const term = define(call);
@@ -78,7 +78,7 @@ export function oneOf<Call extends Invocation = Invocation>(...definitions: Defi
 }
 
 /** The text of an argument that decides what SQL is generated, and so must be a literal. */
-export function literalText(site: Site, term: Term | undefined, what: string): string {
+export function literalText(site: SourceLocation, term: SqlTerm | undefined, what: string): string {
   if (term?.kind === 'constant' && typeof term.value === 'string') return term.value;
   throw site.unsupported(`${what} that is not a string literal`);
 }

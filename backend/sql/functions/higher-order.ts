@@ -1,21 +1,21 @@
-import type { Lambda, Parameter, Term } from '../plan';
-import { apply, constant, fieldOf, listLiteral, rowLiteral } from '../terms';
-import { arrayOf, commonType, holdsList, isList, itemOf, rowOf, sameType, typeText, type Type } from '../types';
+import type { SqlLambda, Parameter, SqlTerm } from '../plan';
+import { apply, constant, rowField, listLiteral, rowLiteral } from '../terms';
+import { arrayOf, commonType, holdsList, isListType, itemOf, rowOf, sameType, typeText, type SqlType } from '../types';
 import { convert, mapItems } from './conversion';
 import { usage, type FunctionCall } from './definition';
 import { asCondition } from './predicates';
 
-function parameter(name: Parameter['name'], type: Type): Parameter {
+function parameter(name: Parameter['name'], type: SqlType): Parameter {
   return { kind: 'parameter', name, type };
 }
 
-function lambda(parameters: Lambda['parameters'], body: Term): Lambda {
+function lambda(parameters: SqlLambda['parameters'], body: SqlTerm): SqlLambda {
   return { kind: 'lambda', type: body.type, parameters, body };
 }
 
 export const filter = usage('(array or timeseries, x -> boolean)', (call) => {
   const [list, extra] = call.args;
-  const body = list && isList(list.type) && !extra && call.lambda(0, [parameter('item', list.type.item)]);
+  const body = list && isListType(list.type) && !extra && call.lambda(0, [parameter('item', list.type.item)]);
   if (!body) return undefined;
   const test = lambda(['item'], asCondition(call.site, body, 'the lambda of filter'));
   return apply(list.type, 'list_filter(@0, @1)', [list, test]);
@@ -34,9 +34,14 @@ export const transform = usage('(array, x -> y)', (call) => {
  * The state and the step of a REDUCE, with the state widened until it holds what the step gives, as when a sum of
  * doubles starts from 0. DuckDB wants state and items of one type, so both travel in a row of the two.
  */
-function stepOf(call: FunctionCall, state: Type, item: Type, widened = false): { state: Type; step: Term } | undefined {
+function stepOf(
+  call: FunctionCall,
+  state: SqlType,
+  item: SqlType,
+  widened = false,
+): { state: SqlType; step: SqlTerm } | undefined {
   const pair = rowOf(state, item);
-  const step = call.lambda(0, [fieldOf(parameter('state', pair), 0), fieldOf(parameter('item', pair), 1)]);
+  const step = call.lambda(0, [rowField(parameter('state', pair), 0), rowField(parameter('item', pair), 1)]);
   if (!step) return undefined;
   const common = commonType(state, step.type);
   if (common && sameType(common, state)) return { state, step: convert(call.site, step, state) };
@@ -47,14 +52,14 @@ function stepOf(call: FunctionCall, state: Type, item: Type, widened = false): {
 export const reduce = usage('(array or timeseries, state, (state, x) -> state, state -> result)', (call) => {
   const { site } = call;
   const [list, initial, extra] = call.args;
-  if (!list || !isList(list.type) || !initial || extra) return undefined;
+  if (!list || !isListType(list.type) || !initial || extra) return undefined;
   const { item } = list.type;
   const { state, step } = stepOf(call, initial.type, item) ?? {};
   const finish = state && call.lambda(1, [parameter('item', state)]);
   if (!step || !finish) return undefined;
 
   const pair = rowOf(state, item);
-  const withState = (term: Term): Term => rowLiteral(pair, [term, constant(item, null)]);
+  const withState = (term: SqlTerm): SqlTerm => rowLiteral(pair, [term, constant(item, null)]);
   const pairs = mapItems(list, arrayOf(pair), item, (value) => rowLiteral(pair, [constant(state, null), value]));
   // DuckDB cannot be interrupted within one list.
   const checks = [site.lengthCheck('len(@0)', 'reduce is given too many items')];

@@ -1,5 +1,5 @@
 import { apply } from '../terms';
-import { oneOf, sql, taking, type Definition, type Definitions } from './definition';
+import { oneOf, sql, taking, type Definition, type FunctionDefinitions } from './definition';
 import { remainder } from './operators';
 
 const NAN = `CAST('NaN' AS DOUBLE)`;
@@ -37,7 +37,7 @@ const random = oneOf(
   }),
 );
 
-export const mathFunctions: Definitions<'math'> = {
+export const mathFunctions: FunctionDefinitions<'math'> = {
   abs: keepingType('abs(@0)'),
   acos: real('acos', 'abs(@0) > 1'),
   asin: real('asin', 'abs(@0) > 1'),

@@ -1,5 +1,5 @@
 import type { BinaryOperator } from '../../language/base/expression';
-import { DURATION, MONTHS, type ScalarType } from '../types';
+import { DURATION, MONTHS, type SqlScalarType } from '../types';
 import { DAY, into, plusMonths } from './calendar';
 import { oneOf, sql, type Definition } from './definition';
 import { concatenate } from './string';
@@ -8,11 +8,11 @@ const wholeNumbers = ['integer', 'bigint'] as const;
 const numbers = [...wholeNumbers, 'double'] as const;
 const byZero = { '@1 = 0 AND @0 IS NOT NULL': 'division by zero' };
 
-function closedOver(types: readonly ScalarType[], template: string, faults = {}): Definition[] {
+function closedOver(types: readonly SqlScalarType[], template: string, faults = {}): Definition[] {
   return types.map((type) => sql([type, type], type, template, faults));
 }
 
-function since1970(interval: ScalarType, template: string): Definition {
+function since1970(interval: SqlScalarType, template: string): Definition {
   return sql(['timestamp', interval], 'timestamp', template, { [`${template} < 0`]: 'this gives a time before 1970' });
 }
 
@@ -50,7 +50,7 @@ export const subtract = oneOf(
   sql(['time', 'time'], DURATION, '@0 - @1'),
 );
 
-export const binaryOperators: Readonly<Record<BinaryOperator, Definition>> = {
+export const sqlOperators: Readonly<Record<BinaryOperator, Definition>> = {
   '+': eitherWay(add),
   '-': subtract,
   '*': eitherWay(multiply),

@@ -1,21 +1,21 @@
 import type { ComparisonOperator } from '../../language/base/expression';
-import type { Apply, Term } from '../plan';
-import type { Site } from '../source-location';
+import type { Apply, SqlTerm } from '../plan';
+import type { SourceLocation } from '../source-location';
 import { apply, constant, placeholders } from '../terms';
 import { typeText, widensTo } from '../types';
 import { convert, unify } from './conversion';
 
-export function asCondition(site: Site, term: Term, what: string): Term {
+export function asCondition(site: SourceLocation, term: SqlTerm, what: string): SqlTerm {
   if (!widensTo(term.type, 'boolean')) throw site.error(`${what} must be a boolean, but is ${typeText(term.type)}`);
   return convert(site, term, 'boolean');
 }
 
-export function not(term: Term): Term {
+export function negation(term: SqlTerm): SqlTerm {
   return apply('boolean', 'NOT @0', [term], { role: 'not' });
 }
 
 /** A template that compares two of `args`. To DuckDB NaN is the greatest number; to Timestream it compares false. */
-export function comparing(args: readonly Term[], left: number, operator: ComparisonOperator, right: number): string {
+export function comparing(args: readonly SqlTerm[], left: number, operator: ComparisonOperator, right: number): string {
   const plain = `@${left} ${operator} @${right}`;
   const mayBeNaN = (at: number): boolean => args[at]!.type === 'double' && args[at]!.kind !== 'constant';
   const [greater, other] = operator.startsWith('<') ? [right, left] : [left, right];
@@ -25,12 +25,12 @@ export function comparing(args: readonly Term[], left: number, operator: Compari
   return operator === '<>' ? `(${plain} OR ${meetsNaN})` : `(${plain} AND NOT ${meetsNaN})`;
 }
 
-export function comparison(site: Site, operator: ComparisonOperator, left: Term, right: Term): Term {
+export function comparison(site: SourceLocation, operator: ComparisonOperator, left: SqlTerm, right: SqlTerm): SqlTerm {
   const args = unify(site, [left, right], `the sides of ${operator}`);
   return apply('boolean', comparing(args, 0, operator, 1), args, { role: operator });
 }
 
-export function between(site: Site, operand: Term, low: Term, high: Term): Term {
+export function between(site: SourceLocation, operand: SqlTerm, low: SqlTerm, high: SqlTerm): SqlTerm {
   const args = unify(site, [operand, low, high], 'the operands of BETWEEN');
   return apply('boolean', `${comparing(args, 0, '>=', 1)} AND ${comparing(args, 0, '<=', 2)}`, args, {
     role: 'between',
@@ -38,12 +38,12 @@ export function between(site: Site, operand: Term, low: Term, high: Term): Term 
 }
 
 /** `args[0] IN (args[1], ...)`, all of one type. */
-export function within(args: readonly Term[]): Term {
+export function inList(args: readonly SqlTerm[]): SqlTerm {
   const numbers = args[0]!.type === 'double' ? ' AND NOT isnan(@0)' : '';
   return apply('boolean', `@0 IN (${placeholders(args).slice(1).join(', ')})${numbers}`, args, { role: 'in' });
 }
 
-function isSlotEquality(term: Term): term is Apply {
+function isSlotEquality(term: SqlTerm): term is Apply {
   return (
     term.kind === 'apply' && term.role === '=' && term.args[0]!.kind === 'slot' && term.args[1]!.kind === 'constant'
   );
@@ -52,27 +52,27 @@ function isSlotEquality(term: Term): term is Apply {
 /** DuckDB plans a chain in quadratic time, and cannot be interrupted meanwhile. A longer one is hidden in a list. */
 const LONGEST_PLANNED_CHAIN = 50;
 
-function chain(role: 'and' | 'or', terms: readonly Term[]): Term {
+function chain(role: 'and' | 'or', terms: readonly SqlTerm[]): SqlTerm {
   const template = placeholders(terms).join(` ${role} `);
   return apply('boolean', terms.length > LONGEST_PLANNED_CHAIN ? `[${template}][1]` : template, terms, { role });
 }
 
-export function allOf(terms: readonly Term[]): Term {
+export function conjunction(terms: readonly SqlTerm[]): SqlTerm {
   return chain('and', terms);
 }
 
 /** The equalities on each column become one IN, which is a look-up however many they are. */
-export function anyOf(terms: readonly Term[]): Term {
-  const lists = new Map<Term, Term[]>();
+export function anyOf(terms: readonly SqlTerm[]): SqlTerm {
+  const lists = new Map<SqlTerm, SqlTerm[]>();
   for (const { args } of terms.filter(isSlotEquality)) {
-    const [slot, value] = args as [Term, Term];
+    const [slot, value] = args as [SqlTerm, SqlTerm];
     if (!lists.has(slot)) lists.set(slot, [slot]);
     lists.get(slot)!.push(value);
   }
-  return chain('or', [...[...lists.values()].map(within), ...terms.filter((term) => !isSlotEquality(term))]);
+  return chain('or', [...[...lists.values()].map(inList), ...terms.filter((term) => !isSlotEquality(term))]);
 }
 
-function likeToRegex(site: Site, pattern: string, escape: string | undefined): string {
+function likeToRegex(site: SourceLocation, pattern: string, escape: string | undefined): string {
   if (escape !== undefined && [...escape].length !== 1) throw site.error('ESCAPE takes one character');
   const characters = [...pattern];
   const literal = (character: string): string => `\\x{${character.codePointAt(0)!.toString(16)}}`;
@@ -92,7 +92,7 @@ function likeToRegex(site: Site, pattern: string, escape: string | undefined): s
 }
 
 /** DuckDB's LIKE backtracks; its regular expressions do not. A literal pattern stays among the arguments, for pruning. */
-export function like(site: Site, operands: readonly Term[]): Term {
+export function likeTerm(site: SourceLocation, operands: readonly SqlTerm[]): SqlTerm {
   const args = operands.map((term) => {
     if (!widensTo(term.type, 'varchar')) throw site.error(`LIKE takes varchar, but is given ${typeText(term.type)}`);
     return convert(site, term, 'varchar');

@@ -1,18 +1,18 @@
-import type { Term } from '../plan';
-import type { Site } from '../source-location';
-import { apply, constant, listLiteral, strict } from '../terms';
-import { arrayOf, DURATION, isNumeric, pointValueOf, rowOf, seriesOf, widensTo, type Type } from '../types';
+import type { SqlTerm } from '../plan';
+import type { SourceLocation } from '../source-location';
+import { apply, constant, listLiteral, nullIfAnyNull } from '../terms';
+import { arrayOf, DURATION, isNumericType, pointValueOf, rowOf, seriesOf, widensTo, type SqlType } from '../types';
 import { SECOND } from './calendar';
 import { convert, unifiedType } from './conversion';
-import { usage, type Definition, type Definitions, type Invocation } from './definition';
+import { usage, type Definition, type FunctionDefinitions, type CheckedCall } from './definition';
 
 // A time series is a list of points, ascending in time: `f0` is the time and `f1` the value.
 
 const DOUBLES = seriesOf('double');
 const TIMES = arrayOf('timestamp');
 
-function asDoubles(site: Site, series: Term | undefined): Term | undefined {
-  return series && isNumeric(pointValueOf(series.type)) ? convert(site, series, DOUBLES) : undefined;
+function asDoubles(site: SourceLocation, series: SqlTerm | undefined): SqlTerm | undefined {
+  return series && isNumericType(pointValueOf(series.type)) ? convert(site, series, DOUBLES) : undefined;
 }
 
 /** Templates for the points around a wanted `time`. A point that does not exist is NULL. */
@@ -26,16 +26,16 @@ interface Neighbours {
 
 /** How to find a value between points. */
 interface Method {
-  readonly type: Type;
+  readonly type: SqlType;
   /** What the template is given as `@0`, and then from `@2` on. */
-  readonly args: readonly Term[];
+  readonly args: readonly SqlTerm[];
   /** The template of the series, if `@0` is more than that. */
   readonly points?: string;
   readonly value: (neighbours: Neighbours) => string;
 }
 
 /** Sorting the wanted times in among the points finds the neighbours of all of them at once. */
-function interpolate({ type, args: [source, ...rest], points = '@0', value }: Method, times: Term): Term {
+function interpolate({ type, args: [source, ...rest], points = '@0', value }: Method, times: SqlTerm): SqlTerm {
   const known = `list_transform(${points}, lambda p: {t: p.f0, wanted: false})`;
   const wanted = 'list_transform(list_distinct(@1), lambda t: {t: t, wanted: true})';
   const merged = `list_transform(list_sort(list_concat(${known}, ${wanted})), lambda m, i: {t: m.t, wanted: m.wanted, i: i})`;
@@ -49,16 +49,16 @@ function interpolate({ type, args: [source, ...rest], points = '@0', value }: Me
 
 function interpolation(
   extra: readonly string[],
-  methodOf: (site: Site, args: readonly Term[]) => Method | undefined,
+  methodOf: (site: SourceLocation, args: readonly SqlTerm[]) => Method | undefined,
 ): Definition {
   const text = `(${['timeseries', 'array(timestamp) or timestamp', ...extra].join(', ')})`;
-  return usage(text, ({ site, args: [series, when, ...rest] }: Invocation) => {
+  return usage(text, ({ site, args: [series, when, ...rest] }: CheckedCall) => {
     if (!series || !pointValueOf(series.type) || !when || rest.length !== extra.length) return undefined;
     const method = methodOf(site, [series, ...rest]);
     if (method && widensTo(when.type, TIMES)) return interpolate(method, convert(site, when, TIMES));
     if (!method || !widensTo(when.type, 'timestamp')) return undefined;
     const single = interpolate(method, listLiteral(TIMES, [convert(site, when, 'timestamp')]));
-    return apply(isNumeric(method.type) ? 'double' : method.type, '(@0)[1].f1', [single]);
+    return apply(isNumericType(method.type) ? 'double' : method.type, '(@0)[1].f1', [single]);
   });
 }
 
@@ -83,7 +83,7 @@ const SPLINE_ROUNDS = 64;
  * A row of the series and the second derivatives, per nanosecond squared, of its natural cubic spline. They solve a
  * tridiagonal system, by Jacobi's iteration, since a round of it is one pass over a list.
  */
-function withCurvatures(site: Site, series: Term): Term {
+function withCurvatures(site: SourceLocation, series: SqlTerm): SqlTerm {
   const [previous, next] = ['(@0)[i - 1]', '(@0)[i + 1]'];
   const width = `(${next}.f0 - ${previous}.f0)`;
   const bend = `(${next}.f1 - p.f1) / (${next}.f0 - p.f0) - (p.f1 - ${previous}.f1) / (p.f0 - ${previous}.f0)`;
@@ -108,12 +108,12 @@ function onSpline(at: Neighbours): string {
 }
 
 /** A definition for a numeric series and a positive interval, which may have a default. */
-function perInterval(type: Type, template: string, standard?: Term): Definition {
-  return usage(`(timeseries, ${DURATION})`, ({ site, args: [series, unit = standard, extra] }: Invocation) => {
+function perInterval(type: SqlType, template: string, standard?: SqlTerm): Definition {
+  return usage(`(timeseries, ${DURATION})`, ({ site, args: [series, unit = standard, extra] }: CheckedCall) => {
     const doubles = asDoubles(site, series);
     if (!doubles || unit?.type !== DURATION || extra) return undefined;
     const checks = [site.check('@1 <= 0', 'the interval must be positive')];
-    return apply(type, strict(2, template), [doubles, unit], { checks });
+    return apply(type, nullIfAnyNull(2, template), [doubles, unit], { checks });
   });
 }
 
@@ -124,12 +124,12 @@ const AREAS = stepwise('(p.f1 + (@0)[i].f1) / 2 * ((p.f0 - (@0)[i].f0) / @1)');
 
 const valuesOf = (series: string): string => `list_transform(${series}, lambda p: p.f1)`;
 
-function centred(series: Term): Term {
+function centred(series: SqlTerm): SqlTerm {
   const withMean = apply(rowOf(DOUBLES, 'double'), `{f0: @0, f1: list_avg(${valuesOf('@0')})}`, [series]);
   return apply(DOUBLES, 'list_transform((@0).f0, lambda p: {f0: p.f0, f1: p.f1 - (@0).f1})', [withMean]);
 }
 
-export const seriesFunctions: Definitions<'series'> = {
+export const seriesFunctions: FunctionDefinitions<'series'> = {
   correlate_pearson: usage('(timeseries, timeseries)', ({ site, args }) => {
     const [a, b] = args.map((series) => asDoubles(site, series));
     if (!a || !b || args.length > 2) return undefined;

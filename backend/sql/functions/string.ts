@@ -1,6 +1,6 @@
-import type { Term } from '../plan';
-import type { Site } from '../source-location';
-import { apply, constant, placeholders, strict } from '../terms';
+import type { SqlTerm } from '../plan';
+import type { SourceLocation } from '../source-location';
+import { apply, constant, placeholders, nullIfAnyNull } from '../terms';
 import { arrayOf, itemOf, widensTo } from '../types';
 import { concatenateArrays } from './array';
 import { convert } from './conversion';
@@ -11,8 +11,8 @@ import {
   taking,
   usage,
   type Definition,
-  type Definitions,
-  type Invocation,
+  type FunctionDefinitions,
+  type CheckedCall,
 } from './definition';
 
 const TOO_LONG = 'a string would have too many characters';
@@ -23,17 +23,22 @@ const [ONE, TWO, THREE] = [['varchar'], ['varchar', 'varchar'], ['varchar', 'var
  * A function whose result can be far longer than its arguments. DuckDB folds constants even in a branch that is never
  * taken, so the check alone is not enough: past the limit the template is also given NULL for its text.
  */
-function growing(site: Site, args: readonly Term[], length: string, template: (text: string) => string): Term {
+function growing(
+  site: SourceLocation,
+  args: readonly SqlTerm[],
+  length: string,
+  template: (text: string) => string,
+): SqlTerm {
   const check = site.lengthCheck(`(${length})`, TOO_LONG);
   return apply('varchar', template(`CASE WHEN NOT ${check.when} THEN @0 END`), args, { checks: [check] });
 }
 
-const concatenateStrings = usage('(varchar, varchar, ...)', ({ site, args }: Invocation) => {
+const concatenateStrings = usage('(varchar, varchar, ...)', ({ site, args }: CheckedCall) => {
   if (args.length < 2 || !args.every(({ type }) => widensTo(type, 'varchar'))) return undefined;
   const parts = placeholders(args);
   const checks = [site.lengthCheck(`list_sum([${parts.map((part) => `length(${part})`).join(', ')}])`, TOO_LONG)];
   const strings = args.map((arg) => convert(site, arg, 'varchar'));
-  return apply('varchar', strict(args.length, `concat(${parts.join(', ')})`), strings, { checks });
+  return apply('varchar', nullIfAnyNull(args.length, `concat(${parts.join(', ')})`), strings, { checks });
 });
 
 export const concatenate = oneOf(concatenateStrings, concatenateArrays);
@@ -59,25 +64,25 @@ function trim(name: string, pattern: string): Definition {
 /** A start of 0, or one outside the string, gives the empty string. */
 const OUTSIDE = '@1 = 0 OR @1 > length(@0) OR @1 < -length(@0)';
 const substring = oneOf(
-  sql(['varchar', 'bigint'], 'varchar', strict(2, `CASE WHEN ${OUTSIDE} THEN '' ELSE substr(@0, @1) END`)),
+  sql(['varchar', 'bigint'], 'varchar', nullIfAnyNull(2, `CASE WHEN ${OUTSIDE} THEN '' ELSE substr(@0, @1) END`)),
   sql(
     ['varchar', 'bigint', 'bigint'],
     'varchar',
-    strict(3, `CASE WHEN ${OUTSIDE} OR @2 < 0 THEN '' ELSE substr(@0, @1, least(@2, length(@0))) END`),
+    nullIfAnyNull(3, `CASE WHEN ${OUTSIDE} OR @2 < 0 THEN '' ELSE substr(@0, @1, least(@2, length(@0))) END`),
   ),
 );
 
 /** By code point; DuckDB's `reverse` keeps accents on their letters. */
 const reversed = (text: string): string => `list_aggregate(list_reverse(string_split(${text}, '')), 'string_agg', '')`;
 
-function replace({ site, args: [text, sought, replacement = constant('varchar', '')] }: Invocation): Term {
+function replace({ site, args: [text, sought, replacement = constant('varchar', '')] }: CheckedCall): SqlTerm {
   const checks = [site.check("@0 = ''", 'replacing the empty string is not supported')];
   const args = [text!, apply('varchar', '@0', [sought!], { checks }), replacement];
   const count = `(length(@0) - length(replace(@0, @1, ''))) // length(@1)`;
   return growing(site, args, `length(@0) + ${count} * (length(@2) - length(@1))`, (text) => `replace(${text}, @1, @2)`);
 }
 
-function replaceMatches({ site, args: [text, pattern, replacement = constant('varchar', '')] }: Invocation): Term {
+function replaceMatches({ site, args: [text, pattern, replacement = constant('varchar', '')] }: CheckedCall): SqlTerm {
   let groups = 0;
   // Java writes a group as $1 and escapes with a backslash; RE2 writes it as \1.
   const rewrite = literalText(site, replacement, 'a replacement').replace(
@@ -97,7 +102,7 @@ function replaceMatches({ site, args: [text, pattern, replacement = constant('va
 const strings = arrayOf('varchar');
 const WITH_GROUP = [...TWO, 'bigint'] as const;
 
-export const stringFunctions: Definitions<'string'> = {
+export const stringFunctions: FunctionDefinitions<'string'> = {
   chr: sql(['bigint'], 'varchar', 'chr(CAST(@0 AS INTEGER))', {
     '@0 NOT BETWEEN 0 AND 1114111 OR @0 BETWEEN 55296 AND 57343': 'the argument of chr is no Unicode code point',
   }),
@@ -117,18 +122,18 @@ export const stringFunctions: Definitions<'string'> = {
   ),
   regexp_like: sql(TWO, 'boolean', 'regexp_matches(@0, @1)'),
   regexp_replace: oneOf(taking(TWO, replaceMatches), taking(THREE, replaceMatches)),
-  regexp_split: sql(TWO, strings, strict(2, 'string_split_regex(@0, @1)')),
+  regexp_split: sql(TWO, strings, nullIfAnyNull(2, 'string_split_regex(@0, @1)')),
   replace: oneOf(taking(TWO, replace), taking(THREE, replace)),
   reverse: oneOf(
     sql(ONE, 'varchar', reversed('@0')),
-    usage('(array)', ({ args }: Invocation) =>
+    usage('(array)', ({ args }: CheckedCall) =>
       args.length === 1 && itemOf(args[0]!.type) ? apply(args[0]!.type, 'list_reverse(@0)', args) : undefined,
     ),
   ),
   rpad: pad('rpad'),
   rtrim: trim('rtrim', '_$'),
-  split: sql(TWO, strings, strict(2, 'string_split(@0, @1)'), EMPTY_DELIMITER),
-  split_part: sql(WITH_GROUP, 'varchar', strict(2, 'string_split(@0, @1)[@2]'), {
+  split: sql(TWO, strings, nullIfAnyNull(2, 'string_split(@0, @1)'), EMPTY_DELIMITER),
+  split_part: sql(WITH_GROUP, 'varchar', nullIfAnyNull(2, 'string_split(@0, @1)[@2]'), {
     '@2 < 1': 'the index of split_part starts at 1',
   }),
   starts_with: sql(TWO, 'boolean', 'starts_with(@0, @1)'),
@@ -136,7 +141,10 @@ export const stringFunctions: Definitions<'string'> = {
   strrpos: sql(
     TWO,
     'bigint',
-    strict(2, `coalesce(length(@0) - length(@1) + 2 - nullif(strpos(${reversed('@0')}, ${reversed('@1')}), 0), 0)`),
+    nullIfAnyNull(
+      2,
+      `coalesce(length(@0) - length(@1) + 2 - nullif(strpos(${reversed('@0')}, ${reversed('@1')}), 0), 0)`,
+    ),
   ),
   substr: substring,
   substring,

@@ -1,5 +1,5 @@
-import type { Term } from '../plan';
-import type { Site } from '../source-location';
+import type { SqlTerm } from '../plan';
+import type { SourceLocation } from '../source-location';
 import { apply, constant } from '../terms';
 import { fractionOf, onCalendar } from './calendar';
 import { literalText, taking, type Definition } from './definition';
@@ -8,7 +8,7 @@ import { literalText, taking, type Definition } from './definition';
 type Piece = string | number;
 
 /** Reads a pattern into pieces. */
-type Notation = (site: Site, pattern: string) => Piece[];
+type Notation = (site: SourceLocation, pattern: string) => Piece[];
 
 const verbatim = (text: string): string => text.replaceAll('%', '%%');
 
@@ -26,7 +26,7 @@ const jodaPieces = new Map<string, Piece>(Object.entries({
   H: '%-H', HH: '%H', h: '%-I', hh: '%I', m: '%-M', mm: '%M', s: '%-S', ss: '%S',
 }));
 
-function known(site: Site, pieces: ReadonlyMap<string, Piece>, key: string, written: string): Piece {
+function known(site: SourceLocation, pieces: ReadonlyMap<string, Piece>, key: string, written: string): Piece {
   const piece = pieces.get(key);
   if (piece === undefined) throw site.unsupported(`the pattern "${written}"`);
   return piece;
@@ -46,7 +46,7 @@ export const joda: Notation = (site, pattern) =>
 
 const LONGEST_PATTERN = 200;
 
-function piecesOf(site: Site, pattern: Term | undefined, notation: Notation): Piece[] {
+function piecesOf(site: SourceLocation, pattern: SqlTerm | undefined, notation: Notation): Piece[] {
   const text = literalText(site, pattern, 'a time pattern');
   if (text.length > LONGEST_PATTERN) throw site.unsupported(`a time pattern of over ${LONGEST_PATTERN} characters`);
   return notation(site, text);

@@ -1,12 +1,12 @@
 import { MAX_TIME } from '../../contract/time';
-import type { Term } from '../plan';
-import type { Site } from '../source-location';
+import type { SqlTerm } from '../plan';
+import type { SourceLocation } from '../source-location';
 import { apply, constant } from '../terms';
 import { DURATION, MONTHS } from '../types';
 import { DAY, floorTo, formatted, fractionOf, into, monthsBetween, onCalendar, plusMonths } from './calendar';
 import { SECOND, unitMonths, unitNanos } from './calendar';
 import { convert } from './conversion';
-import { literalText, oneOf, sql, taking, type Definition, type Definitions } from './definition';
+import { literalText, oneOf, sql, taking, type Definition, type FunctionDefinitions } from './definition';
 import { subtract } from './operators';
 import { formatting, joda, mysql, parsing } from './time-format';
 
@@ -16,7 +16,7 @@ const abbreviations = new Map(Object.entries({
 }));
 
 /** The constant of `15m` or `INTERVAL '1.5' SECOND`. */
-export function interval(site: Site, amount: string, written: string): Term {
+export function interval(site: SourceLocation, amount: string, written: string): SqlTerm {
   const unit = abbreviations.get(written.toLowerCase()) ?? written.toLowerCase().replace(/s$/, '');
   const size = unitNanos.get(unit) ?? unitMonths.get(unit);
   const [, whole, fraction = ''] = /^ *([+-]?\d{1,30})(?:\.(\d{1,30}))? *$/.exec(amount) ?? [];
@@ -29,7 +29,7 @@ export function interval(site: Site, amount: string, written: string): Term {
 
 type Unit = { readonly name: string; readonly nanos: bigint } | { readonly name: string; readonly months: bigint };
 
-function unitOf(site: Site, term: Term | undefined): Unit {
+function unitOf(site: SourceLocation, term: SqlTerm | undefined): Unit {
   const name = literalText(site, term, 'a unit').toLowerCase();
   const [nanos, months] = [unitNanos.get(name), unitMonths.get(name)];
   if (nanos) return { name, nanos };
@@ -73,7 +73,7 @@ const now = taking([], ({ site }) => constant('timestamp', site.now));
 const timeOfDay = taking([], ({ site }) => constant('time', site.now % DAY));
 const day = oneOf(part('day'), sql([DURATION], 'bigint', `@0 // ${DAY}`));
 
-export const timeFunctions: Definitions<'time'> = {
+export const timeFunctions: FunctionDefinitions<'time'> = {
   ago: oneOf(ago(DURATION), ago(MONTHS)),
   bin: sql(['timestamp', DURATION], 'timestamp', '@0 - @0 % @1', { '@1 <= 0': 'the interval of bin must be positive' }),
   current_date: taking([], ({ site }) => constant('date', site.now - (site.now % DAY))),

@@ -1,24 +1,24 @@
-import type { NamedRelation, Plan, Projection, Relation, Scan, Slot, Unnest } from '../plan';
+import type { NamedRelation, SqlPlan, Projection, Relation, TableScan, ColumnRef, UnnestRelation } from '../plan';
 import { duckType, TermWriter } from './term-writer';
 
 /** A SELECT of a table's records, whose columns `c0`, `c1`... fill these slots. */
 export interface ScanSql {
   readonly select: string;
-  readonly slots: readonly Slot[];
+  readonly slots: readonly ColumnRef[];
 }
 
-function namesOf(slots: readonly Slot[]): string {
+function namesOf(slots: readonly ColumnRef[]): string {
   return slots.map(({ name }) => name).join(', ');
 }
 
 /** Writes a plan as DuckDB SQL. Slots are unique in a statement, so no column needs its table's name. */
 export class QueryWriter extends TermWriter {
-  constructor(private readonly scans: ReadonlyMap<Scan, ScanSql> = new Map()) {
+  constructor(private readonly scans: ReadonlyMap<TableScan, ScanSql> = new Map()) {
     super();
   }
 
   /** The statement of a plan, which stops after `mostRows`. */
-  statement({ root, named, references }: Pick<Plan, 'root' | 'named' | 'references'>, mostRows: bigint): string {
+  statement({ root, named, references }: Pick<SqlPlan, 'root' | 'named' | 'references'>, mostRows: bigint): string {
     // Left to itself DuckDB may copy a query into each use, which along a chain of them is exponential.
     const isShared = (query: NamedRelation): boolean => references.filter(({ target }) => target === query).length > 1;
     const queries = named.map(
@@ -84,7 +84,7 @@ export class QueryWriter extends TermWriter {
   }
 
   /** Unnests in the select list. As a lateral join, DuckDB would copy the whole list onto each of its items. */
-  private unnest({ from, lists, ordinality }: Unnest): string {
+  private unnest({ from, lists, ordinality }: UnnestRelation): string {
     const named = lists.map((list) => ({ ...list, list: this.freshName('l'), item: this.freshName('u') }));
     const computed = named.map(({ term, list }) => `${this.term(term)} AS ${list}`);
     const items = named.map(({ list, item }) => `unnest(${list}) AS ${item}`);

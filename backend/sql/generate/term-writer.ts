@@ -1,8 +1,8 @@
-import type { Aggregate, Apply, Check, Constant, Ordering, Relation, Term } from '../plan';
+import type { SqlAggregate, Apply, Check, SqlConstant, SqlOrdering, Relation, SqlTerm } from '../plan';
 import { contains, isRandom, isWindowFunction } from '../terms';
-import { isList, type ScalarType, type Type } from '../types';
+import { isListType, type SqlScalarType, type SqlType } from '../types';
 
-const duckTypes: Partial<Record<ScalarType, string>> = {
+const duckTypes: Partial<Record<SqlScalarType, string>> = {
   unknown: 'INTEGER',
   boolean: 'BOOLEAN',
   integer: 'INTEGER',
@@ -10,9 +10,9 @@ const duckTypes: Partial<Record<ScalarType, string>> = {
   varchar: 'VARCHAR',
 };
 
-export function duckType(type: Type): string {
+export function duckType(type: SqlType): string {
   if (typeof type === 'string') return duckTypes[type] ?? 'BIGINT';
-  if (isList(type)) return `${duckType(type.item)}[]`;
+  if (isListType(type)) return `${duckType(type.item)}[]`;
   return `STRUCT(${type.fields.map((field, at) => `f${at} ${duckType(field.type)}`).join(', ')})`;
 }
 
@@ -25,7 +25,7 @@ const LONGEST_REPEATED = 200;
 const PLACEHOLDER = /@(\d+)/g;
 
 /** DuckDB takes neither inside a lambda. */
-function needsRows(term: Term): boolean {
+function needsRows(term: SqlTerm): boolean {
   return contains(term, (part) => part.kind === 'subquery' || isWindowFunction(part));
 }
 
@@ -46,7 +46,7 @@ export abstract class TermWriter {
     return `${prefix}${this.names++}`;
   }
 
-  term(term: Term): string {
+  term(term: SqlTerm): string {
     switch (term.kind) {
       case 'constant':
         return `CAST(${this.literal(term)} AS ${duckType(term.type)})`;
@@ -62,11 +62,11 @@ export abstract class TermWriter {
     }
   }
 
-  protected terms(terms: readonly Term[]): string {
+  protected terms(terms: readonly SqlTerm[]): string {
     return terms.map((term) => this.term(term)).join(', ');
   }
 
-  protected orderBy(orderings: readonly Ordering[] = []): string {
+  protected orderBy(orderings: readonly SqlOrdering[] = []): string {
     const keys = orderings.map(
       ({ term, descending, nullsFirst }) =>
         `${this.term(term)}${descending ? ' DESC' : ''} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`,
@@ -74,14 +74,14 @@ export abstract class TermWriter {
     return keys.length > 0 ? ` ORDER BY ${keys.join(', ')}` : '';
   }
 
-  private literal({ value }: Constant): string {
+  private literal({ value }: SqlConstant): string {
     if (typeof value === 'number') return `'${Object.is(value, -0) ? '-0' : value}'`;
     if (typeof value !== 'string') return String(value);
     if (!this.strings.has(value)) this.strings.set(value, this.strings.size + 1);
     return `$${this.strings.get(value)}`;
   }
 
-  private aggregate({ name, args, distinct, ignoreNulls, orderBy, filter, over }: Aggregate): string {
+  private aggregate({ name, args, distinct, ignoreNulls, orderBy, filter, over }: SqlAggregate): string {
     const inside = `${distinct ? 'DISTINCT ' : ''}${this.terms(args)}${this.orderBy(orderBy)}${ignoreNulls ? ' IGNORE NULLS' : ''}`;
     const call = `${name}(${inside})${filter ? ` FILTER (WHERE ${this.term(filter)})` : ''}`;
     if (!over) return call;

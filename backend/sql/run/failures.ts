@@ -1,7 +1,7 @@
 import { messageOf, TwinscopeError } from '../../contract/error';
 import { FAILED_CHECK } from '../generate/term-writer';
 import type { Check } from '../plan';
-import type { Site } from '../source-location';
+import type { SourceLocation } from '../source-location';
 
 const CHECK_NUMBER = new RegExp(`^Conversion Error: .*'${FAILED_CHECK}(\\d+)'`);
 
@@ -9,7 +9,7 @@ const CHECK_NUMBER = new RegExp(`^Conversion Error: .*'${FAILED_CHECK}(\\d+)'`);
  * What an error of DuckDB means to the statement's author. Only our own checks know their place; the rest point at the
  * whole statement. An error that is not about the statement is given back as it is.
  */
-export function explainFailure(error: unknown, site: Site, checks: readonly Check[]): unknown {
+export function explainFailure(error: unknown, site: SourceLocation, checks: readonly Check[]): unknown {
   if (error instanceof TwinscopeError) return error;
   // The later lines quote the generated SQL.
   const [line = ''] = messageOf(error).split('\n');

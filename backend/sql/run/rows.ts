@@ -1,6 +1,6 @@
 import { DuckDBListVector, DuckDBStructVector, type DuckDBResult, type DuckDBVector } from '@duckdb/node-api';
 import { limitError, type Limits } from '../../contract/limits';
-import { isList, isRow, type Type, type Value } from '../types';
+import { isListType, isRowType, type SqlType, type SqlValue } from '../types';
 
 /** About what V8 takes for a value and the pointer to it. */
 const BYTES_PER_VALUE = 32;
@@ -8,33 +8,33 @@ const BYTES_PER_VALUE = 32;
 /** Reads all of a result, and stops at `limits.resultBytes` even within one long list. */
 export async function readRows(
   result: DuckDBResult,
-  types: readonly Type[],
+  types: readonly SqlType[],
   limits: Limits,
   signal: AbortSignal,
-): Promise<{ rows: Value[][]; bytes: number }> {
+): Promise<{ rows: SqlValue[][]; bytes: number }> {
   let bytes = 0;
 
-  function read(vector: DuckDBVector, row: number, type: Type): Value {
+  function read(vector: DuckDBVector, row: number, type: SqlType): SqlValue {
     bytes += BYTES_PER_VALUE;
     if (bytes > limits.resultBytes) throw limitError(limits, 'resultBytes', 'the result takes too many bytes');
-    if (isList(type)) {
+    if (isListType(type)) {
       const items = (vector as DuckDBListVector).getItemVector(row);
       if (!items) return null;
-      const values: Value[] = [];
+      const values: SqlValue[] = [];
       for (let at = 0; at < items.itemCount; at++) values.push(read(items, at, type.item));
       return values;
     }
-    if (isRow(type)) {
+    if (isRowType(type)) {
       const fields = vector as DuckDBStructVector;
       if (!fields.isItemValid(row)) return null;
       return type.fields.map((field, at) => read(fields.entryVectorAt(at), row, field.type));
     }
-    const value = vector.getItem(row) as Value;
+    const value = vector.getItem(row) as SqlValue;
     if (typeof value === 'string') bytes += value.length;
     return type === 'integer' && typeof value === 'number' ? BigInt(value) : value;
   }
 
-  const rows: Value[][] = [];
+  const rows: SqlValue[][] = [];
   for (let chunk; (chunk = await result.fetchChunk())?.rowCount;) {
     signal.throwIfAborted();
     const vectors = types.map((_, at) => chunk.getColumnVector(at));

@@ -1,11 +1,11 @@
 import { limitError } from '../../contract/limits';
 import type { Session, Telemetry } from '../../store/telemetry';
 import { QueryWriter, type ScanSql } from '../generate/query-writer';
-import type { Plan, Relation, Scan, Term } from '../plan';
+import type { SqlPlan, Relation, TableScan, SqlTerm } from '../plan';
 import { prune } from '../prune';
 import type { SqlResult } from '../result';
-import type { Site } from '../source-location';
-import type { Type, Value } from '../types';
+import type { SourceLocation } from '../source-location';
+import type { SqlType, SqlValue } from '../types';
 import { explainFailure } from './failures';
 import { watchingMemory } from './memory-watch';
 import { readRows } from './rows';
@@ -13,13 +13,13 @@ import { readRows } from './rows';
 /** One plan, run in one session. */
 class Run {
   constructor(
-    private readonly site: Site,
+    private readonly site: SourceLocation,
     private readonly session: Session,
     private readonly signal: AbortSignal,
   ) {}
 
-  async result(plan: Plan): Promise<SqlResult> {
-    const scans = new Map<Scan, ScanSql>();
+  async result(plan: SqlPlan): Promise<SqlResult> {
+    const scans = new Map<TableScan, ScanSql>();
     for (const [scan, pruning] of await prune(plan, (terms) => this.evaluate(terms))) {
       const all = [...scan.columns];
       const used = all.filter(([slot]) => plan.used.has(slot));
@@ -34,7 +34,7 @@ class Run {
   }
 
   /** The values of some timestamps that depend on no row. */
-  private async evaluate(times: readonly Term[]): Promise<readonly Value[]> {
+  private async evaluate(times: readonly SqlTerm[]): Promise<readonly SqlValue[]> {
     const outputs = times.map((term, at) => ({
       term,
       slot: { kind: 'slot', type: term.type, name: `v${at}` } as const,
@@ -51,7 +51,7 @@ class Run {
   private async rows(
     writer: QueryWriter,
     plan: Parameters<QueryWriter['statement']>[0],
-    types: readonly Type[],
+    types: readonly SqlType[],
   ): ReturnType<typeof readRows> {
     const { site, signal } = this;
     const { limits } = site;
@@ -66,7 +66,12 @@ class Run {
   }
 }
 
-export function runPlan(site: Site, telemetry: Telemetry, plan: Plan, outer: AbortSignal): Promise<SqlResult> {
+export function runPlan(
+  site: SourceLocation,
+  telemetry: Telemetry,
+  plan: SqlPlan,
+  outer: AbortSignal,
+): Promise<SqlResult> {
   return watchingMemory(site.limits, outer, (signal) =>
     telemetry.withSession((session) => new Run(site, session, signal).result(plan), signal),
   );

@@ -4,9 +4,8 @@ import { TwinscopeError } from '../../contract/error';
 import { didYouMean } from '../../contract/suggest';
 import type { DatabaseDefinition, DatabaseSettings, Definitions, TableDefinition, TableSettings } from '../definitions';
 import type { Documents } from '../documents';
-import type { Parts } from '../context';
+import type { StoreContext } from '../context';
 import type { TableName } from '../record';
-import type { Segment } from '../segments/segment';
 import { StoredTable } from '../table';
 import { decodeRows } from '../write/row-codec';
 import {
@@ -14,9 +13,11 @@ import {
   put,
   readCollection,
   remove,
+  segmentOfDocument,
+  type SegmentDocument,
   type SchemaDocument,
   type SealedDocument,
-  type TrackDocument,
+  type SeriesKeyDocument,
 } from './collections';
 import { quotas, quoted } from './rules';
 import { Schema } from './schema';
@@ -53,11 +54,11 @@ export class Catalog implements Definitions {
   private readonly databases = new Map<string, DatabaseEntry>();
   private readonly inTurn = pLimit(1);
 
-  constructor(private readonly parts: Parts) {}
+  constructor(private readonly context: StoreContext) {}
 
   /** Reads the catalogue and replays the journals. It writes nothing. */
   async load(documents: Documents): Promise<void> {
-    const { journals, files, limits } = this.parts;
+    const { journals, files, limits } = this.context;
     await journals.load(documents);
     for (const [name, definition] of await readCollection<DatabaseDefinition>(documents, collections.databases)) {
       this.databases.set(name, { definition, tables: new Map() });
@@ -66,14 +67,15 @@ export class Catalog implements Definitions {
     const sealed = await readCollection<SealedDocument>(documents, collections.sealed);
     for (const [id, definition] of await readCollection<TableDefinition>(documents, collections.tables)) {
       const schema = new Schema(id, limits, schemas.get(id));
-      const tracks = await readCollection<TrackDocument>(documents, collections.tracks(id));
-      for (const trackId of [...tracks.keys()].map(Number).sort((a, b) => a - b)) {
-        schema.restoreTrack(trackId, tracks.get(String(trackId))!);
+      const seriesKeys = await readCollection<SeriesKeyDocument>(documents, collections.seriesKeys(id));
+      for (const keyId of [...seriesKeys.keys()].map(Number).sort((a, b) => a - b)) {
+        schema.restoreKey(keyId, seriesKeys.get(String(keyId))!);
       }
-      for (const [trackId, ms] of sealed.get(id) ?? []) schema.index.byId.get(trackId)?.noteSealed(ms);
-      const segments = [...(await readCollection<Segment>(documents, collections.segments(id))).values()];
+      for (const [keyId, ms] of sealed.get(id) ?? []) schema.index.byId.get(keyId)?.noteSealed(ms);
+      const listed = await readCollection<SegmentDocument>(documents, collections.segments(id));
+      const segments = [...listed.values()].map(segmentOfDocument);
       for (const segment of segments) files.checkPresent(segment);
-      const table = this.register(new StoredTable(id, definition, schema, segments, this.parts));
+      const table = this.register(new StoredTable(id, definition, schema, segments, this.context));
       for (const journal of journals.namesOf(id)) {
         for (const entry of await journals.read(journal)) for (const row of decodeRows(entry, schema)) table.add(row);
       }
@@ -132,7 +134,7 @@ export class Catalog implements Definitions {
       if (this.entry(name).tables.size > 0) {
         throw new TwinscopeError('invalid', `the database "${name}" still has tables; delete them first`);
       }
-      await this.parts.journals.commit([remove(collections.databases, name)]);
+      await this.context.journals.commit([remove(collections.databases, name)]);
       this.databases.delete(name);
     });
   }
@@ -155,13 +157,13 @@ export class Catalog implements Definitions {
   }
 
   deleteTable(name: TableName): Promise<void> {
-    const { journals, files } = this.parts;
+    const { journals, files } = this.context;
     const drop = async (table: StoredTable): Promise<void> => {
       const { id } = table;
       await journals.commit(
         [
           ...[collections.tables, collections.schemas, collections.sealed].map((collection) => remove(collection, id)),
-          ...[collections.tracks(id), collections.segments(id)].map((collection) => ({
+          ...[collections.seriesKeys(id), collections.segments(id)].map((collection) => ({
             kind: 'clear' as const,
             collection,
           })),
@@ -172,7 +174,7 @@ export class Catalog implements Definitions {
       this.tablesById.delete(id);
       files.retire(table.segments.map(({ file }) => file));
       table.discard();
-      table.compactor.inBackground(this.parts.checkpoint());
+      table.compactor.inBackground(this.context.checkpoint());
     };
     return this.inTurn(() => {
       const table = this.get(name);
@@ -191,7 +193,7 @@ export class Catalog implements Definitions {
 
   private async save(collection: string, id: string, definition: DatabaseSettings): Promise<void> {
     checkTags(definition);
-    await this.parts.journals.commit([put(collection, id, definition)]);
+    await this.context.journals.commit([put(collection, id, definition)]);
   }
 
   private async addDatabase(name: string, settings: DatabaseSettings): Promise<DatabaseDefinition> {
@@ -209,7 +211,7 @@ export class Catalog implements Definitions {
     const now = Date.now();
     const definition = { ...settings, database, table, createdAt: now, updatedAt: now };
     await this.save(collections.tables, id, definition);
-    return this.register(new StoredTable(id, definition, new Schema(id, this.parts.limits), [], this.parts));
+    return this.register(new StoredTable(id, definition, new Schema(id, this.context.limits), [], this.context));
   }
 
   private register(table: StoredTable): StoredTable {

@@ -1,5 +1,6 @@
 import type { DocumentChange, Documents } from '../documents';
-import type { Field } from './series-key';
+import type { Segment } from '../segments/segment';
+import type { StoredField } from './series-key';
 
 /** The catalogue is JSON documents in these collections of the telemetry file. */
 export const collections = {
@@ -13,25 +14,39 @@ export const collections = {
   sealed: 'sealed',
   /** An empty document by the file name of each journal. */
   journals: 'journals',
-  /** `TrackDocument` by track id. */
-  tracks: (tableId: string): string => `tracks/${tableId}`,
-  /** `Segment` by file name. */
+  /** `SeriesKeyDocument` by series key id. */
+  seriesKeys: (tableId: string): string => `tracks/${tableId}`,
+  /** `SegmentDocument` by file name. */
   segments: (tableId: string): string => `segments/${tableId}`,
 };
 
 export interface SchemaDocument {
   readonly dimensions: readonly string[];
-  readonly measures: readonly { readonly name: string; readonly field?: Field }[];
-  readonly attributes: readonly Field[];
+  readonly measures: readonly { readonly name: string; readonly field?: StoredField }[];
+  readonly attributes: readonly StoredField[];
 }
 
-export interface TrackDocument {
+export interface SeriesKeyDocument {
   readonly dimensions: readonly (readonly [name: string, value: string])[];
   readonly measure: string;
   readonly attributes: readonly string[];
 }
 
-export type SealedDocument = readonly (readonly [trackId: number, sealedMs: number])[];
+export type SealedDocument = readonly (readonly [keyId: number, sealedMs: number])[];
+
+/** The files on disk call a series key a track. */
+export type SegmentDocument = Omit<Segment, 'firstKey' | 'lastKey'> & {
+  readonly firstTrack: number;
+  readonly lastTrack: number;
+};
+
+export function documentOfSegment({ firstKey, lastKey, ...rest }: Segment): SegmentDocument {
+  return { ...rest, firstTrack: firstKey, lastTrack: lastKey };
+}
+
+export function segmentOfDocument({ firstTrack, lastTrack, ...rest }: SegmentDocument): Segment {
+  return { ...rest, firstKey: firstTrack, lastKey: lastTrack };
+}
 
 export function put(collection: string, id: string, document: object): DocumentChange {
   return { kind: 'put', collection, id, body: JSON.stringify(document) };

@@ -29,7 +29,7 @@ export function keptFromMs(settings: RetentionSettings, now: number): number {
 }
 
 /** The times that a table takes now: from `start` up to but not including `end`, in nanoseconds. */
-export class WriteWindow {
+export class WritableTimes {
   readonly start: bigint;
   readonly end: bigint;
 

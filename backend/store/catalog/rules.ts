@@ -54,7 +54,11 @@ export function nameFault(what: string, name: string, mostBytes: number): string
 export function repeatedName(items: readonly { readonly name: string }[]): string | undefined {
   if (items.length > FEW_NAMES) {
     const seen = new Set<string>();
-    return items.find(({ name }) => seen.size === seen.add(name).size)?.name;
+    for (const { name } of items) {
+      if (seen.has(name)) return name;
+      seen.add(name);
+    }
+    return undefined;
   }
   for (let at = 1; at < items.length; at++) {
     for (let before = 0; before < at; before++) if (items[before]!.name === items[at]!.name) return items[at]!.name;

@@ -2,28 +2,35 @@ import { limitError, type Limits } from '../../contract/limits';
 import type { DocumentChange } from '../documents';
 import type { Dimension, MeasureValue, Scalar, TelemetryRecord } from '../record';
 import type { Column, Measure } from '../telemetry';
-import { collections, put, type SchemaDocument, type TrackDocument } from './collections';
+import { collections, put, type SchemaDocument, type SeriesKeyDocument } from './collections';
 import { dimensionsFault, nameFault, quotas, quoted, repeatedName } from './rules';
-import { SINGLE_PREFIX, StoredSeries, Track, type Content, type Field, type StoredMeasure } from './series-key';
-import { TrackIndex } from './series-index';
+import {
+  SINGLE_PREFIX,
+  StoredSeries,
+  SeriesKey,
+  type Content,
+  type StoredField,
+  type StoredMeasure,
+} from './series-key';
+import { SeriesIndex } from './series-index';
 import { adapt, storedValue, typeFault } from './typing';
 
 type Shape = Pick<TelemetryRecord, 'dimensions' | 'measureName' | 'measure'>;
 type Attribute = Scalar & { readonly name: string };
 
 /**
- * What a table's records have made of it: its columns, the types of its measures, and its tracks. It changes in memory
+ * What a table's records have made of it: its columns, the types of its measures, and its series keys. It changes in memory
  * as records are admitted; `unsaved` gives what must be committed with them.
  */
 export class Schema {
-  index = new TrackIndex();
+  index = new SeriesIndex();
   revision = 0;
-  readonly attributes = new Map<string, Field>();
+  readonly attributes = new Map<string, StoredField>();
   private readonly dimensions: Set<string>;
   private readonly measures = new Map<string, StoredMeasure>();
-  private nextTrackId = 0;
+  private nextKeyId = 0;
   private isSaved = true;
-  private readonly unsavedTracks = new Set<Track>();
+  private readonly unsavedKeys = new Set<SeriesKey>();
 
   constructor(
     private readonly tableId: string,
@@ -35,43 +42,43 @@ export class Schema {
     for (const field of saved.attributes) this.attributes.set(field.name, field);
   }
 
-  restoreTrack(id: number, { dimensions, measure, attributes }: TrackDocument): void {
+  restoreKey(id: number, { dimensions, measure, attributes }: SeriesKeyDocument): void {
     const pairs = dimensions.map(([name, value]) => ({ name, value }));
-    const track = this.addTrack(id, pairs, this.measures.get(measure)!);
-    for (const name of attributes) this.addSeries(track, this.attributes.get(name)!);
+    const seriesKey = this.addKey(id, pairs, this.measures.get(measure)!);
+    for (const name of attributes) this.addSeries(seriesKey, this.attributes.get(name)!);
   }
 
-  find({ dimensions, measureName }: Omit<Shape, 'measure'>): Track | undefined {
-    return this.index.find(dimensions)?.tracks.get(measureName);
+  find({ dimensions, measureName }: Omit<Shape, 'measure'>): SeriesKey | undefined {
+    return this.index.find(dimensions)?.seriesKeys.get(measureName);
   }
 
-  /** Why a record, whose track is given if it exists, does not fit the table. */
-  fault(track: Track | undefined, shape: Shape, lenient: boolean): string | undefined {
-    const fault = track ? undefined : this.newTrackFault(shape);
+  /** Why a record, whose series key is given if it exists, does not fit the table. */
+  fault(seriesKey: SeriesKey | undefined, shape: Shape, lenient: boolean): string | undefined {
+    const fault = seriesKey ? undefined : this.newKeyFault(shape);
     if (fault) return fault;
     const { measure, measureName } = shape;
-    const stored = track?.measure ?? this.measures.get(measureName);
+    const stored = seriesKey?.measure ?? this.measures.get(measureName);
     if (measure.type === 'TIMESTAMP') return 'a TIMESTAMP can only be an attribute of a multi-measure record';
     if (stored && (measure.type === 'MULTI') === (stored.field !== undefined)) {
       const type = stored.field?.type ?? 'MULTI';
       return `the measure ${quoted(measureName)} already has the type ${type}, so it cannot take a ${measure.type}`;
     }
-    if (measure.type === 'MULTI') return this.attributesFault(track, shape.dimensions, measure.values, lenient);
+    if (measure.type === 'MULTI') return this.attributesFault(seriesKey, shape.dimensions, measure.values, lenient);
     return stored?.field && typeFault('measure', stored.field, measure, lenient);
   }
 
-  /** Adds what a record without a fault brings to the table, and gives its track. */
-  admit(known: Track | undefined, shape: Shape): Track {
+  /** Adds what a record without a fault brings to the table, and gives its series key. */
+  admit(known: SeriesKey | undefined, shape: Shape): SeriesKey {
     const { measure } = shape;
-    const track = known ?? this.admitTrack(shape);
-    if (measure.type !== 'MULTI') this.adapt(track.measure.field!, measure);
-    else for (const attribute of measure.values) this.admitAttribute(track, attribute);
-    return track;
+    const seriesKey = known ?? this.admitKey(shape);
+    if (measure.type !== 'MULTI') this.adapt(seriesKey.measure.field!, measure);
+    else for (const attribute of measure.values) this.admitAttribute(seriesKey, attribute);
+    return seriesKey;
   }
 
   /** The values of an admitted record. */
-  contentOf(track: Track, measure: MeasureValue): Content {
-    if (measure.type !== 'MULTI') return storedValue(track.measure.field, measure);
+  contentOf(seriesKey: SeriesKey, measure: MeasureValue): Content {
+    if (measure.type !== 'MULTI') return storedValue(seriesKey.measure.field, measure);
     return new Map(
       measure.values.map((attribute) => {
         const field = this.attributes.get(attribute.name)!;
@@ -81,10 +88,10 @@ export class Schema {
   }
 
   unsaved(): DocumentChange[] {
-    const changes = [...this.unsavedTracks].map(({ id, dimensions, measure, series }) => {
+    const changes = [...this.unsavedKeys].map(({ id, dimensions, measure, series }) => {
       const attributes = series.flatMap(({ attribute }) => attribute ?? []);
-      const document: TrackDocument = { dimensions: [...dimensions], measure: measure.name, attributes };
-      return put(collections.tracks(this.tableId), String(id), document);
+      const document: SeriesKeyDocument = { dimensions: [...dimensions], measure: measure.name, attributes };
+      return put(collections.seriesKeys(this.tableId), String(id), document);
     });
     if (this.isSaved) return changes;
     const document: SchemaDocument = {
@@ -97,15 +104,15 @@ export class Schema {
 
   markSaved(): void {
     this.isSaved = true;
-    this.unsavedTracks.clear();
+    this.unsavedKeys.clear();
   }
 
-  removeTracks(tracks: ReadonlySet<Track>): void {
+  removeKeys(seriesKeys: ReadonlySet<SeriesKey>): void {
     const { byId, series } = this.index;
-    this.index = new TrackIndex();
-    for (const track of byId.values()) if (!tracks.has(track)) this.index.addTrack(track);
-    for (const one of series) if (!tracks.has(one.track)) this.index.addSeries(one);
-    for (const track of tracks) this.unsavedTracks.delete(track);
+    this.index = new SeriesIndex();
+    for (const seriesKey of byId.values()) if (!seriesKeys.has(seriesKey)) this.index.addKey(seriesKey);
+    for (const one of series) if (!seriesKeys.has(one.seriesKey)) this.index.addSeries(one);
+    for (const seriesKey of seriesKeys) this.unsavedKeys.delete(seriesKey);
     this.revision++;
   }
 
@@ -133,7 +140,7 @@ export class Schema {
     }));
   }
 
-  private newTrackFault({ dimensions, measureName }: Shape): string | undefined {
+  private newKeyFault({ dimensions, measureName }: Shape): string | undefined {
     const fault = dimensionsFault(dimensions) ?? nameFault('measure name', measureName, quotas.measureNameBytes);
     if (fault) return fault;
     const added = dimensions.filter(({ name }) => !this.dimensions.has(name));
@@ -149,7 +156,7 @@ export class Schema {
   }
 
   private attributesFault(
-    track: Track | undefined,
+    seriesKey: SeriesKey | undefined,
     dimensions: readonly Dimension[],
     attributes: readonly Attribute[],
     lenient: boolean,
@@ -163,7 +170,7 @@ export class Schema {
       if (fault) return fault;
       const field = this.attributes.get(attribute.name);
       if (!field) newFields++;
-      if (!field || !track?.has(field)) newSeries++;
+      if (!field || !seriesKey?.has(field)) newSeries++;
     }
     if (this.attributes.size + newFields > quotas.attributes) {
       return `a table may have at most ${quotas.attributes} attribute names`;
@@ -186,7 +193,7 @@ export class Schema {
     return limitError(this.limits, 'seriesPerTable', 'the table has too many series').message;
   }
 
-  private admitTrack({ dimensions, measureName: name, measure: { type } }: Shape): Track {
+  private admitKey({ dimensions, measureName: name, measure: { type } }: Shape): SeriesKey {
     const known = this.dimensions.size + this.measures.size;
     for (const dimension of dimensions) this.dimensions.add(dimension.name);
     if (!this.measures.has(name)) {
@@ -194,12 +201,12 @@ export class Schema {
       this.measures.set(name, { name, field, dimensions: new Set() });
     }
     if (this.dimensions.size + this.measures.size > known) this.isSaved = false;
-    const track = this.addTrack(this.nextTrackId, dimensions, this.measures.get(name)!);
-    this.unsavedTracks.add(track);
-    return track;
+    const seriesKey = this.addKey(this.nextKeyId, dimensions, this.measures.get(name)!);
+    this.unsavedKeys.add(seriesKey);
+    return seriesKey;
   }
 
-  private admitAttribute(track: Track, attribute: Attribute): void {
+  private admitAttribute(seriesKey: SeriesKey, attribute: Attribute): void {
     const { name, type } = attribute;
     if (!this.attributes.has(name)) {
       this.attributes.set(name, { name, prefix: `a${this.attributes.size}`, type });
@@ -207,31 +214,31 @@ export class Schema {
     }
     const field = this.attributes.get(name)!;
     this.adapt(field, attribute);
-    if (track.has(field)) return;
-    this.addSeries(track, field);
-    this.unsavedTracks.add(track);
+    if (seriesKey.has(field)) return;
+    this.addSeries(seriesKey, field);
+    this.unsavedKeys.add(seriesKey);
   }
 
-  private adapt(field: Field, scalar: Scalar): void {
+  private adapt(field: StoredField, scalar: Scalar): void {
     if (!adapt(field, scalar)) return;
     this.isSaved = false;
     this.revision++;
   }
 
-  private addTrack(id: number, dimensions: readonly Dimension[], measure: StoredMeasure): Track {
+  private addKey(id: number, dimensions: readonly Dimension[], measure: StoredMeasure): SeriesKey {
     const sibling = this.index.find(dimensions);
     const byName = sibling?.dimensions ?? new Map(dimensions.map(({ name, value }) => [name, value]));
-    const track = new Track(this.tableId, id, byName, measure);
+    const seriesKey = new SeriesKey(this.tableId, id, byName, measure);
     for (const { name } of dimensions) measure.dimensions.add(name);
-    this.nextTrackId = Math.max(this.nextTrackId, id + 1);
-    this.index.addTrack(track);
-    if (measure.field) this.addSeries(track, measure.field);
-    return track;
+    this.nextKeyId = Math.max(this.nextKeyId, id + 1);
+    this.index.addKey(seriesKey);
+    if (measure.field) this.addSeries(seriesKey, measure.field);
+    return seriesKey;
   }
 
-  private addSeries(track: Track, field: Field): void {
-    const series = new StoredSeries(track, field);
-    track.series.push(series);
+  private addSeries(seriesKey: SeriesKey, field: StoredField): void {
+    const series = new StoredSeries(seriesKey, field);
+    seriesKey.series.push(series);
     this.index.addSeries(series);
     this.revision++;
   }

@@ -2,15 +2,15 @@ import { randomInt } from 'node:crypto';
 import { remembered } from '../../contract/maps';
 import type { Dimension } from '../record';
 import { repeatedName } from './rules';
-import type { StoredSeries, Track } from './series-key';
+import type { StoredSeries, SeriesKey } from './series-key';
 
-/** The tracks of one set of dimensions. */
-interface Source {
+/** The series keys of one set of dimensions. */
+interface DimensionSet {
   readonly dimensions: ReadonlyMap<string, string>;
   /** By measure name. */
-  readonly tracks: Map<string, Track>;
+  readonly seriesKeys: Map<string, SeriesKey>;
   /** Another source with the same hash. */
-  readonly next?: Source;
+  readonly next?: DimensionSet;
   /** The array by which it was last found. */
   foundBy?: readonly Dimension[];
 }
@@ -30,24 +30,24 @@ function hashOf(dimensions: readonly Dimension[]): number {
   return sum >> 1;
 }
 
-function isSourceOf({ dimensions: own }: Source, dimensions: readonly Dimension[]): boolean {
+function isSourceOf({ dimensions: own }: DimensionSet, dimensions: readonly Dimension[]): boolean {
   if (own.size !== dimensions.length || !dimensions.every(({ name, value }) => own.get(name) === value)) return false;
   return repeatedName(dimensions) === undefined;
 }
 
-/** Finds a table's tracks and series. */
-export class TrackIndex {
-  readonly byId = new Map<number, Track>();
+/** Finds a table's series keys and series. */
+export class SeriesIndex {
+  readonly byId = new Map<number, SeriesKey>();
   readonly series: StoredSeries[] = [];
-  private readonly byHash = new Map<number, Source>();
+  private readonly byHash = new Map<number, DimensionSet>();
   /** By dimension name, then by value. */
   private readonly byDimension = new Map<string, Map<string, StoredSeries[]>>();
   /** Arrays that their owners keep and use again. */
-  private readonly byArray = new WeakMap<readonly Dimension[], Source>();
+  private readonly byArray = new WeakMap<readonly Dimension[], DimensionSet>();
   private lastAsked?: readonly Dimension[];
-  private lastFound?: Source;
+  private lastFound?: DimensionSet;
 
-  find(dimensions: readonly Dimension[]): Source | undefined {
+  find(dimensions: readonly Dimension[]): DimensionSet | undefined {
     if (dimensions === this.lastAsked && this.lastFound) return this.lastFound;
     this.lastAsked = dimensions;
     return (this.lastFound = this.byArray.get(dimensions) ?? this.search(dimensions));
@@ -57,16 +57,21 @@ export class TrackIndex {
     return this.byDimension.get(dimension)?.get(value) ?? [];
   }
 
-  addTrack(track: Track): void {
-    const dimensions = [...track.dimensions].map(([name, value]) => ({ name, value }));
+  addKey(seriesKey: SeriesKey): void {
+    const dimensions = [...seriesKey.dimensions].map(([name, value]) => ({ name, value }));
     let source = this.find(dimensions);
     if (!source) {
       const hash = hashOf(dimensions);
-      source = { dimensions: track.dimensions, tracks: new Map(), next: this.byHash.get(hash), foundBy: undefined };
+      source = {
+        dimensions: seriesKey.dimensions,
+        seriesKeys: new Map(),
+        next: this.byHash.get(hash),
+        foundBy: undefined,
+      };
       this.byHash.set(hash, source);
     }
-    source.tracks.set(track.measure.name, track);
-    this.byId.set(track.id, track);
+    source.seriesKeys.set(seriesKey.measure.name, seriesKey);
+    this.byId.set(seriesKey.id, seriesKey);
   }
 
   addSeries(series: StoredSeries): void {
@@ -77,7 +82,7 @@ export class TrackIndex {
     }
   }
 
-  private search(dimensions: readonly Dimension[]): Source | undefined {
+  private search(dimensions: readonly Dimension[]): DimensionSet | undefined {
     let source = this.byHash.get(hashOf(dimensions));
     while (source && !isSourceOf(source, dimensions)) source = source.next;
     if (source?.foundBy === dimensions) this.byArray.set(dimensions, source);

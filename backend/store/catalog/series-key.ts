@@ -4,7 +4,7 @@ import type { ScalarType } from '../record';
 import type { Series } from '../telemetry';
 
 /** A stored value. An integer is a number as long as that is exact. */
-export type Value = number | bigint | string | boolean;
+export type StoredValue = number | bigint | string | boolean;
 
 export function valueOfInteger(integer: bigint): number | bigint {
   const number = Number(integer);
@@ -14,7 +14,7 @@ export function valueOfInteger(integer: bigint): number | bigint {
 export const SINGLE_PREFIX = 'v';
 
 /** What has one type throughout a table: a single measure, or an attribute of multi-measure records. */
-export interface Field {
+export interface StoredField {
   readonly name: string;
   /** Starts the names of its columns in segments: `v` for every single measure, `a0`, `a1`... for attributes. */
   readonly prefix: string;
@@ -28,14 +28,14 @@ export interface Field {
 export interface StoredMeasure {
   readonly name: string;
   /** Absent for a multi-measure. */
-  readonly field?: Field;
+  readonly field?: StoredField;
   readonly dimensions: Set<string>;
 }
 
 /** The value of a single-measure record, or the attributes of a multi-measure one. */
-export type Content = Value | ReadonlyMap<Field, Value>;
+export type Content = StoredValue | ReadonlyMap<StoredField, StoredValue>;
 
-export function valueIn(content: Content, field: Field): Value | undefined {
+export function valueIn(content: Content, field: StoredField): StoredValue | undefined {
   return typeof content === 'object' ? content.get(field) : content;
 }
 
@@ -45,14 +45,14 @@ export interface Versioned {
 }
 
 /** A record that has passed its checks. */
-export interface Row extends Instant, Versioned {
-  readonly track: Track;
+export interface StoredRow extends Instant, Versioned {
+  readonly seriesKey: SeriesKey;
   /** It replaces a row that is no longer in the newest buffer. */
   readonly overrides: boolean;
 }
 
 /** The records of one set of dimensions and one measure name. It has one series, or one per attribute. */
-export class Track {
+export class SeriesKey {
   readonly series: StoredSeries[] = [];
   /** No row is later than this millisecond, not even one that is being committed. */
   newestMs = -1;
@@ -71,24 +71,24 @@ export class Track {
     readonly measure: StoredMeasure,
   ) {}
 
-  has(field: Field): boolean {
+  has(field: StoredField): boolean {
     return this.series.some((series) => series.field === field);
   }
 
   /** Notes that segments are about to hold rows up to a time. */
   noteSealed(ms: number): void {
     this.sealedMs = Math.max(this.sealedMs, ms);
-    this.reach(ms);
+    this.extendTo(ms);
   }
 
   /** Keeps the newest point of each series up to date with a committed row. */
-  noteRow(row: Row): void {
+  noteRow(row: StoredRow): void {
     for (const series of this.series) {
-      const order = series.newest ? compareInstants(row, series.newest) : row.ms > this.committedMs ? 1 : -1;
+      const order = this.compareWithNewest(row, series);
       if (order >= 0 && valueIn(row.content, series.field) !== undefined) series.newest = row;
       else if (order === 0) series.newest = undefined;
     }
-    this.reach(row.ms);
+    this.extendTo(row.ms);
     this.revision++;
   }
 
@@ -98,7 +98,13 @@ export class Track {
     this.revision++;
   }
 
-  private reach(ms: number): void {
+  /** Where the series' newest point is not known, only a row past all that were committed is surely newer. */
+  private compareWithNewest(row: StoredRow, { newest }: StoredSeries): number {
+    if (newest) return compareInstants(row, newest);
+    return row.ms > this.committedMs ? 1 : -1;
+  }
+
+  private extendTo(ms: number): void {
     this.committedMs = Math.max(this.committedMs, ms);
     this.newestMs = Math.max(this.newestMs, ms);
   }
@@ -120,20 +126,20 @@ export class StoredSeries implements Series {
   newest?: Instant & { readonly content: Content } = undefined;
 
   constructor(
-    readonly track: Track,
-    readonly field: Field,
+    readonly seriesKey: SeriesKey,
+    readonly field: StoredField,
   ) {}
 
   get dimensions(): ReadonlyMap<string, string> {
-    return this.track.dimensions;
+    return this.seriesKey.dimensions;
   }
 
   get measureName(): string {
-    return this.track.measure.name;
+    return this.seriesKey.measure.name;
   }
 
   get attribute(): string | undefined {
-    return this.track.measure.field ? undefined : this.field.name;
+    return this.seriesKey.measure.field ? undefined : this.field.name;
   }
 
   get type(): ScalarType {

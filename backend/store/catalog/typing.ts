@@ -1,19 +1,19 @@
 import type { Scalar } from '../record';
 import { quoted } from './rules';
-import { valueOfInteger, type Field, type Value } from './series-key';
+import { valueOfInteger, type StoredField, type StoredValue } from './series-key';
 
 /** Whether a value changes a BIGINT field: a fraction widens it, and an integer that no double equals forbids that. */
-export function isHard(value: Value): boolean {
+export function changesIntegerField(value: StoredValue): boolean {
   if (typeof value === 'number') return !Number.isSafeInteger(value);
   return typeof value === 'bigint' && !Number.isSafeInteger(Number(value)) && BigInt(Number(value)) !== value;
 }
 
-function needsWidening(field: Field, scalar: Scalar): boolean {
-  return field.type === 'BIGINT' && scalar.type === 'DOUBLE' && isHard(scalar.value);
+function needsWidening(field: StoredField, scalar: Scalar): boolean {
+  return field.type === 'BIGINT' && scalar.type === 'DOUBLE' && changesIntegerField(scalar.value);
 }
 
 /** Why a value cannot go into a field, if it cannot. */
-export function typeFault(what: string, field: Field, scalar: Scalar, lenient: boolean): string | undefined {
+export function typeFault(what: string, field: StoredField, scalar: Scalar, lenient: boolean): string | undefined {
   if (field.type === scalar.type) return undefined;
   const clash = `the ${what} ${quoted(field.name)} already has the type ${field.type}, so it cannot take a ${scalar.type}`;
   if (!lenient || ![field.type, scalar.type].every((type) => type === 'DOUBLE' || type === 'BIGINT')) return clash;
@@ -23,18 +23,20 @@ export function typeFault(what: string, field: Field, scalar: Scalar, lenient: b
 }
 
 /** Makes a field ready for a value that has no `typeFault`. Says whether that changed the field. */
-export function adapt(field: Field, scalar: Scalar): boolean {
+export function adapt(field: StoredField, scalar: Scalar): boolean {
   if (field.type !== 'BIGINT') return false;
   if (needsWidening(field, scalar)) {
     field.type = 'DOUBLE';
-    return (field.widened = true);
+    field.widened = true;
+    return true;
   }
-  if (scalar.type !== 'BIGINT' || field.inexact || !isHard(scalar.value)) return false;
-  return (field.inexact = true);
+  if (scalar.type !== 'BIGINT' || field.inexact || !changesIntegerField(scalar.value)) return false;
+  field.inexact = true;
+  return true;
 }
 
 /** A value as a field holds it. */
-export function storedValue(field: Field | undefined, { value }: Scalar): Value {
+export function storedValue(field: StoredField | undefined, { value }: Scalar): StoredValue {
   if (typeof value !== 'bigint') return value;
   return field?.type === 'DOUBLE' ? Number(value) : valueOfInteger(value);
 }

@@ -3,149 +3,150 @@ import type { DuckDBMaterializedResult } from '@duckdb/node-api';
 import { LRUCache } from 'lru-cache';
 import pLimit from 'p-limit';
 import type { Limits } from '../../contract/limits';
-import type { Field } from '../catalog/series-key';
+import type { StoredField } from '../catalog/series-key';
 import type { Engine } from '../engine';
-import type { Meters } from '../metrics';
-import { columnsOf, fieldSql, trackFilter, type Segment, type Span } from '../segments/segment';
+import type { StoreMetrics } from '../metrics';
+import { columnsOf, fieldSql, keyFilter, type Segment, type MsRange } from '../segments/segment';
 import type { SegmentFiles } from '../segments/segment-files';
 import { valuesOf, viewOf } from './decode';
-import { concatStretches, countBefore, sliceStretch, type Stretch } from '../../series/chunk';
+import { concatChunks, countBefore, sliceChunk, type PointChunk } from '../../series/chunk';
 
-/** The points that a tile of a segment's longest track has, if they are spread evenly. */
-const POINTS_PER_TILE = 4096;
-const TILE_OVERHEAD_BYTES = 600;
-const NO_POINTS = concatStretches([]);
+/** The points that a chunk of a segment's longest series key has, if they are spread evenly. */
+const POINTS_PER_CHUNK = 4096;
+const CHUNK_OVERHEAD_BYTES = 600;
+const NO_POINTS = concatChunks([]);
 
-/** How a segment's time is cut into windows of one width. */
-export class Windows {
+/** Cuts a segment's time into cells of one width. The points of one series in one cell are cached as one chunk. */
+export class ChunkGrid {
   readonly pointsEach: number;
   private readonly widthMs: number;
 
   constructor(private readonly segment: Segment) {
-    const count = Math.ceil(segment.longest / POINTS_PER_TILE);
+    const count = Math.ceil(segment.longest / POINTS_PER_CHUNK);
     this.widthMs = Math.ceil((segment.toMs - segment.fromMs + 1) / count);
     this.pointsEach = segment.longest / count;
   }
 
-  /** The window of a time, or the nearest one. */
+  /** The cell of a time, or the nearest one. */
   at(ms: number): number {
     const { fromMs, toMs } = this.segment;
     return Math.floor((Math.min(Math.max(ms, fromMs), toMs) - fromMs) / this.widthMs);
   }
 
-  startOf(window: number): number {
-    return this.segment.fromMs + window * this.widthMs;
+  startOf(cell: number): number {
+    return this.segment.fromMs + cell * this.widthMs;
   }
 }
 
-function bytesOf({ times, nanos, values }: Stretch): number {
+function bytesOf({ times, nanos, values }: PointChunk): number {
   const valueBytes =
     values instanceof Float64Array
       ? values.byteLength
       : values.reduce((sum: number, value) => sum + 32 + (typeof value === 'string' ? value.length : 0), 0);
-  return TILE_OVERHEAD_BYTES + times.byteLength + (nanos?.byteLength ?? 0) + valueBytes;
+  return CHUNK_OVERHEAD_BYTES + times.byteLength + (nanos?.byteLength ?? 0) + valueBytes;
 }
 
-/** Cuts rows of track, time, value and nanoseconds, in the order of a segment, into each track's windows. */
-function cut(result: DuckDBMaterializedResult, field: Field, windows: Windows): Map<number, Stretch[]> {
-  const parts = new Map<number, Stretch[][]>();
-  const chunks = Array.from({ length: result.chunkCount }, (_, at) => result.getChunk(at));
-  for (const chunk of chunks) {
-    const tracks = viewOf(chunk, 0, Int32Array);
+/** Cuts rows of series key, time, value and nanoseconds, in the order of a segment, into each series key's cells. */
+function cut(result: DuckDBMaterializedResult, field: StoredField, grid: ChunkGrid): Map<number, PointChunk[]> {
+  const pieces = new Map<number, PointChunk[][]>();
+  const duckChunks = Array.from({ length: result.chunkCount }, (_, at) => result.getChunk(at));
+  for (const chunk of duckChunks) {
+    const seriesKeys = viewOf(chunk, 0, Int32Array);
     const times = viewOf(chunk, 1, Float64Array);
     const nanos = chunk.columnCount > 3 ? viewOf(chunk, 3, Int32Array) : undefined;
     const whole = { times, nanos, values: valuesOf(chunk, 2, field.type) };
-    for (let start = 0, end; start < tracks.length; start = end) {
-      const track = tracks[start]!;
-      const window = windows.at(times[start]!);
-      const ofTrack = times.subarray(start, tracks.lastIndexOf(track) + 1);
-      end = start + countBefore({ times: ofTrack }, windows.startOf(window + 1), 0);
-      if (!parts.has(track)) parts.set(track, []);
-      (parts.get(track)![window] ??= []).push(sliceStretch(whole, start, end));
+    for (let start = 0, end; start < seriesKeys.length; start = end) {
+      const seriesKey = seriesKeys[start]!;
+      const cell = grid.at(times[start]!);
+      const timesOfKey = times.subarray(start, seriesKeys.lastIndexOf(seriesKey) + 1);
+      end = start + countBefore({ times: timesOfKey }, grid.startOf(cell + 1), 0);
+      if (!pieces.has(seriesKey)) pieces.set(seriesKey, []);
+      (pieces.get(seriesKey)![cell] ??= []).push(sliceChunk(whole, start, end));
     }
   }
-  const tiles = new Map([...parts].map(([track, byWindow]) => [track, byWindow.map(concatStretches)]));
-  // The views point into the chunks, which must not be collected before they are copied.
-  chunks.length = 0;
-  return tiles;
+  const chunks = new Map([...pieces].map(([seriesKey, byCell]) => [seriesKey, byCell.map(concatChunks)]));
+  // The views point into DuckDB's memory, which must not be collected before they are copied.
+  duckChunks.length = 0;
+  return chunks;
 }
 
 /**
- * Reads segments in tiles: the points of one field of one track in one window. Segments never change, so decoded
- * tiles are kept for as long as there is room.
+ * Reads segments in chunks: the points of one field of one series key in one cell. Segments never change, so decoded
+ * chunks are kept for as long as there is room.
  */
-export class Tiles {
-  private readonly cache: LRUCache<string, Stretch>;
+export class ChunkCache {
+  private readonly cache: LRUCache<string, PointChunk>;
   private readonly decoding = pLimit(availableParallelism() + 1);
 
   constructor(
     private readonly engine: Engine,
     private readonly files: SegmentFiles,
-    private readonly meters: Meters,
+    private readonly metrics: StoreMetrics,
     limits: Limits,
   ) {
     this.cache = new LRUCache({ maxSize: limits.storeCacheBytes, sizeCalculation: bytesOf });
-    meters.gauge('cache_bytes', 'Memory held by decoded history.', () => this.cache.calculatedSize);
+    metrics.gauge('cache_bytes', 'Memory held by decoded history.', () => this.cache.calculatedSize);
   }
 
-  /** For each series, the tiles that touch a span, in time order. Series that share a column cost one query. */
+  /** For each series, the chunks that touch a range, in time order. Series that share a column cost one query. */
   async read(
     segment: Segment,
-    series: readonly { readonly track: { readonly id: number }; readonly field: Field }[],
-    span: Span,
+    series: readonly { readonly seriesKey: { readonly id: number }; readonly field: StoredField }[],
+    range: MsRange,
     signal?: AbortSignal,
-  ): Promise<Stretch[][]> {
+  ): Promise<PointChunk[][]> {
     const columns = series.map(({ field }) => columnsOf(field).join());
     const reads = [...new Set(columns)].map(async (column) => {
       const sharing = series.filter((_, at) => columns[at] === column);
-      const trackIds = new Set(sharing.map(({ track }) => track.id));
-      return [column, await this.readField(segment, sharing[0]!.field, trackIds, span, signal)] as const;
+      const keyIds = new Set(sharing.map(({ seriesKey }) => seriesKey.id));
+      return [column, await this.readField(segment, sharing[0]!.field, keyIds, range, signal)] as const;
     });
     const byColumn = new Map(await Promise.all(reads));
-    return series.map(({ track }, at) => byColumn.get(columns[at]!)!.get(track.id) ?? []);
+    return series.map(({ seriesKey }, at) => byColumn.get(columns[at]!)!.get(seriesKey.id) ?? []);
   }
 
   private async readField(
     segment: Segment,
-    field: Field,
-    trackIds: Iterable<number>,
-    span: Span,
+    field: StoredField,
+    keyIds: Iterable<number>,
+    range: MsRange,
     signal?: AbortSignal,
-  ): Promise<Map<number, Stretch[]>> {
-    const found = new Map<number, Stretch[]>();
+  ): Promise<Map<number, PointChunk[]>> {
+    const found = new Map<number, PointChunk[]>();
     const columns = columnsOf(field);
     if (!columns.some((column) => segment.columns.includes(column))) return found;
-    const windows = new Windows(segment);
-    const first = windows.at(span.fromMs);
-    const wanted = Array.from({ length: windows.at(span.toMs) - first + 1 }, (_, at) => first + at);
-    const keyOf = (track: number, window: number): string => `${segment.file}${columns[0]} ${track} ${window}`;
+    const grid = new ChunkGrid(segment);
+    const first = grid.at(range.fromMs);
+    const wanted = Array.from({ length: grid.at(range.toMs) - first + 1 }, (_, at) => first + at);
+    const keyOf = (seriesKey: number, cell: number): string => `${segment.file}${columns[0]} ${seriesKey} ${cell}`;
 
     const missing: number[] = [];
-    for (const track of trackIds) {
-      const tiles = wanted.map((window) => this.cache.get(keyOf(track, window)));
-      if (tiles.every((tile) => tile !== undefined)) found.set(track, tiles);
-      else missing.push(track);
+    for (const seriesKey of keyIds) {
+      const chunks = wanted.map((cell) => this.cache.get(keyOf(seriesKey, cell)));
+      if (chunks.every((chunk) => chunk !== undefined)) found.set(seriesKey, chunks);
+      else missing.push(seriesKey);
     }
-    this.meters.tiles.inc({ result: 'hit' }, found.size);
+    this.metrics.cacheReads.inc({ result: 'hit' }, found.size);
     if (missing.length === 0) return found;
-    this.meters.tiles.inc({ result: 'miss' }, missing.length);
+    this.metrics.cacheReads.inc({ result: 'miss' }, missing.length);
 
-    const decodedField = { ...field };
-    const times = `ms >= ${windows.startOf(first)} AND ms < ${windows.startOf(first + wanted.length)}`;
+    // A write may widen the field while DuckDB runs, and the rows must be decoded as the type that was selected.
+    const selectedField = { ...field };
+    const times = `ms >= ${grid.startOf(first)} AND ms < ${grid.startOf(first + wanted.length)}`;
     const rows = await this.files.rowsSql(
       [segment],
       columns,
-      `${trackFilter(missing.sort((a, b) => a - b))} AND ${times}`,
+      `${keyFilter(missing.sort((a, b) => a - b))} AND ${times}`,
     );
-    const sql = `SELECT track, ms::DOUBLE, ${fieldSql(decodedField)} AS value ${segment.hasNanos ? ', nanos' : ''}
+    const sql = `SELECT track, ms::DOUBLE, ${fieldSql(selectedField)} AS value ${segment.hasNanos ? ', nanos' : ''}
       FROM (${rows}) WHERE value IS NOT NULL`;
     const decoded = await this.decoding(() =>
-      this.engine.use(async (connection) => cut(await connection.run(sql), decodedField, windows), signal),
+      this.engine.use(async (connection) => cut(await connection.run(sql), selectedField, grid), signal),
     );
-    for (const track of missing) {
-      const tiles = wanted.map((window) => decoded.get(track)?.[window] ?? NO_POINTS);
-      for (const [at, tile] of tiles.entries()) this.cache.set(keyOf(track, first + at), tile);
-      found.set(track, tiles);
+    for (const seriesKey of missing) {
+      const chunks = wanted.map((cell) => decoded.get(seriesKey)?.[cell] ?? NO_POINTS);
+      for (const [at, chunk] of chunks.entries()) this.cache.set(keyOf(seriesKey, first + at), chunk);
+      found.set(seriesKey, chunks);
     }
     return found;
   }

@@ -2,7 +2,7 @@ import type { DuckDBDataChunk } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
 import { valueOfInteger } from '../catalog/series-key';
 import type { ScalarType } from '../record';
-import type { Stretch } from '../../series/chunk';
+import type { PointChunk } from '../../series/chunk';
 
 const HIGH_UNIT = 2 ** 32;
 /** The high half of an integer that a double surely holds lies within this. */
@@ -22,7 +22,7 @@ export function viewOf<Array>(
   return new View(buffer, byteOffset, length);
 }
 
-function integersOf(chunk: DuckDBDataChunk, column: number): Stretch['values'] {
+function integersOf(chunk: DuckDBDataChunk, column: number): PointChunk['values'] {
   const halves = viewOf(chunk, column, Int32Array, 2 * chunk.rowCount);
   const numbers = new Float64Array(chunk.rowCount);
   for (let at = 0; at < numbers.length; at++) {
@@ -33,7 +33,7 @@ function integersOf(chunk: DuckDBDataChunk, column: number): Stretch['values'] {
   return numbers;
 }
 
-export function valuesOf(chunk: DuckDBDataChunk, column: number, type: ScalarType): Stretch['values'] {
+export function valuesOf(chunk: DuckDBDataChunk, column: number, type: ScalarType): PointChunk['values'] {
   switch (type) {
     case 'DOUBLE':
       return viewOf(chunk, column, Float64Array);

@@ -2,13 +2,13 @@ import { limitError } from '../../contract/limits';
 import { noPoints, type PointKind, type Points, type Resolution, type ValueFilter } from '../../contract/points';
 import { splitNanos, type TimeRange } from '../../contract/time';
 import type { StoredSeries } from '../catalog/series-key';
-import type { Parts } from '../context';
-import { covers, overlap, type Segment, type Span } from '../segments/segment';
-import type { Snapshot } from '../table';
-import { filterStretch } from '../../series/filters';
+import type { StoreContext } from '../context';
+import { covers, overlap, type Segment, type MsRange } from '../segments/segment';
+import type { TableSnapshot } from '../table-state';
+import { filterChunk } from '../../series/filters';
 import type { Reducer } from '../../series/reducer';
 import { createReducer } from '../../series/reducers';
-import { nextSlice } from './scan-steps';
+import { nextStep } from './scan-steps';
 import {
   compareInstants,
   indexOfInstant,
@@ -17,14 +17,18 @@ import {
   keepWhere,
   LAST_NANO,
   placesBetween,
-  sliceStretch,
+  sliceChunk,
   type Instant,
-  type Stretch,
+  type PointChunk,
 } from '../../series/chunk';
 
 /** The points that one read holds decoded at a time. */
 const POINTS_AT_ONCE = 600_000;
 const FEWEST_READS_AT_ONCE = 16;
+/** A read with a limit starts small. While it needs more, each step decodes this many times as much as the last... */
+const STEP_GROWTH = 4;
+/** ...and this many further points for each series, which gets it off zero. */
+const STEP_POINTS_PER_SERIES = 1000;
 
 export interface StoredRead {
   readonly series: readonly StoredSeries[];
@@ -46,10 +50,10 @@ function kindOf(series: readonly StoredSeries[]): PointKind {
 }
 
 /**
- * One call of `Telemetry.read`. It takes neighbouring tracks together, since they share row groups, and goes through
- * their time in slices, so that its memory does not grow with the range.
+ * One call of `Telemetry.read`. It takes neighbouring series keys together, since they share row groups, and goes through
+ * their time in steps, so that its memory does not grow with the range.
  */
-export class Reading {
+export class RangeScan {
   private readonly from: Instant;
   private readonly to: Instant;
   private readonly isDescending: boolean;
@@ -57,9 +61,9 @@ export class Reading {
   private pointCount = 0;
 
   constructor(
-    private readonly parts: Parts,
+    private readonly context: StoreContext,
     /** By table id. */
-    private readonly snapshots: ReadonlyMap<string, Snapshot>,
+    private readonly snapshots: ReadonlyMap<string, TableSnapshot>,
     range: TimeRange,
     private readonly resolution: Resolution,
     private readonly signal?: AbortSignal,
@@ -74,7 +78,9 @@ export class Reading {
     const jobs = reads.map(({ series, filters }): Job | undefined =>
       series.length > 0 ? { series, filters, reducer: createReducer(this.resolution, kindOf(series)) } : undefined,
     );
-    const queue = jobs.filter((job) => job !== undefined).sort((a, b) => a.series[0]!.track.id - b.series[0]!.track.id);
+    const queue = jobs
+      .filter((job) => job !== undefined)
+      .sort((a, b) => a.series[0]!.seriesKey.id - b.series[0]!.seriesKey.id);
     const range = { fromMs: this.from.ms, toMs: this.to.ms };
     const segments = new Map(
       [...this.snapshots].map(([id, { segments }]) => [id, segments.filter((one) => overlap(one, range))]),
@@ -91,9 +97,9 @@ export class Reading {
   private async runTogether(jobs: readonly Job[], segments: ReadonlyMap<string, readonly Segment[]>): Promise<void> {
     const newestMs = jobs
       .flatMap(({ series }) => series)
-      .reduce((most, { track }) => Math.max(most, track.newestMs), -1);
-    let rest: Span = { fromMs: Math.max(0, this.from.ms), toMs: Math.min(newestMs, this.to.ms) };
-    // A read with a limit may be content with what the buffers or the nearest tiles hold.
+      .reduce((most, { seriesKey }) => Math.max(most, seriesKey.newestMs), -1);
+    let rest: MsRange = { fromMs: Math.max(0, this.from.ms), toMs: Math.min(newestMs, this.to.ms) };
+    // A read with a limit may be content with what the buffers or the nearest chunks hold.
     let budget = this.hasLimit ? 0 : POINTS_AT_ONCE;
     for (
       let open = jobs;
@@ -106,63 +112,69 @@ export class Reading {
         ofTable.flatMap((segment) => {
           if (!overlap(segment, rest)) return [];
           const held = series.filter(
-            ({ track }) => track.tableId === tableId && covers(segment, track.id) && track.sealedMs >= segment.fromMs,
+            ({ seriesKey }) =>
+              seriesKey.tableId === tableId && covers(segment, seriesKey.id) && seriesKey.sealedMs >= segment.fromMs,
           );
           return held.length > 0 ? [{ segment, held, seriesCount: held.length }] : [];
         }),
       );
-      const slice = nextSlice(sources, rest, budget, this.isDescending);
-      const sealed = new Map(series.map((one): [StoredSeries, Stretch[]] => [one, []]));
+      const step = nextStep(sources, rest, budget, this.isDescending);
+      const sealed = new Map(series.map((one): [StoredSeries, PointChunk[]] => [one, []]));
       await Promise.all(
         sources
-          .filter(({ segment }) => overlap(segment, slice))
+          .filter(({ segment }) => overlap(segment, step))
           .map(async ({ segment, held }) => {
-            const wanted = [...new Set(held)].filter(({ track }) => track.sealedMs >= slice.fromMs);
-            const tiles = await this.parts.tiles.read(segment, wanted, slice, this.signal);
-            wanted.forEach((one, at) => sealed.get(one)!.push(...tiles[at]!));
+            const wanted = [...new Set(held)].filter(({ seriesKey }) => seriesKey.sealedMs >= step.fromMs);
+            const cached = await this.context.chunkCache.read(segment, wanted, step, this.signal);
+            wanted.forEach((one, at) => sealed.get(one)!.push(...cached[at]!));
           }),
       );
-      for (const job of open) this.feed(job, slice, sealed);
-      rest = this.isDescending ? { ...rest, toMs: slice.fromMs - 1 } : { ...rest, fromMs: slice.toMs + 1 };
-      budget = Math.min(POINTS_AT_ONCE, 4 * budget + 1000 * series.length);
+      for (const job of open) this.feed(job, step, sealed);
+      rest = this.isDescending ? { ...rest, toMs: step.fromMs - 1 } : { ...rest, fromMs: step.toMs + 1 };
+      budget = Math.min(POINTS_AT_ONCE, STEP_GROWTH * budget + STEP_POINTS_PER_SERIES * series.length);
     }
   }
 
-  private feed({ series, filters, reducer }: Job, slice: Span, sealed: ReadonlyMap<StoredSeries, Stretch[]>): void {
-    const parts = series.flatMap((one) => {
-      const stretches = this.stretchesOf(one, slice, sealed.get(one)!);
-      return filters?.length ? stretches.map((stretch) => filterStretch(stretch, one.kind, filters)) : stretches;
+  private feed(
+    { series, filters, reducer }: Job,
+    step: MsRange,
+    sealed: ReadonlyMap<StoredSeries, PointChunk[]>,
+  ): void {
+    const context = series.flatMap((one) => {
+      const chunks = this.chunksOf(one, step, sealed.get(one)!);
+      return filters?.length ? chunks.map((chunk) => filterChunk(chunk, one.kind, filters)) : chunks;
     });
-    const ordered = inTimeOrder(parts);
-    for (const stretch of this.isDescending ? ordered.reverse() : ordered) {
-      this.pointCount -= reducer.size;
-      reducer.push(stretch);
-      this.checkSize((this.pointCount += reducer.size));
+    const ordered = inTimeOrder(context);
+    for (const chunk of this.isDescending ? ordered.reverse() : ordered) {
+      const sizeBefore = reducer.size;
+      reducer.push(chunk);
+      this.pointCount += reducer.size - sizeBefore;
+      this.checkSize(this.pointCount);
     }
   }
 
-  /** The points of one series in a slice: those of its tiles that no buffer replaces, and those of the buffers. */
-  private stretchesOf(series: StoredSeries, slice: Span, tiles: readonly Stretch[]): Stretch[] {
-    const { buffers, keptFromMs } = this.snapshots.get(series.track.tableId)!;
-    const start = { ms: Math.max(slice.fromMs, keptFromMs), nanos: 0 };
-    const end = { ms: slice.toMs, nanos: LAST_NANO };
+  /** The points of one series in a step: those of its chunks that no buffer replaces, and those of the buffers. */
+  private chunksOf(series: StoredSeries, step: MsRange, cached: readonly PointChunk[]): PointChunk[] {
+    const { buffers, keptFromMs } = this.snapshots.get(series.seriesKey.tableId)!;
+    const start = { ms: Math.max(step.fromMs, keptFromMs), nanos: 0 };
+    const end = { ms: step.toMs, nanos: LAST_NANO };
     const from = compareInstants(start, this.from) > 0 ? start : this.from;
     const to = compareInstants(end, this.to) < 0 ? end : this.to;
     if (compareInstants(from, to) > 0) return [];
-    let stretches = tiles.map((tile) => sliceStretch(tile, ...placesBetween(tile, from, to)));
+    let chunks = cached.map((chunk) => sliceChunk(chunk, ...placesBetween(chunk, from, to)));
     for (const buffer of buffers.toReversed()) {
-      const rows = buffer.tracks.get(series.track);
+      const rows = buffer.seriesKeys.get(series.seriesKey);
       if (!rows) continue;
-      if (rows.overridden && overlap(rows.overridden, slice)) {
-        stretches = stretches.map((older) => keepWhere(older, (at) => indexOfInstant(rows, instantAt(older, at)) < 0));
+      if (rows.overridden && overlap(rows.overridden, step)) {
+        chunks = chunks.map((older) => keepWhere(older, (at) => indexOfInstant(rows, instantAt(older, at)) < 0));
       }
-      stretches.push(rows.stretch(series, from, to));
+      chunks.push(rows.chunk(series, from, to));
     }
-    return stretches;
+    return chunks;
   }
 
   private checkSize(points: number): void {
-    const { limits } = this.parts;
+    const { limits } = this.context;
     if (points > limits.resultPoints) throw limitError(limits, 'resultPoints', 'the result has too many points');
   }
 }

@@ -1,5 +1,5 @@
-import { overlap, type Segment, type Span } from '../segments/segment';
-import { Windows } from './chunk-cache';
+import { overlap, type Segment, type MsRange } from '../segments/segment';
+import { ChunkGrid } from './chunk-cache';
 
 /** A segment, and how many series are read from it. */
 interface Demand {
@@ -7,28 +7,28 @@ interface Demand {
   readonly seriesCount: number;
 }
 
-/** About how many points are decoded to read a span. It only changes where a window starts or ends. */
-function pointsIn(demands: readonly Demand[], span: Span): number {
+/** About how many points are decoded to read a range. It only changes where a cell starts or ends. */
+function pointsIn(demands: readonly Demand[], range: MsRange): number {
   let points = 0;
   for (const { segment, seriesCount } of demands) {
-    if (!overlap(segment, span)) continue;
-    const windows = new Windows(segment);
-    points += seriesCount * windows.pointsEach * (windows.at(span.toMs) - windows.at(span.fromMs) + 1);
+    if (!overlap(segment, range)) continue;
+    const grid = new ChunkGrid(segment);
+    points += seriesCount * grid.pointsEach * (grid.at(range.toMs) - grid.at(range.fromMs) + 1);
   }
   return points;
 }
 
-/** The longest start of a span, or end if descending, that costs no more than the budget or than its first moment. */
-export function nextSlice(demands: readonly Demand[], span: Span, budget: number, isDescending: boolean): Span {
-  if (pointsIn(demands, span) <= budget) return span;
-  const sliceOf = (ms: number): Span =>
-    isDescending ? { fromMs: span.toMs - ms, toMs: span.toMs } : { fromMs: span.fromMs, toMs: span.fromMs + ms };
-  const allowed = Math.max(budget, pointsIn(demands, sliceOf(0)));
+/** The longest start of a range, or end if descending, that costs no more than the budget or than its first moment. */
+export function nextStep(demands: readonly Demand[], range: MsRange, budget: number, isDescending: boolean): MsRange {
+  if (pointsIn(demands, range) <= budget) return range;
+  const stepOf = (ms: number): MsRange =>
+    isDescending ? { fromMs: range.toMs - ms, toMs: range.toMs } : { fromMs: range.fromMs, toMs: range.fromMs + ms };
+  const allowed = Math.max(budget, pointsIn(demands, stepOf(0)));
   let fits = 0;
-  for (let tooLong = span.toMs - span.fromMs + 1; tooLong - fits > 1;) {
+  for (let tooLong = range.toMs - range.fromMs + 1; tooLong - fits > 1;) {
     const middle = Math.floor((fits + tooLong) / 2);
-    if (pointsIn(demands, sliceOf(middle)) <= allowed) fits = middle;
+    if (pointsIn(demands, stepOf(middle)) <= allowed) fits = middle;
     else tooLong = middle;
   }
-  return sliceOf(fits);
+  return stepOf(fits);
 }

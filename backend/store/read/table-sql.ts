@@ -1,7 +1,7 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { SINGLE_PREFIX, type Track } from '../catalog/series-key';
-import { columnName, columnsOf, fieldSql, overlap, trackFilter, withoutKeysOf, type Span } from '../segments/segment';
-import type { StoredTable } from '../table';
+import { SINGLE_PREFIX, type SeriesKey } from '../catalog/series-key';
+import { columnName, columnsOf, fieldSql, overlap, keyFilter, withoutKeysOf, type MsRange } from '../segments/segment';
+import type { TableState } from '../table-state';
 import type { Column, Pruning } from '../telemetry';
 import { copyBuffer } from '../write/buffer-copy';
 import { stage, type StagedColumn } from '../write/stage';
@@ -9,26 +9,28 @@ import { instantOf } from './range-scan';
 import { countBefore } from '../../series/chunk';
 
 interface Scope {
-  readonly tracks: ReadonlySet<Track>;
-  readonly span: Span;
+  readonly seriesKeys: ReadonlySet<SeriesKey>;
+  readonly range: MsRange;
   readonly columns: readonly string[];
 }
 
 /** SQL for a table's rows as they are now, in the shape of a segment. It names only the files that may hold some. */
 export async function scanRows(
   connection: DuckDBConnection,
-  table: StoredTable,
-  { tracks, span, columns }: Scope,
+  table: TableState,
+  { seriesKeys, range, columns }: Scope,
 ): Promise<string> {
   const { buffers, segments } = table.snapshot();
-  const copies = buffers.toReversed().map((buffer) => copyBuffer(buffer, span, (track) => tracks.has(track)));
-  const ids = [...tracks].map(({ id }) => id).sort((a, b) => a - b);
+  const copies = buffers
+    .toReversed()
+    .map((buffer) => copyBuffer(buffer, range, (seriesKey) => seriesKeys.has(seriesKey)));
+  const ids = [...seriesKeys].map(({ id }) => id).sort((a, b) => a - b);
   const needed = segments.filter((segment) => {
-    const firstInside = ids[countBefore({ times: ids }, segment.firstTrack, 0)] ?? Infinity;
-    return overlap(segment, span) && firstInside <= segment.lastTrack;
+    const firstInside = ids[countBefore({ times: ids }, segment.firstKey, 0)] ?? Infinity;
+    return overlap(segment, range) && firstInside <= segment.lastKey;
   });
-  const condition = `${trackFilter(ids)} AND ms BETWEEN ${span.fromMs} AND ${span.toMs}`;
-  let rows = await table.parts.files.rowsSql(needed, columns, condition);
+  const condition = `${keyFilter(ids)} AND ms BETWEEN ${range.fromMs} AND ${range.toMs}`;
+  let rows = await table.context.files.rowsSql(needed, columns, condition);
   for (const { sorted, overrides } of copies.filter(({ sorted }) => sorted.length > 0)) {
     const staged = await sorted.stage(connection, columns);
     rows = `${overrides ? withoutKeysOf(rows, staged) : rows} UNION ALL ${staged}`;
@@ -36,40 +38,43 @@ export async function scanRows(
   return rows;
 }
 
-/** How one column of a table is made from the columns of its rows, and of a table that describes its tracks. */
+/** How one column of a table is made from the columns of its rows, and of a table that describes its series keys. */
 interface Source {
   readonly sql: string;
   readonly fromRows?: readonly string[];
-  readonly fromTracks?: readonly [declaration: string, values: StagedColumn];
+  readonly fromKeys?: readonly [declaration: string, values: StagedColumn];
 }
 
-function sourceOf(table: StoredTable, tracks: readonly Track[], { name, type, role }: Column, at: number): Source {
-  const ofTrack = `t${at}`;
+function sourceOf(
+  table: TableState,
+  seriesKeys: readonly SeriesKey[],
+  { name, type, role }: Column,
+  at: number,
+): Source {
+  const ofKey = `t${at}`;
   switch (role) {
     case 'TIMESTAMP':
       return { sql: 'ms * 1000000 + nanos' };
     case 'DIMENSION':
       return {
-        sql: ofTrack,
-        fromTracks: [`${ofTrack} VARCHAR`, tracks.map(({ dimensions }) => dimensions.get(name) ?? null)],
+        sql: ofKey,
+        fromKeys: [`${ofKey} VARCHAR`, seriesKeys.map(({ dimensions }) => dimensions.get(name) ?? null)],
       };
     case 'MEASURE_NAME':
-      return { sql: ofTrack, fromTracks: [`${ofTrack} VARCHAR`, tracks.map(({ measure }) => measure.name)] };
+      return { sql: ofKey, fromKeys: [`${ofKey} VARCHAR`, seriesKeys.map(({ measure }) => measure.name)] };
     case 'MULTI': {
       const field = table.schema.attributes.get(name)!;
       return { sql: fieldSql(field), fromRows: columnsOf(field) };
     }
     case 'MEASURE_VALUE': {
       const column = columnName({ prefix: SINGLE_PREFIX, type });
-      const widened = tracks.map(({ measure }) => measure.field?.widened ?? false);
+      const widened = seriesKeys.map(({ measure }) => measure.field?.widened ?? false);
       if (!widened.includes(true) || (type !== 'DOUBLE' && type !== 'BIGINT'))
         return { sql: column, fromRows: [column] };
       const integers = columnName({ prefix: SINGLE_PREFIX, type: 'BIGINT' });
       const sql =
-        type === 'DOUBLE'
-          ? `coalesce(${column}, if(${ofTrack}, ${integers}, NULL))`
-          : `if(${ofTrack}, NULL, ${column})`;
-      return { sql, fromRows: [column, integers], fromTracks: [`${ofTrack} BOOLEAN`, widened] };
+        type === 'DOUBLE' ? `coalesce(${column}, if(${ofKey}, ${integers}, NULL))` : `if(${ofKey}, NULL, ${column})`;
+      return { sql, fromRows: [column, integers], fromKeys: [`${ofKey} BOOLEAN`, widened] };
     }
   }
 }
@@ -77,26 +82,26 @@ function sourceOf(table: StoredTable, tracks: readonly Track[], { name, type, ro
 /** `Session.scan`. Names and dimension values reach DuckDB as data, never as SQL. */
 export async function scanTable(
   connection: DuckDBConnection,
-  table: StoredTable,
+  table: TableState,
   columns: readonly Column[],
-  { range, keeps }: Pruning = {},
+  { range: wanted, keeps }: Pruning = {},
 ): Promise<string> {
   table.checkExists();
-  const span = {
-    fromMs: Math.max(table.snapshot().keptFromMs, range ? instantOf(range.from).ms : 0),
-    toMs: range ? instantOf(range.to).ms : Number.MAX_SAFE_INTEGER,
+  const range = {
+    fromMs: Math.max(table.snapshot().keptFromMs, wanted ? instantOf(wanted.from).ms : 0),
+    toMs: wanted ? instantOf(wanted.to).ms : Number.MAX_SAFE_INTEGER,
   };
-  const tracks = [...table.schema.index.byId.values()].filter(
-    ({ dimensions, measure, newestMs }) => newestMs >= span.fromMs && (!keeps || keeps(dimensions, measure.name)),
+  const seriesKeys = [...table.schema.index.byId.values()].filter(
+    ({ dimensions, measure, newestMs }) => newestMs >= range.fromMs && (!keeps || keeps(dimensions, measure.name)),
   );
-  const sources = columns.map((column, at) => sourceOf(table, tracks, column, at));
+  const sources = columns.map((column, at) => sourceOf(table, seriesKeys, column, at));
   const fromRows = [...new Set(sources.flatMap(({ fromRows = [] }) => fromRows))];
-  const fromTracks = sources.flatMap(({ fromTracks }) => (fromTracks ? [fromTracks] : []));
+  const fromKeys = sources.flatMap(({ fromKeys }) => (fromKeys ? [fromKeys] : []));
 
-  let from = `(${await scanRows(connection, table, { tracks: new Set(tracks), span, columns: fromRows })})`;
-  if (fromTracks.length > 0) {
-    const ids = Int32Array.from(tracks, ({ id }) => id);
-    from += ` JOIN ${await stage(connection, new Map([['track INTEGER', ids], ...fromTracks]))} USING (track)`;
+  let from = `(${await scanRows(connection, table, { seriesKeys: new Set(seriesKeys), range, columns: fromRows })})`;
+  if (fromKeys.length > 0) {
+    const ids = Int32Array.from(seriesKeys, ({ id }) => id);
+    from += ` JOIN ${await stage(connection, new Map([['track INTEGER', ids], ...fromKeys]))} USING (track)`;
   }
   return `SELECT ${sources.map(({ sql }, at) => `${sql} AS c${at}`).join(', ') || 'true'} FROM ${from}`;
 }

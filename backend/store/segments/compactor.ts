@@ -1,15 +1,15 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import pLimit from 'p-limit';
 import { messageOf } from '../../contract/error';
-import { collections, put, remove, type SealedDocument } from '../catalog/collections';
+import { collections, documentOfSegment, put, remove, type SealedDocument } from '../catalog/collections';
 import type { DocumentChange } from '../documents';
 import { isFatal, storageError } from '../faults';
-import type { StoredTable } from '../table';
+import type { TableState } from '../table-state';
 import type { RowBuffer } from '../write/buffer';
 import { copyBuffer } from '../write/buffer-copy';
 import { nextMerge } from './merge-policy';
 import { allColumns, covers, overlap, withoutKeysOf, type Segment } from './segment';
-import { writeRun, type WrittenRun } from './write-segments';
+import { writeSegments, type WrittenSegments } from './write-segments';
 
 const ALL_TIME = { fromMs: 0, toMs: Infinity };
 
@@ -17,8 +17,8 @@ const ALL_TIME = { fromMs: 0, toMs: Infinity };
 interface Replacement {
   readonly removed: Segment[];
   readonly added: Segment[];
-  /** The tracks that it gives new rows. */
-  readonly grown?: WrittenRun['tracks'];
+  /** The series keys that it gives new rows. */
+  readonly grown?: WrittenSegments['seriesKeys'];
   /** The buffer whose rows the added segments hold. */
   readonly sealed?: RowBuffer;
 }
@@ -31,7 +31,7 @@ export class Compactor {
   private merging?: Promise<void>;
   private lastRun: number;
 
-  constructor(private readonly table: StoredTable) {
+  constructor(private readonly table: TableState) {
     this.lastRun = table.segments.reduce((last, { run }) => Math.max(last, run), 0);
   }
 
@@ -59,12 +59,12 @@ export class Compactor {
   }
 
   /** In the table's turn: adds the run of a bulk load. */
-  async addLoaded(written: WrittenRun): Promise<void> {
+  async addLoaded(written: WrittenSegments): Promise<void> {
     const { schema } = this.table;
     if (written.segments.length === 0) return;
-    await this.replace({ removed: [], added: [...written.segments], grown: written.tracks });
+    await this.replace({ removed: [], added: [...written.segments], grown: written.seriesKeys });
     schema.markSaved();
-    for (const { id } of written.tracks) schema.index.byId.get(id)!.forgetNewest();
+    for (const { id } of written.seriesKeys) schema.index.byId.get(id)!.forgetNewest();
     this.inBackground(this.merge());
   }
 
@@ -81,11 +81,11 @@ export class Compactor {
     return (this.merging ??= mergeAll().finally(() => (this.merging = undefined)));
   }
 
-  /** Removes the records before a time, and the tracks that had no others. */
+  /** Removes the records before a time, and the series keys that had no others. */
   async expire(keptFromMs: number): Promise<void> {
     const { table } = this;
-    const isStale = ({ tracks }: RowBuffer): boolean =>
-      [...tracks.values()].some(({ times }) => times[0]! < keptFromMs);
+    const isStale = ({ seriesKeys }: RowBuffer): boolean =>
+      [...seriesKeys.values()].some(({ times }) => times[0]! < keptFromMs);
     if (table.snapshot().buffers.some(isStale)) await table.inTurn(() => this.drain());
     await this.rewriting(async () => {
       const gone = table.segments.filter(({ toMs }) => toMs < keptFromMs);
@@ -100,8 +100,8 @@ export class Compactor {
       if (table.isDeleted || buffers.some(isStale) || segments.some(({ fromMs }) => fromMs < keptFromMs)) return;
       const empty = [...table.schema.index.byId.values()].filter(({ newestMs }) => newestMs < keptFromMs);
       if (empty.length === 0) return;
-      await table.parts.journals.commit(empty.map(({ id }) => remove(collections.tracks(table.id), String(id))));
-      table.schema.removeTracks(new Set(empty));
+      await table.context.journals.commit(empty.map(({ id }) => remove(collections.seriesKeys(table.id), String(id))));
+      table.schema.removeKeys(new Set(empty));
     });
   }
 
@@ -112,11 +112,11 @@ export class Compactor {
   }
 
   inBackground(work: Promise<void>): void {
-    const { parts, database, table } = this.table;
+    const { context, database, table } = this.table;
     work.catch((error: unknown) => {
-      if (parts.closing.aborted) return;
-      parts.meters.failures.inc();
-      parts.log.error(
+      if (context.closing.aborted) return;
+      context.metrics.failures.inc();
+      context.log.error(
         { database, table },
         `compaction failed and will be tried again: ${messageOf(storageError(error))}`,
       );
@@ -124,7 +124,7 @@ export class Compactor {
   }
 
   private async sealBuffer(buffer: RowBuffer): Promise<void> {
-    const { files } = this.table.parts;
+    const { files } = this.table.context;
     const seal = (): Promise<void> =>
       this.compact('seal', undefined, async (connection, change) => {
         const { sorted } = copyBuffer(buffer, ALL_TIME);
@@ -135,32 +135,32 @@ export class Compactor {
           const count = await connection.runAndReadAll(`SELECT count(*) FROM (${kept})`);
           if (Number(count.value(0, 0)) === segment.rows) continue;
           change.removed.push(segment);
-          change.added.push(...(await writeRun(connection, files, { ...segment, rows: kept })).segments);
+          change.added.push(...(await writeSegments(connection, files, { ...segment, rows: kept })).segments);
         }
-        const written = await writeRun(connection, files, { rows, columns, extents, run: this.nextRun() });
+        const written = await writeSegments(connection, files, { rows, columns, extents, run: this.nextRun() });
         change.added.push(...written.segments);
-        return { ...change, grown: written.tracks, sealed: buffer };
+        return { ...change, grown: written.seriesKeys, sealed: buffer };
       });
     // Without overrides no segment changes, so a long merge need not hold the buffer up.
-    await ([...buffer.tracks.values()].some(({ overridden }) => overridden) ? this.rewriting(seal) : seal());
-    this.inBackground(this.table.parts.checkpoint());
+    await ([...buffer.seriesKeys.values()].some(({ overridden }) => overridden) ? this.rewriting(seal) : seal());
+    this.inBackground(this.table.context.checkpoint());
     this.inBackground(this.merge());
   }
 
-  private mayBeOverridden({ tracks }: RowBuffer): Segment[] {
-    const spans = [...tracks].flatMap(([{ id }, { overridden }]) => (overridden ? [{ id, ...overridden }] : []));
+  private mayBeOverridden({ seriesKeys }: RowBuffer): Segment[] {
+    const ranges = [...seriesKeys].flatMap(([{ id }, { overridden }]) => (overridden ? [{ id, ...overridden }] : []));
     return this.table.segments.filter((segment) =>
-      spans.some((span) => covers(segment, span.id) && overlap(segment, span)),
+      ranges.some((range) => covers(segment, range.id) && overlap(segment, range)),
     );
   }
 
   private rewrite(kind: string, segments: Segment[], condition: string): Promise<void> {
-    const { files, closing } = this.table.parts;
+    const { files, closing } = this.table.context;
     return this.compact(kind, closing, async (connection) => {
       const columns = allColumns(segments);
       const rows = await files.rowsSql(segments, columns, condition);
       const run = segments.reduce((last, { run }) => Math.max(last, run), 0);
-      const written = await writeRun(connection, files, { rows, columns, run, sources: segments });
+      const written = await writeSegments(connection, files, { rows, columns, run, sources: segments });
       return { removed: segments, added: [...written.segments] };
     });
   }
@@ -171,33 +171,33 @@ export class Compactor {
     signal: AbortSignal | undefined,
     work: (connection: DuckDBConnection, draft: Replacement) => Promise<Replacement>,
   ): Promise<void> {
-    const { parts, database, table } = this.table;
-    const stopTimer = parts.meters.compactionSeconds.startTimer({ kind });
+    const { context, database, table } = this.table;
+    const stopTimer = context.metrics.compactionSeconds.startTimer({ kind });
     const draft: Replacement = { removed: [], added: [] };
-    const replacement = await parts.engine
+    const replacement = await context.engine
       .use((connection) => work(connection, draft), signal)
       .catch(async (error: unknown) => {
-        await parts.files.remove(draft.added.map(({ file }) => file));
+        await context.files.remove(draft.added.map(({ file }) => file));
         throw error;
       });
     await this.replace(replacement);
-    parts.log.debug({ database, table, kind, seconds: stopTimer() }, 'compacted');
+    context.log.debug({ database, table, kind, seconds: stopTimer() }, 'compacted');
   }
 
-  private noteSealed(tracks: WrittenRun['tracks']): DocumentChange {
+  private noteSealed(seriesKeys: WrittenSegments['seriesKeys']): DocumentChange {
     const { byId } = this.table.schema.index;
-    for (const { id, toMs } of tracks) byId.get(id)!.noteSealed(toMs);
+    for (const { id, toMs } of seriesKeys) byId.get(id)!.noteSealed(toMs);
     const document: SealedDocument = [...byId.values()].map(({ id, sealedMs }) => [id, sealedMs]);
     return put(collections.sealed, this.table.id, document);
   }
 
   private async replace({ removed, added, grown, sealed }: Replacement): Promise<void> {
     const { table } = this;
-    const { journals, files } = table.parts;
+    const { journals, files } = table.context;
     const collection = collections.segments(table.id);
     const listing = [
       ...removed.map(({ file }) => remove(collection, file)),
-      ...added.map((segment) => put(collection, segment.file, segment)),
+      ...added.map((segment) => put(collection, segment.file, documentOfSegment(segment))),
     ];
     // Made in the tick that queues the commit, so that no older state overwrites a newer one. The schema comes along
     // because the segments may use a type that a write has widened and not saved.

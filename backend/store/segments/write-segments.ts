@@ -1,6 +1,6 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { sqlText } from '../database';
-import { allColumns, spanOf, sqlTypeOf, type Segment, type Span, type TrackExtent } from './segment';
+import { allColumns, enclosingRange, sqlTypeOf, type Segment, type MsRange, type KeyExtent } from './segment';
 import type { SegmentFiles } from './segment-files';
 
 /** The values, keys included, that one segment holds; so much is sorted in memory at once. */
@@ -11,20 +11,20 @@ const KEY_COLUMNS = 3;
 const MOST_DECIMALS = 6;
 const SAMPLED_ROWS = 2048;
 
-interface RunSource {
+interface SegmentSource {
   /** A query that has `track`, `ms`, `nanos` and the value columns. */
   readonly rows: string;
   readonly columns: readonly string[];
   readonly run: number;
   /** Given if the rows are in order already. */
-  readonly extents?: readonly TrackExtent[];
+  readonly extents?: readonly KeyExtent[];
   /** Given if the rows come from segments, whose layout then need not be found again. */
   readonly sources?: readonly Segment[];
 }
 
-export interface WrittenRun {
+export interface WrittenSegments {
   readonly segments: readonly Segment[];
-  readonly tracks: readonly TrackExtent[];
+  readonly seriesKeys: readonly KeyExtent[];
 }
 
 type Layout = Pick<Segment, 'columns' | 'decimals' | 'hasNanos'>;
@@ -86,46 +86,46 @@ function encodedSql({ columns, decimals }: Layout): string[] {
   });
 }
 
-function divide(tracks: readonly TrackExtent[], mostRows: number): TrackExtent[][] {
-  const parts: TrackExtent[][] = [];
+function divide(seriesKeys: readonly KeyExtent[], mostRows: number): KeyExtent[][] {
+  const groups: KeyExtent[][] = [];
   let rows = Infinity;
-  for (const track of tracks) {
-    if (rows + track.rows > mostRows) {
-      parts.push([]);
+  for (const seriesKey of seriesKeys) {
+    if (rows + seriesKey.rows > mostRows) {
+      groups.push([]);
       rows = 0;
     }
-    parts.at(-1)!.push(track);
-    rows += track.rows;
+    groups.at(-1)!.push(seriesKey);
+    rows += seriesKey.rows;
   }
-  return parts;
+  return groups;
 }
 
 function extentOf(
-  tracks: readonly TrackExtent[],
-): Span & Pick<Segment, 'rows' | 'longest' | 'firstTrack' | 'lastTrack'> {
+  seriesKeys: readonly KeyExtent[],
+): MsRange & Pick<Segment, 'rows' | 'longest' | 'firstKey' | 'lastKey'> {
   return {
-    rows: tracks.reduce((sum, { rows }) => sum + rows, 0),
-    longest: tracks.reduce((most, { rows }) => Math.max(most, rows), 0),
-    firstTrack: tracks[0]!.id,
-    lastTrack: tracks.at(-1)!.id,
-    ...spanOf(tracks),
+    rows: seriesKeys.reduce((sum, { rows }) => sum + rows, 0),
+    longest: seriesKeys.reduce((most, { rows }) => Math.max(most, rows), 0),
+    firstKey: seriesKeys[0]!.id,
+    lastKey: seriesKeys.at(-1)!.id,
+    ...enclosingRange(seriesKeys),
   };
 }
 
-async function extentsIn(connection: DuckDBConnection, rows: string): Promise<TrackExtent[]> {
+async function extentsIn(connection: DuckDBConnection, rows: string): Promise<KeyExtent[]> {
   const sql = `SELECT track, count(*), min(ms), max(ms) FROM (${rows}) GROUP BY 1 ORDER BY 1`;
   return (await numbersOf(connection, sql)).map(
-    ([id, rows, fromMs, toMs]) => ({ id, rows, fromMs, toMs }) as TrackExtent,
+    ([id, rows, fromMs, toMs]) => ({ id, rows, fromMs, toMs }) as KeyExtent,
   );
 }
 
 /** Writes rows to durable segments. */
-export async function writeRun(
+export async function writeSegments(
   connection: DuckDBConnection,
   files: SegmentFiles,
-  { rows, columns, run, extents, sources }: RunSource,
-): Promise<WrittenRun> {
-  const tracks = extents ?? (await extentsIn(connection, rows));
+  { rows, columns, run, extents, sources }: SegmentSource,
+): Promise<WrittenSegments> {
+  const seriesKeys = extents ?? (await extentsIn(connection, rows));
   const order = extents ? '' : 'ORDER BY track, ms, nanos';
   const layout = sources ? layoutOf(sources) : await chooseLayout(connection, rows, columns);
   const mostRows = CELLS_PER_SEGMENT / (KEY_COLUMNS + layout.columns.length);
@@ -135,10 +135,10 @@ export async function writeRun(
   const started: string[] = [];
   const segments: Segment[] = [];
   try {
-    for (const extent of divide(tracks, mostRows).map(extentOf)) {
+    for (const extent of divide(seriesKeys, mostRows).map(extentOf)) {
       const file = files.newName();
       started.push(file);
-      const sorted = `FROM (${rows}) WHERE track BETWEEN ${extent.firstTrack} AND ${extent.lastTrack} ${order}`;
+      const sorted = `FROM (${rows}) WHERE track BETWEEN ${extent.firstKey} AND ${extent.lastKey} ${order}`;
       const encoded = `SELECT ${['track, ms, nanos', ...encodedSql(layout)].join()} FROM (${sorted})`;
       await connection.run(`COPY (${encoded}) TO ${sqlText(files.pathOf(file))} (${options})`);
       segments.push({ file, ...(await files.finish(file)), run, ...extent, ...layout });
@@ -147,5 +147,5 @@ export async function writeRun(
     await files.remove(started);
     throw error;
   }
-  return { segments, tracks };
+  return { segments, seriesKeys };
 }

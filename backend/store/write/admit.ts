@@ -1,13 +1,13 @@
-import { WriteWindow } from '../catalog/retention';
+import { WritableTimes } from '../catalog/retention';
 import { quoted, reasons, valuesFault } from '../catalog/rules';
 import type { Schema } from '../catalog/schema';
-import { valueIn, type Content, type Row, type Track, type Versioned } from '../catalog/series-key';
+import { valueIn, type Content, type StoredRow, type SeriesKey, type Versioned } from '../catalog/series-key';
 import { storedValue } from '../catalog/typing';
 import { NANOS_PER_MS } from '../../contract/time';
 import type { TableSettings } from '../definitions';
 import type { Instant } from '../../series/chunk';
 import type { Dimension, MeasureValue, Rejection, TelemetryRecord } from '../record';
-import type { Snapshot } from '../table';
+import type { TableSnapshot } from '../table-state';
 import { RowBuffer } from './buffer';
 
 /** A record on its way in. */
@@ -17,7 +17,7 @@ interface Candidate extends Instant {
   readonly lenient: boolean;
   /** The rejections of its write. */
   readonly rejected: Rejection[];
-  track: Track | undefined;
+  seriesKey: SeriesKey | undefined;
   /** What the segments hold at its key. */
   sealed: Versioned | undefined;
 }
@@ -38,9 +38,9 @@ function versionFault(version: bigint | undefined): string | undefined {
 /** Decides which records of one commit become rows. */
 export class Admission {
   readonly candidates: Candidate[] = [];
-  readonly rows: Row[] = [];
-  private readonly window: WriteWindow;
-  /** This commit's rows by track and time. Most commits only add later rows, and never need it. */
+  readonly rows: StoredRow[] = [];
+  private readonly writable: WritableTimes;
+  /** This commit's rows by series key and time. Most commits only add later rows, and never need it. */
   private readonly pendingRows = new RowBuffer([]);
   private indexed = 0;
 
@@ -48,19 +48,19 @@ export class Admission {
     private readonly schema: Schema,
     private readonly settings: TableSettings,
   ) {
-    this.window = new WriteWindow(settings, Date.now());
+    this.writable = new WritableTimes(settings, Date.now());
   }
 
   /** Applies the rules that need no stored record. The rejections that it gives grow until `decide` has run. */
   offer(records: readonly TelemetryRecord[], lenient: boolean): Rejection[] {
-    const { window, schema } = this;
+    const { writable, schema } = this;
     const rejected: Rejection[] = [];
     // Neighbouring records mostly share their time, and arithmetic on a bigint is slow.
     let [time, ms, nanos, isInside] = [-1n, 0, 0, false];
     records.forEach((record, index) => {
       if (record.time !== time) {
         ({ time } = record);
-        isInside = time >= window.start && time < window.end;
+        isInside = time >= writable.start && time < writable.end;
         ms = Number(time / NANOS_PER_MS);
         nanos = Number(time % NANOS_PER_MS);
       }
@@ -68,7 +68,7 @@ export class Admission {
         ? (valuesFault(record.measure) ??
           versionFault(record.version) ??
           requiredDimensionFault(this.settings, record.dimensions))
-        : window.reason;
+        : writable.reason;
       if (reason) return void rejected.push({ index, reason });
       this.candidates.push({
         record,
@@ -77,7 +77,7 @@ export class Admission {
         rejected,
         ms,
         nanos,
-        track: schema.find(record),
+        seriesKey: schema.find(record),
         sealed: undefined,
       });
     });
@@ -85,11 +85,11 @@ export class Admission {
   }
 
   /** Takes the candidates in order, so of two that conflict the earlier one wins. */
-  decide({ buffers }: Snapshot): void {
+  decide({ buffers }: TableSnapshot): void {
     const { schema } = this;
     for (const candidate of this.candidates) {
       const { record, index, ms, nanos } = candidate;
-      const known = candidate.track ?? schema.find(record);
+      const known = candidate.seriesKey ?? schema.find(record);
       const reason = schema.fault(known, record, candidate.lenient);
       if (reason) {
         candidate.rejected.push({ index, reason });
@@ -99,7 +99,7 @@ export class Admission {
       const version = record.version ?? 1n;
       let overrides = false;
       if (known && ms <= known.newestMs) {
-        const [active, frozen] = buffers.map((buffer) => buffer.tracks.get(known)?.find(candidate));
+        const [active, frozen] = buffers.map((buffer) => buffer.seriesKeys.get(known)?.find(candidate));
         const older = frozen ?? candidate.sealed;
         const stored = this.pending(known, candidate) ?? active ?? older;
         if (stored && version <= stored.version) {
@@ -111,24 +111,31 @@ export class Admission {
         overrides = older !== undefined;
       }
 
-      const track = schema.admit(known, record);
-      track.newestMs = Math.max(track.newestMs, ms);
-      this.rows.push({ track, ms, nanos, version, content: schema.contentOf(track, record.measure), overrides });
+      const seriesKey = schema.admit(known, record);
+      seriesKey.newestMs = Math.max(seriesKey.newestMs, ms);
+      this.rows.push({
+        seriesKey,
+        ms,
+        nanos,
+        version,
+        content: schema.contentOf(seriesKey, record.measure),
+        overrides,
+      });
     }
     // Whatever lives while the disk is waited for may have to be moved by the garbage collector.
     this.candidates.length = 0;
   }
 
-  private pending(track: Track, instant: Instant): Versioned | undefined {
+  private pending(seriesKey: SeriesKey, instant: Instant): Versioned | undefined {
     for (; this.indexed < this.rows.length; this.indexed++) this.pendingRows.put(this.rows[this.indexed]!);
-    return this.pendingRows.tracks.get(track)?.find(instant);
+    return this.pendingRows.seriesKeys.get(seriesKey)?.find(instant);
   }
 
-  private isSame(track: Track, content: Content, measure: MeasureValue): boolean {
+  private isSame(seriesKey: SeriesKey, content: Content, measure: MeasureValue): boolean {
     const pairs =
       measure.type === 'MULTI'
         ? measure.values.map((scalar) => [this.schema.attributes.get(scalar.name), scalar] as const)
-        : [[track.measure.field, measure] as const];
+        : [[seriesKey.measure.field, measure] as const];
     if (typeof content === 'object' && content.size !== pairs.length) return false;
     return pairs.every(([field, scalar]) => {
       const stored = field && valueIn(content, field);

@@ -1,6 +1,6 @@
-import { valueIn, type Track } from '../catalog/series-key';
+import { valueIn, type SeriesKey } from '../catalog/series-key';
 import { countBefore } from '../../series/chunk';
-import { columnName, versionField, type Span } from '../segments/segment';
+import { columnName, versionField, type MsRange } from '../segments/segment';
 import type { RowBuffer } from './buffer';
 import { SortedRows } from './sorted-rows';
 
@@ -13,21 +13,26 @@ export interface BufferCopy {
 /** Part of a buffer, as it is at this moment. */
 export function copyBuffer(
   buffer: RowBuffer,
-  { fromMs, toMs }: Span,
-  keeps: (track: Track) => boolean = () => true,
+  { fromMs, toMs }: MsRange,
+  keeps: (seriesKey: SeriesKey) => boolean = () => true,
 ): BufferCopy {
-  const parts = [...buffer.tracks]
-    .filter(([track]) => keeps(track))
-    .map(([track, rows]) => ({ track, rows, start: countBefore(rows, fromMs, 0), end: countBefore(rows, toMs + 1, 0) }))
+  const selected = [...buffer.seriesKeys]
+    .filter(([seriesKey]) => keeps(seriesKey))
+    .map(([seriesKey, rows]) => ({
+      seriesKey,
+      rows,
+      start: countBefore(rows, fromMs, 0),
+      end: countBefore(rows, toMs + 1, 0),
+    }))
     .filter(({ start, end }) => start < end)
-    .sort((a, b) => a.track.id - b.track.id);
-  const sorted = new SortedRows(parts.map(({ track, start, end }) => ({ id: track.id, rows: end - start })));
+    .sort((a, b) => a.seriesKey.id - b.seriesKey.id);
+  const sorted = new SortedRows(selected.map(({ seriesKey, start, end }) => ({ id: seriesKey.id, rows: end - start })));
 
   let offset = 0;
-  for (const { track, rows, start, end } of parts) {
+  for (const { seriesKey, rows, start, end } of selected) {
     sorted.ms.set(rows.times.slice(start, end), offset);
     sorted.nanos.set(rows.nanos.slice(start, end), offset);
-    for (const { field } of track.series) {
+    for (const { field } of seriesKey.series) {
       const column = sorted.column(columnName(field));
       for (let at = start; at < end; at++) {
         const value = valueIn(rows.contents[at]!, field);
@@ -40,5 +45,5 @@ export function copyBuffer(
     }
     offset += end - start;
   }
-  return { sorted, overrides: parts.some(({ rows }) => rows.overridden) };
+  return { sorted, overrides: selected.some(({ rows }) => rows.overridden) };
 }

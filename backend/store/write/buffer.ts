@@ -1,6 +1,13 @@
-import { valueIn, type Content, type Row, type StoredSeries, type Track, type Versioned } from '../catalog/series-key';
-import { countBefore, indexOfInstant, placesBetween, stretchOf, type Instant, type Stretch } from '../../series/chunk';
-import type { Span } from '../segments/segment';
+import {
+  valueIn,
+  type Content,
+  type StoredRow,
+  type StoredSeries,
+  type SeriesKey,
+  type Versioned,
+} from '../catalog/series-key';
+import { countBefore, indexOfInstant, placesBetween, chunkOf, type Instant, type PointChunk } from '../../series/chunk';
+import type { MsRange } from '../segments/segment';
 
 /** Rough bytes of memory. */
 const ROW_BYTES = 32;
@@ -16,7 +23,7 @@ function bytesOf(content: Content): number {
   return bytes;
 }
 
-/** The buffered rows of one track, ascending. */
+/** The buffered rows of one series key, ascending. */
 class BufferedRows {
   readonly times: number[] = [];
   readonly nanos: number[] = [];
@@ -24,10 +31,10 @@ class BufferedRows {
   /** Absent while all are 1. */
   versions?: bigint[];
   /** Where some of them replace rows of segments or of an older buffer. */
-  overridden?: Span;
+  overridden?: MsRange;
 
   /** Adds or replaces a row, and says how many rows had to move. */
-  put({ ms, nanos, version, content, overrides }: Row): number {
+  put({ ms, nanos, version, content, overrides }: StoredRow): number {
     const { times, contents, overridden } = this;
     if (version !== 1n) this.versions ??= times.map(() => 1n);
     if (overrides) {
@@ -54,13 +61,13 @@ class BufferedRows {
     return at < 0 ? undefined : { version: this.versions?.[at] ?? 1n, content: this.contents[at]! };
   }
 
-  stretch({ field, kind }: StoredSeries, from: Instant, to: Instant): Stretch {
+  chunk({ field, kind }: StoredSeries, from: Instant, to: Instant): PointChunk {
     const [start, end] = placesBetween(this, from, to);
     const values = this.contents.slice(start, end).map((content) => valueIn(content, field));
     const isWhole = !values.includes(undefined);
     const present = <Item>(items: Item[]): Item[] =>
       isWhole ? items : items.filter((_, at) => values[at] !== undefined);
-    return stretchOf({
+    return chunkOf({
       kind,
       times: present(this.times.slice(start, end)),
       nanos: present(this.nanos.slice(start, end)),
@@ -71,7 +78,7 @@ class BufferedRows {
 
 /** The rows of a table that are in its journals and not yet in a segment. */
 export class RowBuffer {
-  readonly tracks = new Map<Track, BufferedRows>();
+  readonly seriesKeys = new Map<SeriesKey, BufferedRows>();
   bytes = 0;
   /** When it got its first row. */
   filledSince?: number;
@@ -79,10 +86,10 @@ export class RowBuffer {
   /** The last of the journals takes its new rows; there are others after a restart. */
   constructor(readonly journals: readonly string[]) {}
 
-  put(row: Row): void {
-    let rows = this.tracks.get(row.track);
+  put(row: StoredRow): void {
+    let rows = this.seriesKeys.get(row.seriesKey);
     if (!rows) {
-      this.tracks.set(row.track, (rows = new BufferedRows()));
+      this.seriesKeys.set(row.seriesKey, (rows = new BufferedRows()));
       this.filledSince ??= Date.now();
     }
     this.bytes += ROW_BYTES + bytesOf(row.content) + rows.put(row) / MOVES_PER_BYTE;

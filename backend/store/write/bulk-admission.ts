@@ -1,10 +1,10 @@
 import { splitNanos } from '../../contract/time';
-import { WriteWindow } from '../catalog/retention';
+import { WritableTimes } from '../catalog/retention';
 import { characterCount, NUMBER_SIZE, quotas, reasons, scalarFault } from '../catalog/rules';
-import type { Track, Value } from '../catalog/series-key';
-import { isHard } from '../catalog/typing';
+import type { SeriesKey, StoredValue } from '../catalog/series-key';
+import { changesIntegerField } from '../catalog/typing';
 import type { MeasureValue, Scalar } from '../record';
-import type { StoredTable } from '../table';
+import type { TableState } from '../table-state';
 import type { BulkColumn, BulkRows } from '../telemetry';
 import { requiredDimensionFault } from './admit';
 import type { Verdicts } from './verdicts';
@@ -14,10 +14,13 @@ interface Shape {
   readonly key: number;
   /** The place of its value column, or `MULTI`. */
   readonly kind: number;
-  /** By column, the value that asks the most of its field. */
-  readonly hardest: (Value | undefined)[];
+  /**
+   * By column, the value that stands for all of the shape's when the schema is checked: the first that would change a
+   * BIGINT field (a fraction, or an integer that no double equals), else any.
+   */
+  readonly samples: (StoredValue | undefined)[];
   /** Set once it is admitted. */
-  track: Track | undefined;
+  seriesKey: SeriesKey | undefined;
 }
 
 export interface Admitted {
@@ -33,7 +36,7 @@ const NO_VALUE = -2;
 export function forEachValue(
   { cells }: BulkColumn,
   verdicts: Verdicts,
-  visit: (row: number, value: Value) => void,
+  visit: (row: number, value: StoredValue) => void,
 ): void {
   if (cells instanceof Float64Array) {
     for (let row = 0; row < cells.length; row++) {
@@ -44,10 +47,10 @@ export function forEachValue(
   }
 }
 
-/** Applies the rules of a write to the rows of a bulk load, a column at a time, and adds their tracks to the schema. */
+/** Applies the rules of a write to the rows of a bulk load, a column at a time, and adds their series keys to the schema. */
 export class BulkAdmission {
   constructor(
-    private readonly table: StoredTable,
+    private readonly table: TableState,
     private readonly rows: BulkRows,
     private readonly verdicts: Verdicts,
     private readonly lenient: boolean,
@@ -63,7 +66,7 @@ export class BulkAdmission {
   }
 
   private checkTimes(): void {
-    const { start, end, reason } = new WriteWindow(this.table.definition, Date.now());
+    const { start, end, reason } = new WritableTimes(this.table.definition, Date.now());
     const [[startMs], [endMs]] = [splitNanos(start), splitNanos(end)];
     const { ms } = this.rows;
     for (let row = 0; row < ms.length; row++) {
@@ -121,7 +124,7 @@ export class BulkAdmission {
       if (!verdicts.isOpen(row)) continue;
       const [key, kind] = [rows.key[row]!, kinds[row]!];
       const places = (placesByKind[kind - MULTI] ??= new Int32Array(rows.keys.length).fill(-1));
-      if (places[key]! < 0) places[key] = shapes.push({ key, kind, hardest: [], track: undefined }) - 1;
+      if (places[key]! < 0) places[key] = shapes.push({ key, kind, samples: [], seriesKey: undefined }) - 1;
       shapeOf[row] = places[key]!;
     }
     rows.values.forEach((column, at) => {
@@ -129,24 +132,24 @@ export class BulkAdmission {
       forEachValue(column, verdicts, (row, value) => {
         const place = shapeOf[row]!;
         if (isSettled[place]) return;
-        shapes[place]!.hardest[at] = value;
-        isSettled[place] = Number(isHard(value));
+        shapes[place]!.samples[at] = value;
+        isSettled[place] = Number(changesIntegerField(value));
       });
     });
     return { shapes, shapeOf };
   }
 
-  /** Gives the shape its track, or says why not. */
+  /** Gives the shape its series key, or says why not. */
   private admit(shape: Shape): string | undefined {
     const { schema, definition } = this.table;
     const scalars = this.rows.values.flatMap(({ type, attribute: name = '' }, at) =>
-      shape.hardest[at] === undefined ? [] : { name, ...({ type, value: shape.hardest[at] } as Scalar) },
+      shape.samples[at] === undefined ? [] : { name, ...({ type, value: shape.samples[at] } as Scalar) },
     );
     const measure: MeasureValue = shape.kind === MULTI ? { type: 'MULTI', values: scalars } : scalars[0]!;
     const record = { ...this.rows.keys[shape.key]!, measure };
     const known = schema.find(record);
     const fault = requiredDimensionFault(definition, record.dimensions) ?? schema.fault(known, record, this.lenient);
-    if (!fault) shape.track = schema.admit(known, record);
+    if (!fault) shape.seriesKey = schema.admit(known, record);
     return fault;
   }
 }

@@ -3,8 +3,8 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { reasons } from '../catalog/rules';
 import { viewOf } from '../read/decode';
 import { scanRows } from '../read/table-sql';
-import { allColumns, columnName, columnsOf, spanOf, versionField } from '../segments/segment';
-import { writeRun } from '../segments/write-segments';
+import { allColumns, columnName, columnsOf, enclosingRange, versionField } from '../segments/segment';
+import { writeSegments } from '../segments/write-segments';
 import type { StoredTable } from '../table';
 import type { BulkOutcome, BulkRows } from '../telemetry';
 import { BulkAdmission } from './bulk-admission';
@@ -57,10 +57,14 @@ export class BulkLoad {
         extents,
         run: table.compactor.nextRun(),
       };
-      await table.compactor.addLoaded(await writeRun(connection, table.parts.files, source));
+      await table.compactor.addLoaded(await writeSegments(connection, table.context.files, source));
     }
     const outcome = verdicts.outcome();
-    table.parts.meters.count({ stored: outcome.stored, unchanged: outcome.unchanged, rejected: outcome.rejectedCount });
+    table.context.metrics.count({
+      stored: outcome.stored,
+      unchanged: outcome.unchanged,
+      rejected: outcome.rejectedCount,
+    });
     return outcome;
   }
 
@@ -70,13 +74,17 @@ export class BulkLoad {
     const { byId } = table.schema.index;
     const late = sorted.extents.filter(({ id, fromMs }) => fromMs <= byId.get(id)!.newestMs);
     if (late.length === 0) return;
-    const span = spanOf(late);
-    const tracks = late.map(({ id }) => byId.get(id)!);
+    const range = enclosingRange(late);
+    const seriesKeys = late.map(({ id }) => byId.get(id)!);
     const columns = allColumns(
-      tracks.flatMap(({ series }) => series.map(({ field }) => ({ columns: columnsOf(field) }))),
+      seriesKeys.flatMap(({ series }) => series.map(({ field }) => ({ columns: columnsOf(field) }))),
     );
     const version = columnName(versionField);
-    const stored = await scanRows(connection, table, { tracks: new Set(tracks), span, columns: [...columns, version] });
+    const stored = await scanRows(connection, table, {
+      seriesKeys: new Set(seriesKeys),
+      range,
+      columns: [...columns, version],
+    });
     const met = await connection.run(
       `SELECT position, ${version} IS NOT NULL, ${sameValuesSql(columns)}
        FROM (${await sorted.stage(connection, columns, true)}) a JOIN (${stored}) b USING (track, ms, nanos)`,

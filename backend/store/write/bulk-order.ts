@@ -1,6 +1,6 @@
-import type { Track } from '../catalog/series-key';
+import type { SeriesKey } from '../catalog/series-key';
 import { columnName } from '../segments/segment';
-import type { StoredTable } from '../table';
+import type { TableState } from '../table-state';
 import type { BulkRows } from '../telemetry';
 import { forEachValue, type Admitted } from './bulk-admission';
 import { SortedRows } from './sorted-rows';
@@ -12,35 +12,43 @@ export interface Ordered {
   readonly order: Int32Array;
 }
 
-/** The open rows by track, and then by time. Rows of one track and time keep their order. */
+/** The open rows by series key, and then by time. Rows of one series key and time keep their order. */
 function orderOf({ ms, nanos }: BulkRows, { shapes, shapeOf }: Admitted, verdicts: Verdicts): [Int32Array, SortedRows] {
-  const tracks = [...new Set(shapes.flatMap(({ track }) => track ?? []))].sort((a, b) => a.id - b.id);
-  const places = new Map<Track | undefined, number>(tracks.map((track, place) => [track, place]));
-  const trackOf = Int32Array.from(shapes, ({ track }) => places.get(track) ?? -1);
+  const seriesKeys = [...new Set(shapes.flatMap(({ seriesKey }) => seriesKey ?? []))].sort((a, b) => a.id - b.id);
+  const places = new Map<SeriesKey | undefined, number>(seriesKeys.map((seriesKey, place) => [seriesKey, place]));
+  const keyOfShape = Int32Array.from(shapes, ({ seriesKey }) => places.get(seriesKey) ?? -1);
 
-  const counts = new Int32Array(tracks.length);
-  for (let row = 0; row < ms.length; row++) if (verdicts.isOpen(row)) counts[trackOf[shapeOf[row]!]!]!++;
+  const counts = new Int32Array(seriesKeys.length);
+  for (let row = 0; row < ms.length; row++) if (verdicts.isOpen(row)) counts[keyOfShape[shapeOf[row]!]!]!++;
+  // Each key's rows are filled in from its start, so in the end this holds where they end.
+  const ends = new Int32Array(counts.length);
   let total = 0;
-  const ends = counts.map((count) => (total += count) - count);
+  counts.forEach((count, place) => {
+    ends[place] = total;
+    total += count;
+  });
   const order = new Int32Array(total);
-  const isUnsorted = new Uint8Array(tracks.length);
-  const lastRows = new Int32Array(tracks.length).fill(-1);
+  const isUnsorted = new Uint8Array(seriesKeys.length);
+  const lastRows = new Int32Array(seriesKeys.length).fill(-1);
   const compare = (a: number, b: number): number => ms[a]! - ms[b]! || nanos[a]! - nanos[b]! || a - b;
   for (let row = 0; row < ms.length; row++) {
     if (!verdicts.isOpen(row)) continue;
-    const track = trackOf[shapeOf[row]!]!;
-    if (lastRows[track]! >= 0 && compare(lastRows[track]!, row) > 0) isUnsorted[track] = 1;
-    order[ends[track]!++] = lastRows[track] = row;
+    const seriesKey = keyOfShape[shapeOf[row]!]!;
+    if (lastRows[seriesKey]! >= 0 && compare(lastRows[seriesKey]!, row) > 0) isUnsorted[seriesKey] = 1;
+    order[ends[seriesKey]!++] = row;
+    lastRows[seriesKey] = row;
   }
-  ends.forEach((end, track) => isUnsorted[track] && order.subarray(end - counts[track]!, end).sort(compare));
+  ends.forEach(
+    (end, seriesKey) => isUnsorted[seriesKey] && order.subarray(end - counts[seriesKey]!, end).sort(compare),
+  );
   return [
     order,
-    new SortedRows(tracks.map(({ id }, at) => ({ id, rows: counts[at]! })).filter(({ rows }) => rows > 0)),
+    new SortedRows(seriesKeys.map(({ id }, at) => ({ id, rows: counts[at]! })).filter(({ rows }) => rows > 0)),
   ];
 }
 
 /** Puts the open rows of a bulk load into the order and the columns of a segment. */
-export function sortOpenRows({ schema }: StoredTable, rows: BulkRows, admitted: Admitted, verdicts: Verdicts): Ordered {
+export function sortOpenRows({ schema }: TableState, rows: BulkRows, admitted: Admitted, verdicts: Verdicts): Ordered {
   const [order, sorted] = orderOf(rows, admitted, verdicts);
   const placeOf = new Int32Array(rows.ms.length);
   for (let place = 0; place < order.length; place++) {
@@ -51,9 +59,9 @@ export function sortOpenRows({ schema }: StoredTable, rows: BulkRows, admitted: 
   }
   const { shapes, shapeOf } = admitted;
   for (const [at, column] of rows.values.entries()) {
-    const targets = shapes.map(({ track, hardest }) => {
-      if (!track || hardest[at] === undefined) return undefined;
-      return sorted.column(columnName(track.measure.field ?? schema.attributes.get(column.attribute!)!));
+    const targets = shapes.map(({ seriesKey, samples }) => {
+      if (!seriesKey || samples[at] === undefined) return undefined;
+      return sorted.column(columnName(seriesKey.measure.field ?? schema.attributes.get(column.attribute!)!));
     });
     forEachValue(column, verdicts, (row, value) => targets[shapeOf[row]!]!.set(placeOf[row]!, value));
   }

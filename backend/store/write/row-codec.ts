@@ -1,9 +1,9 @@
 import type { Schema } from '../catalog/schema';
-import type { Content, Field, Row, Value } from '../catalog/series-key';
+import type { Content, StoredField, StoredRow, StoredValue } from '../catalog/series-key';
 
 /*
  * A journal entry is rows end to end, little-endian:
- *   u32 track, f64 ms, u8 flags, [u32 nanos], [i64 version], then one value, or for a multi-measure
+ *   u32 series key, f64 ms, u8 flags, [u32 nanos], [i64 version], then one value, or for a multi-measure
  *   u16 count and so many pairs of u16 attribute number and value.
  * A value is a u8 tag and then f64, i64, nothing, nothing, or u32 length and UTF-8.
  */
@@ -20,7 +20,7 @@ function mostBytesOf(content: Content): number {
   return bytes;
 }
 
-function writeValue(bytes: Buffer, at: number, value: Value): number {
+function writeValue(bytes: Buffer, at: number, value: StoredValue): number {
   switch (typeof value) {
     case 'number':
       return bytes.writeDoubleLE(value, bytes.writeUInt8(tags.number, at));
@@ -35,13 +35,13 @@ function writeValue(bytes: Buffer, at: number, value: Value): number {
   }
 }
 
-export function encodeRows(rows: readonly Row[]): Uint8Array {
+export function encodeRows(rows: readonly StoredRow[]): Uint8Array {
   const bytes = Buffer.allocUnsafe(rows.reduce((sum, row) => sum + MOST_HEADER_BYTES + mostBytesOf(row.content), 0));
   let at = 0;
-  for (const { track, ms, nanos, version, content, overrides } of rows) {
+  for (const { seriesKey, ms, nanos, version, content, overrides } of rows) {
     const set =
       (nanos > 0 ? flags.nanos : 0) | (version !== 1n ? flags.version : 0) | (overrides ? flags.overrides : 0);
-    at = bytes.writeUInt8(set, bytes.writeDoubleLE(ms, bytes.writeUInt32LE(track.id, at)));
+    at = bytes.writeUInt8(set, bytes.writeDoubleLE(ms, bytes.writeUInt32LE(seriesKey.id, at)));
     if (set & flags.nanos) at = bytes.writeUInt32LE(nanos, at);
     if (set & flags.version) at = bytes.writeBigInt64LE(version, at);
     if (typeof content !== 'object') {
@@ -55,31 +55,31 @@ export function encodeRows(rows: readonly Row[]): Uint8Array {
   return bytes.subarray(0, at);
 }
 
-export function* decodeRows(entry: Uint8Array, schema: Schema): Iterable<Row> {
+export function* decodeRows(entry: Uint8Array, schema: Schema): Iterable<StoredRow> {
   const bytes = Buffer.from(entry.buffer, entry.byteOffset, entry.length);
   const attributes = [...schema.attributes.values()];
   let at = 0;
   /** Moves on, and gives the place of what was passed. */
   const pass = (length: number): number => (at += length) - length;
 
-  const readValue = (): Value => {
+  const readValue = (): StoredValue => {
     const tag = bytes.readUInt8(pass(1));
     if (tag === tags.number) return bytes.readDoubleLE(pass(8));
     if (tag === tags.bigint) return bytes.readBigInt64LE(pass(8));
     if (tag !== tags.string) return tag === tags.true;
     return bytes.toString('utf8', pass(bytes.readUInt32LE(pass(4))), at);
   };
-  const readAttribute = (): [Field, Value] => [attributes[bytes.readUInt16LE(pass(2))]!, readValue()];
+  const readAttribute = (): [StoredField, StoredValue] => [attributes[bytes.readUInt16LE(pass(2))]!, readValue()];
 
   while (at < bytes.length) {
-    const track = schema.index.byId.get(bytes.readUInt32LE(pass(4)))!;
+    const seriesKey = schema.index.byId.get(bytes.readUInt32LE(pass(4)))!;
     const ms = bytes.readDoubleLE(pass(8));
     const set = bytes.readUInt8(pass(1));
     const nanos = set & flags.nanos ? bytes.readUInt32LE(pass(4)) : 0;
     const version = set & flags.version ? bytes.readBigInt64LE(pass(8)) : 1n;
-    const content = track.measure.field
+    const content = seriesKey.measure.field
       ? readValue()
       : new Map(Array.from({ length: bytes.readUInt16LE(pass(2)) }, readAttribute));
-    yield { track, ms, nanos, version, content, overrides: (set & flags.overrides) > 0 };
+    yield { seriesKey, ms, nanos, version, content, overrides: (set & flags.overrides) > 0 };
   }
 }

@@ -1,11 +1,9 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { remembered } from '../../contract/maps';
-import type { Value } from '../catalog/series-key';
-import { sqlTypeOf, type TrackExtent } from '../segments/segment';
+import type { StoredValue } from '../catalog/series-key';
+import { sqlTypeOf, type KeyExtent } from '../segments/segment';
+import type { Cells } from '../telemetry';
 import { stage, type StagedColumn } from './stage';
-
-/** A value for each row. Doubles are in a typed array, where NaN stands for none; integers are bigints. */
-export type Cells = Float64Array | (Value | null)[];
 
 /** It holds booleans and integers as doubles for as long as that is exact, since DuckDB takes those far faster. */
 export class ValueColumn {
@@ -18,7 +16,7 @@ export class ValueColumn {
     this.cells = type === 'VARCHAR' ? new Array<null>(length).fill(null) : new Float64Array(length).fill(NaN);
   }
 
-  set(row: number, value: Value): void {
+  set(row: number, value: StoredValue): void {
     if (this.cells instanceof Float64Array) {
       const number = Number(value);
       if (this.type !== 'BIGINT' || Number.isSafeInteger(number)) return void (this.cells[row] = number);
@@ -35,9 +33,9 @@ export class SortedRows {
   readonly nanos: Int32Array;
   private readonly values = new Map<string, ValueColumn>();
 
-  /** The tracks ascend, and each has rows. Whoever makes it fills in the times and values. */
-  constructor(private readonly tracks: readonly Pick<TrackExtent, 'id' | 'rows'>[]) {
-    this.length = tracks.reduce((sum, { rows }) => sum + rows, 0);
+  /** The series keys ascend, and each has rows. Whoever makes it fills in the times and values. */
+  constructor(private readonly seriesKeys: readonly Pick<KeyExtent, 'id' | 'rows'>[]) {
+    this.length = seriesKeys.reduce((sum, { rows }) => sum + rows, 0);
     this.ms = new Float64Array(this.length);
     this.nanos = new Int32Array(this.length);
   }
@@ -46,9 +44,14 @@ export class SortedRows {
     return [...this.values.keys()];
   }
 
-  get extents(): TrackExtent[] {
+  get extents(): KeyExtent[] {
     let end = 0;
-    return this.tracks.map(({ id, rows }) => ({ id, rows, fromMs: this.ms[end]!, toMs: this.ms[(end += rows) - 1]! }));
+    return this.seriesKeys.map(({ id, rows }) => ({
+      id,
+      rows,
+      fromMs: this.ms[end]!,
+      toMs: this.ms[(end += rows) - 1]!,
+    }));
   }
 
   /** A column of the segments, which is added if it is new. */
@@ -65,11 +68,11 @@ export class SortedRows {
    * row's place as `position` if that is asked for.
    */
   async stage(connection: DuckDBConnection, columns: readonly string[], withPosition = false): Promise<string> {
-    const track = new Int32Array(this.length);
+    const seriesKey = new Int32Array(this.length);
     let end = 0;
-    for (const { id, rows } of this.tracks) track.fill(id, end, (end += rows));
+    for (const { id, rows } of this.seriesKeys) seriesKey.fill(id, end, (end += rows));
     const hasNanos = this.nanos.some((nanos) => nanos > 0);
-    const staged = new Map<string, StagedColumn>().set('track INTEGER', track).set('ms DOUBLE', this.ms);
+    const staged = new Map<string, StagedColumn>().set('track INTEGER', seriesKey).set('ms DOUBLE', this.ms);
     if (hasNanos) staged.set('nanos INTEGER', this.nanos);
     const list = columns.map((name) => {
       const [cells, type] = [this.values.get(name)?.cells, sqlTypeOf(name)];

@@ -1,7 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 import { findSealed } from '../read/look-up';
 import type { Rejection, TelemetryRecord, WriteOptions, WriteOutcome } from '../record';
-import type { StoredTable } from '../table';
+import type { Compactor } from '../segments/compactor';
+import type { TableState } from '../table-state';
 import { Admission } from './admit';
 import { encodeRows } from './row-codec';
 
@@ -17,7 +18,10 @@ interface Group {
 export class Writer {
   private waiting?: Group;
 
-  constructor(private readonly table: StoredTable) {}
+  constructor(
+    private readonly table: TableState,
+    private readonly compactor: Compactor,
+  ) {}
 
   async write(records: readonly TelemetryRecord[], { typing }: WriteOptions = {}): Promise<WriteOutcome> {
     const { writes, committed } = (this.waiting ??= this.openGroup());
@@ -37,23 +41,23 @@ export class Writer {
   }
 
   private async commit(writes: Group['writes']): Promise<Rejection[][]> {
-    const { table } = this;
-    const { schema, compactor, parts } = table;
-    const { storeBufferBytes } = parts.limits;
+    const { table, compactor } = this;
+    const { schema, context } = table;
+    const { storeBufferBytes } = context.limits;
     table.checkExists();
     if (table.active.bytes >= MOST_BUFFERS_BEHIND * storeBufferBytes) await compactor.drain();
 
-    const stopTimer = parts.meters.commitSeconds.startTimer();
+    const stopTimer = context.metrics.commitSeconds.startTimer();
     const admission = new Admission(schema, table.definition);
     const rejections = writes.map(({ records, lenient }) => admission.offer(records, lenient));
     const snapshot = table.snapshot();
-    const late = admission.candidates.filter(({ track, ms }) => track && ms <= track.sealedMs);
-    if (late.length > 0) await parts.files.reading(() => findSealed(parts.tiles, snapshot.segments, late));
+    const late = admission.candidates.filter(({ seriesKey, ms }) => seriesKey && ms <= seriesKey.sealedMs);
+    if (late.length > 0) await context.files.reading(() => findSealed(context.chunkCache, snapshot.segments, late));
     admission.decide(snapshot);
 
     const { rows } = admission;
     if (rows.length > 0) {
-      await parts.journals.append(table.active.journals.at(-1)!, encodeRows(rows), schema.unsaved());
+      await context.journals.append(table.active.journals.at(-1)!, encodeRows(rows), schema.unsaved());
       schema.markSaved();
       for (const row of rows) table.add(row);
       if (table.active.bytes >= storeBufferBytes) compactor.sealSoon();
@@ -62,7 +66,7 @@ export class Writer {
     stopTimer();
     const offered = writes.reduce((sum, { records }) => sum + records.length, 0);
     const rejected = rejections.reduce((sum, { length }) => sum + length, 0);
-    parts.meters.count({ stored: rows.length, rejected, unchanged: offered - rows.length - rejected });
+    context.metrics.count({ stored: rows.length, rejected, unchanged: offered - rows.length - rejected });
     for (const list of rejections) list.sort((a, b) => a.index - b.index);
     return rejections;
   }

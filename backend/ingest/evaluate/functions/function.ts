@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { TwinscopeError } from '../../../contract/error';
-import type { Frame } from '../message-context';
-import type { Value } from '../value';
+import type { MessageContext } from '../message-context';
+import type { RuleValue } from '../value';
 
 export interface RuleFunction {
   /** The least and the most arguments. */
@@ -10,7 +10,7 @@ export interface RuleFunction {
   readonly since2016?: true;
   /** Throws for a string, written out as the argument at this index, that could only ever give Undefined. */
   readonly checks?: { readonly argument: number; readonly check: (text: string) => unknown };
-  call(args: readonly Value[], frame: Frame): Value;
+  call(args: readonly RuleValue[], frame: MessageContext): RuleValue;
 }
 
 /** By name, in lower case. */
@@ -21,13 +21,13 @@ const LONGEST_PATTERN = 2048;
 /** Compiles each pattern once. A bad one, which may have come in a payload, gives `undefined`. */
 export function patternCache<Compiled extends object>(
   compile: (pattern: string) => Compiled,
-): { check: (pattern: string) => Compiled; find: (pattern: Value) => Compiled | undefined } {
+): { check: (pattern: string) => Compiled; find: (pattern: RuleValue) => Compiled | undefined } {
   const check = (pattern: string): Compiled => {
     if (pattern.length <= LONGEST_PATTERN) return compile(pattern);
     throw new TwinscopeError('invalid', `a pattern has at most ${LONGEST_PATTERN} characters`);
   };
   const compiled = new LRUCache<string, Compiled>({ max: 500, memoMethod: check });
-  const find = (pattern: Value): Compiled | undefined => {
+  const find = (pattern: RuleValue): Compiled | undefined => {
     try {
       return typeof pattern === 'string' ? compiled.memo(pattern) : undefined;
     } catch {

@@ -5,7 +5,7 @@ import { NANOS_PER_MS } from '../../../contract/time';
 import { get } from '../operators';
 import { parseValue } from '../payload';
 import { timeReader, timeWriter } from '../time-patterns';
-import { checkTextLength, isArray, isObject, toInteger, toText, type Value } from '../value';
+import { checkTextLength, isArray, isObject, toInteger, toText, type RuleValue } from '../value';
 import { patternCache, type RuleFunction, type RuleFunctions } from './function';
 
 const timeReaders = patternCache(timeReader);
@@ -32,7 +32,7 @@ function levelOf(topic: string, level: number): string | undefined {
   return level < 1 ? undefined : topic.slice(start, end === -1 ? undefined : end);
 }
 
-function isBase64(scheme: Value): boolean {
+function isBase64(scheme: RuleValue): boolean {
   return toText(scheme)?.toLowerCase() === 'base64';
 }
 

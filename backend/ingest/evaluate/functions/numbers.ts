@@ -1,6 +1,16 @@
 import type { Decimal as DecimalTypes } from 'decimal.js';
-import { binaryOperators, negate } from '../operators';
-import { Decimal, decimalOf, finite, isDecimal, toDecimal, toInteger, toNumeric, whole, type Value } from '../value';
+import { ruleOperators, negate } from '../operators';
+import {
+  Decimal,
+  decimalOf,
+  finiteDecimal,
+  isDecimal,
+  toDecimal,
+  toInteger,
+  toNumeric,
+  whole,
+  type RuleValue,
+} from '../value';
 import type { RuleFunction, RuleFunctions } from './function';
 
 const MOST_PLACES = 34;
@@ -21,7 +31,7 @@ function inDoubles(compute: (...numbers: number[]) => number): RuleFunction {
     arity: [compute.length, compute.length],
     call(args) {
       const numbers = args.map((value) => toDecimal(value)?.toNumber() ?? NaN);
-      return numbers.some(Number.isNaN) ? undefined : finite(new Decimal(compute(...numbers)));
+      return numbers.some(Number.isNaN) ? undefined : finiteDecimal(new Decimal(compute(...numbers)));
     },
   };
 }
@@ -36,13 +46,13 @@ function bitwise(compute: (...bits: bigint[]) => bigint): RuleFunction {
   };
 }
 
-function sign(value: Value): bigint | undefined {
+function sign(value: RuleValue): bigint | undefined {
   const number = toDecimal(value);
   return number && BigInt(number.comparedTo(0));
 }
 
 const floor = rounding(Decimal.ROUND_FLOOR);
-const remainder: RuleFunction = { arity: [2, 2], call: ([a, b]) => binaryOperators['%'](a, b) };
+const remainder: RuleFunction = { arity: [2, 2], call: ([a, b]) => ruleOperators['%'](a, b) };
 const inMath = ['sqrt', 'exp', 'sin', 'cos', 'tan', 'asin', 'acos', 'atan', 'atan2', 'sinh', 'cosh', 'tanh'] as const;
 
 export const numberFunctions: RuleFunctions = {

@@ -2,11 +2,11 @@ import { createHash } from 'node:crypto';
 import { RE2JS, type Matcher } from 're2js';
 import { messageOf, TwinscopeError } from '../../../contract/error';
 import { joinTexts } from '../operators';
-import { checkTextLength, isArray, toInteger, toText, type Value } from '../value';
+import { checkTextLength, isArray, toInteger, toText, type RuleValue } from '../value';
 import { patternCache, type RuleFunction, type RuleFunctions } from './function';
 
 /** A function of texts alone; any other value is converted to one. */
-function ofTexts(compute: (...texts: string[]) => Value): RuleFunction {
+function ofTexts(compute: (...texts: string[]) => RuleValue): RuleFunction {
   return {
     arity: [compute.length, compute.length],
     call(args) {
@@ -36,7 +36,10 @@ const regularExpressions = patternCache((pattern) => {
   }
 });
 
-function matching(arity: number, compute: (matcher: Matcher, text: string, third: Value) => Value): RuleFunction {
+function matching(
+  arity: number,
+  compute: (matcher: Matcher, text: string, third: RuleValue) => RuleValue,
+): RuleFunction {
   return {
     arity: [arity, arity],
     checks: { argument: 1, check: regularExpressions.check },
@@ -47,7 +50,7 @@ function matching(arity: number, compute: (matcher: Matcher, text: string, third
   };
 }
 
-function replaceMatches(matcher: Matcher, text: string, replacement: Value): Value {
+function replaceMatches(matcher: Matcher, text: string, replacement: RuleValue): RuleValue {
   const template = toText(replacement);
   if (template === undefined) return undefined;
   const expand = (_whole: string, escaped?: string, group?: string): string =>
