@@ -11,7 +11,7 @@ import { validate } from '../contract/schema';
 import { decodeText } from '../contract/text-encoding';
 import type { ImportSummary, ModelFile } from '../twin/twin';
 import type { Client } from '../cli/client';
-import { download } from './download';
+import { download } from '../cli/download';
 
 /** The manifest of a project made by the TwinMaker Development Tools. */
 const MANIFEST = 'tmdt.json';

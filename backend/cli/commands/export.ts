@@ -2,7 +2,7 @@ import { Option, type Command } from 'commander';
 import { TwinscopeError } from '../../contract/error';
 import { DEFAULT_TABLE, exportFormats } from '../../files/choices';
 import { Client, withServerOptions, type ServerAddress } from '../client';
-import { download } from '../../files/download';
+import { download } from '../download';
 
 interface ExportFlags extends ServerAddress {
   readonly workspace?: string;

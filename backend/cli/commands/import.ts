@@ -2,7 +2,7 @@ import { Option, type Command } from 'commander';
 import { TwinscopeError } from '../../contract/error';
 import { dateOrders, DEFAULT_TABLE, epochUnits, repeatedHours } from '../../files/choices';
 import { Client, withServerOptions, type ServerAddress } from '../client';
-import type { TelemetryFlags } from '../telemetry-files';
+import type { TelemetryFlags } from '../import-telemetry';
 
 interface ImportFlags extends ServerAddress, TelemetryFlags {
   readonly workspace?: string;
@@ -76,7 +76,7 @@ async function importPath(source: string, flags: ImportFlags): Promise<void> {
   } else {
     const own = telemetryFlags(source, flags);
     const { describeFolder } = await import('../../files/unload-folder');
-    const { importTelemetry } = await import('../telemetry-files');
+    const { importTelemetry } = await import('../import-telemetry');
     const { folder } = found;
     const files = folder
       ? await describeFolder(source, folder.files, folder.records, own)
