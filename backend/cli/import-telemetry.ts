@@ -5,34 +5,11 @@ import { Readable } from 'node:stream';
 import { SingleBar } from 'cli-progress';
 import { messageOf, TwinscopeError } from '../contract/error';
 import { count, quote, type ColumnReport, type ImportEvent, type ImportReport } from '../files/report';
+import type { TelemetryFile, TelemetryFlags } from '../files/telemetry-file';
 import type { Client } from './client';
 import { formatTable, printable } from './print-frame';
 
 const MEASURES_SHOWN = 40;
-
-/** The parameters of `POST /api/import/telemetry`, which the server checks. */
-export interface TelemetryFlags {
-  readonly database?: string;
-  readonly table?: string;
-  readonly dryRun?: boolean;
-  readonly columns?: string;
-  readonly types?: string;
-  readonly as?: readonly string[];
-  readonly dimension?: readonly string[];
-  readonly measureName?: string;
-  readonly timezone?: string;
-  readonly escape?: string;
-}
-
-export interface TelemetryFile {
-  /** `-` is standard input. */
-  readonly path: string;
-  readonly flags: TelemetryFlags;
-  /** What a manifest says that the file holds. */
-  readonly listedRows?: number;
-  /** Partitions in the file's path that are not imported. */
-  readonly leftOut?: readonly string[];
-}
 
 type ShowProgress = (stage: string, done: number) => void;
 

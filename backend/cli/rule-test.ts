@@ -6,6 +6,7 @@ import { parseJson, type Json } from '../contract/json';
 import { defaultLimits } from '../contract/limits';
 import { decodeText } from '../contract/text-encoding';
 import { formatIsoTime } from '../contract/time';
+import { ruleOf } from '../files/rule-files';
 import { MessageContext } from '../ingest/evaluate/message-context';
 import { receiptTime } from '../ingest/message';
 import { addressOf } from '../ingest/rules/basic-ingest';
@@ -15,7 +16,6 @@ import type { Write } from '../ingest/rules/timestream-action';
 import { dimensionsFault, nameFault, quotas, quoted, valuesFault } from '../store/catalog/rules';
 import type { TelemetryRecord } from '../store/record';
 import { Client, type ServerAddress } from './client';
-import { ruleOf } from '../files/rule-files';
 
 export interface TrialOptions extends ServerAddress {
   readonly topic?: string;

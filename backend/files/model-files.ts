@@ -9,9 +9,7 @@ import { messageOf, positionAt, TwinscopeError } from '../contract/error';
 import { isJsonObject, parseJson, type Json } from '../contract/json';
 import { validate } from '../contract/schema';
 import { decodeText } from '../contract/text-encoding';
-import type { ImportSummary, ModelFile } from '../twin/twin';
-import type { Client } from '../cli/client';
-import { download } from '../cli/download';
+import type { ModelFile } from '../twin/twin';
 
 /** The manifest of a project made by the TwinMaker Development Tools. */
 const MANIFEST = 'tmdt.json';
@@ -25,14 +23,10 @@ const manifestSchema = z.object({
   data: list,
 });
 
-export interface ModelImportOptions {
-  readonly workspace?: string;
-  readonly dryRun?: boolean;
+export interface ModelReadOptions {
   readonly encoding?: string;
-}
-
-function note(file: string, text: string): void {
-  process.stderr.write(`${file}: ${text}\n`);
+  /** Told of a guessed encoding, and of what is left out. */
+  readonly note: (file: string, text: string) => void;
 }
 
 /** A parser keeps the last of two equal keys, so a component that was pasted and not renamed would vanish. */
@@ -53,7 +47,7 @@ function refuseRepeatedKeys(text: string): void {
   });
 }
 
-async function readJson(file: string, encoding: string | undefined): Promise<Json> {
+async function readJson(file: string, { encoding, note }: ModelReadOptions): Promise<Json> {
   try {
     if ((await stat(file)).size > constants.MAX_STRING_LENGTH) throw new Error('too large; split it into several');
     const bytes = await readFile(file);
@@ -70,36 +64,38 @@ async function readJson(file: string, encoding: string | undefined): Promise<Jso
   }
 }
 
-async function filesOfManifest(file: string, encoding: string | undefined): Promise<string[]> {
-  const { component_types, entities, ...others } = validate(manifestSchema, await readJson(file, encoding), file);
-  const left = Object.entries(others).flatMap(([section, items]) => (items.length > 0 ? section : []));
-  if (left.length > 0) note(file, `only component types and entities are imported, not its ${left.join(', ')}`);
+async function filesOfManifest(file: string, options: ModelReadOptions): Promise<string[]> {
+  const { component_types, entities, ...others } = validate(manifestSchema, await readJson(file, options), file);
+  const leftOut = Object.entries(others).flatMap(([section, items]) => (items.length > 0 ? section : []));
+  if (leftOut.length > 0)
+    options.note(file, `only component types and entities are imported, not its ${leftOut.join(', ')}`);
   return [...component_types, ...(entities ? [entities] : [])].map((name) => path.join(path.dirname(file), name));
 }
 
 /** A file itself, what a manifest names, or every JSON file below a folder, bar hidden ones. */
-async function modelPaths(source: string, encoding: string | undefined): Promise<string[]> {
-  if (path.basename(source) === MANIFEST) return filesOfManifest(source, encoding);
+async function modelPaths(source: string, options: ModelReadOptions): Promise<string[]> {
+  if (path.basename(source) === MANIFEST) return filesOfManifest(source, options);
   const isFolder = await stat(source).then(
     (stats) => stats.isDirectory(),
     () => false,
   );
   if (!isFolder) return [source];
   const names = await readdir(source, { recursive: true });
-  if (names.includes(MANIFEST)) return filesOfManifest(path.join(source, MANIFEST), encoding);
+  if (names.includes(MANIFEST)) return filesOfManifest(path.join(source, MANIFEST), options);
   return names
     .filter((name) => /\.json(?:\.gz)?$/i.test(name) && !name.split(path.sep).some((step) => step.startsWith('.')))
     .sort()
     .map((name) => path.join(source, name));
 }
 
-async function readModelFiles(source: string, encoding: string | undefined): Promise<ModelFile[]> {
+/** Reads a model file, folder or manifest. The faults of all its files are reported together. */
+export async function readModelFiles(source: string, options: ModelReadOptions): Promise<ModelFile[]> {
   const files: ModelFile[] = [];
   const faults: string[] = [];
-  for (const name of await modelPaths(source, encoding)) {
+  for (const name of await modelPaths(source, options)) {
     try {
-      const content = await readJson(name, encoding);
-      if (isJsonObject(content) && 'specVersion' in content) note(name, 'skipped, since it is a 3D scene');
+      const content = await readJson(name, options);
+      if (isJsonObject(content) && 'specVersion' in content) options.note(name, 'skipped, since it is a 3D scene');
       else files.push({ name, content });
     } catch (error) {
       faults.push(messageOf(error));
@@ -108,26 +104,4 @@ async function readModelFiles(source: string, encoding: string | undefined): Pro
   if (faults.length > 0) throw new TwinscopeError('invalid', faults.join('\n'));
   if (files.length === 0) throw new TwinscopeError('invalid', `${source} holds no model files`);
   return files;
-}
-
-/** Imports a model file or folder, all or nothing, and prints what changed. */
-export async function importModel(client: Client, source: string, options: ModelImportOptions): Promise<void> {
-  const { workspace, dryRun = false, encoding } = options;
-  const files = await readModelFiles(source, encoding);
-  if (!workspace) throw new TwinscopeError('invalid', `name the workspace to import ${source} into with --workspace`);
-  const parameters = new URLSearchParams({ workspaceId: workspace, dryRun: String(dryRun) });
-  const summary = await client.json<ImportSummary>('POST', `/api/import/model?${parameters}`, { files });
-  const counts = ({ created, updated, unchanged }: ImportSummary['entities']): string =>
-    `${created} created, ${updated} updated, ${unchanged} unchanged`;
-  process.stdout.write(
-    `${dryRun ? 'Dry run, nothing was written. Workspace' : 'Imported into workspace'} ${workspace}\n` +
-      `  component types: ${counts(summary.componentTypes)}\n` +
-      `  entities: ${counts(summary.entities)}\n`,
-  );
-}
-
-/** Writes a workspace as a bulk file, to standard output if no file is named. */
-export async function downloadModel(client: Client, workspaceId: string, output?: string): Promise<void> {
-  await download(await client.send('GET', `/api/export/model?${new URLSearchParams({ workspaceId })}`), output);
-  if (output !== undefined) process.stdout.write(`Exported workspace ${workspaceId} to ${output}\n`);
 }

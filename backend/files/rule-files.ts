@@ -1,8 +1,6 @@
 import path from 'node:path';
 import { TwinscopeError } from '../contract/error';
 import { isJsonObject, type Json, type JsonObject } from '../contract/json';
-import type { PutOutcome } from '../ingest/rules/rule-book';
-import type { Client } from '../cli/client';
 
 export interface NamedRule {
   readonly name: string;
@@ -23,22 +21,4 @@ export function ruleOf(file: string, json: Json): NamedRule {
   }
   const { ruleName = json.ruleName, createdAt, ...definition } = inner;
   return { name: typeof ruleName === 'string' ? ruleName : path.parse(file).name.replace(/\W/g, '_'), definition };
-}
-
-/** Creates or replaces the rule, and creates the local tables that it names. */
-export async function importRule(
-  client: Client,
-  file: string,
-  json: Json,
-  { dryRun = false }: { readonly dryRun?: boolean } = {},
-): Promise<void> {
-  const { name, definition } = ruleOf(file, json);
-  try {
-    const route = `/api/rules/${encodeURIComponent(name)}?dryRun=${dryRun}`;
-    const { outcome } = await client.json<{ outcome: PutOutcome }>('PUT', route, definition);
-    console.log(`Rule ${name}: ${dryRun ? `valid, and would be ${outcome}` : outcome}.`);
-  } catch (error) {
-    const isOfFile = error instanceof TwinscopeError && ['invalid', 'unsupported', 'limit'].includes(error.kind);
-    throw isOfFile ? new TwinscopeError(error.kind, `${file}: ${error.message}`) : error;
-  }
 }

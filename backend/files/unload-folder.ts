@@ -7,7 +7,7 @@ import { parseJson } from '../contract/json';
 import { validate } from '../contract/schema';
 import { decodeText } from '../contract/text-encoding';
 import { typeNamed } from './planning/names';
-import type { TelemetryFile, TelemetryFlags } from '../cli/import-telemetry';
+import type { TelemetryFile, TelemetryFlags } from './telemetry-file';
 
 const metadataSchema = z.object({
   ColumnInfo: z.array(z.object({ Name: z.string(), Type: z.object({ ScalarType: z.string().nullish() }) })),

@@ -14,6 +14,11 @@ interface ExportFlags extends ServerAddress {
   readonly to?: string;
 }
 
+async function exportModel(client: Client, workspaceId: string, output: string | undefined): Promise<void> {
+  await download(await client.send('GET', `/api/export/model?${new URLSearchParams({ workspaceId })}`), output);
+  if (output !== undefined) process.stdout.write(`Exported workspace ${workspaceId} to ${output}\n`);
+}
+
 async function exportPath(file: string | undefined, flags: ExportFlags): Promise<void> {
   const { url, token, workspace, output: named, ...ofTable } = flags;
   if (file !== undefined && named !== undefined) throw new TwinscopeError('invalid', 'name one file to write, not two');
@@ -22,7 +27,6 @@ async function exportPath(file: string | undefined, flags: ExportFlags): Promise
   if (workspace !== undefined) {
     const [other] = Object.keys(ofTable);
     if (other) throw new TwinscopeError('invalid', `--workspace exports a model, which takes no --${other}`);
-    const { downloadModel: exportModel } = await import('../../files/model-files');
     return exportModel(client, workspace, output);
   }
 

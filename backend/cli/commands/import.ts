@@ -1,8 +1,8 @@
 import { Option, type Command } from 'commander';
 import { TwinscopeError } from '../../contract/error';
 import { dateOrders, DEFAULT_TABLE, epochUnits, repeatedHours } from '../../files/choices';
+import type { TelemetryFlags } from '../../files/telemetry-file';
 import { Client, withServerOptions, type ServerAddress } from '../client';
-import type { TelemetryFlags } from '../import-telemetry';
 
 interface ImportFlags extends ServerAddress, TelemetryFlags {
   readonly workspace?: string;
@@ -66,12 +66,12 @@ async function importPath(source: string, flags: ImportFlags): Promise<void> {
   const found = await inspectPath(source, flags.database !== undefined, flags.encoding);
   if (found.kind === 'model') {
     refuseOptions(telemetryOptions, flags, source, 'a model');
-    const { importModel } = await import('../../files/model-files');
+    const { importModel } = await import('../import-model');
     await importModel(client, source, flags);
   } else if (found.kind === 'rule') {
     refuseOptions([workspaceOption, ...telemetryOptions], flags, source, 'a topic rule');
     if (found.notice) console.error(`${source}: note: ${found.notice}`);
-    const { importRule } = await import('../../files/rule-files');
+    const { importRule } = await import('../import-rule');
     await importRule(client, source, found.json, flags);
   } else {
     const own = telemetryFlags(source, flags);
