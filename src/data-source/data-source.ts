@@ -1,11 +1,9 @@
 import type { DataSourceInstanceSettings, DataSourceJsonData, ScopedVars } from '@grafana/data';
 import { DataSourceWithBackend, getTemplateSrv } from '@grafana/runtime';
 import type { LookupName, Lookups } from '../../backend/contract/lookups';
-import { AnnotationEditor } from '../editor/query-editor';
 import { withVariables } from './query-variables';
 import { resolverOf } from './references';
 import { describeQuery, isComplete, type SavedQuery } from './saved-query';
-import { VariableSupport } from './variable-support';
 
 export interface Settings extends DataSourceJsonData {
   readonly workspaceId?: string;
@@ -22,12 +20,6 @@ export class DataSource extends DataSourceWithBackend<SavedQuery, Settings> {
   constructor(settings: DataSourceInstanceSettings<Settings>) {
     super(settings);
     this.defaultWorkspaceId = settings.jsonData.workspaceId || undefined;
-    this.variables = new VariableSupport(this);
-    this.annotations = {
-      QueryEditor: AnnotationEditor,
-      getDefaultQuery: () => ({ queryType: 'alarms', format: 'events' }),
-      prepareQuery: ({ target }) => (target && isComplete(target) ? { ...target, refId: 'Anno' } : undefined),
-    };
   }
 
   override getDefaultQuery(): Partial<SavedQuery> {

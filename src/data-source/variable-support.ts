@@ -1,14 +1,14 @@
 import { CustomVariableSupport, type DataFrame, type DataQueryRequest, type DataQueryResponse } from '@grafana/data';
 import { map, type Observable } from 'rxjs';
-import { VariableEditor } from '../editor/query-editor';
 import type { DataSource } from './data-source';
 import { isComplete, type SavedQuery } from './saved-query';
 import { variableOptionsOf } from './variable-options';
 
 export class VariableSupport extends CustomVariableSupport<DataSource, SavedQuery> {
-  readonly editor = VariableEditor;
-
-  constructor(private readonly dataSource: DataSource) {
+  constructor(
+    private readonly dataSource: DataSource,
+    readonly editor: CustomVariableSupport<DataSource, SavedQuery>['editor'],
+  ) {
     super();
   }
 
