@@ -9,6 +9,9 @@ import { layersRule } from './scripts/layers-rule.js';
 
 const nodeModules = { group: ['node:*', ...builtinModules.map((name) => `/${name}`)], message: 'Runs in a browser.' };
 
+const noIo = 'backend/series is arithmetic: it does no I/O, and imports only packages that do none.';
+const ioGlobals = ['console', 'fetch', 'global', 'globalThis', 'process', 'require', 'WebSocket'];
+
 export default defineConfig(
   { ignores: ['dist', 'coverage', 'release', '**/node_modules'] },
   js.configs.recommended,
@@ -34,6 +37,14 @@ export default defineConfig(
   {
     files: ['backend/{contract,language}/**/*.ts', 'src/**/*.{ts,tsx}'],
     rules: { 'no-restricted-imports': ['error', { patterns: [nodeModules] }] },
+  },
+  {
+    files: ['backend/series/**'],
+    rules: {
+      'no-restricted-imports': ['error', { patterns: [{ regex: '^(?!\\.|(decimal\\.js|luxon)$)', message: noIo }] }],
+      'no-restricted-globals': ['error', ...ioGlobals.map((name) => ({ name, message: noIo }))],
+      'no-restricted-syntax': ['error', { selector: 'ImportExpression', message: noIo }],
+    },
   },
   {
     files: ['backend/relay/**/*.ts'],
