@@ -114,7 +114,7 @@ async function importByTwinscope(folder, csv, { stored }, totals, isLastRun) {
 }
 
 const imports = [
-  '| File | Size | DuckDB | `twinscope import` | Ratio (target: 3) | Peak memory (target: 1,000 MB) | Longest wait |',
+  '| File | Size | DuckDB | `twinscope import` | Times as long | Peak memory | Longest wait |',
   '|---|---|---|---|---|---|---|',
 ];
 const others = ['| File | Import again | Export as CSV | Export as Parquet | Longest wait |', '|---|---|---|---|---|'];

@@ -40,5 +40,5 @@ export async function scale(small, large) {
   }
   addRow('Indexing one write', [await small.timeWrites(), await large.timeWrites()]);
   const sizes = [small, large].map(({ buildings }) => `${(buildings * BUILDING_SIZE).toLocaleString('en-US')}, ms`);
-  printTable('Anchored shapes as the campus grows', ['Shape', ...sizes, 'Ratio (target 2)'], rows);
+  printTable('Anchored shapes as the campus grows', ['Shape', ...sizes, 'Ratio'], rows);
 }

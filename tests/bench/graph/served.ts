@@ -55,11 +55,7 @@ export async function memory(data, buildings) {
     return ['Start', took, peakGigabytes(server)];
   });
   const title = `${(buildings * BUILDING_SIZE).toLocaleString('en-US')} entities in \`twinscope serve\``;
-  printTable(
-    title,
-    ['Step, then every shape', 'Seconds for the step', 'Peak memory, GB (target 3)'],
-    [imported, restarted],
-  );
+  printTable(title, ['Step, then every shape', 'Seconds for the step', 'Peak memory, GB'], [imported, restarted]);
 }
 
 /** Runs statements that cannot finish, while a second client goes on looking entities up. */

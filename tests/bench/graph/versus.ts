@@ -28,7 +28,5 @@ export async function versusKuzu(engine, folder, things, buildings) {
   const title = `${things.length.toLocaleString('en-US')} entities, beside Kuzu ${kuzu.version}`;
   printTable(title, ['Shape', 'Rows', 'Twinscope, ms', 'Kuzu, ms', 'Times faster'], rows);
   const mean = Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length);
-  console.log(
-    `Times faster: ${figure(mean)} in geometric mean (target 5), ${figure(Math.min(...ratios))} at worst (target 0.67).\n`,
-  );
+  console.log(`Times faster: ${figure(mean)} in geometric mean, ${figure(Math.min(...ratios))} at worst.\n`);
 }
