@@ -1,7 +1,7 @@
 import { Counter } from 'prom-client';
 import type { Runtime } from '../contract/runtime';
+import { Batcher } from '../store/batcher';
 import type { DocumentChange, Documents } from '../store/documents';
-import { Batcher } from './batcher';
 import type { Message } from './message';
 
 const COLLECTION = 'dead-letters';

@@ -1,9 +1,9 @@
 import { asTwinscopeError, type TwinscopeError } from '../contract/error';
 import { formatIsoTime } from '../contract/time';
+import { Batcher } from '../store/batcher';
 import { quoted } from '../store/catalog/rules';
 import type { RecordWriter, Rejection, TableName, TelemetryRecord, WriteOutcome } from '../store/record';
 import type { Telemetry } from '../store/telemetry';
-import { Batcher } from './batcher';
 import type { IngestConfig } from './config';
 import type { Write } from './rules/timestream-action';
 
