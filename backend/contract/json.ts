@@ -1,5 +1,4 @@
-import { printParseErrorCode, visit } from 'jsonc-parser';
-import { positionAt, TwinscopeError } from './error';
+import { readJson, tooDeepError, type JsonMapping } from './json-reader';
 import { defaultLimits, limitError, type LimitName, type Limits } from './limits';
 
 /** JSON, in which an integer past 2^53 is a bigint. */
@@ -9,39 +8,47 @@ export interface JsonObject {
   readonly [key: string]: Json | undefined;
 }
 
-/** Matches wherever a text may hold a number of 16 or more whole digits. */
-const MAYBE_LONG_INTEGER = /(?:^|[:,[\s-])\d{16,19}(?:[,\]}\s]|$)/;
+const QUOTE = 0x22;
+const COMMA = 0x2c;
+const OPEN_ARRAY = 0x5b;
+const BACKSLASH = 0x5c;
+const CLOSE_ARRAY = 0x5d;
+const OPEN_OBJECT = 0x7b;
+const CLOSE_OBJECT = 0x7d;
+
+const asJson: JsonMapping<Json> = {
+  // A number of 16 or more whole digits.
+  maybeLossy: /(?:^|[:,[\s-])\d{16,19}(?:[,\]}\s]|$)/,
+  fromParsed: (parsed) => parsed as Json,
+  number: exactNumber,
+  object: objectOf,
+};
 
 /** Parses JSON, keeping 64-bit integers exact. A fault is reported with its line and column. */
 export function parseJson(text: string, limits: Limits = defaultLimits, valueLimit?: LimitName): Json {
-  checkShape(text, limits, valueLimit);
-  if (!MAYBE_LONG_INTEGER.test(text)) {
-    try {
-      return JSON.parse(text) as Json;
-    } catch {
-      // The exact parser finds the same fault and knows its place.
-    }
-  }
-  return parseExactly(text);
+  checkSize(text, limits, valueLimit);
+  return readJson(text, asJson, limits);
 }
 
-/** Runs ahead of parsing, since a few bytes of `{},` take far more memory once parsed. */
-function checkShape(text: string, limits: Limits, valueLimit: LimitName | undefined): void {
+/** Bounds the depth and the number of values ahead of parsing, since a few bytes of `{},` take far more memory once parsed. */
+function checkSize(text: string, limits: Limits, valueLimit: LimitName | undefined): void {
   let depth = 0;
   let values = 1;
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
-    if (code === 0x22) {
+    if (code === QUOTE) {
       at = endOfString(text, at);
-    } else if (code === 0x2c) {
-      if (valueLimit && ++values > limits[valueLimit])
-        throw limitError(limits, valueLimit, 'the JSON has too many values');
-    } else if (code === 0x5d || code === 0x7d) {
-      if (depth > 0) depth--;
-    } else if (code === 0x5b || code === 0x7b) {
+    } else if (code === COMMA) {
       values++;
-      if (++depth <= limits.jsonDepth) continue;
-      throw limitError(limits, 'jsonDepth', 'the JSON nests too deeply', { position: positionAt(text, at) });
+      if (valueLimit && values > limits[valueLimit]) {
+        throw limitError(limits, valueLimit, 'the JSON has too many values');
+      }
+    } else if (code === CLOSE_ARRAY || code === CLOSE_OBJECT) {
+      if (depth > 0) depth--;
+    } else if (code === OPEN_ARRAY || code === OPEN_OBJECT) {
+      values++;
+      depth++;
+      if (depth > limits.jsonDepth) throw tooDeepError(text, at, limits);
     }
   }
 }
@@ -49,36 +56,10 @@ function checkShape(text: string, limits: Limits, valueLimit: LimitName | undefi
 function endOfString(text: string, start: number): number {
   for (let at = start + 1; at < text.length; at++) {
     const code = text.charCodeAt(at);
-    if (code === 0x22) return at;
-    if (code === 0x5c) at++;
+    if (code === QUOTE) return at;
+    if (code === BACKSLASH) at++;
   }
   return text.length;
-}
-
-function parseExactly(text: string): Json {
-  const top: Json[] = [];
-  const open: Json[][] = [top];
-  const add = (value: Json): void => void open.at(-1)?.push(value);
-  const begin = (): void => void open.push([]);
-  visit(
-    text,
-    {
-      onArrayBegin: begin,
-      onArrayEnd: () => add(open.pop() ?? []),
-      onObjectBegin: begin,
-      onObjectProperty: add,
-      onObjectEnd: () => add(objectOf(open.pop() ?? [])),
-      onLiteralValue: (value: Json, offset, length) =>
-        add(typeof value === 'number' ? exactNumber(value, text.slice(offset, offset + length)) : value),
-      onError: (code, offset, length) => {
-        const fault = printParseErrorCode(code).replace(/(?<=.)[A-Z]/g, ' $&');
-        const position = positionAt(text, offset, length);
-        throw new TwinscopeError('invalid', `not valid JSON: ${fault.toLowerCase()}`, { position });
-      },
-    },
-    { disallowComments: true },
-  );
-  return top[0] ?? null;
 }
 
 /** `Object.fromEntries` makes `__proto__` an ordinary key, which assignment would not. */
@@ -89,7 +70,8 @@ function objectOf(keysAndValues: readonly Json[]): JsonObject {
   return Object.fromEntries(entries);
 }
 
-function exactNumber(value: number, spelling: string): number | bigint {
+function exactNumber(spelling: string): number | bigint {
+  const value = Number(spelling);
   return Number.isSafeInteger(value) || !/^-?\d{1,19}$/.test(spelling) ? value : BigInt(spelling);
 }
 

@@ -47,7 +47,7 @@ function refuseRepeatedKeys(text: string): void {
   });
 }
 
-async function readJson(file: string, { encoding, note }: ModelReadOptions): Promise<Json> {
+async function readJsonFile(file: string, { encoding, note }: ModelReadOptions): Promise<Json> {
   try {
     if ((await stat(file)).size > constants.MAX_STRING_LENGTH) throw new Error('too large; split it into several');
     const bytes = await readFile(file);
@@ -65,7 +65,7 @@ async function readJson(file: string, { encoding, note }: ModelReadOptions): Pro
 }
 
 async function filesOfManifest(file: string, options: ModelReadOptions): Promise<string[]> {
-  const { component_types, entities, ...others } = validate(manifestSchema, await readJson(file, options), file);
+  const { component_types, entities, ...others } = validate(manifestSchema, await readJsonFile(file, options), file);
   const leftOut = Object.entries(others).flatMap(([section, items]) => (items.length > 0 ? section : []));
   if (leftOut.length > 0)
     options.note(file, `only component types and entities are imported, not its ${leftOut.join(', ')}`);
@@ -94,7 +94,7 @@ export async function readModelFiles(source: string, options: ModelReadOptions):
   const faults: string[] = [];
   for (const name of await modelPaths(source, options)) {
     try {
-      const content = await readJson(name, options);
+      const content = await readJsonFile(name, options);
       if (isJsonObject(content) && 'specVersion' in content) options.note(name, 'skipped, since it is a 3D scene');
       else files.push({ name, content });
     } catch (error) {

@@ -1,22 +1,21 @@
 import { isUtf8 } from 'node:buffer';
-import { printParseErrorCode, visit } from 'jsonc-parser';
-import { positionAt, TwinscopeError } from '../../contract/error';
-import { limitError, type Limits } from '../../contract/limits';
-import { numberSpelled, type RuleValue } from './value';
+import { TwinscopeError } from '../../contract/error';
+import { readJson, type JsonMapping } from '../../contract/json-reader';
+import type { Limits } from '../../contract/limits';
+import { numberSpelled, type RuleValue, type ValueObject } from './value';
 
-/** What `JSON.parse` would lose: the `.0` or exponent of a whole number, digits past 15, the place of a numeric key. */
-const MAYBE_LOST = /\.0+(?!\d)|[eE][+-]?\d+\s*(?:[,\]}]|$)|(?<![\d.])[\d.]{16}|"\d+"\s*:/;
+const asRuleValue: JsonMapping<RuleValue> = {
+  subject: 'the payload',
+  // The `.0` or exponent of a whole number, digits past 15, or a numeric key, which `JSON.parse` would move to the front.
+  maybeLossy: /\.0+(?!\d)|[eE][+-]?\d+\s*(?:[,\]}]|$)|(?<![\d.])[\d.]{16}|"\d+"\s*:/,
+  fromParsed: valueOf,
+  number: numberSpelled,
+  object: objectOf,
+};
 
 /** Reads JSON into values, whose types depend on how each number was written. */
 export function parseValue(text: string, limits: Limits): RuleValue {
-  if (!MAYBE_LOST.test(text)) {
-    try {
-      return valueOf(JSON.parse(text), limits.jsonDepth);
-    } catch {
-      // The exact parser finds the same fault and knows its place.
-    }
-  }
-  return parseExactly(text, limits);
+  return readJson(text, asRuleValue, limits);
 }
 
 function valueOf(json: unknown, depthLeft: number): RuleValue {
@@ -29,50 +28,10 @@ function valueOf(json: unknown, depthLeft: number): RuleValue {
   return members;
 }
 
-function parseExactly(text: string, limits: Limits): RuleValue {
-  const top: RuleValue[] = [];
-  const open: (RuleValue[] | Map<string, RuleValue>)[] = [top];
-  let key = '';
-  const add = (value: RuleValue): void => {
-    const parent = open.at(-1)!;
-    if (Array.isArray(parent)) parent.push(value);
-    else parent.set(key, value);
-  };
-  const begin = (container: (typeof open)[number], offset: number): void => {
-    add(container);
-    if (open.push(container) > limits.jsonDepth + 1) {
-      throw limitError(limits, 'jsonDepth', 'the payload nests too deeply', { position: positionAt(text, offset) });
-    }
-  };
-  const refuse = (fault: string, offset: number): never => {
-    const position = positionAt(text, offset);
-    throw new TwinscopeError('invalid', `the payload is not valid JSON: ${fault}`, { position });
-  };
-  visit(
-    text,
-    {
-      onObjectBegin: (offset) => begin(new Map(), offset),
-      onArrayBegin: (offset) => begin([], offset),
-      onObjectEnd: () => void open.pop(),
-      onArrayEnd: () => void open.pop(),
-      onObjectProperty: (name) => void (key = name),
-      onLiteralValue: (value: string | number | boolean | null, offset, length) =>
-        add(
-          typeof value === 'number'
-            ? (numberSpelled(text.slice(offset, offset + length)) ?? refuse('the number is out of range', offset))
-            : value,
-        ),
-      onError: (code, offset) =>
-        refuse(
-          printParseErrorCode(code)
-            .replace(/(?<=.)[A-Z]/g, ' $&')
-            .toLowerCase(),
-          offset,
-        ),
-    },
-    { disallowComments: true },
-  );
-  return top[0];
+function objectOf(keysAndValues: readonly RuleValue[]): ValueObject {
+  const members = new Map<string, RuleValue>();
+  for (let at = 0; at < keysAndValues.length; at += 2) members.set(keysAndValues[at] as string, keysAndValues[at + 1]);
+  return members;
 }
 
 /** Firmware often sends a byte-order mark first, or its C string's zero last. */
@@ -81,7 +40,8 @@ export function parsePayload(payload: Buffer, limits: Limits): RuleValue {
     const advice = "encode(*, 'base64') reads any payload";
     throw new TwinscopeError('invalid', `the payload is not valid JSON: it is not UTF-8 text; ${advice}`);
   }
-  const start = payload[0] === 0xef && payload[1] === 0xbb && payload[2] === 0xbf ? 3 : 0;
+  const hasByteOrderMark = payload[0] === 0xef && payload[1] === 0xbb && payload[2] === 0xbf;
+  const start = hasByteOrderMark ? 3 : 0;
   const end = payload.length - (payload.at(-1) === 0 ? 1 : 0);
   return parseValue(payload.toString('utf8', start, end), limits);
 }
