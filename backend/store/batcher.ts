@@ -1,32 +1,46 @@
 import { setImmediate } from 'node:timers/promises';
+import pLimit from 'p-limit';
+
+/** Runs its tasks one at a time, in order. */
+type Queue = (task: () => Promise<void>) => Promise<void>;
+
+interface Batch<Item> {
+  readonly items: Item[];
+  readonly done: Promise<void>;
+}
 
 /** Runs one batch at a time. Whatever is added meanwhile makes up the next, so batches grow with the load. */
 export class Batcher<Item> {
-  private open?: { readonly items: Item[]; readonly done: Promise<void> };
-  private previous: Promise<unknown> = Promise.resolve();
+  private waiting?: Batch<Item>;
 
-  constructor(private readonly run: (items: readonly Item[]) => Promise<void>) {}
+  /** Give a `queue` if the batches must take turns with other work. */
+  constructor(
+    private readonly run: (items: readonly Item[]) => Promise<void>,
+    private readonly queue: Queue = pLimit(1),
+  ) {}
 
   /** Whether a batch is waiting for its turn. */
   get hasWaiting(): boolean {
-    return this.open !== undefined;
+    return this.waiting !== undefined;
   }
 
   /** Gives the promise of the item's whole batch. */
   add(item: Item): Promise<void> {
-    const { items, done } = (this.open ??= this.openBatch());
-    items.push(item);
-    return done;
+    this.waiting ??= this.openBatch();
+    this.waiting.items.push(item);
+    return this.waiting.done;
   }
 
-  private openBatch(): NonNullable<typeof this.open> {
+  private openBatch(): Batch<Item> {
     const items: Item[] = [];
-    const done = this.previous.then(async () => {
+    const done = this.queue(async () => {
+      // Requests that have already arrived get to join.
       await setImmediate();
-      this.open = undefined;
+      this.waiting = undefined;
       return this.run(items);
     });
-    this.previous = done.catch(() => undefined);
+    // A caller with nothing to acknowledge does not wait for the batch, and its failure must not end the process.
+    done.catch(() => undefined);
     return { items, done };
   }
 }

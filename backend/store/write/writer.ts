@@ -1,4 +1,4 @@
-import { setImmediate } from 'node:timers/promises';
+import { Batcher } from '../batcher';
 import { findSealed } from '../read/look-up';
 import type { Rejection, TelemetryRecord, WriteOptions, WriteOutcome } from '../record';
 import type { Compactor } from '../segments/compactor';
@@ -9,38 +9,31 @@ import { encodeRows } from './row-codec';
 /** Writers wait for compaction once the buffer is this many times its usual size. */
 const MOST_BUFFERS_BEHIND = 3;
 
-interface Group {
-  readonly writes: { readonly records: readonly TelemetryRecord[]; readonly lenient: boolean }[];
-  readonly committed: Promise<Rejection[][]>;
+interface PendingWrite {
+  readonly records: readonly TelemetryRecord[];
+  readonly lenient: boolean;
+  /** Set by the commit. */
+  rejected: Rejection[];
 }
 
-/** Commits the writes to one table in groups: all that arrive while one commit is under way share the next. */
+/** Commits the writes to one table in batches: all that arrive while one commit is under way share the next. */
 export class Writer {
-  private waiting?: Group;
+  private readonly batcher: Batcher<PendingWrite>;
 
   constructor(
     private readonly table: TableState,
     private readonly compactor: Compactor,
-  ) {}
+  ) {
+    this.batcher = new Batcher((writes) => this.commit(writes), table.inTurn);
+  }
 
   async write(records: readonly TelemetryRecord[], { typing }: WriteOptions = {}): Promise<WriteOutcome> {
-    const { writes, committed } = (this.waiting ??= this.openGroup());
-    const place = writes.push({ records, lenient: typing === 'lenient' }) - 1;
-    return { rejected: (await committed)[place]! };
+    const write: PendingWrite = { records, lenient: typing === 'lenient', rejected: [] };
+    await this.batcher.add(write);
+    return { rejected: write.rejected };
   }
 
-  private openGroup(): Group {
-    const writes: Group['writes'] = [];
-    const committed = this.table.inTurn(async () => {
-      // Requests that have already arrived get to join.
-      await setImmediate();
-      this.waiting = undefined;
-      return this.commit(writes);
-    });
-    return { writes, committed };
-  }
-
-  private async commit(writes: Group['writes']): Promise<Rejection[][]> {
+  private async commit(writes: readonly PendingWrite[]): Promise<void> {
     const { table, compactor } = this;
     const { schema, context } = table;
     const { storeBufferBytes } = context.limits;
@@ -49,7 +42,7 @@ export class Writer {
 
     const stopTimer = context.metrics.commitSeconds.startTimer();
     const admission = new Admission(schema, table.definition);
-    const rejections = writes.map(({ records, lenient }) => admission.offer(records, lenient));
+    for (const write of writes) write.rejected = admission.offer(write.records, write.lenient);
     const snapshot = table.snapshot();
     const late = admission.candidates.filter(({ seriesKey, ms }) => seriesKey && ms <= seriesKey.sealedMs);
     if (late.length > 0) await context.files.reading(() => findSealed(context.chunkCache, snapshot.segments, late));
@@ -65,9 +58,8 @@ export class Writer {
 
     stopTimer();
     const offered = writes.reduce((sum, { records }) => sum + records.length, 0);
-    const rejected = rejections.reduce((sum, { length }) => sum + length, 0);
+    const rejected = writes.reduce((sum, write) => sum + write.rejected.length, 0);
     context.metrics.count({ stored: rows.length, rejected, unchanged: offered - rows.length - rejected });
-    for (const list of rejections) list.sort((a, b) => a.index - b.index);
-    return rejections;
+    for (const write of writes) write.rejected.sort((a, b) => a.index - b.index);
   }
 }
