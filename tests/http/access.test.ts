@@ -74,6 +74,15 @@ describe('every route of the table', () => {
     ]);
   });
 
+  test('admits the read token to every operation that AWS names as one that reads', async () => {
+    const refusing = [];
+    for (const route of guarded.routes.filter(({ name }) => /^(Iot)?(Get|List|Describe)/.test(name))) {
+      const { status } = await send(guarded.url, route, { authorization: `Bearer ${tokens.read}` });
+      if (status === 401 || status === 403) refusing.push(route.name);
+    }
+    expect(refusing).toEqual([]);
+  });
+
   test('admits the write token', async () => {
     const admitted = await admitting(
       guarded,

@@ -34,14 +34,20 @@ function summaryOf({ id, rule, reasons, message }: DeadLetter): DeadLetterSummar
   return { id, rule, topic, clientId, receivedAt: formatIsoTime(receivedAt), reasons, ...content };
 }
 
-function route(name: string, method: Route['method'], path: string, handle: Route['handle']): Route {
-  return { name, method, path, access: method === 'GET' ? 'read' : 'write', protocol: api, handle };
+function route(
+  name: string,
+  access: Route['access'],
+  method: Route['method'],
+  path: string,
+  handle: Route['handle'],
+): Route {
+  return { name, method, path, access, protocol: api, handle };
 }
 
 /** What `twinscope rule` and `twinscope import` need beyond AWS IoT's operations. */
 export function operatorRoutes({ rules, deadLetters, pipeline, tallies }: Ingest): Route[] {
   return [
-    route('ListRules', 'GET', '/api/rules', () => {
+    route('ListRules', 'read', 'GET', '/api/rules', () => {
       const counts = tallies.snapshot();
       const summaries = rules.list().map(({ name, enabled, definition }): RuleSummary => ({
         name,
@@ -51,16 +57,16 @@ export function operatorRoutes({ rules, deadLetters, pipeline, tallies }: Ingest
       }));
       return { rules: summaries };
     }),
-    route('PutRule', 'PUT', '/api/rules/:name', async (call) => ({
+    route('PutRule', 'write', 'PUT', '/api/rules/:name', async (call) => ({
       outcome: await rules.put(call.params.name ?? '', call.json(), { dryRun: call.query.get('dryRun') === 'true' }),
     })),
-    route('ListDeadLetters', 'GET', '/api/dead-letters', ({ query }) => ({
+    route('ListDeadLetters', 'read', 'GET', '/api/dead-letters', ({ query }) => ({
       deadLetters: deadLetters.list({ rule: query.get('rule') ?? undefined }).map(summaryOf),
     })),
-    route('ReplayDeadLetters', 'POST', '/api/dead-letters/replay', (call) =>
+    route('ReplayDeadLetters', 'write', 'POST', '/api/dead-letters/replay', (call) =>
       pipeline.replay(validate(deadLetterFilter, call.json())),
     ),
-    route('ClearDeadLetters', 'POST', '/api/dead-letters/clear', async (call) => {
+    route('ClearDeadLetters', 'write', 'POST', '/api/dead-letters/clear', async (call) => {
       const letters = deadLetters.list(validate(deadLetterFilter, call.json()));
       await deadLetters.remove(letters);
       return { cleared: letters.length };

@@ -16,38 +16,44 @@ const listQuery = z.object({
 });
 
 /** The operations that come with rules in people's scripts. POST /tags is TwinMaker's. */
-const lacking: readonly (readonly [name: string, Route['method'], path: string])[] = [
-  ['CreateTopicRuleDestination', 'POST', '/destinations'],
-  ['ListTopicRuleDestinations', 'GET', '/destinations'],
-  ['UpdateTopicRuleDestination', 'PATCH', '/destinations'],
-  ['GetTopicRuleDestination', 'GET', '/destinations/*arn'],
-  ['DeleteTopicRuleDestination', 'DELETE', '/destinations/*arn'],
-  ['ConfirmTopicRuleDestination', 'GET', '/confirmdestination/*token'],
-  ['ListTagsForResource', 'GET', '/tags'],
-  ['UntagResource', 'POST', '/untag'],
-  ['DescribeEndpoint', 'GET', '/endpoint'],
-  ['GetV2LoggingOptions', 'GET', '/v2LoggingOptions'],
-  ['SetV2LoggingOptions', 'POST', '/v2LoggingOptions'],
-  ['ListThings', 'GET', '/things'],
-  ['CreateThing', 'POST', '/things/:name'],
-  ['DescribeThing', 'GET', '/things/:name'],
-  ['UpdateThing', 'PATCH', '/things/:name'],
-  ['DeleteThing', 'DELETE', '/things/:name'],
-  ['GetThingShadow', 'GET', '/things/:name/shadow'],
-  ['UpdateThingShadow', 'POST', '/things/:name/shadow'],
-  ['CreatePolicy', 'POST', '/policies/:name'],
-  ['ListPolicies', 'GET', '/policies'],
-  ['CreateKeysAndCertificate', 'POST', '/keys-and-certificate'],
-  ['ListCertificates', 'GET', '/certificates'],
-  ['Publish', 'POST', '/topics/*topic'],
+const lacking: readonly (readonly [name: string, Route['access'], Route['method'], path: string])[] = [
+  ['CreateTopicRuleDestination', 'write', 'POST', '/destinations'],
+  ['ListTopicRuleDestinations', 'read', 'GET', '/destinations'],
+  ['UpdateTopicRuleDestination', 'write', 'PATCH', '/destinations'],
+  ['GetTopicRuleDestination', 'read', 'GET', '/destinations/*arn'],
+  ['DeleteTopicRuleDestination', 'write', 'DELETE', '/destinations/*arn'],
+  ['ConfirmTopicRuleDestination', 'read', 'GET', '/confirmdestination/*token'],
+  ['ListTagsForResource', 'read', 'GET', '/tags'],
+  ['UntagResource', 'write', 'POST', '/untag'],
+  ['DescribeEndpoint', 'read', 'GET', '/endpoint'],
+  ['GetV2LoggingOptions', 'read', 'GET', '/v2LoggingOptions'],
+  ['SetV2LoggingOptions', 'write', 'POST', '/v2LoggingOptions'],
+  ['ListThings', 'read', 'GET', '/things'],
+  ['CreateThing', 'write', 'POST', '/things/:name'],
+  ['DescribeThing', 'read', 'GET', '/things/:name'],
+  ['UpdateThing', 'write', 'PATCH', '/things/:name'],
+  ['DeleteThing', 'write', 'DELETE', '/things/:name'],
+  ['GetThingShadow', 'read', 'GET', '/things/:name/shadow'],
+  ['UpdateThingShadow', 'write', 'POST', '/things/:name/shadow'],
+  ['CreatePolicy', 'write', 'POST', '/policies/:name'],
+  ['ListPolicies', 'read', 'GET', '/policies'],
+  ['CreateKeysAndCertificate', 'write', 'POST', '/keys-and-certificate'],
+  ['ListCertificates', 'read', 'GET', '/certificates'],
+  ['Publish', 'write', 'POST', '/topics/*topic'],
 ];
 
-function route(name: string, method: Route['method'], path: string, handle: Route['handle']): Route {
-  return { name, method, path, access: method === 'GET' ? 'read' : 'write', protocol: iot, handle };
+function route(
+  name: string,
+  access: Route['access'],
+  method: Route['method'],
+  path: string,
+  handle: Route['handle'],
+): Route {
+  return { name, method, path, access, protocol: iot, handle };
 }
 
-function refusal([name, method, path]: (typeof lacking)[number]): Route {
-  return route(`Iot${name}`, method, path, () => {
+function refusal([name, access, method, path]: (typeof lacking)[number]): Route {
+  return route(`Iot${name}`, access, method, path, () => {
     throw new TwinscopeError('unsupported', `AWS IoT's ${name} is not supported; Twinscope serves topic rules alone`);
   });
 }
@@ -85,13 +91,13 @@ export function topicRuleRoutes(rules: RuleBook): Route[] {
   const one = '/rules/:ruleName';
   const nameOf = ({ params }: RouteCall): string => params.ruleName ?? '';
   return [
-    route('CreateTopicRule', 'POST', one, (call) => rules.create(nameOf(call), call.json())),
-    route('GetTopicRule', 'GET', one, (call) => describe(rules.get(nameOf(call)))),
-    route('ReplaceTopicRule', 'PATCH', one, (call) => rules.replace(nameOf(call), call.json())),
-    route('DeleteTopicRule', 'DELETE', one, (call) => rules.delete(nameOf(call))),
-    route('EnableTopicRule', 'POST', `${one}/enable`, (call) => rules.setEnabled(nameOf(call), true)),
-    route('DisableTopicRule', 'POST', `${one}/disable`, (call) => rules.setEnabled(nameOf(call), false)),
-    route('ListTopicRules', 'GET', '/rules', (call) => list(rules, call)),
+    route('CreateTopicRule', 'write', 'POST', one, (call) => rules.create(nameOf(call), call.json())),
+    route('GetTopicRule', 'read', 'GET', one, (call) => describe(rules.get(nameOf(call)))),
+    route('ReplaceTopicRule', 'write', 'PATCH', one, (call) => rules.replace(nameOf(call), call.json())),
+    route('DeleteTopicRule', 'write', 'DELETE', one, (call) => rules.delete(nameOf(call))),
+    route('EnableTopicRule', 'write', 'POST', `${one}/enable`, (call) => rules.setEnabled(nameOf(call), true)),
+    route('DisableTopicRule', 'write', 'POST', `${one}/disable`, (call) => rules.setEnabled(nameOf(call), false)),
+    route('ListTopicRules', 'read', 'GET', '/rules', (call) => list(rules, call)),
     ...lacking.map(refusal),
   ];
 }

@@ -23,10 +23,11 @@ import {
 
 function operation<Schema extends z.ZodType>(
   name: string,
+  access: Route['access'],
   schema: Schema,
   handle: (request: z.output<Schema>) => unknown,
 ): Route {
-  return timestreamRoute(name, /^(Describe|List)/.test(name) ? 'read' : 'write', async (call) => {
+  return timestreamRoute(name, access, async (call) => {
     const request = validate(schema, call.json());
     try {
       return await handle(request);
@@ -48,18 +49,25 @@ function databaseRoutes(telemetry: Telemetry): Route[] {
     wireDatabase(definition, telemetry.tables(definition.name).length);
   const creation = databaseRequest.extend({ KmsKeyId: kmsKeyId.nullish(), Tags: tagList.nullish() });
   return [
-    operation('CreateDatabase', creation, async ({ DatabaseName, KmsKeyId, Tags }) => {
+    operation('CreateDatabase', 'write', creation, async ({ DatabaseName, KmsKeyId, Tags }) => {
       const settings = { kmsKeyId: KmsKeyId ?? undefined, tags: distinct(Tags ?? []) };
       return { Database: wire(await definitions.createDatabase(DatabaseName, settings)) };
     }),
-    operation('DescribeDatabase', databaseRequest, ({ DatabaseName }) => ({
+    operation('DescribeDatabase', 'read', databaseRequest, ({ DatabaseName }) => ({
       Database: wire(definitions.database(DatabaseName)),
     })),
-    operation('UpdateDatabase', databaseRequest.extend({ KmsKeyId: kmsKeyId }), async ({ DatabaseName, KmsKeyId }) => ({
-      Database: wire(await definitions.updateDatabase(DatabaseName, () => ({ kmsKeyId: KmsKeyId }))),
-    })),
-    operation('DeleteDatabase', databaseRequest, ({ DatabaseName }) => definitions.deleteDatabase(DatabaseName)),
-    operation('ListDatabases', pageRequest, (request) => {
+    operation(
+      'UpdateDatabase',
+      'write',
+      databaseRequest.extend({ KmsKeyId: kmsKeyId }),
+      async ({ DatabaseName, KmsKeyId }) => ({
+        Database: wire(await definitions.updateDatabase(DatabaseName, () => ({ kmsKeyId: KmsKeyId }))),
+      }),
+    ),
+    operation('DeleteDatabase', 'write', databaseRequest, ({ DatabaseName }) =>
+      definitions.deleteDatabase(DatabaseName),
+    ),
+    operation('ListDatabases', 'read', pageRequest, (request) => {
       const { page, NextToken } = pageOf(telemetry.databaseNames(), (name) => name, request);
       return { Databases: page.map((name) => wire(definitions.database(name))), NextToken };
     }),
@@ -75,20 +83,21 @@ function keepingPartitionKey(now: TableDefinition, settings: TableSettings): Tab
 function tableRoutes(telemetry: Telemetry): Route[] {
   const { definitions } = telemetry;
   return [
-    operation('CreateTable', tableSettingsRequest.extend({ Tags: tagList.nullish() }), async (request) => {
+    operation('CreateTable', 'write', tableSettingsRequest.extend({ Tags: tagList.nullish() }), async (request) => {
       const settings = { ...tableSettingsOf(request), tags: distinct(request.Tags ?? []) };
       return { Table: wireTable(await definitions.createTable(tableNameOf(request), settings)) };
     }),
-    operation('DescribeTable', tableRequest, (request) => ({
+    operation('DescribeTable', 'read', tableRequest, (request) => ({
       Table: wireTable(definitions.table(tableNameOf(request))),
     })),
-    operation('UpdateTable', tableSettingsRequest, async (request) => {
+    operation('UpdateTable', 'write', tableSettingsRequest, async (request) => {
       const edit = (now: TableDefinition): TableSettings => keepingPartitionKey(now, tableSettingsOf(request));
       return { Table: wireTable(await definitions.updateTable(tableNameOf(request), edit)) };
     }),
-    operation('DeleteTable', tableRequest, (request) => definitions.deleteTable(tableNameOf(request))),
+    operation('DeleteTable', 'write', tableRequest, (request) => definitions.deleteTable(tableNameOf(request))),
     operation(
       'ListTables',
+      'read',
       pageRequest.extend({ DatabaseName: databaseRequest.shape.DatabaseName.nullish() }),
       (request) => {
         const databases = request.DatabaseName ? [request.DatabaseName] : telemetry.databaseNames();
@@ -109,13 +118,16 @@ function tagRoutes({ definitions }: Telemetry): Route[] {
     await (table ? definitions.updateTable({ database, table }, edit) : definitions.updateDatabase(database, edit));
   };
   return [
-    operation('TagResource', resource.extend({ Tags: tagList }), ({ ResourceARN, Tags }) =>
+    operation('TagResource', 'write', resource.extend({ Tags: tagList }), ({ ResourceARN, Tags }) =>
       editTags(ResourceARN, (tags) => distinct([...tags, ...Tags])),
     ),
-    operation('UntagResource', resource.extend({ TagKeys: z.array(tagKey).max(200) }), ({ ResourceARN, TagKeys }) =>
-      editTags(ResourceARN, (tags) => tags.filter(({ key }) => !TagKeys.includes(key))),
+    operation(
+      'UntagResource',
+      'write',
+      resource.extend({ TagKeys: z.array(tagKey).max(200) }),
+      ({ ResourceARN, TagKeys }) => editTags(ResourceARN, (tags) => tags.filter(({ key }) => !TagKeys.includes(key))),
     ),
-    operation('ListTagsForResource', resource, ({ ResourceARN }) => {
+    operation('ListTagsForResource', 'read', resource, ({ ResourceARN }) => {
       const { database, table } = parseArn(ResourceARN);
       const { tags = [] } = table ? definitions.table({ database, table }) : definitions.database(database);
       return { Tags: tags.map(({ key, value }) => ({ Key: key, Value: value })) };

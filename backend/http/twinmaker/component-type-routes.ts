@@ -26,7 +26,7 @@ function matches(type: ComponentType, { extendsFrom, namespace = '', isAbstract 
 export function componentTypeRoutes({ twin }: Services): Route[] {
   return [
     withoutNotFound(
-      operation('CreateComponentType', 'POST', TYPE, async ({ workspaceId, componentTypeId, body }) => {
+      operation('CreateComponentType', 'write', 'POST', TYPE, async ({ workspaceId, componentTypeId, body }) => {
         const spec = validate(typeSpec, { ...body, componentTypeId });
         const workspace = await twin.edit(workspaceId, (draft) => createType(draft, spec));
         const { creationDateTime } = datesOf(workspace.componentType(componentTypeId).record);
@@ -34,32 +34,38 @@ export function componentTypeRoutes({ twin }: Services): Route[] {
       }),
     ),
 
-    operation('GetComponentType', 'GET', TYPE, ({ workspaceId, componentTypeId }) =>
+    operation('GetComponentType', 'read', 'GET', TYPE, ({ workspaceId, componentTypeId }) =>
       typeDetail(workspaceId, twin.workspace(workspaceId).componentType(componentTypeId)),
     ),
 
-    operation('UpdateComponentType', 'PUT', TYPE, async ({ workspaceId, componentTypeId, body }) => {
+    operation('UpdateComponentType', 'write', 'PUT', TYPE, async ({ workspaceId, componentTypeId, body }) => {
       const update = validate(typeSpec, { ...body, componentTypeId });
       await twin.edit(workspaceId, (draft) => updateType(draft, update));
       return { workspaceId, componentTypeId, arn: typeArn(workspaceId, componentTypeId), state: ACTIVE };
     }),
 
-    operation('DeleteComponentType', 'DELETE', TYPE, async ({ workspaceId, componentTypeId }) => {
+    operation('DeleteComponentType', 'write', 'DELETE', TYPE, async ({ workspaceId, componentTypeId }) => {
       await twin.edit(workspaceId, (draft) => deleteType(draft, componentTypeId));
       return { state: 'DELETING' };
     }),
 
     withoutNotFound(
-      operation('ListComponentTypes', 'POST', `${WORKSPACE_PATH}/component-types-list`, ({ workspaceId, body }) => {
-        const { filters } = validate(listRequest, body);
-        const types = [...twin.workspace(workspaceId).componentTypes.values()];
-        const { items, nextToken } = new ListPaging(body, 'component types', workspaceId, filters).of(
-          types.filter((type) => filters.every((filter) => matches(type, filter))),
-          ({ componentTypeId }) => componentTypeId,
-        );
-        const componentTypeSummaries = items.map((type) => typeSummary(workspaceId, type));
-        return { workspaceId, componentTypeSummaries, nextToken, maxResults: body.maxResults };
-      }),
+      operation(
+        'ListComponentTypes',
+        'read',
+        'POST',
+        `${WORKSPACE_PATH}/component-types-list`,
+        ({ workspaceId, body }) => {
+          const { filters } = validate(listRequest, body);
+          const types = [...twin.workspace(workspaceId).componentTypes.values()];
+          const { items, nextToken } = new ListPaging(body, 'component types', workspaceId, filters).of(
+            types.filter((type) => filters.every((filter) => matches(type, filter))),
+            ({ componentTypeId }) => componentTypeId,
+          );
+          const componentTypeSummaries = items.map((type) => typeSummary(workspaceId, type));
+          return { workspaceId, componentTypeSummaries, nextToken, maxResults: body.maxResults };
+        },
+      ),
     ),
   ];
 }

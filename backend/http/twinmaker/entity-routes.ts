@@ -28,7 +28,7 @@ const propertiesRequest = z
 export function entityRoutes({ twin }: Services): Route[] {
   return [
     withoutNotFound(
-      operation('CreateEntity', 'POST', `${WORKSPACE_PATH}/entities`, async ({ workspaceId, body }) => {
+      operation('CreateEntity', 'write', 'POST', `${WORKSPACE_PATH}/entities`, async ({ workspaceId, body }) => {
         const spec = validate(entitySpec, { entityId: randomUUID(), ...body });
         const entity = (await twin.edit(workspaceId, (draft) => createEntity(draft, spec))).entity(spec.entityId);
         const { creationDateTime } = replies.datesOf(entity);
@@ -36,24 +36,24 @@ export function entityRoutes({ twin }: Services): Route[] {
       }),
     ),
 
-    operation('GetEntity', 'GET', ENTITY, ({ workspaceId, entityId }) => {
+    operation('GetEntity', 'read', 'GET', ENTITY, ({ workspaceId, entityId }) => {
       const workspace = twin.workspace(workspaceId);
       return replies.entityDetail(workspace, workspace.entity(entityId));
     }),
 
-    operation('UpdateEntity', 'PUT', ENTITY, async ({ workspaceId, entityId, body }) => {
+    operation('UpdateEntity', 'write', 'PUT', ENTITY, async ({ workspaceId, entityId, body }) => {
       const update = validate(entityUpdate, body);
       const workspace = await twin.edit(workspaceId, (draft) => updateEntity(draft, entityId, update));
       return { updateDateTime: replies.datesOf(workspace.entity(entityId)).updateDateTime, state: replies.ACTIVE };
     }),
 
-    operation('DeleteEntity', 'DELETE', ENTITY, async ({ workspaceId, entityId, isRecursive }) => {
+    operation('DeleteEntity', 'write', 'DELETE', ENTITY, async ({ workspaceId, entityId, isRecursive }) => {
       await twin.edit(workspaceId, (draft) => deleteEntity(draft, entityId, isRecursive));
       return { state: 'DELETING' };
     }),
 
     withoutNotFound(
-      operation('ListEntities', 'POST', `${WORKSPACE_PATH}/entities-list`, ({ workspaceId, body }) => {
+      operation('ListEntities', 'read', 'POST', `${WORKSPACE_PATH}/entities-list`, ({ workspaceId, body }) => {
         const [filter = {}] = validate(entitiesRequest, body).filters;
         const workspace = twin.workspace(workspaceId);
         const paging = new ListPaging(body, 'entities', workspaceId, filter);
@@ -65,7 +65,7 @@ export function entityRoutes({ twin }: Services): Route[] {
       }),
     ),
 
-    operation('ListComponents', 'POST', `${ENTITY}/components-list`, ({ workspaceId, entityId, body }) => {
+    operation('ListComponents', 'read', 'POST', `${ENTITY}/components-list`, ({ workspaceId, entityId, body }) => {
       const { componentPath } = validate(componentsRequest, body);
       const entity = twin.workspace(workspaceId).entity(entityId);
       const owner = componentPath ? componentOf(entity, componentPath) : undefined;
@@ -76,7 +76,7 @@ export function entityRoutes({ twin }: Services): Route[] {
       return { componentSummaries: items.map(replies.componentSummary), nextToken };
     }),
 
-    operation('ListProperties', 'POST', `${WORKSPACE_PATH}/properties-list`, ({ workspaceId, body }) => {
+    operation('ListProperties', 'read', 'POST', `${WORKSPACE_PATH}/properties-list`, ({ workspaceId, body }) => {
       const { entityId, componentName, componentPath } = validate(propertiesRequest, body);
       const path = componentName || componentPath!;
       const { items, nextToken } = new ListPaging(body, 'properties', workspaceId, entityId, path).of(

@@ -7,9 +7,12 @@ import { operation, WORKSPACE_PATH } from './operation';
 import { tagRoutes } from './tag-routes';
 import { workspaceRoutes } from './workspace-routes';
 
-function lacking(reason: string, operations: Record<string, readonly [Route['method'], string]>): Route[] {
-  return Object.entries(operations).map(([name, [method, path]]) =>
-    operation(name, method, path, () => {
+function lacking(
+  reason: string,
+  operations: Record<string, readonly [Route['access'], Route['method'], path: string]>,
+): Route[] {
+  return Object.entries(operations).map(([name, [access, method, path]]) =>
+    operation(name, access, method, path, () => {
       throw new TwinscopeError('unsupported', `${name} is not supported: ${reason}`);
     }),
   );
@@ -17,28 +20,28 @@ function lacking(reason: string, operations: Record<string, readonly [Route['met
 
 const unsupportedRoutes = [
   ...lacking('Twinscope has no 3D scenes', {
-    CreateScene: ['POST', `${WORKSPACE_PATH}/scenes`],
-    GetScene: ['GET', `${WORKSPACE_PATH}/scenes/:sceneId`],
-    UpdateScene: ['PUT', `${WORKSPACE_PATH}/scenes/:sceneId`],
-    DeleteScene: ['DELETE', `${WORKSPACE_PATH}/scenes/:sceneId`],
-    ListScenes: ['POST', `${WORKSPACE_PATH}/scenes-list`],
+    CreateScene: ['write', 'POST', `${WORKSPACE_PATH}/scenes`],
+    GetScene: ['read', 'GET', `${WORKSPACE_PATH}/scenes/:sceneId`],
+    UpdateScene: ['write', 'PUT', `${WORKSPACE_PATH}/scenes/:sceneId`],
+    DeleteScene: ['write', 'DELETE', `${WORKSPACE_PATH}/scenes/:sceneId`],
+    ListScenes: ['read', 'POST', `${WORKSPACE_PATH}/scenes-list`],
   }),
   ...lacking('Twinscope does not sync with AWS IoT SiteWise', {
-    CreateSyncJob: ['POST', `${WORKSPACE_PATH}/sync-jobs/:syncSource`],
-    GetSyncJob: ['GET', '/sync-jobs/:syncSource'],
-    DeleteSyncJob: ['DELETE', `${WORKSPACE_PATH}/sync-jobs/:syncSource`],
-    ListSyncJobs: ['POST', `${WORKSPACE_PATH}/sync-jobs-list`],
-    ListSyncResources: ['POST', `${WORKSPACE_PATH}/sync-jobs/:syncSource/resources-list`],
+    CreateSyncJob: ['write', 'POST', `${WORKSPACE_PATH}/sync-jobs/:syncSource`],
+    GetSyncJob: ['read', 'GET', '/sync-jobs/:syncSource'],
+    DeleteSyncJob: ['write', 'DELETE', `${WORKSPACE_PATH}/sync-jobs/:syncSource`],
+    ListSyncJobs: ['read', 'POST', `${WORKSPACE_PATH}/sync-jobs-list`],
+    ListSyncResources: ['read', 'POST', `${WORKSPACE_PATH}/sync-jobs/:syncSource/resources-list`],
   }),
   ...lacking('"twinscope import" and "twinscope export" read and write the same files, without S3', {
-    CreateMetadataTransferJob: ['POST', '/metadata-transfer-jobs'],
-    GetMetadataTransferJob: ['GET', '/metadata-transfer-jobs/:jobId'],
-    CancelMetadataTransferJob: ['PUT', '/metadata-transfer-jobs/:jobId/cancel'],
-    ListMetadataTransferJobs: ['POST', '/metadata-transfer-jobs-list'],
+    CreateMetadataTransferJob: ['write', 'POST', '/metadata-transfer-jobs'],
+    GetMetadataTransferJob: ['read', 'GET', '/metadata-transfer-jobs/:jobId'],
+    CancelMetadataTransferJob: ['write', 'PUT', '/metadata-transfer-jobs/:jobId/cancel'],
+    ListMetadataTransferJobs: ['read', 'POST', '/metadata-transfer-jobs-list'],
   }),
   ...lacking('Twinscope has no pricing plans', {
-    GetPricingPlan: ['GET', '/pricingplan'],
-    UpdatePricingPlan: ['POST', '/pricingplan'],
+    GetPricingPlan: ['read', 'GET', '/pricingplan'],
+    UpdatePricingPlan: ['write', 'POST', '/pricingplan'],
   }),
 ];
 

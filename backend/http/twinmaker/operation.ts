@@ -24,14 +24,14 @@ function modelCall(call: RouteCall): ModelCall {
   return { workspaceId, entityId, componentTypeId, isRecursive, query, body };
 }
 
-/** A TwinMaker operation. Those named Get and List need only the read token. */
+/** The route of one TwinMaker operation on the model. */
 export function operation(
   name: string,
+  access: Route['access'],
   method: Route['method'],
   path: string,
   handle: (call: ModelCall) => unknown,
 ): Route {
-  const access = /^(?:Get|List)/.test(name) ? 'read' : 'write';
   return { name, method, path, access, protocol: twinMaker, handle: (call) => handle(modelCall(call)) };
 }
 

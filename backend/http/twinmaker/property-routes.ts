@@ -101,7 +101,7 @@ export function propertyRoutes({ twin, connectors, store }: Services): Route[] {
     return { errorEntries: errorEntries.filter(({ errors }) => errors.length > 0) };
   }
 
-  const route = (name: string, suffix: string, access: 'read' | 'write', handle: typeof getValue): Route => ({
+  const route = (name: string, access: Route['access'], suffix: string, handle: typeof getValue): Route => ({
     name,
     method: 'POST',
     path: `/workspaces/:workspaceId/entity-properties${suffix}`,
@@ -112,8 +112,8 @@ export function propertyRoutes({ twin, connectors, store }: Services): Route[] {
   });
 
   return [
-    route('GetPropertyValue', '/value', 'read', getValue),
-    route('GetPropertyValueHistory', '/history', 'read', getHistory),
-    route('BatchPutPropertyValues', '', 'write', putValues),
+    route('GetPropertyValue', 'read', '/value', getValue),
+    route('GetPropertyValueHistory', 'read', '/history', getHistory),
+    route('BatchPutPropertyValues', 'write', '', putValues),
   ];
 }

@@ -18,19 +18,19 @@ function resourceAt(arn: unknown): Resource {
 
 export function tagRoutes({ twin }: Services): Route[] {
   return [
-    operation('TagResource', 'POST', '/tags', ({ body }) => {
+    operation('TagResource', 'write', 'POST', '/tags', ({ body }) => {
       const added = validate(tags, body.tags, 'tags');
       return retag(twin, resourceAt(body.resourceARN), (present) => ({ ...present, ...added }));
     }),
 
-    operation('UntagResource', 'DELETE', '/tags', ({ query }) => {
+    operation('UntagResource', 'write', 'DELETE', '/tags', ({ query }) => {
       const keys = query.getAll('tagKeys');
       return retag(twin, resourceAt(query.get('resourceARN')), (present) =>
         Object.fromEntries(Object.entries(present).filter(([key]) => !keys.includes(key))),
       );
     }),
 
-    operation('ListTagsForResource', 'POST', '/tags-list', ({ body }) => {
+    operation('ListTagsForResource', 'read', 'POST', '/tags-list', ({ body }) => {
       const resource = resourceAt(body.resourceARN);
       const all = Object.entries(tagsOf(twin, resource));
       const { items, nextToken } = new ListPaging(body, 'tags', resource).of(all, ([key]) => key);

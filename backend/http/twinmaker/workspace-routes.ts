@@ -9,28 +9,28 @@ import { operation, WORKSPACE_PATH } from './operation';
 
 export function workspaceRoutes({ twin }: Services): Route[] {
   return [
-    operation('CreateWorkspace', 'POST', WORKSPACE_PATH, async ({ workspaceId, body }) => {
+    operation('CreateWorkspace', 'write', 'POST', WORKSPACE_PATH, async ({ workspaceId, body }) => {
       const workspace = await twin.createWorkspace(workspaceId, validate(workspaceSpec, body));
       return { arn: workspaceArn(workspaceId), creationDateTime: datesOf(workspace).creationDateTime };
     }),
 
-    operation('GetWorkspace', 'GET', WORKSPACE_PATH, ({ workspaceId: idOrArn }) => {
+    operation('GetWorkspace', 'read', 'GET', WORKSPACE_PATH, ({ workspaceId: idOrArn }) => {
       const workspace = twin.workspace(idOrArn.replace(/^arn:(?:[^:]*:){4}workspace\/(?=.)/, ''));
       const { role, s3Location } = workspace.record;
       return { ...workspaceSummary(workspace), role, s3Location };
     }),
 
-    operation('UpdateWorkspace', 'PUT', WORKSPACE_PATH, async ({ workspaceId, body }) => {
+    operation('UpdateWorkspace', 'write', 'PUT', WORKSPACE_PATH, async ({ workspaceId, body }) => {
       const update = validate(workspaceSpec.omit({ tags: true }), body);
       const workspace = await twin.updateWorkspace(workspaceId, (spec) => ({ ...spec, ...update }));
       return { updateDateTime: datesOf(workspace).updateDateTime };
     }),
 
-    operation('DeleteWorkspace', 'DELETE', WORKSPACE_PATH, ({ workspaceId, isRecursive }) =>
+    operation('DeleteWorkspace', 'write', 'DELETE', WORKSPACE_PATH, ({ workspaceId, isRecursive }) =>
       twin.deleteWorkspace(workspaceId, { isRecursive }),
     ),
 
-    operation('ListWorkspaces', 'POST', '/workspaces-list', ({ body }) => {
+    operation('ListWorkspaces', 'read', 'POST', '/workspaces-list', ({ body }) => {
       const { items, nextToken } = new ListPaging(body, 'workspaces').of(
         twin.workspaces.values(),
         ({ workspaceId }) => workspaceId,
