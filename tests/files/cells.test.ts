@@ -117,6 +117,36 @@ test('the size of an epoch time tells its unit', () => {
   );
 });
 
+test.each([
+  ['UTC', 0],
+  ['z', 0],
+  ['+1', 3600],
+  ['GMT-03:30', -12_600],
+  ['-00:30', -1800],
+  ['utc+0545', 20_700],
+  ['cet', 3600],
+  ['asia/tokyo', 32_400],
+])('the zone %s is %i seconds ahead in January', (name, offset) => {
+  const wall = Date.parse('2025-01-15T12:00Z') / 1000;
+  expect(new TimeZone(name).instantsOf(wall)).toEqual([wall - offset]);
+});
+
+test.each(['', 'EST', '+530', 'Europe/Atlantis'])('"%s" is no zone', (name) => {
+  expect(() => new TimeZone(name)).toThrow(/unknown --timezone/);
+});
+
+test('clocks that changed at 00:01, as in Newfoundland until 2011, skip from that minute on', () => {
+  const zone = new TimeZone('America/St_Johns');
+  const instantsAt = (clock) =>
+    zone.instantsOf(Date.parse(`2011-03-13T${clock}Z`) / 1000).map((seconds) => new Date(seconds * 1000).toISOString());
+  expect(['00:00', '00:01', '01:00', '01:01'].map(instantsAt)).toEqual([
+    ['2011-03-13T03:30:00.000Z'],
+    [],
+    [],
+    ['2011-03-13T03:31:00.000Z'],
+  ]);
+});
+
 test('a wall-clock time gives the instants at which Luxon shows it', () => {
   const zones = ['Europe/Berlin', 'America/Santiago', 'Australia/Lord_Howe'].map((name) => new TimeZone(name));
   const nearChanges = fc.constantFrom('2025-03-29', '2025-04-05', '2025-09-06', '2025-10-04', '2025-10-25');

@@ -224,6 +224,11 @@ describe('local times around a change of the clocks', () => {
     expect((await files.import(content, { timezone, repeatedHour: 'second' })).held).toEqual([expected[4]]);
   });
 
+  test('a time beyond any calendar is a bad row', async () => {
+    const { refused } = await files.import('time,room,x\n1e300,a,1', { timezone, timeUnit: 'excel' });
+    expect(refused).toEqual([{ line: 2, reason: expect.stringContaining('is not between 1970 and 2262') }]);
+  });
+
   test('a time that the clocks skipped is a bad row', async () => {
     const { refused } = await files.import('time,room,x\n2025-03-30 02:30,a,1', { timezone });
     expect(refused).toEqual([{ line: 2, reason: expect.stringContaining('does not exist in Europe/Berlin') }]);

@@ -1,49 +1,46 @@
-import { FixedOffsetZone, IANAZone, type Zone } from 'luxon';
 import { TwinscopeError } from '../../contract/error';
+import { findZone, type Zone } from '../../contract/time-zone';
 import { quote } from '../report';
 
-const DAY_SECONDS = 86_400;
-/** Clocks change on a quarter of an hour. */
-const STEP_SECONDS = 900;
-const MOST_REMEMBERED = 100_000;
+const DAY_MS = 86_400_000;
+/** Intl takes no time beyond 8.64e15 ms. The store's years end long before this. */
+const FARTHEST_MS = 8e15;
 
-function zoneNamed(name: string): Zone {
-  const offset = /^(?:utc|gmt|z)?([-+]\d\d?(?::?\d\d)?)?$/i.exec(name);
-  const fixed = offset && FixedOffsetZone.parseSpecifier(`utc${offset[1]?.replace(/^(.\d\d)(\d\d)$/, '$1:$2') ?? ''}`);
-  if (fixed && name !== '') return fixed;
-  // ICU also takes abbreviations, but reads BST as Bangladesh and EST as a zone with no summer time.
-  if (/\/|^[CEW]ET$/i.test(name) && IANAZone.isValidZone(name)) return IANAZone.create(name);
-  throw new TwinscopeError(
-    'invalid',
-    `unknown --timezone ${quote(name)}; use a name such as Europe/Berlin or America/Chicago, or an offset such as +01:00`,
-  );
+/** `UTC`, `+1`, `GMT-03:30` or `+0530`. */
+const FIXED_OFFSET = /^(?:utc|gmt|z)?(?:([-+])(?:(\d\d?)(?::(\d\d))?|(\d\d)(\d\d)))?$/i;
+
+function fixedZone(name: string): Pick<Zone, 'offsetAt'> | undefined {
+  const match = name === '' ? null : FIXED_OFFSET.exec(name);
+  if (!match) return undefined;
+  const [, sign, hours = match[4] ?? 0, minutes = match[5] ?? 0] = match;
+  const offset = (Number(hours) * 60 + Number(minutes)) * 60_000;
+  return { offsetAt: () => (sign === '-' ? -offset : offset) };
 }
 
-/** Turns wall-clock times into instants. It remembers offsets, since each costs Intl some microseconds. */
+/** The zone of `--timezone`: an IANA name or a fixed offset. */
 export class TimeZone {
-  private readonly zone: Zone;
-  private readonly offsets = new Map<number, number>();
+  private readonly zone: Pick<Zone, 'offsetAt'>;
 
   constructor(readonly name: string) {
-    this.zone = zoneNamed(name);
+    const zone = fixedZone(name) ?? findZone(name);
+    if (!zone) {
+      const advice = 'use a name such as Europe/Berlin or America/Chicago, or an offset such as +01:00';
+      throw new TwinscopeError('invalid', `unknown --timezone ${quote(name)}; ${advice}`);
+    }
+    this.zone = zone;
   }
 
   /** The epoch seconds at which the clocks showed this time: none where they skipped it, two where they went back. */
-  instantsOf(local: number): number[] {
-    const midnight = Math.floor(local / DAY_SECONDS) * DAY_SECONDS;
-    const before = this.offsetAt(midnight - DAY_SECONDS);
-    const after = this.offsetAt(midnight + 2 * DAY_SECONDS);
-    if (before === after) return [local - before];
-    return [before, after].filter((offset) => this.offsetAt(local - offset) === offset).map((offset) => local - offset);
-  }
-
-  private offsetAt(seconds: number): number {
-    const step = Math.floor(seconds / STEP_SECONDS);
-    let offset = this.offsets.get(step);
-    if (offset === undefined) {
-      if (this.offsets.size >= MOST_REMEMBERED) this.offsets.clear();
-      this.offsets.set(step, (offset = Math.round(this.zone.offset(step * STEP_SECONDS * 1000) * 60)));
-    }
-    return offset;
+  instantsOf(wallSeconds: number): number[] {
+    const { zone } = this;
+    const wall = wallSeconds * 1000;
+    if (!(Math.abs(wall) < FARTHEST_MS)) return [wallSeconds];
+    // No zone is a day or more from UTC, so these are the only offsets that can apply.
+    const before = zone.offsetAt(wall - DAY_MS);
+    const after = zone.offsetAt(wall + DAY_MS);
+    if (before === after) return [(wall - before) / 1000];
+    return [before, after]
+      .filter((offset) => zone.offsetAt(wall - offset) === offset)
+      .map((offset) => (wall - offset) / 1000);
   }
 }
