@@ -1,6 +1,7 @@
+import { remembered } from '../../contract/maps';
 import { splitNanos } from '../../contract/time';
 import { WritableTimes } from '../catalog/retention';
-import { characterCount, NUMBER_SIZE, quotas, reasons, scalarFault } from '../catalog/rules';
+import { characterCount, NUMBER_SIZE, quotas, quoted, reasons, scalarFault } from '../catalog/rules';
 import type { SeriesKey, StoredValue } from '../catalog/series-key';
 import { changesIntegerField } from '../catalog/typing';
 import type { MeasureValue, Scalar } from '../record';
@@ -47,6 +48,10 @@ export function forEachValue(
   }
 }
 
+function valueAt({ cells }: BulkColumn, row: number): StoredValue | undefined {
+  return Number.isNaN(cells[row]) ? undefined : (cells[row] ?? undefined);
+}
+
 /** Applies the rules of a write to the rows of a bulk load, a column at a time, and adds their series keys to the schema. */
 export class BulkAdmission {
   constructor(
@@ -59,9 +64,9 @@ export class BulkAdmission {
   run(): Admitted {
     this.checkTimes();
     const admitted = this.group(this.checkValues());
-    const faults = admitted.shapes.map((shape) => this.admit(shape));
-    if (faults.every((fault) => fault === undefined)) return admitted;
-    admitted.shapeOf.forEach((place, row) => faults[place] && this.verdicts.reject(row, faults[place]));
+    for (const shape of admitted.shapes) {
+      if (this.admit(shape) !== undefined) return this.admitRest(admitted);
+    }
     return admitted;
   }
 
@@ -90,8 +95,9 @@ export class BulkAdmission {
         this.table.schema.attributeFault({ name: attribute, ...({ type, value: 0 } as Scalar) }, this.lenient);
       forEachValue(column, verdicts, (row, value) => {
         kinds[row] = attribute === undefined ? at : MULTI;
-        const fault = (Number.isFinite(value) ? undefined : scalarFault({ type, value } as Scalar)) ?? unfit;
-        if (fault) verdicts.reject(row, fault);
+        const fault = Number.isFinite(value) ? undefined : scalarFault({ type, value } as Scalar);
+        if (fault) verdicts.reject(row, attribute ? `the attribute ${quoted(attribute)}: ${fault}` : fault);
+        else if (unfit) verdicts.reject(row, unfit);
       });
     });
     if (mayBeLarge) this.checkSizes(attributes);
@@ -135,6 +141,34 @@ export class BulkAdmission {
         shapes[place]!.samples[at] = value;
         isSettled[place] = Number(changesIntegerField(value));
       });
+    });
+    return { shapes, shapeOf };
+  }
+
+  /**
+   * A shape may be refused for what only some of its rows hold. So the rows that are not yet admitted are grouped anew,
+   * into shapes whose rows set the same columns and would change a BIGINT field in the same ones.
+   */
+  private admitRest({ shapes: coarse, shapeOf }: Admitted): Admitted {
+    const { rows, verdicts } = this;
+    const signatures = Array.from(shapeOf, (place) => (place < 0 || coarse[place]!.seriesKey ? '' : `${place}:`));
+    rows.values.forEach((column, at) => {
+      forEachValue(column, verdicts, (row, value) => {
+        if (signatures[row] !== '') signatures[row] += changesIntegerField(value) ? `${at}!` : `${at},`;
+      });
+    });
+
+    const shapes = [...coarse];
+    const outcomes = new Map<string, { readonly place: number; readonly fault?: string }>();
+    signatures.forEach((signature, row) => {
+      if (signature === '') return;
+      const { place, fault } = remembered(outcomes, signature, () => {
+        const shape = { ...coarse[shapeOf[row]!]!, samples: rows.values.map((column) => valueAt(column, row)) };
+        shapes.push(shape);
+        return { place: shapes.length - 1, fault: this.admit(shape) };
+      });
+      shapeOf[row] = place;
+      if (fault) verdicts.reject(row, fault);
     });
     return { shapes, shapeOf };
   }
