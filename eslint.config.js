@@ -12,6 +12,12 @@ const nodeModules = { group: ['node:*', ...builtinModules.map((name) => `/${name
 const noIo = 'backend/series is arithmetic: it does no I/O, and imports only packages that do none.';
 const ioGlobals = ['console', 'fetch', 'global', 'globalThis', 'process', 'require', 'WebSocket'];
 
+const fuzzRuns = {
+  group: ['**/support/fuzz'],
+  importNames: ['fuzzRuns'],
+  message: '`npm run fuzz` runs only the files with `.fuzz.` in their names.',
+};
+
 export default defineConfig(
   { ignores: ['dist', 'coverage', 'release', '**/node_modules'] },
   js.configs.recommended,
@@ -67,5 +73,10 @@ export default defineConfig(
       'jest/no-identical-title': 'error',
       'jest/valid-expect': 'error',
     },
+  },
+  {
+    files: ['tests/**/*.test.ts'],
+    ignores: ['**/*.fuzz.*'],
+    rules: { 'no-restricted-imports': ['error', { patterns: [fuzzRuns] }] },
   },
 );

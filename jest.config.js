@@ -1,8 +1,8 @@
 import { availableParallelism } from 'node:os';
 
-// A test file's suffix says what it needs beside Node: `.shared` the folder ../shared, `.browser` Chromium,
-// `.system` Debian packages, `.install` the npm registry.
-const suites = ['shared', 'browser', 'system', 'install'];
+// A test file's suffix says what it needs beside Node: `.long` time, `.shared` the folder ../shared, `.browser`
+// Chromium, `.system` Debian packages, `.install` the npm registry.
+const suites = ['long', 'shared', 'browser', 'system', 'install'];
 
 const project = (displayName, pattern, ignored = []) => ({
   displayName,
@@ -21,7 +21,11 @@ export default {
   testTimeout: 120_000,
   // Tests often wait for a server, so one more than the cores keeps them busy.
   maxWorkers: Math.min(availableParallelism() + 1, 8),
-  workerIdleMemoryLimit: '1GB',
+  // Node 20 never frees a context that ran ES modules, and each test file gets one. So a worker grows with every file,
+  // and is replaced while it is still small enough to exit quickly.
+  workerIdleMemoryLimit: '400MB',
+  // A worker that is replaced after its last file must start before it can exit, which takes more than Jest's 500 ms.
+  workerGracefulExitTimeout: 10_000,
   projects: [
     project('core', '*', [`\\.(${suites.join('|')})\\.test\\.ts$`]),
     ...suites.map((suite) => project(suite, `*.${suite}`)),

@@ -9,7 +9,6 @@ import {
   parseDuration,
   parseIsoTime,
 } from '../../backend/contract/time';
-import { fuzzRuns, mutationsOf } from '../support/fuzz';
 
 describe('JSON', () => {
   test('keeps 64-bit integers exact, both ways', () => {
@@ -28,31 +27,6 @@ describe('JSON', () => {
       ['__proto__', { a: 1 }],
       ['n', 9007199254740993n],
     ]);
-  });
-
-  test('accepts what JSON.parse accepts, and gives the place of any other fault', () => {
-    fc.assert(
-      fc.property(
-        mutationsOf(
-          ['{"a": [1, -2.5e3, "x\\n\\u00e9", null, true]}', '[1234567890123456, {}]'],
-          ['\u00a0', '\f', '//', ','],
-        ),
-        (text) => {
-          const outcome = (parse) => {
-            try {
-              parse(text);
-              return 'parsed';
-            } catch (error) {
-              return error;
-            }
-          };
-          const ours = outcome(parseJson);
-          if (ours === 'parsed') expect(outcome(JSON.parse)).toBe('parsed');
-          else expect(ours.message).toMatch(outcome(JSON.parse) === 'parsed' ? /limits\.jsonDepth/ : /^line \d+:\d+: /);
-        },
-      ),
-      { numRuns: fuzzRuns(500) },
-    );
   });
 });
 

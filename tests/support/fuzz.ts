@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 
-/** How many inputs a `*.fuzz.test.ts` file tries; `npm run fuzz` multiplies it. */
+/** How many inputs a file with `.fuzz.` in its name tries; `npm run fuzz` multiplies it. */
 export function fuzzRuns(short) {
   return Math.ceil(short * Number(process.env.FUZZ_SCALE ?? 1));
 }
