@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 
 export const root = path.resolve(import.meta.dirname, '../..');
@@ -17,8 +17,9 @@ export interface Target {
 /** The files in and under a path, in a stable order. */
 export function filesUnder(relative: string): string[] {
   const full = path.join(root, relative);
-  if (!existsSync(full)) return [];
-  if (!statSync(full).isDirectory()) return [relative];
+  const stats = statSync(full, { throwIfNoEntry: false });
+  if (!stats) return [];
+  if (!stats.isDirectory()) return [relative];
   return readdirSync(full)
     .sort()
     .flatMap((name) => filesUnder(path.join(relative, name)));
@@ -35,6 +36,8 @@ export async function buildIfStale(target: Target): Promise<void> {
   const present = [stamp, ...target.outputs].every((file) => existsSync(path.resolve(root, file)));
   if (present && readFileSync(stamp, 'utf8') === digest) return;
 
+  // A build that is cut short leaves outputs that match no inputs.
+  rmSync(stamp, { force: true });
   await target.build();
   mkdirSync(path.dirname(stamp), { recursive: true });
   writeFileSync(stamp, digest);

@@ -3,20 +3,26 @@ import path from 'node:path';
 import { root, scratchFolder } from '../support/paths';
 import { run } from '../support/server';
 
-/** Runs a command as a user's shell would, without what `npm run` adds to the environment, and gives its output. */
-export async function succeed(command, cwd) {
+/** The environment of a user's shell: without what `npm run` and the tests' setup add. */
+export function userEnvironment() {
   const fromNpm = Object.keys(process.env).filter((name) =>
     /^npm_(package|lifecycle|command|config_local_prefix|config_prefix)/.test(name),
   );
   const PATH = process.env.PATH.split(path.delimiter)
     .filter((folder) => !folder.endsWith('node_modules/.bin'))
     .join(path.delimiter);
-  const env = {
+  return {
     ...Object.fromEntries(fromNpm.map((name) => [name, undefined])),
     PATH,
     npm_config_prefer_offline: 'true',
+    npm_config_update_notifier: 'false',
+    AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: undefined,
   };
-  const { code, stdout, stderr } = await run(command, { cwd, env });
+}
+
+/** Runs a command as a user's shell would, and gives its output. */
+export async function succeed(command, cwd) {
+  const { code, stdout, stderr } = await run(command, { cwd, env: userEnvironment() });
   if (code !== 0) throw new Error(`${command.join(' ')} exited with ${code}:\n${stdout}\n${stderr}`);
   return stdout;
 }

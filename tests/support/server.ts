@@ -5,9 +5,15 @@ import { createServer } from 'node:net';
 import path from 'node:path';
 import { cliFile, scratchFolder } from './paths';
 
-function launch(command, { env = {}, cwd = undefined } = {}) {
-  const child = spawn(command[0], command.slice(1), { env: { ...process.env, ...env }, cwd });
-  globalThis.startedProcesses?.add(child);
+/**
+ * Starts any program. `output` grows as it prints, and `exited` waits for all that hold its output open.
+ * With `group`, the clean-up after a failed test also ends what the program started.
+ */
+export function launch(command, { env = {}, cwd = undefined, group = false } = {}) {
+  const child = spawn(command[0], command.slice(1), { env: { ...process.env, ...env }, cwd, detached: group });
+  const started = group ? { kill: (signal) => process.kill(-child.pid, signal) } : child;
+  globalThis.startedProcesses?.add(started);
+  child.on('close', () => globalThis.startedProcesses?.delete(started));
   const output = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));
