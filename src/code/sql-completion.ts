@@ -1,6 +1,7 @@
 import type { TableItem } from '../../backend/contract/lookups';
 import type { macros } from '../../backend/language/timestream/words';
 import { quotedName } from '../data-source/quote';
+import { zoneSignature, zonesAt } from './sql-zones';
 import {
   asLiterals,
   comparedField,
@@ -79,7 +80,7 @@ function expressionsAt(cursor: Cursor, tables: readonly TableItem[]): Suggestion
     ...columns,
     ...Object.entries(macroMeanings).map(([label, detail]): Suggestion => ({ label, kind: 'variable', detail })),
     ...suggest('keyword', words.sql.keywords),
-    ...suggest('function', words.sql.functions),
+    ...words.sql.functions.map((label): Suggestion => ({ label, kind: 'function', detail: zoneSignature(label) })),
   ];
 }
 
@@ -93,6 +94,8 @@ export function completeSql(
   const cursor = cursorAt(text, offset);
   const start = offset - cursor.typed.length;
   if (cursor.within === 'comment') return { start, suggestions: [] };
+  const zones = cursor.within === 'string' && zonesAt(cursor);
+  if (zones) return { start, suggestions: zones };
   const unquoted = text.replaceAll('"', '');
   const named = tables.filter(({ database, table }) => unquoted.includes(`${database}.${table}`));
   return { start, suggestions: sourcesAt(cursor, tables) ?? expressionsAt(cursor, named.length > 0 ? named : chosen) };

@@ -133,8 +133,27 @@ describe('SQL completion offers', () => {
       "FROM CookiePlant.Telemetry WHERE measure_name = 'RPM",
     ],
     ['macros', 'WHERE $__t^', 'WHERE $__timeFilter'],
+    [
+      'time zones',
+      "SELECT bin(greatest(time, ago(1d)), 8h, 'Eu^'",
+      "SELECT bin(greatest(time, ago(1d)), 8h, 'Europe/Berlin",
+    ],
   ])('%s', async (_name, marked, wanted) => {
     expect(await completed((text, offset) => completeSql(text, offset, tables, []), marked)).toContain(wanted);
+  });
+
+  test('no time zone for another argument', async () => {
+    expect(await completed((text, offset) => completeSql(text, offset, tables, []), "SELECT date_trunc('^")).toEqual(
+      [],
+    );
+  });
+
+  test('the arguments of a function that takes a time zone', () => {
+    expect(completeSql('SELECT da', 9, tables, []).suggestions).toContainEqual({
+      label: 'date_trunc',
+      kind: 'function',
+      detail: "('unit', time [, 'zone'])",
+    });
   });
 });
 

@@ -295,7 +295,7 @@ export const refusals = [
   [
     'SELECT bin(now(), 15)',
     'invalid',
-    'bin takes (timestamp, interval day to second), but is given (timestamp, integer)',
+    'bin takes (timestamp, interval day to second) or (timestamp, interval, zone [, offset]), but is given (timestamp, integer)',
   ],
   ['SELECT now() + 1', 'invalid', '+ cannot be applied to timestamp and integer'],
   [`SELECT now() > '2022-02-30'`, 'invalid', `'2022-02-30' is not a timestamp`],

@@ -15,7 +15,7 @@ const lacking: readonly (readonly [pattern: RegExp, advice?: string])[] = [
   [/\bWITH\s+RECURSIVE\b/gi],
   [/\bNATURAL\b/gi, 'write JOIN ... USING'],
   [/\bFETCH\s+(?:FIRST|NEXT)\b/gi, 'write LIMIT'],
-  [/\bAT\s+TIME\s+ZONE\b/gi, 'all times are UTC'],
+  [/\bAT\s+TIME\s+ZONE\b/gi, "give the zone to a function, as in date_trunc('day', time, 'Europe/Berlin')"],
   [/\b(?:WINDOW(?=\s+\w+\s+AS\b)|OVER\s+\w+)/gi, 'write the window in parentheses after OVER'],
   [/\b(?:YEAR|DAY|HOUR|MINUTE)\s+TO\s+\w+/gi, 'add intervals, as in 1d + 2h'],
   [/::/g, 'write CAST(x AS type)'],

@@ -67,3 +67,13 @@ export const macros = [
   '$__timeFilter', '$__timeFrom', '$__timeTo', '$__now_ms', '$__interval', '$__interval_ms', '$__interval_raw_ms',
   '$__database', '$__table', '$__measure',
 ] as const;
+
+/** The functions that can take a time zone, each with the arguments that come before it. */
+// prettier-ignore
+export const zoneArguments = {
+  bin: ['time', 'interval'], date_trunc: ["'unit'", 'time'], date_format: ['time', "'pattern'"],
+  format_datetime: ['time', "'pattern'"], to_iso8601: ['time'], date: ['time'], last_day_of_month: ['time'],
+  year: ['time'], quarter: ['time'], month: ['time'], week: ['time'], week_of_year: ['time'], year_of_week: ['time'],
+  yow: ['time'], day: ['time'], day_of_month: ['time'], day_of_week: ['time'], dow: ['time'], day_of_year: ['time'],
+  doy: ['time'], hour: ['time'], minute: ['time'],
+} as const satisfies Partial<Record<SqlFunctionName<'time'>, readonly string[]>>;

@@ -127,6 +127,7 @@ export function checkSqlCall(
     site,
     args,
     aggregate: aggregateOf(env, site, distinct, modifiers),
+    clock: (nth) => env.context.zones.clockOf(site.at(nodes[nth]!), args[nth]),
     lambda(nth, parameters) {
       const lambda = lambdas[nth];
       if (lambda) unused.delete(lambda);

@@ -8,6 +8,7 @@ import type { NamedRelation, Reference, Relation, SqlColumn, ColumnRef, SqlSubqu
 import type { SourceLocation } from '../source-location';
 import type { SqlType } from '../types';
 import type { ColumnScope } from './scope';
+import { StatementZones } from './zones';
 
 export type TableCatalog = Pick<Telemetry, 'databaseNames' | 'tables' | 'findTable'>;
 
@@ -53,6 +54,7 @@ export class CheckContext {
   readonly references: Reference[] = [];
   readonly subqueries: SqlSubquery[] = [];
   readonly used = new Set<SqlTerm>();
+  readonly zones = new StatementZones();
   private slots = 0;
   private tables = 0;
 

@@ -2,7 +2,9 @@
 // nanoseconds and become timestamps only where the calendar is needed.
 
 export const SECOND = 1_000_000_000n;
-export const DAY = 86_400n * SECOND;
+export const HOUR = 3600n * SECOND;
+export const DAY = 24n * HOUR;
+export const WEEK = 7n * DAY;
 
 /** Nanoseconds in each unit of fixed length. */
 export const unitNanos = new Map([
@@ -11,9 +13,9 @@ export const unitNanos = new Map([
   ['millisecond', 1_000_000n],
   ['second', SECOND],
   ['minute', 60n * SECOND],
-  ['hour', 3600n * SECOND],
+  ['hour', HOUR],
   ['day', DAY],
-  ['week', 7n * DAY],
+  ['week', WEEK],
 ]);
 
 export const unitMonths = new Map([

@@ -4,6 +4,7 @@ import type { SourceLocation } from '../source-location';
 import { apply } from '../terms';
 import { widensTo, type SqlType } from '../types';
 import { convert } from './conversion';
+import type { LocalClock } from './local-clock';
 
 /** A call of a function or an operator, with its arguments checked. */
 export interface CheckedCall {
@@ -16,6 +17,8 @@ export interface FunctionCall extends CheckedCall {
   lambda(nth: number, parameters: readonly SqlTerm[]): SqlTerm | undefined;
   /** An aggregate of DuckDB, with the call's DISTINCT, FILTER and OVER. */
   aggregate(type: SqlType, name: string, args: readonly SqlTerm[]): SqlAggregate;
+  /** The clocks of the time zone that the nth argument names. */
+  clock(nth: number): LocalClock;
 }
 
 /** Gives the term of a call, or undefined if the arguments do not fit. */

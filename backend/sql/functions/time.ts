@@ -7,6 +7,8 @@ import { DAY, floorTo, formatted, fractionOf, into, monthsBetween, onCalendar, p
 import { SECOND, unitMonths, unitNanos } from './calendar';
 import { convert } from './conversion';
 import { literalText, oneOf, sql, taking, type Definition, type FunctionDefinitions } from './definition';
+import { localBucketStart } from './local-buckets';
+import { alsoLocal, binInZone, takingZone, withOffsetText } from './local-time';
 import { subtract } from './operators';
 import { formatting, joda, mysql, parsing } from './time-format';
 
@@ -71,16 +73,20 @@ function ago(type: typeof DURATION | typeof MONTHS): Definition {
 
 const now = taking([], ({ site }) => constant('timestamp', site.now));
 const timeOfDay = taking([], ({ site }) => constant('time', site.now % DAY));
-const day = oneOf(part('day'), sql([DURATION], 'bigint', `@0 // ${DAY}`));
+const day = alsoLocal(oneOf(part('day'), sql([DURATION], 'bigint', `@0 // ${DAY}`)));
+const isoText = (time: string): string => `${formatted(time, '%Y-%m-%dT%H:%M:%S.')} || ${fractionOf(time)}`;
 
 export const timeFunctions: FunctionDefinitions<'time'> = {
   ago: oneOf(ago(DURATION), ago(MONTHS)),
-  bin: sql(['timestamp', DURATION], 'timestamp', '@0 - @0 % @1', { '@1 <= 0': 'the interval of bin must be positive' }),
+  bin: oneOf(
+    sql(['timestamp', DURATION], 'timestamp', '@0 - @0 % @1', { '@1 <= 0': 'the interval of bin must be positive' }),
+    binInZone,
+  ),
   current_date: taking([], ({ site }) => constant('date', site.now - (site.now % DAY))),
   current_time: timeOfDay,
   current_timestamp: now,
   current_timezone: taking([], () => constant('varchar', 'UTC')),
-  date: sql(['timestamp'], 'date', floorTo('@0', DAY)),
+  date: alsoLocal(sql(['timestamp'], 'date', floorTo('@0', DAY))),
   date_add: byUnit(['bigint'], (unit) =>
     'nanos' in unit ? `@1 + @0 * ${unit.nanos}` : plusMonths('@1', `@0 * ${unit.months}`),
   ),
@@ -89,20 +95,25 @@ export const timeFunctions: FunctionDefinitions<'time'> = {
     const template = 'nanos' in unit ? `(@1 - @0) // ${unit.nanos}` : `${monthsBetween('@0', '@1')} // ${unit.months}`;
     return apply('bigint', template, args);
   }),
-  date_format: formatting(mysql),
+  date_format: alsoLocal(formatting(mysql), ['varchar']),
   date_parse: parsing(mysql),
-  date_trunc: byUnit([], (unit) =>
-    'nanos' in unit && unit.nanos <= DAY
-      ? floorTo('@0', unit.nanos)
-      : `epoch_ns(date_trunc('${unit.name}', ${onCalendar('@0')}))`,
+  date_trunc: oneOf(
+    byUnit([], (unit) =>
+      'nanos' in unit && unit.nanos <= DAY
+        ? floorTo('@0', unit.nanos)
+        : `epoch_ns(date_trunc('${unit.name}', ${onCalendar('@0')}))`,
+    ),
+    takingZone(['varchar', 'timestamp', 'zone'], ({ site, args: [unit, time] }, clock) =>
+      localBucketStart(clock, time!, unitOf(site, unit)),
+    ),
   ),
   day,
   day_of_month: day,
-  day_of_week: part('isodow'),
-  day_of_year: part('dayofyear'),
-  dow: part('isodow'),
-  doy: part('dayofyear'),
-  format_datetime: formatting(joda),
+  day_of_week: alsoLocal(part('isodow')),
+  day_of_year: alsoLocal(part('dayofyear')),
+  dow: alsoLocal(part('isodow')),
+  doy: alsoLocal(part('dayofyear')),
+  format_datetime: alsoLocal(formatting(joda), ['varchar']),
   from_iso8601_date: taking(['varchar'], ({ site, args }) => convert(site, args[0]!, 'date')),
   from_iso8601_timestamp: taking(['varchar'], ({ site, args }) => convert(site, args[0]!, 'timestamp')),
   from_milliseconds: sql(['bigint'], 'timestamp', '@0 * 1000000'),
@@ -112,31 +123,32 @@ export const timeFunctions: FunctionDefinitions<'time'> = {
     // A double holds today's times to about a quarter of a microsecond, so its last digits are noise.
     sql(['double'], 'timestamp', 'CAST(round(@0 * 1e6) AS BIGINT) * 1000'),
   ),
-  hour: clockPart('hour', 24n),
-  last_day_of_month: sql(['timestamp'], 'date', `epoch_ns(last_day(${onCalendar('@0')}))`),
+  hour: alsoLocal(clockPart('hour', 24n)),
+  last_day_of_month: alsoLocal(sql(['timestamp'], 'date', `epoch_ns(last_day(${onCalendar('@0')}))`)),
   localtime: timeOfDay,
   localtimestamp: now,
   millisecond: clockPart('millisecond', 1000n),
-  minute: clockPart('minute', 60n),
-  month: oneOf(part('month'), sql([MONTHS], 'bigint', '@0 % 12')),
+  minute: alsoLocal(clockPart('minute', 60n)),
+  month: alsoLocal(oneOf(part('month'), sql([MONTHS], 'bigint', '@0 % 12'))),
   now,
   parse_datetime: parsing(joda),
   parse_duration: taking(['varchar'], ({ site, args }) => {
     const [, amount = '', unit = ''] = /^([^A-Za-z]*)([^]*)$/.exec(literalText(site, args[0], 'a duration'))!;
     return interval(site, amount, unit.trim());
   }),
-  quarter: part('quarter'),
+  quarter: alsoLocal(part('quarter')),
   second: clockPart('second', 60n),
   to_iso8601: oneOf(
     sql(['date'], 'varchar', formatted('@0', '%Y-%m-%d')),
-    sql(['timestamp'], 'varchar', `${formatted('@0', '%Y-%m-%dT%H:%M:%S.')} || ${fractionOf('@0')}`),
+    sql(['timestamp'], 'varchar', isoText('@0')),
+    withOffsetText(isoText),
   ),
   to_milliseconds: counting('@0 // 1000000'),
   to_nanoseconds: counting('@0'),
   to_unixtime: sql(['timestamp'], 'double', `@0 // ${SECOND} + @0 % ${SECOND} / 1e9`),
-  week: part('weekofyear'),
-  week_of_year: part('weekofyear'),
-  year: oneOf(part('year'), sql([MONTHS], 'bigint', '@0 // 12')),
-  year_of_week: part('isoyear'),
-  yow: part('isoyear'),
+  week: alsoLocal(part('weekofyear')),
+  week_of_year: alsoLocal(part('weekofyear')),
+  year: alsoLocal(oneOf(part('year'), sql([MONTHS], 'bigint', '@0 // 12'))),
+  year_of_week: alsoLocal(part('isoyear')),
+  yow: alsoLocal(part('isoyear')),
 };
