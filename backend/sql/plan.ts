@@ -184,6 +184,14 @@ export interface SqlColumn {
   readonly aliased?: boolean;
   /** Where it is a stored column, unchanged. */
   readonly source?: { readonly database: string; readonly table: string };
+  /** Whether it is a stored column that only `*` selected. */
+  readonly fromStar?: boolean;
+}
+
+/** What is computed only for the rows that meet a condition: a branch of CASE or IF, or an aggregate with FILTER. */
+export interface Branch {
+  readonly condition: SqlTerm;
+  readonly results: readonly SqlTerm[];
 }
 
 /** A checked query. */
@@ -196,6 +204,9 @@ export interface SqlPlan {
   readonly subqueries: readonly SqlSubquery[];
   /** The slots that anything reads. */
   readonly used: ReadonlySet<SqlTerm>;
+  /** Those of them whose names are written in the statement, unlike the columns of `*`. */
+  readonly written: ReadonlySet<SqlTerm>;
+  readonly branches: readonly Branch[];
 }
 
 export function storedType({ type }: Column): SqlScalarType {

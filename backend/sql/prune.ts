@@ -12,28 +12,37 @@ type Keeps = NonNullable<Pruning['keeps']>;
 type ColumnOf = (term: SqlTerm | undefined) => Column | undefined;
 
 /** A scan, and conditions of which any record that matters meets all. */
-interface Filtered {
+export interface FilteredScan {
   readonly scan: TableScan;
   readonly conditions: readonly SqlTerm[];
+  readonly columnOf: ColumnOf;
 }
 
 /** Takes each condition down to the scans whose records it can rule out. */
-function filteredScans(plan: SqlPlan): { scans: Filtered[]; origins: Map<SqlTerm, SqlTerm> } {
-  const scans: Filtered[] = [];
+export function filteredScans(plan: SqlPlan): FilteredScan[] {
+  const scans: FilteredScan[] = [];
+  /** For a column that only passes on another, that other. */
   const origins = new Map<SqlTerm, SqlTerm>();
   const inherited = new Map<NamedRelation, readonly SqlTerm[]>();
   const also = (conditions: readonly SqlTerm[], term: SqlTerm | undefined): readonly SqlTerm[] =>
     term ? [...conditions, term] : conditions;
 
+  function storedColumn(scan: TableScan, term: SqlTerm | undefined): Column | undefined {
+    while (term && origins.has(term)) term = origins.get(term);
+    return term?.kind === 'slot' ? scan.columns.get(term) : undefined;
+  }
+
   function visit(relation: Relation | undefined, conditions: readonly SqlTerm[]): void {
     switch (relation?.kind) {
       case 'scan':
-        return void scans.push({ scan: relation, conditions });
+        scans.push({ scan: relation, conditions, columnOf: (term) => storedColumn(relation, term) });
+        return;
       case 'reference': {
         const { target, slots } = relation;
-        if (plan.references.some((other) => other.target === target && other !== relation)) return;
         slots.forEach((slot, at) => origins.set(slot, target.slots[at]!));
-        return void inherited.set(target, conditions);
+        const isShared = plan.references.some((other) => other.target === target && other !== relation);
+        if (!isShared) inherited.set(target, conditions);
+        return;
       }
       case 'join': {
         const keepsLeft = relation.type === 'LEFT' || relation.type === 'FULL';
@@ -60,7 +69,7 @@ function filteredScans(plan: SqlPlan): { scans: Filtered[]; origins: Map<SqlTerm
   visit(plan.root, []);
   for (const { relation } of plan.subqueries) visit(relation, []);
   for (const named of plan.named.toReversed()) visit(named.relation, inherited.get(named) ?? []);
-  return { scans, origins };
+  return scans;
 }
 
 function textTest({ role, args: [, ...others] }: Apply): ((text: string) => boolean) | undefined {
@@ -73,7 +82,7 @@ function textTest({ role, args: [, ...others] }: Apply): ((text: string) => bool
 }
 
 /** Whether a condition can be `outcome` for a series. Undefined where that holds of every series. */
-function seriesTest(term: SqlTerm, outcome: boolean, columnOf: ColumnOf): Keeps | undefined {
+export function seriesTest(term: SqlTerm, outcome: boolean, columnOf: ColumnOf): Keeps | undefined {
   if (term.kind !== 'apply') return undefined;
   const { role, args } = term;
   if (role === 'not') return seriesTest(args[0]!, !outcome, columnOf);
@@ -131,22 +140,15 @@ export async function prune(
   plan: SqlPlan,
   evaluate: (terms: SqlTerm[]) => Promise<readonly SqlValue[]>,
 ): Promise<Map<TableScan, Pruning>> {
-  const { scans, origins } = filteredScans(plan);
-  const columnsOf =
-    (scan: TableScan): ColumnOf =>
-    (term) => {
-      while (term && origins.has(term)) term = origins.get(term);
-      return term?.kind === 'slot' ? scan.columns.get(term) : undefined;
-    };
-
+  const scans = filteredScans(plan);
   const bounds = new Map<SqlTerm, SqlValue>();
   const timeOf = (term: SqlTerm): bigint | undefined => {
     if (term.kind !== 'constant' && !bounds.has(term) && isFixed(term)) bounds.set(term, null);
     const value = term.kind === 'constant' ? term.value : bounds.get(term);
     return typeof value === 'bigint' ? value : undefined;
   };
-  const rangeOfScan = ({ scan, conditions }: Filtered): TimeRange =>
-    overlap(conditions.map((condition) => rangeOf(condition, columnsOf(scan), timeOf)));
+  const rangeOfScan = ({ conditions, columnOf }: FilteredScan): TimeRange =>
+    overlap(conditions.map((condition) => rangeOf(condition, columnOf, timeOf)));
 
   // The first pass only finds the bounds that need computing.
   scans.forEach(rangeOfScan);
@@ -155,8 +157,8 @@ export async function prune(
 
   return new Map(
     scans.map((filtered) => {
-      const { scan, conditions } = filtered;
-      const keeps = seriesTest(conjunction(conditions), true, columnsOf(scan));
+      const { scan, conditions, columnOf } = filtered;
+      const keeps = seriesTest(conjunction(conditions), true, columnOf);
       return [scan, { range: rangeOfScan(filtered), keeps }];
     }),
   );

@@ -1,6 +1,7 @@
 import { TwinscopeError } from '../../contract/error';
 import type { Frame, Labels } from '../../contract/frame';
 import { limitError, type Limits } from '../../contract/limits';
+import { remembered } from '../../contract/maps';
 import type { SqlColumn } from '../../sql/plan';
 import type { SqlResult } from '../../sql/result';
 import { pointValueOf, type SqlType, type SqlValue } from '../../sql/types';
@@ -8,6 +9,7 @@ import { isAlertable } from '../shared/series-fields';
 import { sqlFieldKind, sqlField, labelText } from './table';
 
 type Point = readonly [time: bigint, value: SqlValue];
+type Row = readonly SqlValue[];
 
 interface Column extends SqlColumn {
   readonly at: number;
@@ -17,20 +19,41 @@ interface Column extends SqlColumn {
 interface Layout {
   readonly values: readonly Column[];
   readonly labels: readonly Column[];
-  pointsOf(row: readonly SqlValue[], column: Column): readonly Point[];
+  /** Whether each series gets a label that names its column. */
+  readonly labelsByColumn: boolean;
+  pointsOf(row: Row, column: Column): readonly Point[];
 }
 
-function layoutOf(columns: readonly Column[]): Layout {
+/** A table's value columns are those of all its measures, so each is NULL in the records of the other measures. */
+function mayBeOfOtherMeasures({ name, fromStar }: Column): boolean {
+  return fromStar === true || name.startsWith('measure_value::');
+}
+
+/** Whether a column has the values of text measures, in rows of their own. As labels they would mark series of NULLs. */
+function holdsTextMeasures({ name, at }: Column, numbers: readonly Column[], rows: readonly Row[]): boolean {
+  if (name !== 'measure_value::varchar' || !numbers.every(mayBeOfOtherMeasures)) return false;
+  const withText = rows.filter((row) => row[at] !== null);
+  return withText.length > 0 && withText.every((row) => numbers.every((number) => row[number.at] === null));
+}
+
+function layoutOf(columns: readonly Column[], rows: readonly Row[]): Layout {
   const series = columns.filter(({ type }) => pointValueOf(type));
   if (series.length > 0) {
     const labels = columns.filter((column) => !series.includes(column));
-    return { values: series, labels, pointsOf: (row, { at }) => (row[at] ?? []) as readonly Point[] };
+    return {
+      values: series,
+      labels,
+      labelsByColumn: series.length > 1,
+      pointsOf: (row, { at }) => (row[at] ?? []) as readonly Point[],
+    };
   }
   const time = columns.find(({ type }) => sqlFieldKind(type) === 'time');
   const others = columns.filter((column) => column !== time && sqlFieldKind(column.type) !== 'time');
   const numbers = others.filter(({ type }) => isAlertable(sqlFieldKind(type)));
   // With no numbers, the last column is a series of states.
-  const values = numbers.length > 0 ? numbers : others.slice(-1);
+  const states =
+    numbers.length === 0 ? others.slice(-1) : others.filter((column) => holdsTextMeasures(column, numbers, rows));
+  const values = [...numbers, ...states];
   if (!time || values.length === 0) {
     throw new TwinscopeError(
       'invalid',
@@ -40,6 +63,7 @@ function layoutOf(columns: readonly Column[]): Layout {
   return {
     values,
     labels: others.filter((column) => !values.includes(column)),
+    labelsByColumn: numbers.length > 1,
     pointsOf(row, { at }) {
       if (row[time.at] === null)
         throw new TwinscopeError(
@@ -83,36 +107,59 @@ function frameOf(name: string, type: SqlType, labels: Labels, points: Point[]): 
   };
 }
 
-/** A frame for each value column and each set of labels, ascending in time. */
-export function seriesFrames({ columns, rows }: SqlResult, limits: Limits): Frame[] {
-  const layout = layoutOf(withDistinctNames(columns));
-  const groups = new Map<string, { readonly labels: Labels; readonly series: readonly Point[][] }>();
-  let pointCount = 0;
+/** The rows that have the same labels. */
+interface Group {
+  readonly labels: Labels;
+  readonly rows: Row[];
+}
+
+function groupsOf(rows: readonly Row[], layout: Layout, limits: Limits): Group[] {
+  const groups = new Map<string, Group>();
   for (const row of rows) {
     const texts = layout.labels.map(({ type, at }) => (row[at] === null ? null : labelText(type, row[at]!)));
-    const key = JSON.stringify(texts);
-    if (!groups.has(key)) {
-      if ((groups.size + 1) * layout.values.length > limits.resultSeries)
-        throw limitError(limits, 'resultSeries', 'the result has too many series');
+    const group = remembered(groups, JSON.stringify(texts), () => {
+      checkSeriesCount(groups.size + 1, limits);
       const labels = layout.labels.flatMap(({ name }, at) => (texts[at] === null ? [] : [[name, texts[at]!] as const]));
-      groups.set(key, { labels: Object.fromEntries(labels), series: layout.values.map(() => []) });
-    }
-    groups.get(key)!.series.forEach((series, at) => {
-      const points = layout.pointsOf(row, layout.values[at]!);
-      if ((pointCount += points.length) > limits.resultPoints)
-        throw limitError(limits, 'resultPoints', 'the result has too many points');
-      for (const point of points) series.push(point);
+      return { labels: Object.fromEntries(labels), rows: [] };
     });
+    group.rows.push(row);
   }
+  return [...groups.values()];
+}
 
+function checkSeriesCount(count: number, limits: Limits): void {
+  if (count > limits.resultSeries) throw limitError(limits, 'resultSeries', 'the result has too many series');
+}
+
+/** The columns that are series of a group. A group with no value at all keeps every one, so that its silence shows. */
+function seriesColumns({ rows }: Group, values: readonly Column[]): Set<Column> {
+  const filled = new Set(values.filter(({ at }) => rows.some((row) => row[at] !== null)));
+  return new Set(values.filter((column) => filled.size === 0 || filled.has(column) || !mayBeOfOtherMeasures(column)));
+}
+
+/** A frame for each value column and each set of labels, ascending in time. */
+export function seriesFrames({ columns, rows }: SqlResult, limits: Limits): Frame[] {
+  const layout = layoutOf(withDistinctNames(columns), rows);
+  const groups = groupsOf(rows, layout, limits).map((group) => ({
+    ...group,
+    columns: seriesColumns(group, layout.values),
+  }));
   let columnLabel = 'column';
   while (layout.labels.some(({ name }) => name === columnLabel)) columnLabel += '_';
-  const frames = layout.values.flatMap(({ name, type }, at) =>
-    [...groups.values()].map(({ labels, series }) => {
-      const own = layout.values.length > 1 ? { ...labels, [columnLabel]: name } : labels;
-      return frameOf(name, pointValueOf(type) ?? type, own, series[at]!);
-    }),
-  );
+
+  const frames: Frame[] = [];
+  let pointCount = 0;
+  for (const column of layout.values) {
+    const { name, type } = column;
+    for (const group of groups.filter(({ columns }) => columns.has(column))) {
+      checkSeriesCount(frames.length + 1, limits);
+      const points = group.rows.flatMap((row) => layout.pointsOf(row, column));
+      pointCount += points.length;
+      if (pointCount > limits.resultPoints) throw limitError(limits, 'resultPoints', 'the result has too many points');
+      const labels = layout.labelsByColumn ? { ...group.labels, [columnLabel]: name } : group.labels;
+      frames.push(frameOf(name, pointValueOf(type) ?? type, labels, points));
+    }
+  }
   // The first frame decides how alerting reads them all.
   return [...frames.filter(({ meta }) => meta), ...frames.filter(({ meta }) => !meta)];
 }

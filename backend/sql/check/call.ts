@@ -99,6 +99,7 @@ function aggregateOf(
     if (!aggregate.over && contains(aggregate, ({ kind }) => kind === 'slot') && !contains(aggregate, isOwn)) {
       throw site.unsupported("an aggregate of the outer query's columns alone");
     }
+    if (aggregate.filter) env.context.branches.push({ condition: aggregate.filter, results: args });
     return aggregate;
   };
 }
@@ -134,6 +135,7 @@ export function checkSqlCall(
       return lambda && checkLambda(env, lambda, parameters);
     },
   });
+  if (term && name === 'if') env.context.branches.push({ condition: args[0]!, results: [args[1]!] });
   if (term && unused.size === 0 && (args.length > 0 || !distinct)) return term;
   const given = [...args.map(({ type }) => typeText(type)), ...lambdas.map(() => 'a lambda')];
   throw site.error(`${name} takes ${definition.usage}, but is given (${given.join(', ')})`);

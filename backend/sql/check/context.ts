@@ -4,7 +4,7 @@ import type { Name } from '../../language/base/expression';
 import { positionOf } from '../../language/base/source';
 import type { TableReference } from '../../language/timestream/statement';
 import type { Table, Telemetry } from '../../store/telemetry';
-import type { NamedRelation, Reference, Relation, SqlColumn, ColumnRef, SqlSubquery, SqlTerm } from '../plan';
+import type { Branch, NamedRelation, Reference, Relation, SqlColumn, ColumnRef, SqlSubquery, SqlTerm } from '../plan';
 import type { SourceLocation } from '../source-location';
 import type { SqlType } from '../types';
 import type { ColumnScope } from './scope';
@@ -12,7 +12,7 @@ import { StatementZones } from './zones';
 
 export type TableCatalog = Pick<Telemetry, 'databaseNames' | 'tables' | 'findTable'>;
 
-export interface QueryColumn extends Pick<SqlColumn, 'aliased' | 'source'> {
+export interface QueryColumn extends Pick<SqlColumn, 'aliased' | 'source' | 'fromStar'> {
   /** Absent for an expression without an alias. */
   readonly name?: string;
   readonly slot: ColumnRef;
@@ -54,6 +54,8 @@ export class CheckContext {
   readonly references: Reference[] = [];
   readonly subqueries: SqlSubquery[] = [];
   readonly used = new Set<SqlTerm>();
+  readonly written = new Set<SqlTerm>();
+  readonly branches: Branch[] = [];
   readonly zones = new StatementZones();
   private slots = 0;
   private tables = 0;

@@ -40,7 +40,9 @@ function pathOf(node: SqlExpression): string[] | undefined {
 export function columnOf({ context, scope }: Environment, node: SqlExpression): ScopeColumn | undefined {
   const path = pathOf(node);
   const column = path && scope.find(context.site.at(node), path.slice(0, -1), path.at(-1)!);
-  if (column) context.used.add(column.term);
+  if (!column) return undefined;
+  context.used.add(column.term);
+  context.written.add(column.term);
   return column;
 }
 
@@ -140,8 +142,12 @@ function checkCase(
   { operand, branches, otherwise }: base.Case<OwnExpression>,
 ): SqlTerm {
   const results = checkAll(env, [...branches.map(({ result }) => result), ...(otherwise ? [otherwise] : [])]);
+  const addBranch = (condition: SqlTerm, at: number): void => {
+    env.context.branches.push({ condition, results: [results[at]!] });
+  };
   if (!operand) {
     const conditions = branches.map(({ when }) => checkCondition(env, when, 'a WHEN'));
+    conditions.forEach(addBranch);
     return choice(site, conditions, placeholders(conditions), results);
   }
   const values = unify(
@@ -149,6 +155,7 @@ function checkCase(
     checkAll(env, [operand, ...branches.map(({ when }) => when)]),
     'the values that CASE compares',
   );
+  values.slice(1).forEach((value, at) => addBranch(comparison(site, '=', values[0]!, value), at));
   const tests = branches.map((_, at) => comparing(values, 0, '=', at + 1));
   return choice(site, values, tests, results);
 }

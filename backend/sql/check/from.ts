@@ -37,7 +37,13 @@ function inScope(
   own: readonly string[] = [],
 ): ScopeColumn[] {
   const qualifier = alias ? [alias.name.name] : own;
-  return renamed(site, columns, alias).map(({ name, slot, source }) => ({ name, term: slot, qualifier, source }));
+  return renamed(site, columns, alias).map(({ name, slot, source, fromStar }) => ({
+    name,
+    term: slot,
+    qualifier,
+    source,
+    fromStar,
+  }));
 }
 
 function checkTable({ context, named }: Environment, node: TableReference): FromSource {
@@ -52,7 +58,7 @@ function checkTable({ context, named }: Environment, node: TableReference): From
   const table = resolveTable(context.catalog, site, node);
   const stored = new Map(table.columns.map((column) => [context.slot(storedType(column)), column]));
   const source = { database: table.database, table: table.table };
-  const columns = [...stored].map(([slot, { name }]) => ({ name, slot, source }));
+  const columns = [...stored].map(([slot, { name }]) => ({ name, slot, source, fromStar: true }));
   return {
     relation: { kind: 'scan', table, columns: stored },
     columns: inScope(site, columns, node.alias, [table.database, table.table]),

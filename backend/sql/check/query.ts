@@ -121,18 +121,21 @@ export function checkQuery(outer: Environment, query: SqlSelect): CheckedQuery {
 export function planQuery(site: SourceLocation, catalog: TableCatalog, query: SqlSelect): SqlPlan {
   const context = new CheckContext(site, catalog);
   const { relation, columns } = checkQuery({ context, scope: new ColumnScope(), named: new Map() }, query);
-  const { named, references, subqueries, used } = context;
+  const { named, references, subqueries, used, written, branches } = context;
   return {
     root: relation,
-    columns: columns.map(({ name, slot, aliased, source }, at) => ({
+    columns: columns.map(({ name, slot, aliased, source, fromStar }, at) => ({
       name: name ?? `_col${at}`,
       type: slot.type,
       aliased,
       source,
+      fromStar,
     })),
     named,
     references,
     subqueries,
     used,
+    written,
+    branches,
   };
 }

@@ -2,7 +2,7 @@ import { didYouMean } from '../../contract/suggest';
 import type { SqlColumn, SqlTerm } from '../plan';
 import type { SourceLocation } from '../source-location';
 
-export interface ScopeColumn extends Pick<SqlColumn, 'source'> {
+export interface ScopeColumn extends Pick<SqlColumn, 'source' | 'fromStar'> {
   readonly name?: string;
   readonly term: SqlTerm;
   /** What may stand before its name: an alias, or a database and a table. */

@@ -42,7 +42,14 @@ function checkItem(env: Environment, node: AllColumns | SelectedColumn): Item[] 
   if (columns.length === 0)
     throw site.error(node.table ? `no table in FROM is called ${node.table.name}` : 'SELECT * needs a FROM');
   for (const { term } of columns) context.used.add(term);
-  return columns.map(({ name, source, term }) => ({ name, source, term, site, slot: context.slot(term.type) }));
+  return columns.map(({ name, source, fromStar, term }) => ({
+    name,
+    source,
+    fromStar,
+    term,
+    site,
+    slot: context.slot(term.type),
+  }));
 }
 
 /** The item that a whole number in GROUP BY or ORDER BY stands for. */
