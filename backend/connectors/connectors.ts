@@ -75,6 +75,10 @@ export class Connectors {
     return this.gather('latest', reads, signal, (reader, batch) => reader.latest(batch, asOf, signal));
   }
 
+  earliest(reads: readonly PropertyRead[], range: TimeRange, signal: AbortSignal): Promise<Histories> {
+    return this.gather('read', reads, signal, (reader, batch) => reader.earliest(batch, range, signal));
+  }
+
   /** A clause that begins in lower case, such as `looked for the measure ...`. */
   describeSearch(read: PropertyRead): string {
     return this.readerOf(read).reader.describeSearch(read);

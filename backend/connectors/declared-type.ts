@@ -1,5 +1,6 @@
 import { parseJson, stringifyJson, type Json } from '../contract/json';
 import type { PointKind, Points, Resolution } from '../contract/points';
+import { aggregateNamed } from '../series/aggregates';
 import type { DataType, DataValue, Property } from '../twin/model';
 import { dataValueOf, wholeNumberOf } from '../twin/values';
 
@@ -67,17 +68,25 @@ export const converters: Readonly<Record<PointKind, (value: Json) => Json | unde
 /** The points as another kind, unless one of them would lose something. */
 function convertPoints(points: Points, kind: PointKind): Points | undefined {
   if (points.kind === kind) return points;
-  const values = points.values.map(converters[kind]);
+  const convert = converters[kind];
+  const values = points.values.map((value) => (value === null ? null : convert(value)));
   return values.includes(undefined) ? undefined : { ...points, kind, values: values as Json[] };
 }
 
-/** Aggregates whose result is of the same type as their input. */
-const TYPE_KEEPING = new Set(['min', 'max', 'sum', 'first', 'last']);
+/** The kind that a property's points should have at a resolution; none where the aggregate decides it. */
+function wantedKind(property: Property, resolution: Resolution | undefined): PointKind | undefined {
+  const declared = declaredKind(property);
+  if (resolution?.kind !== 'buckets') return declared;
+  const { aggregate, fill } = resolution;
+  const keepsKind = aggregate === 'sum' ? isNumericKind(declared) : aggregateNamed(aggregate).gives === undefined;
+  if (!keepsKind) return undefined;
+  return fill === 'linear' && isNumericKind(declared) ? 'double' : declared;
+}
 
 /** Points read at `resolution`, in the property's declared type where that loses nothing, else as they are. */
 export function asDeclared(points: Points, property: Property, resolution?: Resolution): Points {
-  if (resolution?.kind === 'buckets' && !TYPE_KEEPING.has(resolution.aggregate)) return points;
-  const kind = declaredKind(property);
+  const kind = wantedKind(property, resolution);
+  if (!kind) return points;
   // Texts such as "1.5" for an INTEGER property are still numbers.
   const keepsNumbers = kind === 'bigint' && points.kind === 'string';
   return convertPoints(points, kind) ?? (keepsNumbers ? convertPoints(points, 'double') : undefined) ?? points;

@@ -1,17 +1,17 @@
 import { TwinscopeError } from '../contract/error';
 import type { Points, Resolution } from '../contract/points';
-import { filterPoints, reducePoints } from '../series/reduce';
+import { reducePoints } from '../series/reduce';
 import { asDeclared } from './declared-type';
 import type { PropertyRead, ReadResult } from './history-reader';
 
 /** Does in memory what a source could not: converts raw, ascending points, then filters and reduces them. */
 export function refine(
   raw: Points,
-  { entity, property, filters = [] }: PropertyRead,
+  { entity, property, filters, context }: PropertyRead,
   resolution: Resolution,
 ): ReadResult {
   try {
-    return reducePoints(filterPoints(asDeclared(raw, property), filters), resolution);
+    return reducePoints(asDeclared(raw, property), resolution, { filters, context });
   } catch (error) {
     if (!(error instanceof TwinscopeError)) throw error;
     return new TwinscopeError(

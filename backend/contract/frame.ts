@@ -11,6 +11,8 @@ export interface FieldConfig {
   readonly description?: string;
   readonly unit?: string;
   readonly interval?: number;
+  /** Options of the time series panel. */
+  readonly custom?: { readonly lineInterpolation: 'stepAfter' };
   readonly color?: { readonly mode: 'fixed'; readonly fixedColor: string };
   readonly mappings?: readonly { readonly type: 'value'; readonly options: JsonObject }[];
   readonly links?: readonly { readonly title: string; readonly url: string; readonly targetBlank?: boolean }[];

@@ -1,4 +1,5 @@
 import type { Position } from './error';
+import type { SeriesKind } from './points';
 import type { OneOrMany, Selection } from './query';
 
 /** A search result. `more` says that further items match, so the user should type more. */
@@ -46,6 +47,8 @@ export interface PropertyItem {
   readonly dataType: string;
   readonly unit?: string;
   readonly isTimeSeries: boolean;
+  /** Where its `configuration` states one. */
+  readonly kind?: SeriesKind;
 }
 
 /** The names that a workspace uses, for completion and for examples. */

@@ -1,22 +1,22 @@
 import type { FrameJson } from './frame-json';
-import { bucketAggregates, type FilterOperator } from './points';
+import { bucketAggregates, type Fill, type FilterOperator, type SeriesKind } from './points';
 
 export const queryTypes = ['graph', 'history', 'latest', 'alarms', 'sql'] as const;
 export const aggregates = ['auto', 'raw', ...bucketAggregates] as const;
-export const fills = ['none', 'null', 'previous', 'linear', 'zero'] as const;
+export const timeUnits = ['s', 'min', 'h', 'd'] as const;
 export const combines = ['avg', 'min', 'max', 'sum', 'count'] as const;
 export const alarmStatuses = ['ACTIVE', 'ACKNOWLEDGED', 'SNOOZE_DISABLED', 'NORMAL'] as const;
 
 export type QueryType = (typeof queryTypes)[number];
 export type Aggregate = (typeof aggregates)[number];
-export type Fill = (typeof fills)[number];
+export type PerUnit = (typeof timeUnits)[number];
 export type Combine = (typeof combines)[number];
 export type AlarmStatus = (typeof alarmStatuses)[number];
 
 /** A list stands for each of its items, which is how a multi-value variable fans out. */
 export type OneOrMany = string | readonly string[];
 
-/** In every query an empty string counts as absent, and unknown fields are ignored. */
+/** In every query an empty string counts as absent, and an unknown field gets a notice. */
 interface BaseQuery {
   readonly refId: string;
   /** Defaults to the data source's workspace, else to the server's only one. */
@@ -52,8 +52,21 @@ export interface HistoryQuery extends BaseQuery, Selection {
   /** Absent or empty: every time-series property of the selection. */
   readonly properties?: readonly string[];
   readonly aggregate?: Aggregate;
-  /** The bucket width, as `5m` or in milliseconds. By default it follows the panel. */
+  /** The bucket width: `5m`, `1mo`, `1y`, milliseconds, or `range` for one bucket. By default it follows the panel. */
   readonly interval?: string | number;
+  /** An IANA name, whose calendar the buckets follow. Absent: buckets count from 1970 in UTC. */
+  readonly timezone?: string;
+  /** For the plugin alone, which then sends the dashboard's zone. `timezone` serves where there is no dashboard. */
+  readonly followsDashboardTimezone?: boolean;
+  /** Moves the buckets' edges on the wall clock: `6h` with the interval `8h` gives shifts from 06:00. */
+  readonly offset?: string | number;
+  /** Whether the first and the last bucket are cut at the range, or read whole. */
+  readonly edges?: 'partial' | 'whole';
+  /** The unit of time of `integral` and `rate`; by default `h`. */
+  readonly per?: PerUnit;
+  /** These two override the property's `configuration`. */
+  readonly kind?: SeriesKind;
+  readonly maxAge?: string | number;
   readonly fill?: Fill;
   /** Label names. Series of one property that agree on them are merged by `combine`. */
   readonly groupBy?: readonly string[];
@@ -68,6 +81,8 @@ export interface LatestQuery extends BaseQuery, Selection {
   readonly properties?: readonly string[];
   /** A value older than this at the end of the range counts as none. */
   readonly maxAge?: string | number;
+  /** Overrides the property's. The value of a step series or a counter holds however old it is, up to `maxAge`. */
+  readonly kind?: SeriesKind;
   /** `age` gives the seconds since each series' last point, for rules about silent sensors. */
   readonly format?: 'numeric' | 'table' | 'age';
   readonly alias?: string;

@@ -50,7 +50,7 @@ const settings = z
 
 export type QuerySettings = Pick<
   QueryContext,
-  'workspaceId' | 'from' | 'to' | 'range' | 'intervalMs' | 'maxDataPoints'
+  'workspaceId' | 'from' | 'to' | 'range' | 'now' | 'intervalMs' | 'maxDataPoints'
 > & {
   readonly queryType?: string;
 };
@@ -84,6 +84,7 @@ export function settingsOf(model: RequestedQuery['model'], now: number): QuerySe
     from,
     to,
     range: { from: nanosOf(from), to: nanosOf(to, 999_999) },
+    now,
     intervalMs: Math.ceil(intervalMs || DEFAULT_INTERVAL_MS),
     maxDataPoints: Math.ceil(maxDataPoints || DEFAULT_MAX_DATA_POINTS),
   };

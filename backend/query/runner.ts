@@ -11,8 +11,10 @@ import { graphQuery } from './graph/graph';
 import { historyQuery } from './history/history';
 import { latestQuery } from './latest/latest';
 import { queriesOf, settingsOf, type RequestedQuery } from './request';
+import { withNotices } from './shared/series-fields';
 import { sqlQuery } from './sql/sql';
 import { twinMakerQueries } from './twinmaker/queries';
+import { unusedFieldNotices } from './unused-fields';
 
 const ownQueries: Readonly<Record<QueryType, QueryHandler>> = {
   graph: graphQuery,
@@ -73,6 +75,7 @@ export function createQueryRunner(sources: Sources, gate: QueryGate): QueryRunne
       const handler = handlerFor(queryType);
       type = queryType;
       answer = await gate.run(outer, (signal) => handler(model, { ...sources, ...settings, signal }));
+      answer = { ...answer, frames: withNotices(answer.frames, unusedFieldNotices(queryType, model)) };
     } catch (thrown) {
       const error = asTwinscopeError(thrown);
       if (error.kind === 'internal') sources.log.error({ type, err: error.cause ?? error }, 'query failed');

@@ -1,156 +1,182 @@
 import { TwinscopeError } from '../contract/error';
 import type { Json } from '../contract/json';
-import type { BucketAggregate, PointKind } from '../contract/points';
+import type { BucketAggregate, PointKind, SeriesKind } from '../contract/points';
+import { LongestState, Percentile, TimeInState, type Collector } from './collectors';
+import type { SeriesRules } from './context';
+import type { Summary, SummaryPart } from './summary';
 
-/** Folds the values of one bucket after another. A bucket may arrive in several chunks. */
-export interface Aggregator {
-  add(values: ArrayLike<Json>, start: number, end: number): void;
-  /** The bucket's result, if it has one. The next value starts a new bucket. */
-  take(): Json | undefined;
+/** What an aggregate may use beside a bucket's summary. */
+export interface BucketFacts {
+  readonly perMs: number;
+  /** The value that held when the bucket began. */
+  readonly heldAtStart: Json | undefined;
+  readonly collected: Json | undefined;
 }
 
-class Count implements Aggregator {
-  private count = 0;
-
-  add(_values: unknown, start: number, end: number): void {
-    this.count += end - start;
-  }
-
-  take(): number {
-    const { count } = this;
-    this.count = 0;
-    return count;
-  }
-}
-
-class Sum implements Aggregator {
-  private sum = 0;
-  private count = 0;
-
-  constructor(private readonly isMean: boolean) {}
-
-  add(values: Float64Array, start: number, end: number): void {
-    let { sum } = this;
-    for (let at = start; at < end; at++) sum += values[at]!;
-    this.sum = sum;
-    this.count += end - start;
-  }
-
-  take(): number {
-    const result = this.isMean ? this.sum / this.count : this.sum;
-    this.sum = this.count = 0;
-    return result;
-  }
-}
-
-/** Welford's method, which stays accurate for values that differ little. */
-class Deviation implements Aggregator {
-  private count = 0;
-  private mean = 0;
-  private squares = 0;
-
-  add(values: Float64Array, start: number, end: number): void {
-    for (let at = start; at < end; at++) {
-      const offset = values[at]! - this.mean;
-      this.mean += offset / ++this.count;
-      this.squares += offset * (values[at]! - this.mean);
-    }
-  }
-
-  take(): number | undefined {
-    const result = this.count > 1 ? Math.sqrt(this.squares / (this.count - 1)) : undefined;
-    this.count = this.mean = this.squares = 0;
-    return result;
-  }
-}
-
-class Percentile implements Aggregator {
-  private values = new Float64Array(64);
-  private count = 0;
-
-  constructor(private readonly share: number) {}
-
-  add(values: Float64Array, start: number, end: number): void {
-    const count = this.count + end - start;
-    if (count > this.values.length) {
-      const held = this.values;
-      this.values = new Float64Array(2 * count);
-      this.values.set(held);
-    }
-    this.values.set(values.subarray(start, end), this.count);
-    this.count = count;
-  }
-
-  take(): number {
-    const sorted = this.values.subarray(0, this.count).sort();
-    const rank = this.share * (this.count - 1);
-    const below = sorted[Math.floor(rank)]!;
-    this.count = 0;
-    return below + (sorted[Math.ceil(rank)]! - below) * (rank % 1);
-  }
-}
-
-type Choose = (values: ArrayLike<Json>, start: number, end: number, chosen: Json | undefined) => Json;
-
-/** An aggregate that is one of the bucket's own values. */
-class Choice implements Aggregator {
-  private chosen?: Json;
-
-  constructor(private readonly choose: Choose) {}
-
-  add(values: ArrayLike<Json>, start: number, end: number): void {
-    this.chosen = this.choose(values, start, end, this.chosen);
-  }
-
-  take(): Json | undefined {
-    const { chosen } = this;
-    this.chosen = undefined;
-    return chosen;
-  }
-}
-
-const lowest: Choose = (values, start, end, chosen) => {
-  let low = chosen ?? values[start]!;
-  for (let at = start; at < end; at++) if (values[at]! < low) low = values[at]!;
-  return low;
-};
-
-const highest: Choose = (values, start, end, chosen) => {
-  let high = chosen ?? values[start]!;
-  for (let at = start; at < end; at++) if (values[at]! > high) high = values[at]!;
-  return high;
-};
-
-interface Aggregate {
-  readonly create: () => Aggregator;
+export interface AggregateDefinition {
   /** The kinds that it takes, if not all. */
   readonly takes?: readonly PointKind[];
-  /** The kind of its results, if not that of the series. An aggregate that gives doubles is given a `Float64Array`. */
+  /** The kind of its results, if not that of the series. */
   readonly gives?: PointKind;
+  readonly parts: (kind: SeriesKind) => readonly SummaryPart[];
+  readonly collector?: (rules: SeriesRules) => Collector;
+  /** Of a percentile: the share of the values that lie below it. */
+  readonly share?: number;
+  /** It depends on the time between points, and so on the points next to the range. */
+  readonly usesLinks?: boolean;
+  /** It measures time, so a bucket without a point can have a value, and one without a length has none. */
+  readonly measuresTime?: boolean;
+  /** What it comes to in a bucket where the last reading only holds on: that reading, 0, or nothing that can be said. */
+  readonly whileHeld: 'reading' | 'zero' | 'unknown';
+  /** The bucket's value, if it has one. */
+  readonly read: (summary: Summary, facts: BucketFacts) => Json | undefined;
 }
 
-const arithmetic = { takes: ['double', 'bigint'], gives: 'double' } as const;
-const ordered = { takes: ['double', 'bigint', 'boolean'] } as const;
+type Read = AggregateDefinition['read'];
 
-const aggregates: Readonly<Record<BucketAggregate, Aggregate>> = {
-  count: { create: () => new Count(), gives: 'bigint' },
-  first: { create: () => new Choice((values, start, _end, chosen) => chosen ?? values[start]!) },
-  last: { create: () => new Choice((values, _start, end) => values[end - 1]!) },
-  min: { create: () => new Choice(lowest), ...ordered },
-  max: { create: () => new Choice(highest), ...ordered },
-  sum: { create: () => new Sum(false), ...arithmetic },
-  avg: { create: () => new Sum(true), ...arithmetic },
-  stddev: { create: () => new Deviation(), ...arithmetic },
-  p50: { create: () => new Percentile(0.5), ...arithmetic },
-  p90: { create: () => new Percentile(0.9), ...arithmetic },
-  p95: { create: () => new Percentile(0.95), ...arithmetic },
-  p99: { create: () => new Percentile(0.99), ...arithmetic },
+const numbers: readonly PointKind[] = ['double', 'bigint', 'boolean'];
+const states: readonly PointKind[] = [...numbers, 'string'];
+const arithmetic = { takes: numbers, gives: 'double' } as const;
+
+const only =
+  (...parts: SummaryPart[]) =>
+  (): SummaryPart[] =>
+    parts;
+const areaPart = (kind: SeriesKind): SummaryPart => (kind === 'step' ? 'stepArea' : 'lineArea');
+
+function ofPoints(read: Read): Read {
+  return (summary, facts) => (summary.count > 0 ? read(summary, facts) : undefined);
+}
+
+function percentile(share: number): AggregateDefinition {
+  const collector = (): Collector => new Percentile(share);
+  return {
+    ...arithmetic,
+    parts: only(),
+    collector,
+    share,
+    whileHeld: 'reading',
+    read: (_, { collected }) => collected,
+  };
+}
+
+function coveredMs({ rules, heldMs, lineMs }: Summary): number {
+  return rules.kind === 'step' ? heldMs : lineMs;
+}
+
+function areaOf({ rules, stepArea, lineArea }: Summary): number {
+  return rules.kind === 'step' ? stepArea : lineArea;
+}
+
+/** After their last point, a step series and a counter are known to stand still. Of a sampled one, nothing is known. */
+function isKnown({ rules, heldMs, lineMs }: Summary): boolean {
+  return (rules.kind === 'sampled' ? lineMs : heldMs) > 0;
+}
+
+function timeAverage(summary: Summary): number | undefined {
+  if (coveredMs(summary) > 0) return areaOf(summary) / coveredMs(summary);
+  return summary.count > 0 ? summary.sum / summary.count : undefined;
+}
+
+function totalIncrease(summary: Summary): number | undefined {
+  const total = summary.increase + summary.unobservedIncrease;
+  if (total === 0 && !isKnown(summary)) return undefined;
+  // A link that is covered in part divides a whole number's growth in two fractions.
+  return summary.rules.isDiscrete ? Math.round(total) : total;
+}
+
+function heldExtreme(
+  pick: (summary: Summary, held: NonNullable<Json>) => Json,
+  own: 'min' | 'max',
+): AggregateDefinition {
+  const read = ofPoints((summary, { heldAtStart }) =>
+    heldAtStart === undefined ? summary[own] : pick(summary, heldAtStart!),
+  );
+  return { takes: numbers, parts: only('extremes'), usesLinks: true, whileHeld: 'reading', read };
+}
+
+const timed = { usesLinks: true, measuresTime: true } as const;
+
+const definitions: Readonly<Record<BucketAggregate, AggregateDefinition>> = {
+  count: { gives: 'bigint', parts: only(), whileHeld: 'zero', read: ofPoints(({ count }) => count) },
+  first: { parts: only(), whileHeld: 'reading', read: ofPoints(({ first }) => first) },
+  last: { parts: only(), whileHeld: 'reading', read: ofPoints(({ last }) => last) },
+  min: { takes: numbers, parts: only('extremes'), whileHeld: 'reading', read: ofPoints(({ min }) => min) },
+  max: { takes: numbers, parts: only('extremes'), whileHeld: 'reading', read: ofPoints(({ max }) => max) },
+  sum: { ...arithmetic, parts: only('sum'), whileHeld: 'zero', read: ofPoints(({ sum }) => sum) },
+  avg: { ...arithmetic, parts: only('sum'), whileHeld: 'reading', read: ofPoints(({ sum, count }) => sum / count) },
+  stddev: {
+    ...arithmetic,
+    parts: only('spread'),
+    whileHeld: 'zero',
+    read: ({ squares, count }) => (count > 1 ? Math.sqrt(squares / (count - 1)) : undefined),
+  },
+  p50: percentile(0.5),
+  p90: percentile(0.9),
+  p95: percentile(0.95),
+  p99: percentile(0.99),
+
+  timeAvg: {
+    ...arithmetic,
+    ...timed,
+    parts: (kind) => ['sum', areaPart(kind)],
+    whileHeld: 'reading',
+    read: timeAverage,
+  },
+  integral: {
+    ...arithmetic,
+    ...timed,
+    parts: (kind) => [areaPart(kind)],
+    whileHeld: 'unknown',
+    read: (summary, { perMs }) => (coveredMs(summary) > 0 ? areaOf(summary) / perMs : undefined),
+  },
+  increase: { ...arithmetic, ...timed, parts: only('increase'), whileHeld: 'zero', read: totalIncrease },
+  rate: {
+    ...arithmetic,
+    ...timed,
+    parts: only('increase'),
+    whileHeld: 'zero',
+    read: ({ increase, lineMs }, { perMs }) => (lineMs > 0 ? (increase * perMs) / lineMs : undefined),
+  },
+  timeInState: {
+    ...timed,
+    takes: states,
+    gives: 'json',
+    parts: only(),
+    collector: ({ maxAgeMs }) => new TimeInState(maxAgeMs),
+    whileHeld: 'unknown',
+    read: (_, { collected }) => collected,
+  },
+  changes: {
+    takes: states,
+    gives: 'bigint',
+    parts: only('changes'),
+    usesLinks: true,
+    whileHeld: 'zero',
+    read: (summary) => (summary.count > 0 || isKnown(summary) ? summary.changes : undefined),
+  },
+
+  longestHeld: {
+    takes: states,
+    parts: only(),
+    collector: ({ maxAgeMs }) => new LongestState(maxAgeMs),
+    usesLinks: true,
+    whileHeld: 'reading',
+    read: ofPoints((_, { collected }) => collected),
+  },
+  lowestHeld: heldExtreme(({ min }, held) => (held < min! ? held : min), 'min'),
+  highestHeld: heldExtreme(({ max }, held) => (held > max! ? held : max), 'max'),
 };
 
-export function aggregateFor(name: BucketAggregate, kind: PointKind): Aggregate {
-  const aggregate = aggregates[name];
-  if (aggregate.takes?.includes(kind) === false) {
+export function aggregateNamed(name: BucketAggregate): AggregateDefinition {
+  return definitions[name];
+}
+
+/** Throws if the aggregate cannot take values of this kind. */
+export function aggregateFor(name: BucketAggregate, kind: PointKind): AggregateDefinition {
+  const definition = definitions[name];
+  if (definition.takes?.includes(kind) === false) {
     throw new TwinscopeError('invalid', `the aggregate "${name}" cannot take ${kind} values; use count, first or last`);
   }
-  return aggregate;
+  return definition;
 }

@@ -7,10 +7,25 @@ export interface Instant {
   readonly nanos: number;
 }
 
-export const LAST_NANO = 999_999;
+const NANOS_IN_MS = 1_000_000;
+export const LAST_NANO = NANOS_IN_MS - 1;
 
 export function compareInstants(a: Instant, b: Instant): number {
   return a.ms - b.ms || a.nanos - b.nanos;
+}
+
+/** Epoch milliseconds, with the nanoseconds as their fraction. */
+export function timeOf({ ms, nanos }: Instant): number {
+  return ms + nanos / NANOS_IN_MS;
+}
+
+export function msBetween(from: Instant, to: Instant): number {
+  return to.ms - from.ms + (to.nanos - from.nanos) / NANOS_IN_MS;
+}
+
+export function laterBy(instant: Instant, ms: number): Instant {
+  const nanos = instant.nanos + Math.round((ms % 1) * NANOS_IN_MS);
+  return { ms: instant.ms + Math.trunc(ms) + Math.floor(nanos / NANOS_IN_MS), nanos: nanos % NANOS_IN_MS };
 }
 
 /** Ascending times. */
@@ -30,10 +45,20 @@ export function instantAt({ times, nanos }: Timeline, at: number): Instant {
   return { ms: times[at]!, nanos: nanos?.[at] ?? 0 };
 }
 
-/** How many of the times lie before an instant. */
-export function countBefore({ times, nanos }: Timeline, ms: number, nano: number): number {
-  let low = 0;
-  for (let high = times.length; low < high;) {
+/** A chunk's times, with the nanoseconds as their fraction. */
+export function exactTimes({ times, nanos }: PointChunk): Float64Array {
+  return nanos ? times.map((ms, at) => ms + nanos[at]! / NANOS_IN_MS) : times;
+}
+
+/** How many of the times lie before an instant. `low` and `high` may bound the answer. */
+export function countBefore(
+  { times, nanos }: Timeline,
+  ms: number,
+  nano: number,
+  low = 0,
+  high = times.length,
+): number {
+  while (low < high) {
     const middle = (low + high) >>> 1;
     if (times[middle]! < ms || (times[middle] === ms && (nanos?.[middle] ?? 0) < nano)) low = middle + 1;
     else high = middle;
@@ -58,6 +83,14 @@ export function chunkOf({ kind, times, nanos, values }: Points): PointChunk {
     times: new Float64Array(times),
     nanos: nanos?.some((nano) => nano > 0) ? new Int32Array(nanos) : undefined,
     values: isTyped ? new Float64Array(values as number[]) : values,
+  };
+}
+
+export function chunkOfOne({ ms, nanos }: Instant, value: Json): PointChunk {
+  return {
+    times: Float64Array.of(ms),
+    nanos: nanos > 0 ? Int32Array.of(nanos) : undefined,
+    values: typeof value === 'number' ? Float64Array.of(value) : [value],
   };
 }
 
@@ -114,6 +147,13 @@ export function inTimeOrder(chunks: readonly PointChunk[]): PointChunk[] {
   return [pick(all, places)];
 }
 
+/** Values from chunks, as a result of this kind holds them. */
+export function valuesAsKind(values: readonly Json[], kind: PointKind): readonly Json[] {
+  if (kind === 'boolean') return values.map((value) => (value === null ? null : Boolean(value)));
+  if (kind !== 'double' || !values.some((value) => typeof value === 'bigint')) return values;
+  return values.map((value) => (value === null ? null : Number(value)));
+}
+
 /** Points being collected for a result. */
 export class PointList {
   private readonly times: number[] = [];
@@ -136,9 +176,11 @@ export class PointList {
   }
 
   toPoints(kind: PointKind): Points {
-    let { values } = this;
-    if (kind === 'boolean') values = values.map(Boolean);
-    else if (kind === 'double' && values.some((value) => typeof value === 'bigint')) values = values.map(Number);
-    return { kind, times: this.times, ...(this.nanos && { nanos: this.nanos }), values };
+    return {
+      kind,
+      times: this.times,
+      ...(this.nanos && { nanos: this.nanos }),
+      values: valuesAsKind(this.values, kind),
+    };
   }
 }

@@ -1,84 +1,102 @@
 import type { Json } from '../contract/json';
-import type { Points } from '../contract/points';
-import type { Combine, Fill } from '../contract/query';
+import type { BucketResolution, PointKind, Points } from '../contract/points';
+import { aggregateNamed, type AggregateDefinition } from './aggregates';
+import type { Bucket } from './calendar';
+import { valuesAsKind } from './chunk';
+import type { Reading, SeriesContext } from './context';
+import type { Link } from './link';
 
-type Values = Points;
+/** Collects the values of a series' buckets in order, and decides what an empty bucket gives. */
+export class BucketValues {
+  private times: number[] = [];
+  private values: (Json | undefined)[] = [];
+  private readonly aggregate: AggregateDefinition;
+  private readonly isNumeric: boolean;
+  private readonly interpolates: boolean;
+  /** For `linear`: the last bucket that had a value, and the places of the empty ones that wait for the next. */
+  private anchor?: Reading;
+  private waiting: number[] = [];
 
-const DAY_MS = 86_400_000;
-const roundWidths = [1, 2, 5, 10, 20, 50, 100, 200, 500]
-  .concat([1, 2, 5, 10, 15, 20, 30].flatMap((count) => [count * 1000, count * 60_000]))
-  .concat([1, 2, 3, 4, 6, 8, 12].map((hours) => hours * 3_600_000))
-  .sort((a, b) => a - b);
-
-export interface PanelRange {
-  readonly from: number;
-  readonly to: number;
-}
-
-/** The panel's interval, or the next round width at which the range has at most `count` buckets. */
-export function widthFor(
-  { from, to, intervalMs }: PanelRange & { readonly intervalMs: number },
-  count: number,
-): number {
-  // Buckets are aligned to 1970, not to the range, which can cost one more.
-  const least = Math.ceil((to - from) / Math.max(1, count - 1));
-  if (intervalMs >= least) return intervalMs;
-  return roundWidths.find((width) => width >= least) ?? Math.ceil(least / DAY_MS) * DAY_MS;
-}
-
-export function bucketCount({ from, to }: PanelRange, width: number): number {
-  return Math.floor(to / width) - Math.floor(from / width) + 1;
-}
-
-/**
- * Gives the empty buckets of a range a value. Buckets for which `previous` or `linear` has nothing to go by stay out,
- * and a series with no points stays empty, so that a silent sensor is not given readings.
- */
-export function filled(points: Values, fill: Fill, span: PanelRange, width: number): Values {
-  if (fill === 'none' || points.times.length === 0) return points;
-  const numeric = points.kind === 'double' || points.kind === 'bigint';
-  const interpolates = fill === 'linear' && numeric;
-  const times: number[] = [];
-  const values: Json[] = [];
-  let next = 0;
-
-  const gapValue = (time: number): Json | undefined => {
-    if (fill === 'null' || fill === 'zero') return fill === 'zero' && numeric ? 0 : null;
-    const [before, after] = [points.values[next - 1], points.values[next]];
-    if (before === undefined || (fill === 'linear' && after === undefined)) return undefined;
-    if (!interpolates) return before;
-    const [start, end] = [points.times[next - 1]!, points.times[next]!];
-    return Number(before) + ((Number(after) - Number(before)) * (time - start)) / (end - start);
-  };
-
-  for (let time = Math.floor(span.from / width) * width; time <= span.to; time += width) {
-    const value = points.times[next] === time ? points.values[next++] : gapValue(time);
-    if (value === undefined) continue;
-    times.push(time);
-    values.push(interpolates ? Number(value) : value);
+  /** `kind` is that of the aggregate's results. */
+  constructor(
+    private readonly resolution: BucketResolution,
+    kind: PointKind,
+    private readonly context: SeriesContext,
+  ) {
+    this.aggregate = aggregateNamed(resolution.aggregate);
+    this.isNumeric = kind === 'double' || kind === 'bigint';
+    this.interpolates = resolution.fill === 'linear' && this.isNumeric && context.rules.kind !== 'step';
+    this.anchor = context.bucketBefore;
   }
-  return { kind: interpolates ? 'double' : points.kind, times, values };
-}
 
-const total = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0);
-
-const combiners: Readonly<Record<Combine, (values: readonly number[]) => number>> = {
-  avg: (values) => total(values) / values.length,
-  sum: total,
-  min: (values) => values.reduce((a, b) => Math.min(a, b)),
-  max: (values) => values.reduce((a, b) => Math.max(a, b)),
-  count: (values) => values.length,
-};
-
-/** Merges bucketed series: each bucket combines the series that have a value in it. */
-export function combined(members: readonly Values[], combine: Combine): Values {
-  const buckets = new Map<number, number[]>();
-  for (const { times, values } of members) {
-    times.forEach((time, at) => {
-      const value = values[at];
-      if (value !== null) void (buckets.get(time)?.push(Number(value)) ?? buckets.set(time, [Number(value)]));
-    });
+  get length(): number {
+    return this.times.length;
   }
-  const times = [...buckets.keys()].sort((a, b) => a - b);
-  return { kind: 'double', times, values: times.map((time) => combiners[combine](buckets.get(time)!)) };
+
+  /** The line is broken already, so a further null would add nothing. */
+  get endsInNull(): boolean {
+    return this.values.at(-1) === null;
+  }
+
+  add(start: number, value: Json): void {
+    if (this.interpolates) this.interpolateUpTo({ time: start, value });
+    this.times.push(start);
+    this.values.push(value);
+  }
+
+  /** `link` is the one that runs through the bucket, if the series has begun. */
+  addEmpty(bucket: Bucket, link: Link | undefined): void {
+    const value = this.valueOfEmpty(bucket, link);
+    if (value === undefined) return;
+    if (value === BETWEEN) this.waiting.push(this.length);
+    this.times.push(bucket.start);
+    this.values.push(value === BETWEEN ? undefined : value);
+  }
+
+  toPoints(kind: PointKind): Points {
+    if (this.context.bucketAfter) this.interpolateUpTo(this.context.bucketAfter);
+    if (this.values.includes(undefined)) {
+      this.times = this.times.filter((_, at) => this.values[at] !== undefined);
+      this.values = this.values.filter((value) => value !== undefined);
+    }
+    const resultKind = this.interpolates ? 'double' : kind;
+    return { kind: resultKind, times: this.times, values: valuesAsKind(this.values as Json[], resultKind) };
+  }
+
+  /** Undefined leaves the bucket out. */
+  private valueOfEmpty(bucket: Bucket, link: Link | undefined): Json | undefined | typeof BETWEEN {
+    const { fill = 'none', carries, aggregate } = this.resolution;
+    const { whileHeld, usesLinks } = this.aggregate;
+    const start = Math.max(bucket.start, this.context.from);
+    if (start > this.context.now) return fill === 'null' || (fill === 'zero' && !this.isNumeric) ? null : undefined;
+    const holds = link?.holdsAt(start) ?? false;
+    if (carries && holds && whileHeld === 'reading') return link!.from.value;
+
+    if (fill === 'null') return null;
+    if (fill === 'none') return link && link.breakAt < bucket.end && !this.endsInNull ? null : undefined;
+    // That a bucket has no point is a fact, even in a gap.
+    if (aggregate === 'count') return 0;
+    if (fill === 'zero') return this.isNumeric && start < (link?.gapAt ?? Infinity) ? 0 : null;
+    if (link && !holds) return null;
+    if (aggregate === 'sum') return 0;
+    if (!link || (fill === 'linear' && !link.to)) return undefined;
+    if (this.interpolates) return link.gapAt === undefined && !usesLinks ? BETWEEN : null;
+    if (whileHeld === 'unknown') return undefined;
+    return whileHeld === 'zero' ? 0 : link.from.value;
+  }
+
+  private interpolateUpTo(next: Reading): void {
+    const { anchor } = this;
+    for (const at of anchor ? this.waiting : []) {
+      const rise = Number(next.value) - Number(anchor!.value);
+      // Both neighbours of a short range may lie in its one bucket.
+      const lengthMs = Math.max(1, next.time - anchor!.time);
+      this.values[at] = Number(anchor!.value) + (rise * (this.times[at]! - anchor!.time)) / lengthMs;
+    }
+    this.waiting = [];
+    this.anchor = next;
+  }
 }
+
+/** Stands for a value on the line between two buckets, of which the second is still to come. */
+const BETWEEN = Symbol('between');

@@ -1,6 +1,7 @@
 import type { Json } from '../contract/json';
-import type { FilterOperator, PointKind, ValueFilter } from '../contract/points';
-import { keepWhere, type PointChunk } from './chunk';
+import type { FilterOperator, PointKind, Points, ValueFilter } from '../contract/points';
+import { instantAt, keepWhere, sliceChunk, type Instant, type PointChunk } from './chunk';
+import type { Reducer } from './reducer';
 
 const holds: Readonly<Record<FilterOperator, (order: number) => boolean>> = {
   '=': (order) => order === 0,
@@ -21,9 +22,49 @@ function passes(value: Json, { operator, value: bound, alternatives }: ValueFilt
   return holds[operator](value < bound ? -1 : value > bound ? 1 : 0);
 }
 
-export function filterChunk(chunk: PointChunk, kind: PointKind, filters: readonly ValueFilter[]): PointChunk {
-  return keepWhere(chunk, (at) => {
-    const value = kind === 'boolean' ? Boolean(chunk.values[at]) : chunk.values[at]!;
-    return filters.every((filter) => passes(value, filter));
-  });
+/** Hands on the points that pass every filter. The others are dropped, or with `makesGaps` each ends the value before it. */
+export class FilteringReducer implements Reducer {
+  constructor(
+    private readonly next: Reducer,
+    private readonly kind: PointKind,
+    private readonly filters: readonly ValueFilter[],
+    private readonly makesGaps: boolean,
+  ) {}
+
+  get size(): number {
+    return this.next.size;
+  }
+
+  get isFull(): boolean | undefined {
+    return this.next.isFull;
+  }
+
+  push(chunk: PointChunk): void {
+    const keeps = (at: number): boolean => {
+      const value = this.kind === 'boolean' ? Boolean(chunk.values[at]) : chunk.values[at]!;
+      return this.filters.every((filter) => passes(value, filter));
+    };
+    if (this.makesGaps) return this.pushWithGaps(chunk, keeps);
+    const kept = keepWhere(chunk, keeps);
+    if (kept.times.length > 0) this.next.push(kept);
+  }
+
+  gap(instant: Instant): void {
+    this.next.gap(instant);
+  }
+
+  finish(kind: PointKind): Points {
+    return this.next.finish(kind);
+  }
+
+  private pushWithGaps(chunk: PointChunk, keeps: (at: number) => boolean): void {
+    const { length } = chunk.times;
+    let start = 0;
+    for (let at = 0; at <= length; at++) {
+      if (at < length && keeps(at)) continue;
+      if (at > start) this.next.push(sliceChunk(chunk, start, at));
+      if (at < length) this.next.gap(instantAt(chunk, at));
+      start = at + 1;
+    }
+  }
 }

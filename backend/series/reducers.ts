@@ -1,16 +1,27 @@
-import type { BucketAggregate, PointKind, Points, Resolution } from '../contract/points';
-import { aggregateFor, type Aggregator } from './aggregates';
-import { FitReducer } from './thinning';
-import { BucketWalk, type Reducer } from './reducer';
-import { PointList, type PointChunk } from './chunk';
+import type { Json } from '../contract/json';
+import type { PointKind, Points, RawResolution, Resolution, ValueFilter } from '../contract/points';
+import { aggregateNamed } from './aggregates';
+import { BucketReducer } from './bucket-reducer';
+import { PointList, type Instant, type PointChunk } from './chunk';
+import { plainRules, type Reading, type SeriesContext } from './context';
+import { FilteringReducer } from './filters';
+import { Outline } from './outline';
+import type { Reducer } from './reducer';
+
+/** What one read asks for, beside its resolution. */
+export interface ReadOptions {
+  readonly filters?: readonly ValueFilter[];
+  /** Without it, the series is sampled, and nothing is known of the time around its points. */
+  readonly context?: SeriesContext;
+}
 
 class RawReducer implements Reducer {
   private readonly points = new PointList();
+  private readonly limit: number;
 
-  constructor(
-    private readonly isDescending: boolean,
-    private readonly limit = Infinity,
-  ) {}
+  constructor(private readonly resolution: RawResolution) {
+    this.limit = resolution.limit ?? Infinity;
+  }
 
   get size(): number {
     return this.points.length;
@@ -22,8 +33,13 @@ class RawReducer implements Reducer {
 
   push(chunk: PointChunk): void {
     const { length } = chunk.times;
+    const isDescending = this.resolution.order === 'descending';
     const count = Math.min(length, this.limit - this.size);
-    for (let step = 0; step < count; step++) this.points.copy(chunk, this.isDescending ? length - 1 - step : step);
+    for (let step = 0; step < count; step++) this.points.copy(chunk, isDescending ? length - 1 - step : step);
+  }
+
+  gap({ ms, nanos }: Instant): void {
+    if (this.resolution.withGaps && !this.isFull) this.points.add(ms, nanos, null);
   }
 
   finish(kind: PointKind): Points {
@@ -31,49 +47,49 @@ class RawReducer implements Reducer {
   }
 }
 
-class BucketReducer extends BucketWalk implements Reducer {
-  private readonly points = new PointList();
-  private readonly aggregator: Aggregator;
-  private readonly gives?: PointKind;
+const noContext: SeriesContext = { rules: plainRules, from: -Infinity, to: Infinity, now: Infinity };
 
-  constructor(intervalMs: number, name: BucketAggregate, kind: PointKind) {
-    super(intervalMs);
-    const { create, gives } = aggregateFor(name, kind);
-    this.aggregator = create();
-    this.gives = gives;
+/** Chunks hold booleans as 0 and 1. A neighbour of another type than the range's points is of no use to them. */
+function asInChunks(reading: Reading | undefined, kind: PointKind): Reading | undefined {
+  const value: Json | undefined = reading?.value;
+  if (typeof value === 'boolean') return kind === 'boolean' ? { ...reading!, value: Number(value) } : undefined;
+  if (typeof value === 'number' || typeof value === 'bigint') {
+    return kind === 'double' || kind === 'bigint' ? reading : undefined;
   }
+  return kind === (typeof value === 'string' ? 'string' : 'json') ? reading : undefined;
+}
 
-  get size(): number {
-    return this.points.length;
-  }
+/** The context as a reducer of points of this kind takes it. */
+export function contextFor(kind: PointKind, context = noContext): SeriesContext {
+  if (!context.before && !context.after) return context;
+  return { ...context, before: asInChunks(context.before, kind), after: asInChunks(context.after, kind) };
+}
 
-  push(chunk: PointChunk): void {
-    const needsDoubles = this.gives === 'double' && !(chunk.values instanceof Float64Array);
-    this.walk(needsDoubles ? { ...chunk, values: Float64Array.from(chunk.values, Number) } : chunk);
-  }
+/** Whether a point that fails a filter ends the value before it. Otherwise that value would pass for the time of both. */
+export function filtersMakeGaps(resolution: Resolution): boolean {
+  return resolution.kind === 'buckets' && Boolean(aggregateNamed(resolution.aggregate).usesLinks);
+}
 
-  finish(kind: PointKind): Points {
-    this.closeLast();
-    return this.points.toPoints(this.gives ?? kind);
-  }
+export function readsGaps(resolution: Resolution): boolean {
+  return resolution.kind !== 'raw' || Boolean(resolution.withGaps);
+}
 
-  protected add({ values }: PointChunk, start: number, end: number): void {
-    this.aggregator.add(values, start, end);
-  }
-
-  protected close(bucket: number): void {
-    const value = this.aggregator.take();
-    if (value !== undefined) this.points.add(bucket, 0, value);
+function unfiltered(resolution: Resolution, kind: PointKind, context: SeriesContext): Reducer {
+  switch (resolution.kind) {
+    case 'raw':
+      return new RawReducer(resolution);
+    case 'buckets':
+      return new BucketReducer(resolution, kind, context);
+    case 'fit':
+      return new Outline(resolution, kind, context);
   }
 }
 
-export function createReducer(resolution: Resolution, kind: PointKind): Reducer {
-  switch (resolution.kind) {
-    case 'raw':
-      return new RawReducer(resolution.order === 'descending', resolution.limit);
-    case 'buckets':
-      return new BucketReducer(resolution.intervalMs, resolution.aggregate, kind);
-    case 'fit':
-      return new FitReducer(resolution.maxPoints, resolution.intervalMs, kind);
-  }
+export function createReducer(
+  resolution: Resolution,
+  kind: PointKind,
+  { filters, context }: ReadOptions = {},
+): Reducer {
+  const reducer = unfiltered(resolution, kind, contextFor(kind, context));
+  return filters?.length ? new FilteringReducer(reducer, kind, filters, filtersMakeGaps(resolution)) : reducer;
 }

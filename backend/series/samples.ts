@@ -33,6 +33,19 @@ export function samplesOf({ times, nanos, values }: Points): Sample[] {
   return times.map((ms, at) => ({ time: nanosOf(ms, nanos?.[at]), value: values[at]! }));
 }
 
+/** The values at those of `times` that the ascending samples span. */
+export function interpolateSamples(samples: readonly Sample[], times: readonly bigint[]): Sample[] {
+  let next = 0;
+  return times.toSorted(compare).flatMap((time) => {
+    while (next < samples.length && samples[next]!.time < time) next++;
+    const [before, after] = [samples[next - 1], samples[next]];
+    if (after?.time === time) return [{ time, value: Number(after.value) }];
+    if (!before || !after) return [];
+    const share = Number(time - before.time) / Number(after.time - before.time);
+    return [{ time, value: Number(before.value) + (Number(after.value) - Number(before.value)) * share }];
+  });
+}
+
 /** The last nanosecond of the present millisecond. */
 export function endOfNow(): bigint {
   return nanosOf(Date.now(), 999_999);

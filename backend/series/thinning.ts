@@ -1,16 +1,23 @@
 import { stringifyJson, type Json } from '../contract/json';
-import type { PointKind, Points } from '../contract/points';
-import { BucketWalk, type Reducer } from './reducer';
-import { PointList, type PointChunk } from './chunk';
+import type { FitResolution, PointKind, Points } from '../contract/points';
+import { bucketFinder, type Bucket, type BucketFinder } from './calendar';
+import { chunkOfOne, PointList, type Instant, type PointChunk } from './chunk';
+import type { Reducer } from './reducer';
+
+/** Makes a series fit a chart. */
+export interface Thinner extends Reducer {
+  /** Says that a store has left out so many points, none of which would be kept. */
+  skip(count: number): void;
+}
 
 /** A point that may be kept. `ordinal` is its place in the whole read. */
-interface Pick {
+interface Candidate {
   readonly chunk: PointChunk;
   readonly at: number;
   readonly ordinal: number;
 }
 
-function valueOf({ chunk, at }: Pick): Json {
+function valueOf({ chunk, at }: Candidate): Json {
   return chunk.values[at]!;
 }
 
@@ -18,25 +25,35 @@ function same(a: Json, b: Json): boolean {
   return a === b || (typeof a === 'object' && stringifyJson(a) === stringifyJson(b));
 }
 
-/** The `fit` resolution. It holds the chunks back until there are too many points, and thins from then on. */
-export class FitReducer extends BucketWalk implements Reducer {
+/**
+ * Keeps each bucket's lowest and highest point, or for text its last point and the first one unlike that. It holds
+ * the chunks back until there are too many points, and thins from then on.
+ */
+export class ExtremesThinner implements Thinner {
   private readonly kept = new PointList();
+  private readonly bucketAt: BucketFinder;
   private readonly isText: boolean;
+  private readonly maxPoints: number;
   private held: PointChunk[] = [];
   private count = 0;
   private walked = 0;
+  private bucket?: Bucket;
+  private last?: Candidate;
   private lastKept = -1;
-  private last?: Pick;
   /** In this bucket: the lowest and the highest number, or the first text and the first one unlike it. */
-  private one?: Pick;
-  private other?: Pick;
+  private one?: Candidate;
+  private other?: Candidate;
+  /** In this bucket: the last break, with the points on either side of it. */
+  private aroundBreak: Candidate[] = [];
 
+  /** A step series is drawn level from its last point, so that point is kept before an empty bucket. */
   constructor(
-    private readonly maxPoints: number,
-    intervalMs: number,
+    resolution: FitResolution,
     kind: PointKind,
+    private readonly isStep: boolean,
   ) {
-    super(intervalMs);
+    this.bucketAt = bucketFinder(resolution);
+    this.maxPoints = resolution.maxPoints;
     this.isText = kind === 'string' || kind === 'json';
   }
 
@@ -44,41 +61,73 @@ export class FitReducer extends BucketWalk implements Reducer {
     return this.count > this.maxPoints ? this.kept.length : this.count;
   }
 
+  skip(count: number): void {
+    this.count += count;
+  }
+
   push(chunk: PointChunk): void {
     this.held.push(chunk);
     this.count += chunk.times.length;
     if (this.count <= this.maxPoints) return;
-    for (const held of this.held.splice(0)) {
+    for (const held of this.held) {
       this.walk(held);
       this.walked += held.times.length;
     }
+    this.held = [];
+  }
+
+  gap(instant: Instant): void {
+    this.push(chunkOfOne(instant, null));
   }
 
   finish(kind: PointKind): Points {
     for (const chunk of this.held) for (let at = 0; at < chunk.times.length; at++) this.kept.copy(chunk, at);
-    this.closeLast();
-    this.keep(this.last);
+    if (this.bucket) this.closeBucket(true);
     const points = this.kept.toPoints(kind);
     return this.kept.length < this.count ? { ...points, thinned: true } : points;
   }
 
-  protected add(chunk: PointChunk, start: number, end: number): void {
-    this.last = this.pick(chunk, end - 1);
-    if (this.isText) this.addTexts(chunk, start, end);
-    else this.addNumbers(chunk, start, end);
+  private walk(chunk: PointChunk): void {
+    const { times } = chunk;
+    for (let start = 0, end = 0; start < times.length; start = end) {
+      if (!this.bucket || times[start]! >= this.bucket.end) {
+        const next = this.bucketAt(times[start]!);
+        if (this.bucket) this.closeBucket(this.isStep && next.start > this.bucket.end);
+        this.bucket = next;
+      }
+      const bucketEnd = this.bucket.end;
+      do end++;
+      while (end < times.length && times[end]! < bucketEnd);
+      this.add(chunk, start, end);
+    }
   }
 
-  protected close(): void {
-    const [one, other, last] = [this.one!, this.other, this.last!];
-    if (this.isText) {
-      this.keep(same(valueOf(one), valueOf(last)) ? other : one);
-      this.keep(last);
+  private add(chunk: PointChunk, start: number, end: number): void {
+    const { last } = this;
+    const first = this.candidate(chunk, start);
+    if (valueOf(first) === null) {
+      this.aroundBreak = last ? [last, first] : [first];
     } else {
-      if (other!.ordinal < one.ordinal) this.keep(other);
-      this.keep(one);
-      this.keep(other);
+      if (last && valueOf(last) === null) this.aroundBreak.push(first);
+      if (this.isText) this.addTexts(chunk, start, end);
+      else this.addNumbers(chunk, start, end);
+    }
+    this.last = this.candidate(chunk, end - 1);
+  }
+
+  private closeBucket(keepsLast: boolean): void {
+    const { one, other, last } = this;
+    const chosen = this.isText ? [one && same(valueOf(one), valueOf(last!)) ? other : one, last] : [one, other];
+    const candidates = [...chosen, ...this.aroundBreak, keepsLast ? last : undefined].filter(
+      (each) => each !== undefined,
+    );
+    for (const { chunk, at, ordinal } of candidates.sort((a, b) => a.ordinal - b.ordinal)) {
+      if (ordinal <= this.lastKept) continue;
+      this.kept.copy(chunk, at);
+      this.lastKept = ordinal;
     }
     this.one = this.other = undefined;
+    this.aroundBreak = [];
   }
 
   private addNumbers(chunk: PointChunk, start: number, end: number): void {
@@ -89,25 +138,19 @@ export class FitReducer extends BucketWalk implements Reducer {
       if (values[at]! < values[low]!) low = at;
       else if (values[at]! > values[high]!) high = at;
     }
-    if (!this.one || values[low]! < valueOf(this.one)!) this.one = this.pick(chunk, low);
-    if (!this.other || values[high]! > valueOf(this.other)!) this.other = this.pick(chunk, high);
+    if (!this.one || values[low]! < valueOf(this.one)!) this.one = this.candidate(chunk, low);
+    if (!this.other || values[high]! > valueOf(this.other)!) this.other = this.candidate(chunk, high);
   }
 
   private addTexts(chunk: PointChunk, start: number, end: number): void {
-    this.one ??= this.pick(chunk, start);
+    this.one ??= this.candidate(chunk, start);
     const first = valueOf(this.one);
     for (let at = start; at < end && !this.other; at++) {
-      if (!same(chunk.values[at]!, first)) this.other = this.pick(chunk, at);
+      if (!same(chunk.values[at]!, first)) this.other = this.candidate(chunk, at);
     }
   }
 
-  private pick(chunk: PointChunk, at: number): Pick {
+  private candidate(chunk: PointChunk, at: number): Candidate {
     return { chunk, at, ordinal: this.walked + at };
-  }
-
-  private keep(pick: Pick | undefined): void {
-    if (!pick || pick.ordinal <= this.lastKept) return;
-    this.kept.copy(pick.chunk, pick.at);
-    this.lastKept = pick.ordinal;
   }
 }

@@ -9,7 +9,7 @@ import type { StoreContext } from './context';
 import { readLatest } from './read/latest';
 import { instantOf, RangeScan, type StoredRead } from './read/range-scan';
 import { scanTable } from './read/table-sql';
-import type { TableName, TelemetryRecord, WriteOptions, WriteOutcome } from './record';
+import type { Gap, TableName, TelemetryRecord, WriteOptions, WriteOutcome } from './record';
 import type { StoredTable } from './table';
 import type { TableSnapshot } from './table-state';
 import type { SeriesRead, Session, Table, Telemetry } from './telemetry';
@@ -48,6 +48,13 @@ export class LocalTelemetry implements Telemetry {
 
   async write(name: TableName, records: readonly TelemetryRecord[], options?: WriteOptions): Promise<WriteOutcome> {
     return this.definitions.get(name).writer.write(records, options).catch(rethrow);
+  }
+
+  writeGaps(name: TableName, gaps: readonly Gap[]): Promise<WriteOutcome> {
+    const records = gaps.map(({ dimensions, measureName, time, attribute }): TelemetryRecord => {
+      return { dimensions, measureName, time, measure: { type: 'BOOLEAN', value: true }, gapOf: { attribute } };
+    });
+    return this.write(name, records);
   }
 
   read(

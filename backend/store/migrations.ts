@@ -26,6 +26,8 @@ export const migrations: readonly Migration[] = [
         'CREATE TABLE documents (collection VARCHAR NOT NULL, id VARCHAR NOT NULL, body VARCHAR NOT NULL)',
       ),
   },
+  // Gaps. Nothing is converted, but a release that knows only format 1 would take their rows for values.
+  {},
 ];
 
 /** How many migrations a file has had. */

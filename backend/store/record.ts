@@ -26,7 +26,17 @@ export interface TelemetryRecord {
   /** 1 if absent. */
   readonly version?: bigint;
   readonly measure: MeasureValue;
+  /** Set where the record is no value, but how the store keeps a gap of this series. */
+  readonly gapOf?: GapTarget;
 }
+
+/** Which of a measure's series has the gap: one of its attributes, or with none the single measure. */
+export interface GapTarget {
+  readonly attribute?: string;
+}
+
+/** Says that a series has no value from this time to its next point. */
+export type Gap = Pick<TelemetryRecord, 'dimensions' | 'measureName' | 'time'> & GapTarget;
 
 export interface TableName {
   readonly database: string;

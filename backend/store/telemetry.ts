@@ -1,8 +1,9 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import type { Points, Resolution, ValueFilter } from '../contract/points';
+import type { Points, Resolution } from '../contract/points';
 import type { TimeRange } from '../contract/time';
+import type { ReadOptions } from '../series/reducers';
 import type { Definitions } from './definitions';
-import type { Dimension, RecordWriter, Scalar, ScalarType, TableName, WriteOptions } from './record';
+import type { Dimension, Gap, RecordWriter, Scalar, ScalarType, TableName, WriteOptions, WriteOutcome } from './record';
 
 export interface Column {
   /** As Timestream names it: a dimension, `measure_name`, `time`, `measure_value::double`, or an attribute. */
@@ -37,10 +38,9 @@ export interface Table extends TableName {
   seriesWith(dimension: string, value: string): readonly Series[];
 }
 
-export interface SeriesRead {
+export interface SeriesRead extends ReadOptions {
   /** The series that make up one result, usually one. Points of several are merged by time; none gives no points. */
   readonly series: readonly Series[];
-  readonly filters?: readonly ValueFilter[];
 }
 
 /** What a scan may leave out. It may still return more, so the caller applies its own conditions too. */
@@ -102,9 +102,11 @@ export interface Telemetry extends RecordWriter {
   findTable(name: TableName): Table | undefined;
   /** Creates the database and the table, where they are missing. */
   ensureTable(name: TableName): Promise<Table>;
+  /** Stores gaps as durably as `write` does records. A gap may come before its series' first point. */
+  writeGaps(table: TableName, gaps: readonly Gap[]): Promise<WriteOutcome>;
   /** One result per read, at the cost of one query. Throws past `limits.resultPoints`. */
   read(reads: readonly SeriesRead[], range: TimeRange, resolution: Resolution, signal?: AbortSignal): Promise<Points[]>;
-  /** Per read, the newest point at or before `asOf`, if any. */
+  /** Per read, the newest point at or before `asOf`, if any, with `gapAt` where a gap has followed it by then. */
   latest(reads: readonly SeriesRead[], asOf: bigint, signal?: AbortSignal): Promise<Points[]>;
   /** Runs `work` in a session. An aborted signal interrupts its running statement. */
   withSession<T>(work: (session: Session) => Promise<T>, signal?: AbortSignal): Promise<T>;

@@ -1,5 +1,6 @@
 import React, { type ReactElement } from 'react';
-import type { Aggregate, Combine, Fill } from '../../backend/contract/query';
+import type { Fill } from '../../backend/contract/points';
+import type { Aggregate, Combine } from '../../backend/contract/query';
 import { listOf } from '../data-source/saved-query';
 import { FiltersEditor } from './filters-editor';
 import { Choice, DurationInput } from './inputs';
@@ -34,6 +35,12 @@ const aggregates = optionsOf<Aggregate>({
   p90: ['90th percentile'],
   p95: ['95th percentile'],
   p99: ['99th percentile'],
+  timeAvg: ['Time-weighted average'],
+  integral: ['Integral'],
+  increase: ['Consumption'],
+  rate: ['Rate of consumption'],
+  timeInState: ['Time in each state'],
+  changes: ['Number of changes'],
 });
 
 const fills = optionsOf<Fill>({

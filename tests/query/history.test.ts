@@ -169,7 +169,7 @@ describe('points', () => {
         [20, 30],
         [30, 30],
         [40, 65],
-        [50, 65],
+        [50, 70],
       ],
     ],
     [
@@ -369,7 +369,7 @@ describe('frames', () => {
 
   test('leave out, with a warning, a property that was not asked for and that the aggregate cannot take', async () => {
     const { frames } = await history({ entityId: 'm1', componentName: 'Mixer', properties: [], aggregate: 'avg' });
-    expect(frames.map(labelOf('propertyName')).sort()).toEqual(['Batches', 'Temperature']);
+    expect(frames.map(labelOf('propertyName')).sort()).toEqual(['Batches', 'Running', 'Temperature']);
     expect(noticesOf(frames)).toEqual(expect.arrayContaining([expect.stringMatching(/^Left out: State is a STRING/)]));
   });
 });

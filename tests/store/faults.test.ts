@@ -49,7 +49,7 @@ async function expectRefusedUntouched(folder, message) {
 }
 
 test.each([
-  ['of a newer format', (at) => writeFileSync(at('format.json'), '{"format":2}'), /format 2.*newer.*upgrade/],
+  ['of a newer format', (at) => writeFileSync(at('format.json'), '{"format":99}'), /format 99.*newer.*upgrade/],
   ['with a garbled format file', (at) => writeFileSync(at('format.json'), '{"for'), /damaged: format\.json/],
   ['without its format file', (at) => rmSync(at('format.json')), /damaged.*no format\.json/],
   ['without its documents', (at) => rmSync(at('documents.duckdb')), /damaged: documents\.duckdb is missing/],

@@ -9,6 +9,7 @@ import { testRuntime } from '../support/runtime';
 import { startServer } from '../support/server';
 import {
   database,
+  gaps,
   HISTORY_PATH,
   historyRequest,
   journalled,
@@ -87,6 +88,14 @@ describe.each(migrations.map((_, done) => done + 1))('a data folder of format %i
     expect(RejectedRecords).toMatchObject(
       records.flatMap(({ Version }, RecordIndex) => (Version > 1 ? { RecordIndex, ExistingVersion: Version } : [])),
     );
+  });
+
+  test('has its gaps', async () => {
+    const [frame] = (await server.query({ entityId: 'pump-1', properties: ['double'], aggregate: 'raw' })).frames;
+    const [times, values] = frame.data.values;
+    const expected = format >= 2 ? Object.values(gaps).map((nanos) => Number(nanos / 1_000_000n)) : [];
+    expect(times.filter((_, at) => values[at] === null)).toEqual(expected);
+    expect(values.filter((value) => value !== null)).toEqual([21.25, 21.25, 1 / 3, 21.25]);
   });
 
   test('takes a paging token that was issued when it was made', async () => {

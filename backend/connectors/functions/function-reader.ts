@@ -5,7 +5,7 @@ import { limitError, type Limits } from '../../contract/limits';
 import type { Resolution } from '../../contract/points';
 import { nanosOf, splitNanos, type TimeRange } from '../../contract/time';
 import type { ConnectorFunctionName } from '../bindings';
-import { NEWEST, type HistoryReader, type PropertyRead, type ReadResult } from '../history-reader';
+import { NEWEST, OLDEST, type HistoryReader, type PropertyRead, type ReadResult } from '../history-reader';
 import type { HistoryRequest, RequestTime } from '../history/request';
 import { externalIdProperty } from '../reference';
 import { subjectOf } from '../remote/remote';
@@ -73,6 +73,10 @@ export class FunctionReader implements HistoryReader {
 
   latest(reads: readonly PropertyRead[], asOf: bigint, signal: AbortSignal): Promise<ReadResult[]> {
     return this.read(reads, { from: 0n, to: asOf }, NEWEST, signal);
+  }
+
+  earliest(reads: readonly PropertyRead[], range: TimeRange, signal: AbortSignal): Promise<ReadResult[]> {
+    return this.read(reads, range, OLDEST, signal);
   }
 
   describeSearch(read: PropertyRead): string {

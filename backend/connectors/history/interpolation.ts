@@ -2,7 +2,7 @@ import { TwinscopeError } from '../../contract/error';
 import { MAX_TIME, type TimeRange } from '../../contract/time';
 import { isNumericKind } from '../declared-type';
 import type { PropertyRead } from '../history-reader';
-import { compare, isWithin, samplesOf, type Sample } from '../../series/samples';
+import { compare, interpolateSamples, isWithin, samplesOf, type Sample } from '../../series/samples';
 import { onwards, type OpenSeries, type Paging, type PointSource, type SeriesPage } from './series-page';
 
 const ALL_TIME: TimeRange = { from: 0n, to: MAX_TIME };
@@ -19,19 +19,6 @@ function gridTimes({ origin, step }: Grid, time: bigint, { range, order, size }:
   const [first, stride] = order === 'ascending' ? [time + ((step - offset) % step), step] : [time - offset, -step];
   const times = Array.from({ length: size + 1 }, (_, at) => first + BigInt(at) * stride);
   return times.filter((each) => isWithin(range, { time: each }));
-}
-
-/** The values at those of `times` that the ascending samples span. */
-function interpolate(samples: readonly Sample[], times: readonly bigint[]): Sample[] {
-  let next = 0;
-  return times.toSorted(compare).flatMap((time) => {
-    while (next < samples.length && samples[next]!.time < time) next++;
-    const [before, after] = [samples[next - 1], samples[next]];
-    if (after?.time === time) return [{ time, value: Number(after.value) }];
-    if (!before || !after) return [];
-    const share = Number(time - before.time) / Number(after.time - before.time);
-    return [{ time, value: Number(before.value) + (Number(after.value) - Number(before.value)) * share }];
-  });
 }
 
 /** The next values on a grid, each on the line between its two neighbours, which may lie outside the range. */
@@ -89,7 +76,7 @@ export async function interpolatedPages(
 
   return times.map((wanted, at) => {
     const samples = [...between[at]!, ...beyond[at]!].sort((a, b) => compare(a.time, b.time));
-    const values = interpolate(samples, wanted);
+    const values = interpolateSamples(samples, wanted);
     if (order === 'descending') values.reverse();
     return {
       kind: 'double',

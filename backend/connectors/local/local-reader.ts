@@ -2,12 +2,13 @@ import { remembered } from '../../contract/maps';
 import type { Resolution } from '../../contract/points';
 import { didYouMean } from '../../contract/suggest';
 import type { TimeRange } from '../../contract/time';
+import { readsGaps } from '../../series/reducers';
 import type { TableName } from '../../store/record';
 import type { Series, SeriesRead, Table, Telemetry } from '../../store/telemetry';
 import type { Component, Entity } from '../../twin/model';
 import { inBatches } from '../batches';
 import { alike, asDeclared, declaredKind } from '../declared-type';
-import { NEWEST, type HistoryReader, type PropertyRead, type ReadResult } from '../history-reader';
+import { NEWEST, OLDEST, type HistoryReader, type PropertyRead, type ReadResult } from '../history-reader';
 import { refine } from '../refine';
 import { kindOfType, measureOf, ofOneKind, tableOf, type TableLayout } from '../tables/layout';
 import { anchorsOf, dimensionsOf, matches, seriesMatcher, type SeriesMatcher } from '../tables/series-matcher';
@@ -76,6 +77,10 @@ export class LocalReader implements HistoryReader {
     );
   }
 
+  earliest(reads: readonly PropertyRead[], range: TimeRange, signal: AbortSignal): Promise<ReadResult[]> {
+    return this.read(reads, range, OLDEST, signal);
+  }
+
   describeSearch(read: PropertyRead): string {
     const name = tableOf(this.layout, read);
     const table = this.telemetry.findTable(name);
@@ -92,7 +97,12 @@ export class LocalReader implements HistoryReader {
     signal: AbortSignal,
   ): Promise<ReadResult[]> {
     const unfiltered = plans.map(({ series }) => ({ series }));
-    const results = await this.telemetry.read(unfiltered, range, { kind: 'raw' }, signal);
+    const results = await this.telemetry.read(
+      unfiltered,
+      range,
+      { kind: 'raw', withGaps: readsGaps(resolution) },
+      signal,
+    );
     return plans.map(({ read }, at) => refine(results[at]!, read, resolution));
   }
 
@@ -106,7 +116,7 @@ export class LocalReader implements HistoryReader {
       }
       const series = table ? this.seriesOf(read, table) : [];
       const converts = series.length > 0 && !alike(kindOfType[series[0]!.type], declaredKind(read.property));
-      return { read, series, filters: read.filters, converts };
+      return { read, series, filters: read.filters, context: read.context, converts };
     });
   }
 
@@ -146,7 +156,10 @@ export class LocalReader implements HistoryReader {
 
   private describeNearest(read: PropertyRead, table: Table, matcher: SeriesMatcher): string {
     const { dimension, series } = narrowest(table, matcher);
-    if (series.length === 0) return `no series has that ${dimension}`;
+    if (series.length === 0) {
+      const values = new Set(table.series().flatMap(({ dimensions }) => dimensions.get(dimension) ?? []));
+      return `no series has that ${dimension}${didYouMean(matcher.expected.get(dimension)!, values)}`;
+    }
     const near = series.find(this.holds(read));
     if (near) return `the nearest series has ${describeDimensions(near.dimensions)}`;
     const others = series.map(({ attribute, measureName }) => attribute ?? measureName);

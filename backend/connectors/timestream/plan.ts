@@ -1,11 +1,15 @@
 import type { Resolution } from '../../contract/points';
 import type { TimeRange } from '../../contract/time';
+import { plainRules } from '../../series/context';
+import { filtersMakeGaps } from '../../series/reducers';
 import type { ScalarType } from '../../store/record';
 import { alike, declaredKind, kindOfValue } from '../declared-type';
 import type { PropertyRead } from '../history-reader';
 import { kindOfType, measureOf, ofOneKind, tableOf, type TableLayout } from '../tables/layout';
 import { dimensionsOf, seriesMatcher, type TableSchema } from '../tables/series-matcher';
-import type { ColumnScan, SeriesTarget } from './statement';
+import { EVERY_POINT, reductionFor } from './reduction';
+import type { SeriesTarget } from './series-target';
+import type { ColumnScan } from './statement';
 
 /** One column that holds values of one property. */
 export interface ColumnRead extends SeriesTarget {
@@ -17,8 +21,8 @@ export interface TimestreamRead {
   readonly read: PropertyRead;
   /** None where nothing was ever written; two where a measure and an attribute share the name. */
   readonly columnReads: readonly ColumnRead[];
-  /** The stored type is unlike the declared one, so the column reads are raw and unfiltered. */
-  readonly converts: boolean;
+  /** The column reads give every point, and conversion, filters and reduction are left to be done in memory. */
+  readonly isUnrefined: boolean;
 }
 
 interface Source {
@@ -46,8 +50,9 @@ export function planRead(
   read: PropertyRead,
   range: TimeRange,
   resolution: Resolution,
+  mayReduce = true,
 ): TimestreamRead {
-  const nothing = { read, columnReads: [], converts: false };
+  const nothing = { read, columnReads: [], isUnrefined: true };
   const measure = measureOf(layout, read);
   const dimensions = dimensionsOf(schema, measure);
   const matcher = seriesMatcher(read, dimensions, layout.dimensions);
@@ -56,14 +61,22 @@ export function planRead(
     return nothing;
   }
   const kind = kindOfType[sources[0].type];
-  const converts = !alike(kind, declaredKind(read.property));
-  const filters = converts ? [] : (read.filters ?? []);
+  const isUnrefined =
+    !mayReduce ||
+    !alike(kind, declaredKind(read.property)) ||
+    (Boolean(read.filters?.length) && filtersMakeGaps(resolution)) ||
+    // SQL does no arithmetic on them.
+    (resolution.kind === 'buckets' && sources.some(({ type }) => type === 'TIMESTAMP'));
+  const filters = isUnrefined ? [] : (read.filters ?? []);
   if (!filters.every(({ value }) => alike(kindOfValue(value), kind))) return nothing;
 
   const table = tableOf(layout, read);
+  const reduction = isUnrefined
+    ? EVERY_POINT
+    : reductionFor(resolution, kind, read.context?.rules ?? plainRules, range);
   const columnReads = sources.map(({ column, type, measureName }) => {
-    const scan: ColumnScan = { table, column, type, filters, resolution: converts ? { kind: 'raw' } : resolution };
+    const scan: ColumnScan = { table, column, type, filters, reduction };
     return { read, matcher, measureName, range, scan };
   });
-  return { read, columnReads, converts };
+  return { read, columnReads, isUnrefined };
 }

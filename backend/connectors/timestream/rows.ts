@@ -7,22 +7,27 @@ import { converters } from '../declared-type';
 import { isWithin, type Sample } from '../../series/samples';
 import { anchorsOf, matches } from '../tables/series-matcher';
 import type { TimestreamResult } from './query-client';
-import type { SeriesTarget } from './statement';
+import type { SeriesTarget } from './series-target';
+
+/** A row of a history statement, without its keys. */
+export interface PointRow extends Sample {
+  /** The columns that its reduction adds. */
+  readonly further: readonly (Json | undefined)[];
+}
 
 /** The rows of a history statement that agree in their key columns. */
 export interface SeriesRows {
   readonly keys: ReadonlyMap<string, string>;
   readonly kind: PointKind;
-  readonly samples: Sample[];
-  /** How many points a `fit` statement found before it left any out. */
-  readonly total: number;
+  readonly samples: PointRow[];
 }
 
 type Decoder = readonly [PointKind, (text: string) => Json | undefined];
 
-/** NaN and the infinities, which only an aggregate can produce, do not decode, and give no point. */
+const asText: Decoder = ['string', (text) => text];
+
 const decoders = new Map<string | undefined, Decoder>([
-  ['DOUBLE', ['double', (text) => (Number.isFinite(Number(text)) ? Number(text) : undefined)]],
+  ['DOUBLE', ['double', Number]],
   ['BIGINT', ['bigint', converters.bigint]],
   ['INTEGER', ['bigint', converters.bigint]],
   ['BOOLEAN', ['boolean', converters.boolean]],
@@ -37,19 +42,21 @@ export class RowCollector {
 
   add({ columns, rows }: TimestreamResult): void {
     const width = this.keyColumns.length;
-    const [kind, decode]: Decoder = decoders.get(columns[width + 1]?.Type?.ScalarType) ?? ['string', (text) => text];
+    const [first, ...others] = columns.slice(width + 1).map(({ Type }) => decoders.get(Type?.ScalarType) ?? asText);
     for (const { Data = [] } of rows) {
       const cells = Data.map(({ ScalarValue }) => ScalarValue);
-      const [timeText = '', text, total] = cells.slice(width);
+      const [timeText = '', text, ...rest] = cells.slice(width);
       const time = parseIsoTime(timeText);
       if (time === undefined) throw new TwinscopeError('connectorFailure', `a row has the time "${timeText}"`);
+      const [kind, decode] = first ?? asText;
       const value = text === undefined ? undefined : decode(text);
-      if (value !== undefined)
-        this.seriesOf(cells.slice(0, width), kind, Number(total ?? 0)).samples.push({ time, value });
+      if (value === undefined) continue;
+      const further = rest.map((cell, at) => (cell === undefined ? undefined : (others[at] ?? asText)[1](cell)));
+      this.seriesOf(cells.slice(0, width), kind).samples.push({ time, value, further });
     }
   }
 
-  /** Per target, the series that are its own. Rows of a bucket carry its start, which may lie before the range. */
+  /** Per target, the series that are its own. A statement may have read a series over another target's range too. */
   deal(targets: readonly SeriesTarget[], clips: boolean): SeriesRows[][] {
     const pairs = [...this.bySeries.values()].flatMap((series) =>
       [...series.keys].map(([name, value]) => ({ name, value, series })),
@@ -65,12 +72,12 @@ export class RowCollector {
     });
   }
 
-  private seriesOf(cells: readonly (string | undefined)[], kind: PointKind, total: number): SeriesRows {
+  private seriesOf(cells: readonly (string | undefined)[], kind: PointKind): SeriesRows {
     const id = JSON.stringify(cells);
     let series = this.bySeries.get(id);
     if (!series) {
       const keys = new Map(cells.flatMap((cell, at) => (cell === undefined ? [] : [[this.keyColumns[at]!, cell]])));
-      series = { keys, kind, samples: [], total };
+      series = { keys, kind, samples: [] };
       this.bySeries.set(id, series);
     }
     return series;

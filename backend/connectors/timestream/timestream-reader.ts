@@ -1,16 +1,17 @@
 import { TwinscopeError } from '../../contract/error';
 import { stringifyJson } from '../../contract/json';
 import { limitError, type Limits } from '../../contract/limits';
-import { noPoints, type Points, type Resolution } from '../../contract/points';
+import type { PointKind, Points, Resolution } from '../../contract/points';
 import { nanosOf, type TimeRange } from '../../contract/time';
-import { reducePoints } from '../../series/reduce';
+import { plainRules } from '../../series/context';
+import { reducePoints, reduceSummaries, thinExcerpt } from '../../series/reduce';
 import { inBatches } from '../batches';
-import { asDeclared } from '../declared-type';
-import { NEWEST, type HistoryReader, type PropertyRead, type ReadResult } from '../history-reader';
+import { asDeclared, declaredKind } from '../declared-type';
+import { NEWEST, OLDEST, type HistoryReader, type PropertyRead, type ReadResult } from '../history-reader';
 import { refine } from '../refine';
 import { subjectOf } from '../remote/remote';
 import { pointsOf } from '../../series/samples';
-import { tableOf, type TableLayout } from '../tables/layout';
+import { kindOfType, tableOf, type TableLayout } from '../tables/layout';
 import { anchorsOf } from '../tables/series-matcher';
 import { describeTableSearch } from '../tables/describe-search';
 import { planRead, type ColumnRead, type TimestreamRead } from './plan';
@@ -18,6 +19,7 @@ import type { QueryClient } from './query-client';
 import { RowCollector, type SeriesRows } from './rows';
 import type { Schemas } from './schemas';
 import { historyStatement } from './statement';
+import { cellSummaries } from './summaries';
 
 /** AWS takes statements of up to 256 KiB. */
 const STATEMENT_BYTES = 250_000;
@@ -31,24 +33,37 @@ interface Job {
   rows: number;
 }
 
-function merge(seriesRows: readonly SeriesRows[]): Points {
-  if (!seriesRows[0]) return noPoints;
-  const kind = seriesRows.some((rows) => rows.kind === 'double') ? 'double' : seriesRows[0].kind;
+function merge(seriesRows: readonly SeriesRows[], kindOfNone: PointKind): Points {
+  const kind = seriesRows.some((rows) => rows.kind === 'double') ? 'double' : (seriesRows[0]?.kind ?? kindOfNone);
   return pointsOf(
     seriesRows.flatMap(({ samples }) => samples),
     kind,
   );
 }
 
+/** Summaries and changes of two series cannot be merged into those of one. */
+function needsEveryPoint({ columnReads }: TimestreamRead, seriesRows: readonly SeriesRows[]): boolean {
+  const kind = columnReads[0]?.scan.reduction.kind;
+  return seriesRows.length > 1 && (kind === 'summaries' || kind === 'changes');
+}
+
 /** Finishes what a statement has reduced for each stored series. */
-function finish(seriesRows: readonly SeriesRows[], resolution: Resolution): Points {
-  const points = merge(seriesRows);
-  if (resolution.kind === 'buckets') return points;
-  if (resolution.kind === 'raw') return reducePoints(points, resolution);
-  const total = seriesRows.reduce((sum, rows) => sum + rows.total, 0);
-  if (total <= resolution.maxPoints) return points;
-  const thinned = reducePoints(points, { ...resolution, maxPoints: 0 });
-  return { ...thinned, thinned: thinned.times.length < total };
+function finish(
+  { read, columnReads }: TimestreamRead,
+  seriesRows: readonly SeriesRows[],
+  resolution: Resolution,
+): Points {
+  const { context } = read;
+  const { reduction, type } = columnReads[0]!.scan;
+  const kind = seriesRows[0]?.kind ?? kindOfType[type];
+  if (resolution.kind === 'buckets' && reduction.kind === 'summaries') {
+    const cells = cellSummaries(seriesRows[0]?.samples ?? [], reduction, type, context?.rules ?? plainRules);
+    return reduceSummaries(cells, kind, resolution, context);
+  }
+  const points = merge(seriesRows, kind);
+  if (resolution.kind !== 'fit' || reduction.kind === 'raw') return reducePoints(points, resolution, { context });
+  const total = seriesRows.reduce((sum, { samples }) => sum + Number(samples[0]?.further[0] ?? 0), 0);
+  return thinExcerpt(points, total, resolution, context);
 }
 
 /** Gives each column read the key of its statement. A series that is wanted over two ranges needs two statements. */
@@ -91,18 +106,35 @@ export class TimestreamReader implements HistoryReader {
     }
   }
 
-  async latest(reads: readonly PropertyRead[], asOf: bigint, signal: AbortSignal): Promise<ReadResult[]> {
-    const results = await this.read(reads, { from: asOf - RECENT, to: asOf }, NEWEST, signal);
-    const silent = [...results.entries()].filter(([, each]) => 'times' in each && each.times.length === 0);
-    const rest = silent.map(([at]) => reads[at]!);
-    const older = await this.read(rest, { from: 0n, to: asOf - RECENT }, NEWEST, signal);
-    silent.forEach(([at], place) => (results[at] = older[place]!));
-    return results;
+  latest(reads: readonly PropertyRead[], asOf: bigint, signal: AbortSignal): Promise<ReadResult[]> {
+    return this.nearest(reads, { from: asOf - RECENT, to: asOf }, { from: 0n, to: asOf - RECENT }, NEWEST, signal);
+  }
+
+  earliest(reads: readonly PropertyRead[], { from, to }: TimeRange, signal: AbortSignal): Promise<ReadResult[]> {
+    const edge = from + RECENT < to ? from + RECENT : to;
+    return this.nearest(reads, { from, to: edge }, { from: edge + 1n, to }, OLDEST, signal);
   }
 
   describeSearch(read: PropertyRead): string {
     const { text } = describeTableSearch(this.config, read, this.schemas.peek(tableOf(this.config, read)));
     return `the Amazon Timestream connector "${this.config.name}" ${text}`;
+  }
+
+  /** Reads the far range only for the properties that have no point in the near one. */
+  private async nearest(
+    reads: readonly PropertyRead[],
+    near: TimeRange,
+    far: TimeRange,
+    resolution: Resolution,
+    signal: AbortSignal,
+  ): Promise<ReadResult[]> {
+    const results = await this.read(reads, near, resolution, signal);
+    if (far.from > far.to) return results;
+    const silent = [...results.entries()].filter(([, each]) => 'times' in each && each.times.length === 0);
+    const rest = silent.map(([at]) => reads[at]!);
+    const further = await this.read(rest, far, resolution, signal);
+    silent.forEach(([at], place) => (results[at] = further[place]!));
+    return results;
   }
 
   private async readTable(
@@ -112,23 +144,22 @@ export class TimestreamReader implements HistoryReader {
     job: Job,
   ): Promise<ReadResult[]> {
     const schema = await this.schemas.get(tableOf(this.config, reads[0]!), job.signal);
-    const plan = (read: PropertyRead, wanted: Resolution): TimestreamRead =>
-      planRead(this.config, schema, read, read.within ?? range, wanted);
-    const plans = reads.map((read) => plan(read, resolution));
+    const plan = (read: PropertyRead, mayReduce: boolean): TimestreamRead =>
+      planRead(this.config, schema, read, read.within ?? range, resolution, mayReduce);
+    const plans = reads.map((read) => plan(read, true));
     const seriesRows = await this.fetch(plans, job);
 
-    // The buckets of two series cannot be merged, so a property that turns out to have two is read again, raw.
-    const split = plans.filter(
-      (each) => resolution.kind === 'buckets' && !each.converts && seriesRows.get(each.read)!.length > 1,
-    );
-    const raw = await this.fetch(
-      split.map(({ read }) => plan(read, { kind: 'raw' })),
+    // A property may turn out to have two series.
+    const split = plans.filter((each) => needsEveryPoint(each, seriesRows.get(each.read)!));
+    const readAgain = await this.fetch(
+      split.map(({ read }) => plan(read, false)),
       job,
     );
-    return plans.map(({ read, converts }) => {
-      const unreduced = converts ? seriesRows.get(read) : raw.get(read);
-      if (unreduced) return refine(merge(unreduced), read, resolution);
-      return asDeclared(finish(seriesRows.get(read)!, resolution), read.property, resolution);
+    return plans.map((each) => {
+      const { read, isUnrefined } = each;
+      const unrefined = isUnrefined ? seriesRows.get(read) : readAgain.get(read);
+      if (unrefined) return refine(merge(unrefined, declaredKind(read.property)), read, resolution);
+      return asDeclared(finish(each, seriesRows.get(read)!, resolution), read.property, resolution);
     });
   }
 
@@ -156,6 +187,6 @@ export class TimestreamReader implements HistoryReader {
       }
       collector.add(page);
     });
-    return collector.deal(columnReads, scan.resolution.kind !== 'buckets');
+    return collector.deal(columnReads, scan.reduction.kind !== 'summaries');
   }
 }

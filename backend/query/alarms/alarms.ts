@@ -6,11 +6,13 @@ import { ALARM_TYPE } from '../../twin/model';
 import { alarmEvents } from './events';
 import { alarmTable, planAlarms, alarmStatusOf } from './states';
 import type { QueryHandler } from '../shared/context';
+import { currentValues } from '../shared/current-values';
+import { emptyNotices } from '../shared/empty-series';
 import { isEmpty, names, select, selectionFields } from '../shared/selection';
 import { annotated, numberFrames } from '../shared/series-fields';
-import { emptyNotices, withPoints, type ReadSeries } from '../shared/series-plan';
+import { withPoints, type ReadSeries } from '../shared/series-plan';
 
-const alarmsModel = z.object({
+export const alarmsModel = z.object({
   ...selectionFields,
   statuses: names.pipe(z.array(z.string().toUpperCase().pipe(z.enum(alarmStatuses))).optional()),
   format: z.enum(['table', 'numeric', 'events']).default('table'),
@@ -44,7 +46,7 @@ export const alarmsQuery: QueryHandler = async (input, context) => {
     return { frames: annotated(frames, plan.notices, selector.statement), failures };
   }
 
-  const states = await context.connectors.latest(plan.reads, context.range.to, context.signal);
+  const states = await currentValues(context.connectors, plan.reads, context.range.to, context.signal);
   const alarms = withPoints(plan, states);
   const frames =
     format === 'numeric'
@@ -55,6 +57,6 @@ export const alarmsQuery: QueryHandler = async (input, context) => {
             plan.labelNames,
           ),
         ];
-  const notices = [...plan.notices, ...emptyNotices(alarms, context)];
+  const notices = [...plan.notices, ...(await emptyNotices(alarms, context))];
   return { frames: annotated(frames, notices, selector.statement), failures: states.failures };
 };

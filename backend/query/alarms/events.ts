@@ -1,7 +1,14 @@
 import type { Frame } from '../../contract/frame';
+import type { Resolution } from '../../contract/points';
+import { readingOf } from '../../series/context';
+import { reducePoints } from '../../series/reduce';
 import type { Answer, QueryContext } from '../shared/context';
 import { withPoints, type ReadSeries, type SeriesPlan } from '../shared/series-plan';
+import { rulesOf } from '../shared/series-rules';
 import { textField } from '../shared/table-fields';
+
+/** Every point, with the status at the start of the range, and a null wherever a status lapses. */
+const UNTHINNED: Resolution = { kind: 'fit', maxPoints: Infinity, intervalMs: 1 };
 
 interface Period {
   readonly alarm: ReadSeries;
@@ -10,15 +17,16 @@ interface Period {
   end: number;
 }
 
-/** A status lasts until another one is set, however often it is repeated. */
+/** A status lasts until another one is set, however often it is repeated, or up to a null. */
 function periodsOf(alarm: ReadSeries, end: number): Period[] {
   const periods: Period[] = [];
+  let open: Period | undefined;
   alarm.points.times.forEach((time, at) => {
     const status = alarm.points.values[at];
-    const last = periods.at(-1);
-    if (typeof status !== 'string' || last?.status === status) return;
-    if (last) last.end = time;
-    periods.push({ alarm, status, start: time, end });
+    if (open?.status === status) return;
+    if (open) open.end = time;
+    open = typeof status === 'string' ? { alarm, status, start: time, end } : undefined;
+    if (open) periods.push(open);
   });
   return periods;
 }
@@ -51,19 +59,19 @@ export async function alarmEvents(
   wanted: (status: string) => boolean,
   context: QueryContext,
 ): Promise<Required<Answer>> {
-  const { connectors, range, signal } = context;
+  const { connectors, range, from, to, now, signal } = context;
   const [before, within] = await Promise.all([
-    connectors.latest(plan.reads, range.from, signal),
-    connectors.read(plan.reads, range, { kind: 'raw' }, signal),
+    connectors.latest(plan.reads, range.from - 1n, signal),
+    connectors.read(plan.reads, range, { kind: 'raw', withGaps: true }, signal),
   ]);
-  const points = within.points.map((points, at) => {
-    const opening = before.points[at]?.values;
-    if (!points || !opening) return undefined;
-    return {
-      kind: points.kind,
-      times: [...opening.map(() => context.from), ...points.times],
-      values: [...opening, ...points.values],
-    };
+  const points = within.points.map((stored, at) => {
+    const last = before.points[at];
+    if (!stored || !last) return undefined;
+    const rules = rulesOf(plan.reads[at]!.property.definition);
+    const series = { rules, from, to, now, before: readingOf(last), gapBefore: last.gapAt };
+    return reducePoints({ ...stored, kind: stored.times.length > 0 ? stored.kind : last.kind }, UNTHINNED, {
+      context: series,
+    });
   });
   const periods = withPoints(plan, { points })
     .flatMap((alarm) => periodsOf(alarm, context.to))

@@ -11,7 +11,7 @@ import { runStatement, statementNotices } from '../shared/selection';
 import { annotated } from '../shared/series-fields';
 import { inferredField, tableMeta } from '../shared/table-fields';
 
-const graphModel = z.object({
+export const graphModel = z.object({
   statement: z.string({ error: 'a graph query needs a PartiQL statement' }),
   format: z.enum(['table', 'nodeGraph']).default('table'),
 });

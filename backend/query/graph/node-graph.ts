@@ -5,6 +5,7 @@ import type { Edge, GraphResult, Path } from '../../graph/result';
 import type { Entity } from '../../twin/model';
 import { planAlarms, statusColours, alarmStatusOf } from '../alarms/states';
 import type { Answer, QueryContext } from '../shared/context';
+import { currentValues } from '../shared/current-values';
 import { withPoints } from '../shared/series-plan';
 import { textField } from '../shared/table-fields';
 
@@ -93,7 +94,7 @@ export async function nodeGraph(result: GraphResult, context: QueryContext): Pro
   const { nodes, edges } = drawingOf(result);
   const targets = nodes.map((entity) => ({ entity, components: entity.components, labels: {} }));
   const plan = planAlarms({ targets, labelNames: [], notices: [] }, context);
-  const states = await context.connectors.latest(plan.reads, context.range.to, context.signal);
+  const states = await currentValues(context.connectors, plan.reads, context.range.to, context.signal);
   const statuses = new Map<Entity, Set<string | undefined>>();
   for (const alarm of withPoints(plan, states)) {
     statuses.set(alarm.entity, (statuses.get(alarm.entity) ?? new Set<string | undefined>()).add(alarmStatusOf(alarm)));

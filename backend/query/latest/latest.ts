@@ -1,20 +1,26 @@
 import { z } from 'zod';
 import type { Frame, Notice } from '../../contract/frame';
-import { noPoints } from '../../contract/points';
+import { groupBy } from '../../contract/maps';
+import { noPoints, seriesKinds } from '../../contract/points';
 import { validate } from '../../contract/schema';
 import { formatDuration } from '../../contract/time';
 import type { Property } from '../../twin/model';
 import { duration } from '../shared/duration';
-import type { QueryHandler } from '../shared/context';
+import type { Answer, QueryContext, QueryHandler } from '../shared/context';
+import { lapseOf } from '../shared/current-values';
+import { emptyNotices } from '../shared/empty-series';
+import { nameSeries, nameTime, remark, warning } from '../shared/notices';
 import { names, selectionFields, standardLabels } from '../shared/selection';
 import { annotated, numberFrames, valueFields } from '../shared/series-fields';
-import { emptyNotices, isNumericOrBoolean, selectSeries, withPoints, type ReadSeries } from '../shared/series-plan';
+import { isNumericOrBoolean, selectSeries, withPoints, type ReadSeries } from '../shared/series-plan';
+import { rulesOf } from '../shared/series-rules';
 import { inferredField, labelFields, pointTimeField } from '../shared/table-fields';
 
-const latestModel = z.object({
+export const latestModel = z.object({
   ...selectionFields,
   properties: names,
   maxAge: duration.optional(),
+  kind: z.enum(seriesKinds).optional(),
   format: z.enum(['numeric', 'table', 'age']).default('numeric'),
   alias: z.string().optional(),
 });
@@ -36,42 +42,73 @@ function tableOf(series: readonly ReadSeries[], labelNames: readonly string[]): 
   };
 }
 
+type LatestModel = z.output<typeof latestModel>;
+
+/** Why a series' newest point counts as none, as the end of a sentence, if it does. */
+function whyLapsed({ points, property }: ReadSeries, model: LatestModel, context: QueryContext): string | undefined {
+  const { kind, maxAgeMs, isStated } = rulesOf(property.definition, model);
+  const lapse = lapseOf(points, maxAgeMs, context.to);
+  if (lapse === 'gap') return `since a gap at ${nameTime(points.gapAt!)}`;
+  if (lapse === 'maxAge') return `for ${formatDuration(maxAgeMs)}`;
+  // A number shows no time, so an old one would pass for current; a table shows the time beside the value.
+  const holds = model.format === 'table' || maxAgeMs < Infinity || (isStated && kind !== 'sampled');
+  if (holds || (points.times[0] ?? Infinity) >= context.from) return undefined;
+  return 'in the time range; set maxAge to look further back';
+}
+
+function ageSeries(read: readonly ReadSeries[], end: number): ReadSeries[] {
+  return read.map((one) => {
+    const [time] = one.points.times;
+    return {
+      ...one,
+      points: { kind: 'double', times: [end], values: [time === undefined ? null : (end - time) / 1000] },
+    };
+  });
+}
+
+function withoutLapsed(
+  read: readonly ReadSeries[],
+  model: LatestModel,
+  context: QueryContext,
+): { current: ReadSeries[]; notices: Notice[] } {
+  const reasons = read.map((one) => whyLapsed(one, model, context));
+  const lapsed = read.filter((_, at) => reasons[at] !== undefined);
+  const byReason = groupBy(lapsed, (one) => (one.points.gapAt === undefined ? whyLapsed(one, model, context) : 'gap'));
+  const notices = [...byReason.values()].map((alike) => {
+    const first = alike[0]!;
+    const written = `${alike.length > 1 ? 'The first' : 'It'} was last written at ${nameTime(first.points.times[0]!)}.`;
+    return warning(`No value of ${nameSeries(alike)} ${whyLapsed(first, model, context)}. ${written}`);
+  });
+  return { current: read.map((one, at) => (reasons[at] === undefined ? one : { ...one, points: noPoints })), notices };
+}
+
 export const latestQuery: QueryHandler = async (input, context) => {
-  const { properties, format, alias, maxAge, ...selector } = validate(latestModel, input);
+  const model = validate(latestModel, input);
+  const { properties, format, alias } = model;
   const plan = await selectSeries(
-    selector,
+    model,
     { properties, objection: format === 'numeric' ? notANumber : undefined },
     context,
   );
   const histories = await context.connectors.latest(plan.reads, context.range.to, context.signal);
   const read = withPoints(plan, histories);
-  const notices: Notice[] = [...plan.notices, ...emptyNotices(read, context)];
-  const answer = (frames: Frame[]) => ({
-    frames: annotated(frames, notices, selector.statement),
+  const neverWritten = await emptyNotices(read, context, { areNewest: true });
+  const answer = (frames: Frame[], notices: readonly Notice[]): Answer => ({
+    frames: annotated(frames, [...plan.notices, ...neverWritten, ...notices], model.statement),
     failures: histories.failures,
   });
 
   if (format === 'age') {
-    const ages = read.map((one) => {
-      const [time] = one.points.times;
-      const values = [time === undefined ? null : (context.to - time) / 1000];
-      return { ...one, points: { kind: 'double', times: [context.to], values } as const };
-    });
-    return answer(numberFrames(valueFields(ages, { alias, unit: 's' })));
+    const idle = (['maxAge', 'kind'] as const).filter((field) => model[field] !== undefined);
+    const notices = idle.map((field) =>
+      remark(`The field "${field}" has no effect: the format age is that of the last point.`),
+    );
+    return answer(numberFrames(valueFields(ageSeries(read, context.to), { alias, unitOf: () => 's' })), notices);
   }
-
-  // A number shows no time, so an old one would pass for current; a table shows the time beside the value.
-  const oldest = maxAge !== undefined ? context.to - maxAge : format === 'numeric' ? context.from : -Infinity;
-  const current = read.map((one) => ((one.points.times[0] ?? oldest) < oldest ? { ...one, points: noPoints } : one));
-  const silent = current.filter((one, at) => one !== read[at]);
-  if (silent[0]) {
-    const since =
-      maxAge === undefined ? 'in the time range; set maxAge to look further back' : `for ${formatDuration(maxAge)}`;
-    const others = silent.length > 1 ? ` and ${silent.length - 1} more series` : '';
-    const text = `No value of ${silent[0].property.propertyName} of ${silent[0].entity.entityName}${others} ${since}.`;
-    notices.push({ severity: 'warning', text });
-  }
-  if (format === 'table') return answer([tableOf(current, plan.labelNames)]);
-  const fields = valueFields(current, { alias });
-  return answer(numberFrames(fields.map((field) => (field.values.length > 0 ? field : { ...field, values: [null] }))));
+  const { current, notices } = withoutLapsed(read, model, context);
+  if (format === 'table') return answer([tableOf(current, plan.labelNames)], notices);
+  const fields = valueFields(current, { alias }).map((field) =>
+    field.values.length > 0 ? field : { ...field, values: [null] },
+  );
+  return answer(numberFrames(fields), notices);
 };

@@ -1,5 +1,6 @@
 import type { ComponentTypeItem, EntityItem, PropertyItem } from '../../contract/lookups';
 import type { ComponentType, Entity, PropertyDefinition, Workspace } from '../../twin/model';
+import { statedRules } from '../shared/series-rules';
 
 export function entityItem(workspace: Workspace, entity: Entity): EntityItem {
   const { entityId, entityName, components } = entity;
@@ -31,7 +32,8 @@ export function propertyItems(
       if (items.has(propertyName) || !keep(definition)) continue;
       const { displayName, dataType, isTimeSeries } = definition;
       const unit = dataType.unitOfMeasure;
-      items.set(propertyName, { propertyName, displayName, dataType: dataType.type, unit, isTimeSeries });
+      const { kind } = statedRules(definition);
+      items.set(propertyName, { propertyName, displayName, dataType: dataType.type, unit, isTimeSeries, kind });
     }
   }
   return [...items.values()];

@@ -23,6 +23,8 @@ export interface QueryContext extends Sources {
   readonly to: number;
   /** The same in nanoseconds, to the end of the last millisecond. */
   readonly range: TimeRange;
+  /** When the request came. */
+  readonly now: number;
   readonly intervalMs: number;
   readonly maxDataPoints: number;
   readonly signal: AbortSignal;

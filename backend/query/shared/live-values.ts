@@ -2,6 +2,7 @@ import type { Connectors } from '../../connectors/connectors';
 import type { PropertyRead } from '../../connectors/history-reader';
 import { TwinscopeError } from '../../contract/error';
 import type { LiveRequest, LiveValues } from '../../graph/result';
+import { currentValues } from './current-values';
 
 function readFor({ entity, propertyName, componentName }: LiveRequest): PropertyRead | undefined {
   const reads = entity.components.flatMap((component) => {
@@ -23,7 +24,8 @@ function readFor({ entity, propertyName, componentName }: LiveRequest): Property
 export function liveValues(connectors: Connectors, asOf: bigint, signal: AbortSignal): LiveValues {
   return async (requests) => {
     const reads = requests.map(readFor);
-    const { points, failures } = await connectors.latest(
+    const { points, failures } = await currentValues(
+      connectors,
       reads.filter((read) => read !== undefined),
       asOf,
       signal,

@@ -3,7 +3,7 @@ import type { Json } from '../../contract/json';
 import { groupBy } from '../../contract/maps';
 import type { PointKind } from '../../contract/points';
 import type { DataType, Property } from '../../twin/model';
-import { grafanaUnit } from './units';
+import { grafanaUnit, unitOf } from './units';
 
 /** A series ready to be framed. Its values may be null. */
 export interface LabelledSeries {
@@ -15,6 +15,8 @@ export interface LabelledSeries {
     readonly nanos?: readonly number[];
     readonly values: readonly Json[];
   };
+  /** The kind of its field while it has no points, if not that of the property. */
+  readonly kindIfEmpty?: FieldKind;
 }
 
 const kindOfPoints: Readonly<Record<PointKind, FieldKind>> = {
@@ -36,23 +38,26 @@ const kindOfType: Readonly<Record<DataType['type'], FieldKind>> = {
   RELATIONSHIP: 'json',
 };
 
-export function seriesFieldKind({ points, property }: LabelledSeries): FieldKind {
-  return points.times.length > 0 ? kindOfPoints[points.kind] : kindOfType[property.definition.dataType.type];
+export function seriesFieldKind({ points, property, kindIfEmpty }: LabelledSeries): FieldKind {
+  if (points.times.length > 0) return kindOfPoints[points.kind];
+  return kindIfEmpty ?? kindOfType[property.definition.dataType.type];
 }
 
 export function isAlertable(kind: FieldKind): boolean {
   return kind !== 'string' && kind !== 'json';
 }
 
-function plainName({ labels, property }: LabelledSeries): string {
-  const { propertyName: _name, ...others } = labels;
-  const merged = labels.entityId === undefined || labels.entityName === undefined;
-  const owner = merged ? Object.values(others) : [labels.entityName];
-  return [...owner, property.definition.displayName ?? property.propertyName].join(' ');
+function plainName({ labels, property }: LabelledSeries, suffixLabel: string | undefined): string {
+  const isMerged = labels.entityId === undefined || labels.entityName === undefined;
+  const groupLabels = (): string[] =>
+    Object.keys(labels).filter((name) => name !== 'propertyName' && name !== suffixLabel);
+  const owner = isMerged ? groupLabels().map((name) => labels[name]) : [labels.entityName];
+  const suffix = suffixLabel !== undefined && suffixLabel in labels ? `: ${labels[suffixLabel]}` : '';
+  return [...owner, property.definition.displayName ?? property.propertyName].join(' ') + suffix;
 }
 
 /** Legend names: the alias, else entity and property, with whatever tells two equal names apart. */
-function displayNames(series: readonly LabelledSeries[], alias: string | undefined): string[] {
+function displayNames(series: readonly LabelledSeries[], { alias, suffixLabel }: Presentation): string[] {
   if (alias !== undefined) {
     return series.map(({ labels }) =>
       alias.replace(/\{\{\s*(.*?)\s*\}\}/g, (_text, name: string) =>
@@ -60,7 +65,7 @@ function displayNames(series: readonly LabelledSeries[], alias: string | undefin
       ),
     );
   }
-  const names = series.map(plainName);
+  const names = series.map((one) => plainName(one, suffixLabel));
   const namesakes = groupBy(names.keys(), (at) => names[at]);
   for (const group of namesakes.values()) {
     if (group.length === 1) continue;
@@ -78,24 +83,26 @@ function displayNames(series: readonly LabelledSeries[], alias: string | undefin
 
 export interface Presentation {
   readonly alias?: string;
-  /** Replaces the property's unit, where the values are not the property's own. */
-  readonly unit?: string;
+  /** Gives Grafana's unit, where the values are not the property's own. */
+  readonly unitOf?: (property: Property) => string | undefined;
+  /** A label whose value ends every legend name. */
+  readonly suffixLabel?: string;
 }
 
 /** One field per series: its values with their labels, legend name and unit. */
-export function valueFields(series: readonly LabelledSeries[], { alias, unit }: Presentation): Field[] {
-  const names = displayNames(series, alias);
+export function valueFields(series: readonly LabelledSeries[], presentation: Presentation): Field[] {
+  const names = displayNames(series, presentation);
   return series.map((one, at) => {
-    const { propertyName, definition } = one.property;
+    const { property } = one;
     return {
-      name: propertyName,
+      name: property.propertyName,
       kind: seriesFieldKind(one),
       nullable: true,
       values: one.points.values,
       labels: one.labels,
       config: {
         displayNameFromDS: names[at],
-        unit: unit ?? grafanaUnit(definition.dataType.unitOfMeasure ?? definition.configuration?.unit),
+        unit: presentation.unitOf ? presentation.unitOf(property) : grafanaUnit(unitOf(property)),
       },
     };
   });
@@ -106,6 +113,13 @@ export function annotated(frames: readonly Frame[], notices: readonly Notice[], 
   const [first = { fields: [] }, ...rest] = frames;
   const meta = { ...first.meta, notices: notices.length > 0 ? notices : undefined, executedQueryString: statement };
   return [{ ...first, meta }, ...rest];
+}
+
+/** Adds notices to those of the first frame. */
+export function withNotices(frames: readonly Frame[], notices: readonly Notice[]): readonly Frame[] {
+  if (notices.length === 0) return frames;
+  const { notices: earlier = [], executedQueryString } = frames[0]?.meta ?? {};
+  return annotated(frames, [...earlier, ...notices], executedQueryString);
 }
 
 /** A frame per number, as alert rules read them. A null puts its alert instance in the state "no data". */

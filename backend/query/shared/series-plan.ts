@@ -9,9 +9,9 @@ import type { Component, Property } from '../../twin/model';
 import type { QueryContext } from './context';
 import { filtersFor, type PropertyFilter } from './filters';
 import { isEmpty, select, type Selected, type Selector, type Target } from './selection';
+import { isNumericType, statedRules } from './series-rules';
 
 const NAMES_SHOWN = 20;
-const EMPTY_SERIES_EXPLAINED = 5;
 
 export interface PlannedSeries {
   readonly labels: Labels;
@@ -36,7 +36,7 @@ export interface Wanted {
 }
 
 export function isNumericProperty({ definition }: Property): boolean {
-  return ['DOUBLE', 'INTEGER', 'LONG'].includes(definition.dataType.type);
+  return isNumericType(definition);
 }
 
 export function isNumericOrBoolean(property: Property): boolean {
@@ -78,6 +78,9 @@ export function planSeries(selected: Selected, wanted: Wanted, context: QueryCon
     const reason = objection?.(property);
     if (reason !== undefined && properties) throw new TwinscopeError('invalid', reason);
     if (reason !== undefined) warnings.add(`Left out: ${reason}`);
+    for (const fault of statedRules(property.definition).faults) {
+      warnings.add(`Ignored in the configuration of ${property.propertyName}: ${fault}.`);
+    }
     return reason === undefined;
   };
 
@@ -142,15 +145,4 @@ export function withPoints({ series, reads }: SeriesPlan, histories: Pick<Histor
     if (points) result.push({ entity, component, property, filters, labels, points });
   }
   return result;
-}
-
-/** Says where the first few series without data were looked for, and how many more there are. */
-export function emptyNotices(series: readonly ReadSeries[], { connectors }: QueryContext): Notice[] {
-  const empty = series.filter(({ points }) => points.times.length === 0);
-  const texts = empty.slice(0, EMPTY_SERIES_EXPLAINED).map((read) => {
-    const passing = read.filters ? ' that passes the filters' : '';
-    return `No data${passing} for ${read.property.propertyName} of ${read.entity.entityName}: ${connectors.describeSearch(read)}`;
-  });
-  if (empty.length > texts.length) texts.push(`${empty.length - texts.length} more series have no data.`);
-  return texts.map((text) => ({ severity: 'warning', text }));
 }

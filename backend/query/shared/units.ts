@@ -1,3 +1,5 @@
+import type { Property } from '../../twin/model';
+
 /**
  * Grafana's ids for units as people spell them. It shows any other text as a suffix, so only the units that it can scale
  * are here, and `m`, which it would take for minutes.
@@ -19,4 +21,9 @@ const grafanaUnits = new Map([
 export function grafanaUnit(unit: string | undefined): string | undefined {
   if (!unit) return undefined;
   return unit === 'm' ? 'lengthm' : (grafanaUnits.get(unit.toLowerCase()) ?? unit);
+}
+
+/** A property's unit as its model spells it. */
+export function unitOf({ definition }: Pick<Property, 'definition'>): string | undefined {
+  return definition.dataType.unitOfMeasure ?? definition.configuration?.unit;
 }

@@ -13,7 +13,7 @@ import { tableFrame } from './table';
 /** A database, a table or a measure has at most 256 bytes, and quotes add to that. */
 const pickedName = z.string().max(600).optional();
 
-const sqlModel = z.object({
+export const sqlModel = z.object({
   statement: z.string({ error: 'an sql query needs a statement in Timestream SQL' }),
   format: z.enum(['table', 'timeSeries']).default('table'),
   database: pickedName,

@@ -3,9 +3,11 @@ import { validate } from '../../contract/schema';
 import { ALARM_TYPE } from '../../twin/model';
 import { alarmTable, planAlarms, alarmStatusOf } from '../alarms/states';
 import type { Answer, QueryContext, QueryHandler } from '../shared/context';
+import { currentValues } from '../shared/current-values';
+import { emptyNotices } from '../shared/empty-series';
 import { select, type Selector } from '../shared/selection';
 import { annotated, seriesFieldKind } from '../shared/series-fields';
-import { emptyNotices, selectSeries, withPoints } from '../shared/series-plan';
+import { selectSeries, withPoints } from '../shared/series-plan';
 import { propertyFields, requiredNames, savedFilters } from './saved-query';
 
 const historyModel = z.object({
@@ -40,7 +42,7 @@ async function history(model: z.output<typeof historyModel> & Selector, context:
       };
     });
   return {
-    frames: annotated(frames, [...plan.notices, ...emptyNotices(series, context)]),
+    frames: annotated(frames, [...plan.notices, ...(await emptyNotices(series, context))]),
     failures: histories.failures,
   };
 }
@@ -61,7 +63,7 @@ const alarmsModel = z.object({
 export const getAlarms: QueryHandler = async (input, context) => {
   const { filter } = validate(alarmsModel, input);
   const plan = planAlarms(await select({ componentTypeId: [ALARM_TYPE] }, context), context);
-  const states = await context.connectors.latest(plan.reads, context.range.to, context.signal);
+  const states = await currentValues(context.connectors, plan.reads, context.range.to, context.signal);
   const valuesFor = (sign: string): unknown[] =>
     filter.filter(({ operator }) => operator === sign).map(({ value }) => value);
   const [wanted, unwanted] = [valuesFor('='), valuesFor('!=')];

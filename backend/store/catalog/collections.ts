@@ -1,4 +1,5 @@
 import type { DocumentChange, Documents } from '../documents';
+import type { GapTarget } from '../record';
 import type { Segment } from '../segments/segment';
 import type { StoredField } from './series-key';
 
@@ -30,6 +31,7 @@ export interface SeriesKeyDocument {
   readonly dimensions: readonly (readonly [name: string, value: string])[];
   readonly measure: string;
   readonly attributes: readonly string[];
+  readonly gapOf?: GapTarget;
 }
 
 export type SealedDocument = readonly (readonly [keyId: number, sealedMs: number])[];

@@ -1,10 +1,11 @@
 import { limitError, type Limits } from '../../contract/limits';
 import type { DocumentChange } from '../documents';
-import type { Dimension, MeasureValue, Scalar, TelemetryRecord } from '../record';
+import type { Dimension, GapTarget, MeasureValue, Scalar, TelemetryRecord } from '../record';
 import type { Column, Measure } from '../telemetry';
 import { collections, put, type SchemaDocument, type SeriesKeyDocument } from './collections';
 import { dimensionsFault, nameFault, quotas, quoted, repeatedName } from './rules';
 import {
+  gapField,
   SINGLE_PREFIX,
   StoredSeries,
   SeriesKey,
@@ -15,7 +16,7 @@ import {
 import { SeriesIndex } from './series-index';
 import { adapt, storedValue, typeFault } from './typing';
 
-type Shape = Pick<TelemetryRecord, 'dimensions' | 'measureName' | 'measure'>;
+type Shape = Pick<TelemetryRecord, 'dimensions' | 'measureName' | 'measure' | 'gapOf'>;
 type Attribute = Scalar & { readonly name: string };
 
 /**
@@ -42,21 +43,24 @@ export class Schema {
     for (const field of saved.attributes) this.attributes.set(field.name, field);
   }
 
-  restoreKey(id: number, { dimensions, measure, attributes }: SeriesKeyDocument): void {
+  restoreKey(id: number, { dimensions, measure, attributes, gapOf }: SeriesKeyDocument): void {
     const pairs = dimensions.map(([name, value]) => ({ name, value }));
-    const seriesKey = this.addKey(id, pairs, this.measures.get(measure)!);
+    const seriesKey = this.addKey(id, pairs, measure, gapOf);
     for (const name of attributes) this.addSeries(seriesKey, this.attributes.get(name)!);
   }
 
-  find({ dimensions, measureName }: Omit<Shape, 'measure'>): SeriesKey | undefined {
-    return this.index.find(dimensions)?.seriesKeys.get(measureName);
+  find({ dimensions, measureName, gapOf }: Omit<Shape, 'measure'>): SeriesKey | undefined {
+    const set = this.index.find(dimensions);
+    return gapOf ? set?.gapKeys?.get(measureName)?.get(gapOf.attribute) : set?.seriesKeys.get(measureName);
   }
 
   /** Why a record, whose series key is given if it exists, does not fit the table. */
   fault(seriesKey: SeriesKey | undefined, shape: Shape, lenient: boolean): string | undefined {
     const fault = seriesKey ? undefined : this.newKeyFault(shape);
     if (fault) return fault;
-    const { measure, measureName } = shape;
+    const { measure, measureName, gapOf } = shape;
+    if (gapOf?.attribute !== undefined) return nameFault('attribute name', gapOf.attribute, quotas.measureNameBytes);
+    if (gapOf) return undefined;
     const stored = seriesKey?.measure ?? this.measures.get(measureName);
     if (measure.type === 'TIMESTAMP') return 'a TIMESTAMP can only be an attribute of a multi-measure record';
     if (stored && (measure.type === 'MULTI') === (stored.field !== undefined)) {
@@ -88,9 +92,9 @@ export class Schema {
   }
 
   unsaved(): DocumentChange[] {
-    const changes = [...this.unsavedKeys].map(({ id, dimensions, measure, series }) => {
+    const changes = [...this.unsavedKeys].map(({ id, dimensions, measure, series, gapOf }) => {
       const attributes = series.flatMap(({ attribute }) => attribute ?? []);
-      const document: SeriesKeyDocument = { dimensions: [...dimensions], measure: measure.name, attributes };
+      const document: SeriesKeyDocument = { dimensions: [...dimensions], measure: measure.name, attributes, gapOf };
       return put(collections.seriesKeys(this.tableId), String(id), document);
     });
     if (this.isSaved) return changes;
@@ -189,11 +193,19 @@ export class Schema {
   }
 
   private seriesFault(added: number): string | undefined {
-    if (this.index.series.length + added <= this.limits.seriesPerTable) return undefined;
+    if (this.index.series.length + this.index.gapSeriesCount + added <= this.limits.seriesPerTable) return undefined;
     return limitError(this.limits, 'seriesPerTable', 'the table has too many series').message;
   }
 
-  private admitKey({ dimensions, measureName: name, measure: { type } }: Shape): SeriesKey {
+  /** A gap gives the table no column and no measure, since SQL and AWS's APIs do not show it. */
+  private admitKey(shape: Shape): SeriesKey {
+    if (!shape.gapOf) this.admitNames(shape);
+    const seriesKey = this.addKey(this.nextKeyId, shape.dimensions, shape.measureName, shape.gapOf);
+    this.unsavedKeys.add(seriesKey);
+    return seriesKey;
+  }
+
+  private admitNames({ dimensions, measureName: name, measure: { type } }: Shape): void {
     const known = this.dimensions.size + this.measures.size;
     for (const dimension of dimensions) this.dimensions.add(dimension.name);
     if (!this.measures.has(name)) {
@@ -201,9 +213,6 @@ export class Schema {
       this.measures.set(name, { name, field, dimensions: new Set() });
     }
     if (this.dimensions.size + this.measures.size > known) this.isSaved = false;
-    const seriesKey = this.addKey(this.nextKeyId, dimensions, this.measures.get(name)!);
-    this.unsavedKeys.add(seriesKey);
-    return seriesKey;
   }
 
   private admitAttribute(seriesKey: SeriesKey, attribute: Attribute): void {
@@ -225,10 +234,13 @@ export class Schema {
     this.revision++;
   }
 
-  private addKey(id: number, dimensions: readonly Dimension[], measure: StoredMeasure): SeriesKey {
+  private addKey(id: number, dimensions: readonly Dimension[], measureName: string, gapOf?: GapTarget): SeriesKey {
+    const measure: StoredMeasure = gapOf
+      ? { name: measureName, field: gapField, dimensions: new Set() }
+      : this.measures.get(measureName)!;
     const sibling = this.index.find(dimensions);
     const byName = sibling?.dimensions ?? new Map(dimensions.map(({ name, value }) => [name, value]));
-    const seriesKey = new SeriesKey(this.tableId, id, byName, measure);
+    const seriesKey = new SeriesKey(this.tableId, id, byName, measure, gapOf);
     for (const { name } of dimensions) measure.dimensions.add(name);
     this.nextKeyId = Math.max(this.nextKeyId, id + 1);
     this.index.addKey(seriesKey);
@@ -239,6 +251,7 @@ export class Schema {
   private addSeries(seriesKey: SeriesKey, field: StoredField): void {
     const series = new StoredSeries(seriesKey, field);
     seriesKey.series.push(series);
+    if (seriesKey.gapOf) return;
     this.index.addSeries(series);
     this.revision++;
   }

@@ -9,7 +9,9 @@ interface DimensionSet {
   readonly dimensions: ReadonlyMap<string, string>;
   /** By measure name. */
   readonly seriesKeys: Map<string, SeriesKey>;
-  /** Another source with the same hash. */
+  /** The keys of gaps, by measure name and then by attribute. */
+  gapKeys?: Map<string, Map<string | undefined, SeriesKey>>;
+  /** Another set with the same hash. */
   readonly next?: DimensionSet;
   /** The array by which it was last found. */
   foundBy?: readonly Dimension[];
@@ -30,7 +32,7 @@ function hashOf(dimensions: readonly Dimension[]): number {
   return sum >> 1;
 }
 
-function isSourceOf({ dimensions: own }: DimensionSet, dimensions: readonly Dimension[]): boolean {
+function hasDimensions({ dimensions: own }: DimensionSet, dimensions: readonly Dimension[]): boolean {
   if (own.size !== dimensions.length || !dimensions.every(({ name, value }) => own.get(name) === value)) return false;
   return repeatedName(dimensions) === undefined;
 }
@@ -38,7 +40,9 @@ function isSourceOf({ dimensions: own }: DimensionSet, dimensions: readonly Dime
 /** Finds a table's series keys and series. */
 export class SeriesIndex {
   readonly byId = new Map<number, SeriesKey>();
+  /** Without the series of gaps, which are only counted. */
   readonly series: StoredSeries[] = [];
+  gapSeriesCount = 0;
   private readonly byHash = new Map<number, DimensionSet>();
   /** By dimension name, then by value. */
   private readonly byDimension = new Map<string, Map<string, StoredSeries[]>>();
@@ -50,7 +54,8 @@ export class SeriesIndex {
   find(dimensions: readonly Dimension[]): DimensionSet | undefined {
     if (dimensions === this.lastAsked && this.lastFound) return this.lastFound;
     this.lastAsked = dimensions;
-    return (this.lastFound = this.byArray.get(dimensions) ?? this.search(dimensions));
+    this.lastFound = this.byArray.get(dimensions) ?? this.search(dimensions);
+    return this.lastFound;
   }
 
   seriesWith(dimension: string, value: string): readonly StoredSeries[] {
@@ -58,20 +63,19 @@ export class SeriesIndex {
   }
 
   addKey(seriesKey: SeriesKey): void {
-    const dimensions = [...seriesKey.dimensions].map(([name, value]) => ({ name, value }));
-    let source = this.find(dimensions);
-    if (!source) {
-      const hash = hashOf(dimensions);
-      source = {
-        dimensions: seriesKey.dimensions,
-        seriesKeys: new Map(),
-        next: this.byHash.get(hash),
-        foundBy: undefined,
-      };
-      this.byHash.set(hash, source);
-    }
-    source.seriesKeys.set(seriesKey.measure.name, seriesKey);
+    const { measure, gapOf } = seriesKey;
+    const set = this.setOf(seriesKey);
     this.byId.set(seriesKey.id, seriesKey);
+    if (gapOf) {
+      set.gapKeys ??= new Map();
+      remembered(set.gapKeys, measure.name, () => new Map()).set(gapOf.attribute, seriesKey);
+      this.gapSeriesCount++;
+    } else {
+      set.seriesKeys.set(measure.name, seriesKey);
+    }
+    // A series may begin with a gap, so either key can be the later one.
+    const ofValues = set.seriesKeys.get(measure.name);
+    if (ofValues) ofValues.gapKeys = set.gapKeys?.get(measure.name);
   }
 
   addSeries(series: StoredSeries): void {
@@ -82,11 +86,28 @@ export class SeriesIndex {
     }
   }
 
+  private setOf(seriesKey: SeriesKey): DimensionSet {
+    const dimensions = [...seriesKey.dimensions].map(([name, value]) => ({ name, value }));
+    const known = this.find(dimensions);
+    if (known) return known;
+    const hash = hashOf(dimensions);
+    const set: DimensionSet = {
+      dimensions: seriesKey.dimensions,
+      seriesKeys: new Map(),
+      gapKeys: undefined,
+      next: this.byHash.get(hash),
+      foundBy: undefined,
+    };
+    this.byHash.set(hash, set);
+    return set;
+  }
+
   private search(dimensions: readonly Dimension[]): DimensionSet | undefined {
-    let source = this.byHash.get(hashOf(dimensions));
-    while (source && !isSourceOf(source, dimensions)) source = source.next;
-    if (source?.foundBy === dimensions) this.byArray.set(dimensions, source);
-    else if (source) source.foundBy = dimensions;
-    return source;
+    let set = this.byHash.get(hashOf(dimensions));
+    while (set && !hasDimensions(set, dimensions)) set = set.next;
+    // An array that comes twice is one that its owner keeps, and so is worth remembering.
+    if (set?.foundBy === dimensions) this.byArray.set(dimensions, set);
+    else if (set) set.foundBy = dimensions;
+    return set;
   }
 }

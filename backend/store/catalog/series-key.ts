@@ -1,6 +1,6 @@
 import type { PointKind } from '../../contract/points';
 import { compareInstants, type Instant } from '../../series/chunk';
-import type { ScalarType } from '../record';
+import type { GapTarget, ScalarType } from '../record';
 import type { Series } from '../telemetry';
 
 /** A stored value. An integer is a number as long as that is exact. */
@@ -24,6 +24,9 @@ export interface StoredField {
   /** It has held an integer that no double equals, so it cannot be widened. */
   inexact?: boolean;
 }
+
+/** The one field of every series of gaps. It has a column of its own, so that no read of values meets a gap. */
+export const gapField: StoredField = { name: 'gap', prefix: 'gap', type: 'BOOLEAN' };
 
 export interface StoredMeasure {
   readonly name: string;
@@ -51,7 +54,10 @@ export interface StoredRow extends Instant, Versioned {
   readonly overrides: boolean;
 }
 
-/** The records of one set of dimensions and one measure name. It has one series, or one per attribute. */
+/**
+ * The records of one set of dimensions and one measure name. It has one series, or one per attribute. The gaps of a
+ * series are rows of a further key, which queries do not see: it has `gapOf`.
+ */
 export class SeriesKey {
   readonly series: StoredSeries[] = [];
   /** No row is later than this millisecond, not even one that is being committed. */
@@ -62,6 +68,8 @@ export class SeriesKey {
   sealedMs = -1;
   /** Counts the changes to its rows. */
   revision = 0;
+  /** The keys that hold the gaps of its series, by attribute. */
+  gapKeys?: ReadonlyMap<string | undefined, SeriesKey> = undefined;
 
   constructor(
     readonly tableId: string,
@@ -69,6 +77,7 @@ export class SeriesKey {
     readonly id: number,
     readonly dimensions: ReadonlyMap<string, string>,
     readonly measure: StoredMeasure,
+    readonly gapOf?: GapTarget,
   ) {}
 
   has(field: StoredField): boolean {
@@ -149,4 +158,13 @@ export class StoredSeries implements Series {
   get kind(): PointKind {
     return kinds[this.field.type];
   }
+
+  /** The series whose points are this one's gaps, if it has ever had one. */
+  get gaps(): StoredSeries | undefined {
+    return this.seriesKey.gapKeys?.get(this.attribute)?.series[0];
+  }
+}
+
+export function gapSeriesOf(series: readonly StoredSeries[]): StoredSeries[] {
+  return series.map(({ gaps }) => gaps).filter((gaps) => gaps !== undefined);
 }

@@ -1,16 +1,10 @@
 import { limitError } from '../../contract/limits';
-import { noPoints, type PointKind, type Points, type Resolution, type ValueFilter } from '../../contract/points';
+import { groupBy, remembered } from '../../contract/maps';
+import { noPoints, type PointKind, type Points, type Resolution } from '../../contract/points';
 import { splitNanos, type TimeRange } from '../../contract/time';
-import type { StoredSeries } from '../catalog/series-key';
-import type { StoreContext } from '../context';
-import { covers, overlap, type Segment, type MsRange } from '../segments/segment';
-import type { TableSnapshot } from '../table-state';
-import { filterChunk } from '../../series/filters';
-import type { Reducer } from '../../series/reducer';
-import { createReducer } from '../../series/reducers';
-import { nextStep } from './scan-steps';
 import {
   compareInstants,
+  concatChunks,
   indexOfInstant,
   instantAt,
   inTimeOrder,
@@ -21,6 +15,15 @@ import {
   type Instant,
   type PointChunk,
 } from '../../series/chunk';
+import { pushWithGaps } from '../../series/gaps';
+import type { Reducer } from '../../series/reducer';
+import { createReducer, readsGaps, type ReadOptions } from '../../series/reducers';
+import { gapSeriesOf, type StoredSeries } from '../catalog/series-key';
+import type { StoreContext } from '../context';
+import { overlap, type MsRange, type Segment } from '../segments/segment';
+import type { TableSnapshot } from '../table-state';
+import { nearestSealed } from './nearest';
+import { demandsOf, nextStep, type SegmentDemand } from './scan-steps';
 
 /** The points that one read holds decoded at a time. */
 const POINTS_AT_ONCE = 600_000;
@@ -29,14 +32,23 @@ const FEWEST_READS_AT_ONCE = 16;
 const STEP_GROWTH = 4;
 /** ...and this many further points for each series, which gets it off zero. */
 const STEP_POINTS_PER_SERIES = 1000;
+/** A read of one point decodes segments in this many steps. Series that are still empty are then left to DuckDB. */
+const STEPS_BEFORE_SEEK = 2;
 
-export interface StoredRead {
+export interface StoredRead extends ReadOptions {
   readonly series: readonly StoredSeries[];
-  readonly filters?: readonly ValueFilter[];
 }
 
 interface Job extends StoredRead {
+  /** Empty where the resolution does not show gaps. */
+  readonly gaps: readonly StoredSeries[];
   readonly reducer: Reducer;
+}
+
+type ChunksBySeries = ReadonlyMap<StoredSeries, readonly PointChunk[]>;
+
+function allSeriesOf(jobs: readonly Job[]): StoredSeries[] {
+  return jobs.flatMap(({ series, gaps }) => (gaps.length > 0 ? [...series, ...gaps] : series));
 }
 
 export function instantOf(time: bigint): Instant {
@@ -57,7 +69,9 @@ export class RangeScan {
   private readonly from: Instant;
   private readonly to: Instant;
   private readonly isDescending: boolean;
-  private readonly hasLimit: boolean;
+  private readonly limit?: number;
+  /** By table id, the segments that touch the range. */
+  private readonly segments: ReadonlyMap<string, readonly Segment[]>;
   private pointCount = 0;
 
   constructor(
@@ -71,86 +85,103 @@ export class RangeScan {
     this.from = instantOf(range.from);
     this.to = instantOf(range.to);
     this.isDescending = resolution.kind === 'raw' && resolution.order === 'descending';
-    this.hasLimit = resolution.kind === 'raw' && resolution.limit !== undefined;
+    this.limit = resolution.kind === 'raw' ? resolution.limit : undefined;
+    const whole = { fromMs: this.from.ms, toMs: this.to.ms };
+    this.segments = new Map(
+      [...snapshots].map(([id, { segments }]) => [id, segments.filter((one) => overlap(one, whole))]),
+    );
   }
 
   async run(reads: readonly StoredRead[]): Promise<Points[]> {
-    const jobs = reads.map(({ series, filters }): Job | undefined =>
-      series.length > 0 ? { series, filters, reducer: createReducer(this.resolution, kindOf(series)) } : undefined,
-    );
+    const jobs = reads.map((read) => (read.series.length > 0 ? this.jobOf(read) : undefined));
     const queue = jobs
       .filter((job) => job !== undefined)
       .sort((a, b) => a.series[0]!.seriesKey.id - b.series[0]!.seriesKey.id);
-    const range = { fromMs: this.from.ms, toMs: this.to.ms };
-    const segments = new Map(
-      [...this.snapshots].map(([id, { segments }]) => [id, segments.filter((one) => overlap(one, range))]),
-    );
-    const longest = [...segments.values()].flat().reduce((most, { longest }) => Math.max(most, longest), 1);
+    const longest = [...this.segments.values()].flat().reduce((most, { longest }) => Math.max(most, longest), 1);
     const atOnce = Math.max(FEWEST_READS_AT_ONCE, Math.floor(POINTS_AT_ONCE / longest));
-    for (let at = 0; at < queue.length; at += atOnce) await this.runTogether(queue.slice(at, at + atOnce), segments);
+    const unfinished: Job[][] = [];
+    for (let at = 0; at < queue.length; at += atOnce) unfinished.push(await this.scan(queue.slice(at, at + atOnce)));
+    await this.seek(unfinished.flat());
 
     const results = jobs.map((job) => job?.reducer.finish(kindOf(job.series)) ?? noPoints);
     this.checkSize(results.reduce((sum, { times }) => sum + times.length, 0));
     return results;
   }
 
-  private async runTogether(jobs: readonly Job[], segments: ReadonlyMap<string, readonly Segment[]>): Promise<void> {
-    const newestMs = jobs
-      .flatMap(({ series }) => series)
-      .reduce((most, { seriesKey }) => Math.max(most, seriesKey.newestMs), -1);
+  private jobOf(read: StoredRead): Job {
+    const { series, filters } = read;
+    const gaps = readsGaps(this.resolution) ? gapSeriesOf(series) : [];
+    return { series, filters, gaps, reducer: createReducer(this.resolution, kindOf(series), read) };
+  }
+
+  /** Goes through the range in steps. Gives back the jobs that it leaves to `seek`. */
+  private async scan(jobs: readonly Job[]): Promise<Job[]> {
+    const newestMs = allSeriesOf(jobs).reduce((most, { seriesKey }) => Math.max(most, seriesKey.newestMs), -1);
     let rest: MsRange = { fromMs: Math.max(0, this.from.ms), toMs: Math.min(newestMs, this.to.ms) };
     // A read with a limit may be content with what the buffers or the nearest chunks hold.
-    let budget = this.hasLimit ? 0 : POINTS_AT_ONCE;
-    for (
-      let open = jobs;
-      open.length > 0 && rest.fromMs <= rest.toMs;
-      open = open.filter(({ reducer }) => !reducer.isFull)
-    ) {
+    let budget = this.limit === undefined ? POINTS_AT_ONCE : 0;
+    let stepsInSegments = 0;
+    let open = [...jobs];
+    while (open.length > 0 && rest.fromMs <= rest.toMs) {
       this.signal?.throwIfAborted();
-      const series = open.flatMap((job) => job.series);
-      const sources = [...segments].flatMap(([tableId, ofTable]) =>
-        ofTable.flatMap((segment) => {
-          if (!overlap(segment, rest)) return [];
-          const held = series.filter(
-            ({ seriesKey }) =>
-              seriesKey.tableId === tableId && covers(segment, seriesKey.id) && seriesKey.sealedMs >= segment.fromMs,
-          );
-          return held.length > 0 ? [{ segment, held, seriesCount: held.length }] : [];
-        }),
-      );
-      const step = nextStep(sources, rest, budget, this.isDescending);
-      const sealed = new Map(series.map((one): [StoredSeries, PointChunk[]] => [one, []]));
-      await Promise.all(
-        sources
-          .filter(({ segment }) => overlap(segment, step))
-          .map(async ({ segment, held }) => {
-            const wanted = [...new Set(held)].filter(({ seriesKey }) => seriesKey.sealedMs >= step.fromMs);
-            const cached = await this.context.chunkCache.read(segment, wanted, step, this.signal);
-            wanted.forEach((one, at) => sealed.get(one)!.push(...cached[at]!));
-          }),
-      );
+      if (stepsInSegments >= STEPS_BEFORE_SEEK && open.every((job) => this.canSeek(job))) return open;
+      const series = allSeriesOf(open);
+      const demands = demandsOf(this.segments, series, rest);
+      const step = nextStep(demands, rest, budget, this.isDescending);
+      const inStep = demands.filter(({ segment }) => overlap(segment, step));
+      const sealed = await this.readSealed(inStep, step);
       for (const job of open) this.feed(job, step, sealed);
+
+      if (inStep.length > 0) stepsInSegments++;
+      open = open.filter(({ reducer }) => !reducer.isFull);
       rest = this.isDescending ? { ...rest, toMs: step.fromMs - 1 } : { ...rest, fromMs: step.toMs + 1 };
       budget = Math.min(POINTS_AT_ONCE, STEP_GROWTH * budget + STEP_POINTS_PER_SERIES * series.length);
     }
+    return [];
   }
 
-  private feed(
-    { series, filters, reducer }: Job,
-    step: MsRange,
-    sealed: ReadonlyMap<StoredSeries, PointChunk[]>,
-  ): void {
-    const context = series.flatMap((one) => {
-      const chunks = this.chunksOf(one, step, sealed.get(one)!);
-      return filters?.length ? chunks.map((chunk) => filterChunk(chunk, one.kind, filters)) : chunks;
-    });
-    const ordered = inTimeOrder(context);
-    for (const chunk of this.isDescending ? ordered.reverse() : ordered) {
-      const sizeBefore = reducer.size;
-      reducer.push(chunk);
-      this.pointCount += reducer.size - sizeBefore;
-      this.checkSize(this.pointCount);
+  private async readSealed(demands: readonly SegmentDemand[], step: MsRange): Promise<ChunksBySeries> {
+    const sealed = new Map<StoredSeries, PointChunk[]>();
+    await Promise.all(
+      demands.map(async ({ segment, held }) => {
+        const wanted = held.filter(({ seriesKey }) => seriesKey.sealedMs >= step.fromMs);
+        const cached = await this.context.chunkCache.read(segment, wanted, step, this.signal);
+        wanted.forEach((one, at) => remembered(sealed, one, () => []).push(...cached[at]!));
+      }),
+    );
+    return sealed;
+  }
+
+  /** The nearest sealed point is of no use where a filter may refuse it, or a buffered row may have removed it. */
+  private canSeek({ series, filters }: Job): boolean {
+    const isOverridden = ({ seriesKey }: StoredSeries): boolean =>
+      this.snapshots.get(seriesKey.tableId)!.buffers.some((buffer) => buffer.seriesKeys.get(seriesKey)?.overridden);
+    return this.limit === 1 && !filters?.length && !series.some(isOverridden);
+  }
+
+  /** Finishes reads of one point with a look-up for all their series, however far away those points lie. */
+  private async seek(jobs: readonly Job[]): Promise<void> {
+    const byTable = groupBy(jobs, ({ series }) => series[0]!.seriesKey.tableId);
+    for (const [tableId, ofTable] of byTable) {
+      // The scan has done the nearest millisecond, of which the range may hold only a part.
+      const [fromMs, toMs] = this.isDescending ? [this.from.ms, this.to.ms - 1] : [this.from.ms + 1, this.to.ms];
+      const range = { fromMs: Math.max(fromMs, this.snapshots.get(tableId)!.keptFromMs), toMs };
+      const demands = demandsOf(this.segments, allSeriesOf(ofTable), range);
+      const nearest = await nearestSealed(this.context, demands, range, this.isDescending, this.signal);
+      const sealed = new Map([...nearest].map(([series, point]) => [series, [point]]));
+      for (const job of ofTable) this.feed(job, range, sealed);
     }
+  }
+
+  private feed({ series, gaps, reducer }: Job, step: MsRange, sealed: ChunksBySeries): void {
+    const inStep = (some: readonly StoredSeries[]): PointChunk[] =>
+      inTimeOrder(some.flatMap((one) => this.chunksOf(one, step, sealed.get(one) ?? [])));
+    const chunks = inStep(series);
+    const sizeBefore = reducer.size;
+    if (gaps.length > 0) pushWithGaps(reducer, chunks, concatChunks(inStep(gaps)));
+    else for (const chunk of this.isDescending ? chunks.reverse() : chunks) reducer.push(chunk);
+    this.pointCount += reducer.size - sizeBefore;
+    this.checkSize(this.pointCount);
   }
 
   /** The points of one series in a step: those of its chunks that no buffer replaces, and those of the buffers. */

@@ -1,25 +1,50 @@
-import { overlap, type Segment, type MsRange } from '../segments/segment';
+import type { StoredSeries } from '../catalog/series-key';
+import { covers, overlap, type MsRange, type Segment } from '../segments/segment';
 import { ChunkGrid } from './chunk-cache';
 
-/** A segment, and how many series are read from it. */
-interface Demand {
+/** A segment, and the series that may have rows in it. */
+export interface SegmentDemand {
   readonly segment: Segment;
-  readonly seriesCount: number;
+  readonly held: readonly StoredSeries[];
+}
+
+/** The segments, given by table id, that may hold rows of some series in a range. */
+export function demandsOf(
+  segments: ReadonlyMap<string, readonly Segment[]>,
+  series: readonly StoredSeries[],
+  range: MsRange,
+): SegmentDemand[] {
+  const distinct = [...new Set(series)];
+  return [...segments].flatMap(([tableId, ofTable]) =>
+    ofTable.flatMap((segment) => {
+      if (!overlap(segment, range)) return [];
+      const held = distinct.filter(
+        ({ seriesKey }) =>
+          seriesKey.tableId === tableId && covers(segment, seriesKey.id) && seriesKey.sealedMs >= segment.fromMs,
+      );
+      return held.length > 0 ? [{ segment, held }] : [];
+    }),
+  );
 }
 
 /** About how many points are decoded to read a range. It only changes where a cell starts or ends. */
-function pointsIn(demands: readonly Demand[], range: MsRange): number {
+function pointsIn(demands: readonly SegmentDemand[], range: MsRange): number {
   let points = 0;
-  for (const { segment, seriesCount } of demands) {
+  for (const { segment, held } of demands) {
     if (!overlap(segment, range)) continue;
     const grid = new ChunkGrid(segment);
-    points += seriesCount * grid.pointsEach * (grid.at(range.toMs) - grid.at(range.fromMs) + 1);
+    points += held.length * grid.pointsEach * (grid.at(range.toMs) - grid.at(range.fromMs) + 1);
   }
   return points;
 }
 
 /** The longest start of a range, or end if descending, that costs no more than the budget or than its first moment. */
-export function nextStep(demands: readonly Demand[], range: MsRange, budget: number, isDescending: boolean): MsRange {
+export function nextStep(
+  demands: readonly SegmentDemand[],
+  range: MsRange,
+  budget: number,
+  isDescending: boolean,
+): MsRange {
   if (pointsIn(demands, range) <= budget) return range;
   const stepOf = (ms: number): MsRange =>
     isDescending ? { fromMs: range.toMs - ms, toMs: range.toMs } : { fromMs: range.fromMs, toMs: range.fromMs + ms };

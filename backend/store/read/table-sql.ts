@@ -92,7 +92,8 @@ export async function scanTable(
     toMs: wanted ? instantOf(wanted.to).ms : Number.MAX_SAFE_INTEGER,
   };
   const seriesKeys = [...table.schema.index.byId.values()].filter(
-    ({ dimensions, measure, newestMs }) => newestMs >= range.fromMs && (!keeps || keeps(dimensions, measure.name)),
+    ({ dimensions, measure, newestMs, gapOf }) =>
+      !gapOf && newestMs >= range.fromMs && (!keeps || keeps(dimensions, measure.name)),
   );
   const sources = columns.map((column, at) => sourceOf(table, seriesKeys, column, at));
   const fromRows = [...new Set(sources.flatMap(({ fromRows = [] }) => fromRows))];

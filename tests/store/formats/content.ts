@@ -121,6 +121,9 @@ export const journalled = {
   messages: ['{"tank": "t", "at": 2, "level": 21.5}', 'not JSON'],
 };
 
+/** Since format 2: gaps of the measure `double`, in nanoseconds. */
+export const gaps = { sealed: 2_500_000n, journalled: 5_000_000n };
+
 /** Its first page was read when the folder was made. */
 export const historyRequest = {
   entityId: 'pump-1',

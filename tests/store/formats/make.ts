@@ -1,12 +1,12 @@
 // Usage: npm run build && npx tsx tests/store/formats/make.ts
-// Makes the data folder of the current format through the public API. Run it once, when a format is released.
+// Makes the data folder of the current format through the public API, and gaps through the store. Run it once, when a format is released.
 import assert from 'node:assert/strict';
 import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { scratchFolder } from '../../support/paths';
 import { eventually, startServer } from '../../support/server';
-import { timestream } from '../support';
-import { database, HISTORY_PATH, historyRequest, journalled, model, rule, sealed, table, tags } from './content';
+import { testStore, timestream } from '../support';
+import { database, gaps, HISTORY_PATH, historyRequest, journalled, model, rule, sealed, table, tags } from './content';
 
 const data = scratchFolder();
 
@@ -29,6 +29,14 @@ async function send(server, { records, messages }) {
   }
 }
 
+async function writeGap(time, isSealed) {
+  const store = await testStore({}, data);
+  const gap = { dimensions: [{ name: 'id', value: 'a' }], measureName: 'double', time };
+  assert.deepEqual(await store.telemetry.writeGaps({ database: 'Plant', table: 'Telemetry' }, [gap]), { rejected: [] });
+  if (isSealed) await store.telemetry.compact();
+  await store.close();
+}
+
 await withServer({ storeBufferBytes: 1 }, async (server) => {
   await succeed(
     server.call('POST', '/api/import/model?workspaceId=Plant', { files: [{ name: 'model', content: model }] }),
@@ -39,6 +47,9 @@ await withServer({ storeBufferBytes: 1 }, async (server) => {
   await send(server, sealed);
   await eventually(async () => assert.match(await succeed(server.call('GET', '/metrics')), /store_buffer_bytes 0\n/));
 });
+
+await writeGap(gaps.sealed, true);
+await writeGap(gaps.journalled, false);
 
 const { nextToken } = await withServer({}, async (server) => {
   await send(server, journalled);

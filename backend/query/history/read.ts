@@ -1,0 +1,73 @@
+import type { Histories } from '../../connectors/connectors';
+import type { Notice } from '../../contract/frame';
+import { limitError } from '../../contract/limits';
+import { groupBy } from '../../contract/maps';
+import { noPoints, type Points, type Resolution } from '../../contract/points';
+import { nanosOf, type TimeRange } from '../../contract/time';
+import { aggregateNamed } from '../../series/aggregates';
+import { visitsEveryBucket } from '../../series/bucket-reducer';
+import { bucketCount } from '../../series/calendar';
+import { LAST_NANO } from '../../series/chunk';
+import type { QueryContext } from '../shared/context';
+import { nameSeries, warning } from '../shared/notices';
+import { dependsOnNeighbours, findNeighbours } from './neighbours';
+import type { ReadPlan } from './resolution';
+import type { Timing } from './timing';
+
+function checkBucketCount(plans: readonly ReadPlan[], timing: Timing, { limits }: QueryContext): void {
+  const filled = plans.filter(({ resolution }) => resolution.kind === 'buckets' && visitsEveryBucket(resolution));
+  if (bucketCount(timing, timing.bucketing.intervalMs) * filled.length > limits.resultPoints) {
+    throw limitError(limits, 'resultPoints', 'filling every bucket gives too many points; widen the interval');
+  }
+}
+
+/** Time is not measured past now, so points that lie in the future play no part in it. */
+function rangeToRead(resolution: Resolution, { from, to, now }: Timing): TimeRange {
+  const stopsAtNow = resolution.kind === 'buckets' && aggregateNamed(resolution.aggregate).measuresTime;
+  return { from: nanosOf(from), to: nanosOf(stopsAtNow ? Math.max(from, Math.min(to, now)) : to, LAST_NANO) };
+}
+
+/** Within a query, resolutions differ in nothing else. */
+function batchOf({ resolution }: ReadPlan): string {
+  return resolution.kind === 'buckets' ? `${resolution.aggregate} ${resolution.carries}` : '';
+}
+
+/** Reads each plan with its neighbours, in one call for each resolution. */
+export async function readHistories(
+  plans: readonly ReadPlan[],
+  timing: Timing,
+  context: QueryContext,
+): Promise<Histories & { readonly notices: readonly Notice[] }> {
+  checkBucketCount(plans, timing, context);
+  const neighbours = await findNeighbours(plans, timing, context);
+  const readable = plans.filter((plan) => !(neighbours.failed.has(plan) && dependsOnNeighbours(plan)));
+  const failures = readable.length < plans.length ? [...neighbours.failures] : [];
+  const { from, to, now } = timing;
+  const results = new Map<ReadPlan, Points>();
+
+  async function readBatch(batch: readonly ReadPlan[]): Promise<void> {
+    const { resolution } = batch[0]!;
+    const reads = batch.map((plan) => ({
+      ...plan.read,
+      context: { rules: plan.rules, from, to, now, ...neighbours.byPlan.get(plan) },
+    }));
+    const histories = await context.connectors.read(reads, rangeToRead(resolution, timing), resolution, context.signal);
+    failures.push(...histories.failures);
+    histories.points.forEach((points, at) => {
+      // A series that has not begun is not filled.
+      const hasBegun = !points?.silent || reads[at]!.context.before;
+      if (points) results.set(batch[at]!, hasBegun ? points : noPoints);
+    });
+  }
+  await Promise.all([...groupBy(readable, batchOf).values()].map(readBatch));
+
+  const unanchored = [...neighbours.failed].filter((plan) => results.has(plan)).map(({ read }) => read);
+  const notices = unanchored
+    .slice(0, 1)
+    .map(() =>
+      warning(
+        `The points next to the range could not be read for ${nameSeries(unanchored)}, so its edges may lack values: ${neighbours.failures[0]!.message}`,
+      ),
+    );
+  return { points: plans.map((plan) => results.get(plan)), failures, notices };
+}

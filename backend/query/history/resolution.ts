@@ -1,0 +1,78 @@
+import { declaredKind } from '../../connectors/declared-type';
+import type { PropertyRead } from '../../connectors/history-reader';
+import type { BucketAggregate, Resolution } from '../../contract/points';
+import type { PerUnit } from '../../contract/query';
+import { plainRules, type SeriesRules } from '../../series/context';
+import { hasStates } from '../../series/outline';
+import type { QueryContext } from '../shared/context';
+import { isNumericProperty } from '../shared/series-plan';
+import { rulesOf } from '../shared/series-rules';
+import { drawsPoints, type HistoryModel } from './model';
+import type { Timing } from './timing';
+
+const msPer: Readonly<Record<PerUnit, number>> = { s: 1000, min: 60_000, h: 3_600_000, d: 86_400_000 };
+
+/** How one property is read. */
+export interface ReadPlan {
+  readonly read: PropertyRead;
+  readonly rules: SeriesRules;
+  readonly resolution: Resolution;
+}
+
+/** The points that pass a filter are not the series, so under `auto` none of them holds until the next. */
+export function rulesFor({ property, filters }: PropertyRead, model: HistoryModel): SeriesRules {
+  const rules = rulesOf(property.definition, model);
+  return filters && model.aggregate === 'auto' ? { ...rules, kind: plainRules.kind } : rules;
+}
+
+/** The aggregate that `auto` stands for where it needs one value for each bucket. */
+function automaticAggregate(
+  { property }: PropertyRead,
+  rules: SeriesRules,
+  { groupBy, combine }: HistoryModel,
+): BucketAggregate {
+  const isStep = rules.kind === 'step';
+  if (groupBy && combine === 'min') return isStep ? 'lowestHeld' : 'min';
+  if (groupBy && combine === 'max') return isStep ? 'highestHeld' : 'max';
+  if (hasStates(rules, declaredKind(property))) return 'longestHeld';
+  if (!isNumericProperty(property) || rules.kind === 'counter') return 'last';
+  return isStep ? 'timeAvg' : 'avg';
+}
+
+function carriesReadings({ filters }: PropertyRead, { kind, isStated }: SeriesRules, model: HistoryModel): boolean {
+  if (filters || kind === 'sampled') return false;
+  if (model.groupBy) return isStated || (model.fill !== 'null' && model.fill !== 'zero');
+  return model.aggregate === 'auto' && kind === 'step' && isStated;
+}
+
+export function planRead(
+  read: PropertyRead,
+  model: HistoryModel,
+  { bucketing }: Timing,
+  context: QueryContext,
+): ReadPlan {
+  const { aggregate, fill, per, interval } = model;
+  const rules = rulesFor(read, model);
+  if (aggregate === 'raw') return { read, rules, resolution: { kind: 'raw', withGaps: true } };
+  if (drawsPoints(model)) {
+    const resolution = {
+      ...bucketing,
+      kind: 'fit',
+      maxPoints: context.maxDataPoints,
+      mayWiden: interval === undefined,
+    } as const;
+    return { read, rules, resolution };
+  }
+  return {
+    read,
+    rules,
+    resolution: {
+      ...bucketing,
+      kind: 'buckets',
+      aggregate: aggregate === 'auto' ? automaticAggregate(read, rules, model) : aggregate,
+      fill,
+      carries: carriesReadings(read, rules, model),
+      perMs: msPer[per],
+    },
+  };
+}

@@ -1,0 +1,32 @@
+import type { Connectors, Histories } from '../../connectors/connectors';
+import type { PropertyRead } from '../../connectors/history-reader';
+import { noPoints, type Points } from '../../contract/points';
+import { splitNanos } from '../../contract/time';
+import { rulesOf } from './series-rules';
+
+/** Why a series' newest point no longer counts at a time, if it does not. Age is not counted past now. */
+export function lapseOf(
+  { times: [time], gapAt }: Points,
+  maxAgeMs: number,
+  asOf: number,
+): 'gap' | 'maxAge' | undefined {
+  if (time === undefined) return undefined;
+  if (gapAt !== undefined) return 'gap';
+  return Math.min(asOf, Date.now()) - time > maxAgeMs ? 'maxAge' : undefined;
+}
+
+/** Each property's newest point at an instant, unless a gap has followed it or it is past the property's `maxAge`. */
+export async function currentValues(
+  connectors: Connectors,
+  reads: readonly PropertyRead[],
+  asOf: bigint,
+  signal: AbortSignal,
+): Promise<Histories> {
+  const { points, failures } = await connectors.latest(reads, asOf, signal);
+  const [asOfMs] = splitNanos(asOf);
+  const current = points.map((newest, at) => {
+    const { maxAgeMs } = rulesOf(reads[at]!.property.definition);
+    return newest && lapseOf(newest, maxAgeMs, asOfMs) ? noPoints : newest;
+  });
+  return { points: current, failures };
+}
