@@ -14,12 +14,12 @@ function nameList(heading: string, names: readonly string[]): SqlResult {
   return { columns: textColumns(heading), rows: names.toSorted().map((name) => [name]) };
 }
 
-function everything(site: SourceLocation, catalog: TableCatalog, { subject }: Show): SqlResult {
+function unfilteredListing(location: SourceLocation, catalog: TableCatalog, { subject }: Show): SqlResult {
   if (subject.of === 'databases') return nameList('Database', catalog.databaseNames());
   if (subject.of === 'tables') {
     const { database } = subject;
     const tables = database
-      ? databaseOf(catalog, site, database)
+      ? databaseOf(catalog, location, database)
       : catalog.databaseNames().flatMap((name) => catalog.tables(name));
     return nameList(
       'Table',
@@ -27,7 +27,9 @@ function everything(site: SourceLocation, catalog: TableCatalog, { subject }: Sh
     );
   }
   const dimensions = arrayOf({ kind: 'row', fields: textColumns('dimension_name', 'data_type') });
-  const measures = resolveTable(catalog, site, subject.table).measures.toSorted((a, b) => (a.name < b.name ? -1 : 1));
+  const measures = resolveTable(catalog, location, subject.table).measures.toSorted((a, b) =>
+    a.name < b.name ? -1 : 1,
+  );
   return {
     columns: [...textColumns('measure_name', 'data_type'), { name: 'dimensions', type: dimensions }],
     rows: measures.map(({ name, type, dimensions }) => [
@@ -38,15 +40,19 @@ function everything(site: SourceLocation, catalog: TableCatalog, { subject }: Sh
   };
 }
 
-export function show(site: SourceLocation, catalog: TableCatalog, statement: Show): SqlResult {
-  const { columns, rows } = everything(site, catalog, statement);
+export function show(location: SourceLocation, catalog: TableCatalog, statement: Show): SqlResult {
+  const { columns, rows } = unfilteredListing(location, catalog, statement);
   const matches = likeMatcher(statement.like?.value ?? '%')!;
   return { columns, rows: rows.filter(([name]) => matches(name as string)) };
 }
 
-export function describeTable(site: SourceLocation, catalog: TableCatalog, { table }: Describe): SqlResult {
+export function describeTable(location: SourceLocation, catalog: TableCatalog, { table }: Describe): SqlResult {
   return {
     columns: textColumns('Column', 'Type', 'Timestream attribute type'),
-    rows: resolveTable(catalog, site, table).columns.map((column) => [column.name, storedType(column), column.role]),
+    rows: resolveTable(catalog, location, table).columns.map((column) => [
+      column.name,
+      storedType(column),
+      column.role,
+    ]),
   };
 }

@@ -10,7 +10,7 @@ export interface SqlConstant {
   readonly value: null | boolean | number | bigint | string;
 }
 
-/** A column of some relation, under a generated name that is unique in the statement. */
+/** A column of some relation, under a generated name that is unique in the statement. Called a slot for short. */
 export interface ColumnRef {
   readonly kind: 'slot';
   readonly type: SqlType;
@@ -25,7 +25,7 @@ export interface Parameter {
 }
 
 /** An error to raise while the statement runs. */
-export interface Check {
+export interface RuntimeCheck {
   /** A template of the condition. */
   readonly when: string;
   readonly kind: ErrorKind;
@@ -58,7 +58,7 @@ export interface Apply {
   /** DuckDB SQL in which `@0`, `@1`... stand for the arguments. A row's fields are `f0`, `f1`... */
   readonly template: string;
   readonly args: readonly SqlTerm[];
-  readonly checks?: readonly Check[];
+  readonly checks?: readonly RuntimeCheck[];
   readonly role?: ApplyRole;
 }
 
@@ -75,7 +75,7 @@ export interface SqlOrdering {
   readonly nullsFirst: boolean;
 }
 
-export interface Over {
+export interface WindowSpec {
   readonly partitionBy: readonly SqlTerm[];
   readonly orderBy: readonly SqlOrdering[];
   /** As DuckDB SQL. */
@@ -93,7 +93,7 @@ export interface SqlAggregate {
   readonly ignoreNulls: boolean;
   readonly orderBy: readonly SqlOrdering[];
   readonly filter?: SqlTerm;
-  readonly over?: Over;
+  readonly over?: WindowSpec;
 }
 
 export interface SqlSubquery {
@@ -115,9 +115,9 @@ export interface TableScan {
 }
 
 /** A use of a WITH query, whose columns get new slots each time. */
-export interface Reference {
+export interface WithReference {
   readonly kind: 'reference';
-  readonly target: NamedRelation;
+  readonly target: WithQuery;
   readonly slots: readonly ColumnRef[];
 }
 
@@ -143,14 +143,14 @@ export interface UnnestRelation {
   readonly ordinality?: ColumnRef;
 }
 
-export interface Output {
+export interface ProjectedColumn {
   readonly slot: ColumnRef;
   readonly term: SqlTerm;
 }
 
 export interface Projection {
   readonly kind: 'projection';
-  readonly outputs: readonly Output[];
+  readonly outputs: readonly ProjectedColumn[];
   readonly from?: Relation;
   readonly where?: SqlTerm;
   /** If present, the rows are grouped by this many of the first outputs, and the others are aggregates. */
@@ -162,16 +162,16 @@ export interface Projection {
 }
 
 /** Its columns have the slots of its first operand. */
-export interface Combination {
-  readonly kind: 'combination';
+export interface SetRelation {
+  readonly kind: 'setOperation';
   readonly operator: SetOperator;
   readonly operands: readonly Relation[];
 }
 
 export type Relation =
-  TableScan | Reference | ValuesRelation | JoinRelation | UnnestRelation | Projection | Combination;
+  TableScan | WithReference | ValuesRelation | JoinRelation | UnnestRelation | Projection | SetRelation;
 
-export interface NamedRelation {
+export interface WithQuery {
   readonly id: number;
   readonly relation: Relation;
   readonly slots: readonly ColumnRef[];
@@ -189,7 +189,7 @@ export interface SqlColumn {
 }
 
 /** What is computed only for the rows that meet a condition: a branch of CASE or IF, or an aggregate with FILTER. */
-export interface Branch {
+export interface ConditionalBranch {
   readonly condition: SqlTerm;
   readonly results: readonly SqlTerm[];
 }
@@ -199,14 +199,14 @@ export interface SqlPlan {
   readonly root: Relation;
   readonly columns: readonly SqlColumn[];
   /** Its WITH queries, each after those that it uses. */
-  readonly named: readonly NamedRelation[];
-  readonly references: readonly Reference[];
+  readonly named: readonly WithQuery[];
+  readonly references: readonly WithReference[];
   readonly subqueries: readonly SqlSubquery[];
   /** The slots that anything reads. */
   readonly used: ReadonlySet<SqlTerm>;
   /** Those of them whose names are written in the statement, unlike the columns of `*`. */
   readonly written: ReadonlySet<SqlTerm>;
-  readonly branches: readonly Branch[];
+  readonly branches: readonly ConditionalBranch[];
 }
 
 export function storedType({ type }: Column): SqlScalarType {

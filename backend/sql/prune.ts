@@ -2,16 +2,16 @@ import { MAX_TIME, type TimeRange } from '../contract/time';
 import { likeMatcher } from '../language/base/like';
 import type { Column, Pruning } from '../store/telemetry';
 import { conjunction } from './functions/predicates';
-import type { Apply, NamedRelation, SqlPlan, Relation, TableScan, SqlTerm } from './plan';
+import type { Apply, WithQuery, SqlPlan, Relation, TableScan, SqlTerm } from './plan';
 import { contains, isFixed, isWindowFunction } from './terms';
 import type { SqlValue } from './types';
 
-type Keeps = NonNullable<Pruning['keeps']>;
+type SeriesFilter = NonNullable<Pruning['keeps']>;
 
 /** The stored column that a term is, if it is one of the scan at hand. */
 type ColumnOf = (term: SqlTerm | undefined) => Column | undefined;
 
-/** A scan, and conditions of which any record that matters meets all. */
+/** A scan, with the conditions that a record must meet to affect the result. */
 export interface FilteredScan {
   readonly scan: TableScan;
   readonly conditions: readonly SqlTerm[];
@@ -23,7 +23,7 @@ export function filteredScans(plan: SqlPlan): FilteredScan[] {
   const scans: FilteredScan[] = [];
   /** For a column that only passes on another, that other. */
   const origins = new Map<SqlTerm, SqlTerm>();
-  const inherited = new Map<NamedRelation, readonly SqlTerm[]>();
+  const inherited = new Map<WithQuery, readonly SqlTerm[]>();
   const also = (conditions: readonly SqlTerm[], term: SqlTerm | undefined): readonly SqlTerm[] =>
     term ? [...conditions, term] : conditions;
 
@@ -61,7 +61,7 @@ export function filteredScans(plan: SqlPlan): FilteredScan[] {
           limit !== undefined || offset !== undefined || outputs.some(({ term }) => contains(term, isWindowFunction));
         return visit(relation.from, also(seesOtherRows ? [] : conditions, relation.where));
       }
-      case 'combination':
+      case 'setOperation':
         return relation.operands.forEach((operand) => visit(operand, []));
     }
   }
@@ -81,21 +81,23 @@ function textTest({ role, args: [, ...others] }: Apply): ((text: string) => bool
   return role === '<>' ? (text) => !set.has(text) : undefined;
 }
 
-/** Whether a condition can be `outcome` for a series. Undefined where that holds of every series. */
-export function seriesTest(term: SqlTerm, outcome: boolean, columnOf: ColumnOf): Keeps | undefined {
+/** A filter for the series in which a condition can give `outcome`. Undefined where it rules out none. */
+export function seriesTest(term: SqlTerm, outcome: boolean, columnOf: ColumnOf): SeriesFilter | undefined {
   if (term.kind !== 'apply') return undefined;
   const { role, args } = term;
   if (role === 'not') return seriesTest(args[0]!, !outcome, columnOf);
   if (role === 'and' || role === 'or') {
     const tests = args.flatMap((arg) => seriesTest(arg, outcome, columnOf) ?? []);
-    if ((role === 'and') === outcome) return tests[0] && ((...series) => tests.every((test) => test(...series)));
+    // AND is true, and OR false, only if all its operands are.
+    const needsAll = (role === 'and') === outcome;
+    if (needsAll) return tests.length === 0 ? undefined : (...series) => tests.every((test) => test(...series));
     return tests.length < args.length ? undefined : (...series) => tests.some((test) => test(...series));
   }
-  const turned =
+  const columnFirst =
     (role === '=' || role === '<>') && args[0]!.kind === 'constant' ? { ...term, args: args.toReversed() } : term;
-  const column = columnOf(turned.args[0]);
+  const column = columnOf(columnFirst.args[0]);
   if (column?.role !== 'DIMENSION' && column?.role !== 'MEASURE_NAME') return undefined;
-  const test = textTest(turned);
+  const test = textTest(columnFirst);
   if (!test && role !== 'isNull') return undefined;
   return (dimensions, measureName) => {
     const text = column.role === 'DIMENSION' ? dimensions.get(column.name) : measureName;
@@ -107,11 +109,11 @@ const ALWAYS: TimeRange = { from: 0n, to: MAX_TIME };
 const least = (a: bigint, b: bigint): bigint => (a < b ? a : b);
 const greatest = (a: bigint, b: bigint): bigint => (a > b ? a : b);
 
-function overlap(ranges: readonly TimeRange[]): TimeRange {
+function intersection(ranges: readonly TimeRange[]): TimeRange {
   return ranges.reduce((a, b) => ({ from: greatest(a.from, b.from), to: least(a.to, b.to) }), ALWAYS);
 }
 
-function hull(ranges: readonly TimeRange[]): TimeRange {
+function enclosingRange(ranges: readonly TimeRange[]): TimeRange {
   return ranges.reduce((a, b) => ({ from: least(a.from, b.from), to: greatest(a.to, b.to) }));
 }
 
@@ -120,14 +122,14 @@ function rangeOf(term: SqlTerm, columnOf: ColumnOf, timeOf: (term: SqlTerm) => b
   if (term.kind !== 'apply') return ALWAYS;
   const { role, args } = term;
   if (role === 'and' || role === 'or')
-    return (role === 'and' ? overlap : hull)(args.map((arg) => rangeOf(arg, columnOf, timeOf)));
+    return (role === 'and' ? intersection : enclosingRange)(args.map((arg) => rangeOf(arg, columnOf, timeOf)));
   const isTime = (at: number): boolean => columnOf(args[at])?.role === 'TIMESTAMP';
   const between = (low?: SqlTerm, high?: SqlTerm): TimeRange => ({
     from: (low && timeOf(low)) ?? ALWAYS.from,
     to: (high && timeOf(high)) ?? ALWAYS.to,
   });
   if (role === 'between' && isTime(0)) return between(args[1], args[2]);
-  if (role === 'in' && isTime(0)) return hull(args.slice(1).map((time) => between(time, time)));
+  if (role === 'in' && isTime(0)) return enclosingRange(args.slice(1).map((time) => between(time, time)));
   if (!isTime(0) && !isTime(1)) return ALWAYS;
   const [bound, above, below] = isTime(0) ? [args[1], '>', '<'] : [args[0], '<', '>'];
   if (role === above || role === `${above}=`) return between(bound, undefined);
@@ -148,7 +150,7 @@ export async function prune(
     return typeof value === 'bigint' ? value : undefined;
   };
   const rangeOfScan = ({ conditions, columnOf }: FilteredScan): TimeRange =>
-    overlap(conditions.map((condition) => rangeOf(condition, columnOf, timeOf)));
+    intersection(conditions.map((condition) => rangeOf(condition, columnOf, timeOf)));
 
   // The first pass only finds the bounds that need computing.
   scans.forEach(rangeOfScan);

@@ -1,7 +1,7 @@
 import type { ErrorKind, TwinscopeError } from '../contract/error';
 import { limitError, type Limits } from '../contract/limits';
 import { errorAt, type TextRange } from '../language/base/source';
-import type { Check } from './plan';
+import type { RuntimeCheck } from './plan';
 
 /** A place in the statement that is being checked. */
 export class SourceLocation {
@@ -26,12 +26,12 @@ export class SourceLocation {
   }
 
   /** Fails the statement at this place, on a row for which the template `when` holds. */
-  check(when: string, reason: string): Check {
+  check(when: string, reason: string): RuntimeCheck {
     return { when, reason, kind: 'execution', span: this.span };
   }
 
   /** Fails it where the template `length` passes `limits.valueLength`. */
-  lengthCheck(length: string, what: string): Check {
+  lengthCheck(length: string, what: string): RuntimeCheck {
     const { reason } = limitError(this.limits, 'valueLength', what);
     return { when: `${length} > ${this.limits.valueLength}`, reason, kind: 'limit', span: this.span };
   }

@@ -20,16 +20,16 @@ export interface PreparedSql extends Pick<SqlResult, 'columns'> {
 /** Parses and checks a statement in Timestream SQL against the local store. Throws a positioned error. */
 export function prepareSql(text: string, telemetry: Telemetry, limits: Limits): PreparedSql {
   const statement = parseTimestream(text, limits);
-  const site = new SourceLocation(text, limits, nanosOf(Date.now()), statement.span);
+  const location = new SourceLocation(text, limits, nanosOf(Date.now()), statement.span);
   if (statement.kind === 'query') {
-    const plan = planQuery(site, telemetry, statement);
+    const plan = planQuery(location, telemetry, statement);
     return {
       columns: plan.columns,
-      run: (signal) => runPlan(site, telemetry, plan, signal),
+      run: (signal) => runPlan(location, telemetry, plan, signal),
       warnings: () => typeWarnings(plan),
     };
   }
   const result =
-    statement.kind === 'show' ? show(site, telemetry, statement) : describeTable(site, telemetry, statement);
+    statement.kind === 'show' ? show(location, telemetry, statement) : describeTable(location, telemetry, statement);
   return { columns: result.columns, run: () => Promise.resolve(result), warnings: () => [] };
 }

@@ -1,3 +1,4 @@
+import { remembered } from '../contract/maps';
 import type { Apply, SqlConstant, SqlOrdering, SqlTerm } from './plan';
 import type { RowType, SqlType } from './types';
 
@@ -37,8 +38,8 @@ export function listLiteral(type: SqlType, items: readonly SqlTerm[]): SqlTerm {
   return apply(type, `[${placeholders(items).join(', ')}]`, items, { role: 'literal' });
 }
 
-/** The term with `change` applied to each of its own parts. */
-export function mapOperands(term: SqlTerm, change: (part: SqlTerm) => SqlTerm): SqlTerm {
+/** The term with `change` applied to each of its direct operands. */
+export function mapOperands(term: SqlTerm, change: (operand: SqlTerm) => SqlTerm): SqlTerm {
   const reorder = (orderBy: readonly SqlOrdering[]): SqlOrdering[] =>
     orderBy.map((ordering) => ({ ...ordering, term: change(ordering.term) }));
   switch (term.kind) {
@@ -65,14 +66,17 @@ export function mapOperands(term: SqlTerm, change: (part: SqlTerm) => SqlTerm): 
 
 export function operandsOf(term: SqlTerm): readonly SqlTerm[] {
   if (term.kind === 'apply') return term.args;
-  const parts: SqlTerm[] = [];
-  mapOperands(term, (part) => (parts.push(part), part));
-  return parts;
+  const operands: SqlTerm[] = [];
+  mapOperands(term, (operand) => {
+    operands.push(operand);
+    return operand;
+  });
+  return operands;
 }
 
-/** Whether the term or any part of it, however deep, passes the test. */
-export function contains(term: SqlTerm, test: (part: SqlTerm) => boolean): boolean {
-  return test(term) || operandsOf(term).some((part) => contains(part, test));
+/** Whether the term or any of its operands, however deep, passes the test. */
+export function contains(term: SqlTerm, test: (operand: SqlTerm) => boolean): boolean {
+  return test(term) || operandsOf(term).some((operand) => contains(operand, test));
 }
 
 export function isAggregate(term: SqlTerm): boolean {
@@ -89,7 +93,8 @@ export function isRandom(term: SqlTerm): boolean {
 
 /** Whether the term has one value throughout the statement. */
 export function isFixed(term: SqlTerm): boolean {
-  const varies = (part: SqlTerm): boolean => ['slot', 'aggregate', 'subquery'].includes(part.kind) || isRandom(part);
+  const varies = (operand: SqlTerm): boolean =>
+    ['slot', 'aggregate', 'subquery'].includes(operand.kind) || isRandom(operand);
   return !contains(term, varies);
 }
 
@@ -119,8 +124,5 @@ function ownKey(term: SqlTerm): unknown[] {
 
 /** Equal for terms that compute the same thing in the same way, wherever they were written. */
 export function termKey(term: SqlTerm): string {
-  let key = keys.get(term);
-  if (key === undefined)
-    keys.set(term, (key = `${JSON.stringify(ownKey(term))}(${operandsOf(term).map(termKey).join()})`));
-  return key;
+  return remembered(keys, term, () => `${JSON.stringify(ownKey(term))}(${operandsOf(term).map(termKey).join()})`);
 }

@@ -5,13 +5,13 @@ import { macros } from '../../language/timestream/words';
 import type { QueryContext } from '../shared/context';
 
 type Macro = (typeof macros)[number];
-type Picked = Pick<SqlQuery, 'database' | 'table' | 'measure'>;
-type Range = Pick<QueryContext, 'from' | 'to' | 'intervalMs'>;
+type ChosenNames = Pick<SqlQuery, 'database' | 'table' | 'measure'>;
+type PanelRange = Pick<QueryContext, 'from' | 'to' | 'intervalMs'>;
 
 const longestFirst = macros.toSorted((a, b) => b.length - a.length);
 const MACRO = new RegExp(longestFirst.map((macro) => `\\${macro}`).join('|'), 'g');
 
-const ENCLOSED = /'[^']*'?|"[^"]*"?|--[^\n\r]*|\/\*[^]*?(?:\*\/|$)/g;
+const QUOTES_OR_COMMENT = /'[^']*'?|"[^"]*"?|--[^\n\r]*|\/\*[^]*?(?:\*\/|$)/g;
 
 export interface Expansion {
   readonly text: string;
@@ -21,7 +21,7 @@ export interface Expansion {
 
 /** For ascending offsets, the first character of the quotes or the comment that each lies in, if any. */
 function enclosures(statement: string): (offset: number) => string | undefined {
-  const enclosed = [...statement.matchAll(ENCLOSED)];
+  const enclosed = [...statement.matchAll(QUOTES_OR_COMMENT)];
   let next = 0;
   return (offset) => {
     while ((enclosed[next]?.index ?? Infinity) < offset) next++;
@@ -40,8 +40,8 @@ function nameText(macro: Macro, name: string, quote: string | undefined): string
 /** Replaces macros as plain text, inside quotes too, as Grafana's Timestream plugin does. Comments stay as they are. */
 export function expandMacros(
   statement: string,
-  { database, table, measure }: Picked,
-  { from, to, intervalMs }: Range,
+  { database, table, measure }: ChosenNames,
+  { from, to, intervalMs }: PanelRange,
 ): Expansion {
   const names: Partial<Record<Macro, string>> = { $__database: database, $__table: table, $__measure: measure };
   const values: Partial<Record<Macro, string | number>> = {

@@ -87,7 +87,7 @@ function withDistinctNames(columns: readonly SqlColumn[]): Column[] {
 }
 
 function frameOf(name: string, type: SqlType, labels: Labels, points: Point[]): Frame {
-  points.sort(([a], [b]) => (a < b ? -1 : a > b ? 1 : 0));
+  points.sort(([a], [b]) => Number(a - b));
   const value = sqlField(
     name,
     type,

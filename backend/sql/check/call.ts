@@ -13,7 +13,7 @@ import type { SourceLocation } from '../source-location';
 import { contains, termKey, operandsOf } from '../terms';
 import { typeText } from '../types';
 import type { Environment } from './context';
-import { checkAll, checkCondition, checkExpression, perRow, withoutWindows } from './expression';
+import { checkAll, checkCondition, checkExpression, requirePerRow, requireNoWindow } from './expression';
 import { ColumnScope } from './scope';
 import { checkOrderings, checkWindow } from './window';
 
@@ -37,11 +37,12 @@ type Modifiers = Partial<ModifiedCall>;
 type Kind = 'scalar' | 'aggregate' | 'window';
 
 function kindOf(name: string): Kind {
-  return Object.hasOwn(sqlAggregates, name) ? 'aggregate' : Object.hasOwn(windowFunctions, name) ? 'window' : 'scalar';
+  if (Object.hasOwn(sqlAggregates, name)) return 'aggregate';
+  return Object.hasOwn(windowFunctions, name) ? 'window' : 'scalar';
 }
 
 function checkModifiers(
-  site: SourceLocation,
+  location: SourceLocation,
   name: string,
   distinct: boolean,
   { filter, ignoreNulls, over }: Modifiers,
@@ -53,15 +54,15 @@ function checkModifiers(
     'IGNORE NULLS': ignoreNulls && !SKIPPING_NULLS.includes(name),
     OVER: over && kind === 'scalar',
   }).find(([, isMisplaced]) => isMisplaced);
-  if (misplaced) throw site.error(`${name} does not take ${misplaced[0]}`);
-  if (kind === 'window' && !over) throw site.error(`${name} needs OVER (...)`);
+  if (misplaced) throw location.error(`${name} does not take ${misplaced[0]}`);
+  if (kind === 'window' && !over) throw location.error(`${name} needs OVER (...)`);
 }
 
 /** A lambda runs once per item and cannot be interrupted, so it may not loop over lists itself. */
-function checkFitsLambda(site: SourceLocation, name: string): void {
+function checkFitsLambda(location: SourceLocation, name: string): void {
   const loops =
     (Object.hasOwn(arrayFunctions, name) || Object.hasOwn(seriesFunctions, name)) && !CHEAP_ON_LISTS.includes(name);
-  if (loops || kindOf(name) !== 'scalar') throw site.unsupported(`${name} in a lambda`);
+  if (loops || kindOf(name) !== 'scalar') throw location.unsupported(`${name} in a lambda`);
 }
 
 function checkLambda(env: Environment, { parameters, body }: Lambda, terms: readonly SqlTerm[]): SqlTerm | undefined {
@@ -72,7 +73,7 @@ function checkLambda(env: Environment, { parameters, body }: Lambda, terms: read
 
 function aggregateOf(
   env: Environment,
-  site: SourceLocation,
+  location: SourceLocation,
   distinct: boolean,
   modifiers: Modifiers,
 ): FunctionCall['aggregate'] {
@@ -88,16 +89,16 @@ function aggregateOf(
       filter: modifiers.filter && checkCondition(env, modifiers.filter, 'FILTER'),
       over: modifiers.over && checkWindow(env, modifiers.over),
     };
-    for (const part of operandsOf(aggregate)) {
-      if (aggregate.over) withoutWindows(site, part, 'a window function');
-      else perRow(site, part, 'an aggregate');
+    for (const operand of operandsOf(aggregate)) {
+      if (aggregate.over) requireNoWindow(location, operand, 'a window function');
+      else requirePerRow(location, operand, 'an aggregate');
     }
     if (distinct && aggregate.orderBy.some(({ term }) => termKey(term) !== termKey(args[0]!))) {
-      throw site.error('with DISTINCT, an aggregate can be ordered only by its argument');
+      throw location.error('with DISTINCT, an aggregate can be ordered only by its argument');
     }
-    const isOwn = (part: SqlTerm): boolean => env.scope.columns.some(({ term }) => term === part);
+    const isOwn = (operand: SqlTerm): boolean => env.scope.columns.some(({ term }) => term === operand);
     if (!aggregate.over && contains(aggregate, ({ kind }) => kind === 'slot') && !contains(aggregate, isOwn)) {
-      throw site.unsupported("an aggregate of the outer query's columns alone");
+      throw location.unsupported("an aggregate of the outer query's columns alone");
     }
     if (aggregate.filter) env.context.branches.push({ condition: aggregate.filter, results: args });
     return aggregate;
@@ -109,13 +110,13 @@ export function checkSqlCall(
   { callee, distinct, args: nodes, span }: SqlCall,
   modifiers: Modifiers = {},
 ): SqlTerm {
-  const site = outer.context.site.at({ span });
+  const location = outer.context.location.at({ span });
   const name = callee.name.toLowerCase();
   const definition = definitions.get(name);
   if (!definition)
-    throw site.at(callee).unsupported(`the function ${callee.name}`, didYouMean(name, definitions.keys()));
-  checkModifiers(site, name, distinct, modifiers);
-  if (outer.inLambda) checkFitsLambda(site, name);
+    throw location.at(callee).unsupported(`the function ${callee.name}`, didYouMean(name, definitions.keys()));
+  checkModifiers(location, name, distinct, modifiers);
+  if (outer.inLambda) checkFitsLambda(location, name);
 
   const env = kindOf(name) !== 'scalar' && outer.rows ? { ...outer, scope: outer.rows } : outer;
   const countsRows = name === 'count' && !distinct && nodes.length === 1 && nodes[0]!.kind === 'star';
@@ -125,10 +126,10 @@ export function checkSqlCall(
   const lambdas = nodes.filter(isLambda);
   const unused = new Set(lambdas);
   const term = definition({
-    site,
+    location,
     args,
-    aggregate: aggregateOf(env, site, distinct, modifiers),
-    clock: (nth) => env.context.zones.clockOf(site.at(nodes[nth]!), args[nth]),
+    aggregate: aggregateOf(env, location, distinct, modifiers),
+    clock: (nth) => env.context.zones.clockOf(location.at(nodes[nth]!), args[nth]),
     lambda(nth, parameters) {
       const lambda = lambdas[nth];
       if (lambda) unused.delete(lambda);
@@ -138,5 +139,5 @@ export function checkSqlCall(
   if (term && name === 'if') env.context.branches.push({ condition: args[0]!, results: [args[1]!] });
   if (term && unused.size === 0 && (args.length > 0 || !distinct)) return term;
   const given = [...args.map(({ type }) => typeText(type)), ...lambdas.map(() => 'a lambda')];
-  throw site.error(`${name} takes ${definition.usage}, but is given (${given.join(', ')})`);
+  throw location.error(`${name} takes ${definition.usage}, but is given (${given.join(', ')})`);
 }

@@ -4,7 +4,16 @@ import type { Name } from '../../language/base/expression';
 import { positionOf } from '../../language/base/source';
 import type { TableReference } from '../../language/timestream/statement';
 import type { Table, Telemetry } from '../../store/telemetry';
-import type { Branch, NamedRelation, Reference, Relation, SqlColumn, ColumnRef, SqlSubquery, SqlTerm } from '../plan';
+import type {
+  ConditionalBranch,
+  WithQuery,
+  WithReference,
+  Relation,
+  SqlColumn,
+  ColumnRef,
+  SqlSubquery,
+  SqlTerm,
+} from '../plan';
 import type { SourceLocation } from '../source-location';
 import type { SqlType } from '../types';
 import type { ColumnScope } from './scope';
@@ -28,40 +37,46 @@ export interface Environment {
   readonly context: CheckContext;
   readonly scope: ColumnScope;
   /** WITH queries, by their names in lower case. */
-  readonly named: ReadonlyMap<string, { readonly target: NamedRelation; readonly columns: readonly QueryColumn[] }>;
-  /** In ORDER BY, where aliases hide the columns of the rows: what aggregates and subqueries see instead. */
+  readonly named: ReadonlyMap<string, { readonly target: WithQuery; readonly columns: readonly QueryColumn[] }>;
+  /** Set in ORDER BY, where aliases in `scope` hide FROM's columns. Aggregates and subqueries use this scope, without them. */
   readonly rows?: ColumnScope;
   readonly inLambda?: boolean;
 }
 
-export function databaseOf(catalog: TableCatalog, site: SourceLocation, database: Name): readonly Table[] {
+export function databaseOf(catalog: TableCatalog, location: SourceLocation, database: Name): readonly Table[] {
   const names = catalog.databaseNames();
   if (names.includes(database.name)) return catalog.tables(database.name);
-  throw site.at(database).error(`Database '${database.name}' does not exist${didYouMean(database.name, names)}`);
+  throw location.at(database).error(`Database '${database.name}' does not exist${didYouMean(database.name, names)}`);
 }
 
-export function resolveTable(catalog: TableCatalog, site: SourceLocation, { database, table }: TableReference): Table {
-  if (!database) throw site.at(table).error(`Table '${table.name}' needs its database, as in "database"."table"`);
+export function resolveTable(
+  catalog: TableCatalog,
+  location: SourceLocation,
+  { database, table }: TableReference,
+): Table {
+  if (!database) throw location.at(table).error(`Table '${table.name}' needs its database, as in "database"."table"`);
   const found = catalog.findTable({ database: database.name, table: table.name });
   if (found) return found;
-  const names = databaseOf(catalog, site, database).map(({ table }) => table);
-  throw site.at(table).error(`Table '${database.name}.${table.name}' does not exist${didYouMean(table.name, names)}`);
+  const names = databaseOf(catalog, location, database).map(({ table }) => table);
+  throw location
+    .at(table)
+    .error(`Table '${database.name}.${table.name}' does not exist${didYouMean(table.name, names)}`);
 }
 
 /** What checking one statement gathers along the way. */
 export class CheckContext {
-  readonly named: NamedRelation[] = [];
-  readonly references: Reference[] = [];
+  readonly named: WithQuery[] = [];
+  readonly references: WithReference[] = [];
   readonly subqueries: SqlSubquery[] = [];
   readonly used = new Set<SqlTerm>();
   readonly written = new Set<SqlTerm>();
-  readonly branches: Branch[] = [];
+  readonly branches: ConditionalBranch[] = [];
   readonly zones = new StatementZones();
   private slots = 0;
   private tables = 0;
 
   constructor(
-    readonly site: SourceLocation,
+    readonly location: SourceLocation,
     readonly catalog: TableCatalog,
   ) {}
 
@@ -70,7 +85,8 @@ export class CheckContext {
   }
 
   countTable({ text, span, limits }: SourceLocation): void {
-    if (++this.tables <= limits.statementTables) return;
+    this.tables++;
+    if (this.tables <= limits.statementTables) return;
     const position = positionOf(text, span);
     throw limitError(limits, 'statementTables', 'the statement has too many tables and subqueries', { position });
   }

@@ -2,12 +2,12 @@ import type { Name } from '../../language/base/expression';
 import type { Alias, FromItem, Join, TableReference, Unnest } from '../../language/timestream/statement';
 import { unify } from '../functions/conversion';
 import { conjunction, comparison } from '../functions/predicates';
-import { storedType, type Reference, type Relation, type SqlTerm } from '../plan';
+import { storedType, type WithReference, type Relation, type SqlTerm } from '../plan';
 import type { SourceLocation } from '../source-location';
 import { apply } from '../terms';
 import { isListType, isRowType, typeText } from '../types';
 import { resolveTable, type Environment, type QueryColumn } from './context';
-import { checkCondition, checkExpression, perRow } from './expression';
+import { checkCondition, checkExpression, requirePerRow } from './expression';
 import { checkQuery } from './query';
 import { ColumnScope, type ScopeColumn } from './scope';
 
@@ -18,26 +18,28 @@ export interface FromSource {
 
 /** Gives columns the names in the parentheses after an alias. */
 export function renamed(
-  site: SourceLocation,
+  location: SourceLocation,
   columns: readonly QueryColumn[],
   alias: Alias | undefined,
 ): readonly QueryColumn[] {
   const names = alias?.columns;
   if (!names) return columns;
   if (names.length !== columns.length) {
-    throw site.at(alias.name).error(`${alias.name.name} has ${columns.length} columns, but ${names.length} are named`);
+    throw location
+      .at(alias.name)
+      .error(`${alias.name.name} has ${columns.length} columns, but ${names.length} are named`);
   }
   return columns.map((column, at) => ({ ...column, name: names[at]!.name }));
 }
 
 function inScope(
-  site: SourceLocation,
+  location: SourceLocation,
   columns: readonly QueryColumn[],
   alias: Alias | undefined,
   own: readonly string[] = [],
 ): ScopeColumn[] {
   const qualifier = alias ? [alias.name.name] : own;
-  return renamed(site, columns, alias).map(({ name, slot, source, fromStar }) => ({
+  return renamed(location, columns, alias).map(({ name, slot, source, fromStar }) => ({
     name,
     term: slot,
     qualifier,
@@ -47,21 +49,21 @@ function inScope(
 }
 
 function checkTable({ context, named }: Environment, node: TableReference): FromSource {
-  const { site } = context;
+  const { location } = context;
   const query = node.database ? undefined : named.get(node.table.name.toLowerCase());
   if (query) {
     const columns = query.columns.map((column) => ({ ...column, slot: context.slot(column.slot.type) }));
-    const relation: Reference = { kind: 'reference', target: query.target, slots: columns.map(({ slot }) => slot) };
+    const relation: WithReference = { kind: 'reference', target: query.target, slots: columns.map(({ slot }) => slot) };
     context.references.push(relation);
-    return { relation, columns: inScope(site, columns, node.alias, [node.table.name]) };
+    return { relation, columns: inScope(location, columns, node.alias, [node.table.name]) };
   }
-  const table = resolveTable(context.catalog, site, node);
+  const table = resolveTable(context.catalog, location, node);
   const stored = new Map(table.columns.map((column) => [context.slot(storedType(column)), column]));
   const source = { database: table.database, table: table.table };
   const columns = [...stored].map(([slot, { name }]) => ({ name, slot, source, fromStar: true }));
   return {
     relation: { kind: 'scan', table, columns: stored },
-    columns: inScope(site, columns, node.alias, [table.database, table.table]),
+    columns: inScope(location, columns, node.alias, [table.database, table.table]),
   };
 }
 
@@ -70,13 +72,14 @@ function checkUnnest(env: Environment, node: Unnest, left?: FromSource): FromSou
   const { context } = env;
   const columns: QueryColumn[] = [];
   const lists = node.operands.map((operand) => {
-    const site = context.site.at(operand);
-    const term = perRow(
-      site,
+    const location = context.location.at(operand);
+    const term = requirePerRow(
+      location,
       checkExpression({ ...env, scope: new ColumnScope(left?.columns, env.scope) }, operand),
       'UNNEST',
     );
-    if (!isListType(term.type)) throw site.error(`UNNEST takes an array or a time series, not ${typeText(term.type)}`);
+    if (!isListType(term.type))
+      throw location.error(`UNNEST takes an array or a time series, not ${typeText(term.type)}`);
     const { item } = term.type;
     const fields = isRowType(item) ? item.fields : [{ name: undefined, type: item }];
     const own = fields.map(({ name, type }) => ({ name, slot: context.slot(type) }));
@@ -87,11 +90,17 @@ function checkUnnest(env: Environment, node: Unnest, left?: FromSource): FromSou
   if (ordinality) columns.push({ slot: ordinality });
   return {
     relation: { kind: 'unnest', from: left?.relation, lists, ordinality },
-    columns: [...(left?.columns ?? []), ...inScope(context.site, columns, node.alias)],
+    columns: [...(left?.columns ?? []), ...inScope(context.location, columns, node.alias)],
   };
 }
 
-/** Each USING column comes first and once, as the value of whichever side has one. */
+/** The value of a USING column, from whichever side is sure to have one. */
+function usingColumn(type: Join['type'], left: SqlTerm, right: SqlTerm): SqlTerm {
+  if (type === 'FULL') return apply(left.type, 'coalesce(@0, @1)', [left, right]);
+  return type === 'RIGHT' ? right : left;
+}
+
+/** Each USING column comes first, and only once. */
 function joinUsing(
   { context }: Environment,
   { type }: Join,
@@ -100,18 +109,17 @@ function joinUsing(
 ): { on: SqlTerm; columns: ScopeColumn[] } {
   const merged = new Set<ScopeColumn>();
   const keys = names.map((name) => {
-    const site = context.site.at(name);
+    const location = context.location.at(name);
     const terms = sides.map(({ columns }) => {
-      const column = new ColumnScope(columns).find(site, [], name.name);
-      if (!column) throw site.error(`Column '${name.name}' must be on both sides of the join`);
+      const column = new ColumnScope(columns).find(location, [], name.name);
+      if (!column) throw location.error(`Column '${name.name}' must be on both sides of the join`);
       merged.add(column);
       context.used.add(column.term);
       return column.term;
     });
-    const [left, right] = unify(site, terms, `the columns named ${name.name}`) as [SqlTerm, SqlTerm];
-    const term =
-      type === 'FULL' ? apply(left.type, 'coalesce(@0, @1)', [left, right]) : type === 'RIGHT' ? right : left;
-    return { test: comparison(site, '=', left, right), column: { name: name.name, term, qualifier: [] } };
+    const [left, right] = unify(location, terms, `the columns named ${name.name}`) as [SqlTerm, SqlTerm];
+    const term = usingColumn(type, left, right);
+    return { test: comparison(location, '=', left, right), column: { name: name.name, term, qualifier: [] } };
   });
   const others = sides.flatMap(({ columns }) =>
     columns.map((column) => (merged.has(column) ? { ...column, merged: true } : column)),
@@ -120,12 +128,12 @@ function joinUsing(
 }
 
 function checkJoin(env: Environment, node: Join): FromSource {
-  const { site } = env.context;
+  const { location } = env.context;
   const left = checkFrom(env, node.left);
   if (node.right.kind === 'unnest') {
     if (node.type !== 'CROSS')
-      throw site.at(node.right).unsupported(`${node.type} JOIN UNNEST`, '; write CROSS JOIN UNNEST');
-    env.context.countTable(site.at(node.right));
+      throw location.at(node.right).unsupported(`${node.type} JOIN UNNEST`, '; write CROSS JOIN UNNEST');
+    env.context.countTable(location.at(node.right));
     return checkUnnest(env, node.right, left);
   }
   const right = checkFrom(env, node.right);
@@ -137,8 +145,8 @@ function checkJoin(env: Environment, node: Join): FromSource {
   const columns = [...left.columns, ...right.columns];
   const on =
     node.on &&
-    perRow(
-      site.at(node.on),
+    requirePerRow(
+      location.at(node.on),
       checkCondition({ ...env, scope: new ColumnScope(columns, env.scope) }, node.on, 'ON'),
       'ON',
     );
@@ -148,9 +156,9 @@ function checkJoin(env: Environment, node: Join): FromSource {
 export function checkFrom(env: Environment, node: FromItem): FromSource {
   if (node.kind === 'join') return checkJoin(env, node);
   const { context } = env;
-  context.countTable(context.site.at(node));
+  context.countTable(context.location.at(node));
   if (node.kind === 'table') return checkTable(env, node);
   if (node.kind === 'unnest') return checkUnnest(env, node);
   const { relation, columns } = checkQuery(env, node.query);
-  return { relation, columns: inScope(context.site, columns, node.alias) };
+  return { relation, columns: inScope(context.location, columns, node.alias) };
 }

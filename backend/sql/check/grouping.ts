@@ -1,4 +1,4 @@
-import type { Output, Projection, ColumnRef, SqlTerm } from '../plan';
+import type { ProjectedColumn, Projection, ColumnRef, SqlTerm } from '../plan';
 import type { SourceLocation } from '../source-location';
 import { isAggregate, isFixed, termKey, mapOperands } from '../terms';
 import type { CheckContext } from './context';
@@ -9,8 +9,8 @@ import type { ScopeColumn } from './scope';
  * then never has to see that two expressions are the same.
  */
 export class SqlGrouping {
-  private readonly keys: Output[] = [];
-  private readonly aggregates: Output[] = [];
+  private readonly keys: ProjectedColumn[] = [];
+  private readonly aggregates: ProjectedColumn[] = [];
   private readonly slots = new Map<string, ColumnRef>();
   private readonly inputs: ReadonlyMap<SqlTerm, string | undefined>;
 
@@ -29,7 +29,7 @@ export class SqlGrouping {
   }
 
   /** The same value, computed from a group's keys and aggregates. */
-  lift(site: SourceLocation, term: SqlTerm): SqlTerm {
+  lift(location: SourceLocation, term: SqlTerm): SqlTerm {
     const known = this.slots.get(termKey(term));
     if (known) return known;
     if (isAggregate(term)) {
@@ -39,9 +39,9 @@ export class SqlGrouping {
       return slot;
     }
     if (term.kind === 'slot' && this.inputs.has(term)) {
-      throw site.error(`Column '${this.inputs.get(term)}' must be in GROUP BY or inside an aggregate`);
+      throw location.error(`Column '${this.inputs.get(term)}' must be in GROUP BY or inside an aggregate`);
     }
-    return mapOperands(term, (part) => this.lift(site, part));
+    return mapOperands(term, (operand) => this.lift(location, operand));
   }
 
   /** Call it after the last `lift`. */

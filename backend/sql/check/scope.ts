@@ -31,19 +31,19 @@ export class ColumnScope {
   ) {}
 
   /** What `*` stands for; or with a qualifier, `t.*`. */
-  under(qualifier: readonly string[]): ScopeColumn[] {
+  columnsOf(qualifier: readonly string[]): ScopeColumn[] {
     if (qualifier.length === 0) return this.columns.filter(({ merged }) => !merged);
     return this.columns.filter((column) =>
-      qualifier.every((part, at) => sameName(column.qualifier.at(at - qualifier.length), part)),
+      qualifier.every((segment, at) => sameName(column.qualifier.at(at - qualifier.length), segment)),
     );
   }
 
   /** The column that `name` or `qualifier.name` means. None if the path starts with a column, and so leads into a row. */
-  find(site: SourceLocation, qualifier: readonly string[], name: string): ScopeColumn | undefined {
-    const [column, other] = matchingName(this.under(qualifier), name);
-    if (other) throw site.error(`Column '${name}' is ambiguous; put its table before it`);
+  find(location: SourceLocation, qualifier: readonly string[], name: string): ScopeColumn | undefined {
+    const [column, other] = matchingName(this.columnsOf(qualifier), name);
+    if (other) throw location.error(`Column '${name}' is ambiguous; put its table before it`);
     if (column || (qualifier[0] !== undefined && matchingName(this.columns, qualifier[0])[0])) return column;
-    const outer = this.parent?.find(site, qualifier, name);
+    const outer = this.parent?.find(location, qualifier, name);
     if (outer) this.captured?.add(outer.term);
     return outer;
   }
@@ -52,9 +52,9 @@ export class ColumnScope {
     return matchingName(this.columns, name).length > 0 || (this.parent?.has(name) ?? false);
   }
 
-  missing(site: SourceLocation, qualifier: readonly string[], name: string): Error {
+  missingColumnError(location: SourceLocation, qualifier: readonly string[], name: string): Error {
     const hint = didYouMean(name, this.names());
-    return site.error(`Column '${[...qualifier, name].join('.')}' does not exist${hint}`);
+    return location.error(`Column '${[...qualifier, name].join('.')}' does not exist${hint}`);
   }
 
   private names(): string[] {

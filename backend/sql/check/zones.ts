@@ -17,14 +17,15 @@ export class StatementZones {
   private readonly zones = new Set<Zone>();
   private calls = 0;
 
-  clockOf(site: SourceLocation, term: SqlTerm | undefined): LocalClock {
-    const name = literalText(site, term, 'a time zone');
+  clockOf(location: SourceLocation, term: SqlTerm | undefined): LocalClock {
+    const name = literalText(location, term, 'a time zone');
     const zone = findZone(name);
-    if (!zone) throw site.error(unknownZoneMessage(name));
+    if (!zone) throw location.error(unknownZoneMessage(name));
     this.zones.add(zone);
     this.calls++;
-    if (this.zones.size > MOST_ZONES) throw site.unsupported(`a statement with over ${MOST_ZONES} time zones`);
-    if (this.calls > MOST_CALLS) throw site.unsupported(`a statement with over ${MOST_CALLS} calls that take a zone`);
+    if (this.zones.size > MOST_ZONES) throw location.unsupported(`a statement with over ${MOST_ZONES} time zones`);
+    if (this.calls > MOST_CALLS)
+      throw location.unsupported(`a statement with over ${MOST_CALLS} calls that take a zone`);
     return remembered(clocks, zone, () => new LocalClock(zone.name));
   }
 }

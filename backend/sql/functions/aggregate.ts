@@ -4,7 +4,7 @@ import { apply, isFixed, listLiteral, rowLiteral } from '../terms';
 import { arrayOf, DURATION, isNumericType, itemOf, seriesOf, widensTo, type RowType, type SqlType } from '../types';
 import { checkTypeSize } from './conditional';
 import { convert, unify } from './conversion';
-import { oneOf, taking, usage, type Definition, type FunctionDefinitions, type FunctionCall } from './definition';
+import { oneOf, overload, usage, type Definition, type FunctionDefinitions, type FunctionCall } from './definition';
 import { mathFunctions } from './math';
 
 type Aggregation = Definition<FunctionCall>;
@@ -12,42 +12,42 @@ type Aggregation = Definition<FunctionCall>;
 /** Timestream's own bound on the `n` of `max(x, n)`. */
 const MOST_EXTREMES = 10_000n;
 
-function native(parameters: readonly (SqlType & string)[], result: SqlType, name: string): Aggregation {
-  return taking(parameters, (call: FunctionCall) => call.aggregate(result, name, call.args));
+function duckAggregate(parameters: readonly (SqlType & string)[], result: SqlType, name: string): Aggregation {
+  return overload(parameters, (call: FunctionCall) => call.aggregate(result, name, call.args));
 }
 
 /** An aggregate of `count` arguments of any type, whose result has the type of the first. */
-function picking(count: number, name: string): Aggregation {
+function keepingType(count: number, name: string): Aggregation {
   return usage(count === 1 ? '(x)' : '(x, y)', (call) =>
     call.args.length === count ? call.aggregate(call.args[0]!.type, name, call.args) : undefined,
   );
 }
 
 /** The same with a further argument `n`, giving the n best as an array. */
-function pickingSeveral(count: number, name: string): Aggregation {
+function topN(count: number, name: string): Aggregation {
   return usage(count === 1 ? '(x, n)' : '(x, y, n)', (call) => {
     const [first, n] = [call.args[0], call.args[count]];
     if (!first || !n || call.args.length > count + 1 || !widensTo(n.type, 'bigint')) return undefined;
     if (n.kind !== 'constant' || typeof n.value !== 'bigint' || n.value < 1n || n.value > MOST_EXTREMES) {
-      throw call.site.error(`n must be a literal from 1 to ${MOST_EXTREMES}`);
+      throw call.location.error(`n must be a literal from 1 to ${MOST_EXTREMES}`);
     }
-    return call.aggregate(checkTypeSize(call.site, arrayOf(first.type)), name, call.args);
+    return call.aggregate(checkTypeSize(call.location, arrayOf(first.type)), name, call.args);
   });
 }
 
-const statistic = (name: string): Aggregation => native(['double'], 'double', name);
+const statistic = (name: string): Aggregation => duckAggregate(['double'], 'double', name);
 
 /** Where the statistic is undefined DuckDB gives NaN, and Timestream NULL. */
 function ofPairs(name: string): Aggregation {
-  return taking(['double', 'double'], (call: FunctionCall) =>
+  return overload(['double', 'double'], (call: FunctionCall) =>
     apply('double', 'CASE WHEN NOT isnan(@0) THEN @0 END', [call.aggregate('double', name, call.args)]),
   );
 }
 
-function fraction(site: SourceLocation, term: SqlTerm): SqlTerm {
-  if (!isFixed(term)) throw site.unsupported('a percentile that differs from row to row');
-  const checks = [site.check('@0 IS NULL OR @0 < 0 OR @0 > 1', 'a percentile must be from 0 to 1')];
-  return apply('double', '@0', [convert(site, term, 'double')], { checks });
+function fraction(location: SourceLocation, term: SqlTerm): SqlTerm {
+  if (!isFixed(term)) throw location.unsupported('a percentile that differs from row to row');
+  const checks = [location.check('@0 IS NULL OR @0 < 0 OR @0 > 1', 'a percentile must be from 0 to 1')];
+  return apply('double', '@0', [convert(location, term, 'double')], { checks });
 }
 
 /** Exact, by nearest rank, which is within what an approximation may give. */
@@ -55,27 +55,30 @@ const percentile = usage('(number, double) or (number, ARRAY[double, ...])', (ca
   const [value, wanted, extra] = call.args;
   if (!value || !isNumericType(value.type) || !wanted || extra) return undefined;
   if (isNumericType(wanted.type))
-    return call.aggregate(value.type, 'quantile_disc', [value, fraction(call.site, wanted)]);
+    return call.aggregate(value.type, 'quantile_disc', [value, fraction(call.location, wanted)]);
   if (!isNumericType(itemOf(wanted.type)) || wanted.kind !== 'apply' || wanted.role !== 'literal') return undefined;
-  const fractions = wanted.args.map((term) => fraction(call.site, term));
+  const fractions = wanted.args.map((term) => fraction(call.location, term));
   return call.aggregate(arrayOf(value.type), 'quantile_disc', [value, listLiteral(arrayOf('double'), fractions)]);
 });
 
 const createTimeSeries = usage('(timestamp, bigint or boolean or double or varchar)', (call) => {
-  const { site } = call;
+  const { location } = call;
   const [time, value, extra] = call.args;
   const valueType = (['bigint', 'double', 'boolean', 'varchar'] as const).find(
     (type) => value && widensTo(value.type, type),
   );
   if (!time || !widensTo(time.type, 'timestamp') || !valueType || extra) return undefined;
   const type = seriesOf(valueType);
-  const point = rowLiteral(type.item as RowType, [convert(site, time, 'timestamp'), convert(site, value!, valueType)]);
+  const point = rowLiteral(type.item as RowType, [
+    convert(location, time, 'timestamp'),
+    convert(location, value!, valueType),
+  ]);
   const checks = [
-    site.check(
+    location.check(
       'list_bool_or(list_transform(@0, lambda p: p.f0 IS NULL OR p.f1 IS NULL))',
       'a time series cannot hold NULL; filter on measure_name, or with IS NOT NULL',
     ),
-    site.check(
+    location.check(
       'list_unique(list_transform(@0, lambda p: p.f0)) < len(@0)',
       'a time series cannot hold two values at one time; group by each dimension, or aggregate first',
     ),
@@ -90,74 +93,74 @@ export const sqlAggregates: FunctionDefinitions<'aggregate'> = {
     return { ...call.aggregate('bigint', 'count', [value]), distinct: true };
   }),
   approx_percentile: percentile,
-  arbitrary: picking(1, 'any_value'),
+  arbitrary: keepingType(1, 'any_value'),
   array_agg: usage('(x)', (call) =>
-    call.aggregate(checkTypeSize(call.site, arrayOf(call.args[0]!.type)), 'list', call.args),
+    call.aggregate(checkTypeSize(call.location, arrayOf(call.args[0]!.type)), 'list', call.args),
   ),
-  avg: oneOf(statistic('avg'), native([DURATION], DURATION, 'avg')),
-  bitwise_and_agg: native(['bigint'], 'bigint', 'bit_and'),
-  bitwise_or_agg: native(['bigint'], 'bigint', 'bit_or'),
-  bool_and: native(['boolean'], 'boolean', 'bool_and'),
-  bool_or: native(['boolean'], 'boolean', 'bool_or'),
+  avg: oneOf(statistic('avg'), duckAggregate([DURATION], DURATION, 'avg')),
+  bitwise_and_agg: duckAggregate(['bigint'], 'bigint', 'bit_and'),
+  bitwise_or_agg: duckAggregate(['bigint'], 'bigint', 'bit_or'),
+  bool_and: duckAggregate(['boolean'], 'boolean', 'bool_and'),
+  bool_or: duckAggregate(['boolean'], 'boolean', 'bool_or'),
   corr: ofPairs('corr'),
   count: usage('(*) or (x)', (call) =>
     call.args.length < 2 ? call.aggregate('bigint', 'count', call.args) : undefined,
   ),
-  count_if: taking(['boolean'], (call: FunctionCall) =>
+  count_if: overload(['boolean'], (call: FunctionCall) =>
     call.aggregate('bigint', 'count', [apply('boolean', 'CASE WHEN @0 THEN true END', call.args)]),
   ),
   covar_pop: ofPairs('covar_pop'),
   covar_samp: ofPairs('covar_samp'),
   create_time_series: createTimeSeries,
-  every: native(['boolean'], 'boolean', 'bool_and'),
-  geometric_mean: taking(['double'], (call: FunctionCall) =>
+  every: duckAggregate(['boolean'], 'boolean', 'bool_and'),
+  geometric_mean: overload(['double'], (call: FunctionCall) =>
     apply('double', 'exp(@0)', [call.aggregate('double', 'avg', [mathFunctions.ln(call)!])]),
   ),
-  max: oneOf(picking(1, 'max'), pickingSeveral(1, 'max')),
-  max_by: oneOf(picking(2, 'arg_max_null'), pickingSeveral(2, 'arg_max')),
-  min: oneOf(picking(1, 'min'), pickingSeveral(1, 'min')),
-  min_by: oneOf(picking(2, 'arg_min_null'), pickingSeveral(2, 'arg_min')),
+  max: oneOf(keepingType(1, 'max'), topN(1, 'max')),
+  max_by: oneOf(keepingType(2, 'arg_max_null'), topN(2, 'arg_max')),
+  min: oneOf(keepingType(1, 'min'), topN(1, 'min')),
+  min_by: oneOf(keepingType(2, 'arg_min_null'), topN(2, 'arg_min')),
   regr_intercept: ofPairs('regr_intercept'),
   regr_slope: ofPairs('regr_slope'),
   stddev: statistic('stddev_samp'),
   stddev_pop: statistic('stddev_pop'),
   stddev_samp: statistic('stddev_samp'),
-  sum: oneOf(native(['bigint'], 'bigint', 'sum'), statistic('sum'), native([DURATION], DURATION, 'sum')),
+  sum: oneOf(duckAggregate(['bigint'], 'bigint', 'sum'), statistic('sum'), duckAggregate([DURATION], DURATION, 'sum')),
   var_pop: statistic('var_pop'),
   var_samp: statistic('var_samp'),
   variance: statistic('var_samp'),
 };
 
-function atLeast(site: SourceLocation, term: SqlTerm, least: number): SqlTerm {
-  const checks = [site.check(`@0 < ${least}`, `the number must be at least ${least}`)];
-  return apply('bigint', '@0', [convert(site, term, 'bigint')], { checks });
+function atLeast(location: SourceLocation, term: SqlTerm, least: number): SqlTerm {
+  const checks = [location.check(`@0 < ${least}`, `the number must be at least ${least}`)];
+  return apply('bigint', '@0', [convert(location, term, 'bigint')], { checks });
 }
 
-function neighbour(name: string): Aggregation {
+function leadOrLag(name: string): Aggregation {
   return usage('(x[, offset[, default]])', (call) => {
     const [value, offset, ...fallback] = call.args;
     if (!value || fallback.length > 1 || (offset && !widensTo(offset.type, 'bigint'))) return undefined;
-    const args = unify(call.site, [value, ...fallback], `the value and the default of ${name}`);
-    return call.aggregate(args[0]!.type, name, offset ? args.toSpliced(1, 0, atLeast(call.site, offset, 0)) : args);
+    const args = unify(call.location, [value, ...fallback], `the value and the default of ${name}`);
+    return call.aggregate(args[0]!.type, name, offset ? args.toSpliced(1, 0, atLeast(call.location, offset, 0)) : args);
   });
 }
 
 export const windowFunctions: FunctionDefinitions<'window'> = {
-  cume_dist: native([], 'double', 'cume_dist'),
-  dense_rank: native([], 'bigint', 'dense_rank'),
-  first_value: picking(1, 'first_value'),
-  lag: neighbour('lag'),
-  last_value: picking(1, 'last_value'),
-  lead: neighbour('lead'),
+  cume_dist: duckAggregate([], 'double', 'cume_dist'),
+  dense_rank: duckAggregate([], 'bigint', 'dense_rank'),
+  first_value: keepingType(1, 'first_value'),
+  lag: leadOrLag('lag'),
+  last_value: keepingType(1, 'last_value'),
+  lead: leadOrLag('lead'),
   nth_value: usage('(x, bigint)', (call) => {
     const [value, n, extra] = call.args;
     if (!value || !n || extra || !widensTo(n.type, 'bigint')) return undefined;
-    return call.aggregate(value.type, 'nth_value', [value, atLeast(call.site, n, 1)]);
+    return call.aggregate(value.type, 'nth_value', [value, atLeast(call.location, n, 1)]);
   }),
-  ntile: taking(['bigint'], (call: FunctionCall) =>
-    call.aggregate('bigint', 'ntile', [atLeast(call.site, call.args[0]!, 1)]),
+  ntile: overload(['bigint'], (call: FunctionCall) =>
+    call.aggregate('bigint', 'ntile', [atLeast(call.location, call.args[0]!, 1)]),
   ),
-  percent_rank: native([], 'double', 'percent_rank'),
-  rank: native([], 'bigint', 'rank'),
-  row_number: native([], 'bigint', 'row_number'),
+  percent_rank: duckAggregate([], 'double', 'percent_rank'),
+  rank: duckAggregate([], 'bigint', 'rank'),
+  row_number: duckAggregate([], 'bigint', 'row_number'),
 };

@@ -4,7 +4,15 @@ import { apply, constant, listLiteral, placeholders, nullIfAnyNull } from '../te
 import { arrayOf, DURATION, holdsList, isListType, itemOf, MONTHS, rowOf, type SqlType } from '../types';
 import { DAY, monthsBetween, plusMonths } from './calendar';
 import { convert, unify } from './conversion';
-import { oneOf, sql, taking, usage, type Definition, type FunctionDefinitions, type CheckedCall } from './definition';
+import {
+  oneOf,
+  templateOverload,
+  overload,
+  usage,
+  type Definition,
+  type FunctionDefinitions,
+  type CheckedCall,
+} from './definition';
 import { filter, reduce, transform } from './higher-order';
 
 /** Timestream's own bound. */
@@ -15,29 +23,31 @@ const hasNull = (list: string): string => `list_count(${list}) < len(${list})`;
 /** A definition for an array and then arguments that widen to `rest`. */
 function ofArray(
   rest: readonly (SqlType & string)[],
-  define: (site: SourceLocation, args: readonly SqlTerm[], item: SqlType) => SqlTerm,
+  define: (location: SourceLocation, args: readonly SqlTerm[], item: SqlType) => SqlTerm,
 ): Definition {
-  return usage(`(${['array', ...rest].join(', ')})`, ({ site, args: [array, ...others] }: CheckedCall) => {
+  return usage(`(${['array', ...rest].join(', ')})`, ({ location, args: [array, ...others] }: CheckedCall) => {
     const item = itemOf(array?.type);
-    return item && taking(rest, ({ args }) => define(site, [array!, ...args], item))({ site, args: others });
+    return item && overload(rest, ({ args }) => define(location, [array!, ...args], item))({ location, args: others });
   });
 }
 
 /** A definition for an array and a value, widened so that the value could be an item. */
 function ofArrayAndItem(result: (array: SqlType) => SqlType, template: string): Definition {
-  return usage('(array, item)', ({ site, args: [array, value, extra] }: CheckedCall) => {
+  return usage('(array, item)', ({ location, args: [array, value, extra] }: CheckedCall) => {
     if (!array || !value || extra || !itemOf(array.type)) return undefined;
-    const { type } = unify(site, [array, constant(arrayOf(value.type), null)], 'the array and the item')[0]!;
+    const { type } = unify(location, [array, constant(arrayOf(value.type), null)], 'the array and the item')[0]!;
     return apply(result(type), nullIfAnyNull(2, template), [
-      convert(site, array, type),
-      convert(site, value, itemOf(type)!),
+      convert(location, array, type),
+      convert(location, value, itemOf(type)!),
     ]);
   });
 }
 
 function ofTwoArrays(define: (args: readonly SqlTerm[]) => SqlTerm): Definition {
-  return usage('(array, array)', ({ site, args }: CheckedCall) =>
-    args.length === 2 && args.every(({ type }) => itemOf(type)) ? define(unify(site, args, 'the arrays')) : undefined,
+  return usage('(array, array)', ({ location, args }: CheckedCall) =>
+    args.length === 2 && args.every(({ type }) => itemOf(type))
+      ? define(unify(location, args, 'the arrays'))
+      : undefined,
   );
 }
 
@@ -71,13 +81,13 @@ function extreme(name: string): Definition {
   return ofArray([], (_, args, item) => apply(item, `CASE WHEN NOT ${hasNull('@0')} THEN ${name}(@0) END`, args));
 }
 
-function join(site: SourceLocation, [array, ...rest]: readonly SqlTerm[]): SqlTerm {
-  const texts = convert(site, array!, arrayOf('varchar'));
+function join(location: SourceLocation, [array, ...rest]: readonly SqlTerm[]): SqlTerm {
+  const texts = convert(location, array!, arrayOf('varchar'));
   const filled = rest[1] ? apply(texts.type, 'list_transform(@0, lambda x: coalesce(x, @1))', [texts, rest[1]]) : texts;
   const length = `list_sum(list_transform(@0, lambda x: length(x) + length(@1))) - length(@1)`;
-  const check = site.lengthCheck(length, 'a string would have too many characters');
-  const parts = `list_transform(CASE WHEN NOT ${check.when} THEN @0 END, lambda x: @1 || x)`;
-  const joined = `coalesce(substr(list_aggregate(${parts}, 'string_agg', ''), length(@1) + 1), '')`;
+  const check = location.lengthCheck(length, 'a string would have too many characters');
+  const prefixed = `list_transform(CASE WHEN NOT ${check.when} THEN @0 END, lambda x: @1 || x)`;
+  const joined = `coalesce(substr(list_aggregate(${prefixed}, 'string_agg', ''), length(@1) + 1), '')`;
   return apply('varchar', nullIfAnyNull(2, joined), [filled, rest[0]!], { checks: [check] });
 }
 
@@ -88,7 +98,10 @@ const stepFaults = {
   '@2 > 0 AND @1 < @0 OR @2 < 0 AND @1 > @0': 'the step of a sequence must lead from its start to its stop',
 };
 
-/** DuckDB folds constants even in a branch that is never taken, so past the check the list is also given no end. */
+/**
+ * NULL in place of the end of a sequence that is too long. The check alone is not enough: DuckDB computes constants
+ * even in a branch that is never taken, and would build the list.
+ */
 function endWithin(steps: string, end: string): string {
   return `CASE WHEN ${steps} < ${LONGEST_SEQUENCE} THEN ${end} END`;
 }
@@ -96,45 +109,52 @@ function endWithin(steps: string, end: string): string {
 function evenSequence(type: SqlType & string, step: SqlType & string): Definition {
   const steps = '(CAST(@1 AS HUGEINT) - @0) // @2';
   const faults = { ...stepFaults, [`${steps} >= ${LONGEST_SEQUENCE}`]: TOO_LONG };
-  return sql([type, type, step], arrayOf(type), `generate_series(@0, ${endWithin(steps, '@1')}, @2)`, faults);
+  return templateOverload(
+    [type, type, step],
+    arrayOf(type),
+    `generate_series(@0, ${endWithin(steps, '@1')}, @2)`,
+    faults,
+  );
 }
 
 /** Without a step, a sequence goes up or down by `size`. */
 function unitSequence(type: 'bigint' | 'date', size: bigint): Definition {
   const steps = `abs(CAST(@1 AS HUGEINT) - @0) // ${size}`;
   const template = `generate_series(@0, ${endWithin(steps, '@1')}, CASE WHEN @1 < @0 THEN -${size} ELSE ${size} END)`;
-  return sql([type, type], arrayOf(type), template, { [`${steps} >= ${LONGEST_SEQUENCE}`]: TOO_LONG });
+  return templateOverload([type, type], arrayOf(type), template, { [`${steps} >= ${LONGEST_SEQUENCE}`]: TOO_LONG });
 }
 
-/** All of time has fewer months than a sequence may have items. */
+/** It needs no length check: timestamps cover 7,000 months, and a sequence may have 10,000 items. */
 function monthlySequence(type: SqlType & string): Definition {
   const steps = `generate_series(0, ${monthsBetween('@0', '@1')} // @2)`;
   const template = `list_transform(${steps}, lambda i: ${plusMonths('@0', 'i * @2')})`;
-  return sql([type, type, MONTHS], arrayOf(type), template, stepFaults);
+  return templateOverload([type, type, MONTHS], arrayOf(type), template, stepFaults);
 }
 
-export function arrayLiteral(site: SourceLocation, items: readonly SqlTerm[]): SqlTerm {
-  const unified = unify(site, items, 'the items of an array');
+export function arrayLiteral(location: SourceLocation, items: readonly SqlTerm[]): SqlTerm {
+  const unified = unify(location, items, 'the items of an array');
   const type = unified[0]?.type ?? 'unknown';
-  if (holdsList(type)) throw site.unsupported('an array literal that holds arrays or time series');
+  if (holdsList(type)) throw location.unsupported('an array literal that holds arrays or time series');
   return listLiteral(arrayOf(type), unified);
 }
 
 /** `array[index]`, which unlike `element_at` fails outside the array. */
-export const subscript = ofArray(['bigint'], (site, args, item) => {
-  const checks = [site.check('@1 < 1 OR @1 > len(@0)', 'the index is outside the array, which counts from 1')];
+export const subscript = ofArray(['bigint'], (location, args, item) => {
+  const checks = [location.check('@1 < 1 OR @1 > len(@0)', 'the index is outside the array, which counts from 1')];
   return apply(item, '(@0)[@1]', args, { checks });
 });
 
-export const concatenateArrays = usage('(array, array or item, ...)', ({ site, args }: CheckedCall) => {
+export const concatenateArrays = usage('(array, array or item, ...)', ({ location, args }: CheckedCall) => {
   if (args.length < 2 || !args.some(({ type }) => itemOf(type))) return undefined;
   const asArray = (arg: SqlTerm): SqlTerm =>
-    itemOf(arg.type) || arg.type === 'unknown' ? arg : arrayLiteral(site, [arg]);
-  const arrays = unify(site, args.map(asArray), 'the arrays');
-  const parts = placeholders(arrays);
-  const length = `list_sum([${parts.map((part) => `len(${part})`).join(', ')}])`;
-  const checks = [site.lengthCheck(length, 'an array would have too many items')];
-  return apply(arrays[0]!.type, nullIfAnyNull(parts.length, `list_concat(${parts.join(', ')})`), arrays, { checks });
+    itemOf(arg.type) || arg.type === 'unknown' ? arg : arrayLiteral(location, [arg]);
+  const arrays = unify(location, args.map(asArray), 'the arrays');
+  const operands = placeholders(arrays);
+  const length = `list_sum([${operands.map((operand) => `len(${operand})`).join(', ')}])`;
+  const checks = [location.lengthCheck(length, 'an array would have too many items')];
+  return apply(arrays[0]!.type, nullIfAnyNull(operands.length, `list_concat(${operands.join(', ')})`), arrays, {
+    checks,
+  });
 });
 
 export const arrayFunctions: FunctionDefinitions<'array'> = {
@@ -159,8 +179,8 @@ export const arrayFunctions: FunctionDefinitions<'array'> = {
     args.length === 1 && isListType(args[0]!.type) ? apply('bigint', 'len(@0)', args) : undefined,
   ),
   contains: ofArrayAndItem(() => 'boolean', `list_contains(@0, @1) OR ${hasNull('@0')} AND NULL`),
-  element_at: ofArray(['bigint'], (site, args, item) =>
-    apply(item, '(@0)[@1]', args, { checks: [site.check('@1 = 0', 'an array counts from 1')] }),
+  element_at: ofArray(['bigint'], (location, args, item) =>
+    apply(item, '(@0)[@1]', args, { checks: [location.check('@1 = 0', 'an array counts from 1')] }),
   ),
   filter,
   reduce,
@@ -173,10 +193,10 @@ export const arrayFunctions: FunctionDefinitions<'array'> = {
     monthlySequence('date'),
     monthlySequence('timestamp'),
   ),
-  slice: ofArray(['bigint', 'bigint'], (site, args) => {
+  slice: ofArray(['bigint', 'bigint'], (location, args) => {
     const start = 'CASE WHEN @1 < 0 THEN len(@0) + @1 + 1 ELSE @1 END';
     const template = `list_filter(@0, lambda x, i: ${start} > 0 AND i >= ${start} AND i - ${start} < @2)`;
-    const checks = [site.check('@1 = 0 OR @2 < 0', 'a slice starts from 1 or from -1, and has no negative length')];
+    const checks = [location.check('@1 = 0 OR @2 < 0', 'a slice starts from 1 or from -1, and has no negative length')];
     return apply(args[0]!.type, nullIfAnyNull(3, template), args, { checks });
   }),
   transform,

@@ -1,4 +1,4 @@
-// Pieces of templates for time. DuckDB's timestamps drop to microseconds in arithmetic, so times stay BIGINT
+// Templates for time. DuckDB's timestamps drop to microseconds in arithmetic, so times stay BIGINT
 // nanoseconds and become timestamps only where the calendar is needed.
 
 export const SECOND = 1_000_000_000n;
@@ -24,33 +24,33 @@ export const unitMonths = new Map([
   ['year', 12n],
 ]);
 
-/** How far a time is into its unit, also before 1970. */
-export function into(time: string, unit: bigint): string {
+/** The time since the last multiple of `unit`. Unlike `%`, it is not negative before 1970. */
+export function remainderIn(time: string, unit: bigint): string {
   return `((${time} % ${unit} + ${unit}) % ${unit})`;
 }
 
 export function floorTo(time: string, unit: bigint): string {
-  return `(${time} - ${into(time, unit)})`;
+  return `(${time} - ${remainderIn(time, unit)})`;
 }
 
-export function onCalendar(time: string): string {
+export function duckTimestamp(time: string): string {
   return `make_timestamp(${floorTo(time, 1000n)} // 1000)`;
 }
 
 /** A day past the end of the resulting month becomes its last day. */
 export function plusMonths(time: string, months: string): string {
-  return `(epoch_ns(${onCalendar(time)} + to_months(CAST(${months} AS INTEGER))) + ${into(time, 1000n)})`;
+  return `(epoch_ns(${duckTimestamp(time)} + to_months(CAST(${months} AS INTEGER))) + ${remainderIn(time, 1000n)})`;
 }
 
 export function monthsBetween(from: string, to: string): string {
-  return `date_sub('month', ${onCalendar(from)}, ${onCalendar(to)})`;
+  return `date_sub('month', ${duckTimestamp(from)}, ${duckTimestamp(to)})`;
 }
 
 /** The nine digits after the second. DuckDB's own `%n` writes only six of them. */
 export function fractionOf(time: string): string {
-  return `printf('%09d', ${into(time, SECOND)})`;
+  return `printf('%09d', ${remainderIn(time, SECOND)})`;
 }
 
-export function formatted(time: string, format: string): string {
-  return `strftime(${onCalendar(time)}, '${format}')`;
+export function strftime(time: string, format: string): string {
+  return `strftime(${duckTimestamp(time)}, '${format}')`;
 }

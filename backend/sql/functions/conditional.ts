@@ -13,31 +13,31 @@ import {
 import { rowOf, typeText, type SqlType } from '../types';
 import { unify } from './conversion';
 import { usage, type Definition, type FunctionDefinitions } from './definition';
-import { asCondition, comparing } from './predicates';
+import { asCondition, comparisonTemplate } from './predicates';
 
 /** A chain of WITH queries could otherwise double a row at each step. */
 const LONGEST_TYPE = 4000;
 
-export function checkTypeSize<Built extends SqlType>(site: SourceLocation, type: Built): Built {
-  if (typeText(type).length > LONGEST_TYPE) throw site.unsupported('a row or an array with this many parts');
+export function checkTypeSize<Built extends SqlType>(location: SourceLocation, type: Built): Built {
+  if (typeText(type).length > LONGEST_TYPE) throw location.unsupported('a row or an array with this many parts');
   return type;
 }
 
 /** CASE, with one more result than tests if there is an ELSE. `tests` are templates over `operands`. */
-export function choice(
-  site: SourceLocation,
+export function caseTerm(
+  location: SourceLocation,
   operands: readonly SqlTerm[],
   tests: readonly string[],
   results: readonly SqlTerm[],
 ): SqlTerm {
-  const unified = unify(site, results, 'the results of CASE or IF');
+  const unified = unify(location, results, 'the results of CASE or IF');
   const branches = unified.map((_, at) => `${tests[at] ? `WHEN ${tests[at]} THEN` : 'ELSE'} @${operands.length + at}`);
   return apply(unified[0]!.type, `CASE ${branches.join(' ')} END`, [...operands, ...unified]);
 }
 
 function ofOneType(name: string, template: (args: readonly SqlTerm[]) => string): Definition {
-  return usage('(x, ...)', ({ site, args }) => {
-    const unified = unify(site, args, `the arguments of ${name}`);
+  return usage('(x, ...)', ({ location, args }) => {
+    const unified = unify(location, args, `the arguments of ${name}`);
     return unified[0] && apply(unified[0].type, template(unified), unified);
   });
 }
@@ -50,22 +50,25 @@ export const conditionalFunctions: FunctionDefinitions<'conditional'> = {
   coalesce: ofOneType('coalesce', (args) => `coalesce(${placeholders(args).join(', ')})`),
   greatest: extreme('greatest'),
   least: extreme('least'),
-  if: usage('(boolean, x) or (boolean, x, x)', ({ site, args: [test, then, otherwise, extra] }) => {
+  if: usage('(boolean, x) or (boolean, x, x)', ({ location, args: [test, then, otherwise, extra] }) => {
     if (!test || !then || extra) return undefined;
-    const condition = asCondition(site, test, 'the first argument of IF');
-    return choice(site, [condition], ['@0'], [then, otherwise ?? constant('unknown', null)]);
+    const condition = asCondition(location, test, 'the first argument of IF');
+    return caseTerm(location, [condition], ['@0'], [then, otherwise ?? constant('unknown', null)]);
   }),
   nullif: usage('(x, x)', (call) => {
     if (call.args.length !== 2) return undefined;
-    return ofOneType('nullif', (args) => `CASE WHEN ${comparing(args, 0, '=', 1)} THEN NULL ELSE @0 END`)(call);
+    return ofOneType(
+      'nullif',
+      (args) => `CASE WHEN ${comparisonTemplate(args, 0, '=', 1)} THEN NULL ELSE @0 END`,
+    )(call);
   }),
-  row: usage('(x, ...)', ({ site, args }) => {
-    return args[0] && rowLiteral(checkTypeSize(site, rowOf(...args.map(({ type }) => type))), args);
+  row: usage('(x, ...)', ({ location, args }) => {
+    return args[0] && rowLiteral(checkTypeSize(location, rowOf(...args.map(({ type }) => type))), args);
   }),
-  try: usage('(x)', ({ site, args: [operand, extra] }) => {
+  try: usage('(x)', ({ location, args: [operand, extra] }) => {
     if (!operand || extra) return undefined;
     if (contains(operand, (part) => part.kind === 'subquery' || isWindowFunction(part) || isRandom(part))) {
-      throw site.unsupported('TRY around a subquery, a window function or random()');
+      throw location.unsupported('TRY around a subquery, a window function or random()');
     }
     return apply(operand.type, 'TRY(@0)', [operand]);
   }),

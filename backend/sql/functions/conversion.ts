@@ -13,7 +13,7 @@ import {
   type SqlScalarType,
   type SqlType,
 } from '../types';
-import { DAY, floorTo, formatted, fractionOf, into } from './calendar';
+import { DAY, floorTo, strftime, fractionOf, remainderIn } from './calendar';
 
 const matching = (pattern: string, template: string): string =>
   `CASE WHEN regexp_full_match(@0, '(?i) *(${pattern}) *') THEN ${template} END`;
@@ -42,22 +42,22 @@ function doubleToText(): string {
 type Conversions = Partial<Record<SqlScalarType, Partial<Record<SqlScalarType, string>>>>;
 
 /** The conversions that cannot fail, by source and target. */
-const total: Conversions = {
+const infallible: Conversions = {
   boolean: { integer: '@0', bigint: '@0', double: '@0', varchar: '@0' },
   integer: { boolean: '@0 <> 0', bigint: '@0', double: '@0', varchar: '@0' },
   bigint: { boolean: '@0 <> 0', double: '@0', varchar: '@0' },
   double: { boolean: '@0 <> 0', varchar: doubleToText() },
-  date: { timestamp: '@0', varchar: formatted('@0', '%Y-%m-%d') },
-  time: { varchar: `${formatted('@0', '%H:%M:%S.')} || ${fractionOf('@0')}` },
+  date: { timestamp: '@0', varchar: strftime('@0', '%Y-%m-%d') },
+  time: { varchar: `${strftime('@0', '%H:%M:%S.')} || ${fractionOf('@0')}` },
   timestamp: {
     date: floorTo('@0', DAY),
-    time: into('@0', DAY),
-    varchar: `${formatted('@0', '%Y-%m-%d %H:%M:%S.')} || ${fractionOf('@0')}`,
+    time: remainderIn('@0', DAY),
+    varchar: `${strftime('@0', '%Y-%m-%d %H:%M:%S.')} || ${fractionOf('@0')}`,
   },
 };
 
 /** Those that can, and then give NULL. DuckDB's own casts round a half to even, and take more spellings. */
-const partial: Conversions = {
+const fallible: Conversions = {
   bigint: { integer: 'TRY_CAST(@0 AS INTEGER)' },
   double: { integer: 'TRY_CAST(round(@0) AS INTEGER)', bigint: 'TRY_CAST(round(@0) AS BIGINT)' },
   varchar: {
@@ -72,7 +72,7 @@ const partial: Conversions = {
 };
 
 /** Literals are converted at once where they can be: a bad time is then refused before anything runs. */
-function convertLiteral(site: SourceLocation, { type, value }: SqlConstant, to: SqlType): SqlTerm | undefined {
+function convertLiteral(location: SourceLocation, { type, value }: SqlConstant, to: SqlType): SqlTerm | undefined {
   if (type === 'unknown') return constant(to, null);
   if (typeof value === 'bigint' && isNumericType(type)) {
     if (to === 'bigint' || to === 'double') return constant(to, to === 'double' ? Number(value) : value);
@@ -80,7 +80,7 @@ function convertLiteral(site: SourceLocation, { type, value }: SqlConstant, to: 
   if (typeof value !== 'string' || to !== 'timestamp') return undefined;
   const time = parseIsoTime(value.trim());
   if (time !== undefined && time <= MAX_TIME && time >= -MAX_TIME) return constant(to, time);
-  throw site.error(`'${value}' is not a timestamp from 1678 to 2262, such as '2024-05-01 12:00:00.000'`);
+  throw location.error(`'${value}' is not a timestamp from 1678 to 2262, such as '2024-05-01 12:00:00.000'`);
 }
 
 /** Evaluates `build` on each item of a list. */
@@ -89,20 +89,20 @@ export function mapItems(list: SqlTerm, type: SqlType, item: SqlType, build: (it
   return apply(type, 'list_transform(@0, @1)', [list, { kind: 'lambda', type: body.type, parameters: ['item'], body }]);
 }
 
-function convertComposite(site: SourceLocation, term: SqlTerm, to: SqlType, lenient: boolean): SqlTerm | undefined {
+function convertComposite(location: SourceLocation, term: SqlTerm, to: SqlType, lenient: boolean): SqlTerm | undefined {
   const from = term.type;
-  const parts = term.kind === 'apply' && term.role === 'literal' ? term.args : undefined;
+  const literalItems = term.kind === 'apply' && term.role === 'literal' ? term.args : undefined;
   if (isListType(from) && isListType(to) && from.kind === to.kind) {
-    const convertItem = (item: SqlTerm): SqlTerm => convert(site, item, to.item, lenient);
-    return parts ? listLiteral(to, parts.map(convertItem)) : mapItems(term, to, from.item, convertItem);
+    const convertItem = (item: SqlTerm): SqlTerm => convert(location, item, to.item, lenient);
+    return literalItems ? listLiteral(to, literalItems.map(convertItem)) : mapItems(term, to, from.item, convertItem);
   }
   if (!isRowType(from) || !isRowType(to) || from.fields.length !== to.fields.length) return undefined;
   const convertRow = (field: (at: number) => SqlTerm): SqlTerm =>
     rowLiteral(
       to,
-      to.fields.map(({ type }, at) => convert(site, field(at), type, lenient)),
+      to.fields.map(({ type }, at) => convert(location, field(at), type, lenient)),
     );
-  if (parts) return convertRow((at) => parts[at]!);
+  if (literalItems) return convertRow((at) => literalItems[at]!);
   const converted = mapItems(listLiteral(arrayOf(from), [term]), arrayOf(to), from, (row) =>
     apply(to, 'CASE WHEN @0 IS NOT NULL THEN @1 END', [row, convertRow((at) => rowField(row, at))]),
   );
@@ -110,33 +110,40 @@ function convertComposite(site: SourceLocation, term: SqlTerm, to: SqlType, leni
 }
 
 /** CAST; or with `lenient`, TRY_CAST. */
-export function convert(site: SourceLocation, term: SqlTerm, to: SqlType, lenient = false): SqlTerm {
+export function convert(location: SourceLocation, term: SqlTerm, to: SqlType, lenient = false): SqlTerm {
   const from = term.type;
   if (sameType(from, to)) return term;
-  const literal = term.kind === 'constant' && !lenient && convertLiteral(site, term, to);
+  const literal = term.kind === 'constant' && !lenient && convertLiteral(location, term, to);
   if (literal) return literal;
   if (from === 'unknown') return apply(to, '@0', [term]);
   if (typeof from === 'string' && typeof to === 'string') {
-    const [sure, unsure] = [total[from]?.[to], partial[from]?.[to]];
-    if (sure) return apply(to, sure, [term]);
-    const failure = site.check(`@0 IS NOT NULL AND (${unsure}) IS NULL`, `a ${from} value cannot be cast to ${to}`);
-    if (unsure) return apply(to, unsure, [term], { checks: lenient ? [] : [failure] });
+    const [template, fallibleTemplate] = [infallible[from]?.[to], fallible[from]?.[to]];
+    if (template) return apply(to, template, [term]);
+    const failure = location.check(
+      `@0 IS NOT NULL AND (${fallibleTemplate}) IS NULL`,
+      `a ${from} value cannot be cast to ${to}`,
+    );
+    if (fallibleTemplate) return apply(to, fallibleTemplate, [term], { checks: lenient ? [] : [failure] });
   }
-  const composite = convertComposite(site, term, to, lenient);
-  if (!composite) throw site.error(`cannot cast ${typeText(from)} to ${typeText(to)}`);
+  const composite = convertComposite(location, term, to, lenient);
+  if (!composite) throw location.error(`cannot cast ${typeText(from)} to ${typeText(to)}`);
   return composite;
 }
 
 /** The one type that all the terms widen to. `what` names them in the error if there is none. */
-export function unifiedType(site: SourceLocation, terms: readonly { readonly type: SqlType }[], what: string): SqlType {
-  return terms.reduce<SqlType>((sofar, { type }) => {
-    const common = commonType(sofar, type);
-    if (!common) throw site.error(`${what} must be of one type, but are ${typeText(sofar)} and ${typeText(type)}`);
+export function unifiedType(
+  location: SourceLocation,
+  terms: readonly { readonly type: SqlType }[],
+  what: string,
+): SqlType {
+  return terms.reduce<SqlType>((soFar, { type }) => {
+    const common = commonType(soFar, type);
+    if (!common) throw location.error(`${what} must be of one type, but are ${typeText(soFar)} and ${typeText(type)}`);
     return common;
   }, 'unknown');
 }
 
-export function unify(site: SourceLocation, terms: readonly SqlTerm[], what: string): SqlTerm[] {
-  const type = unifiedType(site, terms, what);
-  return terms.map((term) => convert(site, term, type));
+export function unify(location: SourceLocation, terms: readonly SqlTerm[], what: string): SqlTerm[] {
+  const type = unifiedType(location, terms, what);
+  return terms.map((term) => convert(location, term, type));
 }

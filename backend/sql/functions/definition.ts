@@ -8,7 +8,7 @@ import type { LocalClock } from './local-clock';
 
 /** A call of a function or an operator, with its arguments checked. */
 export interface CheckedCall {
-  readonly site: SourceLocation;
+  readonly location: SourceLocation;
   readonly args: readonly SqlTerm[];
 }
 
@@ -45,26 +45,26 @@ function fits(type: SqlType, parameter: SqlType): boolean {
 }
 
 /** A definition for arguments that widen to `parameters`, which it is given widened. */
-export function taking<Call extends CheckedCall = CheckedCall>(
+export function overload<Call extends CheckedCall = CheckedCall>(
   parameters: readonly (SqlType & string)[],
   define: (call: Call) => SqlTerm | undefined,
 ): Definition<Call> {
   return usage(`(${parameters.join(', ')})`, (call: Call) => {
-    const { site, args } = call;
+    const { location, args } = call;
     if (args.length !== parameters.length || !args.every(({ type }, at) => fits(type, parameters[at]!))) return;
-    return define({ ...call, args: args.map((arg, at) => convert(site, arg, parameters[at]!)) });
+    return define({ ...call, args: args.map((arg, at) => convert(location, arg, parameters[at]!)) });
   });
 }
 
 /** A definition that is one template. `faults` maps the template of each bad case to its reason. */
-export function sql(
+export function templateOverload(
   parameters: readonly (SqlType & string)[],
   result: SqlType,
   template: string,
   faults: Readonly<Record<string, string>> = {},
 ): Definition {
-  return taking(parameters, ({ site, args }) => {
-    const checks = Object.entries(faults).map(([when, reason]) => site.check(when, reason));
+  return overload(parameters, ({ location, args }) => {
+    const checks = Object.entries(faults).map(([when, reason]) => location.check(when, reason));
     return apply(result, template, args, { checks });
   });
 }
@@ -81,7 +81,7 @@ export function oneOf<Call extends CheckedCall = CheckedCall>(...definitions: De
 }
 
 /** The text of an argument that decides what SQL is generated, and so must be a literal. */
-export function literalText(site: SourceLocation, term: SqlTerm | undefined, what: string): string {
+export function literalText(location: SourceLocation, term: SqlTerm | undefined, what: string): string {
   if (term?.kind === 'constant' && typeof term.value === 'string') return term.value;
-  throw site.unsupported(`${what} that is not a string literal`);
+  throw location.unsupported(`${what} that is not a string literal`);
 }

@@ -17,7 +17,7 @@ export const filter = usage('(array or timeseries, x -> boolean)', (call) => {
   const [list, extra] = call.args;
   const body = list && isListType(list.type) && !extra && call.lambda(0, [parameter('item', list.type.item)]);
   if (!body) return undefined;
-  const test = lambda(['item'], asCondition(call.site, body, 'the lambda of filter'));
+  const test = lambda(['item'], asCondition(call.location, body, 'the lambda of filter'));
   return apply(list.type, 'list_filter(@0, @1)', [list, test]);
 });
 
@@ -26,7 +26,7 @@ export const transform = usage('(array, x -> y)', (call) => {
   const item = itemOf(list?.type);
   const body = item && !extra && call.lambda(0, [parameter('item', item)]);
   if (!body) return undefined;
-  if (holdsList(body.type)) throw call.site.unsupported('a lambda of transform that gives an array');
+  if (holdsList(body.type)) throw call.location.unsupported('a lambda of transform that gives an array');
   return mapItems(list!, arrayOf(body.type), item, () => body);
 });
 
@@ -44,13 +44,13 @@ function stepOf(
   const step = call.lambda(0, [rowField(parameter('state', pair), 0), rowField(parameter('item', pair), 1)]);
   if (!step) return undefined;
   const common = commonType(state, step.type);
-  if (common && sameType(common, state)) return { state, step: convert(call.site, step, state) };
+  if (common && sameType(common, state)) return { state, step: convert(call.location, step, state) };
   if (common && !widened) return stepOf(call, common, item, true);
-  throw call.site.error(`the state of reduce starts as ${typeText(state)}, but becomes ${typeText(step.type)}`);
+  throw call.location.error(`the state of reduce starts as ${typeText(state)}, but becomes ${typeText(step.type)}`);
 }
 
 export const reduce = usage('(array or timeseries, state, (state, x) -> state, state -> result)', (call) => {
-  const { site } = call;
+  const { location } = call;
   const [list, initial, extra] = call.args;
   if (!list || !isListType(list.type) || !initial || extra) return undefined;
   const { item } = list.type;
@@ -62,9 +62,9 @@ export const reduce = usage('(array or timeseries, state, (state, x) -> state, s
   const withState = (term: SqlTerm): SqlTerm => rowLiteral(pair, [term, constant(item, null)]);
   const pairs = mapItems(list, arrayOf(pair), item, (value) => rowLiteral(pair, [constant(state, null), value]));
   // DuckDB cannot be interrupted within one list.
-  const checks = [site.lengthCheck('len(@0)', 'reduce is given too many items')];
+  const checks = [location.lengthCheck('len(@0)', 'reduce is given too many items')];
   const bounded = apply(pairs.type, '@0', [pairs], { checks });
-  const start = withState(convert(site, initial, state));
+  const start = withState(convert(location, initial, state));
   const last = apply(pair, 'list_reduce(@0, @1, @2)', [bounded, lambda(['state', 'item'], withState(step)), start]);
   // Over a NULL list the last pair is NULL, and so is the result, whatever the second lambda would make of it.
   const states = apply(arrayOf(state), 'list_transform(list_filter(@0, lambda x: x IS NOT NULL), lambda x: x.f0)', [

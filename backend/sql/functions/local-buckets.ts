@@ -1,8 +1,8 @@
 // The buckets of history queries (backend/series/calendar.ts), as DuckDB SQL.
 
 import type { SqlTerm } from '../plan';
-import { DAY, floorTo, HOUR, into, onCalendar, plusMonths, WEEK } from './calendar';
-import { naming, type LocalClock } from './local-clock';
+import { DAY, floorTo, HOUR, remainderIn, duckTimestamp, plusMonths, WEEK } from './calendar';
+import { letBinding, type LocalClock } from './local-clock';
 
 export type BucketWidth = { readonly nanos: bigint } | { readonly months: bigint };
 
@@ -13,20 +13,20 @@ const FIRST_MONDAY = 4n * DAY;
 function startOnWall(wall: string, width: BucketWidth, offset: bigint): string {
   const isWeeks = 'nanos' in width && width.nanos % WEEK === 0n;
   const origin = `(${isWeeks ? offset + FIRST_MONDAY : offset})`;
-  return naming('shifted', `${wall} - ${origin}`, (time) => {
+  return letBinding('shifted', `${wall} - ${origin}`, (time) => {
     if ('months' in width) {
-      const month = `((year(${onCalendar(time)}) - 1970) * 12 + month(${onCalendar(time)}) - 1)`;
+      const month = `((year(${duckTimestamp(time)}) - 1970) * 12 + month(${duckTimestamp(time)}) - 1)`;
       return `${plusMonths('0', floorTo(month, width.months))} + ${origin}`;
     }
     if (width.nanos >= DAY) return `${floorTo(time, width.nanos)} + ${origin}`;
     // Each day starts anew, so a width that does not divide the day leaves its last bucket short.
-    return `${time} - ${into(time, DAY)} % ${width.nanos} + ${origin}`;
+    return `${time} - ${remainderIn(time, DAY)} % ${width.nanos} + ${origin}`;
   });
 }
 
 /** An edge is where the clocks first show it, so a day or a shift grows or shrinks with a clock change. */
 function longBucketStart(clock: LocalClock, time: string, width: BucketWidth, offset: bigint): string {
-  return naming('edge', startOnWall(clock.latestWallTime(time), width, offset), (edge) => clock.instantOf(edge));
+  return letBinding('edge', startOnWall(clock.latestWallTime(time), width, offset), (edge) => clock.instantOf(edge));
 }
 
 /** A repeated hour gets its buckets twice. A clock change that is no multiple of their width cuts the one it is in. */

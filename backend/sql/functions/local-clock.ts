@@ -31,7 +31,7 @@ function allChanges(zone: Zone): ClockChange[] {
 }
 
 /** A template that computes `value` once, and gives it a name within `body`. */
-export function naming(name: string, value: string, body: (name: string) => string): string {
+export function letBinding(name: string, value: string, body: (name: string) => string): string {
   return `list_transform([${value}], lambda ${name}: ${body(name)})[1]`;
 }
 
@@ -73,7 +73,7 @@ export class LocalClock {
 
   /** The term of a template that is made of those below. */
   term(type: SqlType, time: SqlTerm, template: (time: string) => string): SqlTerm {
-    return apply(type, naming('instant', '@0', template), [time, ...this.lists]);
+    return apply(type, letBinding('instant', '@0', template), [time, ...this.lists]);
   }
 
   withLastChange(time: string, body: (change: LastChange) => string): string {
@@ -127,14 +127,14 @@ export class LocalClock {
     const countBeforeYear = this.addList(countsBeforeYear);
     return (time, body) => {
       const ofEarlierYears = countBeforeYear(`${floorTo(time, YEAR)} // ${YEAR} + ${YEARS_EACH_WAY + 1n}`);
-      const total = naming('earlier', ofEarlierYears, (earlier) => {
+      const total = letBinding('earlier', ofEarlierYears, (earlier) => {
         const branches = Array.from({ length: mostInAYear }, (_, passed) => {
           const isPastNext = `${time} >= ${secondsAt(`${earlier} + ${passed + 1}`)} * ${SECOND}`;
           return `WHEN (${isPastNext}) IS NOT TRUE THEN ${passed}`;
         });
         return mostInAYear === 0 ? earlier : `${earlier} + CASE ${branches.join(' ')} ELSE ${mostInAYear} END`;
       });
-      return naming('changes', total, body);
+      return letBinding('changes', total, body);
     };
   }
 }

@@ -4,23 +4,23 @@ import type { SqlTerm } from '../plan';
 import type { SourceLocation } from '../source-location';
 import { DURATION, MONTHS, type SqlScalarType } from '../types';
 import { SECOND } from './calendar';
-import { oneOf, taking, usage, type Definition, type FunctionCall } from './definition';
+import { oneOf, overload, usage, type Definition, type FunctionCall } from './definition';
 import { localBucketStart, type BucketWidth } from './local-buckets';
-import { naming, type LocalClock } from './local-clock';
+import { letBinding, type LocalClock } from './local-clock';
 
 type Parameter = SqlScalarType | 'zone';
 
-/** Like `taking`, where one parameter is the name of a time zone. */
-export function takingZone(
+/** Like `overload`, where one parameter is the name of a time zone. */
+export function overloadWithZone(
   parameters: readonly Parameter[],
   define: (call: FunctionCall, clock: LocalClock) => SqlTerm | undefined,
 ): Definition<FunctionCall> {
   const types = parameters.map((parameter) => (parameter === 'zone' ? 'varchar' : parameter));
   return usage(`(${parameters.join(', ')})`, (given) =>
-    taking(types, (call: FunctionCall) => {
+    overload(types, (call: FunctionCall) => {
       // Read as midnight in UTC, a date would be the day before in the Americas.
       if (given.args.some(({ type }) => type === 'date'))
-        throw call.site.error('a date has no time zone; leave the zone out, or give a timestamp');
+        throw call.location.error('a date has no time zone; leave the zone out, or give a timestamp');
       return define(call, call.clock(parameters.indexOf('zone')));
     })(given),
   );
@@ -32,15 +32,15 @@ function wallTime(clock: LocalClock, time: SqlTerm): SqlTerm {
 
 /** A function of a timestamp and `others` that also takes a zone after them, and then reads that zone's clocks. */
 export function alsoLocal(inUtc: Definition, others: readonly SqlScalarType[] = []): Definition<FunctionCall> {
-  const local = takingZone(['timestamp', ...others, 'zone'], ({ site, args: [time, ...rest] }, clock) =>
-    inUtc({ site, args: [wallTime(clock, time!), ...rest.slice(0, -1)] }),
+  const local = overloadWithZone(['timestamp', ...others, 'zone'], ({ location, args: [time, ...rest] }, clock) =>
+    inUtc({ location, args: [wallTime(clock, time!), ...rest.slice(0, -1)] }),
   );
   return oneOf<FunctionCall>(inUtc, local);
 }
 
 /** `+02:00`. Before standard time there were offsets with seconds, which are then written too. */
 function offsetText(offset: string): string {
-  const size = naming('seconds', `abs(${offset}) // ${SECOND}`, (seconds) => {
+  const size = letBinding('seconds', `abs(${offset}) // ${SECOND}`, (seconds) => {
     const rest = `CASE WHEN ${seconds} % 60 > 0 THEN printf(':%02d', ${seconds} % 60) ELSE '' END`;
     return `printf('%02d:%02d', ${seconds} // 3600, ${seconds} // 60 % 60) || ${rest}`;
   });
@@ -49,30 +49,30 @@ function offsetText(offset: string): string {
 
 /** The wall time as `textOf` writes it, and then the zone's offset. */
 export function withOffsetText(textOf: (time: string) => string): Definition<FunctionCall> {
-  return takingZone(['timestamp', 'zone'], ({ args: [time] }, clock) =>
+  return overloadWithZone(['timestamp', 'zone'], ({ args: [time] }, clock) =>
     clock.term('varchar', time!, (instant) =>
       clock.withLastChange(instant, ({ offset }) => {
-        return `${naming('wall', `${instant} + ${offset}`, textOf)} || ${offsetText(offset)}`;
+        return `${letBinding('wall', `${instant} + ${offset}`, textOf)} || ${offsetText(offset)}`;
       }),
     ),
   );
 }
 
-function literalInterval(site: SourceLocation, term: SqlTerm, what: string): bigint {
+function literalInterval(location: SourceLocation, term: SqlTerm, what: string): bigint {
   if (term.kind === 'constant' && typeof term.value === 'bigint') return term.value;
-  throw site.unsupported(`with a time zone, ${what} that is not a literal such as 8h`);
+  throw location.unsupported(`with a time zone, ${what} that is not a literal such as 8h`);
 }
 
-function localBin({ site, args: [time, interval, , offset] }: FunctionCall, clock: LocalClock): SqlTerm {
-  const size = literalInterval(site, interval!, 'an interval');
-  if (size <= 0n) throw site.error('the interval of bin must be positive');
+function localBin({ location, args: [time, interval, , offset] }: FunctionCall, clock: LocalClock): SqlTerm {
+  const size = literalInterval(location, interval!, 'an interval');
+  if (size <= 0n) throw location.error('the interval of bin must be positive');
   const width: BucketWidth = interval!.type === MONTHS ? { months: size } : { nanos: size };
-  return localBucketStart(clock, time!, width, offset && literalInterval(site, offset, 'an offset'));
+  return localBucketStart(clock, time!, width, offset && literalInterval(location, offset, 'an offset'));
 }
 
 const localBinForms = ([DURATION, MONTHS] as const).flatMap((interval) => [
-  takingZone(['timestamp', interval, 'zone'], localBin),
-  takingZone(['timestamp', interval, 'zone', DURATION], localBin),
+  overloadWithZone(['timestamp', interval, 'zone'], localBin),
+  overloadWithZone(['timestamp', interval, 'zone', DURATION], localBin),
 ]);
 
 export const binInZone = usage('(timestamp, interval, zone [, offset])', oneOf(...localBinForms));

@@ -5,9 +5,9 @@ import { apply, constant, placeholders } from '../terms';
 import { typeText, widensTo } from '../types';
 import { convert, unify } from './conversion';
 
-export function asCondition(site: SourceLocation, term: SqlTerm, what: string): SqlTerm {
-  if (!widensTo(term.type, 'boolean')) throw site.error(`${what} must be a boolean, but is ${typeText(term.type)}`);
-  return convert(site, term, 'boolean');
+export function asCondition(location: SourceLocation, term: SqlTerm, what: string): SqlTerm {
+  if (!widensTo(term.type, 'boolean')) throw location.error(`${what} must be a boolean, but is ${typeText(term.type)}`);
+  return convert(location, term, 'boolean');
 }
 
 export function negation(term: SqlTerm): SqlTerm {
@@ -15,7 +15,12 @@ export function negation(term: SqlTerm): SqlTerm {
 }
 
 /** A template that compares two of `args`. To DuckDB NaN is the greatest number; to Timestream it compares false. */
-export function comparing(args: readonly SqlTerm[], left: number, operator: ComparisonOperator, right: number): string {
+export function comparisonTemplate(
+  args: readonly SqlTerm[],
+  left: number,
+  operator: ComparisonOperator,
+  right: number,
+): string {
   const plain = `@${left} ${operator} @${right}`;
   const mayBeNaN = (at: number): boolean => args[at]!.type === 'double' && args[at]!.kind !== 'constant';
   const [greater, other] = operator.startsWith('<') ? [right, left] : [left, right];
@@ -25,14 +30,19 @@ export function comparing(args: readonly SqlTerm[], left: number, operator: Comp
   return operator === '<>' ? `(${plain} OR ${meetsNaN})` : `(${plain} AND NOT ${meetsNaN})`;
 }
 
-export function comparison(site: SourceLocation, operator: ComparisonOperator, left: SqlTerm, right: SqlTerm): SqlTerm {
-  const args = unify(site, [left, right], `the sides of ${operator}`);
-  return apply('boolean', comparing(args, 0, operator, 1), args, { role: operator });
+export function comparison(
+  location: SourceLocation,
+  operator: ComparisonOperator,
+  left: SqlTerm,
+  right: SqlTerm,
+): SqlTerm {
+  const args = unify(location, [left, right], `the sides of ${operator}`);
+  return apply('boolean', comparisonTemplate(args, 0, operator, 1), args, { role: operator });
 }
 
-export function between(site: SourceLocation, operand: SqlTerm, low: SqlTerm, high: SqlTerm): SqlTerm {
-  const args = unify(site, [operand, low, high], 'the operands of BETWEEN');
-  return apply('boolean', `${comparing(args, 0, '>=', 1)} AND ${comparing(args, 0, '<=', 2)}`, args, {
+export function between(location: SourceLocation, operand: SqlTerm, low: SqlTerm, high: SqlTerm): SqlTerm {
+  const args = unify(location, [operand, low, high], 'the operands of BETWEEN');
+  return apply('boolean', `${comparisonTemplate(args, 0, '>=', 1)} AND ${comparisonTemplate(args, 0, '<=', 2)}`, args, {
     role: 'between',
   });
 }
@@ -72,8 +82,13 @@ export function anyOf(terms: readonly SqlTerm[]): SqlTerm {
   return chain('or', [...[...lists.values()].map(inList), ...terms.filter((term) => !isSlotEquality(term))]);
 }
 
-function likeToRegex(site: SourceLocation, pattern: string, escape: string | undefined): string {
-  if (escape !== undefined && [...escape].length !== 1) throw site.error('ESCAPE takes one character');
+const wildcards = new Map([
+  ['%', '.*'],
+  ['_', '.'],
+]);
+
+function likeToRegex(location: SourceLocation, pattern: string, escape: string | undefined): string {
+  if (escape !== undefined && [...escape].length !== 1) throw location.error('ESCAPE takes one character');
   const characters = [...pattern];
   const literal = (character: string): string => `\\x{${character.codePointAt(0)!.toString(16)}}`;
   let regex = '(?s)';
@@ -82,27 +97,28 @@ function likeToRegex(site: SourceLocation, pattern: string, escape: string | und
     if (character === escape) {
       const escaped = characters[++at] ?? '';
       if (![escape, '%', '_'].includes(escaped))
-        throw site.error(`in a pattern, ${escape} must precede %, _ or itself`);
+        throw location.error(`in a pattern, ${escape} must precede %, _ or itself`);
       regex += literal(escaped);
     } else {
-      regex += character === '%' ? '.*' : character === '_' ? '.' : literal(character);
+      regex += wildcards.get(character) ?? literal(character);
     }
   }
   return regex;
 }
 
 /** DuckDB's LIKE backtracks; its regular expressions do not. A literal pattern stays among the arguments, for pruning. */
-export function likeTerm(site: SourceLocation, operands: readonly SqlTerm[]): SqlTerm {
+export function likeTerm(location: SourceLocation, operands: readonly SqlTerm[]): SqlTerm {
   const args = operands.map((term) => {
-    if (!widensTo(term.type, 'varchar')) throw site.error(`LIKE takes varchar, but is given ${typeText(term.type)}`);
-    return convert(site, term, 'varchar');
+    if (!widensTo(term.type, 'varchar'))
+      throw location.error(`LIKE takes varchar, but is given ${typeText(term.type)}`);
+    return convert(location, term, 'varchar');
   });
   const texts = args.slice(1).map((term) => (term.kind === 'constant' ? term.value : undefined));
   if (texts.every((text) => typeof text === 'string')) {
-    const regex = constant('varchar', likeToRegex(site, texts[0]!, texts[1]));
+    const regex = constant('varchar', likeToRegex(location, texts[0]!, texts[1]));
     return apply('boolean', 'regexp_full_match(@0, @1)', args.toSpliced(1, 0, regex), { role: 'like' });
   }
-  if (args.length > 2) throw site.unsupported('ESCAPE without string literals');
+  if (args.length > 2) throw location.unsupported('ESCAPE without string literals');
   const regex = String.raw`'(?s)' || replace(replace(regexp_escape(@1), '\%', '.*'), '_', '.')`;
   return apply('boolean', `regexp_full_match(@0, ${regex})`, args);
 }

@@ -11,8 +11,8 @@ import { usage, type Definition, type FunctionDefinitions, type CheckedCall } fr
 const DOUBLES = seriesOf('double');
 const TIMES = arrayOf('timestamp');
 
-function asDoubles(site: SourceLocation, series: SqlTerm | undefined): SqlTerm | undefined {
-  return series && isNumericType(pointValueOf(series.type)) ? convert(site, series, DOUBLES) : undefined;
+function asDoubles(location: SourceLocation, series: SqlTerm | undefined): SqlTerm | undefined {
+  return series && isNumericType(pointValueOf(series.type)) ? convert(location, series, DOUBLES) : undefined;
 }
 
 /** Templates for the points around a wanted `time`. A point that does not exist is NULL. */
@@ -49,15 +49,15 @@ function interpolate({ type, args: [source, ...rest], points = '@0', value }: Me
 
 function interpolation(
   extra: readonly string[],
-  methodOf: (site: SourceLocation, args: readonly SqlTerm[]) => Method | undefined,
+  methodOf: (location: SourceLocation, args: readonly SqlTerm[]) => Method | undefined,
 ): Definition {
   const text = `(${['timeseries', 'array(timestamp) or timestamp', ...extra].join(', ')})`;
-  return usage(text, ({ site, args: [series, when, ...rest] }: CheckedCall) => {
+  return usage(text, ({ location, args: [series, when, ...rest] }: CheckedCall) => {
     if (!series || !pointValueOf(series.type) || !when || rest.length !== extra.length) return undefined;
-    const method = methodOf(site, [series, ...rest]);
-    if (method && widensTo(when.type, TIMES)) return interpolate(method, convert(site, when, TIMES));
+    const method = methodOf(location, [series, ...rest]);
+    if (method && widensTo(when.type, TIMES)) return interpolate(method, convert(location, when, TIMES));
     if (!method || !widensTo(when.type, 'timestamp')) return undefined;
-    const single = interpolate(method, listLiteral(TIMES, [convert(site, when, 'timestamp')]));
+    const single = interpolate(method, listLiteral(TIMES, [convert(location, when, 'timestamp')]));
     return apply(isNumericType(method.type) ? 'double' : method.type, '(@0)[1].f1', [single]);
   });
 }
@@ -83,7 +83,7 @@ const SPLINE_ROUNDS = 64;
  * A row of the series and the second derivatives, per nanosecond squared, of its natural cubic spline. They solve a
  * tridiagonal system, by Jacobi's iteration, since a round of it is one pass over a list.
  */
-function withCurvatures(site: SourceLocation, series: SqlTerm): SqlTerm {
+function withCurvatures(location: SourceLocation, series: SqlTerm): SqlTerm {
   const [previous, next] = ['(@0)[i - 1]', '(@0)[i + 1]'];
   const width = `(${next}.f0 - ${previous}.f0)`;
   const bend = `(${next}.f1 - p.f1) / (${next}.f0 - p.f0) - (p.f1 - ${previous}.f1) / (p.f0 - ${previous}.f0)`;
@@ -92,7 +92,7 @@ function withCurvatures(site: SourceLocation, series: SqlTerm): SqlTerm {
     rowOf(DOUBLES, arrayOf(rowOf('double', 'double'))),
     `{f0: @0, f1: list_transform(@0, lambda p, i: ${equation})}`,
     [series],
-    { checks: [site.lengthCheck('len(@0)', 'a spline is given too many points')] },
+    { checks: [location.lengthCheck('len(@0)', 'a spline is given too many points')] },
   );
   // The equations of the two ends are NULL, which keeps their curvature at 0.
   const solved = 'coalesce((q.f1 - q.f0 * coalesce(c[i - 1], 0) - (1 - q.f0) * coalesce(c[i + 1], 0)) / 2, 0)';
@@ -109,10 +109,10 @@ function onSpline(at: Neighbours): string {
 
 /** A definition for a numeric series and a positive interval, which may have a default. */
 function perInterval(type: SqlType, template: string, standard?: SqlTerm): Definition {
-  return usage(`(timeseries, ${DURATION})`, ({ site, args: [series, unit = standard, extra] }: CheckedCall) => {
-    const doubles = asDoubles(site, series);
+  return usage(`(timeseries, ${DURATION})`, ({ location, args: [series, unit = standard, extra] }: CheckedCall) => {
+    const doubles = asDoubles(location, series);
     if (!doubles || unit?.type !== DURATION || extra) return undefined;
-    const checks = [site.check('@1 <= 0', 'the interval must be positive')];
+    const checks = [location.check('@1 <= 0', 'the interval must be positive')];
     return apply(type, nullIfAnyNull(2, template), [doubles, unit], { checks });
   });
 }
@@ -130,12 +130,12 @@ function centred(series: SqlTerm): SqlTerm {
 }
 
 export const seriesFunctions: FunctionDefinitions<'series'> = {
-  correlate_pearson: usage('(timeseries, timeseries)', ({ site, args }) => {
-    const [a, b] = args.map((series) => asDoubles(site, series));
+  correlate_pearson: usage('(timeseries, timeseries)', ({ location, args }) => {
+    const [a, b] = args.map((series) => asDoubles(location, series));
     if (!a || !b || args.length > 2) return undefined;
     const dot = (x: string, y: string): string => `list_sum(list_transform(${x}, lambda p, i: p.f1 * (${y})[i].f1))`;
     const timesDiffer = 'list_transform(@0, lambda p: p.f0) <> list_transform(@1, lambda p: p.f0)';
-    const checks = [site.check(timesDiffer, 'the two series must have the same times')];
+    const checks = [location.check(timesDiffer, 'the two series must have the same times')];
     return apply('double', `${dot('@0', '@1')} / sqrt(${dot('@0', '@0')} * ${dot('@1', '@1')})`, [a, b].map(centred), {
       checks,
     });
@@ -143,13 +143,13 @@ export const seriesFunctions: FunctionDefinitions<'series'> = {
   derivative_linear: perInterval(DOUBLES, SLOPES),
   non_negative_derivative_linear: perInterval(DOUBLES, `list_filter(${SLOPES}, lambda p: p.f1 >= 0)`),
   integral_trapezoidal: perInterval('double', `coalesce(list_sum(${AREAS}), 0)`, constant(DURATION, SECOND)),
-  interpolate_fill: interpolation(['value'], (site, [series, filler]) => {
-    const type = unifiedType(site, [{ type: pointValueOf(series!.type)! }, filler!], 'the values and their filler');
-    const args = [convert(site, series!, seriesOf(type)), convert(site, filler!, type)];
+  interpolate_fill: interpolation(['value'], (location, [series, filler]) => {
+    const type = unifiedType(location, [{ type: pointValueOf(series!.type)! }, filler!], 'the values and their filler');
+    const args = [convert(location, series!, seriesOf(type)), convert(location, filler!, type)];
     return { type, args, value: (at) => unlessKnown(at, '@2') };
   }),
-  interpolate_linear: interpolation([], (site, [series]) => {
-    const doubles = asDoubles(site, series);
+  interpolate_linear: interpolation([], (location, [series]) => {
+    const doubles = asDoubles(location, series);
     return doubles && { type: 'double', args: [doubles], value: (at) => unlessKnown(at, onLine(at)) };
   }),
   interpolate_locf: interpolation([], (_, args) => ({
@@ -157,10 +157,10 @@ export const seriesFunctions: FunctionDefinitions<'series'> = {
     args,
     value: ({ before }) => `${before}.f1`,
   })),
-  interpolate_spline_cubic: interpolation([], (site, [series]) => {
-    const doubles = asDoubles(site, series);
+  interpolate_spline_cubic: interpolation([], (location, [series]) => {
+    const doubles = asDoubles(location, series);
     if (!doubles) return undefined;
-    const args = [withCurvatures(site, doubles)];
+    const args = [withCurvatures(location, doubles)];
     return { type: 'double', args, points: '(@0).f0', value: (at) => unlessKnown(at, onSpline(at)) };
   }),
 };

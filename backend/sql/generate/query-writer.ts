@@ -1,4 +1,4 @@
-import type { NamedRelation, SqlPlan, Projection, Relation, TableScan, ColumnRef, UnnestRelation } from '../plan';
+import type { WithQuery, SqlPlan, Projection, Relation, TableScan, ColumnRef, UnnestRelation } from '../plan';
 import { duckType, TermWriter } from './term-writer';
 
 /** A SELECT of a table's records, whose columns `c0`, `c1`... fill these slots. */
@@ -20,7 +20,7 @@ export class QueryWriter extends TermWriter {
   /** The statement of a plan, which stops after `mostRows`. */
   statement({ root, named, references }: Pick<SqlPlan, 'root' | 'named' | 'references'>, mostRows: bigint): string {
     // Left to itself DuckDB may copy a query into each use, which along a chain of them is exponential.
-    const isShared = (query: NamedRelation): boolean => references.filter(({ target }) => target === query).length > 1;
+    const isShared = (query: WithQuery): boolean => references.filter(({ target }) => target === query).length > 1;
     const queries = named.map(
       (query) => `w${query.id} AS ${isShared(query) ? 'MATERIALIZED ' : ''}(${this.query(query.relation)})`,
     );
@@ -35,7 +35,7 @@ export class QueryWriter extends TermWriter {
     switch (relation.kind) {
       case 'projection':
         return this.projection(relation);
-      case 'combination':
+      case 'setOperation':
         return relation.operands.map((operand) => `(${this.query(operand)})`).join(` ${relation.operator} `);
       case 'unnest':
         return this.unnest(relation);

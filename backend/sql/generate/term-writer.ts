@@ -1,4 +1,4 @@
-import type { SqlAggregate, Apply, Check, SqlConstant, SqlOrdering, Relation, SqlTerm } from '../plan';
+import type { SqlAggregate, Apply, RuntimeCheck, SqlConstant, SqlOrdering, Relation, SqlTerm } from '../plan';
 import { contains, isRandom, isWindowFunction } from '../terms';
 import { isListType, type SqlScalarType, type SqlType } from '../types';
 
@@ -24,14 +24,14 @@ const LONGEST_REPEATED = 200;
 
 const PLACEHOLDER = /@(\d+)/g;
 
-/** DuckDB takes neither inside a lambda. */
+/** Whether a term holds a subquery or a window function, which DuckDB does not take inside a lambda. */
 function needsRows(term: SqlTerm): boolean {
-  return contains(term, (part) => part.kind === 'subquery' || isWindowFunction(part));
+  return contains(term, (operand) => operand.kind === 'subquery' || isWindowFunction(operand));
 }
 
 /** Writes terms as DuckDB SQL, and gathers the parameters and the checks that the SQL refers to. */
 export abstract class TermWriter {
-  readonly checks: Check[] = [];
+  readonly checks: RuntimeCheck[] = [];
   private readonly strings = new Map<string, number>();
   private names = 0;
 
@@ -92,7 +92,8 @@ export abstract class TermWriter {
   /** A check fails by a cast that cannot succeed. Unlike `error()`, that keeps constants foldable, and TRY catches it. */
   private checked({ type, template, checks = [] }: Apply): string {
     const branches = checks.map((check) => {
-      const text = `'${FAILED_CHECK}${this.checks.push(check) - 1}'`;
+      const text = `'${FAILED_CHECK}${this.checks.length}'`;
+      this.checks.push(check);
       return `WHEN ${check.when} THEN CAST(${type === 'varchar' ? `CAST(${text} AS INTEGER)` : text} AS ${duckType(type)})`;
     });
     return checks.length > 0 ? `CASE ${branches.join(' ')} ELSE ${template} END` : template;
@@ -113,7 +114,8 @@ export abstract class TermWriter {
       const earlier = sql.get(at);
       if (earlier === undefined) sql.set(at, this.term(arg));
       if (['constant', 'slot', 'parameter', 'lambda'].includes(arg.kind)) continue;
-      if (loops || (earlier && (earlier.length > LONGEST_REPEATED || contains(arg, isRandom)))) bound.add(at);
+      const isBadToRepeat = earlier !== undefined && (earlier.length > LONGEST_REPEATED || contains(arg, isRandom));
+      if (loops || isBadToRepeat) bound.add(at);
     }
     if (bound.size === 0) return template.replace(PLACEHOLDER, (_, at) => sql.get(Number(at))!);
 

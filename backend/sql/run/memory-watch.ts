@@ -6,7 +6,7 @@ const EVERY_MS = 50;
  * Runs `work` with a signal that is also aborted once the process has grown by `limits.queryMemoryBytes`. DuckDB counts
  * neither the values behind a percentile nor a finished result against its own memory limit.
  */
-export async function watchingMemory<T>(
+export async function withMemoryLimit<T>(
   limits: Limits,
   outer: AbortSignal,
   work: (signal: AbortSignal) => Promise<T>,

@@ -35,7 +35,7 @@ export async function readRows(
   }
 
   const rows: SqlValue[][] = [];
-  for (let chunk; (chunk = await result.fetchChunk())?.rowCount;) {
+  for (let chunk = await result.fetchChunk(); chunk?.rowCount; chunk = await result.fetchChunk()) {
     signal.throwIfAborted();
     const vectors = types.map((_, at) => chunk.getColumnVector(at));
     for (let row = 0, count = chunk.rowCount; row < count; row++)

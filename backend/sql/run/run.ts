@@ -7,13 +7,13 @@ import type { SqlResult } from '../result';
 import type { SourceLocation } from '../source-location';
 import type { SqlType, SqlValue } from '../types';
 import { explainFailure } from './failures';
-import { watchingMemory } from './memory-watch';
+import { withMemoryLimit } from './memory-watch';
 import { readRows } from './rows';
 
 /** One plan, run in one session. */
-class Run {
+class PlanExecution {
   constructor(
-    private readonly site: SourceLocation,
+    private readonly location: SourceLocation,
     private readonly session: Session,
     private readonly signal: AbortSignal,
   ) {}
@@ -53,13 +53,13 @@ class Run {
     plan: Parameters<QueryWriter['statement']>[0],
     types: readonly SqlType[],
   ): ReturnType<typeof readRows> {
-    const { site, signal } = this;
-    const { limits } = site;
+    const { location, signal } = this;
+    const { limits } = location;
     const sql = writer.statement(plan, BigInt(limits.resultRows) + 1n);
     signal.throwIfAborted();
     // Not streamed: a stream that fails half way just ends, as if the result were complete.
     const result = await this.session.connection.run(sql, writer.parameters).catch((error: unknown) => {
-      throw explainFailure(error, site, writer.checks);
+      throw explainFailure(error, location, writer.checks);
     });
     if (result.rowCount > limits.resultRows) throw limitError(limits, 'resultRows', 'the result has too many rows');
     return readRows(result, types, limits, signal);
@@ -67,12 +67,12 @@ class Run {
 }
 
 export function runPlan(
-  site: SourceLocation,
+  location: SourceLocation,
   telemetry: Telemetry,
   plan: SqlPlan,
   outer: AbortSignal,
 ): Promise<SqlResult> {
-  return watchingMemory(site.limits, outer, (signal) =>
-    telemetry.withSession((session) => new Run(site, session, signal).result(plan), signal),
+  return withMemoryLimit(location.limits, outer, (signal) =>
+    telemetry.withSession((session) => new PlanExecution(location, session, signal).result(plan), signal),
   );
 }
