@@ -15,9 +15,13 @@ function readJson(...parts) {
 const { dependencies, devDependencies } = readJson('package.json');
 const locked = readJson('package-lock.json')?.packages;
 
-const complete = Object.keys({ ...dependencies, ...devDependencies }).every((name) => {
-  const installed = readJson('node_modules', name, 'package.json');
-  return installed && (!locked || installed.version === locked[`node_modules/${name}`]?.version);
+const direct = Object.keys({ ...dependencies, ...devDependencies }).map((name) => `node_modules/${name}`);
+// `npm pack` copies these from node_modules as they are.
+const bundled = Object.keys(locked ?? {}).filter((folder) => locked[folder].inBundle);
+
+const complete = [...direct, ...bundled].every((folder) => {
+  const installed = readJson(folder, 'package.json');
+  return installed && (!locked || installed.version === locked[folder]?.version);
 });
 
 if (!complete) {
