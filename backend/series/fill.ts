@@ -79,7 +79,8 @@ export class BucketValues {
     if (fill === 'zero') return this.isNumeric && start < (link?.gapAt ?? Infinity) ? 0 : null;
     if (link && !holds) return null;
     if (aggregate === 'sum') return 0;
-    if (!link || (fill === 'linear' && !link.to)) return undefined;
+    const isAfterLast = !link?.to && link?.gapAt === undefined;
+    if (!link || (fill === 'linear' && isAfterLast)) return undefined;
     if (this.interpolates) return link.gapAt === undefined && !usesLinks ? BETWEEN : null;
     if (whileHeld === 'unknown') return undefined;
     return whileHeld === 'zero' ? 0 : link.from.value;
