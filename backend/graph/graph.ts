@@ -1,22 +1,24 @@
 import { Gauge, Histogram } from 'prom-client';
 import { asTwinscopeError } from '../contract/error';
 import type { Limits } from '../contract/limits';
+import { remembered } from '../contract/maps';
 import type { Runtime } from '../contract/runtime';
 import { parsePartiql } from '../language/partiql/parser';
 import type { Workspace } from '../twin/model';
-import { check } from './check/check';
+import { checkStatement } from './check/check';
 import type { GraphStatement } from './check/query';
 import { GraphIndex } from './indexes/graph-index';
 import { estimate, lookUpNodes } from './indexes/lookup';
 import { explain } from './plan/explain';
-import { plan } from './plan/planner';
+import { planStatement } from './plan/planner';
 import { withoutRepeatedPaths } from './plan/repeats';
 import type { GraphResult, LiveValues } from './result';
-import { QueryBudget, type Load } from './run/budget';
-import { run } from './run/run';
-import { weightOf } from './values/value';
+import { QueryBudget, type SharedLoad } from './run/budget';
+import { runGraphPlan } from './run/run';
+import { bytesOf } from './values/value';
 
 const SLOW_MS = 1000;
+const LONGEST_LOGGED_STATEMENT = 500;
 
 export interface RunOptions {
   /** An aborted signal stops the query, which then throws the signal's reason. */
@@ -29,7 +31,7 @@ export interface RunOptions {
 /** Runs PartiQL over in-memory indexes, which follow each workspace's writes. */
 export class Graph {
   private readonly indexes = new WeakMap<Workspace, GraphIndex>();
-  private readonly load: Load = { statements: 0, bytes: 0 };
+  private readonly load: SharedLoad = { statements: 0, bytes: 0 };
   private readonly durations: Histogram<'outcome'>;
 
   constructor(private readonly runtime: Runtime) {
@@ -68,55 +70,56 @@ export class Graph {
     signal?.throwIfAborted();
     const index = this.indexOf(workspace);
     const started = performance.now();
-    const meter = new QueryBudget(this.runtime.limits, this.load, statement.length, signal);
+    const budget = new QueryBudget(this.runtime.limits, this.load, statement.length, signal);
     let outcome = 'ok';
     try {
-      return await answer(index, statement, meter, options);
+      return await answer(index, statement, budget, options);
     } catch (error) {
       outcome = asTwinscopeError(error).kind;
       throw error;
     } finally {
-      meter.close();
+      budget.close();
       const ms = performance.now() - started;
       this.durations.observe({ outcome }, ms / 1000);
       const { workspaceId } = workspace;
       if (ms > SLOW_MS)
-        this.runtime.log.info({ workspaceId, ms, outcome, statement: statement.slice(0, 500) }, 'slow statement');
+        this.runtime.log.info(
+          { workspaceId, ms, outcome, statement: statement.slice(0, LONGEST_LOGGED_STATEMENT) },
+          'slow statement',
+        );
     }
   }
 
   private indexOf(workspace: Workspace): GraphIndex {
-    let index = this.indexes.get(workspace);
-    if (!index) this.indexes.set(workspace, (index = new GraphIndex(workspace)));
-    return index;
+    return remembered(this.indexes, workspace, () => new GraphIndex(workspace));
   }
 }
 
 function checked({ workspace, topology, byProperty }: GraphIndex, text: string, limits: Limits): GraphStatement {
   const { componentTypes } = workspace;
   const catalog = { componentTypes, relationships: topology.labelsByName, properties: byProperty };
-  return check(text, parsePartiql(text, limits), catalog, limits);
+  return checkStatement(text, parsePartiql(text, limits), catalog, limits);
 }
 
 async function answer(
   index: GraphIndex,
   text: string,
-  meter: QueryBudget,
+  budget: QueryBudget,
   { live, asSet }: RunOptions,
 ): Promise<GraphResult> {
-  const written = checked(index, text, meter.limits);
+  const written = checked(index, text, budget.limits);
   const query = asSet ? withoutRepeatedPaths(written) : written;
   const nodeCount = index.workspace.entities.size;
-  const planned = plan(query, { nodeCount, estimate: (lookup) => estimate(index, lookup) });
+  const plan = planStatement(query, { nodeCount, estimate: (lookup) => estimate(index, lookup) });
   const { notices } = query;
   if (query.isExplained) {
-    const rows = explain(planned).map((line) => [line]);
-    return { columns: [{ name: 'plan', type: 'VALUE' }], rows, bytes: weightOf(rows), notices };
+    const rows = explain(plan).map((line) => [line]);
+    return { columns: [{ name: 'plan', type: 'VALUE' }], rows, bytes: bytesOf(rows), notices };
   }
   const snapshot = index.snapshot();
   try {
-    const result = await run(planned, { snapshot, lookUp: (lookup) => lookUpNodes(index, lookup), meter, live });
-    return { columns: planned.columns.map(({ name, type }) => ({ name, type })), ...result, notices };
+    const result = await runGraphPlan(plan, { snapshot, lookUp: (lookup) => lookUpNodes(index, lookup), budget, live });
+    return { columns: plan.columns.map(({ name, type }) => ({ name, type })), ...result, notices };
   } finally {
     snapshot.close();
   }

@@ -51,10 +51,10 @@ function aggregate(
   name: GraphAggregate['name'],
   { args, distinct, span }: CallNode,
 ): GraphTerm {
-  const { scope, place } = checker;
-  if (!place.takesAggregates) {
-    const advice = place.name === 'WHERE' ? '; filter groups with HAVING' : '';
-    throw scope.error(span, `${name.toUpperCase()} cannot be used in ${place.name}${advice}`);
+  const { scope, clause } = checker;
+  if (!clause.takesAggregates) {
+    const advice = clause.name === 'WHERE' ? '; filter groups with HAVING' : '';
+    throw scope.error(span, `${name.toUpperCase()} cannot be used in ${clause.name}${advice}`);
   }
   const inner = checker.within({ name: 'another aggregate' });
   const expression = args[0]!;
@@ -99,8 +99,8 @@ function propertyArguments(checker: ExpressionChecker, node: CallNode): GraphTer
 }
 
 function latest(checker: ExpressionChecker, node: CallNode): GraphTerm {
-  const { scope, place } = checker;
-  if (place.refusesLive) throw scope.error(node.span, `latest() cannot be used in ${place.name}`);
+  const { scope, clause } = checker;
+  if (clause.refusesLive) throw scope.error(node.span, `latest() cannot be used in ${clause.name}`);
   const args = propertyArguments(checker.within({ name: 'the arguments of latest()', refusesLive: true }), node);
   const slot = scope.slotFor('latest', args, 'value', node.span);
   scope.liveReads.set(slot.slot, { slot: slot.slot, args });

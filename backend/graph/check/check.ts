@@ -27,7 +27,7 @@ function checkUnnestings(scope: GraphScope, unnestings: readonly Unnesting[]): G
   return unnestings.map(({ expression, alias }) => {
     const term = checker.term(expression);
     const itemType = itemTypes.get(term.type);
-    // A variable for a large list lets a short statement build a huge one.
+    // With a variable that stands for a large list, a short statement could build a huge one by repeating it.
     if (buildsList(term))
       throw scope.error(
         expression.span,
@@ -52,9 +52,9 @@ function lastStepOf(expression: PartiqlExpression): string | undefined {
   return expression.kind === 'index' && expression.index.kind === 'string' ? expression.index.value : undefined;
 }
 
-function columnOf(checker: ExpressionChecker, { expression, alias }: Aliased, place: number): OutputColumn {
+function columnOf(checker: ExpressionChecker, { expression, alias }: Aliased, index: number): OutputColumn {
   const term = asComparable(checker.term(expression));
-  const name = alias?.name ?? (term.type === 'path' ? 'path' : lastStepOf(expression)) ?? `_${place + 1}`;
+  const name = alias?.name ?? (term.type === 'path' ? 'path' : lastStepOf(expression)) ?? `_${index + 1}`;
   return { name, type: columnTypes.get(term.type) ?? 'VALUE', term };
 }
 
@@ -108,7 +108,7 @@ function asSortable(checker: ExpressionChecker, expression: PartiqlExpression): 
 }
 
 /** Resolves the names of a statement and refuses what has no meaning. `text` is what the errors point into. */
-export function check(
+export function checkStatement(
   text: string,
   statement: PartiqlStatement,
   catalog: WorkspaceNames,
@@ -125,9 +125,9 @@ export function check(
     takesAggregates: true,
     aliases: aliasesOf(statement.groupBy),
   });
-  const columns = select.map((item, place) => columnOf(inSelect, item, place));
+  const columns = select.map((item, index) => columnOf(inSelect, item, index));
 
-  const afterSelect = inSelect.within({ ...inSelect.place, aliases: aliasesOf([...select, ...statement.groupBy]) });
+  const afterSelect = inSelect.within({ ...inSelect.clause, aliases: aliasesOf([...select, ...statement.groupBy]) });
   const inGroupBy = afterSelect.within({ name: 'GROUP BY' });
   const columnNames = new Names<PartiqlExpression>();
   for (const [at, { name }] of columns.entries()) columnNames.set(name, select[at]!.expression);

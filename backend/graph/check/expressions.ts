@@ -9,10 +9,10 @@ import { likeMatcher } from '../../language/base/like';
 import { isGraphNumber } from '../values/value';
 import { checkGraphCall } from './calls';
 import type { Names, GraphScope } from './scope';
-import { asValue, call, constantTerm, itemTypes, type Element, type GraphOperation, type GraphTerm } from './term';
+import { asValue, call, constantTerm, itemTypes, type GraphElement, type GraphOperation, type GraphTerm } from './term';
 
 /** Where an expression stands, which decides what it may use. */
-export interface Place {
+export interface Clause {
   /** As an error names it: `WHERE`, `an aggregate`. */
   readonly name: string;
   readonly takesAggregates?: boolean;
@@ -30,15 +30,15 @@ function negated(isNegated: boolean, term: GraphTerm): GraphTerm {
   return isNegated ? call('not', [term]) : term;
 }
 
-/** Turns the expressions of one place in a statement into terms. */
+/** Turns the expressions of one clause of a statement into terms. */
 export class ExpressionChecker {
   constructor(
     readonly scope: GraphScope,
-    readonly place: Place,
+    readonly clause: Clause,
   ) {}
 
-  within(place: Place): ExpressionChecker {
-    return new ExpressionChecker(this.scope, { aliases: this.place.aliases, ...place });
+  within(clause: Clause): ExpressionChecker {
+    return new ExpressionChecker(this.scope, { aliases: this.clause.aliases, ...clause });
   }
 
   /** A term of any type. */
@@ -134,18 +134,18 @@ export class ExpressionChecker {
   }
 
   private variable(name: Name): GraphTerm {
-    const { scope, place } = this;
+    const { scope, clause } = this;
     const term = scope.variables.get(name);
     if (term?.kind === 'slot') return { ...term, span: name.span };
-    if (term?.kind === 'call') return { ...term, args: term.args.map((part) => this.counted(part, name.span)) };
-    const aliased = place.aliases?.get(name);
-    if (!aliased) throw scope.unknownVariable(name, place.aliases?.exact.keys() ?? []);
-    return this.within({ ...place, aliases: undefined }).term(aliased);
+    if (term?.kind === 'call') return { ...term, args: term.args.map((operand) => this.counted(operand, name.span)) };
+    const aliased = clause.aliases?.get(name);
+    if (!aliased) throw scope.unknownVariable(name, clause.aliases?.exact.keys() ?? []);
+    return this.within({ ...clause, aliases: undefined }).term(aliased);
   }
 
-  private counted(part: GraphTerm, span: TextRange): GraphTerm {
+  private counted(operand: GraphTerm, span: TextRange): GraphTerm {
     this.scope.countExpression(span);
-    return part.kind === 'slot' ? { ...part, span } : part;
+    return operand.kind === 'slot' ? { ...operand, span } : operand;
   }
 
   private list(items: readonly PartiqlExpression[]): GraphTerm {
@@ -163,7 +163,7 @@ export class ExpressionChecker {
     if (of.kind !== 'slot' || !Object.hasOwn(elementFields, of.type)) {
       return call(quoted ? '[]' : '.', [asValue(of), constantTerm(name)]);
     }
-    const known: readonly string[] = elementFields[of.type as Element];
+    const known: readonly string[] = elementFields[of.type as GraphElement];
     const found =
       known.find((field) => field === name) ??
       known.find((field) => !quoted && field.toLowerCase() === name.toLowerCase());

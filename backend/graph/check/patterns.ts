@@ -1,7 +1,7 @@
 import type { Name } from '../../language/base/expression';
 import type { EdgePattern, Pattern } from '../../language/partiql/tree';
 import { PARENT_RELATIONSHIP } from '../../twin/model';
-import type { Link } from './query';
+import type { PatternLink } from './query';
 import type { GraphScope } from './scope';
 import { call, type SlotTerm } from './term';
 
@@ -40,9 +40,13 @@ function checkShortest(scope: GraphScope, { edges, span }: Pattern): void {
 }
 
 /** Binds the variables of MATCH, and gives its nodes and the links between them. */
-export function checkPatterns(scope: GraphScope, patterns: readonly Pattern[]): { nodes: number[]; links: Link[] } {
+export function checkPatterns(
+  scope: GraphScope,
+  patterns: readonly Pattern[],
+): { nodes: number[]; links: PatternLink[] } {
   const nodes = new Set<number>();
-  const links: Link[] = [];
+  const links: PatternLink[] = [];
+  // The first node is no hop. That of each later pattern counts as one, since it is joined to the others.
   let hops = -1;
   for (const pattern of patterns) {
     const { variable, isShortest, span } = pattern;
@@ -52,7 +56,7 @@ export function checkPatterns(scope: GraphScope, patterns: readonly Pattern[]): 
 
     let left = nodeSlot(scope, pattern.nodes[0]!.variable);
     nodes.add(left.slot);
-    const parts = [left];
+    const pathTerms = [left];
     for (const [at, edgePattern] of pattern.edges.entries()) {
       const { direction, labels, quantifier } = edgePattern;
       const edge = edgeSlot(scope, edgePattern);
@@ -66,11 +70,11 @@ export function checkPatterns(scope: GraphScope, patterns: readonly Pattern[]): 
         hops: quantifier && { min: quantifier.min, max: quantifier.max },
         isShortest,
       });
-      parts.push(edge);
+      pathTerms.push(edge);
       nodes.add(right.slot);
       left = right;
     }
-    if (variable) scope.declare(variable, call('path', parts, 'path'));
+    if (variable) scope.declare(variable, call('path', pathTerms, 'path'));
   }
   return { nodes: [...nodes], links };
 }

@@ -4,7 +4,7 @@ import type { GraphColumn } from '../result';
 import type { GraphTerm } from './term';
 
 /** An edge of a pattern, between the slots of two nodes. */
-export interface Link {
+export interface PatternLink {
   readonly left: number;
   readonly right: number;
   /** The slot of the edge, or with `hops` of the list of edges. */
@@ -43,7 +43,7 @@ export interface OutputColumn extends GraphColumn {
   readonly term: GraphTerm;
 }
 
-export interface Order {
+export interface GraphSortKey {
   readonly term: GraphTerm;
   readonly isDescending: boolean;
   readonly nullsFirst: boolean;
@@ -55,7 +55,7 @@ export interface GraphStatement {
   /** A name for each slot of a row. */
   readonly slotNames: readonly string[];
   readonly nodes: readonly number[];
-  readonly links: readonly Link[];
+  readonly links: readonly PatternLink[];
   readonly unnests: readonly GraphUnnest[];
   /** The parts of WHERE that AND joins. */
   readonly conditions: readonly GraphTerm[];
@@ -64,7 +64,7 @@ export interface GraphStatement {
   readonly having?: GraphTerm;
   readonly isDistinct: boolean;
   readonly columns: readonly OutputColumn[];
-  readonly order: readonly Order[];
+  readonly order: readonly GraphSortKey[];
   readonly limit?: number;
   readonly offset: number;
   readonly notices: readonly string[];

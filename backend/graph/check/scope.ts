@@ -72,7 +72,8 @@ export class GraphScope {
 
   /** An alias counts as its whole expression at each use, so a short statement can stand for a huge one. */
   countExpression(span: TextRange): void {
-    if (++this.expressionCount > this.limits.statementLength) {
+    this.expressionCount++;
+    if (this.expressionCount > this.limits.statementLength) {
       throw this.limitError(span, 'statementLength', 'the statement is too long with its aliases written out');
     }
   }

@@ -5,12 +5,12 @@ import type { CastType } from '../values/cast';
 import type { OrderOperator, GraphValue } from '../values/value';
 
 /** What has fields of its own. Only a variable can stand for one. */
-export type Element = keyof typeof elementFields;
+export type GraphElement = keyof typeof elementFields;
 
 /** What a term gives. Everything but `value` is a part of the graph, which `document` turns into a value. */
-export type GraphType = Element | 'path' | 'edges' | 'components' | 'properties' | 'value';
+export type GraphType = GraphElement | 'path' | 'edges' | 'components' | 'properties' | 'value';
 
-export const itemTypes: ReadonlyMap<GraphType, Element> = new Map([
+export const itemTypes: ReadonlyMap<GraphType, GraphElement> = new Map([
   ['edges', 'edge'],
   ['components', 'component'],
   ['properties', 'property'],
@@ -83,7 +83,8 @@ export function asComparable(term: GraphTerm): GraphTerm {
 }
 
 export function subtermsOf(term: GraphTerm): readonly GraphTerm[] {
-  return term.kind === 'call' ? term.args : term.kind === 'field' ? [term.of] : [];
+  if (term.kind === 'call') return term.args;
+  return term.kind === 'field' ? [term.of] : [];
 }
 
 export function slotsOf(terms: readonly GraphTerm[], slots = new Set<number>()): Set<number> {

@@ -8,11 +8,11 @@ const PAGE_BITS = 8;
 const PAGE_SIZE = 1 << PAGE_BITS;
 const PAGE_MASK = PAGE_SIZE - 1;
 const PROPERTY_COLUMNS = 16;
-/** Equal values share one copy, which then stays in the processor's cache. */
+/** So many distinct values of a column are interned, so that equal ones share a copy in the processor's cache. */
 const MOST_SHARED_VALUES = 1000;
 
-/** A component as far as its type's id tells. */
-export interface Typed {
+/** A component of which only the id of its type is known. */
+export interface ComponentTypeRef {
   readonly type: Pick<Component['type'], 'componentTypeId'>;
 }
 
@@ -26,32 +26,32 @@ export function staticValueOf(entity: Entity, name: string, componentName?: stri
   return undefined;
 }
 
-interface Page<Fact> {
-  /** Undefined until it is read, null where the node has no such fact, and 0 where the fact is in `numbers`. */
-  readonly cells: (Fact | 0 | null | undefined)[];
+interface Page<Attribute> {
+  /** Undefined until it is read, null where the node has no such attribute, and 0 where the attribute is in `numbers`. */
+  readonly cells: (Attribute | 0 | null | undefined)[];
   /** In an ordinary array each fraction would be an object of its own, somewhere in the heap. */
   numbers: Float64Array | undefined;
 }
 
 /**
- * One fact about each node, noted when it is first read. Reaching it through the entity takes half a dozen steps, each
+ * One attribute of each node, cached when it is first read. Reaching it through the entity takes half a dozen steps, each
  * of which misses the processor's cache in a large twin.
  */
-export class NodeColumn<Fact> {
-  private pages?: (Page<Fact> | undefined)[] = [];
-  private readonly shared = new Map<string, Fact>();
+export class NodeColumn<Attribute> {
+  private pages?: (Page<Attribute> | undefined)[] = [];
+  private readonly shared = new Map<string, Attribute>();
 
-  /** `keyOf` gives a text for a fact that is worth sharing. */
+  /** `keyOf` gives a text for an attribute that is worth sharing. */
   constructor(
-    readonly derive: (entity: Entity) => Fact | undefined,
-    private readonly keyOf: (fact: Fact) => string | undefined,
+    readonly derive: (entity: Entity) => Attribute | undefined,
+    private readonly keyOf: (attribute: Attribute) => string | undefined,
   ) {}
 
-  get(node: number, source: { entity(node: number): Entity }): Fact | undefined {
+  get(node: number, source: { entity(node: number): Entity }): Attribute | undefined {
     const page = this.pages?.[node >> PAGE_BITS];
     const cell = page?.cells[node & PAGE_MASK];
-    if (cell === undefined) return this.note(node, source.entity(node));
-    return typeof cell === 'number' ? (page!.numbers![node & PAGE_MASK] as Fact) : (cell ?? undefined);
+    if (cell === undefined) return this.fill(node, source.entity(node));
+    return typeof cell === 'number' ? (page!.numbers![node & PAGE_MASK] as Attribute) : (cell ?? undefined);
   }
 
   forget(node: number): void {
@@ -64,32 +64,34 @@ export class NodeColumn<Fact> {
     this.pages = undefined;
   }
 
-  private note(node: number, entity: Entity): Fact | undefined {
-    const fact = this.derive(entity);
-    if (!this.pages) return fact;
+  private fill(node: number, entity: Entity): Attribute | undefined {
+    const attribute = this.derive(entity);
+    if (!this.pages) return attribute;
     const page = (this.pages[node >> PAGE_BITS] ??= {
       cells: new Array<undefined>(PAGE_SIZE).fill(undefined),
       numbers: undefined,
     });
-    if (typeof fact === 'number') {
-      (page.numbers ??= new Float64Array(PAGE_SIZE))[node & PAGE_MASK] = fact;
+    if (typeof attribute === 'number') {
+      (page.numbers ??= new Float64Array(PAGE_SIZE))[node & PAGE_MASK] = attribute;
       page.cells[node & PAGE_MASK] = 0;
-      return fact;
+      return attribute;
     }
-    return (page.cells[node & PAGE_MASK] = fact === undefined ? null : this.share(fact)) ?? undefined;
+    const cell = attribute === undefined ? null : this.share(attribute);
+    page.cells[node & PAGE_MASK] = cell;
+    return cell ?? undefined;
   }
 
-  private share(fact: Fact): Fact {
-    const key = this.keyOf(fact);
-    if (key === undefined) return fact;
-    if (!this.shared.has(key) && this.shared.size < MOST_SHARED_VALUES) this.shared.set(key, fact);
-    return this.shared.get(key) ?? fact;
+  private share(attribute: Attribute): Attribute {
+    const key = this.keyOf(attribute);
+    if (key === undefined) return attribute;
+    if (!this.shared.has(key) && this.shared.size < MOST_SHARED_VALUES) this.shared.set(key, attribute);
+    return this.shared.get(key) ?? attribute;
   }
 }
 
 /** The columns of a workspace as it is now: its nodes' types, and the properties that were read last. */
-export class Columns {
-  readonly types = new NodeColumn<readonly Typed[]>(
+export class NodeColumns {
+  readonly types = new NodeColumn<readonly ComponentTypeRef[]>(
     ({ components }) => components.map(({ type: { componentTypeId } }) => ({ type: { componentTypeId } })),
     (components) => components.map(({ type }) => type.componentTypeId).join(),
   );

@@ -11,8 +11,8 @@ const NODE = 0;
 const NEXT = 2;
 const PREVIOUS = 4;
 const LABEL = 6;
-const BORN = 7;
-const DIED = 8;
+const ADDED_VERSION = 7;
+const RETIRED_VERSION = 8;
 const FIELDS = 9;
 
 const NEVER = 2 ** 31 - 1;
@@ -56,6 +56,7 @@ export class EdgeTable {
 
   /** The end of an edge that is not `node`, unless the edge is a loop. */
   opposite(edge: number, node: number): number {
+    // `node` is one of the two ends, so XOR cancels it.
     return this.source(edge) ^ this.target(edge) ^ node;
   }
 
@@ -64,15 +65,18 @@ export class EdgeTable {
   }
 
   existsAt(edge: number, version: number): boolean {
-    return this.fields[edge * FIELDS + BORN]! <= version && version < this.fields[edge * FIELDS + DIED]!;
+    return (
+      this.fields[edge * FIELDS + ADDED_VERSION]! <= version && version < this.fields[edge * FIELDS + RETIRED_VERSION]!
+    );
   }
 
   add(source: number, target: number, label: number, version: number): number {
     const edge = this.free.pop() ?? this.length++;
-    const fields = (this.fields = withRoom(this.fields, this.length * FIELDS));
+    this.fields = withRoom(this.fields, this.length * FIELDS);
+    const { fields } = this;
     fields[edge * FIELDS + LABEL] = label;
-    fields[edge * FIELDS + BORN] = version;
-    fields[edge * FIELDS + DIED] = NEVER;
+    fields[edge * FIELDS + ADDED_VERSION] = version;
+    fields[edge * FIELDS + RETIRED_VERSION] = NEVER;
     this.link(edge, source, OUT);
     this.link(edge, target, IN);
     return edge;
@@ -80,11 +84,11 @@ export class EdgeTable {
 
   /** Hides an edge from `version` on. */
   retire(edge: number, version: number): void {
-    this.fields[edge * FIELDS + DIED] = version;
+    this.fields[edge * FIELDS + RETIRED_VERSION] = version;
   }
 
   isRetired(edge: number): boolean {
-    return this.fields[edge * FIELDS + DIED] !== NEVER;
+    return this.fields[edge * FIELDS + RETIRED_VERSION] !== NEVER;
   }
 
   remove(edge: number): void {

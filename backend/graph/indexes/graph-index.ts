@@ -1,7 +1,8 @@
+import { remembered } from '../../contract/maps';
 import type { Entity, EntityChange, Workspace } from '../../twin/model';
 import { plainValue } from '../../twin/values';
 import { isScalar, keyOfScalar, type GraphScalar } from '../values/value';
-import { Columns } from './columns';
+import { NodeColumns } from './columns';
 import { NONE, OUT } from './edge-table';
 import { NameText } from './name-text';
 import { Postings } from './postings';
@@ -21,7 +22,7 @@ export class GraphIndex {
   readonly byRelationship: Index = new Postings();
   /** For each property's name, by its value where that is a scalar. */
   readonly byProperty = new Map<string, Index>();
-  private readonly columns = new Columns();
+  private readonly columns = new NodeColumns();
 
   constructor(readonly workspace: Workspace) {
     // Numbering the entities first makes a scan follow the workspace's own order.
@@ -75,8 +76,6 @@ export class GraphIndex {
   }
 
   private propertyIndex(propertyName: string): Index {
-    let index = this.byProperty.get(propertyName);
-    if (!index) this.byProperty.set(propertyName, (index = new Postings()));
-    return index;
+    return remembered(this.byProperty, propertyName, () => new Postings());
   }
 }

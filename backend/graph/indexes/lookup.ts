@@ -1,4 +1,4 @@
-import { compareValues, keyOfScalar, satisfies, type OrderOperator, type GraphScalar } from '../values/value';
+import { compareValues, keyOfScalar, orderTests, type OrderOperator, type GraphScalar } from '../values/value';
 import type { GraphIndex } from './graph-index';
 import { sizeOf, type Posting, type Postings } from './postings';
 
@@ -13,9 +13,9 @@ export type Lookup =
   /** Without a name, the value may be that of any property. */
   | { readonly kind: 'value'; readonly propertyName?: string; readonly keys: readonly GraphScalar[] }
   | { readonly kind: 'range'; readonly propertyName: string; readonly bounds: readonly Bound[] }
-  /** The names that hold a part, in which `NAME_BORDER` stands for their start or end. */
-  | { readonly kind: 'text'; readonly part: string }
-  | { readonly kind: 'union'; readonly parts: readonly Lookup[] };
+  /** The names that hold a substring, in which `NAME_BORDER` stands for their start or end. */
+  | { readonly kind: 'text'; readonly substring: string }
+  | { readonly kind: 'union'; readonly alternatives: readonly Lookup[] };
 
 type Range = Extract<Lookup, { kind: 'range' }>;
 
@@ -25,15 +25,19 @@ const KEYS_SAMPLED = 128;
 const NAMES_SAMPLED = 1000;
 /** Trying a key or a name costs about this share of visiting a node. */
 const TRIAL_COST = 0.1;
+/** A scan can stop at a LIMIT, which it soon reaches where more than this share of the names match. */
+const COMMON_NAME_SHARE = 0.1;
+/** Up to this share of all nodes, a Set removes repeats faster than a mark for each node does. */
+const SPARSE_SHARE = 0.01;
 
-function under(index: Postings<GraphScalar> | undefined, keys: readonly GraphScalar[]): Posting[] {
+function postingsAt(index: Postings<GraphScalar> | undefined, keys: readonly GraphScalar[]): Posting[] {
   return [...new Set(keys.map(keyOfScalar))].map((key) => index?.byKey.get(key)).filter((found) => found !== undefined);
 }
 
 function rangeTest({ bounds }: Range): (key: GraphScalar) => boolean {
   return bounds
     .map(({ operator, value }) => {
-      const holds = satisfies[operator];
+      const holds = orderTests[operator];
       return (key: GraphScalar) => holds(compareValues(key, value) ?? NaN);
     })
     .reduce((first, second) => (key) => first(key) && second(key));
@@ -42,7 +46,9 @@ function rangeTest({ bounds }: Range): (key: GraphScalar) => boolean {
 function inRange(index: GraphIndex, range: Range): Posting[] {
   const postings: Posting[] = [];
   const isInRange = rangeTest(range);
-  index.byProperty.get(range.propertyName)?.byKey.forEach((posting, key) => isInRange(key) && postings.push(posting));
+  index.byProperty.get(range.propertyName)?.byKey.forEach((posting, key) => {
+    if (isInRange(key)) postings.push(posting);
+  });
   return postings;
 }
 
@@ -51,21 +57,21 @@ function postingsOf(index: GraphIndex, lookup: Lookup): Posting[] {
     case 'id':
       return lookup.keys.map((key) => index.topology.nodesById.get(key as string)).filter((node) => node !== undefined);
     case 'name':
-      return under(index.byName, lookup.keys);
+      return postingsAt(index.byName, lookup.keys);
     case 'type':
-      return under(index.byType, lookup.keys);
+      return postingsAt(index.byType, lookup.keys);
     case 'relationship':
-      return under(index.byRelationship, lookup.keys);
+      return postingsAt(index.byRelationship, lookup.keys);
     case 'value':
       return lookup.propertyName === undefined
-        ? [...index.byProperty.values()].flatMap((values) => under(values, lookup.keys))
-        : under(index.byProperty.get(lookup.propertyName), lookup.keys);
+        ? [...index.byProperty.values()].flatMap((values) => postingsAt(values, lookup.keys))
+        : postingsAt(index.byProperty.get(lookup.propertyName), lookup.keys);
     case 'range':
       return inRange(index, lookup);
     case 'text':
-      return index.nameText.search(lookup.part);
+      return index.nameText.search(lookup.substring);
     case 'union':
-      return [...new Set(lookup.parts.flatMap((part) => postingsOf(index, part)))];
+      return [...new Set(lookup.alternatives.flatMap((alternative) => postingsOf(index, alternative)))];
   }
 }
 
@@ -81,28 +87,28 @@ function estimateRange(index: GraphIndex, range: Range): number {
   let [sampled, found] = [0, 0];
   for (const [key, posting] of postings) {
     if (isInRange(key)) found += sizeOf(posting);
-    if (++sampled === KEYS_SAMPLED) break;
+    sampled++;
+    if (sampled === KEYS_SAMPLED) break;
   }
   return postings.size * (found / Math.max(1, sampled) + TRIAL_COST);
 }
 
-function estimateText(index: GraphIndex, part: string): number {
+function estimateText(index: GraphIndex, substring: string): number {
   const names = index.workspace.entities.size;
   const stride = Math.ceil((names + 1) / NAMES_SAMPLED);
-  const found = index.nameText.search(part, stride).length * stride;
-  // A scan can stop at a LIMIT, which it soon reaches where many names match.
-  return found > names / 10 ? Infinity : found + names * TRIAL_COST;
+  const found = index.nameText.search(substring, stride).length * stride;
+  return found > names * COMMON_NAME_SHARE ? Infinity : found + names * TRIAL_COST;
 }
 
 /** About what a look-up costs, in nodes visited; Infinity where a scan is the better way. */
 export function estimate(index: GraphIndex, lookup: Lookup): number {
   switch (lookup.kind) {
     case 'union':
-      return lookup.parts.reduce((sum, part) => sum + estimate(index, part), 0);
+      return lookup.alternatives.reduce((sum, alternative) => sum + estimate(index, alternative), 0);
     case 'range':
       return estimateRange(index, lookup);
     case 'text':
-      return estimateText(index, lookup.part);
+      return estimateText(index, lookup.substring);
     default:
       return total(postingsOf(index, lookup));
   }
@@ -114,10 +120,11 @@ export function lookUpNodes(index: GraphIndex, lookup: Lookup): Int32Array {
   const [first] = postings;
   if (typeof first === 'object' && postings.length === 1) return first.toList();
   const nodeLimit = index.topology.entityIds.length;
-  if (total(postings) <= nodeLimit / 100) {
+  if (total(postings) <= nodeLimit * SPARSE_SHARE) {
     const nodes = postings.flatMap((posting) => (typeof posting === 'number' ? posting : [...posting.toList()]));
     return new Int32Array([...new Set(nodes)]);
   }
+  // The array first holds a mark for each node, and is then overwritten from its start with the marked nodes.
   const nodes = new Int32Array(nodeLimit);
   for (const posting of postings) {
     if (typeof posting === 'number') nodes[posting] = 1;

@@ -26,14 +26,14 @@ export class NameText {
     this.stale.clear();
   }
 
-  /** The nodes whose name, between two borders, holds `part`. With a `stride`, it searches one block in so many. */
-  search(part: string, stride = 1): number[] {
+  /** The nodes whose name, between two borders, holds `substring`. With a `stride`, it searches one block in so many. */
+  search(substring: string, stride = 1): number[] {
     const nodes: number[] = [];
     for (let block = 0; block < this.blocks.length; block += stride) {
       const text = this.blocks[block] ?? '';
       let node = block * BLOCK_SIZE - 1;
       let nameEnd = 0;
-      for (let at = text.indexOf(part); at !== -1 && nameEnd !== -1; at = text.indexOf(part, nameEnd)) {
+      for (let at = text.indexOf(substring); at !== -1 && nameEnd !== -1; at = text.indexOf(substring, nameEnd)) {
         for (; nameEnd !== -1 && nameEnd <= at; node++) nameEnd = text.indexOf(NAME_BORDER, nameEnd + 1);
         if (nameEnd !== -1) nodes.push(node);
       }

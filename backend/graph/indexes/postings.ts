@@ -13,9 +13,9 @@ class NodeSet {
     return this;
   }
 
-  delete(node: number): boolean {
+  delete(node: number): void {
     this.list = undefined;
-    return this.nodes.delete(node);
+    this.nodes.delete(node);
   }
 
   /** The nodes as they are now. Statements share the list until the next change. */
@@ -48,7 +48,8 @@ export class Postings<Key> {
 
   delete(key: Key, node: number): void {
     const posting = this.postings.get(key);
-    const emptied = typeof posting === 'object' ? posting.delete(node) && posting.size === 0 : posting === node;
-    if (emptied) this.postings.delete(key);
+    if (typeof posting === 'object') posting.delete(node);
+    const isEmptied = typeof posting === 'object' ? posting.size === 0 : posting === node;
+    if (isEmptied) this.postings.delete(key);
   }
 }

@@ -1,6 +1,6 @@
 import type { Entity } from '../../twin/model';
 import type { Edge } from '../result';
-import type { NodeColumn, Columns } from './columns';
+import type { NodeColumn, NodeColumns } from './columns';
 import type { EdgeTable } from './edge-table';
 import type { Topology } from './topology';
 
@@ -13,7 +13,7 @@ export class GraphSnapshot {
 
   constructor(
     private readonly topology: Topology,
-    readonly columns: Columns,
+    readonly columns: NodeColumns,
   ) {
     this.edges = topology.edges;
     this.nodeLimit = topology.entityIds.length;
@@ -36,7 +36,7 @@ export class GraphSnapshot {
     return this.topology.entityAt(node, this.version)!;
   }
 
-  read<Fact>(column: NodeColumn<Fact>, node: number): Fact | undefined {
+  read<Attribute>(column: NodeColumn<Attribute>, node: number): Attribute | undefined {
     return this.topology.isCurrent(this.version) ? column.get(node, this) : column.derive(this.entity(node));
   }
 

@@ -132,8 +132,13 @@ export class Topology {
 
   private addEdge(source: number, targetId: string, name: string, origin: EdgeOrigin | undefined): void {
     let label = this.labelsByName.get(name);
-    if (label === undefined) this.labelsByName.set(name, (label = this.labelNames.push(name) - 1));
-    this.origins[this.edges.add(source, this.nodeFor(targetId), label, this.version)] = origin;
+    if (label === undefined) {
+      label = this.labelNames.length;
+      this.labelNames.push(name);
+      this.labelsByName.set(name, label);
+    }
+    const edge = this.edges.add(source, this.nodeFor(targetId), label, this.version);
+    this.origins[edge] = origin;
   }
 
   /** Frees what no open snapshot can see any more. */
@@ -158,6 +163,7 @@ export class Topology {
   private freeIfUnused(node: number): void {
     if (this.entities[node] || this.history.has(node)) return;
     if (this.edges.first(node, OUT) !== NONE || this.edges.first(node, IN) !== NONE) return;
-    if (this.nodesById.delete(this.entityIds[node]!)) this.freeNodes.push(node);
+    const wasInUse = this.nodesById.delete(this.entityIds[node]!);
+    if (wasInUse) this.freeNodes.push(node);
   }
 }

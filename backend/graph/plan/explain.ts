@@ -3,7 +3,7 @@ import type { GraphTerm } from '../check/term';
 import type { Lookup } from '../indexes/lookup';
 import { NAME_BORDER } from '../indexes/name-text';
 import { isAbsent, isList, type GraphValue } from '../values/value';
-import type { Hop, PlanStep, GraphPlan, Reach, Stage, Walk } from './plan';
+import type { HopStep, PlanStep, GraphPlan, BreadthFirstStep, Stage, DepthFirstStep } from './plan';
 
 const INFIXES = new Set(['and', 'or', '=', '<>', '<', '<=', '>', '>=', 'in', '+', '-', '*', '/', '%']);
 
@@ -16,9 +16,9 @@ function literal(value: GraphValue): string {
 function describeLookup(lookup: Lookup): string {
   switch (lookup.kind) {
     case 'union':
-      return lookup.parts.map(describeLookup).join(' or ');
+      return lookup.alternatives.map(describeLookup).join(' or ');
     case 'text':
-      return `name containing ${literal(lookup.part.replaceAll(NAME_BORDER, ''))}`;
+      return `name containing ${literal(lookup.substring.replaceAll(NAME_BORDER, ''))}`;
     case 'range': {
       const bounds = lookup.bounds.map(({ operator, value }) => `${operator} ${literal(value)}`);
       return `property ${lookup.propertyName} ${bounds.join(' and ')}`;
@@ -37,24 +37,24 @@ class Explainer {
     return terms.map((term) => this.term(term, separator !== ', ' && terms.length > 1)).join(separator);
   }
 
-  move(move: PlanStep): string {
-    const name = this.name(move.slot);
-    switch (move.kind) {
+  step(step: PlanStep): string {
+    const name = this.name(step.slot);
+    switch (step.kind) {
       case 'scan':
-        return move.lookup ? `look up ${name} by ${describeLookup(move.lookup)}` : `scan ${name}`;
-      case 'tally':
-        return `${this.move({ ...move, kind: 'scan' })}, once for each combination of types`;
+        return step.lookup ? `look up ${name} by ${describeLookup(step.lookup)}` : `scan ${name}`;
+      case 'countScan':
+        return `${this.step({ ...step, kind: 'scan' })}, once for each combination of types`;
       case 'join':
-        return `${this.move({ ...move, kind: 'scan' })}, hashed by ${this.term(move.key)}`;
+        return `${this.step({ ...step, kind: 'scan' })}, hashed by ${this.term(step.key)}`;
       case 'unnest':
-        return `unnest ${this.term(move.source)} as ${name}`;
+        return `unnest ${this.term(step.source)} as ${name}`;
       case 'hop':
-        return `follow ${this.pattern(move)}`;
-      case 'walk':
-        return `walk every path ${this.pattern(move)}`;
-      case 'reach': {
-        const goal = move.goal === undefined ? '' : ` until ${this.name(move.goal)}`;
-        return `search breadth first ${this.pattern(move)}${goal}${move.isShared ? ', once for all rows' : ''}`;
+        return `follow ${this.pattern(step)}`;
+      case 'depthFirst':
+        return `walk every path ${this.pattern(step)}`;
+      case 'breadthFirst': {
+        const goal = step.goal === undefined ? '' : ` until ${this.name(step.goal)}`;
+        return `search breadth first ${this.pattern(step)}${goal}${step.isShared ? ', once for all rows' : ''}`;
       }
     }
   }
@@ -75,7 +75,7 @@ class Explainer {
         const keys = stage.order.map(({ term, isDescending }) => this.term(term) + (isDescending ? ' DESC' : ''));
         return `sort by ${keys.join(', ')}${stage.keep === undefined ? '' : `, keeping ${stage.keep}`}`;
       }
-      case 'slice':
+      case 'limit':
         return `skip ${stage.offset}, take ${stage.limit ?? 'all'}`;
     }
   }
@@ -84,11 +84,11 @@ class Explainer {
     return this.slotNames[slot]!;
   }
 
-  private pattern(move: Hop | Walk | Reach): string {
-    const { from, slot, direction, names, edge } = move;
+  private pattern(step: HopStep | DepthFirstStep | BreadthFirstStep): string {
+    const { from, slot, direction, names, edge } = step;
     const inside = `${edge === undefined ? '' : this.name(edge)}${names ? `:${names.join('|')}` : ''}`;
     const arrow = `${direction === 'in' ? '<' : ''}-[${inside}]-${direction === 'out' ? '>' : ''}`;
-    const hops = move.kind === 'hop' ? '' : `{${move.min},${move.max ?? ''}}`;
+    const hops = step.kind === 'hop' ? '' : `{${step.min},${step.max ?? ''}}`;
     return `(${this.name(from)})${arrow}${hops}(${this.name(slot)})`;
   }
 
@@ -103,12 +103,12 @@ class Explainer {
 }
 
 /** A line for each step and stage, in the order that a row passes them. */
-export function explain({ slotNames, steps, fullSteps, stages, columns }: GraphPlan): string[] {
+export function explain({ slotNames, loops, fullLoops, stages, columns }: GraphPlan): string[] {
   const explainer = new Explainer(slotNames);
-  const stepLines = steps.map(({ move, conditions, onceWithin }, at) => {
+  const loopLines = loops.map(({ step, conditions, distinctWithin }, at) => {
     const where = conditions.length > 0 ? ` where ${explainer.terms(conditions, ' AND ')}` : '';
-    return `${explainer.move(move)}${where}${onceWithin ? ', each node once' : ''}${at < fullSteps ? '' : ', to the first match'}`;
+    return `${explainer.step(step)}${where}${distinctWithin ? ', each node once' : ''}${at < fullLoops ? '' : ', to the first match'}`;
   });
   const selected = explainer.terms(columns.map(({ term }) => term));
-  return [...stepLines, ...stages.map((stage) => explainer.stage(stage)), `select ${selected}`];
+  return [...loopLines, ...stages.map((stage) => explainer.stage(stage)), `select ${selected}`];
 }

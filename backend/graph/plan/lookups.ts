@@ -7,7 +7,7 @@ import { isList, isScalar, type OrderOperator, type GraphScalar } from '../value
 
 export type Estimate = (lookup: Lookup) => number;
 
-/** Nodes among which are all that meet a condition. If `isExact`, they all meet it. */
+/** A look-up that finds every node that meets a condition. Unless `isExact`, it finds others too. */
 export interface IndexAccess {
   readonly lookup: Lookup;
   readonly isExact: boolean;
@@ -92,8 +92,8 @@ export class IndexChooser {
     const [first, second] = condition.args;
     if (condition.name === 'or') return this.union(condition.args);
     if (condition.name === 'and') {
-      const part = this.best(condition.args);
-      return part && { lookup: part.lookup, isExact: false };
+      const access = this.best(condition.args);
+      return access && { lookup: access.lookup, isExact: false };
     }
     if (condition.name === 'has_type' && second?.kind === 'constant') {
       return { lookup: { kind: 'type', keys: second.value as string[] }, isExact: first?.type === 'node' };
@@ -109,14 +109,14 @@ export class IndexChooser {
   }
 
   private union(alternatives: readonly GraphTerm[]): IndexAccess | undefined {
-    const parts: IndexAccess[] = [];
+    const accesses: IndexAccess[] = [];
     for (const alternative of alternatives) {
-      const part = this.best([alternative]);
-      if (!part) return undefined;
-      parts.push(part);
+      const access = this.best([alternative]);
+      if (!access) return undefined;
+      accesses.push(access);
     }
-    const lookup: Lookup = { kind: 'union', parts: parts.map(({ lookup }) => lookup) };
-    return { lookup, isExact: parts.every(({ isExact }) => isExact) };
+    const lookup: Lookup = { kind: 'union', alternatives: accesses.map(({ lookup }) => lookup) };
+    return { lookup, isExact: accesses.every(({ isExact }) => isExact) };
   }
 }
 
@@ -124,8 +124,10 @@ function textFor({ args: [subject, ...rest] }: CallTerm): IndexAccess | undefine
   const texts = rest.map(scalarIn);
   if (subject?.kind !== 'field' || subject.name !== 'entityName') return undefined;
   if (!texts.every((text) => typeof text === 'string')) return undefined;
-  const part = likeLiteral(texts[0]!, texts[1], NAME_BORDER);
-  return part.replaceAll(NAME_BORDER, '') === '' ? undefined : { lookup: { kind: 'text', part }, isExact: false };
+  const substring = likeLiteral(texts[0]!, texts[1], NAME_BORDER);
+  return substring.replaceAll(NAME_BORDER, '') === ''
+    ? undefined
+    : { lookup: { kind: 'text', substring }, isExact: false };
 }
 
 function isPropertyValue(term: GraphTerm): term is FieldTerm {
@@ -147,12 +149,9 @@ function rangeFor({ name, args }: CallTerm, propertyNames: ReadonlyMap<number, s
   const mirror = mirrored.get(name);
   if (!left || !right || !(mirror || name === 'between')) return undefined;
   const isMirrored = mirror && left.kind === 'constant';
-  const limits: [OrderOperator, GraphScalar | undefined][] = mirror
-    ? [isMirrored ? [mirror, scalarIn(left)] : [name as OrderOperator, scalarIn(right)]]
-    : [
-        ['>=', scalarIn(right)],
-        ['<=', scalarIn(high)],
-      ];
+  const limits: [OrderOperator, GraphScalar | undefined][] = [];
+  if (name === 'between') limits.push(['>=', scalarIn(right)], ['<=', scalarIn(high)]);
+  else limits.push(isMirrored ? [mirror, scalarIn(left)] : [name as OrderOperator, scalarIn(right)]);
   const bounds = limits.flatMap(([operator, value]) => (value === undefined ? [] : { operator, value }));
   const propertyName = propertyIn(isMirrored ? right : left, propertyNames)?.propertyName;
   if (propertyName === undefined || bounds.length === 0) return undefined;

@@ -1,11 +1,11 @@
-import type { Link, GraphStatement, GraphUnnest } from '../check/query';
+import type { PatternLink, GraphStatement, GraphUnnest } from '../check/query';
 import { call, constantTerm, subtermsOf, type GraphTerm } from '../check/term';
 import { equalityIn, propertyNamesIn } from './lookups';
 import type { GraphPlan } from './plan';
 import { termsOf } from './stages';
 
 /** Moves each `r.relationshipName = 'feed'` into its link, where the indexes can use it. */
-export function narrowLinks(query: GraphStatement): { links: Link[]; conditions: GraphTerm[] } {
+export function narrowLinks(query: GraphStatement): { links: PatternLink[]; conditions: GraphTerm[] } {
   const links = new Map(query.links.map((link) => [link.edge, link]));
   const conditions = query.conditions.filter((condition) => {
     const { subject, keys = [] } = equalityIn(condition) ?? {};
@@ -50,23 +50,23 @@ export function narrowUnnests(
 
 /** Where a statement only counts or lists the types of single nodes, nodes of the same types go on as one row. */
 export function withCountScans(plan: GraphPlan, { links, grouping, isDistinct }: GraphStatement): GraphPlan {
-  const { slotNames, steps, stages, columns } = plan;
-  const { move, conditions } = steps[0]!;
+  const { slotNames, loops, stages, columns } = plan;
+  const { step, conditions } = loops[0]!;
   const addsUp = grouping?.aggregates.some(({ name }) => name === 'sum' || name === 'avg');
-  if (move.kind !== 'scan' || links.length > 0 || addsUp || !(grouping ?? isDistinct)) return plan;
+  if (step.kind !== 'scan' || links.length > 0 || addsUp || !(grouping ?? isDistinct)) return plan;
   const terms = [
-    ...steps.flatMap((step) =>
-      step.move.kind === 'unnest' ? [step.move.source, ...step.conditions] : step.conditions,
+    ...loops.flatMap((loop) =>
+      loop.step.kind === 'unnest' ? [loop.step.source, ...loop.conditions] : loop.conditions,
     ),
     ...stages.flatMap(termsOf),
     ...columns.map(({ term }) => term),
   ];
-  if (noteFullReads(terms, new Set()).has(move.slot)) return plan;
+  if (noteFullReads(terms, new Set()).has(step.slot)) return plan;
   const weight = slotNames.length;
   return {
     ...plan,
     slotNames: [...slotNames, 'weight'],
-    steps: steps.with(0, { move: { ...move, kind: 'tally', weight }, conditions }),
+    loops: loops.with(0, { step: { ...step, kind: 'countScan', weight }, conditions }),
     stages: stages.map((stage) => (stage.kind === 'group' ? { ...stage, weight } : stage)),
   };
 }

@@ -1,5 +1,5 @@
 import type { Direction } from '../../language/partiql/tree';
-import type { OutputColumn, GraphGrouping, LiveRead, Order, GraphUnnest } from '../check/query';
+import type { OutputColumn, GraphGrouping, LiveRead, GraphSortKey, GraphUnnest } from '../check/query';
 import type { GraphTerm } from '../check/term';
 import type { Lookup } from '../indexes/lookup';
 
@@ -12,7 +12,7 @@ export interface NodeScan {
 
 /** A scan that binds one node for each combination of component types, and puts in `weight` how many it stands for. */
 export interface CountScan extends Omit<NodeScan, 'kind'> {
-  readonly kind: 'tally';
+  readonly kind: 'countScan';
   readonly weight: number;
 }
 
@@ -42,19 +42,19 @@ interface Repetition extends Expansion {
 }
 
 /** Follows one edge. */
-export interface Hop extends Expansion {
+export interface HopStep extends Expansion {
   readonly kind: 'hop';
 }
 
 /** Follows edges depth first, and gives every path. */
-export interface Walk extends Repetition {
-  readonly kind: 'walk';
+export interface DepthFirstStep extends Repetition {
+  readonly kind: 'depthFirst';
   readonly reusesEdges: boolean;
 }
 
 /** Follows edges breadth first, and gives each node that it reaches once, with a shortest path to it. */
-export interface Reach extends Repetition {
-  readonly kind: 'reach';
+export interface BreadthFirstStep extends Repetition {
+  readonly kind: 'breadthFirst';
   /** The slot of the only node that is wanted. */
   readonly goal?: number;
   /** The slot of a list of edges that it may not use. */
@@ -67,17 +67,18 @@ export interface UnnestStep extends GraphUnnest {
   readonly kind: 'unnest';
 }
 
-export type PlanStep = NodeScan | CountScan | HashJoin | Hop | Walk | Reach | UnnestStep;
+/** A way to bind further slots of a row. */
+export type PlanStep = NodeScan | CountScan | HashJoin | HopStep | DepthFirstStep | BreadthFirstStep | UnnestStep;
 
 /** One of the nested loops that match a pattern. A row goes on to the next if it meets all the conditions. */
-export interface Step {
-  readonly move: PlanStep;
+export interface MatchLoop {
+  readonly step: PlanStep;
   readonly conditions: readonly GraphTerm[];
-  /** If given, each node goes on only once for as long as these slots stay the same. */
-  readonly onceWithin?: readonly number[];
+  /** If given, a node that the step finds again is skipped, until one of these slots changes. */
+  readonly distinctWithin?: readonly number[];
 }
 
-export interface Group extends GraphGrouping {
+export interface GroupStage extends GraphGrouping {
   readonly kind: 'group';
   /** The slot that tells how many rows a row stands for, if not one. */
   readonly weight?: number;
@@ -87,17 +88,17 @@ export interface Group extends GraphGrouping {
 export type Stage =
   | { readonly kind: 'fetch'; readonly reads: readonly LiveRead[] }
   | { readonly kind: 'filter'; readonly conditions: readonly GraphTerm[] }
-  | Group
+  | GroupStage
   | { readonly kind: 'distinct'; readonly keys: readonly GraphTerm[] }
   /** Only the first `keep` rows will be read. */
-  | { readonly kind: 'sort'; readonly order: readonly Order[]; readonly keep?: number }
-  | { readonly kind: 'slice'; readonly offset: number; readonly limit?: number };
+  | { readonly kind: 'sort'; readonly order: readonly GraphSortKey[]; readonly keep?: number }
+  | { readonly kind: 'limit'; readonly offset: number; readonly limit?: number };
 
 export interface GraphPlan {
   readonly slotNames: readonly string[];
-  readonly steps: readonly Step[];
-  /** How many steps run in full. The rest bind nothing that the answer depends on, and stop at their first match. */
-  readonly fullSteps: number;
+  readonly loops: readonly MatchLoop[];
+  /** How many loops run to their end. The rest bind nothing that the answer depends on, and stop at their first match. */
+  readonly fullLoops: number;
   readonly stages: readonly Stage[];
   readonly columns: readonly OutputColumn[];
 }

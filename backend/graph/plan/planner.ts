@@ -2,37 +2,37 @@ import type { GraphStatement } from '../check/query';
 import { slotsOf, type GraphTerm } from '../check/term';
 import { StepOrder } from './step-order';
 import { narrowLinks, narrowUnnests, withCountScans } from './narrowing';
-import type { PlanStep, GraphPlan, Step } from './plan';
+import type { PlanStep, GraphPlan, MatchLoop } from './plan';
 import { ignoresRepeats, skipRepeats } from './repeats';
 import { planStages, termsOf } from './stages';
-import { findStarts, type Statistics } from './starts';
+import { nodeAccesses, type Statistics } from './starts';
 
-/** For each slot that a move binds, the place of that move. */
-function bindersOf(moves: readonly PlanStep[]): Map<number, number> {
+/** For each slot, the index of the step that binds it. */
+function bindersOf(steps: readonly PlanStep[]): Map<number, number> {
   const binders = new Map<number, number>();
-  for (const [at, move] of moves.entries()) {
-    binders.set(move.slot, at);
-    if ('edge' in move && move.edge !== undefined) binders.set(move.edge, at);
+  for (const [at, step] of steps.entries()) {
+    binders.set(step.slot, at);
+    if ('edge' in step && step.edge !== undefined) binders.set(step.edge, at);
   }
   return binders;
 }
 
 /** Tries each condition as soon as all that it reads is bound. */
 function placeConditions(
-  moves: readonly PlanStep[],
+  steps: readonly PlanStep[],
   conditions: readonly GraphTerm[],
   binders: ReadonlyMap<number, number>,
-): Step[] {
-  const steps = moves.map((move) => ({ move, conditions: [] as GraphTerm[] }));
+): MatchLoop[] {
+  const loops = steps.map((step) => ({ step, conditions: [] as GraphTerm[] }));
   for (const condition of conditions) {
-    const places = [...slotsOf([condition])].map((slot) => binders.get(slot)!);
-    steps[Math.max(0, ...places)]!.conditions.push(condition);
+    const loopIndexes = [...slotsOf([condition])].map((slot) => binders.get(slot)!);
+    loops[Math.max(0, ...loopIndexes)]!.conditions.push(condition);
   }
-  return steps;
+  return loops;
 }
 
 /** Decides how a query is run. */
-export function plan(query: GraphStatement, statistics: Statistics): GraphPlan {
+export function planStatement(query: GraphStatement, statistics: Statistics): GraphPlan {
   const { links, conditions: all } = narrowLinks(query);
   const isLive = (condition: GraphTerm): boolean => [...slotsOf([condition])].some((slot) => query.liveReads.has(slot));
   const conditions = all.filter((condition) => !isLive(condition));
@@ -44,12 +44,12 @@ export function plan(query: GraphStatement, statistics: Statistics): GraphPlan {
     slots: slotsOf([...conditions, ...query.unnests.map(({ source }) => source)], new Set(outputs)),
     ignoresRepeats: ignoresRepeats(query),
   };
-  const starts = findStarts({ ...query, links, conditions }, statistics);
+  const accesses = nodeAccesses({ ...query, links, conditions }, statistics);
   const unnests = narrowUnnests(query.unnests, conditions, outputTerms);
-  const { moves, slotNames, added, covered } = new StepOrder({ ...query, links, unnests }, starts, needs);
+  const { steps, slotNames, added, covered } = new StepOrder({ ...query, links, unnests }, accesses, needs);
 
-  const binders = bindersOf(moves);
-  const steps = placeConditions(moves, [...added, ...conditions.filter((term) => !covered.has(term))], binders);
-  const loops = needs.ignoresRepeats ? skipRepeats(steps, outputs, binders) : { steps, fullSteps: steps.length };
-  return withCountScans({ slotNames, ...loops, stages, columns: query.columns }, query);
+  const binders = bindersOf(steps);
+  const loops = placeConditions(steps, [...added, ...conditions.filter((term) => !covered.has(term))], binders);
+  const pruned = needs.ignoresRepeats ? skipRepeats(loops, outputs, binders) : { loops, fullLoops: loops.length };
+  return withCountScans({ slotNames, ...pruned, stages, columns: query.columns }, query);
 }

@@ -1,6 +1,6 @@
 import type { GraphStatement } from '../check/query';
 import { slotsOf } from '../check/term';
-import type { PlanStep, GraphPlan, Step } from './plan';
+import type { PlanStep, GraphPlan, MatchLoop } from './plan';
 
 /** Comparing more slots than this with each row would cost more than it saves. */
 const MOST_SCOPE_SLOTS = 4;
@@ -18,38 +18,40 @@ export function withoutRepeatedPaths(query: GraphStatement): GraphStatement {
   return isPlain && links.some(({ hops }) => hops) ? { ...query, isDistinct: true } : query;
 }
 
-function slotsReadBy(move: PlanStep): Iterable<number> {
-  if (move.kind === 'scan' || move.kind === 'tally') return [];
-  if (move.kind === 'join') return slotsOf([move.probe]);
-  if (move.kind === 'unnest') return slotsOf([move.source]);
-  return move.kind === 'reach' ? [move.from, move.goal ?? move.from, move.avoid ?? move.from] : [move.from];
+function slotsReadBy(step: PlanStep): Iterable<number> {
+  if (step.kind === 'scan' || step.kind === 'countScan') return [];
+  if (step.kind === 'join') return slotsOf([step.probe]);
+  if (step.kind === 'unnest') return slotsOf([step.source]);
+  return step.kind === 'breadthFirst' ? [step.from, step.goal ?? step.from, step.avoid ?? step.from] : [step.from];
 }
 
 /**
- * Spares a match the work that would only repeat rows. It goes through the steps from the last, knowing at each which
- * of the slots bound so far are still read: two rows that agree on those go on alike.
+ * Leaves out work that would only give repeated rows. It goes through the loops from the innermost, and tracks which
+ * slots are still read further in. Two rows that agree on those slots lead to the same results, so one is enough.
  */
 export function skipRepeats(
-  steps: readonly Step[],
+  loops: readonly MatchLoop[],
   outputs: ReadonlySet<number>,
   binders: ReadonlyMap<number, number>,
-): Pick<GraphPlan, 'steps' | 'fullSteps'> {
+): Pick<GraphPlan, 'loops' | 'fullLoops'> {
   const read = new Set([...outputs].filter((slot) => binders.has(slot)));
-  const fullSteps = Math.max(-1, ...[...read].map((slot) => binders.get(slot)!)) + 1;
+  const fullLoops = Math.max(-1, ...[...read].map((slot) => binders.get(slot)!)) + 1;
 
-  const spared = (step: Step, at: number): Step => {
-    const { move, conditions } = step;
-    const scope = [...read].filter((slot) => slot !== move.slot);
-    // Paths can meet at a node only if they have parted at a step that is not read.
+  const spared = (loop: MatchLoop, at: number): MatchLoop => {
+    const { step, conditions } = loop;
+    const scope = [...read].filter((slot) => slot !== step.slot);
+    // A node can come up twice for the same `scope` only if a loop between them binds a slot that nothing reads.
     const mayMeet = scope.length <= MOST_SCOPE_SLOTS && scope.every((slot) => binders.get(slot)! < at - 1);
-    slotsOf(conditions, read).delete(move.slot);
-    const isShared = move.kind === 'reach' && read.size === 0 && (move.max ?? move.goal ?? move.avoid) === undefined;
-    if ('edge' in move && move.edge !== undefined) read.delete(move.edge);
-    for (const slot of slotsReadBy(move)) read.add(slot);
+    for (const slot of slotsOf(conditions)) read.add(slot);
+    read.delete(step.slot);
+    const isShared =
+      step.kind === 'breadthFirst' && read.size === 0 && (step.max ?? step.goal ?? step.avoid) === undefined;
+    if ('edge' in step && step.edge !== undefined) read.delete(step.edge);
+    for (const slot of slotsReadBy(step)) read.add(slot);
 
-    if (isShared) return { move: { ...move, isShared }, conditions };
-    return mayMeet && 'from' in move && at < steps.length - 1 ? { ...step, onceWithin: scope } : step;
+    if (isShared) return { step: { ...step, isShared }, conditions };
+    return mayMeet && 'from' in step && at < loops.length - 1 ? { ...loop, distinctWithin: scope } : loop;
   };
-  const fromLast = [...steps.entries()].reverse().map(([at, step]) => spared(step, at));
-  return { steps: fromLast.reverse(), fullSteps };
+  const fromLast = [...loops.entries()].reverse().map(([at, loop]) => spared(loop, at));
+  return { loops: fromLast.reverse(), fullLoops };
 }

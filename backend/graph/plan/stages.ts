@@ -25,7 +25,7 @@ export function planStages(query: GraphStatement, liveConditions: readonly Graph
   if (having) add({ kind: 'filter', conditions: [having] });
   if (query.isDistinct) add({ kind: 'distinct', keys: columns });
   if (order.length > 0) add({ kind: 'sort', order, keep: limit === undefined ? undefined : offset + limit });
-  if (offset > 0 || limit !== undefined) add({ kind: 'slice', offset, limit });
+  if (offset > 0 || limit !== undefined) add({ kind: 'limit', offset, limit });
   fetchFor(columns);
   return stages;
 }
@@ -42,7 +42,7 @@ export function termsOf(stage: Stage): readonly GraphTerm[] {
       return stage.keys;
     case 'sort':
       return stage.order.map(({ term }) => term);
-    case 'slice':
+    case 'limit':
       return [];
   }
 }

@@ -1,4 +1,4 @@
-import type { Link, GraphStatement } from '../check/query';
+import type { PatternLink, GraphStatement } from '../check/query';
 import { slotsOf, type GraphTerm } from '../check/term';
 import type { Lookup } from '../indexes/lookup';
 import { IndexChooser, type Estimate } from './lookups';
@@ -15,7 +15,7 @@ interface Equation {
 }
 
 /** How a node would be found if matching started at it. */
-export interface Start {
+export interface NodeAccess {
   readonly lookup?: Lookup;
   /** The condition that the look-up makes needless. */
   readonly covered?: GraphTerm;
@@ -31,8 +31,11 @@ export interface Start {
 /** The share of nodes that is taken to pass conditions which no index can count. */
 const GUESSED_SHARE = 0.1;
 
-/** The names of which a node must have an outgoing edge to take part in a link. */
-function requiredEdges({ left, right, direction, names, hops }: Link, node: number): Lookup | undefined {
+/** A look-up by relationship covers no condition, so it is chosen only where it leaves under this share of the nodes. */
+const REQUIRED_EDGE_SHARE = 0.5;
+
+/** A look-up of the nodes that have an outgoing edge of a link's names, where `node` needs one to match. */
+function requiredEdges({ left, right, direction, names, hops }: PatternLink, node: number): Lookup | undefined {
   const leaves = (direction === 'out' && left === node) || (direction === 'in' && right === node);
   return leaves && names && hops?.min !== 0 ? { kind: 'relationship', keys: names } : undefined;
 }
@@ -50,7 +53,7 @@ function equationsByNode({ nodes, conditions }: GraphStatement): Map<number, Equ
   return equations;
 }
 
-export function findStarts(query: GraphStatement, { nodeCount, estimate }: Statistics): Map<number, Start> {
+export function nodeAccesses(query: GraphStatement, { nodeCount, estimate }: Statistics): Map<number, NodeAccess> {
   const { links, conditions } = query;
   const lookups = new IndexChooser(query, estimate);
   const owned = new Map<number | undefined, GraphTerm[]>(query.nodes.map((node) => [node, []]));
@@ -58,21 +61,21 @@ export function findStarts(query: GraphStatement, { nodeCount, estimate }: Stati
 
   const equations = equationsByNode(query);
 
-  const startAt = (node: number): Start => {
+  const accessTo = (node: number): NodeAccess => {
     const own = owned.get(node)!;
     const best = lookups.best(own);
-    let way: Pick<Start, 'lookup' | 'covered' | 'tried'> = { tried: nodeCount };
+    let access: Pick<NodeAccess, 'lookup' | 'covered' | 'tried'> = { tried: nodeCount };
     if (best && best.size <= nodeCount) {
-      way = { lookup: best.lookup, covered: best.isExact ? best.condition : undefined, tried: best.size };
+      access = { lookup: best.lookup, covered: best.isExact ? best.condition : undefined, tried: best.size };
     }
     for (const lookup of links.flatMap((link) => requiredEdges(link, node) ?? [])) {
       const tried = estimate(lookup);
-      if (tried < way.tried / 2) way = { lookup, tried };
+      if (tried < access.tried * REQUIRED_EDGE_SHARE) access = { lookup, tried };
     }
-    const isGuessed = own.length > (best && way.lookup === best.lookup ? 1 : 0);
-    const { lookup, covered, tried } = way;
+    const isGuessed = own.length > (best && access.lookup === best.lookup ? 1 : 0);
+    const { lookup, covered, tried } = access;
     const passing = tried * (isGuessed ? GUESSED_SHARE : 1);
     return { lookup, covered, conditions: own, equations: equations.get(node)!, tried, passing };
   };
-  return new Map(query.nodes.map((node) => [node, startAt(node)]));
+  return new Map(query.nodes.map((node) => [node, accessTo(node)]));
 }

@@ -4,20 +4,23 @@ import type { GraphSnapshot } from '../indexes/snapshot';
 import type { RunContext } from './context';
 import type { QueryBudget } from './budget';
 
+/** Skipping this many edges is covered by the unit of work that is counted for each step of a cursor. */
+const MOST_SKIPPED_FREE = 8;
+
 /** Goes through the edges at a node that a pattern's edge matches. In either direction, a loop counts once. */
 export class Adjacency {
   private readonly snapshot: GraphSnapshot;
-  private readonly meter: QueryBudget;
+  private readonly budget: QueryBudget;
   private readonly edges: EdgeTable;
   private readonly isLabelWanted?: boolean[];
 
   constructor(
     private readonly direction: Direction,
     names: readonly string[] | undefined,
-    { snapshot, meter }: RunContext,
+    { snapshot, budget }: RunContext,
   ) {
     this.snapshot = snapshot;
-    this.meter = meter;
+    this.budget = budget;
     this.edges = snapshot.edges;
     if (!names) return;
     this.isLabelWanted = [];
@@ -51,7 +54,7 @@ export class Adjacency {
       if (isLabelWanted && isLabelWanted[edges.label(edge)] !== true) continue;
       if (this.snapshot.hasEdge(edge) && !(isBothWays && side === IN && edges.source(edge) === node)) break;
     }
-    if (skipped > 8) this.meter.spend(skipped >> 3);
+    if (skipped > MOST_SKIPPED_FREE) this.budget.countNumbers(skipped);
     return edge === NONE && isBothWays && side === OUT ? this.from(node, edges.first(node, IN), IN) : edge;
   }
 }

@@ -1,7 +1,7 @@
 import type { Json } from '../../contract/json';
 import type { GraphAggregate } from '../check/query';
 import { arithmetic } from '../values/arithmetic';
-import { compareAny, isGraphNumber, weightOf, type GraphNumber, type GraphValue } from '../values/value';
+import { compareAny, isGraphNumber, bytesOf, type GraphNumber, type GraphValue } from '../values/value';
 import type { QueryBudget } from './budget';
 
 /** One aggregate over one group. It is given neither NULL nor MISSING. */
@@ -48,7 +48,7 @@ class Extreme implements Accumulator {
   /** `sign` is 1 for the greatest value and -1 for the least. */
   constructor(
     private readonly sign: number,
-    private readonly meter: QueryBudget,
+    private readonly budget: QueryBudget,
   ) {}
 
   add(value: Json): void {
@@ -56,7 +56,7 @@ class Extreme implements Accumulator {
     const order = typeof value === 'number' && typeof kept === 'number' ? value - kept : compareAny(value, kept);
     if (kept !== null && order * this.sign <= 0) return;
     this.kept = value;
-    this.meter.hold(weightOf(value) - weightOf(kept));
+    this.budget.countBytes(bytesOf(value) - bytesOf(kept));
   }
 
   result(): GraphValue {
@@ -64,10 +64,10 @@ class Extreme implements Accumulator {
   }
 }
 
-export const accumulators: Readonly<Record<GraphAggregate['name'], (meter: QueryBudget) => Accumulator>> = {
+export const accumulators: Readonly<Record<GraphAggregate['name'], (budget: QueryBudget) => Accumulator>> = {
   count: () => new Count(),
   sum: () => new Sum(false),
   avg: () => new Sum(true),
-  min: (meter) => new Extreme(-1, meter),
-  max: (meter) => new Extreme(1, meter),
+  min: (budget) => new Extreme(-1, budget),
+  max: (budget) => new Extreme(1, budget),
 };

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { limitError, type Limits } from '../../contract/limits';
-import { weightOf, type GraphValue } from '../values/value';
+import { bytesOf, type GraphValue } from '../values/value';
 
 /** How long the running statements together may keep the event loop, and the least that each gets of it. */
 const TURN_MS = 4;
@@ -9,6 +9,15 @@ const SHORTEST_TURN_MS = 0.5;
 /** The bytes of a value that take about one unit of work to go through. */
 const BYTES_PER_UNIT = 64;
 
+/** The clock is read after this many units of work; sooner for a long statement, which does more for each row. */
+const MOST_WORK_PER_CLOCK_READ = 256;
+const STATEMENT_CHARACTERS_PER_CLOCK_READ = 50_000;
+
+/** Skipping or copying a node's or an edge's number is an eighth of a unit. */
+const NUMBERS_PER_UNIT_BITS = 3;
+
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
 /** One value may be copied several times over before any copy is counted. */
 const LARGEST_VALUE_SHARE = 1 / 8;
 
@@ -16,7 +25,7 @@ const LARGEST_VALUE_SHARE = 1 / 8;
 const FREE_BYTES = 1024 * 1024;
 
 /** What the running statements of a server share. */
-export interface Load {
+export interface SharedLoad {
   statements: number;
   bytes: number;
 }
@@ -25,22 +34,24 @@ export interface Load {
 export class QueryBudget {
   /** What the statement holds now. */
   bytes = 0;
-  /** Work until the clock is read again. A longer statement may do more for each row, so it gets less. */
-  private readonly stride: number;
-  private fuel: number;
+  private readonly workPerClockRead: number;
+  private workUntilClockRead: number;
   private readonly deadline: number;
   private turnEnd: number;
 
   constructor(
     readonly limits: Limits,
-    private readonly load: Load,
+    private readonly load: SharedLoad,
     statementLength: number,
     private readonly signal?: AbortSignal,
   ) {
-    this.fuel = this.stride = Math.min(256, Math.ceil(50_000 / (statementLength + 1)));
+    const rowsPerClockRead = Math.ceil(STATEMENT_CHARACTERS_PER_CLOCK_READ / (statementLength + 1));
+    this.workPerClockRead = Math.min(MOST_WORK_PER_CLOCK_READ, rowsPerClockRead);
+    this.workUntilClockRead = this.workPerClockRead;
     const now = performance.now();
     this.deadline = now + limits.graphTimeoutMs;
-    this.turnEnd = now + TURN_MS / ++load.statements;
+    load.statements++;
+    this.turnEnd = now + TURN_MS / load.statements;
   }
 
   close(): void {
@@ -49,31 +60,37 @@ export class QueryBudget {
   }
 
   /** Counts one unit of work, about that of trying a node. If it gives true, the caller must wait for `pause`. */
-  isDue(): boolean {
-    if (--this.fuel > 0) return false;
-    this.fuel = this.stride;
-    return this.now() > this.turnEnd;
+  shouldPause(): boolean {
+    this.workUntilClockRead--;
+    if (this.workUntilClockRead > 0) return false;
+    this.workUntilClockRead = this.workPerClockRead;
+    return this.readClock() > this.turnEnd;
   }
 
   /** Counts work that cannot be paused. */
-  spend(units: number): void {
-    this.fuel -= units;
-    if (this.fuel <= 0) this.now();
+  countWork(units: number): void {
+    this.workUntilClockRead -= units;
+    if (this.workUntilClockRead <= 0) this.readClock();
+  }
+
+  /** Counts the work of skipping or copying so many nodes or edges. */
+  countNumbers(count: number): void {
+    this.countWork(count >> NUMBERS_PER_UNIT_BITS);
   }
 
   /** Counts the work that goes into a list or a map, whose size depends on the twin. */
-  made<Made extends GraphValue>(value: Made): Made {
+  countValue<Value extends GraphValue>(value: Value): Value {
     if (typeof value !== 'object') return value;
-    const weight = weightOf(value);
-    if (weight > this.limits.graphMemoryBytes * LARGEST_VALUE_SHARE) {
+    const bytes = bytesOf(value);
+    if (bytes > this.limits.graphMemoryBytes * LARGEST_VALUE_SHARE) {
       throw limitError(this.limits, 'graphMemoryBytes', 'a value takes too much of the memory');
     }
-    this.spend(Math.floor(weight / BYTES_PER_UNIT));
+    this.countWork(Math.floor(bytes / BYTES_PER_UNIT));
     return value;
   }
 
   /** Counts memory that is kept, or with a negative number given back. */
-  hold(bytes: number): void {
+  countBytes(bytes: number): void {
     this.bytes += bytes;
     this.load.bytes += bytes;
     if (this.load.bytes <= this.limits.graphMemoryBytes || bytes <= 0) return;
@@ -100,7 +117,7 @@ export class QueryBudget {
   async wait(work: Promise<void>): Promise<void> {
     let stop = (): void => undefined;
     const stopped = new Promise<void>((resolve) => (stop = resolve));
-    const timer = setTimeout(stop, Math.min(this.deadline - performance.now(), 2 ** 31 - 1));
+    const timer = setTimeout(stop, Math.min(this.deadline - performance.now(), LONGEST_TIMER_MS));
     this.signal?.addEventListener('abort', stop);
     try {
       const isDone = await Promise.race([work.then(() => true), stopped]);
@@ -111,15 +128,16 @@ export class QueryBudget {
       this.signal?.removeEventListener('abort', stop);
     }
     // The work may have been done without the event loop having a turn.
-    if (this.now() > this.turnEnd) await this.pause();
+    if (this.readClock() > this.turnEnd) await this.pause();
   }
 
   private resume(): void {
     this.signal?.throwIfAborted();
-    this.turnEnd = this.now() + Math.max(SHORTEST_TURN_MS, TURN_MS / this.load.statements);
+    this.turnEnd = this.readClock() + Math.max(SHORTEST_TURN_MS, TURN_MS / this.load.statements);
   }
 
-  private now(): number {
+  /** Throws once the deadline has passed. */
+  private readClock(): number {
     const now = performance.now();
     if (now > this.deadline) throw this.timeout('the statement took too long');
     return now;

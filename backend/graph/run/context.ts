@@ -1,7 +1,7 @@
 import type { Lookup } from '../indexes/lookup';
 import type { GraphSnapshot } from '../indexes/snapshot';
 import type { LiveValues } from '../result';
-import { isList, weightOf, type GraphValue } from '../values/value';
+import { isList, bytesOf, OBJECT_BYTES, REFERENCE_BYTES, type GraphValue } from '../values/value';
 import type { QueryBudget } from './budget';
 
 /** What one statement runs with. */
@@ -9,7 +9,7 @@ export interface RunContext {
   readonly snapshot: GraphSnapshot;
   /** Reads the indexes as they are now, so it agrees with the snapshot only until the first pause. */
   readonly lookUp: (lookup: Lookup) => Int32Array;
-  readonly meter: QueryBudget;
+  readonly budget: QueryBudget;
   readonly live?: LiveValues;
 }
 
@@ -19,8 +19,8 @@ export type SlotRow = unknown[];
 export type RowEvaluator<Result = GraphValue> = (row: SlotRow) => Result;
 
 /**
- * Rows on their way through the stages. A row is only lent, so a stage that keeps one copies it. A promise in place of
- * a row is passed on, and has been awaited by the time that the next item is asked for.
+ * Rows on their way through the stages. The producer reuses a row's array, so a stage that keeps one copies it. A promise
+ * in place of a row is a pause: stages pass it on, and the consumer at the end awaits it before asking for more.
  */
 export type SlotRows = Iterable<SlotRow | Promise<void>>;
 
@@ -29,8 +29,11 @@ export function isSlotRow(item: SlotRow | Promise<void>): item is SlotRow {
 }
 
 /** About how many bytes a copy of a row takes. A component or a property in it belongs to the twin, and costs nothing. */
-export function weightOfRow(row: SlotRow): number {
-  let weight = 56;
-  for (const held of row) weight += isList(held) ? 56 + 8 * held.length : typeof held === 'string' ? weightOf(held) : 8;
-  return weight;
+export function bytesOfRow(row: SlotRow): number {
+  let bytes = OBJECT_BYTES;
+  for (const content of row) {
+    if (isList(content)) bytes += OBJECT_BYTES + REFERENCE_BYTES * content.length;
+    else bytes += typeof content === 'string' ? bytesOf(content) : REFERENCE_BYTES;
+  }
+  return bytes;
 }

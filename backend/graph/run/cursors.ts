@@ -1,6 +1,6 @@
 import { NONE } from '../indexes/edge-table';
 import type { GraphSnapshot } from '../indexes/snapshot';
-import type { Hop, HashJoin, PlanStep, NodeScan, CountScan } from '../plan/plan';
+import type { HopStep, HashJoin, PlanStep, NodeScan, CountScan } from '../plan/plan';
 import { isAbsent, isList } from '../values/value';
 import { Adjacency } from './adjacency';
 import type { RunContext, RowEvaluator, SlotRow } from './context';
@@ -8,7 +8,7 @@ import { compile } from './evaluate';
 import { hashJoin } from './join';
 import { BreadthFirstSearch } from './reach';
 import { countScan } from './count-scan';
-import { walk } from './walk';
+import { depthFirstSearch } from './walk';
 
 /** One loop of a match. */
 export interface Cursor {
@@ -52,7 +52,7 @@ class HopCursor implements Cursor {
 
   constructor(
     private readonly row: SlotRow,
-    { from, slot, edge }: Hop,
+    { from, slot, edge }: HopStep,
     private readonly adjacency: Adjacency,
   ) {
     this.from = from;
@@ -67,7 +67,8 @@ class HopCursor implements Cursor {
 
   advance(): boolean | undefined {
     const { row, node, adjacency } = this;
-    const edge = (this.edge = this.edge === NONE ? adjacency.first(node) : adjacency.after(node, this.edge));
+    const edge = this.edge === NONE ? adjacency.first(node) : adjacency.after(node, this.edge);
+    this.edge = edge;
     if (edge === NONE) return undefined;
     row[this.slot] = adjacency.across(node, edge);
     if (this.edgeSlot !== undefined) row[this.edgeSlot] = edge;
@@ -88,7 +89,8 @@ class UnnestCursor implements Cursor {
 
   open(): void {
     const value = this.source(this.row);
-    this.items = isList(value) ? value : isAbsent(value) ? [] : [value];
+    if (isList(value)) this.items = value;
+    else this.items = isAbsent(value) ? [] : [value];
     this.at = 0;
   }
 
@@ -113,23 +115,23 @@ class GeneratorCursor implements Cursor {
   }
 }
 
-function nodeCursor(move: NodeScan | CountScan | HashJoin, row: SlotRow, context: RunContext): Cursor {
-  const { snapshot, meter } = context;
-  const nodes = move.lookup && context.lookUp(move.lookup);
-  meter.hold(nodes?.byteLength ?? 0);
-  meter.spend((nodes?.length ?? 0) >> 3);
-  if (move.kind === 'tally') return new GeneratorCursor(() => countScan(move, nodes, row, context));
-  const scan = new ScanCursor(row, move.slot, snapshot, nodes);
-  return move.kind === 'scan' ? scan : new GeneratorCursor(hashJoin(move, () => scan.advance(), row, context));
+function nodeCursor(step: NodeScan | CountScan | HashJoin, row: SlotRow, context: RunContext): Cursor {
+  const { snapshot, budget } = context;
+  const nodes = step.lookup && context.lookUp(step.lookup);
+  budget.countBytes(nodes?.byteLength ?? 0);
+  budget.countNumbers(nodes?.length ?? 0);
+  if (step.kind === 'countScan') return new GeneratorCursor(() => countScan(step, nodes, row, context));
+  const scan = new ScanCursor(row, step.slot, snapshot, nodes);
+  return step.kind === 'scan' ? scan : new GeneratorCursor(hashJoin(step, () => scan.advance(), row, context));
 }
 
-export function cursorFor(move: PlanStep, row: SlotRow, context: RunContext): Cursor {
-  const { meter } = context;
-  if (move.kind === 'unnest') return new UnnestCursor(row, move.slot, compile(move.source, context));
-  if (!('from' in move)) return nodeCursor(move, row, context);
-  const adjacency = new Adjacency(move.direction, move.names, context);
-  if (move.kind === 'hop') return new HopCursor(row, move, adjacency);
-  if (move.kind === 'walk') return new GeneratorCursor(() => walk(move, adjacency, row, meter));
-  const search = new BreadthFirstSearch(move, adjacency, row, meter);
+export function cursorFor(step: PlanStep, row: SlotRow, context: RunContext): Cursor {
+  const { budget } = context;
+  if (step.kind === 'unnest') return new UnnestCursor(row, step.slot, compile(step.source, context));
+  if (!('from' in step)) return nodeCursor(step, row, context);
+  const adjacency = new Adjacency(step.direction, step.names, context);
+  if (step.kind === 'hop') return new HopCursor(row, step, adjacency);
+  if (step.kind === 'depthFirst') return new GeneratorCursor(() => depthFirstSearch(step, adjacency, row, budget));
+  const search = new BreadthFirstSearch(step, adjacency, row, budget);
   return new GeneratorCursor(() => search.run());
 }

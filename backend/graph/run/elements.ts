@@ -3,7 +3,7 @@ import type { elementFields } from '../../language/partiql/vocabulary';
 import { entityArn } from '../../twin/arns';
 import type { Component, Property } from '../../twin/model';
 import { plainValue } from '../../twin/values';
-import type { ConstantTerm, Element, FieldTerm, SlotTerm, GraphTerm, GraphType } from '../check/term';
+import type { ConstantTerm, GraphElement, FieldTerm, SlotTerm, GraphTerm, GraphType } from '../check/term';
 import {
   componentDocument,
   definitionDocument,
@@ -13,13 +13,13 @@ import {
   pathDocument,
   propertyDocument,
 } from '../documents';
-import { staticValueOf, type Typed } from '../indexes/columns';
+import { staticValueOf, type ComponentTypeRef } from '../indexes/columns';
 import type { GraphSnapshot } from '../indexes/snapshot';
 import type { Edge, Path } from '../result';
 
 import type { RunContext, RowEvaluator } from './context';
 
-interface Held {
+interface SlotContent {
   node: number;
   edge: number;
   component: Component;
@@ -28,7 +28,9 @@ interface Held {
 
 type Reader<Subject> = (subject: Subject, snapshot: GraphSnapshot) => unknown;
 
-const readers: { readonly [Kind in Element]: Record<(typeof elementFields)[Kind][number], Reader<Held[Kind]>> } = {
+const readers: {
+  readonly [Kind in GraphElement]: Record<(typeof elementFields)[Kind][number], Reader<SlotContent[Kind]>>;
+} = {
   node: {
     entityId: (node, snapshot) => snapshot.entityId(node),
     entityName: (node, snapshot) => snapshot.entity(node).entityName,
@@ -62,15 +64,15 @@ const readers: { readonly [Kind in Element]: Record<(typeof elementFields)[Kind]
 };
 
 export function readField({ of: { type, slot }, name }: FieldTerm, snapshot: GraphSnapshot): RowEvaluator<unknown> {
-  const read = (readers[type as Element] as Record<string, Reader<unknown>>)[name]!;
+  const read = (readers[type as GraphElement] as Record<string, Reader<unknown>>)[name]!;
   return (row) => read(row[slot], snapshot);
 }
 
 export function hasType([subject, types]: readonly GraphTerm[], snapshot: GraphSnapshot): RowEvaluator {
   const wanted = new Set((types as ConstantTerm).value as string[]);
-  const matches = ({ type }: Typed): boolean => wanted.has(type.componentTypeId);
+  const matches = ({ type }: ComponentTypeRef): boolean => wanted.has(type.componentTypeId);
   const { slot, type } = subject as SlotTerm;
-  if (type === 'component') return (row) => matches(row[slot] as Typed);
+  if (type === 'component') return (row) => matches(row[slot] as ComponentTypeRef);
   return (row) => snapshot.read(snapshot.columns.types, row[slot] as number)!.some(matches);
 }
 
@@ -78,17 +80,17 @@ export function hasType([subject, types]: readonly GraphTerm[], snapshot: GraphS
 export function readProperty(
   terms: readonly GraphTerm[],
   [, name, component]: RowEvaluator[],
-  { snapshot, meter }: RunContext,
+  { snapshot, budget }: RunContext,
 ): RowEvaluator {
   const [{ slot }, nameTerm] = terms as [SlotTerm, GraphTerm];
   if (!component && nameTerm.kind === 'constant' && typeof nameTerm.value === 'string') {
     const column = snapshot.columns.property(nameTerm.value);
-    return (row) => meter.made(snapshot.read(column, row[slot] as number));
+    return (row) => budget.countValue(snapshot.read(column, row[slot] as number));
   }
   return (row) => {
     const [propertyName, componentName] = [name!(row), component?.(row)];
     if (typeof propertyName !== 'string' || (component && typeof componentName !== 'string')) return undefined;
-    return meter.made(
+    return budget.countValue(
       staticValueOf(snapshot.entity(row[slot] as number), propertyName, componentName as string | undefined),
     );
   };
@@ -101,30 +103,31 @@ export function propertyNamed(component: Component, name: string): Property | un
 
 export function pathOf(numbers: readonly number[], snapshot: GraphSnapshot, edgeOf: (edge: number) => Edge): Path {
   let node = numbers[0]!;
-  const nodes = numbers.map((edge, at) =>
-    snapshot.entity(at === 0 ? node : (node = snapshot.edges.opposite(edge, node))),
-  );
+  const nodes = numbers.map((edge, at) => {
+    if (at > 0) node = snapshot.edges.opposite(edge, node);
+    return snapshot.entity(node);
+  });
   return { nodes, edges: numbers.slice(1).map(edgeOf) };
 }
 
 /** Turns a part of the graph into a value. */
-export function documentOf(type: Exclude<GraphType, 'value'>, held: unknown, snapshot: GraphSnapshot): Json {
+export function documentOf(type: Exclude<GraphType, 'value'>, content: unknown, snapshot: GraphSnapshot): Json {
   switch (type) {
     case 'node':
-      return nodeDocument(snapshot.entity(held as number));
+      return nodeDocument(snapshot.entity(content as number));
     case 'edge':
-      return edgeDocument(snapshot.edge(held as number));
+      return edgeDocument(snapshot.edge(content as number));
     case 'path':
-      return pathDocument(pathOf(held as number[], snapshot, (edge) => snapshot.edge(edge)));
+      return pathDocument(pathOf(content as number[], snapshot, (edge) => snapshot.edge(edge)));
     case 'component':
-      return componentDocument(held as Component);
+      return componentDocument(content as Component);
     case 'property':
-      return propertyDocument(held as Property);
+      return propertyDocument(content as Property);
     case 'edges':
-      return (held as number[]).map((edge) => edgeDocument(snapshot.edge(edge)));
+      return (content as number[]).map((edge) => edgeDocument(snapshot.edge(edge)));
     case 'components':
-      return (held as Component[]).map(componentDocument);
+      return (content as Component[]).map(componentDocument);
     case 'properties':
-      return (held as Property[]).map(propertyDocument);
+      return (content as Property[]).map(propertyDocument);
   }
 }

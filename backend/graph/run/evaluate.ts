@@ -14,7 +14,7 @@ import { connective, equality, likeEvaluator, membership, notEvaluator, ordering
 function applyStrictly(
   { accepts, apply, lengthOf }: StrictFunction,
   args: RowEvaluator[],
-  meter: QueryBudget,
+  budget: QueryBudget,
 ): RowEvaluator {
   const tests = args.map((_, at) => accepts[at] ?? accepts.at(-1)!);
   return (row) => {
@@ -22,10 +22,10 @@ function applyStrictly(
     if (values.includes(undefined)) return undefined;
     if (values.includes(null)) return null;
     if (!values.every((value, at) => tests[at]!(value))) return undefined;
-    if (lengthOf && lengthOf(...(values as never[])) > meter.limits.computedStringLength) {
-      throw limitError(meter.limits, 'computedStringLength', 'the statement builds a string with too many characters');
+    if (lengthOf && lengthOf(...(values as never[])) > budget.limits.computedStringLength) {
+      throw limitError(budget.limits, 'computedStringLength', 'the statement builds a string with too many characters');
     }
-    return apply(...(meter.made(values as Json[]) as never[]));
+    return apply(...(budget.countValue(values as Json[]) as never[]));
   };
 }
 
@@ -57,7 +57,7 @@ function coalesce(args: readonly RowEvaluator[]): RowEvaluator {
 }
 
 function compileCall({ name, args: terms }: CallTerm, context: RunContext): RowEvaluator {
-  const { snapshot, meter } = context;
+  const { snapshot, budget } = context;
   const args = terms.map((term) => compile(term, context));
   const [first, second, third] = args as [RowEvaluator, RowEvaluator, RowEvaluator];
   switch (name) {
@@ -83,7 +83,7 @@ function compileCall({ name, args: terms }: CallTerm, context: RunContext): RowE
     case 'in':
       return membership(first, second, terms[1]!);
     case 'like':
-      return likeEvaluator(args, meter);
+      return likeEvaluator(args, budget);
     case 'is null':
       return (row) => isAbsent(first(row));
     case 'is missing':
@@ -104,7 +104,7 @@ function compileCall({ name, args: terms }: CallTerm, context: RunContext): RowE
     case 'cast integer':
     case 'cast double':
     case 'cast boolean':
-      return applyStrictly(graphCasts[name.slice('cast '.length) as CastType], args, meter);
+      return applyStrictly(graphCasts[name.slice('cast '.length) as CastType], args, budget);
     case 'case':
       return choose(args);
     case 'case of':
@@ -117,12 +117,12 @@ function compileCall({ name, args: terms }: CallTerm, context: RunContext): RowE
         return equals(value, second(row)) ? null : value;
       };
     case 'list':
-      return (row) => meter.made(args.map((arg) => arg(row) ?? null));
+      return (row) => budget.countValue(args.map((arg) => arg(row) ?? null));
     case '.':
     case '[]':
       return (row) => stepInto(first(row), second(row), name === '.');
     case 'path':
-      return (row) => meter.made(([] as Json[]).concat(...args.map((arg) => arg(row) as Json)));
+      return (row) => budget.countValue(([] as Json[]).concat(...args.map((arg) => arg(row) as Json)));
     case 'path_length':
       return (row) => (first(row) as number[]).length - 1;
     case 'property':
@@ -134,9 +134,10 @@ function compileCall({ name, args: terms }: CallTerm, context: RunContext): RowE
     case 'property_named':
       return (row) => propertyNamed(first(row) as unknown as Component, second(row) as string) as unknown as GraphValue;
     case 'document':
-      return (row) => meter.made(documentOf(terms[0]!.type as Exclude<GraphType, 'value'>, first(row), snapshot));
+      return (row) =>
+        budget.countValue(documentOf(terms[0]!.type as Exclude<GraphType, 'value'>, first(row), snapshot));
     default:
-      return applyStrictly(strictFunctions[name], args, meter);
+      return applyStrictly(strictFunctions[name], args, budget);
   }
 }
 

@@ -1,8 +1,8 @@
 import { TwinscopeError } from '../../contract/error';
 import type { LiveRead } from '../check/query';
 import type { LiveRequest } from '../result';
-import { weightOf, type GraphValue } from '../values/value';
-import { isSlotRow, weightOfRow, type RunContext, type SlotRow, type SlotRows } from './context';
+import { bytesOf, type GraphValue } from '../values/value';
+import { isSlotRow, bytesOfRow, type RunContext, type SlotRow, type SlotRows } from './context';
 import { compile } from './evaluate';
 
 /** How many values are asked for at once. A remote store bills by the call, so a batch is large. */
@@ -37,8 +37,9 @@ export class LiveReader {
       }
       const row = item.slice();
       for (const [at, { slot }] of reads.entries()) row[slot] = this.ask(argsOfReads[at]!.map((arg) => arg(item)));
-      context.meter.hold(weightOfRow(row));
-      if (batch.push(row) < BATCH_ROWS && this.pending.length < BATCH_VALUES) continue;
+      context.budget.countBytes(bytesOfRow(row));
+      batch.push(row);
+      if (batch.length < BATCH_ROWS && this.pending.length < BATCH_VALUES) continue;
       yield* this.answered(batch, reads);
       batch = [];
     }
@@ -50,8 +51,9 @@ export class LiveReader {
     const key = JSON.stringify([node, ...names]);
     let answer = this.answers.get(key);
     if (!answer) {
-      this.answers.set(key, (answer = {}));
-      this.context.meter.hold(ANSWER_BYTES + weightOf(key));
+      answer = {};
+      this.answers.set(key, answer);
+      this.context.budget.countBytes(ANSWER_BYTES + bytesOf(key));
       const entity = this.context.snapshot.entity(node as number);
       this.pending.push({ request: { entity, propertyName: names[0]!, componentName: names[1] }, answer });
     }
@@ -59,11 +61,11 @@ export class LiveReader {
   }
 
   private *answered(batch: readonly SlotRow[], reads: readonly LiveRead[]): SlotRows {
-    const { meter } = this.context;
-    if (this.pending.length > 0) yield meter.wait(this.readPending());
+    const { budget } = this.context;
+    if (this.pending.length > 0) yield budget.wait(this.readPending());
     for (const row of batch) {
-      if (meter.isDue()) yield meter.pause();
-      meter.hold(-weightOfRow(row));
+      if (budget.shouldPause()) yield budget.pause();
+      budget.countBytes(-bytesOfRow(row));
       for (const { slot } of reads) row[slot] = (row[slot] as Answer).value;
       yield row;
     }

@@ -1,11 +1,11 @@
 import type { GraphAggregate } from '../check/query';
-import type { Group } from '../plan/plan';
+import type { GroupStage } from '../plan/plan';
 import { isAbsent, type GraphValue } from '../values/value';
 import { accumulators, type Accumulator } from './aggregates';
-import { isSlotRow, weightOfRow, type RunContext, type RowEvaluator, type SlotRow, type SlotRows } from './context';
+import { isSlotRow, bytesOfRow, type RunContext, type RowEvaluator, type SlotRow, type SlotRows } from './context';
 import { compile } from './evaluate';
 import type { QueryBudget } from './budget';
-import { Numbering } from './numbering';
+import { KeyNumbering } from './numbering';
 
 const ACCUMULATOR_BYTES = 48;
 
@@ -16,7 +16,7 @@ class Aggregation {
   readonly byGroup: Accumulator[] = [];
   /** Absent for COUNT(*). */
   private readonly argument?: RowEvaluator;
-  private readonly seen?: Numbering;
+  private readonly seen?: KeyNumbering;
 
   constructor(
     readonly aggregate: GraphAggregate,
@@ -24,7 +24,7 @@ class Aggregation {
   ) {
     const { argument, isDistinct } = aggregate;
     if (argument.kind !== 'constant' || argument.value !== true) this.argument = compile(argument, context);
-    if (isDistinct) this.seen = new Numbering(groupAndValue, 'distinct values', context.meter);
+    if (isDistinct) this.seen = new KeyNumbering(groupAndValue, 'distinct values', context.budget);
   }
 
   add(group: number, row: SlotRow, rows: number): void {
@@ -39,15 +39,15 @@ class Aggregation {
 class Groups {
   readonly rows: SlotRow[] = [];
   readonly aggregations: readonly Aggregation[];
-  private readonly numbering: Numbering;
+  private readonly numbering: KeyNumbering;
   private readonly weight?: number;
-  private readonly meter: QueryBudget;
+  private readonly budget: QueryBudget;
 
-  constructor({ keys, aggregates, weight }: Group, context: RunContext) {
+  constructor({ keys, aggregates, weight }: GroupStage, context: RunContext) {
     const compiledKeys = keys.map((key) => compile(key, context));
-    this.meter = context.meter;
+    this.budget = context.budget;
     this.weight = weight;
-    this.numbering = new Numbering(compiledKeys, 'groups', this.meter);
+    this.numbering = new KeyNumbering(compiledKeys, 'groups', this.budget);
     this.aggregations = aggregates.map((aggregate) => new Aggregation(aggregate, context));
     if (keys.length === 0) this.addGroup([]);
   }
@@ -62,21 +62,21 @@ class Groups {
 
   private addGroup(row: SlotRow): void {
     this.rows.push(row.slice());
-    this.meter.hold(weightOfRow(row) + ACCUMULATOR_BYTES * this.aggregations.length);
-    for (const { aggregate, byGroup } of this.aggregations) byGroup.push(accumulators[aggregate.name](this.meter));
+    this.budget.countBytes(bytesOfRow(row) + ACCUMULATOR_BYTES * this.aggregations.length);
+    for (const { aggregate, byGroup } of this.aggregations) byGroup.push(accumulators[aggregate.name](this.budget));
   }
 }
 
 /** Gives the first row of each group, with the aggregates in their slots. Without keys there is always one group. */
-export function* group(rows: SlotRows, stage: Group, context: RunContext): SlotRows {
-  const { meter } = context;
+export function* group(rows: SlotRows, stage: GroupStage, context: RunContext): SlotRows {
+  const { budget } = context;
   const groups = new Groups(stage, context);
   for (const item of rows) {
     if (isSlotRow(item)) groups.add(item);
     else yield item;
   }
   for (const [number, row] of groups.rows.entries()) {
-    if (meter.isDue()) yield meter.pause();
+    if (budget.shouldPause()) yield budget.pause();
     for (const { aggregate, byGroup } of groups.aggregations) row[aggregate.slot] = byGroup[number]!.result();
     yield row;
   }

@@ -1,5 +1,5 @@
 import type { HashJoin } from '../plan/plan';
-import { distinctKeyOf, weightOf } from '../values/value';
+import { distinctKeyOf, bytesOf, REFERENCE_BYTES } from '../values/value';
 import type { RunContext, SlotRow } from './context';
 import { compile } from './evaluate';
 
@@ -10,12 +10,12 @@ const ENTRY_BYTES = 96;
  * runs `scan` to fill the table, and yields false meanwhile.
  */
 export function hashJoin(
-  move: HashJoin,
+  step: HashJoin,
   scan: () => boolean | undefined,
   row: SlotRow,
   context: RunContext,
 ): () => Generator<boolean, void> {
-  const [key, probe] = [compile(move.key, context), compile(move.probe, context)];
+  const [key, probe] = [compile(step.key, context), compile(step.probe, context)];
   const table = new Map<unknown, unknown[]>();
 
   function enter(): void {
@@ -23,9 +23,9 @@ export function hashJoin(
     // NULL and MISSING are equal to nothing.
     if (hashed === null) return;
     const nodes = table.get(hashed);
-    if (nodes) nodes.push(row[move.slot]);
-    else table.set(hashed, [row[move.slot]]);
-    context.meter.hold(nodes ? 8 : ENTRY_BYTES + weightOf(hashed));
+    if (nodes) nodes.push(row[step.slot]);
+    else table.set(hashed, [row[step.slot]]);
+    context.budget.countBytes(nodes ? REFERENCE_BYTES : ENTRY_BYTES + bytesOf(hashed));
   }
 
   return function* () {
@@ -34,7 +34,7 @@ export function hashJoin(
       yield false;
     }
     for (const node of table.get(distinctKeyOf(probe(row))) ?? []) {
-      row[move.slot] = node;
+      row[step.slot] = node;
       yield true;
     }
   };

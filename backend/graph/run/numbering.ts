@@ -1,4 +1,4 @@
-import { distinctKeyOf, weightOf, type GraphScalar } from '../values/value';
+import { distinctKeyOf, bytesOf, type GraphScalar } from '../values/value';
 import type { RowEvaluator, SlotRow } from './context';
 import type { QueryBudget } from './budget';
 
@@ -8,7 +8,7 @@ const ENTRY_BYTES = 48;
 const PAIR_BASE = 2 ** 25;
 
 /** Numbers rows from 0, in order of first appearance. Rows that agree on the keys get one number. */
-export class Numbering {
+export class KeyNumbering {
   /** How many numbers there are so far. */
   size = 0;
   private readonly values: Map<GraphScalar | null, number>[];
@@ -18,7 +18,7 @@ export class Numbering {
   constructor(
     private readonly keys: readonly RowEvaluator[],
     private readonly what: string,
-    private readonly meter: QueryBudget,
+    private readonly budget: QueryBudget,
   ) {
     this.values = keys.map(() => new Map<GraphScalar | null, number>());
     this.pairs = keys.slice(1).map(() => new Map<number, number>());
@@ -30,7 +30,10 @@ export class Numbering {
       const ofValue = this.numberIn(this.values[at]!, distinctKeyOf(this.keys[at]!(row)));
       number = at === 0 ? ofValue : this.numberIn(this.pairs[at - 1]!, number * PAIR_BASE + ofValue);
     }
-    if (number === this.size) this.meter.checkCount(++this.size, this.what);
+    if (number === this.size) {
+      this.size++;
+      this.budget.checkCount(this.size, this.what);
+    }
     return number;
   }
 
@@ -42,8 +45,9 @@ export class Numbering {
   private numberIn<Key>(numbers: Map<Key, number>, key: Key): number {
     let number = numbers.get(key);
     if (number === undefined) {
-      numbers.set(key, (number = numbers.size));
-      this.meter.hold(ENTRY_BYTES + weightOf(key));
+      number = numbers.size;
+      numbers.set(key, number);
+      this.budget.countBytes(ENTRY_BYTES + bytesOf(key));
     }
     return number;
   }

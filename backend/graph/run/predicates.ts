@@ -6,13 +6,16 @@ import {
   equals,
   isAbsent,
   isList,
-  satisfies,
+  orderTests,
   unknownOf,
   type OrderOperator,
   type GraphValue,
 } from '../values/value';
 import type { RowEvaluator } from './context';
 import type { QueryBudget } from './budget';
+
+/** Comparing so many characters of a text with one of a LIKE pattern is about one unit of work. */
+const CHARACTERS_PER_UNIT = 64;
 
 /** AND if `decisive` is false, OR if it is true. Whatever is not a boolean counts as unknown. */
 export function connective(decisive: boolean, operands: readonly RowEvaluator[]): RowEvaluator {
@@ -42,7 +45,7 @@ export function equality(wanted: boolean, left: RowEvaluator, right: RowEvaluato
 }
 
 export function ordering(operator: OrderOperator, left: RowEvaluator, right: RowEvaluator): RowEvaluator {
-  const holds = satisfies[operator];
+  const holds = orderTests[operator];
   return (row) => {
     const a = left(row);
     const b = right(row);
@@ -75,22 +78,27 @@ export function membership(operand: RowEvaluator, collection: RowEvaluator, coll
   };
 }
 
-export function likeEvaluator([operand, pattern, escape]: readonly RowEvaluator[], meter: QueryBudget): RowEvaluator {
-  let last: { source: string; mark?: string; matches: ReturnType<typeof likeMatcher> } | undefined;
+export function likeEvaluator([operand, pattern, escape]: readonly RowEvaluator[], budget: QueryBudget): RowEvaluator {
+  let last: { source: string; escapeText?: string; matches: ReturnType<typeof likeMatcher> } | undefined;
   return (row) => {
     const text = operand!(row);
     const source = pattern!(row);
-    const mark = escape?.(row);
+    const escapeText = escape?.(row);
     if (typeof text !== 'string' || typeof source !== 'string') return unknownOf(text, source);
-    if (escape && typeof mark !== 'string') return unknownOf(text, mark);
-    if (source !== last?.source || mark !== last.mark) {
-      if (source.length > meter.limits.likePatternLength) {
-        throw limitError(meter.limits, 'likePatternLength', 'a LIKE pattern has too many characters');
+    if (escape && typeof escapeText !== 'string') return unknownOf(text, escapeText);
+    if (source !== last?.source || escapeText !== last.escapeText) {
+      if (source.length > budget.limits.likePatternLength) {
+        throw limitError(budget.limits, 'likePatternLength', 'a LIKE pattern has too many characters');
       }
-      meter.spend(source.length);
-      last = { source, mark: mark as string | undefined, matches: likeMatcher(source, mark as string | undefined) };
+      budget.countWork(source.length);
+      last = {
+        source,
+        escapeText: escapeText as string | undefined,
+        matches: likeMatcher(source, escapeText as string | undefined),
+      };
     }
-    if (text.length > 64) meter.spend((text.length >> 6) * source.length);
+    if (text.length > CHARACTERS_PER_UNIT)
+      budget.countWork(Math.floor(text.length / CHARACTERS_PER_UNIT) * source.length);
     return last.matches?.(text);
   };
 }

@@ -1,5 +1,5 @@
 import { NONE } from '../indexes/edge-table';
-import type { Reach } from '../plan/plan';
+import type { BreadthFirstStep } from '../plan/plan';
 import type { Adjacency } from './adjacency';
 import type { SlotRow } from './context';
 import type { QueryBudget } from './budget';
@@ -23,7 +23,7 @@ function edgesTo(visit: Visit): number[] {
   return edges.reverse();
 }
 
-/** A breadth-first search, which gives the ends of the paths that a walk would give, each once. */
+/** A breadth-first search, which gives the ends of the paths that a depth-first search would give, each once. */
 export class BreadthFirstSearch {
   private seen = new Map<number, Visit>();
   private heldBytes = 0;
@@ -31,21 +31,21 @@ export class BreadthFirstSearch {
   private readonly needsCycle: boolean;
 
   constructor(
-    private readonly move: Reach,
+    private readonly step: BreadthFirstStep,
     private readonly adjacency: Adjacency,
     private readonly row: SlotRow,
-    private readonly meter: QueryBudget,
+    private readonly budget: QueryBudget,
   ) {
-    this.needsCycle = move.direction === 'any' && move.max === undefined && move.min === 1;
+    this.needsCycle = step.direction === 'any' && step.max === undefined && step.min === 1;
   }
 
   /** Puts each end in the row in turn and yields true; yields false between them, so that it can be paused. */
   *run(): Generator<boolean, void> {
-    const { move, adjacency, row, needsCycle } = this;
-    const { min, max = Infinity, isShared } = move;
-    const origin = row[move.from] as number;
-    const goal = move.goal === undefined ? undefined : (row[move.goal] as number);
-    const avoided = move.avoid === undefined ? undefined : new Set(row[move.avoid] as number[]);
+    const { step, adjacency, row, needsCycle } = this;
+    const { min, max = Infinity, isShared } = step;
+    const origin = row[step.from] as number;
+    const goal = step.goal === undefined ? undefined : (row[step.goal] as number);
+    const avoided = step.avoid === undefined ? undefined : new Set(row[step.avoid] as number[]);
     const isWanted = (node: number): boolean => goal === undefined || node === goal;
 
     if (!isShared) this.forget();
@@ -82,7 +82,7 @@ export class BreadthFirstSearch {
           const reached = { node, edge, previous: visit, branch: hops === 1 ? edge : visit.branch, origin };
           seen.set(node, reached);
           next.push(reached);
-          this.hold();
+          this.countVisit();
           const isMatch = hops >= min && isWanted(node);
           yield isMatch && this.found(node, () => edgesTo(reached));
           if (isMatch && goal !== undefined) return;
@@ -100,6 +100,7 @@ export class BreadthFirstSearch {
 
   /** An edge between two branches closes a cycle through the start, and so does a loop at the start itself. */
   private shorterCycle(best: number[] | undefined, from: Visit, edge: number, to: Visit, hops: number): typeof best {
+    // A cycle that is found at this level has 2 * hops edges, or one fewer, and then no shorter one can follow.
     const closes = from.branch !== to.branch ? edge !== from.edge : hops === 1;
     if (!closes || best?.length === 2 * hops - 1) return best;
     const cycle = [...edgesTo(from), edge, ...edgesTo(to).reverse()];
@@ -107,24 +108,24 @@ export class BreadthFirstSearch {
   }
 
   private found(node: number, edgesOf: () => number[]): true {
-    const { move, row } = this;
-    row[move.slot] = node;
-    if (move.edge !== undefined) {
+    const { step, row } = this;
+    row[step.slot] = node;
+    if (step.edge !== undefined) {
       const edges = edgesOf();
-      row[move.edge] = move.isReversed ? edges.reverse() : edges;
-      this.meter.spend(edges.length >> 3);
+      row[step.edge] = step.isReversed ? edges.reverse() : edges;
+      this.budget.countNumbers(edges.length);
     }
     return true;
   }
 
-  private hold(): void {
+  private countVisit(): void {
     this.heldBytes += VISIT_BYTES;
-    this.meter.hold(VISIT_BYTES);
+    this.budget.countBytes(VISIT_BYTES);
   }
 
   private forget(): void {
     this.seen = new Map();
-    this.meter.hold(-this.heldBytes);
+    this.budget.countBytes(-this.heldBytes);
     this.heldBytes = 0;
   }
 }

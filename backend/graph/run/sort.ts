@@ -1,21 +1,24 @@
-import type { Order } from '../check/query';
-import { compareAny, isAbsent, weightOf, type GraphValue } from '../values/value';
-import { isSlotRow, weightOfRow, type RunContext, type SlotRow, type SlotRows } from './context';
+import type { GraphSortKey } from '../check/query';
+import { compareAny, isAbsent, bytesOf, OBJECT_BYTES, type GraphValue } from '../values/value';
+import { isSlotRow, bytesOfRow, type RunContext, type SlotRow, type SlotRows } from './context';
 import { compile } from './evaluate';
 import type { QueryBudget } from './budget';
 
 /** As many rows as are sorted in one go, in well under a millisecond. */
-const RUN_LENGTH = 512;
+const MOST_SORTED_AT_ONCE = 512;
+
+/** With a small LIMIT, sorting and trimming after every few rows would cost more than it saves. */
+const FEWEST_TRIMMED = 64;
 
 interface Entry {
   readonly keys: readonly GraphValue[];
   readonly row: SlotRow;
-  readonly weight: number;
+  readonly bytes: number;
 }
 
 type Comparator = (left: readonly GraphValue[], right: readonly GraphValue[]) => number;
 
-function comparatorFor(order: readonly Order[]): Comparator {
+function comparatorFor(order: readonly GraphSortKey[]): Comparator {
   return (left, right) => {
     for (let at = 0; at < order.length; at++) {
       const difference = compareAny(left[at], right[at]);
@@ -29,15 +32,15 @@ function comparatorFor(order: readonly Order[]): Comparator {
 }
 
 /** A stable merge sort that can be paused, which `Array.prototype.sort` cannot. */
-function* sorted(entries: Entry[], compare: Comparator, meter: QueryBudget): Generator<Promise<void>, Entry[]> {
-  if (entries.length <= RUN_LENGTH) {
-    meter.spend(entries.length);
+function* sorted(entries: Entry[], compare: Comparator, budget: QueryBudget): Generator<Promise<void>, Entry[]> {
+  if (entries.length <= MOST_SORTED_AT_ONCE) {
+    budget.countWork(entries.length);
     return entries.sort((a, b) => compare(a.keys, b.keys));
   }
-  const left = yield* sorted(entries.slice(0, entries.length >> 1), compare, meter);
-  const right = yield* sorted(entries.slice(entries.length >> 1), compare, meter);
+  const left = yield* sorted(entries.slice(0, entries.length >> 1), compare, budget);
+  const right = yield* sorted(entries.slice(entries.length >> 1), compare, budget);
   for (let at = 0, l = 0, r = 0; at < entries.length; at++) {
-    if (meter.isDue()) yield meter.pause();
+    if (budget.shouldPause()) yield budget.pause();
     const takesLeft = r === right.length || (l < left.length && compare(left[l]!.keys, right[r]!.keys) <= 0);
     entries[at] = takesLeft ? left[l++]! : right[r++]!;
   }
@@ -47,14 +50,15 @@ function* sorted(entries: Entry[], compare: Comparator, meter: QueryBudget): Gen
 /** Sorts rows. If only the first `keep` are wanted, it holds at most twice as many. */
 export function* sort(
   rows: SlotRows,
-  order: readonly Order[],
+  order: readonly GraphSortKey[],
   keep: number | undefined,
   context: RunContext,
 ): SlotRows {
-  const { meter } = context;
+  const { budget } = context;
   const compare = comparatorFor(order);
   const evaluators = order.map(({ term }) => compile(term, context));
-  const trimsAt = keep !== undefined && keep <= meter.limits.resultRows ? Math.max(2 * keep, 64) : undefined;
+  const trimsAt =
+    keep !== undefined && keep <= budget.limits.resultRows ? Math.max(2 * keep, FEWEST_TRIMMED) : undefined;
   let entries: Entry[] = [];
   let lastKept: Entry | undefined;
 
@@ -65,17 +69,17 @@ export function* sort(
     }
     const keys = evaluators.map((evaluate) => evaluate(item));
     if (lastKept && compare(keys, lastKept.keys) >= 0) continue;
-    const weight = 56 + weightOf(keys) + weightOfRow(item);
-    meter.hold(weight);
-    entries.push({ keys, row: item.slice(), weight });
-    if (trimsAt === undefined) meter.checkCount(entries.length, 'rows to sort');
+    const bytes = OBJECT_BYTES + bytesOf(keys) + bytesOfRow(item);
+    budget.countBytes(bytes);
+    entries.push({ keys, row: item.slice(), bytes });
+    if (trimsAt === undefined) budget.checkCount(entries.length, 'rows to sort');
     if (entries.length !== trimsAt) continue;
-    entries = yield* sorted(entries, compare, meter);
-    for (const dropped of entries.splice(keep!)) meter.hold(-dropped.weight);
+    entries = yield* sorted(entries, compare, budget);
+    for (const dropped of entries.splice(keep!)) budget.countBytes(-dropped.bytes);
     lastKept = entries.at(-1);
   }
-  for (const { row } of yield* sorted(entries, compare, meter)) {
-    if (meter.isDue()) yield meter.pause();
+  for (const { row } of yield* sorted(entries, compare, budget)) {
+    if (budget.shouldPause()) yield budget.pause();
     yield row;
   }
 }

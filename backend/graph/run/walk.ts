@@ -1,22 +1,27 @@
 import { NONE } from '../indexes/edge-table';
-import type { Walk } from '../plan/plan';
+import type { DepthFirstStep } from '../plan/plan';
 import type { Adjacency } from './adjacency';
 import type { SlotRow } from './context';
 import type { QueryBudget } from './budget';
 
 /** Puts each path in the row in turn and yields true; yields false between them, so that it can be paused. */
-export function* walk(move: Walk, adjacency: Adjacency, row: SlotRow, meter: QueryBudget): Generator<boolean, void> {
-  const { slot, min, max = Infinity } = move;
-  const used = move.reusesEdges ? undefined : new Set<number>();
+export function* depthFirstSearch(
+  step: DepthFirstStep,
+  adjacency: Adjacency,
+  row: SlotRow,
+  budget: QueryBudget,
+): Generator<boolean, void> {
+  const { slot, min, max = Infinity } = step;
+  const used = step.reusesEdges ? undefined : new Set<number>();
   const edges: number[] = [];
-  let node = row[move.from] as number;
+  let node = row[step.from] as number;
 
   for (;;) {
     const isMatch = edges.length >= min;
     if (isMatch) row[slot] = node;
-    if (isMatch && move.edge !== undefined) {
-      row[move.edge] = move.isReversed ? edges.toReversed() : edges.slice();
-      meter.spend(edges.length >> 3);
+    if (isMatch && step.edge !== undefined) {
+      row[step.edge] = step.isReversed ? edges.toReversed() : edges.slice();
+      budget.countNumbers(edges.length);
     }
     yield isMatch;
 

@@ -15,7 +15,8 @@ export function parseNumber(text: string): GraphNumber | undefined {
 
 function toNumber(value: Json): GraphNumber | undefined {
   if (typeof value === 'string') return parseNumber(value.trim());
-  return typeof value === 'boolean' ? Number(value) : isGraphNumber(value) ? value : undefined;
+  if (typeof value === 'boolean') return Number(value);
+  return isGraphNumber(value) ? value : undefined;
 }
 
 const booleans = new Map([
@@ -35,7 +36,8 @@ export const graphCasts = {
   double: strictFunction(['any'], (value) => finiteOrMissing(Number(toNumber(value)))),
   boolean: strictFunction(['any'], (value) => {
     if (typeof value === 'string') return booleans.get(value.trim().toLowerCase());
-    return typeof value === 'boolean' ? value : isGraphNumber(value) ? Number(value) !== 0 : undefined;
+    if (typeof value === 'boolean') return value;
+    return isGraphNumber(value) ? Number(value) !== 0 : undefined;
   }),
 };
 

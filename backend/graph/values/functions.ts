@@ -107,9 +107,10 @@ export const strictFunctions: Readonly<
   ),
   round: strictFunction(['number', 'integer'], round),
   rtrim: strictFunction(['text'], (text) => text.trimEnd()),
-  size: strictFunction(['any'], (items) =>
-    isList(items) ? items.length : isJsonObject(items) ? Object.keys(items).length : undefined,
-  ),
+  size: strictFunction(['any'], (items) => {
+    if (isList(items)) return items.length;
+    return isJsonObject(items) ? Object.keys(items).length : undefined;
+  }),
   split_part: strictFunction(
     ['text', 'text', 'integer'],
     (text, separator, place) => split(text, separator)[place - 1] ?? null,

@@ -32,17 +32,18 @@ export function unknownOf(left: GraphValue, right: GraphValue): null | undefined
 export function compareValues(left: GraphValue, right: GraphValue): number | undefined {
   const alike = isScalar(left) && (typeof left === typeof right || (isGraphNumber(left) && isGraphNumber(right)));
   if (!alike) return undefined;
-  return left < right! ? -1 : left > right! ? 1 : 0;
+  if (left < right!) return -1;
+  return left > right! ? 1 : 0;
 }
 
-export const satisfies = {
+export const orderTests = {
   '<': (order: number): boolean => order < 0,
   '<=': (order: number): boolean => order <= 0,
   '>': (order: number): boolean => order > 0,
   '>=': (order: number): boolean => order >= 0,
 };
 
-export type OrderOperator = keyof typeof satisfies;
+export type OrderOperator = keyof typeof orderTests;
 
 /** PartiQL's `=`, except that values of unlike types are neither equal nor unequal. */
 export function equals(left: GraphValue, right: GraphValue): boolean | null | undefined {
@@ -92,16 +93,23 @@ function spell(value: GraphValue): string {
 
 /** A `Map` key that two values share exactly when DISTINCT takes them for one. */
 export function distinctKeyOf(value: GraphValue): GraphScalar | null {
+  // NUL marks the text of a list or a map, so a string that itself starts with NUL is quoted to differ from those.
   if (typeof value === 'string') return value.charCodeAt(0) === 0 ? `\0${spell(value)}` : value;
   if (isAbsent(value)) return null;
   return typeof value === 'object' ? `\0${spell(value)}` : keyOfScalar(value);
 }
 
-/** About how many bytes it costs to keep a value. Short strings are mostly the twin's own, and cost nothing more. */
-export function weightOf(value: unknown): number {
-  if (typeof value === 'string') return value.length > 64 ? 2 * value.length : 8;
-  if (typeof value !== 'object' || value === null) return 8;
-  let weight = 56;
-  for (const item of isList(value) ? value : Object.values(value)) weight += weightOf(item);
-  return weight;
+/** About what V8 takes for a reference or a number, and for an empty array or object. */
+export const REFERENCE_BYTES = 8;
+export const OBJECT_BYTES = 56;
+/** Strings up to this length are mostly the twin's own, and so cost only the reference. */
+const LONGEST_SHARED_STRING = 64;
+
+/** About how many bytes it costs to keep a value. */
+export function bytesOf(value: unknown): number {
+  if (typeof value === 'string') return value.length > LONGEST_SHARED_STRING ? 2 * value.length : REFERENCE_BYTES;
+  if (typeof value !== 'object' || value === null) return REFERENCE_BYTES;
+  let bytes = OBJECT_BYTES;
+  for (const item of isList(value) ? value : Object.values(value)) bytes += bytesOf(item);
+  return bytes;
 }

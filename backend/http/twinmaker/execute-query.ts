@@ -7,7 +7,7 @@ import { validate } from '../../contract/schema';
 import { nanosOf } from '../../contract/time';
 import { cellToJson } from '../../graph/documents';
 import type { Cell, GraphResult } from '../../graph/result';
-import { weightOf } from '../../graph/values/value';
+import { bytesOf } from '../../graph/values/value';
 import { liveValues } from '../../query/shared/live-values';
 import { HeldResults } from '../held-results';
 import type { Route } from '../route';
@@ -59,7 +59,7 @@ function pageOf({ columns, rows }: GraphResult, start: number, maxResults: numbe
   let bytes = 0;
   const toJson = (cell: Cell, at: number): Json => {
     const json = cellToJson(columns[at]!.type, cell);
-    bytes += weightOf(json);
+    bytes += bytesOf(json);
     if (bytes <= limits.resultBytes) return json;
     throw limitError(limits, 'resultBytes', 'a row has too many bytes; select fields rather than whole nodes');
   };
