@@ -5,7 +5,7 @@ import { narrowLinks, narrowUnnests, withCountScans } from './narrowing';
 import type { PlanStep, GraphPlan, MatchLoop } from './plan';
 import { ignoresRepeats, skipRepeats } from './repeats';
 import { planStages, termsOf } from './stages';
-import { nodeAccesses, type Statistics } from './starts';
+import { nodeAccesses, type Statistics } from './node-access';
 
 /** For each slot, the index of the step that binds it. */
 function bindersOf(steps: readonly PlanStep[]): Map<number, number> {

@@ -1,7 +1,7 @@
 import type { PatternLink, GraphStatement, GraphUnnest } from '../check/query';
 import { call, slotsOf, type SlotTerm, type GraphTerm } from '../check/term';
 import type { HopStep, PlanStep } from './plan';
-import type { NodeAccess } from './starts';
+import type { NodeAccess } from './node-access';
 
 const opposite = { out: 'in', in: 'out', any: 'any' } as const;
 

@@ -6,9 +6,9 @@ import { Adjacency } from './adjacency';
 import type { RunContext, RowEvaluator, SlotRow } from './context';
 import { compile } from './evaluate';
 import { hashJoin } from './join';
-import { BreadthFirstSearch } from './reach';
+import { BreadthFirstSearch } from './breadth-first';
 import { countScan } from './count-scan';
-import { depthFirstSearch } from './walk';
+import { depthFirstSearch } from './depth-first';
 
 /** One loop of a match. */
 export interface Cursor {
