@@ -1,7 +1,7 @@
 import { didYouMean } from '../contract/suggest';
-import type { Report } from './faults';
+import type { FaultReporter } from './faults';
 import { unreadableProperty, type ResolvedType } from './inheritance';
-import { layoutOf, type Layout, type PropertySlot } from './layout';
+import { layoutOf, type ComponentLayout, type PropertySlot } from './layout';
 import type { Component, DataType, DataValue, Property, PropertyDefinition, PropertyGroup } from './model';
 import { member, namedOf, type ComponentSpec, type CompositeSpec, type PropertySpec } from './specs';
 import { valueFault } from './values';
@@ -35,7 +35,7 @@ export class StoredComponent implements Component {
     readonly type: ResolvedType,
     readonly description: string,
     private readonly externalId: string | undefined,
-    private readonly layout: Layout,
+    private readonly layout: ComponentLayout,
     private readonly values: readonly (Packed | undefined)[],
   ) {}
 
@@ -86,7 +86,7 @@ export function buildComponent(
   componentName: string,
   type: ResolvedType,
   spec: CompositeSpec & Partial<ComponentSpec>,
-  report: Report,
+  report: FaultReporter,
 ): StoredComponent {
   if (type.isAbstract) {
     report(

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { didYouMean } from '../contract/suggest';
-import type { Report } from './faults';
+import type { FaultReporter } from './faults';
 import type { DataType, PropertyDefinition, PropertyGroup } from './model';
 import type { DefinitionSpec, GroupSpec, Named } from './specs';
 import { typeName, valueFault } from './values';
@@ -16,11 +16,11 @@ const unset = {
 };
 
 /** The members that are set, so that spreading them overwrites nothing with undefined. */
-export function defined<Fields extends object>(fields: Fields): Partial<Fields> {
+export function withoutUndefined<Fields extends object>(fields: Fields): Partial<Fields> {
   return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Partial<Fields>;
 }
 
-export function inherited<Member>(members: ReadonlyMap<string, Member>): Map<string, Member> {
+export function asInherited<Member>(members: ReadonlyMap<string, Member>): Map<string, Member> {
   return new Map([...members].map(([name, member]) => [name, { ...member, isInherited: true }]));
 }
 
@@ -29,7 +29,7 @@ function mergeDataTypes(base: DataType, own: DataType): DataType {
   return { ...base, ...own, ...(nestedType && { nestedType }) };
 }
 
-function checkAllowedValues({ allowedValues = [], ...dataType }: DataType, report: Report): void {
+function checkAllowedValues({ allowedValues = [], ...dataType }: DataType, report: FaultReporter): void {
   for (const allowed of allowedValues) {
     const fault = valueFault(allowed, dataType);
     if (fault) report(`an allowed value does not fit: ${fault}`, 'dataType');
@@ -38,10 +38,10 @@ function checkAllowedValues({ allowedValues = [], ...dataType }: DataType, repor
 }
 
 /** Lays a definition over the one it restates, if any, field by field. Gives undefined where it cannot stand. */
-export function define(
+export function resolveDefinition(
   base: PropertyDefinition | undefined,
   own: DefinitionSpec,
-  report: Report,
+  report: FaultReporter,
 ): PropertyDefinition | undefined {
   if (base && own.dataType && typeName(base.dataType) !== typeName(own.dataType)) {
     report(`it is inherited as ${typeName(base.dataType)}, and cannot become ${typeName(own.dataType)}`, 'dataType');
@@ -53,7 +53,7 @@ export function define(
     report('a property that is not inherited needs a dataType');
     return undefined;
   }
-  const definition = { ...unset, ...base, ...defined(own), dataType };
+  const definition = { ...unset, ...base, ...withoutUndefined(own), dataType };
   if (own.dataType) checkAllowedValues(dataType, report);
   const fault = definition.defaultValue && valueFault(definition.defaultValue, dataType);
   if (fault) report(fault, 'defaultValue');
@@ -61,7 +61,7 @@ export function define(
 }
 
 /** What a definition adds to the one it restates, or undefined if it only repeats it. */
-export function difference(
+export function definitionOverrides(
   base: PropertyDefinition | undefined,
   definition: PropertyDefinition,
 ): DefinitionSpec | undefined {
@@ -75,7 +75,7 @@ export function defineGroups(
   groups: Map<string, PropertyGroup>,
   own: Named<GroupSpec> | undefined,
   definitions: ReadonlyMap<string, PropertyDefinition>,
-  report: Report,
+  report: FaultReporter,
 ): Map<string, PropertyGroup> {
   for (const [name, { propertyNames = [] }] of Object.entries(own ?? {})) {
     for (const missing of propertyNames.filter((propertyName) => !definitions.has(propertyName))) {

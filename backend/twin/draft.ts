@@ -1,16 +1,16 @@
-import { Faults, type Report } from './faults';
+import { FaultCollector, type FaultReporter } from './faults';
 import type { EntitySpec, TypeSpec } from './specs';
 import type { StoredWorkspace } from './workspace';
 
 export interface DraftEntry<Spec> {
   readonly spec: Spec;
   /** Reports at the place where the spec was written. */
-  readonly report: Report;
+  readonly report: FaultReporter;
 }
 
 /** What one write means to do to a workspace. Nothing in it has been checked against the model yet. */
 export class Draft {
-  readonly faults = new Faults();
+  readonly faults = new FaultCollector();
   readonly types = new Map<string, DraftEntry<TypeSpec>>();
   readonly entities = new Map<string, DraftEntry<EntitySpec>>();
   readonly deletedTypes = new Set<string>();

@@ -41,11 +41,13 @@ export function createEntity(draft: Draft, spec: EntitySpec): void {
 }
 
 export function deleteEntity({ workspace, deletedEntities }: Draft, entityId: string, isRecursive: boolean): void {
+  // Throws if there is no such entity.
   workspace.entity(entityId);
   if (!isRecursive && workspace.childrenOf(entityId).size > 0) {
     throw new TwinscopeError('invalid', `the entity "${entityId}" has children; set isRecursive to delete them too`);
   }
   deletedEntities.add(entityId);
+  // The loop also visits the children that it adds.
   for (const parent of deletedEntities) {
     for (const child of workspace.childrenOf(parent)) deletedEntities.add(child.entityId);
   }

@@ -1,13 +1,13 @@
 import type { StoredEntity } from './entity';
 
-const nobody: ReadonlySet<StoredEntity> = new Set();
+const noEntities: ReadonlySet<StoredEntity> = new Set();
 
 /** Entities grouped by a key. */
 export class EntityIndex {
   private readonly groups = new Map<string, Set<StoredEntity>>();
 
   get(key: string): ReadonlySet<StoredEntity> {
-    return this.groups.get(key) ?? nobody;
+    return this.groups.get(key) ?? noEntities;
   }
 
   add(key: string, entity: StoredEntity): void {
@@ -18,6 +18,7 @@ export class EntityIndex {
 
   remove(key: string, entity: StoredEntity): void {
     const group = this.groups.get(key);
-    if (group?.delete(entity) && group.size === 0) this.groups.delete(key);
+    group?.delete(entity);
+    if (group?.size === 0) this.groups.delete(key);
   }
 }

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { didYouMean } from '../contract/suggest';
-import { defined } from './definitions';
+import { withoutUndefined } from './definitions';
 import type { Draft } from './draft';
 import { specOf } from './entity';
-import { reportWithin, type Report } from './faults';
+import { reportWithin, type FaultReporter } from './faults';
 import type { Component } from './model';
 import * as specs from './specs';
 import { fields, memberName, named, namedOf } from './specs';
@@ -53,7 +53,7 @@ function updateMembers(
   spec: CompositeSpec,
   current: Component | undefined,
   update: z.output<typeof compositeUpdate>,
-  report: Report,
+  report: FaultReporter,
 ): CompositeSpec {
   const properties = mapOf<PropertySpec>(spec.properties);
   for (const [name, { updateType, definition, value }] of mapOf(update.propertyUpdates)) {
@@ -71,7 +71,8 @@ function updateMembers(
   const groups = mapOf(spec.propertyGroups);
   for (const [name, { updateType, ...group }] of mapOf(update.propertyGroupUpdates)) {
     if (updateType !== 'DELETE') groups.set(name, { ...groups.get(name), ...group });
-    else if (!groups.delete(name)) report(`the component defines no group "${name}"`, 'propertyGroups', name);
+    else if (groups.has(name)) groups.delete(name);
+    else report(`the component defines no group "${name}"`, 'propertyGroups', name);
   }
   return {
     description: update.description ?? spec.description,
@@ -102,7 +103,8 @@ export function updateEntity(draft: Draft, entityId: string, update: z.output<ty
   const entity = draft.workspace.entity(entityId);
   const spec = specOf(entity);
   const current = (path: string): Component | undefined => entity.components.find((it) => it.componentName === path);
-  const report: Report = (message, ...path) =>
+  // In a path, the keys of a spec and the names that users chose alternate. Only the keys are renamed.
+  const report: FaultReporter = (message, ...path) =>
     draft.faults.in()(message, ...path.map((step, at) => (at % 2 === 0 && updateNames.get(step)) || step));
 
   const components = mapOf(spec.components);
@@ -127,13 +129,13 @@ export function updateEntity(draft: Draft, entityId: string, update: z.output<ty
     composites.set(path, isCleared ? {} : updateMembers(composites.get(path) ?? {}, current(path), change, here));
   }
 
-  const { entityName, description, parentEntityUpdate: move } = update;
-  const newParent = move?.updateType === 'UPDATE' ? move.parentEntityId : undefined;
+  const { entityName, description, parentEntityUpdate } = update;
+  const newParent = parentEntityUpdate?.updateType === 'UPDATE' ? parentEntityUpdate.parentEntityId : undefined;
   draft.putEntity(
     {
       ...spec,
-      ...defined({ entityName, description }),
-      parentEntityId: move ? newParent : spec.parentEntityId,
+      ...withoutUndefined({ entityName, description }),
+      parentEntityId: parentEntityUpdate ? newParent : spec.parentEntityId,
       components: namedOf(components),
       compositeComponents: namedOf(composites),
     },

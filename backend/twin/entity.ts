@@ -1,7 +1,7 @@
 import { TwinscopeError } from '../contract/error';
 import { didYouMean } from '../contract/suggest';
 import { buildComponent, type StoredComponent } from './component';
-import { reportWithin, type Report } from './faults';
+import { reportWithin, type FaultReporter } from './faults';
 import type { ResolvedType } from './inheritance';
 import { ROOT, type Component, type Entity } from './model';
 import { member, namedOf, type ComponentSpec, type CompositeSpec, type Dates, type EntitySpec } from './specs';
@@ -9,7 +9,7 @@ import type { TypeSet } from './type-set';
 
 export interface StoredEntity extends Entity {
   readonly components: readonly StoredComponent[];
-  /** What few entities have, kept in one field. */
+  /** Fields that few entities have. Together they cost the others one empty field rather than two. */
   readonly extras?: Pick<EntitySpec, 'entityExternalId' | 'tags'>;
 }
 
@@ -29,7 +29,7 @@ export class EntityBuilder {
     private readonly types: TypeSet,
   ) {}
 
-  build(spec: EntitySpec, { createdAt, updatedAt }: Dates, report: Report): StoredEntity {
+  build(spec: EntitySpec, { createdAt, updatedAt }: Dates, report: FaultReporter): StoredEntity {
     const { entityId, entityName, parentEntityId = ROOT, description = '', entityExternalId, tags } = spec;
     if (!this.parentIds.has(parentEntityId)) this.parentIds.set(parentEntityId, parentEntityId);
     return {
@@ -45,7 +45,7 @@ export class EntityBuilder {
     };
   }
 
-  private componentsOf(spec: EntitySpec, report: Report): readonly StoredComponent[] {
+  private componentsOf(spec: EntitySpec, report: FaultReporter): readonly StoredComponent[] {
     const components: StoredComponent[] = [];
     const addComposites = (path: string, { composites }: ResolvedType): void => {
       for (const [name, { type }] of composites) {
@@ -79,11 +79,12 @@ export class EntityBuilder {
         );
       }
     }
+    // The copy has no spare capacity.
     return components.length > 0 ? components.slice() : noComponents;
   }
 }
 
-/** The one spec that builds this entity, so that two entities are equal if their specs are. */
+/** The canonical spec of an entity: two entities are equal if their specs are. */
 export function specOf(entity: StoredEntity): EntitySpec {
   const components: [string, ComponentSpec][] = [];
   const composites: [string, CompositeSpec][] = [];
@@ -107,7 +108,7 @@ export function specOf(entity: StoredEntity): EntitySpec {
 }
 
 /** An entity's spec without the properties and composites that new versions of its types no longer have. */
-export function specUnder(entity: StoredEntity, types: ReadonlyMap<string, ResolvedType>): EntitySpec {
+export function specForTypes(entity: StoredEntity, types: ReadonlyMap<string, ResolvedType>): EntitySpec {
   const spec = specOf(entity);
   const typeAt = (path: string): ResolvedType | undefined => {
     const [top = '', ...steps] = path.split('/');

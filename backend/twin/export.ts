@@ -7,7 +7,7 @@ import type { StoredWorkspace } from './workspace';
 
 const ITEMS_PER_CHUNK = 500;
 
-/** The bulk format capitalises a relationship's keys. A quote inside a JSON string is escaped, so none matches. */
+/** The bulk format capitalises a relationship's keys. Users' text cannot match this, since its quotes are escaped. */
 const RELATIONSHIP = /"relationshipValue":\{(?:"target\w+":"[^"\\]*",?)+\}/g;
 
 function lineOf(spec: object): string {
@@ -46,6 +46,7 @@ export function exportModel(workspace: StoredWorkspace): Iterable<string> {
     for (const child of children) entities.push(child);
   };
   addChildren(ROOT);
+  // Breadth first: the loop also visits the entities that it appends.
   for (const { entityId } of entities) addChildren(entityId);
   return bulkFile(types, entities);
 }

@@ -5,34 +5,34 @@ const FAULTS_LISTED = 1000;
 const FAULTS_COUNTED = 100_000;
 const FAULTS_ADVISED = 20;
 
-/** Notes a fault at a path below the place that the function stands for. */
-export type Report = (message: string, ...path: PropertyKey[]) => void;
+/** Records a fault. Each reporter belongs to one place in a file or a request, and `path` leads on from there. */
+export type FaultReporter = (message: string, ...path: PropertyKey[]) => void;
 
-export function reportWithin(report: Report, ...prefix: PropertyKey[]): Report {
+export function reportWithin(report: FaultReporter, ...prefix: PropertyKey[]): FaultReporter {
   return (message, ...path) => report(message, ...prefix, ...path);
 }
 
 /** Gathers all that is wrong with a write, so that one attempt shows every fault. */
-export class Faults {
+export class FaultCollector {
   private readonly listed: string[] = [];
   private count = 0;
 
   /** Reports under a file's name or another heading, or under none for the body of a request. */
-  in(source?: string): Report {
+  in(source?: string): FaultReporter {
     return (message, ...path) => {
-      if (++this.count <= FAULTS_LISTED)
-        this.listed.push([source, formatPath(path), message].filter(Boolean).join(': '));
-      // What has this many faults is no model, and reading on would only hold up other writes.
+      this.count++;
+      if (this.count <= FAULTS_LISTED) this.listed.push([source, formatPath(path), message].filter(Boolean).join(': '));
+      // A file with this many faults is not a model at all, and reading on would only hold up other writes.
       if (this.count === FAULTS_COUNTED) this.throwIfAny();
     };
   }
 
-  get any(): boolean {
+  get hasAny(): boolean {
     return this.count > 0;
   }
 
   /** Searching a whole twin for a near name is worth its time for the first faults alone. */
-  get areFew(): boolean {
+  get deserveSuggestions(): boolean {
     return this.count < FAULTS_ADVISED;
   }
 

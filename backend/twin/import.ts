@@ -3,10 +3,10 @@ import { isJsonObject, type Json } from '../contract/json';
 import { formatPath } from '../contract/schema';
 import type { Draft, DraftEntry } from './draft';
 import { specOf } from './entity';
-import { reportWithin, type Report } from './faults';
+import { reportWithin, type FaultReporter } from './faults';
 import { keepImported } from './schema-initializer';
 import { componentShape, entityId, entitySpec, fields, memberName, typeSpec, type ComponentSpec } from './specs';
-import { forEachInTurns } from './turns';
+import { forEachYielding } from './turns';
 
 /** A parsed model file, with the name that faults are reported under. */
 export interface ModelFile {
@@ -28,7 +28,11 @@ const list = z.array(z.unknown()).optional();
 const bulkFile = fields({ componentTypes: list, entities: list, entityComponents: list }, ['$schema']);
 const entityComponent = fields({ entityId, componentName: memberName, ...componentShape });
 
-function parse<Schema extends z.ZodType>(schema: Schema, input: unknown, report: Report): z.output<Schema> | undefined {
+function parse<Schema extends z.ZodType>(
+  schema: Schema,
+  input: unknown,
+  report: FaultReporter,
+): z.output<Schema> | undefined {
   try {
     const result = schema.safeParse(input);
     for (const { message, path } of result.error?.issues ?? []) report(message, ...path);
@@ -36,7 +40,8 @@ function parse<Schema extends z.ZodType>(schema: Schema, input: unknown, report:
   } catch (error) {
     // Zod spreads a member's issues into one call, which overflows the stack at about 100,000 of them.
     if (!(error instanceof RangeError)) throw error;
-    return void report('this item has too many faults to list');
+    report('this item has too many faults to list');
+    return undefined;
   }
 }
 
@@ -48,7 +53,7 @@ function sectionOf(content: unknown): Item['section'] | undefined {
 }
 
 /** A file holds one item, a list of items, or lists by section as AWS's bulk format has them. */
-function* itemsOf({ name: file, content }: ModelFile, report: Report): Generator<Item> {
+function* itemsOf({ name: file, content }: ModelFile, report: FaultReporter): Generator<Item> {
   const section = sectionOf(content);
   if (section) {
     yield { section, content, file, path: [] };
@@ -133,7 +138,7 @@ class ModelReader {
     }
   }
 
-  private reportAt({ file, path }: Item): Report {
+  private reportAt({ file, path }: Item): FaultReporter {
     return reportWithin(this.draft.faults.in(file), ...path);
   }
 
@@ -156,13 +161,13 @@ export async function readModel(draft: Draft, files: readonly ModelFile[]): Prom
   const reader = new ModelReader(draft);
   const components: Item[] = [];
   for (const file of files) {
-    await forEachInTurns(itemsOf(file, draft.faults.in(file.name)), (item) => {
+    await forEachYielding(itemsOf(file, draft.faults.in(file.name)), (item) => {
       if (item.section === 'componentTypes') reader.readType(item);
       else if (item.section === 'entities') reader.readEntity(item);
       else components.push(item);
     });
   }
-  await forEachInTurns(components, (item) => reader.readComponent(item));
+  await forEachYielding(components, (item) => reader.readComponent(item));
   reader.attachComponents();
   for (const [id, { spec, report }] of draft.entities) {
     const before = draft.workspace.entities.get(id);

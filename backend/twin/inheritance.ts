@@ -1,5 +1,5 @@
-import { define, defined, defineGroups, inherited } from './definitions';
-import { reportWithin, type Report } from './faults';
+import { resolveDefinition, withoutUndefined, defineGroups, asInherited } from './definitions';
+import { reportWithin, type FaultReporter } from './faults';
 import type { ComponentType, ConnectorFunction, PropertyDefinition } from './model';
 import type { Dates, TypeSpec } from './specs';
 import { typeName } from './values';
@@ -38,7 +38,7 @@ export function unreadableProperty(type: Pick<ComponentType, 'propertyDefinition
 }
 
 /** The members of all parents. Where two have one name, `choose` gets the earlier parent's first. */
-function gather<Member>(
+function mergeParents<Member>(
   ofParents: readonly ReadonlyMap<string, Member>[],
   choose: (earlier: Member, later: Member, name: string) => Member = (earlier) => earlier,
 ): Map<string, Member> {
@@ -47,15 +47,15 @@ function gather<Member>(
     const earlier = members.get(name);
     members.set(name, earlier ? choose(earlier, member, name) : member);
   }
-  return inherited(members);
+  return asInherited(members);
 }
 
 function definitionsOf(
   spec: TypeSpec,
   parents: readonly ResolvedType[],
-  report: Report,
+  report: FaultReporter,
 ): Map<string, PropertyDefinition> {
-  const definitions = gather(
+  const definitions = mergeParents(
     parents.map((parent) => parent.propertyDefinitions),
     (earlier, later, name) => {
       const [one, other] = [typeName(earlier.dataType), typeName(later.dataType)];
@@ -64,19 +64,19 @@ function definitionsOf(
     },
   );
   for (const [name, own] of Object.entries(spec.propertyDefinitions ?? {})) {
-    const definition = define(definitions.get(name), own, reportWithin(report, 'propertyDefinitions', name));
+    const definition = resolveDefinition(definitions.get(name), own, reportWithin(report, 'propertyDefinitions', name));
     if (definition) definitions.set(name, definition);
   }
   return definitions;
 }
 
 function functionsOf(spec: TypeSpec, parents: readonly ResolvedType[]): Map<string, ConnectorFunction> {
-  const functions = gather(
+  const functions = mergeParents(
     parents.map((parent) => parent.functions),
     (earlier, later) => (isImplemented(earlier) || !isImplemented(later) ? earlier : later),
   );
   for (const [name, own] of Object.entries(spec.functions ?? {})) {
-    functions.set(name, { ...functions.get(name), ...defined(own), isInherited: false });
+    functions.set(name, { ...functions.get(name), ...withoutUndefined(own), isInherited: false });
   }
   return functions;
 }
@@ -88,17 +88,17 @@ function lineageOf(componentTypeId: string, parents: readonly ResolvedType[]): S
 }
 
 /** Flattens a type, given its resolved parents and the types of the composites that it names itself. */
-export function inherit(
+export function resolveType(
   record: TypeRecord,
   parents: readonly ResolvedType[],
   ownComposites: ReadonlyMap<string, ResolvedType>,
-  report: Report,
+  report: FaultReporter,
 ): ResolvedType {
   const { spec } = record;
   const propertyDefinitions = definitionsOf(spec, parents, report);
   const functions = functionsOf(spec, parents);
-  const groups = gather(parents.map((parent) => parent.propertyGroups));
-  const composites = gather(parents.map((parent) => parent.composites));
+  const groups = mergeParents(parents.map((parent) => parent.propertyGroups));
+  const composites = mergeParents(parents.map((parent) => parent.composites));
   for (const [name, type] of ownComposites) composites.set(name, { type, isInherited: false });
   return {
     componentTypeId: spec.componentTypeId,

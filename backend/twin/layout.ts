@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { stringifyJson } from '../contract/json';
-import { define, defineGroups, difference, inherited } from './definitions';
-import { reportWithin, type Report } from './faults';
+import { resolveDefinition, defineGroups, definitionOverrides, asInherited } from './definitions';
+import { reportWithin, type FaultReporter } from './faults';
 import type { ResolvedType } from './inheritance';
 import type { PropertyDefinition, PropertyGroup } from './model';
 import { namedOf, type CompositeSpec, type DefinitionSpec, type GroupSpec, type Named } from './specs';
@@ -18,7 +18,7 @@ export interface PropertySlot {
 }
 
 /** The properties of a component without their values. Components that define the same share one. */
-export interface Layout {
+export interface ComponentLayout {
   readonly definitions: ReadonlyMap<string, PropertyDefinition>;
   readonly slots: readonly PropertySlot[];
   readonly slotsByName: ReadonlyMap<string, PropertySlot>;
@@ -28,8 +28,8 @@ export interface Layout {
   readonly ownGroups?: Named<GroupSpec>;
 }
 
-const layouts = new WeakMap<ResolvedType, LRUCache<string, Layout>>();
-const plainLayouts = new WeakMap<ResolvedType, Layout>();
+const layouts = new WeakMap<ResolvedType, LRUCache<string, ComponentLayout>>();
+const plainLayouts = new WeakMap<ResolvedType, ComponentLayout>();
 
 function needsValue({ definition }: PropertySlot): boolean {
   const { isRequiredInEntity, isTimeSeries, isStoredExternally, defaultValue } = definition;
@@ -40,16 +40,16 @@ function createLayout(
   type: ResolvedType,
   ownDefinitions: readonly (readonly [string, DefinitionSpec])[],
   ownGroups: Named<GroupSpec> | undefined,
-  report: Report,
-): Layout {
+  report: FaultReporter,
+): ComponentLayout {
   const definitions = new Map(type.propertyDefinitions);
   const additions = new Map<string, DefinitionSpec | undefined>();
   for (const [name, own] of ownDefinitions) {
     const base = definitions.get(name);
-    const definition = define(base, own, reportWithin(report, 'properties', name, 'definition'));
+    const definition = resolveDefinition(base, own, reportWithin(report, 'properties', name, 'definition'));
     if (!definition) continue;
     definitions.set(name, definition);
-    additions.set(name, difference(base, definition));
+    additions.set(name, definitionOverrides(base, definition));
   }
   const slots = [...definitions].map(([propertyName, definition], index) => {
     return { propertyName, definition, index, own: additions.get(propertyName) };
@@ -59,12 +59,16 @@ function createLayout(
     slots,
     slotsByName: new Map(slots.map((slot) => [slot.propertyName, slot])),
     required: slots.filter(needsValue),
-    groups: defineGroups(inherited(type.propertyGroups), ownGroups, definitions, report),
+    groups: defineGroups(asInherited(type.propertyGroups), ownGroups, definitions, report),
     ownGroups: namedOf(Object.entries(ownGroups ?? {})),
   };
 }
 
-export function layoutOf(type: ResolvedType, { properties, propertyGroups }: CompositeSpec, report: Report): Layout {
+export function layoutOf(
+  type: ResolvedType,
+  { properties, propertyGroups }: CompositeSpec,
+  report: FaultReporter,
+): ComponentLayout {
   const own: [string, DefinitionSpec][] = [];
   for (const name in properties) {
     const { definition } = properties[name]!;

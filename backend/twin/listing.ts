@@ -33,7 +33,7 @@ function firstAfter(ids: readonly string[], after: string): number {
   return low;
 }
 
-/** A workspace's entities in order of id. Its indexes are built at first use, and writes only leave notes in them. */
+/** A workspace's entities in order of id. Its indexes are built at first use, and the order catches up with writes at the next read. */
 class Listing {
   private ids?: readonly string[];
   private readonly added = new Set<string>();
@@ -46,7 +46,7 @@ class Listing {
         this.reindex(before, after);
         if (!this.ids) continue;
         if (after && !before) this.added.add(after.entityId);
-        if (before && !after && !this.added.delete(before.entityId)) this.removed.add(before.entityId);
+        if (before && !after) this.noteRemoval(before.entityId);
       }
     });
   }
@@ -74,6 +74,11 @@ class Listing {
       for (const entity of this.workspace.entities.values()) this.reindex(undefined, entity);
     }
     return this.byExternalId.get(externalId);
+  }
+
+  private noteRemoval(entityId: string): void {
+    if (this.added.has(entityId)) this.added.delete(entityId);
+    else this.removed.add(entityId);
   }
 
   private reindex(before: StoredEntity | undefined, after: StoredEntity | undefined): void {

@@ -2,9 +2,9 @@ import pLimit from 'p-limit';
 import type { Limits } from '../contract/limits';
 import type { DocumentChange } from '../store/documents';
 import { isBuiltIn } from './built-in-types';
-import { defined } from './definitions';
+import { withoutUndefined } from './definitions';
 import type { Draft } from './draft';
-import { EntityBuilder, specOf, specUnder, type StoredEntity } from './entity';
+import { EntityBuilder, specOf, specForTypes, type StoredEntity } from './entity';
 import { reportWithin } from './faults';
 import { checkHierarchy } from './hierarchy';
 import type { ResolvedType } from './inheritance';
@@ -12,13 +12,13 @@ import {
   initializeComponents,
   initializerScope,
   initializeType,
-  uninitialized,
+  uninitializedComponents,
   withoutImported,
   type SchemaInitializer,
 } from './schema-initializer';
 import type { Dates, TypeSpec } from './specs';
 import { encodeDocument, entitiesOf, putRecord, typesOf } from './storage';
-import { forEachInTurns } from './turns';
+import { forEachYielding } from './turns';
 import { TypeSet, type TypePut } from './type-set';
 import type { StoredEntityChange } from './workspace';
 
@@ -32,7 +32,7 @@ export interface ChangeCounts {
 
 function isSameType(spec: TypeSpec, stored: TypeSpec): boolean {
   const textOf = (type: TypeSpec): string =>
-    encodeDocument(Object.entries(defined(type)).sort(([a], [b]) => (a < b ? -1 : 1)));
+    encodeDocument(Object.entries(withoutUndefined(type)).sort(([a], [b]) => (a < b ? -1 : 1)));
   return textOf(spec) === textOf(stored) || textOf(spec) === textOf(withoutImported(stored));
 }
 
@@ -41,8 +41,8 @@ export class Revision {
   types: ReadonlyMap<string, ResolvedType>;
   readonly changes: StoredEntityChange[] = [];
   readonly documents: DocumentChange[] = [];
-  readonly typeTally: ChangeCounts = { created: 0, updated: 0, unchanged: 0 };
-  readonly entityTally: ChangeCounts = { created: 0, updated: 0, unchanged: 0 };
+  readonly typeCounts: ChangeCounts = { created: 0, updated: 0, unchanged: 0 };
+  readonly entityCounts: ChangeCounts = { created: 0, updated: 0, unchanged: 0 };
   private readonly now = Date.now();
 
   constructor(
@@ -54,16 +54,16 @@ export class Revision {
   }
 
   /** Throws with every fault. The cost follows what the draft touches, not the size of the workspace. */
-  async plan(): Promise<void> {
+  async prepare(): Promise<void> {
     const { workspace, deletedEntities, faults } = this.draft;
-    const builder = new EntityBuilder(workspace.workspaceId, await this.planTypes());
+    const builder = new EntityBuilder(workspace.workspaceId, await this.prepareTypes());
     const built = await this.buildEntities(builder);
     checkHierarchy(this.draft);
     await this.rebuildUsers(builder);
     faults.throwIfAny();
     await this.initializeEntities(built, builder);
     faults.throwIfAny();
-    await forEachInTurns(built, (entity) => this.putEntity(entity));
+    await forEachYielding(built, (entity) => this.putEntity(entity));
     for (const id of deletedEntities) {
       this.changes.push({ before: workspace.entity(id) });
       this.documents.push({ kind: 'delete', collection: entitiesOf(workspace.workspaceId), id });
@@ -81,16 +81,16 @@ export class Revision {
       if (isBuiltIn(id)) {
         report(`the type "${id}" is built in and cannot be changed`);
       } else if (before && isSameType(spec, before.spec)) {
-        this.typeTally.unchanged++;
+        this.typeCounts.unchanged++;
       } else {
-        this.typeTally[before ? 'updated' : 'created']++;
+        this.typeCounts[before ? 'updated' : 'created']++;
         puts.set(id, { record: { spec, ...this.datesAfter(before) }, report });
       }
     }
     return puts;
   }
 
-  private async planTypes(): Promise<TypeSet> {
+  private async prepareTypes(): Promise<TypeSet> {
     const { workspace, faults, faultyTypes: faulty, deletedTypes } = this.draft;
     const { workspaceId, componentTypes: current } = workspace;
     const puts = this.changedTypes();
@@ -99,7 +99,7 @@ export class Revision {
     if (puts.size === 0 && deletedTypes.size === 0) return typeSet;
 
     const resolved = typeSet.all();
-    for (const [id, { report }] of faults.any ? [] : puts) {
+    for (const [id, { report }] of faults.hasAny ? [] : puts) {
       const type = resolved.get(id);
       if (!type || initializerScope(type) !== 'WORKSPACE') continue;
       const record = await initializeType(this.initialize, workspaceId, type);
@@ -118,7 +118,7 @@ export class Revision {
   private async buildEntities(builder: EntityBuilder): Promise<StoredEntity[]> {
     const { workspace, entities } = this.draft;
     const built: StoredEntity[] = [];
-    await forEachInTurns(entities.values(), ({ spec, report }) => {
+    await forEachYielding(entities.values(), ({ spec, report }) => {
       built.push(builder.build(spec, this.datesAfter(workspace.entities.get(spec.entityId)), report));
     });
     return built;
@@ -133,9 +133,9 @@ export class Revision {
       if (type === workspace.componentTypes.get(id)) continue;
       for (const user of workspace.usersOf(id)) if (!entities.has(user.entityId)) users.add(user);
     }
-    await forEachInTurns(users, (before) => {
+    await forEachYielding(users, (before) => {
       const report = faults.in(`the existing entity "${before.entityId}" would no longer fit`);
-      const after = builder.build(specUnder(before, this.types), before, report);
+      const after = builder.build(specForTypes(before, this.types), before, report);
       this.changes.push({ before, after });
       if (encodeDocument(specOf(after)) !== encodeDocument(specOf(before))) this.store(after);
     });
@@ -145,7 +145,7 @@ export class Revision {
     const { workspace, entities } = this.draft;
     const limit = pLimit(INITIALIZERS_AT_ONCE);
     const calls = built.flatMap((entity, at) => {
-      const components = uninitialized(entity, workspace.entities.get(entity.entityId));
+      const components = uninitializedComponents(entity, workspace.entities.get(entity.entityId));
       if (components.length === 0) return [];
       return limit(async () => {
         const spec = await initializeComponents(this.initialize, entity, components);
@@ -162,12 +162,12 @@ export class Revision {
   private putEntity(after: StoredEntity): void {
     const before = this.draft.workspace.entities.get(after.entityId);
     if (!before || encodeDocument(specOf(after)) !== encodeDocument(specOf(before))) {
-      this.entityTally[before ? 'updated' : 'created']++;
+      this.entityCounts[before ? 'updated' : 'created']++;
       this.changes.push({ before, after });
       this.store(after);
       return;
     }
-    this.entityTally.unchanged++;
+    this.entityCounts.unchanged++;
     if (before.components.some(({ type }) => type !== this.types.get(type.componentTypeId))) {
       this.changes.push({ before, after: { ...after, updatedAt: before.updatedAt } });
     }

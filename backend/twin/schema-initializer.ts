@@ -64,7 +64,7 @@ export async function initializeType(
 }
 
 /** The components whose connector has not been asked about them yet. */
-export function uninitialized(entity: StoredEntity, before: StoredEntity | undefined): StoredComponent[] {
+export function uninitializedComponents(entity: StoredEntity, before: StoredEntity | undefined): StoredComponent[] {
   return entity.components.filter(
     ({ componentName, type }) =>
       initializerScope(type) === 'ENTITY' &&

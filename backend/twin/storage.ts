@@ -3,7 +3,7 @@ import { defaultLimits } from '../contract/limits';
 import type { DocumentChange, Documents, StoredDocument } from '../store/documents';
 import { builtInSpecs } from './built-in-types';
 import { EntityBuilder } from './entity';
-import { Faults } from './faults';
+import { FaultCollector } from './faults';
 import type { TypeRecord } from './inheritance';
 import type { Dates, EntitySpec } from './specs';
 import { TypeSet } from './type-set';
@@ -19,7 +19,7 @@ export const WORKSPACES = 'workspaces';
 export const typesOf = (workspaceId: string): string => `component-types/${workspaceId}`;
 export const entitiesOf = (workspaceId: string): string => `entities/${workspaceId}`;
 
-/** Limits bind new writes; lowering one must not lock out what is stored. */
+/** Limits apply to new writes only: a stored model must still open after one is lowered. */
 const noLimits = { ...defaultLimits, typeDepth: Infinity, compositeComponents: Infinity };
 
 /** A LONG past 2^53 is written as `["digits"]`, so that the native parser can read every document. */
@@ -47,7 +47,12 @@ export function putRecord(
   return { kind: 'put', collection, id, body: encodeDocument(record) };
 }
 
-function typeSetOf(workspaceId: string, { createdAt }: Dates, own: readonly TypeRecord[], faults: Faults): TypeSet {
+function typeSetOf(
+  workspaceId: string,
+  { createdAt }: Dates,
+  own: readonly TypeRecord[],
+  faults: FaultCollector,
+): TypeSet {
   const records = [...builtInSpecs.map((spec) => ({ spec, createdAt, updatedAt: createdAt })), ...own];
   const puts = new Map(
     records.map((record) => [record.spec.componentTypeId, { record, report: faults.in(record.spec.componentTypeId) }]),
@@ -56,7 +61,7 @@ function typeSetOf(workspaceId: string, { createdAt }: Dates, own: readonly Type
 }
 
 export function emptyWorkspace(workspaceId: string, record: WorkspaceRecord): StoredWorkspace {
-  return new StoredWorkspace(workspaceId, record, typeSetOf(workspaceId, record, [], new Faults()).all());
+  return new StoredWorkspace(workspaceId, record, typeSetOf(workspaceId, record, [], new FaultCollector()).all());
 }
 
 async function readAll(documents: Documents, collection: string): Promise<StoredDocument[]> {
@@ -67,7 +72,7 @@ async function readAll(documents: Documents, collection: string): Promise<Stored
 
 async function loadWorkspace(documents: Documents, document: StoredDocument): Promise<StoredWorkspace> {
   const workspaceId = document.id;
-  const faults = new Faults();
+  const faults = new FaultCollector();
   const record = decode<WorkspaceRecord>(document);
   const typeRecords = (await readAll(documents, typesOf(workspaceId))).map(decode<TypeRecord>);
   const types = typeSetOf(workspaceId, record, typeRecords, faults);

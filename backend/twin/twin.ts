@@ -71,7 +71,7 @@ export class Twin {
   }
 
   createWorkspace(workspaceId: string, spec: WorkspaceSpec): Promise<StoredWorkspace> {
-    return this.inTurn(workspaceId, async () => {
+    return this.enqueue(workspaceId, async () => {
       if (this.all.has(workspaceId)) throw new TwinscopeError('conflict', `workspace "${workspaceId}" already exists`);
       const workspace = newWorkspace(workspaceId, spec);
       await this.write(new Draft(workspace));
@@ -80,7 +80,7 @@ export class Twin {
   }
 
   updateWorkspace(workspaceId: string, change: (spec: WorkspaceSpec) => WorkspaceSpec): Promise<StoredWorkspace> {
-    return this.inTurn(workspaceId, async () => {
+    return this.enqueue(workspaceId, async () => {
       const workspace = this.workspace(workspaceId);
       const record = { ...change(workspace.record), createdAt: workspace.createdAt, updatedAt: Date.now() };
       await this.documents.commit([putRecord(WORKSPACES, workspaceId, record)]);
@@ -90,7 +90,7 @@ export class Twin {
   }
 
   deleteWorkspace(workspaceId: string, { isRecursive = false } = {}): Promise<void> {
-    return this.inTurn(workspaceId, async () => {
+    return this.enqueue(workspaceId, async () => {
       const { entities, componentTypes } = this.workspace(workspaceId);
       const typeCount = [...componentTypes.keys()].filter((id) => !isBuiltIn(id)).length;
       if (!isRecursive && entities.size + typeCount > 0) {
@@ -110,7 +110,7 @@ export class Twin {
 
   /** Makes the changes that `edit` drafts, all or none. No other write comes between its reading and the commit. */
   edit(workspaceId: string, edit: (draft: Draft) => void): Promise<StoredWorkspace> {
-    return this.inTurn(workspaceId, async () => {
+    return this.enqueue(workspaceId, async () => {
       const draft = new Draft(this.workspace(workspaceId));
       edit(draft);
       await this.write(draft);
@@ -120,17 +120,17 @@ export class Twin {
 
   /** Creates or replaces types and entities, all or none, creating the workspace if it is missing. */
   importModel(workspaceId: string, files: readonly ModelFile[], { dryRun = false } = {}): Promise<ImportSummary> {
-    return this.inTurn(workspaceId, async () => {
+    return this.enqueue(workspaceId, async () => {
       const draft = new Draft(this.all.get(workspaceId) ?? newWorkspace(workspaceId, {}));
       await readModel(draft, files);
-      const { typeTally, entityTally } = await (dryRun ? this.plan(draft) : this.write(draft));
-      const summary = { componentTypes: typeTally, entities: entityTally };
+      const { typeCounts, entityCounts } = await (dryRun ? this.prepare(draft) : this.write(draft));
+      const summary = { componentTypes: typeCounts, entities: entityCounts };
       this.runtime.log.info({ workspaceId, dryRun, ...summary }, 'model imported');
       return summary;
     });
   }
 
-  private inTurn<Result>(workspaceId: string, write: () => Promise<Result>): Promise<Result> {
+  private enqueue<Result>(workspaceId: string, write: () => Promise<Result>): Promise<Result> {
     const queue = this.queues.get(workspaceId) ?? pLimit(1);
     this.queues.set(workspaceId, queue);
     return queue(async () => {
@@ -142,16 +142,16 @@ export class Twin {
     });
   }
 
-  private async plan(draft: Draft): Promise<Revision> {
+  private async prepare(draft: Draft): Promise<Revision> {
     const revision = new Revision(draft, this.runtime.limits, this.initializeSchema);
-    await revision.plan();
+    await revision.prepare();
     return revision;
   }
 
   private async write(draft: Draft): Promise<Revision> {
     const { workspace } = draft;
     const { workspaceId } = workspace;
-    const revision = await this.plan(draft);
+    const revision = await this.prepare(draft);
     const { documents, types, changes } = revision;
     if (!this.all.has(workspaceId)) documents.push(putRecord(WORKSPACES, workspaceId, workspace.record));
     if (documents.length === 0) return revision;

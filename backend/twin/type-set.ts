@@ -1,12 +1,12 @@
 import { limitError, type Limits } from '../contract/limits';
 import { didYouMean } from '../contract/suggest';
 import { needsAwsService } from './built-in-types';
-import { reportWithin, type Faults, type Report } from './faults';
-import { inherit, type ResolvedType, type TypeRecord } from './inheritance';
+import { reportWithin, type FaultCollector, type FaultReporter } from './faults';
+import { resolveType, type ResolvedType, type TypeRecord } from './inheritance';
 
 export interface TypePut {
   readonly record: TypeRecord;
-  readonly report: Report;
+  readonly report: FaultReporter;
 }
 
 export interface TypeChanges {
@@ -21,11 +21,12 @@ export interface TypeChanges {
 export class TypeSet {
   /** Undefined for a type that has a fault. */
   private readonly resolved = new Map<string, ResolvedType | undefined>();
-  private readonly trail: string[] = [];
+  /** The types that are being resolved, outermost first. */
+  private readonly resolving: string[] = [];
 
   constructor(
     private readonly changes: TypeChanges,
-    private readonly faults: Faults,
+    private readonly faults: FaultCollector,
     private readonly limits: Limits,
   ) {}
 
@@ -37,16 +38,16 @@ export class TypeSet {
   }
 
   /** The type that a spec refers to. A missing one is reported. */
-  find(id: string, report: Report): ResolvedType | undefined {
+  find(id: string, report: FaultReporter): ResolvedType | undefined {
     const { workspaceId, current, puts, faulty } = this.changes;
-    if (this.trail.includes(id)) {
-      report(`the types form a cycle: ${[...this.trail.slice(this.trail.indexOf(id)), id].join(' -> ')}`);
+    if (this.resolving.includes(id)) {
+      report(`the types form a cycle: ${[...this.resolving.slice(this.resolving.indexOf(id)), id].join(' -> ')}`);
     } else if (puts.has(id) || current.has(id) || faulty.has(id)) {
       return this.resolve(id);
     } else {
       const advice = needsAwsService(id)
         ? '; it needs another AWS service, so define a type with that id in its place'
-        : didYouMean(id, this.faults.areFew ? [...puts.keys(), ...current.keys()] : []);
+        : didYouMean(id, this.faults.deserveSuggestions ? [...puts.keys(), ...current.keys()] : []);
       // AWS's importers retry when they see "do not exist in workspace".
       report(`component types ["${id}"] do not exist in workspace ${workspaceId}${advice}`);
     }
@@ -56,9 +57,9 @@ export class TypeSet {
   private resolve(id: string): ResolvedType | undefined {
     if (this.changes.faulty.has(id)) return undefined;
     if (!this.resolved.has(id)) {
-      this.trail.push(id);
+      this.resolving.push(id);
       this.resolved.set(id, this.flatten(id));
-      this.trail.pop();
+      this.resolving.pop();
     }
     return this.resolved.get(id);
   }
@@ -70,12 +71,15 @@ export class TypeSet {
     const put = puts.get(id);
     const record = put?.record ?? before!.record;
     let isSound = true;
-    const report: Report = (...fault) => {
+    const report: FaultReporter = (...fault) => {
       isSound = false;
       (put?.report ?? this.faults.in(`the existing type "${id}"`))(...fault);
     };
     const tooDeep = (): void => report(limitError(this.limits, 'typeDepth', 'the types nest too deeply').message);
-    if (this.trail.length > this.limits.typeDepth + 1) return void tooDeep();
+    if (this.resolving.length > this.limits.typeDepth + 1) {
+      tooDeep();
+      return undefined;
+    }
 
     const { extendsFrom = [], compositeComponentTypes = {} } = record.spec;
     const parents = extendsFrom.flatMap(
@@ -91,7 +95,7 @@ export class TypeSet {
     const used = [...parents, ...composites.map(([, type]) => type)];
     if (!put && used.every((type) => type === current.get(type.componentTypeId))) return before;
 
-    const type = inherit(record, parents, new Map(composites), report);
+    const type = resolveType(record, parents, new Map(composites), report);
     if (type.depth > this.limits.typeDepth) tooDeep();
     if (type.compositeCount > this.limits.compositeComponents) {
       report(limitError(this.limits, 'compositeComponents', 'the type has too many composite components').message);

@@ -22,7 +22,7 @@ export class StoredWorkspace implements Workspace {
   readonly entities = new Map<string, StoredEntity>();
   private readonly byParent = new EntityIndex();
   private readonly byType = new EntityIndex();
-  /** Until the next write, the entities of types that have several subtypes in use. */
+  /** Caches `entitiesOfType` until the next write, where that had to join the entities of several subtypes. */
   private readonly byAncestor = new Map<string, ReadonlySet<StoredEntity>>();
   private readonly listeners: ((changes: readonly StoredEntityChange[]) => void)[] = [];
 

@@ -6,7 +6,7 @@ import { parseTimestream } from '../../backend/language/timestream/parser';
 import type { Resolve } from '../data-source/references';
 import { applyEdits, isSqlMacro, variableEdits, type Dialect, type Edit } from '../data-source/statement-variables';
 
-/** An error, and the stretch of the statement to underline. */
+/** An error, and the range of the statement to underline. */
 export interface Problem {
   readonly message: string;
   readonly start: number;

@@ -30,19 +30,30 @@ export interface Cursor {
 
 const CLOSED = /--.*\r?\n|\/\*[^]*?\*\/|'[^']*(?:''[^']*)*'(?!')|"[^"]*(?:""[^"]*)*"(?!")/;
 const OPEN = /(?<open>--|\/\*|'|")(?<typed>[^]*)/;
-const STRETCH = new RegExp(`${CLOSED.source}|${OPEN.source}`, 'g');
+const QUOTES_OR_COMMENT = new RegExp(`${CLOSED.source}|${OPEN.source}`, 'g');
+
+const quotedKinds = new Map<string, Cursor['within']>([
+  ["'", 'string'],
+  ['"', 'name'],
+]);
+
+/** A quoted name stays, a string is emptied, and a comment becomes a space. */
+function blanked(token: string): string {
+  if (token.startsWith('"')) return token;
+  return token.startsWith("'") ? "''" : ' ';
+}
 
 export function cursorAt(text: string, offset: number): Cursor {
   let before = '';
   let copied = 0;
-  for (const { 0: stretch, index, groups } of text.slice(0, offset).matchAll(STRETCH)) {
+  for (const { 0: token, index, groups } of text.slice(0, offset).matchAll(QUOTES_OR_COMMENT)) {
     before += text.slice(copied, index);
     if (groups?.open) {
-      const within = groups.open === "'" ? 'string' : groups.open === '"' ? 'name' : 'comment';
+      const within = quotedKinds.get(groups.open) ?? 'comment';
       return { within, typed: groups.typed ?? '', before };
     }
-    before += stretch.startsWith('"') ? stretch : stretch.startsWith("'") ? "''" : ' ';
-    copied = index + stretch.length;
+    before += blanked(token);
+    copied = index + token.length;
   }
   before += text.slice(copied, offset);
   let start = before.length;
@@ -50,11 +61,13 @@ export function cursorAt(text: string, offset: number): Cursor {
   return { within: 'code', typed: before.slice(start), before: before.slice(0, start) };
 }
 
+/** Only so much of the text before the cursor is searched, since the pattern is tried at each of its characters. */
+const LOOK_BEHIND = 500;
 const COMPARED = /(\w+)"?\s*(?:=|!=|<>|\s(?:NOT\s+)?(?:LIKE|IN\s*[([][\s',]*))\s*$/i;
 
 /** The field that the value at the cursor is compared with, as in `e.entityName IN ('a', `. */
 export function comparedField({ before }: Cursor): string | undefined {
-  return COMPARED.exec(before.slice(-500))?.[1];
+  return COMPARED.exec(before.slice(-LOOK_BEHIND))?.[1];
 }
 
 /** Values as they must be written at the cursor: inside the open quote, or in quotes of their own. */

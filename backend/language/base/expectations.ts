@@ -75,7 +75,8 @@ export class Expectations {
     const last = labels.pop() ?? 'something else';
     const expected = labels.length > 0 ? `${labels.join(', ')} or ${last}` : last;
     const image = found.image.length > LONGEST_SHOWN ? `${found.image.slice(0, LONGEST_SHOWN)}...` : found.image;
-    const shown = found.tokenType === EOF ? 'the end of the statement' : /^['"]/.test(image) ? image : `"${image}"`;
+    const quoted = /^['"]/.test(image) ? image : `"${image}"`;
+    const shown = found.tokenType === EOF ? 'the end of the statement' : quoted;
     return `expected ${expected}, but found ${shown}${this.hint(found, previous)}`;
   }
 
@@ -90,6 +91,7 @@ export class Expectations {
   }
 
   private labels(): string[] {
+    // Only an expression starts with CASE, so a list that has it is the list of all that can start one.
     const starts = this.missed.filter((types) => types.some(({ name }) => name === 'CASE')).flat();
     const all = this.missed.flat();
     const continues = all.includes(tokens.Binary);

@@ -1,11 +1,11 @@
-/** A stretch of a pattern between two `%`. */
+/** The text of a pattern between two `%`. */
 interface Segment {
   /** Where it ends if it stands at `at`, or -1. */
   endAt(text: string, at: number): number;
   /** Where it ends at its first place from `at` on, or -1. */
   endAfter(text: string, at: number): number;
   /** Whether it ends the text, starting no earlier than `at`. */
-  closes(text: string, at: number): boolean;
+  endsText(text: string, at: number): boolean;
 }
 
 /** A segment's characters, with `undefined` for each `_`. */
@@ -18,7 +18,7 @@ function literalSegment(literal: string): Segment {
       const start = text.indexOf(literal, at);
       return start === -1 ? -1 : start + literal.length;
     },
-    closes: (text, at) => text.length - literal.length >= at && text.endsWith(literal),
+    endsText: (text, at) => text.length - literal.length >= at && text.endsWith(literal),
   };
 }
 
@@ -33,7 +33,7 @@ function wildcardSegment(characters: Characters): Segment {
     };
   };
   const endAtEnd = finder('$', 'g');
-  return { endAt: finder('', 'y'), endAfter: finder('', 'g'), closes: (text, at) => endAtEnd(text, at) !== -1 };
+  return { endAt: finder('', 'y'), endAfter: finder('', 'g'), endsText: (text, at) => endAtEnd(text, at) !== -1 };
 }
 
 function split(pattern: string, escape: string | undefined): Characters[] | undefined {
@@ -51,10 +51,10 @@ function split(pattern: string, escape: string | undefined): Characters[] | unde
 /** The longest text that every match holds, where `border` stands for the match's start or end. */
 export function likeLiteral(pattern: string, escape: string | undefined, border: string): string {
   const characters = split(pattern, escape)?.flatMap((segment, at) => (at ? [undefined, ...segment] : segment)) ?? [];
-  let [longest, run] = ['', border];
+  let [longest, current] = ['', border];
   for (const character of [...characters, border]) {
-    run = character === undefined ? '' : run + character;
-    if (run.length > longest.length) longest = run;
+    current = character === undefined ? '' : current + character;
+    if (current.length > longest.length) longest = current;
   }
   return longest;
 }
@@ -65,19 +65,19 @@ export function likeLiteral(pattern: string, escape: string | undefined, border:
  */
 export function likeMatcher(pattern: string, escape?: string): ((text: string) => boolean) | undefined {
   if (escape !== undefined && [...escape].length !== 1) return undefined;
-  const parts = split(pattern, escape);
-  if (!parts) return undefined;
-  const segments = parts.map((part) =>
-    part.includes(undefined) ? wildcardSegment(part) : literalSegment(part.join('')),
+  const characterLists = split(pattern, escape);
+  if (!characterLists) return undefined;
+  const segments = characterLists.map((characters) =>
+    characters.includes(undefined) ? wildcardSegment(characters) : literalSegment(characters.join('')),
   );
   const first = segments[0]!;
   if (segments.length === 1) return (text) => first.endAt(text, 0) === text.length;
   const middle = segments.slice(1, -1);
   const last = segments.at(-1)!;
-  const [opensFree, closesFree] = [parts[0]!.length === 0, parts.at(-1)!.length === 0];
+  const [startsWithWildcard, endsWithWildcard] = [characterLists[0]!.length === 0, characterLists.at(-1)!.length === 0];
   return (text) => {
-    let at = opensFree ? 0 : first.endAt(text, 0);
+    let at = startsWithWildcard ? 0 : first.endAt(text, 0);
     for (let next = 0; next < middle.length && at !== -1; next++) at = middle[next]!.endAfter(text, at);
-    return at !== -1 && (closesFree || last.closes(text, at));
+    return at !== -1 && (endsWithWildcard || last.endsText(text, at));
   };
 }

@@ -3,7 +3,7 @@ import type { TextRange } from './source';
 
 const strengths: Readonly<Record<BinaryOperator, number>> = { '||': 1, '+': 2, '-': 2, '*': 3, '/': 3, '%': 3 };
 
-export function across(first: Node, last: Node): TextRange {
+export function spanAcross(first: Node, last: Node): TextRange {
   return { start: first.span.start, end: last.span.end };
 }
 
@@ -18,7 +18,7 @@ export function foldBinary<Own extends Node>(
     for (let operator = operators[at]; operator && strengths[operator] >= weakest; operator = operators[at]) {
       at++;
       const right = fold(strengths[operator] + 1);
-      left = { kind: 'binary', operator, left, right, span: across(left, right) };
+      left = { kind: 'binary', operator, left, right, span: spanAcross(left, right) };
     }
     return left;
   };
@@ -30,5 +30,7 @@ export function foldLogical<Own extends Node>(
   operands: readonly Expression<Own>[],
 ): Expression<Own> {
   const first = operands[0]!;
-  return operands.length === 1 ? first : { kind: 'logical', operator, operands, span: across(first, operands.at(-1)!) };
+  return operands.length === 1
+    ? first
+    : { kind: 'logical', operator, operands, span: spanAcross(first, operands.at(-1)!) };
 }

@@ -1,7 +1,7 @@
 import type { IToken } from 'chevrotain';
 import { positionAt, TwinscopeError, type ErrorKind, type Position } from '../../contract/error';
 
-/** A stretch of a statement's text: offsets from 0, the end excluded. */
+/** A range of a statement's text: offsets from 0, the end excluded. */
 export interface TextRange {
   readonly start: number;
   readonly end: number;

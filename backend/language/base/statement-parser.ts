@@ -79,7 +79,8 @@ export abstract class StatementParser<Keyword extends string> extends EmbeddedAc
 
   /** Wraps the body of any rule that can reach itself other than through `expression`. */
   protected nested<Result>(body: () => Result): Result {
-    if (++this.depth > this.limits.statementDepth) throw this.tooDeep(this.nextSpan());
+    this.depth++;
+    if (this.depth > this.limits.statementDepth) throw this.tooDeep(this.nextSpan());
     const result = body();
     this.depth--;
     return result;

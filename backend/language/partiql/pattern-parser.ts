@@ -81,7 +81,8 @@ export abstract class PatternParser extends ExpressionParser<PartiqlKeyword, Mis
     });
     const pointsRight = this.OPTION5(() => this.CONSUME(tokens.Greater)) !== undefined;
     const quantifier = this.OPTION6(() => this.SUBRULE(this.quantifier));
-    const direction = pointsLeft === pointsRight ? 'any' : pointsLeft ? 'in' : 'out';
+    const oneWay = pointsLeft ? 'in' : 'out';
+    const direction = pointsLeft === pointsRight ? 'any' : oneWay;
     return { variable, labels, direction, quantifier };
   });
 

@@ -8,7 +8,8 @@ function closingBrace(text: string, start: number): number {
   let depth = 0;
   for (const { 0: found, index } of text.slice(start).matchAll(/'[^']*'|"[^"]*"|[{}]/g)) {
     if (found === '{') depth++;
-    else if (found === '}' && --depth === 0) return start + index;
+    if (found === '}') depth--;
+    if (found === '}' && depth === 0) return start + index;
   }
   throw errorAt(text, { start, end: start + 2 }, 'this ${ is never closed');
 }

@@ -8,7 +8,7 @@ import type { SqlStatement } from './statement';
 const parser = lazily(() => new QueryParser());
 
 /** Syntax of Timestream or of its kin that the grammar lacks, with what to write instead. */
-const lacking: readonly (readonly [pattern: RegExp, advice?: string])[] = [
+const unsupportedSyntax: readonly (readonly [pattern: RegExp, advice?: string])[] = [
   [/\b(?:INSERT|UPDATE|DELETE|MERGE|CREATE|ALTER|DROP|COPY|ATTACH|PRAGMA)\b/gi, 'a statement can only read'],
   [/\bUNLOAD\b/gi, 'use "twinscope export"'],
   [/\b(?:EXPLAIN|TABLESAMPLE|GROUPING\s+SETS|WITHIN\s+GROUP|LATERAL(?=\s*\())\b/gi],
@@ -23,13 +23,13 @@ const lacking: readonly (readonly [pattern: RegExp, advice?: string])[] = [
 ];
 
 /** How far before a syntax error the construct that caused it may start. */
-const REACH = 64;
+const SEARCH_DISTANCE = 64;
 
 /** Names the missing feature, if a syntax error falls on one or right after it. */
 function refusalAt(text: string, offset: number): TwinscopeError | undefined {
-  const from = Math.max(0, offset - REACH);
-  for (const [pattern, advice] of lacking) {
-    for (const { 0: words, index } of text.slice(from, offset + REACH).matchAll(pattern)) {
+  const from = Math.max(0, offset - SEARCH_DISTANCE);
+  for (const [pattern, advice] of unsupportedSyntax) {
+    for (const { 0: words, index } of text.slice(from, offset + SEARCH_DISTANCE).matchAll(pattern)) {
       const span = { start: from + index, end: from + index + words.length };
       if (span.start > offset || !/^\s*\(?\s*$/.test(text.slice(span.end, Math.max(span.end, offset)))) continue;
       const reason = `${words.replace(/\s+/g, ' ')} is not supported${advice ? `; ${advice}` : ''}`;

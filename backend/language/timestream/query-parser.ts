@@ -1,5 +1,5 @@
 import type { NumberLiteral } from '../base/expression';
-import { across } from '../base/precedence';
+import { spanAcross } from '../base/precedence';
 import { rangeOfToken } from '../base/source';
 import { tokens } from '../base/tokens';
 import type {
@@ -19,15 +19,15 @@ import { sqlVocabulary } from './vocabulary';
 
 const { Comma, Dot, Identifier, LeftParen, RightParen, Star } = tokens;
 
-type Link = readonly [operator: SetOperator, operand: QueryBody];
+type SetOperand = readonly [operator: SetOperator, operand: QueryBody];
 
-/** Applies set operators from the left, with one node for each run of the same operator. */
-function chain(first: QueryBody, links: readonly Link[]): QueryBody {
+/** Applies set operators from the left, with one node for consecutive uses of one operator. */
+function foldSetOperations(first: QueryBody, rest: readonly SetOperand[]): QueryBody {
   let [body, operands] = [first, [first]];
-  links.forEach(([operator, operand], at) => {
+  rest.forEach(([operator, operand], at) => {
     operands.push(operand);
-    if (links[at + 1]?.[0] === operator) return;
-    body = { kind: 'setOperation', operator, operands, span: across(first, operand) };
+    if (rest[at + 1]?.[0] === operator) return;
+    body = { kind: 'setOperation', operator, operands, span: spanAcross(first, operand) };
     operands = [body];
   });
   return body;
@@ -150,23 +150,23 @@ export class QueryParser extends ValueParser {
   private readonly union = this.RULE('union', (): QueryBody => {
     const { UNION, EXCEPT } = this.keywords;
     const first = this.SUBRULE(this.intersection);
-    const links: Link[] = [];
+    const rest: SetOperand[] = [];
     this.MANY(() => {
       const { tokenType } = this.OR([{ ALT: () => this.CONSUME(UNION) }, { ALT: () => this.CONSUME(EXCEPT) }]);
       const operator = tokenType === UNION ? 'UNION' : 'EXCEPT';
-      links.push([this.SUBRULE(this.keepsDuplicates) ? `${operator} ALL` : operator, this.SUBRULE2(this.intersection)]);
+      rest.push([this.SUBRULE(this.keepsDuplicates) ? `${operator} ALL` : operator, this.SUBRULE2(this.intersection)]);
     });
-    return this.ACTION(() => chain(first, links));
+    return this.ACTION(() => foldSetOperations(first, rest));
   });
 
   private readonly intersection = this.RULE('intersection', (): QueryBody => {
     const first = this.SUBRULE(this.queryTerm);
-    const links: Link[] = [];
+    const rest: SetOperand[] = [];
     this.MANY(() => {
       this.CONSUME(this.keywords.INTERSECT);
-      links.push([this.SUBRULE(this.keepsDuplicates) ? 'INTERSECT ALL' : 'INTERSECT', this.SUBRULE2(this.queryTerm)]);
+      rest.push([this.SUBRULE(this.keepsDuplicates) ? 'INTERSECT ALL' : 'INTERSECT', this.SUBRULE2(this.queryTerm)]);
     });
-    return this.ACTION(() => chain(first, links));
+    return this.ACTION(() => foldSetOperations(first, rest));
   });
 
   /** True after ALL, false after DISTINCT, and otherwise undefined. */
@@ -263,7 +263,7 @@ export class QueryParser extends ValueParser {
     this.MANY(() => {
       this.CONSUME(Comma);
       const right = this.SUBRULE2(this.joins);
-      left = this.ACTION(() => ({ kind: 'join', type: 'CROSS', left, right, span: across(left, right) }));
+      left = this.ACTION(() => ({ kind: 'join', type: 'CROSS', left, right, span: spanAcross(left, right) }));
     });
     return left;
   });

@@ -1,7 +1,7 @@
 import type { IOrAlt, IToken, TokenType } from 'chevrotain';
 import type { ComparisonOperator, Name, StringLiteral } from '../base/expression';
 import { ExpressionParser } from '../base/expression-parser';
-import { across } from '../base/precedence';
+import { spanAcross } from '../base/precedence';
 import { rangeOfToken } from '../base/source';
 import { tokens, unquote } from '../base/tokens';
 import type {
@@ -18,6 +18,9 @@ import { Arrow, Duration } from './vocabulary';
 import type { SqlKeyword } from './words';
 
 const { Comma, Identifier, LeftParen, RightParen } = tokens;
+
+const EXTRACT_FIELD =
+  /^(year|quarter|month|week|day|day_of_(month|week|year)|do[wy]|year_of_week|yow|hour|minute|second)$/i;
 
 /** What Timestream SQL adds to the expressions of the base. */
 export abstract class ValueParser extends ExpressionParser<SqlKeyword, OwnExpression> {
@@ -189,12 +192,7 @@ export abstract class ValueParser extends ExpressionParser<SqlKeyword, OwnExpres
     const operand = this.SUBRULE(this.value);
     this.CONSUME(RightParen);
     this.ACTION(() => {
-      if (
-        /^(year|quarter|month|week|day|day_of_(month|week|year)|do[wy]|year_of_week|yow|hour|minute|second)$/i.test(
-          field.name,
-        )
-      )
-        return;
+      if (EXTRACT_FIELD.test(field.name)) return;
       throw this.errorAt(field.span, `EXTRACT has no field "${field.name}"`);
     });
     return this.callOf(field.name, first, [operand]);
@@ -248,7 +246,7 @@ export abstract class ValueParser extends ExpressionParser<SqlKeyword, OwnExpres
     this.CONSUME(this.keywords.DISTINCT);
     this.CONSUME(this.keywords.FROM);
     const right = this.SUBRULE(this.value);
-    return this.ACTION(() => ({ kind: 'distinctFrom', negated, left, right, span: across(left, right) }));
+    return this.ACTION(() => ({ kind: 'distinctFrom', negated, left, right, span: spanAcross(left, right) }));
   });
 
   private readonly quantified = this.RULE('quantified', (operand: SqlExpression): SqlExpression => {
@@ -261,7 +259,7 @@ export abstract class ValueParser extends ExpressionParser<SqlKeyword, OwnExpres
       operator,
       quantifier,
       query,
-      span: across(operand, query),
+      span: spanAcross(operand, query),
     }));
   });
 
