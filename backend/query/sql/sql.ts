@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Notice } from '../../contract/frame';
 import { limitError } from '../../contract/limits';
 import { validate } from '../../contract/schema';
 import type { SqlResult } from '../../sql/result';
@@ -26,9 +27,11 @@ async function run(
   text: string,
   connector: string | undefined,
   { store, connectors, limits, signal }: QueryContext,
-): Promise<SqlResult> {
-  if (connector === undefined) return prepareSql(text, store.telemetry, limits).run(signal);
-  return resultOfReply(await connectors.timestreamQuery(connector, text, signal));
+): Promise<{ result: SqlResult; warnings: readonly string[] }> {
+  if (connector !== undefined)
+    return { result: resultOfReply(await connectors.timestreamQuery(connector, text, signal)), warnings: [] };
+  const prepared = prepareSql(text, store.telemetry, limits);
+  return { result: await prepared.run(signal), warnings: prepared.warnings() };
 }
 
 export const sqlQuery: QueryHandler = async (input, context) => {
@@ -37,9 +40,10 @@ export const sqlQuery: QueryHandler = async (input, context) => {
   if (statement.length > limits.statementLength)
     throw limitError(limits, 'statementLength', 'the statement has too many characters');
   const expansion = expandMacros(statement, picked, context);
-  const result = await run(expansion.text, connector, context).catch((error: unknown) => {
+  const { result, warnings } = await run(expansion.text, connector, context).catch((error: unknown) => {
     throw expansion.relocate(error);
   });
   const frames = format === 'table' ? [tableFrame(result)] : seriesFrames(result, limits);
-  return { frames: annotated(frames, [], expansion.text) };
+  const notices = warnings.map((text): Notice => ({ severity: 'warning', text }));
+  return { frames: annotated(frames, notices, expansion.text) };
 };
