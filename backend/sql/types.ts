@@ -68,7 +68,7 @@ export function pointValueOf(type: SqlType | undefined): SqlType | undefined {
   return typeof type === 'object' && type.kind === 'timeseries' ? (type.item as RowType).fields[1]!.type : undefined;
 }
 
-export function isNumericType(type: SqlType | undefined): boolean {
+export function isNumericSqlType(type: SqlType | undefined): boolean {
   return type === 'integer' || type === 'bigint' || type === 'double';
 }
 

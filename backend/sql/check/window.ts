@@ -1,6 +1,6 @@
 import type { FrameBound, SqlSortKey, Window, WindowFrame } from '../../language/timestream/statement';
 import type { SqlOrdering, WindowSpec } from '../plan';
-import { DURATION, isNumericType, widensTo, type SqlType } from '../types';
+import { DURATION, isNumericSqlType, widensTo, type SqlType } from '../types';
 import type { Environment } from './context';
 import { checkAll, checkExpression } from './expression';
 
@@ -14,7 +14,7 @@ export function checkOrderings(env: Environment, keys: readonly SqlSortKey[]): S
 function distanceType([key, other]: readonly SqlOrdering[]): SqlType | undefined {
   if (!key || other) return undefined;
   const { type } = key.term;
-  if (isNumericType(type)) return type === 'double' ? type : 'bigint';
+  if (isNumericSqlType(type)) return type === 'double' ? type : 'bigint';
   return type === 'timestamp' || type === 'date' ? DURATION : undefined;
 }
 

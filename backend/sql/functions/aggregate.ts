@@ -1,7 +1,7 @@
 import type { SqlTerm } from '../plan';
 import type { SourceLocation } from '../source-location';
 import { apply, isFixed, listLiteral, rowLiteral } from '../terms';
-import { arrayOf, DURATION, isNumericType, itemOf, seriesOf, widensTo, type RowType, type SqlType } from '../types';
+import { arrayOf, DURATION, isNumericSqlType, itemOf, seriesOf, widensTo, type RowType, type SqlType } from '../types';
 import { checkTypeSize } from './conditional';
 import { convert, unify } from './conversion';
 import { oneOf, overload, usage, type Definition, type FunctionDefinitions, type FunctionCall } from './definition';
@@ -53,10 +53,10 @@ function fraction(location: SourceLocation, term: SqlTerm): SqlTerm {
 /** Exact, by nearest rank, which is within what an approximation may give. */
 const percentile = usage('(number, double) or (number, ARRAY[double, ...])', (call) => {
   const [value, wanted, extra] = call.args;
-  if (!value || !isNumericType(value.type) || !wanted || extra) return undefined;
-  if (isNumericType(wanted.type))
+  if (!value || !isNumericSqlType(value.type) || !wanted || extra) return undefined;
+  if (isNumericSqlType(wanted.type))
     return call.aggregate(value.type, 'quantile_disc', [value, fraction(call.location, wanted)]);
-  if (!isNumericType(itemOf(wanted.type)) || wanted.kind !== 'apply' || wanted.role !== 'literal') return undefined;
+  if (!isNumericSqlType(itemOf(wanted.type)) || wanted.kind !== 'apply' || wanted.role !== 'literal') return undefined;
   const fractions = wanted.args.map((term) => fraction(call.location, term));
   return call.aggregate(arrayOf(value.type), 'quantile_disc', [value, listLiteral(arrayOf('double'), fractions)]);
 });
@@ -89,7 +89,7 @@ const createTimeSeries = usage('(timestamp, bigint or boolean or double or varch
 export const sqlAggregates: FunctionDefinitions<'aggregate'> = {
   approx_distinct: usage('(x) or (x, double)', (call) => {
     const [value, error, extra] = call.args;
-    if (!value || extra || (error && !isNumericType(error.type))) return undefined;
+    if (!value || extra || (error && !isNumericSqlType(error.type))) return undefined;
     return { ...call.aggregate('bigint', 'count', [value]), distinct: true };
   }),
   approx_percentile: percentile,

@@ -6,7 +6,7 @@ import {
   arrayOf,
   commonType,
   isListType,
-  isNumericType,
+  isNumericSqlType,
   isRowType,
   sameType,
   typeText,
@@ -74,7 +74,7 @@ const fallible: Conversions = {
 /** Literals are converted at once where they can be: a bad time is then refused before anything runs. */
 function convertLiteral(location: SourceLocation, { type, value }: SqlConstant, to: SqlType): SqlTerm | undefined {
   if (type === 'unknown') return constant(to, null);
-  if (typeof value === 'bigint' && isNumericType(type)) {
+  if (typeof value === 'bigint' && isNumericSqlType(type)) {
     if (to === 'bigint' || to === 'double') return constant(to, to === 'double' ? Number(value) : value);
   }
   if (typeof value !== 'string' || to !== 'timestamp') return undefined;

@@ -1,7 +1,7 @@
 import type { SqlTerm } from '../plan';
 import type { SourceLocation } from '../source-location';
 import { apply, constant, listLiteral, nullIfAnyNull } from '../terms';
-import { arrayOf, DURATION, isNumericType, pointValueOf, rowOf, seriesOf, widensTo, type SqlType } from '../types';
+import { arrayOf, DURATION, isNumericSqlType, pointValueOf, rowOf, seriesOf, widensTo, type SqlType } from '../types';
 import { SECOND } from './calendar';
 import { convert, unifiedType } from './conversion';
 import { usage, type Definition, type FunctionDefinitions, type CheckedCall } from './definition';
@@ -12,7 +12,7 @@ const DOUBLES = seriesOf('double');
 const TIMES = arrayOf('timestamp');
 
 function asDoubles(location: SourceLocation, series: SqlTerm | undefined): SqlTerm | undefined {
-  return series && isNumericType(pointValueOf(series.type)) ? convert(location, series, DOUBLES) : undefined;
+  return series && isNumericSqlType(pointValueOf(series.type)) ? convert(location, series, DOUBLES) : undefined;
 }
 
 /** Templates for the points around a wanted `time`. A point that does not exist is NULL. */
@@ -58,7 +58,7 @@ function interpolation(
     if (method && widensTo(when.type, TIMES)) return interpolate(method, convert(location, when, TIMES));
     if (!method || !widensTo(when.type, 'timestamp')) return undefined;
     const single = interpolate(method, listLiteral(TIMES, [convert(location, when, 'timestamp')]));
-    return apply(isNumericType(method.type) ? 'double' : method.type, '(@0)[1].f1', [single]);
+    return apply(isNumericSqlType(method.type) ? 'double' : method.type, '(@0)[1].f1', [single]);
   });
 }
 
