@@ -10,6 +10,8 @@ import type { Client } from './client';
 import { formatTable, printable } from './print-frame';
 
 const MEASURES_SHOWN = 40;
+const EXAMPLE_LENGTH = 36;
+const BAR_STEPS = 1000;
 
 type ShowProgress = (stage: string, done: number) => void;
 
@@ -50,16 +52,21 @@ async function send(client: Client, { path, flags }: TelemetryFile, show: ShowPr
 /** The bar shows on a terminal only. */
 async function sendWithBar(client: Client, file: TelemetryFile, place: string): Promise<ImportReport> {
   const bar = new SingleBar({ format: `${place}{stage} [{bar}] {percentage}%`, clearOnComplete: true, linewrap: true });
-  bar.start(1000, 0, { stage: 'sending' });
+  bar.start(BAR_STEPS, 0, { stage: 'sending' });
   try {
-    return await send(client, file, (stage, done) => bar.update(Math.round(done * 1000), { stage }));
+    return await send(client, file, (stage, done) => bar.update(Math.round(done * BAR_STEPS), { stage }));
   } finally {
     bar.stop();
   }
 }
 
 function tableOf(heading: string, reports: readonly ColumnReport[]): string {
-  const rows = reports.map(({ name, example, reading, change }) => [name, example.slice(0, 36), reading, change]);
+  const rows = reports.map(({ name, example, reading, change }) => [
+    name,
+    example.slice(0, EXAMPLE_LENGTH),
+    reading,
+    change,
+  ]);
   const table = formatTable(
     [heading, 'example', 'read as', 'to change it'],
     rows.map((row) => row.map(printable)),
@@ -83,19 +90,19 @@ function outcomeOf(report: ImportReport, { database, table, dryRun }: TelemetryF
 }
 
 function faultsOf({ refused, refusedCount, counts, rows }: ImportReport, listedRows: number | undefined): string[] {
-  return [
-    ...refused.map(({ line, reason }) => `${counts} ${line}: ${reason}`),
-    ...(refusedCount > refused.length ? [`and ${refusedCount - refused.length} more were refused`] : []),
-    ...((listedRows ?? rows) === rows
-      ? []
-      : [`the manifest lists ${count(listedRows!, 'row')}, but the file has ${rows}`]),
-  ];
+  const faults = refused.map(({ line, reason }) => `${counts} ${line}: ${reason}`);
+  if (refusedCount > refused.length) faults.push(`and ${refusedCount - refused.length} more were refused`);
+  if (listedRows !== undefined && listedRows !== rows) {
+    faults.push(`the manifest lists ${count(listedRows, 'row')}, but the file has ${rows}`);
+  }
+  return faults;
 }
 
 /** Imports the files in turn and prints how each was read. Bad rows fail the command, after the good ones are stored. */
 export async function importTelemetry(client: Client, files: readonly TelemetryFile[]): Promise<void> {
-  const shown = new Set<string>();
-  const isNew = (text: string): boolean => shown.size < shown.add(text).size;
+  // The files of a folder mostly share their layout and partitions, which are shown once.
+  const shownLayouts = new Set<string>();
+  const shownPartitions = new Set<string>();
   let faulty = 0;
   for (const [at, file] of files.entries()) {
     const name = file.path === '-' ? 'standard input' : file.path;
@@ -106,14 +113,17 @@ export async function importTelemetry(client: Client, files: readonly TelemetryF
       },
     );
     const readings = [...report.columns, ...report.measures].map(({ name, reading }) => [name, reading]);
-    const reading = isNew(JSON.stringify(readings)) ? readingOf(report) : '';
+    const layout = JSON.stringify(readings);
+    const reading = shownLayouts.has(layout) ? '' : readingOf(report);
+    shownLayouts.add(layout);
     process.stdout.write(`${name}: ${report.format}\n${reading}${outcomeOf(report, file.flags)}\n`);
 
-    const partitions = (file.leftOut ?? []).map(
+    const partitions = (file.leftOut ?? []).filter((partition) => !shownPartitions.has(partition));
+    for (const partition of partitions) shownPartitions.add(partition);
+    const partitionNotices = partitions.map(
       (partition) => `left out the partition ${quote(partition)}; --as ${partition}=dimension keeps it`,
     );
-    for (const notice of [...report.notices, ...partitions.filter(isNew)])
-      console.error(`${name}: note: ${printable(notice)}`);
+    for (const notice of [...report.notices, ...partitionNotices]) console.error(`${name}: note: ${printable(notice)}`);
     const faults = faultsOf(report, file.listedRows);
     for (const fault of faults) console.error(`${name}: ${printable(fault)}`);
     if (faults.length > 0) faulty++;

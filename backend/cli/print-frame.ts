@@ -12,7 +12,8 @@ function valuesOf({ kind, values, nanos }: Field): readonly Json[] {
 }
 
 function textOf(value: Json): string {
-  return value === null ? '' : typeof value === 'object' ? stringifyJson(value) : String(value);
+  if (value === null) return '';
+  return typeof value === 'object' ? stringifyJson(value) : String(value);
 }
 
 /** A node, an edge or a path in a few words; `--format json` has all of it. */

@@ -100,12 +100,17 @@ function tableOf(telemetry: Telemetry, { database, table }: ExportOptions): Tabl
   throw new TwinscopeError('notFound', `database "${database}" has no table "${table}"${hint}`);
 }
 
+/** Keeps a bound within a BIGINT. At -1 it still lies before every record. */
+function clamp(time: bigint): bigint {
+  if (time < -1n) return -1n;
+  return time > MAX_TIME ? MAX_TIME : time;
+}
+
 /** A table's records in time order, as a file that imports to the same records. */
 export function exportTable(telemetry: Telemetry, options: ExportOptions, signal: AbortSignal): Promise<ExportedFile> {
   return telemetry.withSession(async (session) => {
     const table = tableOf(telemetry, options);
     const columns = columnsOf(table);
-    const clamp = (time: bigint): bigint => (time < -1n ? -1n : time > MAX_TIME ? MAX_TIME : time);
     const range = { from: clamp(options.from ?? 0n), to: clamp((options.to ?? MAX_TIME + 1n) - 1n) };
     const timeAt = columns.findIndex(({ role }) => role === 'TIMESTAMP');
     const order = [timeAt, ...Array(timeAt).keys()].map((at) => `c${at}`);

@@ -11,13 +11,13 @@ import { isTimeName } from './planning/names';
 import { JsonSplitter } from './readers/json-lines';
 import type { FileColumn } from './readers/source';
 import { isRuleFile } from './rule-files';
-import { isUnloadRecord } from './unload-folder';
+import { isUnloadSidecar } from './unload-folder';
 
 /** What a path given to `twinscope import` holds. */
 export type ImportPath =
   | { readonly kind: 'model' }
   | { readonly kind: 'rule'; readonly json: Json; readonly notice?: string }
-  | { readonly kind: 'telemetry'; readonly folder?: { readonly files: string[]; readonly records: string[] } };
+  | { readonly kind: 'telemetry'; readonly folder?: { readonly files: string[]; readonly sidecars: string[] } };
 
 const TELEMETRY_FILE = /\.(?:csv|tsv|jsonl|ndjson|parquet|gz)$/i;
 const JSON_FILE = /\.json(?:\.gz)?$/i;
@@ -30,10 +30,10 @@ async function inspectFolder(folder: string, prefersTelemetry: boolean, encoding
     .filter((name) => !name.split(path.sep).some((step) => step.startsWith('.')))
     .sort()
     .map((name) => path.join(folder, name));
-  const records = paths.filter(isUnloadRecord);
+  const sidecars = paths.filter(isUnloadSidecar);
   const files: string[] = [];
   let hasModel = false;
-  for (const file of paths.filter((file) => !isUnloadRecord(file))) {
+  for (const file of paths.filter((file) => !isUnloadSidecar(file))) {
     if (!JSON_FILE.test(file)) {
       if (TELEMETRY_FILE.test(file)) files.push(file);
     } else if (prefersTelemetry && (await inspectJson(file, encoding)).kind === 'telemetry') {
@@ -42,8 +42,8 @@ async function inspectFolder(folder: string, prefersTelemetry: boolean, encoding
       hasModel = true;
     }
   }
-  const hasTelemetry = files.length + records.length > 0;
-  if (hasTelemetry && (prefersTelemetry || !hasModel)) return { kind: 'telemetry', folder: { files, records } };
+  const hasTelemetry = files.length + sidecars.length > 0;
+  if (hasTelemetry && (prefersTelemetry || !hasModel)) return { kind: 'telemetry', folder: { files, sidecars } };
   if (hasModel) return { kind: 'model' };
   throw new TwinscopeError('invalid', `${folder} holds no .json, .csv, .tsv, .jsonl, .parquet or .gz file`);
 }

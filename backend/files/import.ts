@@ -4,7 +4,7 @@ import type { Runtime } from '../contract/runtime';
 import type { BulkOutcome, Telemetry } from '../store/telemetry';
 import { TimeZone } from './cells/time-zone';
 import type { Batch } from './loading/batch';
-import { load } from './loading/load';
+import { loadRows } from './loading/load';
 import { RowReader } from './loading/row-reader';
 import { WallClock } from './loading/wall-clock';
 import type { ImportOptions } from './options';
@@ -14,7 +14,7 @@ import { Survey } from './planning/survey';
 import { openSource } from './readers/open';
 import type { FileRows } from './readers/source';
 import type { ImportReport, Progress } from './report';
-import { receive, type Upload } from './upload';
+import { receiveUpload, type Upload } from './upload';
 
 /** Each holds two batches in memory. Further imports wait once their file has arrived. */
 const CONCURRENT_IMPORTS = 2;
@@ -58,7 +58,7 @@ export class Importer {
     const { database, table, dryRun, timezone, repeatedHour } = options;
     const clock = new WallClock(timezone === undefined ? undefined : new TimeZone(timezone), repeatedHour);
     return this.telemetry.withScratchFolder(async (folder) => {
-      const upload = await receive(body, folder, this.runtime.limits, signal);
+      const upload = await receiveUpload(body, folder, this.runtime.limits, signal);
       const report = await this.inTurn(() => this.read(upload, clock, request));
       if (dryRun) return report;
       const outcomes = { stored: report.stored, unchanged: report.unchanged, refused: report.refusedCount };
@@ -74,16 +74,16 @@ export class Importer {
 
   private async read(upload: Upload, clock: WallClock, { options, signal, onProgress }: Import): Promise<ImportReport> {
     const source = await openSource(upload, options, this.runtime.limits);
-    async function* portions(stage: Progress['stage']): AsyncIterable<FileRows> {
-      for await (const portion of source.read()) {
+    async function* chunks(stage: Progress['stage']): AsyncIterable<FileRows> {
+      for await (const chunk of source.read()) {
         signal.throwIfAborted();
-        yield portion;
-        onProgress?.({ stage, done: portion.done });
+        yield chunk;
+        onProgress?.({ stage, done: chunk.done });
       }
     }
 
     const survey = new Survey(source, options);
-    for await (const { rows } of portions('checking')) survey.add(rows);
+    for await (const { rows } of chunks('checking')) survey.add(rows);
     const { format, notices } = source.describe();
     const outline = { format, counts: source.counts, rows: survey.rows };
     const name = options.database === undefined ? undefined : { database: options.database, table: options.table };
@@ -105,11 +105,11 @@ export class Importer {
           signal,
         );
       });
-    const totals = await load(portions('importing'), reader, store);
+    const totals = await loadRows(chunks('importing'), reader, store);
     return {
       ...outline,
       ...describePlan(plan, survey, options),
-      ...reader.span,
+      ...reader.timeRange,
       ...totals,
       notices: [...notices, ...plan.notices, ...reader.notices],
     };

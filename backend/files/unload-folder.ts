@@ -22,14 +22,14 @@ const TIME_PARTITION = /^(?:partition_)?(?:date|dt|year|month|day|hour)$/i;
 const NULL_PARTITION = '__HIVE_DEFAULT_PARTITION__';
 
 /** The metadata and manifest that Timestream's UNLOAD writes beside its `results` folder. */
-export function isUnloadRecord(file: string): boolean {
+export function isUnloadSidecar(file: string): boolean {
   return /_(?:metadata|manifest)\.json$/.test(file);
 }
 
 /** UNLOAD starts the name of every file with the id of its query. */
 const queryOf = (file: string): string => path.basename(file).split('_')[0]!;
 
-async function readRecord<Schema extends z.ZodType>(file: string, schema: Schema): Promise<z.output<Schema>> {
+async function readSidecar<Schema extends z.ZodType>(file: string, schema: Schema): Promise<z.output<Schema>> {
   try {
     return validate(schema, parseJson(decodeText(await readFile(file)).text));
   } catch (error) {
@@ -45,7 +45,7 @@ function unescaped(text: string): string {
 async function listedRows(manifests: readonly string[]): Promise<Map<string, number | undefined>> {
   const rows = new Map<string, number | undefined>();
   for (const manifest of manifests) {
-    for (const { url, file_metadata } of (await readRecord(manifest, manifestSchema)).result_files) {
+    for (const { url, file_metadata } of (await readSidecar(manifest, manifestSchema)).result_files) {
       const name = path.join(path.dirname(manifest), url.slice(url.lastIndexOf('/results/')));
       const file = [name, unescaped(name)].find(existsSync);
       if (!file) {
@@ -78,7 +78,7 @@ async function withMetadata(
   partitions: ReadonlyMap<string, string>,
   flags: TelemetryFlags,
 ): Promise<TelemetryFlags> {
-  const columns = (await readRecord(metadata, metadataSchema)).ColumnInfo.filter(({ Name }) => !partitions.has(Name));
+  const columns = (await readSidecar(metadata, metadataSchema)).ColumnInfo.filter(({ Name }) => !partitions.has(Name));
   if (flags.columns !== undefined) return { escape: '\\', ...flags };
   return {
     escape: '\\',
@@ -92,20 +92,20 @@ async function withMetadata(
 export async function describeFolder(
   folder: string,
   dataFiles: readonly string[],
-  records: readonly string[],
+  sidecars: readonly string[],
   flags: TelemetryFlags,
 ): Promise<TelemetryFile[]> {
-  const rows = await listedRows(records.filter((file) => file.endsWith('_manifest.json')));
+  const rows = await listedRows(sidecars.filter((file) => file.endsWith('_manifest.json')));
   const files: TelemetryFile[] = [];
   for (const file of new Set([...dataFiles, ...rows.keys()])) {
     const steps = path.relative(folder, path.dirname(file)).split(path.sep);
     const pairs = steps.map((step) => /^([^=]+)=(.*)$/s.exec(step)).filter((pair) => pair !== null);
     const partitions = new Map(pairs.map(([, name = '', value = '']) => [unescaped(name), unescaped(value)]));
-    const beside = records.filter(
-      (record) =>
-        record.endsWith('_metadata.json') && file.startsWith(path.join(path.dirname(record), 'results', path.sep)),
+    const beside = sidecars.filter(
+      (sidecar) =>
+        sidecar.endsWith('_metadata.json') && file.startsWith(path.join(path.dirname(sidecar), 'results', path.sep)),
     );
-    const metadata = beside.length === 1 ? beside[0] : beside.find((record) => queryOf(record) === queryOf(file));
+    const metadata = beside.length === 1 ? beside[0] : beside.find((sidecar) => queryOf(sidecar) === queryOf(file));
     const own = withPartitions(partitions, metadata ? { timezone: 'UTC', ...flags } : flags);
     const isCsv = metadata !== undefined && !/\.parquet(?:\.gz)?$/i.test(file);
     files.push({

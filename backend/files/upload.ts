@@ -60,7 +60,7 @@ function explain(error: unknown): unknown {
 }
 
 /** Keeps the whole file before any of it is read, so that a broken upload stores nothing. */
-export async function receive(
+export async function receiveUpload(
   body: AsyncIterable<Buffer>,
   folder: string,
   limits: Limits,

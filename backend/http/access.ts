@@ -8,7 +8,7 @@ export type Grant = 'read' | 'write';
 
 export type Tokens = { readonly [Level in Grant]?: string };
 
-function same(a: string, b: string): boolean {
+function equalInConstantTime(a: string, b: string): boolean {
   const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
   return timingSafeEqual(digest(a), digest(b));
 }
@@ -36,7 +36,7 @@ function refuseOtherSites(request: RequestHead): void {
   }
 }
 
-function demand(route: Route, grant: Grant | undefined, credential: string): void {
+function requireGrant(route: Route, grant: Grant | undefined, credential: string): void {
   if (!grant) throw new TwinscopeError('unauthenticated', `wrong token: ${credential} is not a token of this server`);
   if (route.access === 'write' && grant === 'read') {
     throw new TwinscopeError('forbidden', `${route.name} needs TWINSCOPE_TOKEN; the read token may only read`);
@@ -58,7 +58,7 @@ export class Access {
 
   /** What a bearer token or an MQTT password allows. */
   grantFor(secret: string | undefined): Grant | undefined {
-    return this.isOpen ? 'write' : this.tokens.find(([, token]) => same(token, secret ?? ''))?.[0];
+    return this.isOpen ? 'write' : this.tokens.find(([, token]) => equalInConstantTime(token, secret ?? ''))?.[0];
   }
 
   /**
@@ -71,7 +71,7 @@ export class Access {
 
     const authorization = request.headers.authorization ?? '';
     const bearer = /^Bearer +(.*)$/i.exec(authorization)?.[1];
-    if (bearer !== undefined) return void demand(route, this.grantFor(bearer), 'the bearer token');
+    if (bearer !== undefined) return void requireGrant(route, this.grantFor(bearer), 'the bearer token');
     // Large bodies are not buffered for a caller who has proved nothing yet.
     if (!authorization.startsWith('AWS4-HMAC-SHA256 ') || route.body !== undefined) {
       const ways = route.body === undefined ? 'a bearer token, or as the SigV4 secret key' : 'a bearer token';
@@ -82,9 +82,9 @@ export class Access {
     return async (body) => {
       let found: Grant | undefined;
       for (const [grant, token] of this.tokens) {
-        if (!found && same(await signature.expected(token, body), signature.claimed)) found = grant;
+        if (!found && equalInConstantTime(await signature.expected(token, body), signature.claimed)) found = grant;
       }
-      demand(route, found, 'the secret key behind the signature (or the request was altered)');
+      requireGrant(route, found, 'the secret key behind the signature (or the request was altered)');
     };
   }
 }

@@ -43,6 +43,7 @@ export function createApp(routes: readonly Route[], exchange: Exchange): Request
   return (request, response) => {
     const target = request.headers['x-amz-target'];
     if (typeof target === 'string' && request.method === 'POST' && request.url === '/') {
+      // These calls bypass Express: they need no matching of paths, and Kinesis's come over HTTP/2.
       const route = byTarget.get(target) ?? byTarget.get(target.replace(/\..*/s, '.*'));
       exchange(route ?? unknownRoute(request), request, response);
     } else if (request.httpVersionMajor === 1) {

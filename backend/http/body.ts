@@ -23,9 +23,16 @@ export function readBody(
     const chunks: Buffer[] = [];
     let size = 0;
     request.on('data', (chunk: Buffer) => {
+      const wasRefused = size > limits[limit];
+      if (wasRefused) return;
       size += chunk.length;
-      if (size <= limits[limit]) chunks.push(chunk);
-      else if (chunks.splice(0).length > 0 || size === chunk.length) refuse();
+      if (size <= limits[limit]) {
+        chunks.push(chunk);
+      } else {
+        // The rest is read and dropped, so that the caller gets to see the refusal.
+        chunks.length = 0;
+        refuse();
+      }
     });
     request.on('end', () => resolve(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks)));
     request.on('error', () => reject(new TwinscopeError('cancelled', 'the caller hung up')));

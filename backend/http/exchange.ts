@@ -65,6 +65,7 @@ export function createExchange({ limits, log, metrics, gate }: Services, access:
       const encoding = request.headers['content-encoding'];
       if (encoding) body = await decompress(body, encoding, limits, limit);
     }
+    const valueLimit = route.body === 'modelBytes' ? 'modelValues' : 'jsonValues';
     const call: RouteCall = {
       params,
       query: new URLSearchParams(request.url?.split(/\?(.*)/s)[1]),
@@ -75,10 +76,7 @@ export function createExchange({ limits, log, metrics, gate }: Services, access:
         return hangUp.signal;
       },
       body,
-      json: () =>
-        body.length === 0
-          ? {}
-          : parseJson(bodyText(body), limits, route.body === 'modelBytes' ? 'modelValues' : 'jsonValues'),
+      json: () => (body.length === 0 ? {} : parseJson(bodyText(body), limits, valueLimit)),
       stream: request,
     };
     const result = await (route.isQuery

@@ -9,6 +9,11 @@ const GRACE_MS = 5000;
 /** Longer than the idle time of common clients and proxies, so that they close first and never write to a dead socket. */
 const KEEP_ALIVE_MS = 120_000;
 
+/** While the server stops, connections are closed as they fall idle. */
+const IDLE_SWEEP_MS = 50;
+/** How every HTTP/2 connection starts. */
+const HTTP2_PREFACE = 'PRI ';
+
 const settings = {
   // An upload may take hours; its headers may not.
   requestTimeout: 0,
@@ -44,28 +49,30 @@ export async function listen(handler: RequestListener, options: ListenOptions): 
   const server = options.tls
     ? https.createServer({ ...settings, ...options.tls, ALPNProtocols: ['http/1.1', 'h2'] }, handler)
     : http.createServer(settings, handler);
-  const second = http2.createServer(handler as unknown as Http2Listener);
+  const http2Server = http2.createServer(handler as unknown as Http2Listener);
 
   const sessions = new Set<Http2Session>();
-  second.on('session', (session) => {
+  http2Server.on('session', (session) => {
     sessions.add(session);
     session.setTimeout(KEEP_ALIVE_MS, () => session.close());
     session.on('close', () => sessions.delete(session));
   });
 
   const event = options.tls ? 'secureConnection' : 'connection';
-  const [serveFirst] = server.listeners(event);
-  const silent = new Set<Socket>();
+  const [serveHttp1] = server.listeners(event);
+  /** Sockets that have not yet sent the first bytes, which tell their protocol. */
+  const undecided = new Set<Socket>();
   server.removeAllListeners(event).on(event, (socket: Socket) => {
     const drop = (): void => void socket.destroy();
-    silent.add(socket);
+    undecided.add(socket);
     socket.setTimeout(settings.headersTimeout).on('timeout', drop).on('error', drop);
-    socket.once('close', () => silent.delete(socket));
+    socket.once('close', () => undecided.delete(socket));
     socket.once('data', (start: Buffer) => {
-      silent.delete(socket);
+      undecided.delete(socket);
       socket.setTimeout(0).off('timeout', drop).pause().unshift(start);
-      if (start.toString('latin1', 0, 4) === 'PRI ') return void second.emit('connection', socket);
-      serveFirst?.call(server, socket);
+      if (start.toString('latin1', 0, HTTP2_PREFACE.length) === HTTP2_PREFACE)
+        return void http2Server.emit('connection', socket);
+      serveHttp1?.call(server, socket);
       socket.resume();
     });
   });
@@ -79,9 +86,9 @@ export async function listen(handler: RequestListener, options: ListenOptions): 
     port: (server.address() as AddressInfo).port,
     async close() {
       const closed = new Promise((resolve) => server.close(resolve));
-      for (const socket of silent) socket.destroy();
+      for (const socket of undecided) socket.destroy();
       for (const session of sessions) session.close();
-      const sweep = setInterval(() => server.closeIdleConnections(), 50);
+      const sweep = setInterval(() => server.closeIdleConnections(), IDLE_SWEEP_MS);
       const deadline = setTimeout(() => {
         server.closeAllConnections();
         for (const session of sessions) session.destroy();

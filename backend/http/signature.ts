@@ -71,7 +71,7 @@ export function readSignature({ method = 'GET', url = '/', headers }: RequestHea
       });
       const request = { method, protocol: 'http:', hostname: '', path, query, headers: signedHeaders, body };
       const { headers: result } = await signer.sign(request, { signingDate, signableHeaders: signed });
-      return result.authorization?.slice(-64) ?? '';
+      return result.authorization?.split('Signature=').at(-1) ?? '';
     },
   };
 }

@@ -23,9 +23,9 @@ export function allOf(promises: readonly Promise<unknown>[]): Promise<unknown> {
 }
 
 export interface DeliveryPolicy {
-  /** An outage is then left to the sender, rather than counted among the failures. */
+  /** Whether the sender tries again. An outage then withholds the acknowledgement, and makes no dead letter. */
   readonly resends: boolean;
-  /** Makes durable whatever must be, once every write has its outcome. */
+  /** Called once every write has its outcome, to keep the failures as a dead letter. */
   conclude(failures: readonly Failure[]): Promise<void> | undefined;
   /** Reports that the message is not kept, and gives the error for its sender. */
   refuse(error: unknown): TwinscopeError;
@@ -38,18 +38,19 @@ export interface DeliveryPolicy {
 export class Delivery implements WriteWatcher {
   private readonly failures: Failure[] = [];
   private bytes = 0;
+  /** The writes that have no outcome yet. */
   private unsettled = 0;
   private outage?: TwinscopeError;
 
   constructor(
     private readonly message: Message,
-    private readonly ending: DeliveryPolicy,
-    private readonly tally: RuleCounters,
+    private readonly policy: DeliveryPolicy,
+    private readonly counters: RuleCounters,
     private readonly backlog: Backlog,
   ) {}
 
   start({ writes, failures }: RuleOutput, destinations: Destinations): Promise<unknown> {
-    this.tally.backlog++;
+    this.counters.backlog++;
     this.bytes = writes.reduce((sum, { records }) => sum + records.length * RECORD_BYTES, this.message.payload.length);
     this.backlog.enter(this.bytes);
     for (const failure of failures) this.failures.push(failure);
@@ -60,34 +61,39 @@ export class Delivery implements WriteWatcher {
   }
 
   written({ table, records }: Write, rejections: readonly string[]): Promise<void> | undefined {
-    this.tally.records += records.length - rejections.length;
-    this.tally.rejections += rejections.length;
+    this.counters.records += records.length - rejections.length;
+    this.counters.rejections += rejections.length;
     for (const reason of rejections) this.failures.push({ reason, table });
-    return --this.unsettled === 0 ? this.finish() : undefined;
+    return this.settleOne();
   }
 
   failed({ table, records }: Write, error: TwinscopeError): Promise<void> | undefined {
-    if (this.ending.resends && outages.includes(error.kind)) {
+    if (this.policy.resends && outages.includes(error.kind)) {
       this.outage = error;
     } else {
-      this.tally.rejections += records.length;
+      this.counters.rejections += records.length;
       this.failures.push({ reason: error.message, table });
     }
-    return --this.unsettled === 0 ? this.finish() : undefined;
+    return this.settleOne();
+  }
+
+  private settleOne(): Promise<void> | undefined {
+    this.unsettled--;
+    return this.unsettled === 0 ? this.finish() : undefined;
   }
 
   private finish(): Promise<void> | undefined {
-    const concluded = this.outage ? Promise.reject(this.outage) : this.ending.conclude(this.failures);
+    const concluded = this.outage ? Promise.reject(this.outage) : this.policy.conclude(this.failures);
     if (!concluded) return void this.leave();
     const finished = concluded
-      .catch((error: unknown) => Promise.reject(this.ending.refuse(error)))
+      .catch((error: unknown) => Promise.reject(this.policy.refuse(error)))
       .finally(() => this.leave());
     finished.catch(() => undefined);
     return finished;
   }
 
   private leave(): void {
-    this.tally.backlog--;
+    this.counters.backlog--;
     this.backlog.leave(this.bytes);
   }
 }

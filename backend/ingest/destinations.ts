@@ -7,9 +7,9 @@ import type { Telemetry } from '../store/telemetry';
 import type { IngestConfig } from './config';
 import type { Write } from './rules/timestream-action';
 
-/** Is told what became of a write. Its batch is not done before the promise that it may give. */
+/** Is told what became of a write. If it gives a promise, the write's batch waits for that. */
 export interface WriteWatcher {
-  /** Every record is durable, bar one for each rejection. */
+  /** The records are durable, except the rejected ones, whose reasons are given. */
   written(write: Write, rejections: readonly string[]): Promise<void> | undefined;
   failed(write: Write, error: TwinscopeError): Promise<void> | undefined;
 }
@@ -71,7 +71,7 @@ export class Destinations {
       const records: TelemetryRecord[] = [];
       for (const watched of batch) for (const record of watched.write.records) records.push(record);
       const outcome = await write(records).catch(asTwinscopeError);
-      // Templates can name any number of tables.
+      // Templates can name any number of tables, so an idle batcher is not kept.
       if (!batcher.hasWaiting) this.batchers.delete(key);
       await Promise.all(
         'rejected' in outcome

@@ -30,7 +30,7 @@ export interface Ingest {
   readonly pipeline: Pipeline;
   readonly streams: Streams;
   readonly deadLetters: DeadLetters;
-  readonly tallies: RuleMetrics;
+  readonly ruleMetrics: RuleMetrics;
   /** The port that the embedded broker listens on. */
   readonly mqttPort?: number;
   /** Stops taking messages, and waits until those under way are stored. */
@@ -54,8 +54,8 @@ export async function startIngest(options: IngestOptions, runtime: Runtime): Pro
   const deadLetters = new DeadLetters(store.documents, runtime);
   await rules.load();
   await deadLetters.load();
-  const tallies = new RuleMetrics(rules, deadLetters, runtime);
-  const pipeline = new Pipeline({ rules, destinations, deadLetters, tallies }, runtime);
+  const ruleMetrics = new RuleMetrics(rules, deadLetters, runtime);
+  const pipeline = new Pipeline({ rules, destinations, deadLetters, ruleMetrics }, runtime);
 
   let broker: Broker | undefined;
   let statistics: { close(): Promise<void> } | undefined;
@@ -67,7 +67,7 @@ export async function startIngest(options: IngestOptions, runtime: Runtime): Pro
   };
 
   try {
-    if (config.statistics) statistics = await startStatistics(config.statistics, tallies, store.telemetry, runtime);
+    if (config.statistics) statistics = await startStatistics(config.statistics, ruleMetrics, store.telemetry, runtime);
     if (options.broker) broker = await (await import('./mqtt/broker')).startBroker(options.broker, pipeline, runtime);
     for (const subscription of config.subscriptions) {
       const { subscribe } = await import('./mqtt/subscription');
@@ -79,7 +79,7 @@ export async function startIngest(options: IngestOptions, runtime: Runtime): Pro
       pipeline,
       streams: new Streams(rules, pipeline),
       deadLetters,
-      tallies,
+      ruleMetrics,
       mqttPort: broker?.port,
       close,
     };

@@ -30,11 +30,11 @@ export interface ReplayOutcome {
   readonly failed: number;
 }
 
-interface Parts {
+interface Dependencies {
   readonly rules: RuleBook;
   readonly destinations: Destinations;
   readonly deadLetters: DeadLetters;
-  readonly tallies: RuleMetrics;
+  readonly ruleMetrics: RuleMetrics;
 }
 
 function abridged(failures: readonly Failure[]): readonly Failure[] {
@@ -58,7 +58,7 @@ export class Pipeline {
   private readonly warned = new LRUCache<string, true>({ max: 1000, ttl: WARNING_INTERVAL_MS });
 
   constructor(
-    private readonly parts: Parts,
+    private readonly dependencies: Dependencies,
     private readonly runtime: Runtime,
   ) {
     this.backlog = new Backlog(runtime.limits);
@@ -69,15 +69,16 @@ export class Pipeline {
    * already logged, so a caller with nothing to acknowledge may ignore the promise.
    */
   accept(message: Message, sender: Sender): Promise<unknown> {
-    const { rules, tallies } = this.parts;
-    const frame = new MessageContext(message, this.runtime.limits);
-    const addressee = addressOf(message.topic).rule;
-    if (addressee !== undefined) return this.deliver(addressee, this.outputOf(addressee, frame), message, sender);
+    const { rules, ruleMetrics } = this.dependencies;
+    const context = new MessageContext(message, this.runtime.limits);
+    const addressedRule = addressOf(message.topic).rule;
+    if (addressedRule !== undefined)
+      return this.deliver(addressedRule, this.outputOf(addressedRule, context), message, sender);
     const deliveries: Promise<unknown>[] = [];
     for (const rule of rules.matching(message.topic)) {
-      if (rule.enabled) deliveries.push(this.deliver(rule.name, rule.apply(frame), message, sender));
+      if (rule.enabled) deliveries.push(this.deliver(rule.name, rule.apply(context), message, sender));
     }
-    if (deliveries.length === 0) tallies.of(NO_RULE).messages++;
+    if (deliveries.length === 0) ruleMetrics.of(NO_RULE).messages++;
     return allOf(deliveries);
   }
 
@@ -91,7 +92,7 @@ export class Pipeline {
    * that were stored the first time are identical resends.
    */
   async replay(filter: DeadLetterFilter): Promise<ReplayOutcome> {
-    const { deadLetters, destinations } = this.parts;
+    const { deadLetters, destinations } = this.dependencies;
     const letters = deadLetters.list(filter);
     let replayed = 0;
     const replayOne = (letter: DeadLetter): Promise<unknown> => {
@@ -101,9 +102,12 @@ export class Pipeline {
         await deadLetters.remove([letter]);
         replayed++;
       };
-      const ending = { resends: false, conclude, refuse: asTwinscopeError };
+      const policy = { resends: false, conclude, refuse: asTwinscopeError };
       const output = this.outputOf(letter.rule, new MessageContext(letter.message, this.runtime.limits));
-      return new Delivery(letter.message, ending, this.tallyOf(letter.rule), this.backlog).start(output, destinations);
+      return new Delivery(letter.message, policy, this.countersOf(letter.rule), this.backlog).start(
+        output,
+        destinations,
+      );
     };
     const replays: Promise<unknown>[] = [];
     for (const letter of letters) {
@@ -114,34 +118,40 @@ export class Pipeline {
     return { replayed, failed: letters.length - replayed };
   }
 
-  private outputOf(name: string, frame: MessageContext): RuleOutput {
-    const rule = this.parts.rules.find(name);
-    if (rule?.enabled) return rule.apply(frame);
+  private outputOf(name: string, context: MessageContext): RuleOutput {
+    const rule = this.dependencies.rules.find(name);
+    if (rule?.enabled) return rule.apply(context);
     return failing(rule ? `the rule "${name}" is disabled` : `there is no rule "${name}"`);
   }
 
-  /** A topic of Basic Ingest can name anything, so only rules that exist get a tally of their own. */
-  private tallyOf(name: string): RuleCounters {
-    return this.parts.tallies.of(this.parts.rules.find(name) ? name : NO_RULE);
+  /** A topic of Basic Ingest can name anything, so only rules that exist get counters of their own. */
+  private countersOf(name: string): RuleCounters {
+    return this.dependencies.ruleMetrics.of(this.dependencies.rules.find(name) ? name : NO_RULE);
   }
 
   private deliver(name: string, output: RuleOutput, message: Message, sender: Sender): Promise<unknown> {
-    const tally = this.tallyOf(name);
-    tally.messages++;
-    const ending: DeliveryPolicy = {
+    const counters = this.countersOf(name);
+    counters.messages++;
+    const policy: DeliveryPolicy = {
       resends: sender.resends,
-      conclude: (failures) => (failures.length === 0 ? undefined : this.keep(name, message, failures, sender)),
+      conclude: (failures) =>
+        failures.length === 0 ? undefined : this.keepDeadLetter(name, message, failures, sender),
       refuse: (error) => this.refusal(name, asTwinscopeError(error)),
     };
-    return new Delivery(message, ending, tally, this.backlog).start(output, this.parts.destinations);
+    return new Delivery(message, policy, counters, this.backlog).start(output, this.dependencies.destinations);
   }
 
-  private async keep(name: string, message: Message, failures: readonly Failure[], sender: Sender): Promise<void> {
+  private async keepDeadLetter(
+    name: string,
+    message: Message,
+    failures: readonly Failure[],
+    sender: Sender,
+  ): Promise<void> {
     const reasons = reasonsOf(failures);
-    await this.parts.deadLetters.add(name, message, reasons);
-    this.tallyOf(name).deadLetters++;
-    const rule = this.parts.rules.find(name);
-    if (this.isDueWarning('dead letter', rule)) {
+    await this.dependencies.deadLetters.add(name, message, reasons);
+    this.countersOf(name).deadLetters++;
+    const rule = this.dependencies.rules.find(name);
+    if (this.mayWarnNow('dead letter', rule)) {
       const advice = 'a message was kept as a dead letter; see "twinscope rule dead-letters"';
       this.runtime.log.warn({ rule: name, topic: message.topic, reason: reasons[0] }, advice);
     }
@@ -153,15 +163,15 @@ export class Pipeline {
   }
 
   private refusal(name: string, error: TwinscopeError): TwinscopeError {
-    this.tallyOf(name).refusals++;
-    if (this.isDueWarning('refusal', this.parts.rules.find(name))) {
+    this.countersOf(name).refusals++;
+    if (this.mayWarnNow('refusal', this.dependencies.rules.find(name))) {
       this.runtime.log.error({ rule: name }, `messages cannot be kept, and are not acknowledged: ${error.message}`);
     }
     return error;
   }
 
-  /** A faulty device repeats its fault with every message. */
-  private isDueWarning(subject: string, rule: Rule | undefined): boolean {
+  /** True at most once a minute for a subject and rule, since a faulty device repeats its fault with every message. */
+  private mayWarnNow(subject: string, rule: Rule | undefined): boolean {
     const key = `${subject} ${rule?.name ?? NO_RULE}`;
     if (this.warned.has(key)) return false;
     this.warned.set(key, true);

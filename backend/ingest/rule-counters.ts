@@ -31,7 +31,7 @@ const metrics: readonly (readonly [keyof RuleCounts, name: string, help: string]
 
 /** Plain counters, read only when metrics are scraped: looking up a label for every message would cost too much. */
 export class RuleMetrics {
-  private readonly tallies = new Map<string, RuleCounters>();
+  private readonly byRule = new Map<string, RuleCounters>();
 
   constructor(
     private readonly rules: RuleBook,
@@ -49,9 +49,9 @@ export class RuleMetrics {
   }
 
   of(rule: string): RuleCounters {
-    let tally = this.tallies.get(rule);
-    if (!tally) this.tallies.set(rule, (tally = new RuleCounters()));
-    return tally;
+    let counters = this.byRule.get(rule);
+    if (!counters) this.byRule.set(rule, (counters = new RuleCounters()));
+    return counters;
   }
 
   /** For each rule, and for `NO_RULE`, which also takes the dead letters of rules that are gone. */

@@ -27,14 +27,14 @@ function recordOf(rule: string, now: RuleCounts, before: RuleCounts | undefined,
 /** Writes each rule's counters to a table of the local store, at once and then at intervals. */
 export async function startStatistics(
   { intervalMs = DEFAULT_INTERVAL_MS, ...table }: NonNullable<IngestConfig['statistics']>,
-  tallies: RuleMetrics,
+  ruleMetrics: RuleMetrics,
   telemetry: Telemetry,
   { log }: Runtime,
 ): Promise<{ close(): Promise<void> }> {
   await telemetry.ensureTable(table);
   const written = new Map<string, RuleCounts>();
   const write = async (): Promise<void> => {
-    const [counts, time] = [[...tallies.snapshot()], nanosOf(Date.now())];
+    const [counts, time] = [[...ruleMetrics.snapshot()], nanosOf(Date.now())];
     try {
       const records = counts.map(([rule, now]) => recordOf(rule, now, written.get(rule), time));
       const { rejected } = await telemetry.write(table, records);
@@ -47,7 +47,10 @@ export async function startStatistics(
 
   await write();
   let underWay: Promise<void> | undefined;
-  const timer = setInterval(() => void (underWay ??= write().finally(() => (underWay = undefined))), intervalMs);
+  const timer = setInterval(() => {
+    if (underWay) return;
+    underWay = write().finally(() => (underWay = undefined));
+  }, intervalMs);
   return {
     async close() {
       clearInterval(timer);

@@ -22,13 +22,13 @@ export class Streams {
       throw new TwinscopeError('notFound', reason + didYouMean(stream, filters));
     }
     const { backlog } = this.pipeline;
-    const fates: Promise<bigint | TwinscopeError>[] = [];
+    const outcomes: Promise<bigint | TwinscopeError>[] = [];
     for (const payload of records) {
       while (backlog.isFull) await backlog.room(signal);
       const receivedAt = receiptTime();
       const stored = this.pipeline.accept({ topic: stream, payload, receivedAt }, { resends: true });
-      fates.push(stored.then(() => receivedAt, asTwinscopeError));
+      outcomes.push(stored.then(() => receivedAt, asTwinscopeError));
     }
-    return Promise.all(fates);
+    return Promise.all(outcomes);
   }
 }

@@ -23,7 +23,11 @@ import { nanosOf } from '../contract/time';
 function validity(values: readonly Json[]): { length: number; nullCount: number; nullBitmap: Uint8Array } {
   const nullBitmap = new Uint8Array(Math.ceil(values.length / 8));
   let nullCount = 0;
-  values.forEach((value, row) => (value === null ? nullCount++ : (nullBitmap[row >> 3]! |= 1 << (row & 7))));
+  // Arrow sets one bit for each row that has a value, from the lowest bit of each byte up.
+  values.forEach((value, row) => {
+    if (value === null) nullCount++;
+    else nullBitmap[row >> 3]! |= 1 << (row & 7);
+  });
   return { length: values.length, nullCount, nullBitmap };
 }
 

@@ -1,7 +1,7 @@
 import { Server, status, type ServerUnaryCall, type ServerWritableStream } from '@grpc/grpc-js';
 import { messageOf } from '../contract/error';
 import { log } from './log';
-import { decode, encodeMessage, type Messages } from './messages';
+import { decodeMessage, encodeMessage, type Messages } from './messages';
 import { queryData } from './query-data';
 import { callResource, checkHealth } from './resources';
 
@@ -42,7 +42,7 @@ export function createGrpcServer(onShutdown: () => void): Server {
       path,
       (call: Call, done?: Parameters<typeof serve>[1]) => void serve(call, done),
       (reply: Messages[Out]) => encodeMessage(output, reply),
-      (bytes) => decode(input, bytes),
+      (bytes) => decodeMessage(input, bytes),
       type,
     );
   }

@@ -94,7 +94,7 @@ export function encodeMessage<Name extends keyof Messages>(name: Name, value: Me
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
-export function decode<Name extends keyof Messages>(name: Name, bytes: Buffer): Messages[Name] {
+export function decodeMessage<Name extends keyof Messages>(name: Name, bytes: Buffer): Messages[Name] {
   const type = root.lookupType(name);
   return type.toObject(type.decode(bytes), { longs: Number, defaults: true }) as Messages[Name];
 }

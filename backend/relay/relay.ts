@@ -18,9 +18,11 @@ process.on('uncaughtException', (error) => {
 });
 // Ctrl+C reaches Grafana's whole process group; Grafana then asks for the shutdown itself.
 process.on('SIGINT', () => undefined);
-// A Grafana that is killed asks for nothing.
+// A Grafana that is killed sends no shutdown, so the relay exits when its parent is gone.
 const parent = process.ppid;
-setInterval(() => process.ppid !== parent && process.exit(0), PARENT_CHECK_MS);
+setInterval(() => {
+  if (process.ppid !== parent) process.exit(0);
+}, PARENT_CHECK_MS);
 
 const server = createGrpcServer(() => {
   server.tryShutdown(() => process.exit(0));
@@ -30,6 +32,7 @@ const server = createGrpcServer(() => {
 // Callers are not authenticated, so only loopback may call. TCP, unlike a socket file, needs no writable folder.
 server.bindAsync('127.0.0.1:0', ServerCredentials.createInsecure(), (error, port) => {
   if (error) throw error;
+  // The handshake of HashiCorp's go-plugin: its own version, Grafana's protocol version, and where to connect.
   process.stdout.write(`1|2|tcp|127.0.0.1:${port}|grpc\n`);
   log('info', `Twinscope relay started on Node ${process.version}`);
 });

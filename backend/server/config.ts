@@ -71,7 +71,9 @@ export function loadConfig(file: string | undefined): Config {
 
   const placeOf = (steps: readonly PropertyKey[]): string => {
     const node = document.getIn(steps, true) as { range?: [number] } | undefined;
-    return node?.range || steps.length === 0 ? at(node?.range?.[0] ?? 0) : placeOf(steps.slice(0, -1));
+    if (node?.range) return at(node.range[0]);
+    // A setting that is missing is reported at the section that lacks it.
+    return steps.length === 0 ? at(0) : placeOf(steps.slice(0, -1));
   };
   const withEnvironment = (_key: unknown, value: unknown): unknown =>
     typeof value !== 'string'

@@ -70,19 +70,20 @@ export async function startServer({ data, host, port, mqttPort, tokens, config }
   }
 
   const opened: { close(): void | Promise<void> }[] = [];
-  const keep = <Part extends (typeof opened)[number]>(part: Part): Part => {
-    opened.unshift(part);
-    return part;
+  /** What is opened last is closed first. */
+  const closeLater = <Resource extends (typeof opened)[number]>(resource: Resource): Resource => {
+    opened.unshift(resource);
+    return resource;
   };
   const close = async (): Promise<void> => {
-    for (const part of opened.splice(0)) await part.close();
+    for (const resource of opened.splice(0)) await resource.close();
   };
 
   try {
     const { tls } = config;
     const runtime = createRuntime(config);
-    const store = keep(await openStore(data, runtime));
-    const connectors = keep(createConnectors(config.connectors, store.telemetry, runtime));
+    const store = closeLater(await openStore(data, runtime));
+    const connectors = closeLater(createConnectors(config.connectors, store.telemetry, runtime));
     const twin = await openTwin(store.documents, runtime, (request) => connectors.initializeSchema(request));
     const graph = new Graph(runtime);
     for (const workspace of twin.workspaces.values()) graph.index(workspace);
@@ -91,11 +92,11 @@ export async function startServer({ data, host, port, mqttPort, tokens, config }
     const broker = mqttPort === undefined ? undefined : { host, port: mqttPort, tls, authorize };
     const remoteWriter = connectors.recordWriter.bind(connectors);
     const ingestOptions = { config: config.ingest, configFolder: config.folder, store, remoteWriter, broker };
-    const ingest = keep(await startIngest(ingestOptions, runtime));
+    const ingest = closeLater(await startIngest(ingestOptions, runtime));
 
     const services = { ...runtime, store, connectors, twin, graph, ingest, gate: new QueryGate(runtime) };
     const routes = routeTable(services);
-    const listener = keep(await listen(createApp(routes, createExchange(services, access)), { host, port, tls }));
+    const listener = closeLater(await listen(createApp(routes, createExchange(services, access)), { host, port, tls }));
 
     const reachable = { '0.0.0.0': '127.0.0.1', '::': '[::1]' }[host] ?? (isIPv6(host) ? `[${host}]` : host);
     const urlOf = (scheme: string, port: number): string => `${scheme}${tls ? 's' : ''}://${reachable}:${port}`;

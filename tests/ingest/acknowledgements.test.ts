@@ -67,7 +67,7 @@ async function start({ limits = {}, subscriptions = [], documents = store.docume
   );
   await ingest.rules.put('fast', ruleFor('Fast', `SELECT n FROM 'fast/+'`));
   const url = `mqtt://127.0.0.1:${ingest.mqttPort}`;
-  return { ingest, slow, url, counts: (rule = 'slow') => ingest.tallies.snapshot().get(rule) };
+  return { ingest, slow, url, counts: (rule = 'slow') => ingest.ruleMetrics.snapshot().get(rule) };
 }
 
 /** A client, the ids that it has published, and the ids of the PUBACKs and PUBRECs that it has received. */

@@ -145,7 +145,7 @@ test('the framer passes whole packets and cuts long ones, however the bytes are 
       const [output, oversized] = [[], []];
       const packets = new Framer(limit, (bytes) => oversized.push(bytes));
       for (let at = 0; at < input.length; at += chunkSize)
-        output.push(...packets.runsOf(input.subarray(at, at + chunkSize)));
+        output.push(...packets.split(input.subarray(at, at + chunkSize)));
       expect(
         Buffer.concat(output).equals(Buffer.concat(lengths.map((length) => packetOf(Math.min(length, limit))))),
       ).toBe(true);

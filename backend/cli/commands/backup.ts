@@ -31,16 +31,16 @@ class Archive {
   async *take(bytes: number): AsyncIterable<Buffer> {
     for (let left = bytes; left > 0;) {
       if (this.rest.length === 0) this.rest = await this.next();
-      const part = this.cut(left);
-      left -= part.length;
-      yield part;
+      const piece = this.cut(left);
+      left -= piece.length;
+      yield piece;
     }
   }
 
   private cut(bytes: number): Buffer {
-    const part = this.rest.subarray(0, bytes);
+    const piece = this.rest.subarray(0, bytes);
     this.rest = this.rest.subarray(bytes);
-    return part;
+    return piece;
   }
 
   private async next(): Promise<Buffer> {

@@ -79,7 +79,7 @@ async function importPath(source: string, flags: ImportFlags): Promise<void> {
     const { importTelemetry } = await import('../import-telemetry');
     const { folder } = found;
     const files = folder
-      ? await describeFolder(source, folder.files, folder.records, own)
+      ? await describeFolder(source, folder.files, folder.sidecars, own)
       : [{ path: source, flags: own }];
     await importTelemetry(client, files);
   }

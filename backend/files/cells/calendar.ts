@@ -15,6 +15,9 @@ export interface WrittenTime {
 }
 
 const LONGEST = 80;
+const SHORTEST = '1/2/25'.length;
+const MOST_OFFSET_HOURS = 18;
+const CAPITAL_Z = 0x5a;
 const DAY_MS = 86_400_000;
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 
@@ -32,7 +35,8 @@ const NAME_THEN_DAY = /^([a-z]{3,9})\.?[-/ ]+(\d\d?)(?:st|nd|rd|th)?,?[-/ ](\d{4
 function dayOf(yearText: string, month: number, dayText: string): number | undefined {
   if (yearText.length % 2 === 1 || dayText.length > 2) return undefined;
   const written = Number(yearText);
-  const year = yearText.length === 4 ? written : written + (written < 70 ? 2000 : 1900);
+  const century = written < 70 ? 2000 : 1900;
+  const year = yearText.length === 4 ? written : century + written;
   const date = new Date(0);
   date.setUTCFullYear(year, month - 1, Number(dayText));
   return date.getUTCMonth() === month - 1 ? date.getTime() / DAY_MS : undefined;
@@ -72,12 +76,12 @@ export function isClock(text: string): boolean {
   return text.length <= LONGEST && CLOCK_ALONE.test(text);
 }
 
-/** What programs mostly write has its parts in fixed places, which spares cutting it up. */
+/** Most files have ISO 8601, whose fields are in fixed places and can be read without making substrings. */
 function parseIso(text: string): WrittenTime | undefined {
   const date = digitsIn(text, 0, 4) * 10_000 + digitsIn(text, 5, 7) * 100 + digitsIn(text, 8, 10);
   if (date !== lastIsoDate.date) lastIsoDate = { date, days: daysOf(text.slice(0, 10)) };
   const { days } = lastIsoDate;
-  const isUtc = text.charCodeAt(text.length - 1) === 0x5a;
+  const isUtc = text.charCodeAt(text.length - 1) === CAPITAL_Z;
   const end = text.length - Number(isUtc);
   const seconds = digitsIn(text, 11, 13) * 3600 + digitsIn(text, 14, 16) * 60 + digitsIn(text, 17, 19);
   return days && { days, seconds, nanos: nanosIn(text, 20, end), offset: isUtc ? 0 : undefined };
@@ -90,9 +94,15 @@ export function nanosIn(text: string, start: number, end: number): number {
   return nanos;
 }
 
+/** `half` is the `a` or `p` of a 12-hour clock. */
+function hourOfDay(hour: number, half: string | undefined): number {
+  if (!half) return hour;
+  return (hour % 12) + (half.toLowerCase() === 'p' ? 12 : 0);
+}
+
 /** Reads ISO 8601 and the forms that spreadsheets and loggers write. */
 export function parseWrittenTime(text: string): WrittenTime | undefined {
-  if (text.length > LONGEST || text.length < 6) return undefined;
+  if (text.length > LONGEST || text.length < SHORTEST) return undefined;
   if (ISO.test(text)) return parseIso(text);
   const match = DATE_AND_CLOCK.exec(text);
   if (!match) {
@@ -104,17 +114,13 @@ export function parseWrittenTime(text: string): WrittenTime | undefined {
   const [, date = '', hourText, minute, second = '0', fraction = '', half, utc, sign, zoneHour, zoneMinute = '0'] =
     match;
   const days = daysOf(date);
-  const hour = half ? (Number(hourText) % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : Number(hourText);
+  const hour = hourOfDay(Number(hourText), half);
   const seconds = hour * 3600 + Number(minute) * 60 + Number(second);
   const isValid = Number(minute) < 60 && Number(second) < 60 && seconds <= 86_400 && !(half && Number(hourText) > 12);
-  if (!days || !isValid || Number(zoneHour) > 18) return undefined;
-  const offset = sign && (Number(zoneHour) * 3600 + Number(zoneMinute) * 60) * (sign === '+' ? 1 : -1);
+  if (!days || !isValid || Number(zoneHour) > MOST_OFFSET_HOURS) return undefined;
   // A zone that is only named, as in `10:00 [Europe/Berlin]`, must not pass for no zone.
   if (!sign && !utc && /[\])]$/.test(text)) return undefined;
-  return {
-    days,
-    seconds,
-    nanos: nanosIn(fraction, 0, fraction.length),
-    offset: sign ? Number(offset) : utc ? 0 : undefined,
-  };
+  let offset = utc ? 0 : undefined;
+  if (sign) offset = (Number(zoneHour) * 3600 + Number(zoneMinute) * 60) * (sign === '+' ? 1 : -1);
+  return { days, seconds, nanos: nanosIn(fraction, 0, fraction.length), offset };
 }

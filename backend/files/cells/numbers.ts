@@ -16,13 +16,22 @@ const WITH_UNIT = /^(?:[$€£¥]\s?)?([-+−]?\d(?:[\d.,'’\s]{0,30}\d)?)\s?(?
 const MISSING = /^(?:n\/?a|nan|-nan|null|none|nil|#n\/?[av]|\\n|<na>|[-–—]{1,3})$/i;
 const MAX_BIGINT = 2n ** 63n - 1n;
 
-const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
+const MINUS = 0x2d;
+const ZERO = 0x30;
+const NINE = 0x39;
 
-/** The number that a stretch of digits spells, or NaN. It is exact for up to 15 of them. */
+/** So many digits are exact in a double. */
+const EXACT_DIGITS = 15;
+/** Bounds the text that an exponent such as `1e999999999` is written out to. */
+const MOST_SCALED_DIGITS = 100;
+
+const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
+
+/** The number that the digits from `start` to `end` spell, or NaN. It is exact for up to 15 of them. */
 export function digitsIn(text: string, start: number, end: number): number {
   let value = 0;
   for (let at = start; at < end; at++) {
-    const digit = text.charCodeAt(at) - 0x30;
+    const digit = text.charCodeAt(at) - ZERO;
     if (digit < 0 || digit > 9) return NaN;
     value = value * 10 + digit;
   }
@@ -35,14 +44,14 @@ export function digitsIn(text: string, start: number, end: number): number {
  */
 export function shortDecimal(text: string, mark: '.' | ','): number {
   const { length } = text;
-  const start = text.charCodeAt(0) === 0x2d ? 1 : 0;
-  if (length > 15 || length === start) return NaN;
+  const start = text.charCodeAt(0) === MINUS ? 1 : 0;
+  if (length > EXACT_DIGITS || length === start) return NaN;
   const markCode = mark.charCodeAt(0);
   let value = 0;
   let markAt = -1;
   for (let at = start; at < length; at++) {
     const code = text.charCodeAt(at);
-    if (code >= 0x30 && code <= 0x39) value = value * 10 + (code - 0x30);
+    if (code >= ZERO && code <= NINE) value = value * 10 + (code - ZERO);
     else if (code === markCode && markAt === -1 && at > start) markAt = at;
     else return NaN;
   }
@@ -71,12 +80,17 @@ export function withoutUnit(text: string): string | undefined {
   return number !== undefined && isNumber(number) ? number : undefined;
 }
 
+/** Whether the point is the decimal mark of a number such as `1,234` or `1.234`, which fits either mark. */
+function isPointDecimal(text: string, marks: DecimalMarks): boolean {
+  return text.includes(',') ? !marks.includes(',') : marks !== ',';
+}
+
 /** A number as JavaScript spells it. `1,234` has a fraction if the column's marks include the comma. */
 export function plainNumber(text: string, marks: DecimalMarks): string {
   if (marks !== ',' && PLAIN.test(text)) return text;
   const fitting = fittingMarks(text);
   if (fitting === '') throw new BadRow(`${quote(text)} is not a number`);
-  const hasPoint = fitting === '.,' ? (text.includes(',') ? !marks.includes(',') : marks !== ',') : fitting === '.';
+  const hasPoint = fitting === '.,' ? isPointDecimal(text, marks) : fitting === '.';
   const digits = text.replace('−', '-').replace(hasPoint ? /[^-+.\deE]/g : /[^-+,\deE]/g, '');
   return hasPoint ? digits : digits.replace(',', '.');
 }
@@ -97,10 +111,10 @@ export function readDouble(text: string, marks: DecimalMarks): number {
 }
 
 /** A plain number times 10 to the power of `places`, exactly, and whether a fraction was cut off. */
-export function scaled(plain: string, places: number): [value: bigint, cut: boolean] | undefined {
+export function scaleExactly(plain: string, places: number): [value: bigint, cut: boolean] | undefined {
   const [, sign = '', whole = '', fraction = '', exponent = '0'] = /^([-+]?)(\d*)\.?(\d*)(?:e(.+))?$/i.exec(plain)!;
   const length = whole.length + Number(exponent) + places;
-  if (length > 100) return undefined;
+  if (length > MOST_SCALED_DIGITS) return undefined;
   const digits = (whole + fraction).padEnd(length, '0');
   const point = Math.max(length, 0);
   return [BigInt(`${sign}0${digits.slice(0, point)}`), /[1-9]/.test(digits.slice(point))];
@@ -113,7 +127,9 @@ export function checkNotRounded(text: string): void {
 
 export function readBigint(text: string, marks: DecimalMarks): bigint {
   checkNotRounded(text);
-  const [value, cut] = /^-?\d{1,19}$/.test(text) ? [BigInt(text), false] : (scaled(plainNumber(text, marks), 0) ?? []);
+  const [value, cut] = /^-?\d{1,19}$/.test(text)
+    ? [BigInt(text), false]
+    : (scaleExactly(plainNumber(text, marks), 0) ?? []);
   if (cut) throw new BadRow(`${quote(text)} is not a whole number`);
   if (value === undefined || value > MAX_BIGINT || value < -MAX_BIGINT - 1n) {
     throw new BadRow(`${quote(text)} is too large for a BIGINT`);

@@ -3,7 +3,7 @@ import type { DateOrder, EpochUnit } from '../choices';
 import { quote } from '../report';
 import { BadRow } from './bad-row';
 import { isClock, nanosIn, parseWrittenTime } from './calendar';
-import { checkNotRounded, digitsIn, isNumber, plainNumber, scaled } from './numbers';
+import { checkNotRounded, digitsIn, isNumber, plainNumber, scaleExactly } from './numbers';
 
 /** A time since 1970 in two numbers, which are cheaper than a bigint. */
 export interface Time {
@@ -34,7 +34,7 @@ function unitOfLength(digits: number): keyof typeof digitsPerSecond | undefined 
 }
 
 function wholeDigits(plain: string): number {
-  return String(scaled(plain, 0)?.[0] ?? '').length;
+  return String(scaleExactly(plain, 0)?.[0] ?? '').length;
 }
 
 /** The unit of an epoch time, by its size. */
@@ -68,7 +68,7 @@ function readEpoch(text: string, named: EpochUnit | undefined): Time {
     const seconds = Math.floor(ms / 1000);
     return { seconds, nanos: (ms - seconds * 1000) * 1e6, isLocal: true };
   }
-  const [total = MAX_TIME + 1n] = scaled(plain, 9 - digitsPerSecond[unit]) ?? [];
+  const [total = MAX_TIME + 1n] = scaleExactly(plain, 9 - digitsPerSecond[unit]) ?? [];
   if (total < 0n) throw new BadRow(`${quote(text)} is before 1970`);
   return { seconds: Number(total / 1_000_000_000n), nanos: Number(total % 1_000_000_000n), isLocal: false };
 }

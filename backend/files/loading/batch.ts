@@ -14,6 +14,8 @@ export interface ValueTarget {
 /** About 500,000 records of one number each. */
 const FULL_BYTES = 20_000_000;
 const CELL_BYTES = 8;
+/** Line, key, milliseconds and nanoseconds. */
+const KEY_COLUMNS = 4;
 const FIRST_CAPACITY = 1024;
 const NANOS_PER_MS = 1_000_000;
 
@@ -33,12 +35,12 @@ export class Batch {
   private readonly doubles = new Map<ValueTarget, Float64Array>();
   private readonly others = new Map<ValueTarget, (CellValue | null)[]>();
   /** In the order of their first values, which becomes that of the table's columns. */
-  private readonly slots: ValueTarget[] = [];
+  private readonly targets: ValueTarget[] = [];
   private keys: FileSeries[] = [];
   private textLength = 0;
 
   get isFull(): boolean {
-    return this.size * (4 + this.slots.length) * CELL_BYTES + this.textLength >= FULL_BYTES;
+    return this.size * (KEY_COLUMNS + this.targets.length) * CELL_BYTES + this.textLength >= FULL_BYTES;
   }
 
   addRecord(line: number, key: FileSeries, { seconds, nanos }: Time): void {
@@ -53,12 +55,12 @@ export class Batch {
   }
 
   /** Gives the last record a value. */
-  setValue(slot: ValueTarget, value: CellValue): void {
+  setValue(target: ValueTarget, value: CellValue): void {
     if (typeof value === 'number') {
-      this.doublesOf(slot)[this.size - 1] = value;
+      this.doublesOf(target)[this.size - 1] = value;
       return;
     }
-    this.othersUpTo(slot, this.size - 1).push(value);
+    this.othersUpTo(target, this.size - 1).push(value);
     if (typeof value === 'string') this.textLength += value.length;
   }
 
@@ -70,12 +72,12 @@ export class Batch {
     this.size = this.textLength = 0;
   }
 
-  /** They are good until the batch is cleared. */
+  /** Views of the batch's own memory, which are valid until it is cleared. */
   rows(): BulkRows {
     const { size } = this;
-    const columnOf = (slot: ValueTarget): BulkColumn => ({
-      ...slot,
-      cells: this.doubles.has(slot) ? this.doublesOf(slot).subarray(0, size) : this.othersUpTo(slot, size),
+    const columnOf = (target: ValueTarget): BulkColumn => ({
+      ...target,
+      cells: this.doubles.has(target) ? this.doublesOf(target).subarray(0, size) : this.othersUpTo(target, size),
     });
     return {
       line: this.line.subarray(0, size),
@@ -83,25 +85,25 @@ export class Batch {
       nanos: this.nanos.subarray(0, size),
       key: this.key.subarray(0, size),
       keys: this.keys,
-      values: this.slots.map(columnOf),
+      values: this.targets.map(columnOf),
     };
   }
 
   /** Each column grows by itself, since one that first shows in a later batch may need far less room than the rest. */
-  private doublesOf(slot: ValueTarget): Float64Array {
-    const cells = this.doubles.get(slot);
+  private doublesOf(target: ValueTarget): Float64Array {
+    const cells = this.doubles.get(target);
     if (cells && cells.length >= this.size) return cells;
-    if (!cells) this.slots.push(slot);
+    if (!cells) this.targets.push(target);
     const larger = new Float64Array(Math.min(2 * this.size, this.line.length)).fill(NaN, cells?.length);
-    this.doubles.set(slot, cells ? grown(cells, larger) : larger);
+    this.doubles.set(target, cells ? grown(cells, larger) : larger);
     return larger;
   }
 
-  private othersUpTo(slot: ValueTarget, length: number): (CellValue | null)[] {
-    let cells = this.others.get(slot);
+  private othersUpTo(target: ValueTarget, length: number): (CellValue | null)[] {
+    let cells = this.others.get(target);
     if (!cells) {
-      this.others.set(slot, (cells = []));
-      this.slots.push(slot);
+      this.others.set(target, (cells = []));
+      this.targets.push(target);
     }
     while (cells.length < length) cells.push(null);
     return cells;

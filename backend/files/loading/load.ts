@@ -5,14 +5,14 @@ import { Batch } from './batch';
 import type { RowReader } from './row-reader';
 
 const REFUSALS_LISTED = 1000;
-/** Text in a batch keeps the portions that it was cut from in memory. */
-const MOST_PORTIONS = 1000;
+/** Text in a batch keeps the chunks that it was cut from in memory. */
+const MOST_CHUNKS = 1000;
 
 type Totals = Pick<ImportReport, 'records' | 'stored' | 'unchanged' | 'refusedCount' | 'refused'>;
 
 /** Reads the rows into batches. While DuckDB stores one, the next is read. */
-export async function load(
-  portions: AsyncIterable<FileRows>,
+export async function loadRows(
+  chunks: AsyncIterable<FileRows>,
   reader: RowReader,
   store?: (batch: Batch) => Promise<BulkOutcome>,
 ): Promise<Totals> {
@@ -20,7 +20,7 @@ export async function load(
   const badRows: Refusal[] = [];
   const rejected: Refusal[] = [];
   let [batch, spare] = [new Batch(), new Batch()];
-  let portionsInBatch = 0;
+  let chunksInBatch = 0;
   let storing = Promise.resolve();
 
   async function handOver(): Promise<void> {
@@ -36,12 +36,13 @@ export async function load(
       // A failure is thrown where it is next awaited, not as an unhandled rejection.
       storing.catch(() => undefined);
     }
-    [batch, spare, portionsInBatch] = [spare, batch, 0];
+    [batch, spare] = [spare, batch];
     batch.clear();
+    chunksInBatch = 0;
   }
 
   try {
-    for await (const { rows } of portions) {
+    for await (const { rows } of chunks) {
       for (const row of rows) {
         if (batch.isFull) await handOver();
         const reason = reader.read(row, batch);
@@ -49,7 +50,8 @@ export async function load(
         totals.refusedCount++;
         if (badRows.length < REFUSALS_LISTED) badRows.push({ line: row.line, reason });
       }
-      if (++portionsInBatch === MOST_PORTIONS) await handOver();
+      chunksInBatch++;
+      if (chunksInBatch === MOST_CHUNKS) await handOver();
     }
     await handOver();
   } finally {

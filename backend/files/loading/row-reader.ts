@@ -14,14 +14,14 @@ import type { Batch, ValueTarget, CellValue } from './batch';
 import { SeriesKeys } from './series-keys';
 import type { WallClock } from './wall-clock';
 
-const singleSlots = {
+const singleTargets = {
   number: { type: 'DOUBLE' },
   bigint: { type: 'BIGINT' },
   boolean: { type: 'BOOLEAN' },
   string: { type: 'VARCHAR' },
 } as const;
 
-const slotOf = (value: CellValue): ValueTarget => singleSlots[typeof value as keyof typeof singleSlots];
+const targetOf = (value: CellValue): ValueTarget => singleTargets[typeof value as keyof typeof singleTargets];
 
 /** For a measure whose rows all say that it is text, so that its values were never looked at. */
 const textStyle: ValueStyle = { type: 'VARCHAR', marks: '.', dropsUnit: false, dateOrder: 'ymd' };
@@ -50,7 +50,7 @@ export class RowReader {
     this.values = plan.measures.map(() => undefined);
   }
 
-  get span(): { readonly earliest?: string; readonly latest?: string } {
+  get timeRange(): { readonly earliest?: string; readonly latest?: string } {
     const shown = (time?: Time): string | undefined => time && formatIsoTime(nanosOfTime(time));
     return { earliest: shown(this.earliest), latest: shown(this.latest) };
   }
@@ -97,19 +97,19 @@ export class RowReader {
     const written = this.timeOf(timeText);
     if (plan.namesMeasure && name === '') this.refuse(plan.nameColumn, 'the name of the measure is missing');
     this.column = undefined;
-    const origin = this.keys.originOf(cells);
-    const key = this.keys.keyOf(origin, name);
+    const dimensionSet = this.keys.dimensionSetOf(cells);
+    const key = this.keys.keyOf(dimensionSet, name);
     this.column = plan.time;
     const time = this.clock.place(written, timeText, key);
     this.noteTime(time);
 
     if (plan.namesMeasure) batch.addRecord(line, key, time);
-    if (single !== undefined) return batch.setValue(slotOf(single), single);
+    if (single !== undefined) return batch.setValue(targetOf(single), single);
     for (let at = 0; at < this.values.length; at++) {
       const value = this.values[at];
       if (value === undefined) continue;
-      if (!plan.namesMeasure) batch.addRecord(line, this.keys.keyOf(origin, plan.measures[at]!.name), time);
-      batch.setValue(plan.namesMeasure ? this.attributes[at]! : slotOf(value), value);
+      if (!plan.namesMeasure) batch.addRecord(line, this.keys.keyOf(dimensionSet, plan.measures[at]!.name), time);
+      batch.setValue(plan.namesMeasure ? this.attributes[at]! : targetOf(value), value);
     }
   }
 
@@ -158,7 +158,10 @@ export class RowReader {
   private valueOf(text: string, type: ScalarType, style: ValueStyle): CellValue | undefined {
     if (text === '') return undefined;
     if (type === 'VARCHAR') return text;
-    if (isMissing(text)) return void this.missingValues++;
+    if (isMissing(text)) {
+      this.missingValues++;
+      return undefined;
+    }
     if (type === 'BOOLEAN') return readBoolean(text);
     if (type === 'TIMESTAMP') return nanosOfTime(this.clock.place(readTimeCell(text, style), text));
     const number = style.dropsUnit ? (withoutUnit(text) ?? text) : text;

@@ -15,55 +15,60 @@ export interface FileSeries {
 }
 
 /** One set of dimensions, with its series by measure name. */
-export interface Origin {
+export interface DimensionSet {
   readonly dimensions: readonly Dimension[];
   readonly keys: Map<string, FileSeries>;
   lastKey: FileSeries | undefined;
 }
 
-class Node {
-  origin?: Origin;
-  private next?: Map<string, Node>;
+/** The path from the root to a node is a row's dimension cells, in the order of their columns. */
+class TrieNode {
+  dimensionSet?: DimensionSet;
+  private next?: Map<string, TrieNode>;
   /** The child last taken, and the sibling that was taken after this node. */
-  private last?: Node;
-  private follower?: Node;
+  private last?: TrieNode;
+  private follower?: TrieNode;
 
   constructor(private readonly cell: string) {}
 
   /** Rows mostly stay with a series or go round in one order, and comparing a cell is cheaper than hashing it. */
-  child(cell: string): Node {
+  child(cell: string): TrieNode {
     const { last } = this;
     if (last?.cell === cell) return last;
-    if (last?.follower?.cell === cell) return (this.last = last.follower);
+    if (last?.follower?.cell === cell) {
+      this.last = last.follower;
+      return this.last;
+    }
     let child = this.next?.get(cell);
     if (!child) {
-      child = new Node(detach(cell));
+      child = new TrieNode(detach(cell));
       (this.next ??= new Map()).set(child.cell, child);
     }
     if (last) last.follower = child;
-    return (this.last = child);
+    this.last = child;
+    return child;
   }
 }
 
 /** Gives the same key to all rows of a series. It walks a tree of cells, which spares joining them into one text. */
 export class SeriesKeys {
   readonly lookAlikes = new LookAlikes();
-  private readonly root = new Node('');
+  private readonly root = new TrieNode('');
 
   constructor(
     private readonly columns: readonly PlacedColumn[],
     private readonly given: ReadonlyMap<string, string>,
   ) {}
 
-  originOf(cells: readonly string[]): Origin {
+  dimensionSetOf(cells: readonly string[]): DimensionSet {
     let node = this.root;
     for (const { at } of this.columns) node = node.child(cells[at] ?? '');
-    return (node.origin ??= { dimensions: this.dimensionsOf(cells), keys: new Map(), lastKey: undefined });
+    return (node.dimensionSet ??= { dimensions: this.dimensionsOf(cells), keys: new Map(), lastKey: undefined });
   }
 
   /** The empty name stands for the rows of a wide file. */
-  keyOf(origin: Origin, name: string): FileSeries {
-    const { dimensions, keys, lastKey } = origin;
+  keyOf(dimensionSet: DimensionSet, name: string): FileSeries {
+    const { dimensions, keys, lastKey } = dimensionSet;
     if (lastKey?.measureName === name) return lastKey;
     let key = keys.get(name);
     if (!key) {
@@ -73,7 +78,8 @@ export class SeriesKeys {
       keys.set(key.measureName, key);
       this.lookAlikes.add('the measure name', key.measureName);
     }
-    return (origin.lastKey = key);
+    dimensionSet.lastKey = key;
+    return key;
   }
 
   private dimensionsOf(cells: readonly string[]): Dimension[] {

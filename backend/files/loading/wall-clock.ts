@@ -4,8 +4,8 @@ import { checkStorable, compareTimes, type Time } from '../cells/times';
 import type { ImportOptions } from '../options';
 import { count, quote } from '../report';
 
-/** How the times of one series have run so far. */
-interface Course {
+/** Whether the times of one series have gone up or down so far. */
+interface Trend {
   last: Time;
   rises: boolean;
   falls: boolean;
@@ -13,7 +13,7 @@ interface Course {
 
 /** Places times that carry no offset. The order of a series' rows tells the two passes of a repeated hour apart. */
 export class WallClock {
-  private readonly courses = new Map<object, Course>();
+  private readonly trends = new Map<object, Trend>();
   private takenAsUtc = 0;
   private placedByOrder = 0;
 
@@ -36,7 +36,7 @@ export class WallClock {
     return notices;
   }
 
-  /** The instant of a time. `series` stands for the rows that it follows. */
+  /** The instant of a time. Rows with the same `series` object count as one series. */
   place(time: Time, text: string, series?: object): Time {
     if (time.isLocal && !this.zone) this.takenAsUtc++;
     const placed = time.isLocal && this.zone ? this.placeIn(this.zone, time, text, series) : time;
@@ -48,26 +48,26 @@ export class WallClock {
     const instants = zone.instantsOf(time.seconds).map((seconds) => ({ seconds, nanos: time.nanos, isLocal: false }));
     if (instants.length === 0)
       throw new BadRow(`${quote(text)} does not exist in ${zone.name}, where the clocks skip it`);
-    const course = series && this.courses.get(series);
-    const placed = instants.length === 1 ? instants[0] : this.choose(instants, course);
+    const trend = series && this.trends.get(series);
+    const placed = instants.length === 1 ? instants[0] : this.choose(instants, trend);
     if (!placed) throw new BadRow(`${quote(text)} occurs twice in ${zone.name}; give --repeated-hour first or second`);
-    if (course) {
-      const step = compareTimes(placed, course.last);
-      course.rises ||= step > 0;
-      course.falls ||= step < 0;
-      course.last = placed;
+    if (trend) {
+      const step = compareTimes(placed, trend.last);
+      trend.rises ||= step > 0;
+      trend.falls ||= step < 0;
+      trend.last = placed;
     } else if (series) {
-      this.courses.set(series, { last: placed, rises: false, falls: false });
+      this.trends.set(series, { last: placed, rises: false, falls: false });
     }
     return placed;
   }
 
   /** The instant that keeps the series going the way that it has gone. */
-  private choose(instants: readonly Time[], course: Course | undefined): Time | undefined {
+  private choose(instants: readonly Time[], trend: Trend | undefined): Time | undefined {
     if (this.repeatedHour) return instants[this.repeatedHour === 'first' ? 0 : 1];
-    if (!course) return undefined;
-    const later = course.falls ? undefined : instants.find((instant) => compareTimes(instant, course.last) > 0);
-    const earlier = course.rises ? undefined : instants.findLast((instant) => compareTimes(instant, course.last) < 0);
+    if (!trend) return undefined;
+    const later = trend.falls ? undefined : instants.find((instant) => compareTimes(instant, trend.last) > 0);
+    const earlier = trend.rises ? undefined : instants.findLast((instant) => compareTimes(instant, trend.last) < 0);
     const chosen = later && earlier ? undefined : (later ?? earlier);
     if (chosen) this.placedByOrder++;
     return chosen;

@@ -21,10 +21,17 @@ const SAMPLE_EVERY = 17;
 
 const MINUS = 0x2d;
 const ZERO = 0x30;
+const NINE = 0x39;
+const CAPITAL_A = 0x41;
+
+/** Once the latest streak of text outnumbers all other cells by this many, a cell that starts with a letter is text too. */
+const SURE_TEXT_LEAD = 1000;
+
+const isDigit = (code: number): boolean => code >= ZERO && code <= NINE;
 
 function endOfDigits(text: string, start: number): number {
   let at = start;
-  while (at < text.length && (text.charCodeAt(at) ^ ZERO) < 10) at++;
+  while (at < text.length && isDigit(text.charCodeAt(at))) at++;
   return at;
 }
 
@@ -49,20 +56,21 @@ export class ColumnProfile {
   isSequence = true;
   private readonly counts = new Map<Kind, number>();
   /** How many cells in a row, up to the last, are of its kind. They are not in `counts` yet. */
-  private run = 0;
-  private different?: Set<string>;
+  private streak = 0;
+  private distinctValues?: Set<string>;
   private lastKind: Kind = 'text';
 
   constructor({ watchRepeats = false } = {}) {
-    if (watchRepeats) this.different = new Set();
+    if (watchRepeats) this.distinctValues = new Set();
   }
 
   get neverRepeats(): boolean {
-    return this.different !== undefined;
+    return this.distinctValues !== undefined;
   }
 
   count(...kinds: Kind[]): number {
-    return kinds.reduce((sum, kind) => sum + (this.counts.get(kind) ?? 0) + (kind === this.lastKind ? this.run : 0), 0);
+    const counted = kinds.reduce((sum, kind) => sum + (this.counts.get(kind) ?? 0), 0);
+    return kinds.includes(this.lastKind) ? counted + this.streak : counted;
   }
 
   /** Whether at least half of the cells that hold a value are of these kinds. */
@@ -74,32 +82,34 @@ export class ColumnProfile {
   add(text: string, line: number): void {
     if (text === '') return;
     if (this.isSequence && this.filled > 0) this.isSequence = Number(text) === Number(this.lastText) + 1;
-    if (this.different && (this.filled < MOST_COMPARED || this.filled % SAMPLE_EVERY === 0)) {
-      if (this.different.has(text)) this.different = undefined;
-      else if (this.filled < MOST_COMPARED) this.different.add(text);
+    if (this.distinctValues && (this.filled < MOST_COMPARED || this.filled % SAMPLE_EVERY === 0)) {
+      if (this.distinctValues.has(text)) this.distinctValues = undefined;
+      else if (this.filled < MOST_COMPARED) this.distinctValues.add(text);
     }
     const kind = this.classify(text, line);
     if (kind !== this.lastKind) {
-      this.counts.set(this.lastKind, (this.counts.get(this.lastKind) ?? 0) + this.run);
+      this.counts.set(this.lastKind, (this.counts.get(this.lastKind) ?? 0) + this.streak);
       this.lastKind = kind;
-      this.run = 0;
+      this.streak = 0;
     }
     if (this.isWhole && (kind === 'fraction' || kind === 'quantity')) this.isWhole = /^-?\d+[.,]00?$/.test(text);
     if (kind !== 'missing') this.first ??= { text: detach(text), line };
     this.lastText = text;
-    this.run++;
+    this.streak++;
     this.filled++;
   }
 
   private classify(text: string, line: number): Kind {
     const { lastKind, marks } = this;
     // The cheap tests for more of the same come first.
-    if (lastKind === 'text' && this.run * 2 > this.filled + 1000 && text.charCodeAt(0) >= 0x41) return 'text';
+    const isTextColumn = lastKind === 'text' && this.streak > this.filled - this.streak + SURE_TEXT_LEAD;
+    if (isTextColumn && text.charCodeAt(0) >= CAPITAL_A) return 'text';
     if (lastKind === 'time' && ISO_START.test(text)) return 'time';
     const { length } = text;
     const start = length > 1 && text.charCodeAt(0) === MINUS ? 1 : 0;
     const end = endOfDigits(text, start);
     if (end === length) {
+      // A double holds any 15 digits, and a BIGINT at most 19 and a sign.
       this.hasLongInteger ||= length > 15 && length <= 20 && !Number.isSafeInteger(Number(text));
       return length > 1 && text.charCodeAt(0) === ZERO ? 'padded' : 'whole';
     }
@@ -137,8 +147,9 @@ export class ColumnProfile {
     for (const order of dateOrders) {
       if (written.days[order] === undefined && !this.ruledOut.has(order)) this.ruledOut.set(order, { text, line });
     }
-    const any = dmy ?? mdy;
-    if (any !== undefined && ((mdy ?? any) !== any || (ymd ?? any) !== any)) this.unclearDate ??= { text, line };
+    const day = dmy ?? mdy;
+    const isUnclear = day !== undefined && ((mdy ?? day) !== day || (ymd ?? day) !== day);
+    if (isUnclear) this.unclearDate ??= { text, line };
     return written.seconds === undefined ? 'date' : 'time';
   }
 }

@@ -17,7 +17,7 @@ const unitNames = {
 
 const orderNames = { dmy: 'day first', mdy: 'month first', ymd: 'year first' };
 
-type Reading = [reading: string, change: string];
+type Description = [reading: string, change: string];
 
 /** A flag as it is typed into a shell. */
 function flagFor(name: string, reading: string): string {
@@ -29,29 +29,29 @@ function styleText({ type, marks, dropsUnit }: ValueStyle): string {
   return `${type}${marks === ',' ? ', decimal comma' : ''}${dropsUnit ? ', without its unit' : ''}`;
 }
 
-function describeTime(role: string, tally: ColumnProfile, { style }: ImportPlan): Reading {
-  if (tally.mostly('clock')) return ['time of day', '--timezone'];
-  const unit = tally.mostly('time', 'date') ? undefined : (style.unit ?? epochUnitOf(tally.first?.text ?? ''));
+function describeTime(role: string, profile: ColumnProfile, { style }: ImportPlan): Description {
+  if (profile.mostly('clock')) return ['time of day', '--timezone'];
+  const unit = profile.mostly('time', 'date') ? undefined : (style.unit ?? epochUnitOf(profile.first?.text ?? ''));
   if (unit) return [`${role}, ${unitNames[unit]}`, '--time-unit'];
-  const isOrdered = tally.unclearDate !== undefined || tally.ruledOut.size > 0;
+  const isOrdered = profile.unclearDate !== undefined || profile.ruledOut.size > 0;
   return isOrdered ? [`${role}, ${orderNames[style.dateOrder]}`, '--date-order, --timezone'] : [role, '--timezone'];
 }
 
 function describeColumn(
   column: PlacedColumn,
-  tally: ColumnProfile,
+  profile: ColumnProfile,
   plan: ImportPlan,
   styles: ReadonlyMap<number, ValueStyle | undefined>,
-): Reading {
+): Description {
   const { role, label, name, at } = column;
   const style = styles.get(at);
   const renamed = name === label || column.type ? '' : ` ${name}`;
   switch (role) {
     case 'time':
     case 'date':
-      return describeTime(role, tally, plan);
+      return describeTime(role, profile, plan);
     case 'dimension': {
-      const measure = tally.mostly('whole', 'padded', 'fraction') ? 'double' : 'varchar';
+      const measure = profile.mostly('whole', 'padded', 'fraction') ? 'double' : 'varchar';
       return [`dimension${renamed}`, flagFor(label, plan.values.length > 0 ? 'skip' : measure)];
     }
     case 'measure':
@@ -78,10 +78,10 @@ export function describePlan(
   const exampleOf = ({ first }: ColumnProfile): string => first?.text.slice(0, 80) ?? '';
   const styles = new Map([...plan.values, ...plan.measures].map(({ at, style }) => [at, style]));
   const columns = plan.columns.map((column): ColumnReport => {
-    const tally = survey.tallyOf(column);
-    const [reading, change] = describeColumn(column, tally, plan, styles);
+    const profile = survey.profileOf(column);
+    const [reading, change] = describeColumn(column, profile, plan, styles);
     const because = column.because ? ` (${column.because})` : '';
-    return { name: column.label, example: exampleOf(tally), reading: reading + because, change };
+    return { name: column.label, example: exampleOf(profile), reading: reading + because, change };
   });
   const given = [...options.dimension].map(([name, example]) => ({
     name,

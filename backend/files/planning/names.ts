@@ -86,7 +86,8 @@ function readAs(column: NamedColumn, reading: ColumnInterpretation): NamedColumn
 function byTimestreamOrder(columns: NamedColumn[]): void {
   const nameAt = columns.findIndex(({ label }, at) => label === 'measure_name' && columns[at + 1]?.label === 'time');
   const hasPlainValue = columns.some(({ label }) => MEASURE_VALUE.test(normalizedName(label)));
-  if (nameAt < 1 || !columns.some(({ type, declared }) => type ?? (declared && !hasPlainValue))) return;
+  const isTyped = columns.some(({ type, declared }) => type ?? (declared && !hasPlainValue));
+  if (nameAt < 1 || !isTyped) return;
   for (const column of columns.filter(({ role }) => !role)) {
     const role = column.at < nameAt ? 'dimension' : (['measure_name', 'time'] as const)[column.at - nameAt];
     columns[column.at] = role ? { ...column, role } : { ...column, role: 'measure', type: column.declared };

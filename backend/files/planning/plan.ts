@@ -51,11 +51,14 @@ function askedTypes(survey: Survey, options: ImportOptions, notices: string[]): 
     const hint = didYouMean(name, [...survey.columns.map(({ label }) => label), ...survey.measures.keys()]);
     if (type === 'TIMESTAMP' && survey.measures.has(name))
       refuse('only an attribute of a multi-measure is a timestamp');
-    if (type && survey.measures.has(name)) types.set(name, type);
-    // The measure may be in another file of the same folder.
-    else if (type && survey.measures.size > 0 && !hint)
+    if (type && survey.measures.has(name)) {
+      types.set(name, type);
+    } else if (type && survey.measures.size > 0 && !hint) {
+      // The measure may be in another file of the same folder.
       notices.push(`--as names ${quote(name)}, which is not in the file`);
-    else refuse(`--as names ${quote(name)}, but the file has no such column${hint}`);
+    } else {
+      refuse(`--as names ${quote(name)}, but the file has no such column${hint}`);
+    }
   }
   return types;
 }
@@ -125,7 +128,7 @@ export function planImport(survey: Survey, source: RowSource, options: ImportOpt
   const styles = new ValueStyles(survey, source, options);
   const styleOf = (column: NamedColumn, storedType?: ScalarType): ValueStyle => {
     const clues = { asked: column.type, declared: column.declared, stored: storedType };
-    const style = styles.of('column', column.label, survey.tallyOf(column), clues);
+    const style = styles.of('column', column.label, survey.profileOf(column), clues);
     if (style.type !== 'TIMESTAMP' || (namesMeasure && column.role === 'measure')) return style;
     return refuse(
       `column ${quote(column.label)} holds timestamps, which only a multi-measure can; give --measure-name`,
@@ -136,9 +139,9 @@ export function planImport(survey: Survey, source: RowSource, options: ImportOpt
   );
   // One column of text may hold the values of measures of any type.
   const declared = values.find(({ type, declared }) => !type && declared !== 'VARCHAR')?.declared;
-  const measureStyles = [...survey.measures].map(([name, tally]) => {
+  const measureStyles = [...survey.measures].map(([name, profile]) => {
     const clues = { asked: asked.get(name), declared, stored: stored.measureType(name) };
-    return [name, styles.of('measure', name, tally, clues)] as const;
+    return [name, styles.of('measure', name, profile, clues)] as const;
   });
   return {
     ...timeColumns,

@@ -17,40 +17,43 @@ export interface PlacedColumn extends NamedColumn {
   readonly dropsPoint?: boolean;
 }
 
-type Verdict = Pick<PlacedColumn, 'role' | 'because' | 'type'>;
+type InferredRole = Pick<PlacedColumn, 'role' | 'because' | 'type'>;
 
 /** From this many rows on, a column that never repeats numbers the rows rather than naming what was measured. */
 const MANY_ROWS = 1000;
 
+/** A few ids in sequence may as well be sensors. */
+const LEAST_ROW_IDS = 10;
+
 const ROW_NUMBER = /^(?:#|index|idx|row[ _]?(?:no|num|number|id)?|unnamed: 0|__index_level_0__)$/i;
 
-function undecided({ label }: NamedColumn, fault: string, ...readings: string[]): never {
+function askUser({ label }: NamedColumn, fault: string, ...readings: string[]): never {
   const flags = readings.map((reading) => `--as ${quote(`${label}=${reading}`)}`).join(' or ');
   throw new TwinscopeError('invalid', `column ${quote(label)} ${fault}; give ${flags}`);
 }
 
-/** A data frame's index or a database's key, which come first. A few ids in a row may as well be sensors. */
-function numbersRows({ at, name }: NamedColumn, tally: ColumnProfile, isUnnamed: boolean): boolean {
-  if (!tally.mostly('whole')) return false;
-  if (isUnnamed || ROW_NUMBER.test(name)) return at === 0 || (tally.isSequence && tally.filled > 1 && !isUnnamed);
-  return at === 0 && name.toLowerCase() === 'id' && tally.isSequence && tally.filled >= 10;
+/** Whether a column is a data frame's index or a database's key. Those mostly come first. */
+function numbersRows({ at, name }: NamedColumn, profile: ColumnProfile, isUnnamed: boolean): boolean {
+  if (!profile.mostly('whole')) return false;
+  if (isUnnamed || ROW_NUMBER.test(name)) return at === 0 || (profile.isSequence && profile.filled > 1 && !isUnnamed);
+  return at === 0 && name.toLowerCase() === 'id' && profile.isSequence && profile.filled >= LEAST_ROW_IDS;
 }
 
-/** What holds for a column of any layout, if anything. */
-function leftOut(column: NamedColumn, tally: ColumnProfile): Verdict | undefined {
+/** Skips a column that is empty or numbers the rows, in a long or a wide file. */
+function skipIfUseless(column: NamedColumn, profile: ColumnProfile): InferredRole | undefined {
   const isUnnamed = column.label === `#${column.at + 1}`;
-  if (tally.filled === 0) return { role: 'skip', because: 'it is empty' };
-  if (numbersRows(column, tally, isUnnamed)) return { role: 'skip', because: 'it numbers the rows' };
-  if (isUnnamed && tally.first) {
-    const fault = `has no name, but holds ${quote(tally.first.text)} on line ${tally.first.line}; name it in the file`;
-    return undecided(column, fault, 'skip');
+  if (profile.filled === 0) return { role: 'skip', because: 'it is empty' };
+  if (numbersRows(column, profile, isUnnamed)) return { role: 'skip', because: 'it numbers the rows' };
+  if (isUnnamed && profile.first) {
+    const fault = `has no name, but holds ${quote(profile.first.text)} on line ${profile.first.line}; name it in the file`;
+    return askUser(column, fault, 'skip');
   }
   return undefined;
 }
 
-function holdsTimes({ name, declared }: NamedColumn, tally: ColumnProfile): boolean {
+function holdsTimes({ name, declared }: NamedColumn, profile: ColumnProfile): boolean {
   return (
-    declared === 'TIMESTAMP' || tally.mostly('time', 'date') || (isTimeName(name) && looksLikeTime(tally.lastText))
+    declared === 'TIMESTAMP' || profile.mostly('time', 'date') || (isTimeName(name) && looksLikeTime(profile.lastText))
   );
 }
 
@@ -58,25 +61,25 @@ function namesThing({ name }: NamedColumn, { isWhole }: ColumnProfile): boolean 
   return isIdName(name) || (isWhole && isThingName(name));
 }
 
-function inLongFile(column: NamedColumn, tally: ColumnProfile): Verdict {
-  if (holdsTimes(column, tally)) return { role: 'skip', because: 'it is a second time' };
-  if (tally.mostly('fraction') && !namesThing(column, tally)) {
-    return undecided(column, "holds fractions beside the measure's value", 'dimension', 'skip');
+function inLongFile(column: NamedColumn, profile: ColumnProfile): InferredRole {
+  if (holdsTimes(column, profile)) return { role: 'skip', because: 'it is a second time' };
+  if (profile.mostly('fraction') && !namesThing(column, profile)) {
+    return askUser(column, "holds fractions beside the measure's value", 'dimension', 'skip');
   }
   return { role: 'dimension' };
 }
 
-function inWideFile(column: NamedColumn, tally: ColumnProfile, namesMeasure: boolean): Verdict {
+function inWideFile(column: NamedColumn, profile: ColumnProfile, namesMeasure: boolean): InferredRole {
   const { name, declared } = column;
-  if (holdsTimes(column, tally)) {
+  if (holdsTimes(column, profile)) {
     return namesMeasure ? { role: 'measure', type: 'TIMESTAMP' } : { role: 'skip', because: 'it is a second time' };
   }
-  if (namesThing(column, tally)) return { role: 'dimension' };
-  const { isWhole } = tally;
+  if (namesThing(column, profile)) return { role: 'dimension' };
+  const { isWhole } = profile;
   if (isStateName(name)) return { role: 'measure' };
-  if (isWhole && tally.count('padded') > 0) return { role: 'dimension', because: 'its numbers have leading zeros' };
-  if (isMostlyNumeric(tally)) return { role: isWhole && declared === 'VARCHAR' ? 'dimension' : 'measure' };
-  return { role: tally.mostly('boolean', 'onOrOff', 'quantity') || !tally.first ? 'measure' : 'dimension' };
+  if (isWhole && profile.count('padded') > 0) return { role: 'dimension', because: 'its numbers have leading zeros' };
+  if (isMostlyNumeric(profile)) return { role: isWhole && declared === 'VARCHAR' ? 'dimension' : 'measure' };
+  return { role: profile.mostly('boolean', 'onOrOff', 'quantity') || !profile.first ? 'measure' : 'dimension' };
 }
 
 /** Gives a role to each column whose name does not settle one. */
@@ -95,34 +98,35 @@ export function inferRoles(
   const columns = survey.columns.map((column): PlacedColumn => {
     if (column === time || column === date) return { ...column, role: column === time ? 'time' : 'date' };
     if (column.role) return { ...column, role: column.role };
-    const tally = survey.tallyOf(column);
-    const dropsPoint = tally.isWhole && tally.mostly('fraction');
+    const profile = survey.profileOf(column);
+    const dropsPoint = profile.isWhole && profile.mostly('fraction');
     const known = stored.find(column.name);
     const fits = known && !(isLong && known.role === 'measure');
     if (fits && (known.name === column.name || !names.has(known.name))) {
       return { ...column, name: known.name, role: known.role, because: 'the table has it so', dropsPoint };
     }
-    const verdict =
-      leftOut(column, tally) ?? (isLong ? inLongFile(column, tally) : inWideFile(column, tally, namesMeasure));
-    inferred.push({ ...column, ...verdict, dropsPoint });
+    const inferredRole =
+      skipIfUseless(column, profile) ??
+      (isLong ? inLongFile(column, profile) : inWideFile(column, profile, namesMeasure));
+    inferred.push({ ...column, ...inferredRole, dropsPoint });
     return inferred.at(-1)!;
   });
 
   const dimensionCount = columns.filter(({ role }) => role === 'dimension').length + options.dimension.size;
-  // One reading each of many things, taken together.
-  const isSnapshot = dimensionCount === 1 && !survey.tallyOf(time).neverRepeats;
+  // A snapshot has one row for each of many things, at shared times. Its one dimension rightly never repeats.
+  const isSnapshot = dimensionCount === 1 && !survey.profileOf(time).neverRepeats;
   for (const column of inferred.filter(({ role }) => role === 'dimension')) {
-    const tally = survey.tallyOf(column);
-    if (tally.neverRepeats && tally.filled >= MANY_ROWS && !isSnapshot) {
-      const fault = `differs in every row, so as a dimension it would make ${tally.filled} series`;
-      undecided(column, fault, 'skip', 'dimension', ...(isLong ? [] : ['varchar']));
+    const profile = survey.profileOf(column);
+    if (profile.neverRepeats && profile.filled >= MANY_ROWS && !isSnapshot) {
+      const fault = `differs in every row, so as a dimension it would make ${profile.filled} series`;
+      askUser(column, fault, 'skip', 'dimension', ...(isLong ? [] : ['varchar']));
     }
   }
   if (dimensionCount > 0) return columns;
 
   const isKey = (column: PlacedColumn): boolean => {
-    const tally = survey.tallyOf(column);
-    return column.at < time.at && tally.count('whole') === survey.rows && column.role === 'measure';
+    const profile = survey.profileOf(column);
+    return column.at < time.at && profile.count('whole') === survey.rows && column.role === 'measure';
   };
   const because = 'its whole numbers stand before the time, and no other column is a dimension';
   const keys = new Set(inferred.filter(isKey));

@@ -6,6 +6,9 @@ import { quote } from '../report';
 import { nameColumns, typeNamed, type NamedColumn } from './names';
 import { ColumnProfile } from './column-profile';
 
+/** In so many rows every column is profiled, to give each an example. */
+const EXAMPLE_ROWS = 100;
+
 /** A first reading of the whole file, so that how a column is read never depends on which rows came first. */
 export class Survey {
   columns: readonly NamedColumn[] = [];
@@ -14,7 +17,7 @@ export class Survey {
   rows = 0;
   /** The first row, as long as no row could be read. */
   private unreadable?: FileRow;
-  private readonly tallies: ColumnProfile[] = [];
+  private readonly profiles: ColumnProfile[] = [];
   private nameAt?: number;
   private typeAt?: number;
   private valueAt?: number;
@@ -26,19 +29,19 @@ export class Survey {
     private readonly options: ImportOptions,
   ) {}
 
-  tallyOf({ at }: NamedColumn): ColumnProfile {
-    return this.tallies[at]!;
+  profileOf({ at }: NamedColumn): ColumnProfile {
+    return this.profiles[at]!;
   }
 
   add(rows: readonly FileRow[]): void {
     if (this.columns.length !== this.source.columns.length) this.nameColumns();
     if (this.rows === 0) this.unreadable = rows[0];
     if (this.unreadable && rows.some(({ fault }) => fault === undefined)) this.unreadable = undefined;
-    const { tallies, valueAt } = this;
+    const { profiles, valueAt } = this;
     for (const { cells, line } of rows) {
-      // The first rows give every column its example.
-      const places = this.rows++ < 100 ? [...tallies.keys()] : this.watched;
-      for (const at of places) tallies[at]!.add(cells[at] ?? '', line);
+      const places = this.rows < EXAMPLE_ROWS ? [...profiles.keys()] : this.watched;
+      this.rows++;
+      for (const at of places) profiles[at]!.add(cells[at] ?? '', line);
       if (valueAt !== undefined && cells[valueAt]) this.addValue(cells, cells[valueAt], line);
     }
   }
@@ -52,7 +55,7 @@ export class Survey {
 
   private nameColumns(): void {
     this.columns = nameColumns(this.source.columns, this.options);
-    while (this.tallies.length < this.columns.length) this.tallies.push(new ColumnProfile({ watchRepeats: true }));
+    while (this.profiles.length < this.columns.length) this.profiles.push(new ColumnProfile({ watchRepeats: true }));
     this.nameAt = this.columns.find(({ role }) => role === 'measure_name')?.at;
     this.typeAt = this.columns.find(({ role }) => role === 'measure_type')?.at;
     this.valueAt = this.columns.find(({ role, type }) => role === 'measure_value' && !type)?.at;
@@ -64,16 +67,17 @@ export class Survey {
   private addValue(cells: readonly string[], value: string, line: number): void {
     const name = (this.nameAt === undefined ? this.options.measureName : cells[this.nameAt]) ?? '';
     if (this.typeAt !== undefined && typeNamed(cells[this.typeAt] ?? '') === 'VARCHAR') return;
-    let tally = this.measures.get(name);
-    if (!tally) {
+    let profile = this.measures.get(name);
+    if (!profile) {
       if (this.measures.size === quotas.measures) {
         const reason = `${quote(name)} is one measure name more than the ${quotas.measures} that a table holds`;
         throw new TwinscopeError('invalid', `${reason}; check which column names the measure`, {
           position: { line, column: 1 },
         });
       }
-      this.measures.set(detach(name), (tally = new ColumnProfile()));
+      profile = new ColumnProfile();
+      this.measures.set(detach(name), profile);
     }
-    tally.add(value, line);
+    profile.add(value, line);
   }
 }

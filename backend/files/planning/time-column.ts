@@ -38,21 +38,22 @@ export function dateOrderOf(what: string, { ruledOut, unclearDate }: ColumnProfi
 function findTime(survey: Survey): NamedColumn {
   const open = survey.columns.filter(({ role }) => !role);
   const holdsTimes = (column: NamedColumn): boolean => {
-    const tally = survey.tallyOf(column);
-    return tally.mostly('time', 'date', 'clock') || looksLikeTime(tally.first?.text ?? '');
+    const profile = survey.profileOf(column);
+    return profile.mostly('time', 'date', 'clock') || looksLikeTime(profile.first?.text ?? '');
   };
   const named = open.filter(({ name }) => isTimeName(name));
+  // Holding times counts most, then holding both date and time of day, then the name.
   const rank = (column: NamedColumn): number =>
     4 * Number(holdsTimes(column)) +
-    2 * Number(!survey.tallyOf(column).mostly('date', 'clock')) +
+    2 * Number(!survey.profileOf(column).mostly('date', 'clock')) +
     Number(normalizedName(column.name) === 'time');
   const column =
     survey.columns.find(({ role }) => role === 'time') ??
     named
       .toSorted((a, b) => rank(b) - rank(a))
       .find((column) => holdsTimes(column) || normalizedName(column.name) === 'time') ??
-    open.find((column) => survey.tallyOf(column).mostly('time')) ??
-    open.find((column) => survey.tallyOf(column).mostly('date')) ??
+    open.find((column) => survey.profileOf(column).mostly('time')) ??
+    open.find((column) => survey.profileOf(column).mostly('date')) ??
     open.find((column) => /time|(?:_at|At)$/i.test(column.name) && holdsTimes(column)) ??
     named[0];
   if (column) return column;
@@ -66,7 +67,7 @@ function findTime(survey: Survey): NamedColumn {
 export function findTimeColumns(survey: Survey, options: ImportOptions): TimeColumns {
   const found = findTime(survey);
   const others = survey.columns.filter((column) => !column.role && column !== found);
-  const holds = (column: NamedColumn, kind: 'date' | 'clock'): boolean => survey.tallyOf(column).mostly(kind);
+  const holds = (column: NamedColumn, kind: 'date' | 'clock'): boolean => survey.profileOf(column).mostly(kind);
   let time = found;
   let date = survey.columns.find(({ role }) => role === 'date');
   if (!date && holds(found, 'clock')) {
@@ -80,13 +81,13 @@ export function findTimeColumns(survey: Survey, options: ImportOptions): TimeCol
     if (clock) [time, date] = [clock, found];
   }
 
-  const tally = survey.tallyOf(date ?? time);
+  const profile = survey.profileOf(date ?? time);
   const what = `column ${quote((date ?? time).label)}`;
-  const { first } = tally;
+  const { first } = profile;
   const lacksUnit = (text: string): boolean => isNumber(text) && !looksLikeTime(text);
-  if (!options.timeUnit && first && lacksUnit(first.text) && !looksLikeTime(tally.lastText)) {
+  if (!options.timeUnit && first && lacksUnit(first.text) && !looksLikeTime(profile.lastText)) {
     const fix = 'Give --time-unit s, ms, us or ns for a count since 1970, or excel for the days of a spreadsheet';
     throw new TwinscopeError('invalid', `${what} is ambiguous: what does ${shown(first)} count? ${fix}`);
   }
-  return { time, date, style: { dateOrder: dateOrderOf(what, tally, options), unit: options.timeUnit } };
+  return { time, date, style: { dateOrder: dateOrderOf(what, profile, options), unit: options.timeUnit } };
 }

@@ -25,20 +25,20 @@ export interface TypeClues {
   readonly stored?: ScalarType;
 }
 
-/** A few readings with a fraction outweigh any number of `ERR` from a sensor that was down. */
-export function isMostlyNumeric(tally: ColumnProfile): boolean {
-  return tally.mostly('whole', 'padded', 'fraction') || tally.count('fraction') * 10 > tally.filled;
+/** A tenth of the cells with a fraction is enough, since a sensor that was down may fill the rest with `ERR`. */
+export function isMostlyNumeric(profile: ColumnProfile): boolean {
+  return profile.mostly('whole', 'padded', 'fraction') || profile.count('fraction') * 10 > profile.filled;
 }
 
 /** Whole numbers are doubles unless that would change them, since the next file may bring a fraction. */
-function typeOf(tally: ColumnProfile, { asked, declared, stored }: TypeClues): ScalarType {
+function typeOf(profile: ColumnProfile, { asked, declared, stored }: TypeClues): ScalarType {
   if (asked) return asked;
-  const { isWhole } = tally;
+  const { isWhole } = profile;
   if (declared && (declared !== 'VARCHAR' || isWhole)) return declared;
   if (stored) return stored === 'BIGINT' && !isWhole ? 'DOUBLE' : stored;
-  if (isMostlyNumeric(tally) || tally.mostly('quantity') || !tally.first)
-    return isWhole && tally.hasLongInteger ? 'BIGINT' : 'DOUBLE';
-  return tally.mostly('boolean') ? 'BOOLEAN' : 'VARCHAR';
+  if (isMostlyNumeric(profile) || profile.mostly('quantity') || !profile.first)
+    return isWhole && profile.hasLongInteger ? 'BIGINT' : 'DOUBLE';
+  return profile.mostly('boolean') ? 'BOOLEAN' : 'VARCHAR';
 }
 
 function union(marks: readonly string[]): DecimalMarks {
@@ -55,26 +55,26 @@ export class ValueStyles {
     private readonly options: ImportOptions,
   ) {
     const columns = survey.columns.filter(({ role }) => !role || role === 'measure');
-    const tallies = [...survey.measures.values(), ...columns.map((column) => survey.tallyOf(column))];
-    this.fileMarks = union(tallies.filter(isMostlyNumeric).map(({ marks }) => marks));
+    const profiles = [...survey.measures.values(), ...columns.map((column) => survey.profileOf(column))];
+    this.fileMarks = union(profiles.filter(isMostlyNumeric).map(({ marks }) => marks));
   }
 
-  of(kind: 'column' | 'measure', name: string, tally: ColumnProfile, clues: TypeClues): ValueStyle {
+  of(kind: 'column' | 'measure', name: string, profile: ColumnProfile, clues: TypeClues): ValueStyle {
     const what = `${kind} ${quote(name)}`;
-    const type = typeOf(tally, clues);
+    const type = typeOf(profile, clues);
     const isNumber = type === 'DOUBLE' || type === 'BIGINT';
-    if (isNumber && !clues.asked && tally.mostly('quantity') && !tally.mostly('whole', 'fraction')) {
+    if (isNumber && !clues.asked && profile.mostly('quantity') && !profile.mostly('whole', 'fraction')) {
       const fix = `--as ${quote(`${name}=double`)} drops the unit, and --as ${quote(`${name}=varchar`)} keeps the text`;
       throw new TwinscopeError(
         'invalid',
-        `${what} holds numbers with a unit, such as ${quote(tally.first!.text)}; ${fix}`,
+        `${what} holds numbers with a unit, such as ${quote(profile.first!.text)}; ${fix}`,
       );
     }
     return {
       type,
-      marks: isNumber ? this.marksOf(what, tally) : '.',
-      dropsUnit: clues.asked !== undefined && tally.count('quantity') > 0,
-      dateOrder: type === 'TIMESTAMP' ? dateOrderOf(what, tally, this.options) : 'ymd',
+      marks: isNumber ? this.marksOf(what, profile) : '.',
+      dropsUnit: clues.asked !== undefined && profile.count('quantity') > 0,
+      dateOrder: type === 'TIMESTAMP' ? dateOrderOf(what, profile, this.options) : 'ymd',
       unit: this.options.timeUnit,
     };
   }
@@ -82,7 +82,8 @@ export class ValueStyles {
   private marksOf(what: string, { marks, unclearNumbers }: ColumnProfile): DecimalMarks {
     const { decimalMark, usualDecimalMark = '.' } = this.source;
     if (decimalMark) return union([decimalMark, marks, this.options.decimal ?? '']);
-    const known = this.options.decimal ?? (marks || (this.fileMarks === '.,' ? '' : this.fileMarks));
+    const fileMark = this.fileMarks === '.,' ? '' : this.fileMarks;
+    const known = this.options.decimal ?? (marks || fileMark);
     if (known) return known;
     const [, unclear] = [...unclearNumbers].find(([mark]) => mark !== usualDecimalMark) ?? [];
     if (!unclear) return usualDecimalMark;

@@ -35,7 +35,7 @@ export class DelimitedSplitter implements RowSplitter {
   private at = 0;
   private line = 1;
   private breaksInRow = 0;
-  /** Where each was last found, which holds until `at` has passed it. */
+  /** The next place of each of these characters. It is searched for again only once `at` has passed it. */
   private nextDelimiter = -1;
   private nextLf = -1;
   private nextCr = -1;
@@ -53,20 +53,20 @@ export class DelimitedSplitter implements RowSplitter {
 
   split(more: string, last: boolean): FileRow[] {
     this.text = this.text.slice(this.at) + more;
-    this.moveTo(0);
+    this.seek(0);
     const rows: FileRow[] = [];
     while (this.at < this.text.length) {
       if (this.escape < 0 && this.addPlainRow(rows)) continue;
       const start = this.at;
       let row = this.readRow();
-      const runsOn = !last && this.mayRunOn();
+      const mayContinue = !last && this.isAtEndOfText();
       const tooLong = isPastRowLimit(this.limits, this.text, start, this.at);
       if (row.fault !== undefined || (tooLong && this.breaksInRow > 0)) {
-        if (tooLong || !runsOn) row = this.skipLine(start, row.fault, tooLong);
+        if (tooLong || !mayContinue) row = this.skipLine(start, row.fault, tooLong);
       } else if (tooLong) {
         throw rowLimitError(this.limits, this.line);
       }
-      if (!last && this.mayRunOn()) {
+      if (!last && this.isAtEndOfText()) {
         this.at = start;
         break;
       }
@@ -77,7 +77,7 @@ export class DelimitedSplitter implements RowSplitter {
     return rows;
   }
 
-  private moveTo(at: number): void {
+  private seek(at: number): void {
     this.at = at;
     this.nextDelimiter = this.nextLf = this.nextCr = this.nextQuote = -1;
   }
@@ -102,7 +102,10 @@ export class DelimitedSplitter implements RowSplitter {
       cells[count++] = cellIn(text, at, cellEnd);
       at = cellEnd + 1;
     } while (at <= end);
-    if (count !== this.width) cells.length = this.width = count;
+    if (count !== this.width) {
+      cells.length = count;
+      this.width = count;
+    }
     rows.push({ line: this.line++, cells, fault: undefined });
     this.nextDelimiter = nextDelimiter;
     this.at = nextLf + 1;
@@ -110,7 +113,7 @@ export class DelimitedSplitter implements RowSplitter {
   }
 
   /** A row at the end of the text may go on, and a CR there may be half a line break. */
-  private mayRunOn(): boolean {
+  private isAtEndOfText(): boolean {
     const left = this.text.length - this.at;
     return left <= 0 || (left === 1 && this.text.charCodeAt(this.at) === CR);
   }
@@ -118,7 +121,7 @@ export class DelimitedSplitter implements RowSplitter {
   /** Gives up on a row whose quotes are wrong, and goes on after its first line. */
   private skipLine(start: number, fault: string | undefined, tooLong: boolean): FileRow {
     LINE_BREAK.lastIndex = start;
-    this.moveTo(LINE_BREAK.exec(this.text)?.index ?? this.text.length);
+    this.seek(LINE_BREAK.exec(this.text)?.index ?? this.text.length);
     this.breaksInRow = 0;
     if (isPastRowLimit(this.limits, this.text, start, this.at)) throw rowLimitError(this.limits, this.line);
     const pastLimit = 'a quote is never closed, or the row has too many bytes';
@@ -194,7 +197,9 @@ export class DelimitedSplitter implements RowSplitter {
       let code = written.charCodeAt(at);
       if (code === this.escape || (quoted && code === QUOTE)) {
         cell += written.slice(from, at);
-        code = written.charCodeAt((from = ++at));
+        at++;
+        from = at;
+        code = written.charCodeAt(at);
       }
       if (code === LF || (code === CR && written.charCodeAt(at + 1) !== LF)) this.breaksInRow++;
     }

@@ -10,6 +10,8 @@ import { DelimitedSplitter, type CsvDialect } from './delimited-splitter';
 import { checkColumnCount, type FileRow, type RowSource } from './source';
 import type { Head, TextFile } from './text-file';
 
+const DOS_END_OF_FILE = '\x1a';
+
 interface Layout {
   readonly dialect: CsvDialect;
   readonly names: readonly string[];
@@ -58,13 +60,15 @@ export function openDelimited(file: TextFile, head: Head, options: ImportOptions
     const { line, cells } = row;
     if (line <= lastAbove || isBlank(row)) return false;
     const isComment = cells.length < width && cells[0]?.startsWith('#') && !cells.some(looksLikeTime);
-    // Files that were joined repeat their header, and DOS ends a file with Ctrl-Z.
-    return !isComment && !header?.cells.every((name, at) => name === (cells[at] ?? '')) && cells[0] !== '\x1a';
+    // Files that were joined repeat their header.
+    const isHeader = header?.cells.every((name, at) => name === (cells[at] ?? ''));
+    return !isComment && !isHeader && cells[0] !== DOS_END_OF_FILE;
   }
 
+  /** A quick test for rows that `isData` and `checked` would pass unchanged. */
   function isOrdinary({ line, cells }: FileRow): boolean {
     if (line <= lastAbove || cells.length !== names.length) return false;
-    return cells[0] !== '' && cells[0] !== header?.cells[0] && cells[0] !== '\x1a';
+    return cells[0] !== '' && cells[0] !== header?.cells[0] && cells[0] !== DOS_END_OF_FILE;
   }
 
   function checked(row: FileRow): FileRow {
@@ -75,9 +79,8 @@ export function openDelimited(file: TextFile, head: Head, options: ImportOptions
     }
     const isShort = cells.length < width && fault === undefined;
     if (isShort) shortRows++;
-    return isShort || dialect.exact
-      ? { line, cells: dialect.exact ? cells.map(unguardText) : cells, fault, isShort }
-      : row;
+    if (dialect.exact) return { line, cells: cells.map(unguardText), fault, isShort };
+    return isShort ? { line, cells, fault, isShort } : row;
   }
 
   return {

@@ -115,7 +115,9 @@ export class JsonSplitter implements RowSplitter {
   private placeOf(name: string): number {
     let at = this.places.get(name);
     if (at === undefined) {
-      this.places.set(name, (at = this.columns.push({ name }) - 1));
+      at = this.columns.length;
+      this.columns.push({ name });
+      this.places.set(name, at);
       checkColumnCount(this.columns.length, this.line);
     }
     return at;

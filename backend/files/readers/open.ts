@@ -33,5 +33,6 @@ export async function openSource(upload: Upload, options: ImportOptions, limits:
   }
   // The header and the first row of a very wide file may not fit in the usual head.
   const hasRows = head.whole || /(?:\S[^\r\n]*[\r\n]+){3}/y.test(head.text);
-  return openDelimited(file, hasRows ? head : await file.head(2 * limits.importRowBytes + 2), options, limits);
+  const twoLongestLines = 2 * (limits.importRowBytes + 1);
+  return openDelimited(file, hasRows ? head : await file.head(twoLongestLines), options, limits);
 }

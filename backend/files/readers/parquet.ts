@@ -10,7 +10,7 @@ import type { ScalarType } from '../../store/record';
 import { quote } from '../report';
 import type { Upload } from '../upload';
 import { unmarkUtcNanos } from './parquet-footer';
-import { checkColumnCount, PORTION_BYTES, rowLimitError, type FileRow, type FileRows, type RowSource } from './source';
+import { checkColumnCount, CHUNK_BYTES, rowLimitError, type FileRow, type FileRows, type RowSource } from './source';
 
 /** The key under which an export lists its columns' names, where DuckDB had to write other ones. */
 export const RENAMED_COLUMNS = 'twinscope.renamed';
@@ -122,7 +122,7 @@ export async function openParquet(upload: Upload, limits: Limits): Promise<RowSo
   async function* read(): AsyncIterable<FileRows> {
     const connection = await connect(upload);
     let rows: FileRow[] = [];
-    let [line, total, portionEnd] = [0, 0, PORTION_BYTES];
+    let [line, total, nextYieldAt] = [0, 0, CHUNK_BYTES];
     try {
       for await (const chunk of await connection.stream(select)) {
         for (const [bytes, json] of chunk.getRows() as [number, string | null][]) {
@@ -133,9 +133,10 @@ export async function openParquet(upload: Upload, limits: Limits): Promise<RowSo
             throw limitError(limits, 'importBytes', 'the decompressed file has too many bytes');
           const cells = JSON.parse(json) as string[];
           if (cells.some(Boolean)) rows.push({ line, cells, fault: undefined });
-          if (total < portionEnd) continue;
+          if (total < nextYieldAt) continue;
           yield await setImmediate({ rows, done: line / rowCount });
-          [rows, portionEnd] = [[], total + PORTION_BYTES];
+          rows = [];
+          nextYieldAt = total + CHUNK_BYTES;
         }
       }
       yield { rows, done: 1 };

@@ -3,7 +3,7 @@ import { limitError, type Limits } from '../../contract/limits';
 import type { ScalarType } from '../../store/record';
 
 /** What is read in one turn of the event loop: less than a millisecond of work. */
-export const PORTION_BYTES = 64 * 1024;
+export const CHUNK_BYTES = 64 * 1024;
 
 /** Above the 8,192 measures and 128 dimensions of a table. */
 const MOST_COLUMNS = 10_000;
@@ -40,7 +40,7 @@ export interface RowSource {
   readonly decimalMark?: '.';
   /** The decimal mark to assume where no number shows which it is. */
   readonly usualDecimalMark?: '.' | ',';
-  /** Reads the file from its start, in portions small enough to keep the server answering. */
+  /** Reads the file from its start, in chunks small enough to keep the server answering. */
   read(): AsyncIterable<FileRows>;
   /** Complete after the first reading. */
   describe(): { readonly format: string; readonly notices: readonly string[] };
@@ -53,9 +53,10 @@ export function checkColumnCount(count: number, line: number): void {
   });
 }
 
-/** Whether a stretch of text takes more than `limits.importRowBytes` in UTF-8. */
+/** Whether a range of text takes more than `limits.importRowBytes` in UTF-8. */
 export function isPastRowLimit(limits: Limits, text: string, start: number, end: number): boolean {
   const limit = limits.importRowBytes;
+  // A UTF-16 unit takes at most three bytes, so most rows need no counting.
   return (end - start) * 3 > limit && Buffer.byteLength(text.slice(start, end)) > limit;
 }
 
@@ -70,7 +71,7 @@ export function trimmed(cell: string): string {
   return cell.slice(0, end).trim();
 }
 
-/** A cell is a view of the portion that it came from, and would keep all of that in memory. */
+/** A cell is a view of the chunk that it came from, and would keep all of that in memory. */
 export function detach(cell: string): string {
   return Buffer.from(cell).toString();
 }

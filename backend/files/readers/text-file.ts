@@ -3,9 +3,10 @@ import { createReadStream } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { TextDecoding } from '../../contract/text-encoding';
 import type { Upload } from '../upload';
-import { PORTION_BYTES, type FileRow, type FileRows } from './source';
+import { CHUNK_BYTES, type FileRow, type FileRows } from './source';
 
 const BLOCK_BYTES = 1024 * 1024;
+const LF = 0x0a;
 
 /** Cuts text into rows. It keeps a row that is not complete until the text that follows, or the last. */
 export interface RowSplitter {
@@ -22,13 +23,14 @@ function asAscii(bytes: Uint8Array): string | undefined {
   return isAscii(bytes) ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1') : undefined;
 }
 
-/** Cuts after line breaks where it can, since text that a splitter need not join to a rest is faster to scan. */
-function* portionsOf(block: Buffer): Iterable<Buffer> {
+/** Cuts after line breaks where it can, since V8 scans a flat string faster than one joined to an unfinished row. */
+function* chunksOf(block: Buffer): Iterable<Buffer> {
   for (let start = 0; start < block.length;) {
-    const most = block.subarray(start, start + PORTION_BYTES);
-    const portion = most.length < PORTION_BYTES ? most : most.subarray(0, most.lastIndexOf(0x0a) + 1 || most.length);
-    yield portion;
-    start += portion.length;
+    const most = block.subarray(start, start + CHUNK_BYTES);
+    const lastBreak = most.length < CHUNK_BYTES ? -1 : most.lastIndexOf(LF);
+    const chunk = lastBreak === -1 ? most : most.subarray(0, lastBreak + 1);
+    yield chunk;
+    start += chunk.length;
   }
 }
 
@@ -54,27 +56,28 @@ export class TextFile {
   /** At least this many characters from the start, if the file has them. */
   async head(length: number): Promise<Head> {
     let text = '';
-    for await (const portion of this.portions()) {
-      text += portion.text;
-      if (text.length >= length && !portion.last) return { text, whole: false };
+    for await (const chunk of this.chunks()) {
+      text += chunk.text;
+      if (text.length >= length && !chunk.last) return { text, whole: false };
     }
     return { text, whole: true };
   }
 
   async *rows(splitter: RowSplitter): AsyncIterable<FileRows> {
-    for await (const { text, last, bytes } of this.portions()) {
+    for await (const { text, last, bytes } of this.chunks()) {
       yield { rows: splitter.split(text, last), done: bytes / this.upload.bytes };
     }
   }
 
-  private async *portions(): AsyncIterable<{ text: string; last: boolean; bytes: number }> {
-    const decoding = (this.decoding = new TextDecoding(this.namedEncoding, asAscii));
+  private async *chunks(): AsyncIterable<{ text: string; last: boolean; bytes: number }> {
+    const decoding = new TextDecoding(this.namedEncoding, asAscii);
+    this.decoding = decoding;
     let bytes = 0;
     for await (const block of createReadStream(this.upload.file, { highWaterMark: BLOCK_BYTES })) {
-      for (const portion of portionsOf(block as Buffer)) {
-        bytes += portion.length;
+      for (const chunk of chunksOf(block as Buffer)) {
+        bytes += chunk.length;
         const last = bytes === this.upload.bytes;
-        yield { text: decoding.decode(portion, last), last, bytes };
+        yield { text: decoding.decode(chunk, last), last, bytes };
         await setImmediate();
       }
     }

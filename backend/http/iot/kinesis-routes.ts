@@ -50,20 +50,20 @@ export function kinesisRoutes(streams: Streams): Route[] {
   return [
     route('PutRecord', 'PutRecord', async (call) => {
       const request = validate(putRecord, bodyOf(call));
-      const [fate] = await streams.put(streamOf(request), [request.Data], call.signal);
-      if (fate instanceof TwinscopeError) throw fate;
-      return { ShardId, SequenceNumber: String(fate), EncryptionType: 'NONE' };
+      const [outcome] = await streams.put(streamOf(request), [request.Data], call.signal);
+      if (outcome instanceof TwinscopeError) throw outcome;
+      return { ShardId, SequenceNumber: String(outcome), EncryptionType: 'NONE' };
     }),
     route('PutRecords', 'PutRecords', async (call) => {
       const request = validate(putRecords, bodyOf(call));
       const payloads = request.Records.map(({ Data }) => Data);
-      const fates = await streams.put(streamOf(request), payloads, call.signal);
+      const outcomes = await streams.put(streamOf(request), payloads, call.signal);
       return {
-        FailedRecordCount: fates.filter((fate) => fate instanceof TwinscopeError).length,
-        Records: fates.map((fate) =>
-          fate instanceof TwinscopeError
-            ? { ErrorCode: kinesisErrorOf(fate)[0], ErrorMessage: fate.message }
-            : { ShardId, SequenceNumber: String(fate) },
+        FailedRecordCount: outcomes.filter((outcome) => outcome instanceof TwinscopeError).length,
+        Records: outcomes.map((outcome) =>
+          outcome instanceof TwinscopeError
+            ? { ErrorCode: kinesisErrorOf(outcome)[0], ErrorMessage: outcome.message }
+            : { ShardId, SequenceNumber: String(outcome) },
         ),
         EncryptionType: 'NONE',
       };

@@ -45,10 +45,10 @@ function route(
 }
 
 /** What `twinscope rule` and `twinscope import` need beyond AWS IoT's operations. */
-export function operatorRoutes({ rules, deadLetters, pipeline, tallies }: Ingest): Route[] {
+export function operatorRoutes({ rules, deadLetters, pipeline, ruleMetrics }: Ingest): Route[] {
   return [
     route('ListRules', 'read', 'GET', '/api/rules', () => {
-      const counts = tallies.snapshot();
+      const counts = ruleMetrics.snapshot();
       const summaries = rules.list().map(({ name, enabled, definition }): RuleSummary => ({
         name,
         enabled,

@@ -16,11 +16,11 @@ export function wireType(type: SqlType): wire.Type {
 function datum(type: SqlType, value: SqlValue): wire.Datum {
   if (value === null) return { NullValue: true };
   if (typeof type === 'string') return { ScalarValue: scalarText(type, value as ScalarValue) };
-  const parts = value as readonly SqlValue[];
-  if (isRowType(type)) return { RowValue: wireRow(type.fields, parts) };
+  const items = value as readonly SqlValue[];
+  if (isRowType(type)) return { RowValue: wireRow(type.fields, items) };
   const valueType = pointValueOf(type);
-  if (!valueType) return { ArrayValue: parts.map((item) => datum(type.item, item)) };
-  const points = parts as readonly (readonly [bigint, SqlValue])[];
+  if (!valueType) return { ArrayValue: items.map((item) => datum(type.item, item)) };
+  const points = items as readonly (readonly [bigint, SqlValue])[];
   return {
     TimeSeriesValue: points.map(([time, value]) => ({ Time: formatTimestamp(time), Value: datum(valueType, value) })),
   };

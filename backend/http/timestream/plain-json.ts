@@ -1,10 +1,15 @@
+const TAB = 0x09;
+const LF = 0x0a;
+const CR = 0x0d;
+const SPACE = 0x20;
 const QUOTE = 0x22;
 const COMMA = 0x2c;
+const ZERO = 0x30;
 const COLON = 0x3a;
 const BACKSLASH = 0x5c;
 const OPEN_ARRAY = 0x5b;
 const OPEN_OBJECT = 0x7b;
-/** From an opening bracket or brace to its closing one. */
+/** In ASCII, `]` is two after `[`, and `}` two after `{`. */
 const TO_CLOSING = 2;
 /** V8 copies a shorter slice. A longer one points into the whole text, and keeps that in memory. */
 const SHARED_SLICE_LENGTH = 13;
@@ -15,7 +20,7 @@ const MOST_DIGITS = 15;
 export const UNUSUAL = new Error('the JSON needs the general parser');
 
 /** A few ASCII strings that can be told from one another without making a string. */
-export class Words<Word extends string> {
+export class Keywords<Word extends string> {
   readonly spellings: readonly Uint8Array[];
 
   constructor(readonly words: readonly Word[]) {
@@ -55,13 +60,13 @@ export class PlainJson {
     if (this.peek() !== -1) throw UNUSUAL;
   }
 
-  name<Word extends string>(names: Words<Word>): Word {
+  name<Word extends string>(names: Keywords<Word>): Word {
     const name = this.word(names);
     this.take(COLON);
     return name;
   }
 
-  word<Word extends string>({ words, spellings }: Words<Word>): Word {
+  word<Word extends string>({ words, spellings }: Keywords<Word>): Word {
     this.peek();
     const { bytes, at } = this;
     for (let place = 0; place < spellings.length; place++) {
@@ -76,33 +81,38 @@ export class PlainJson {
     throw UNUSUAL;
   }
 
-  /** A string that is `fleeting` must not be kept, since it may hold the whole text in memory. */
-  string(fleeting = false): string {
+  /** A `temporary` string is cheaper, but must not be kept, since it may hold the whole text in memory. */
+  string(temporary = false): string {
     this.take(QUOTE);
     const { bytes, at: start } = this;
     let end = start;
     let bits = 0;
     for (; end < bytes.length && bytes[end] !== QUOTE; end++) {
       const code = bytes[end]!;
-      if (code < 0x20 || code === BACKSLASH) throw UNUSUAL;
+      if (code < SPACE || code === BACKSLASH) throw UNUSUAL;
       bits |= code;
     }
     if (end === bytes.length) throw UNUSUAL;
     this.at = end + 1;
-    const isSliceFit = bits < 0x80 && (fleeting || end - start < SHARED_SLICE_LENGTH);
-    return isSliceFit ? this.latin1.slice(start, end) : bytes.toString('utf8', start, end);
+    const isAscii = bits < 0x80;
+    const maySlice = isAscii && (temporary || end - start < SHARED_SLICE_LENGTH);
+    return maySlice ? this.latin1.slice(start, end) : bytes.toString('utf8', start, end);
   }
 
   positiveInteger(): number {
     this.peek();
     const { bytes, at: start } = this;
     let value = 0;
-    for (let digit; (digit = (bytes[this.at] ?? 0) - 0x30) >= 0 && digit <= 9; this.at++) value = value * 10 + digit;
-    if (value === 0 || bytes[start] === 0x30 || this.at - start > MOST_DIGITS) throw UNUSUAL;
+    for (; this.at < bytes.length; this.at++) {
+      const digit = bytes[this.at]! - ZERO;
+      if (digit < 0 || digit > 9) break;
+      value = value * 10 + digit;
+    }
+    if (value === 0 || bytes[start] === ZERO || this.at - start > MOST_DIGITS) throw UNUSUAL;
     return value;
   }
 
-  /** The unchecked bytes up to the next `]`, as fleeting Latin-1. They are an array only if they parse as one. */
+  /** The unchecked bytes up to the next `]`, as a temporary Latin-1 string. They are an array only if they parse as one. */
   arrayBytes(): string {
     const start = this.at;
     this.at = this.latin1.indexOf(']', start) + 1;
@@ -132,7 +142,7 @@ export class PlainJson {
   private peek(): number {
     for (const { bytes } = this; this.at < bytes.length; this.at++) {
       const code = bytes[this.at]!;
-      if (code > 0x20 || (code !== 0x20 && code !== 0x0a && code !== 0x0d && code !== 0x09)) return code;
+      if (code > SPACE || (code !== SPACE && code !== LF && code !== CR && code !== TAB)) return code;
     }
     return -1;
   }

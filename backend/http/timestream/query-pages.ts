@@ -12,9 +12,9 @@ const PAGE_BYTES = 1024 * 1024;
 
 /**
  * How long a call waits for the result. After that it gives an empty page and a token, as Timestream does, and the
- * caller learns the id by which to cancel. One that sets MaxRows is ready for that; one that does not may not be.
+ * caller learns the id by which to cancel. A caller that sets MaxRows expects pages, so it is kept waiting less.
  */
-const PATIENCE_MS = { withMaxRows: 2000, otherwise: 20_000 };
+const WAIT_MS = { withMaxRows: 2000, otherwise: 20_000 };
 
 /** A held row counts once more against `limits.pagedRows` for each this many bytes. */
 const BYTES_PER_HELD_ROW = 512;
@@ -35,7 +35,7 @@ export interface PageRequest {
 }
 
 /** The rows of a result from `firstRow` on. */
-interface Rest extends SqlResult {
+interface RemainingRows extends SqlResult {
   readonly firstRow: number;
 }
 
@@ -44,9 +44,9 @@ interface OpenQuery {
   readonly statement: string;
   readonly columns: SqlResult['columns'];
   readonly cancellation: AbortController;
-  /** The id under which its `Rest` is held, once it has run. */
-  restId: Promise<string>;
-  /** The first row of the newest page that was asked for. A token dies once its successor is used. */
+  /** The id under which its `RemainingRows` is held, once it has run. */
+  remainingId: Promise<string>;
+  /** The first row of the newest page that was asked for. Tokens for earlier rows are refused. */
   oldestRow: number;
 }
 
@@ -57,10 +57,10 @@ function tokenOf(queryId: string, row: number): string {
 }
 
 /** The promise's value, unless it takes too long or the caller hangs up. */
-function within<T>(promise: Promise<T>, { maxRows, signal }: PageRequest): Promise<T | undefined> {
+function unlessSlow<T>(promise: Promise<T>, { maxRows, signal }: PageRequest): Promise<T | undefined> {
   return new Promise((resolve, reject) => {
     const giveUp = (): void => resolve(undefined);
-    const timer = setTimeout(giveUp, maxRows ? PATIENCE_MS.withMaxRows : PATIENCE_MS.otherwise);
+    const timer = setTimeout(giveUp, maxRows ? WAIT_MS.withMaxRows : WAIT_MS.otherwise);
     signal.addEventListener('abort', giveUp);
     void promise.then(resolve, reject).finally(() => clearTimeout(timer));
   });
@@ -81,7 +81,7 @@ function encodeRows({ columns, rows }: SqlResult, start: number, maxRows = Infin
 /** Runs queries and hands out their results in pages, by Timestream's rules. */
 export class QueryPages {
   private readonly queries: HeldResults<OpenQuery>;
-  private readonly results: HeldResults<Rest>;
+  private readonly results: HeldResults<RemainingRows>;
 
   constructor(
     limits: Limits,
@@ -96,7 +96,7 @@ export class QueryPages {
     const { columns } = prepared;
     const cancellation = new AbortController();
     const running = this.gate.run(cancellation.signal, (signal) => prepared.run(signal));
-    const result = await within(running, request);
+    const result = await unlessSlow(running, request);
     if (signal.aborted) {
       cancellation.abort(signal.reason);
       throw signal.reason;
@@ -106,10 +106,10 @@ export class QueryPages {
     if (rows.length === result?.rows.length) {
       return { queryId: randomBytes(16).toString('hex'), columns, rows, progress: 100 };
     }
-    const restId = result ? Promise.resolve(this.hold(result, 0)) : running.then((late) => this.hold(late, 0));
+    const remainingId = result ? Promise.resolve(this.hold(result, 0)) : running.then((late) => this.hold(late, 0));
     // Its failure is reported to whoever asks for the next page, and there may be no one.
-    restId.catch(() => undefined);
-    const queryId = this.queries.hold({ statement, columns, cancellation, restId, oldestRow: 0 }, 1);
+    remainingId.catch(() => undefined);
+    const queryId = this.queries.hold({ statement, columns, cancellation, remainingId, oldestRow: 0 }, 1);
     const sent = maxRows ? [] : rows;
     return { queryId, columns, rows: sent, nextToken: tokenOf(queryId, sent.length), progress: result ? 100 : 0 };
   }
@@ -125,19 +125,19 @@ export class QueryPages {
       throw new TwinscopeError('invalid', 'the NextToken has expired, since a later one was used');
     }
     query.oldestRow = start;
-    const restId = await within(query.restId, request);
+    const remainingId = await unlessSlow(query.remainingId, request);
     cancellation.signal.throwIfAborted();
-    if (restId === undefined) return { queryId, columns, rows: [], nextToken: token, progress: 0 };
+    if (remainingId === undefined) return { queryId, columns, rows: [], nextToken: token, progress: 0 };
 
-    const rest = this.results.get(restId);
+    const rest = this.results.get(remainingId);
     const skipped = start - rest.firstRow;
     const rows = encodeRows(rest, skipped, request.maxRows);
     const page = { queryId, columns, rows, progress: 100 };
     if (skipped + rows.length < rest.rows.length) return { ...page, nextToken: tokenOf(queryId, start + rows.length) };
     // Only this last page can be asked for again, so the rows before it need not be held for the hour.
-    this.results.release(restId);
+    this.results.release(remainingId);
     const bytes = rows.reduce((sum, { length }) => sum + length, 0);
-    query.restId = Promise.resolve(this.hold({ columns, rows: rest.rows.slice(skipped), bytes }, start));
+    query.remainingId = Promise.resolve(this.hold({ columns, rows: rest.rows.slice(skipped), bytes }, start));
     return page;
   }
 
@@ -146,7 +146,7 @@ export class QueryPages {
     const query = this.queries.find(queryId);
     if (!query || query.cancellation.signal.aborted) return false;
     query.cancellation.abort(new TwinscopeError('cancelled', 'the query was cancelled'));
-    query.restId.then(
+    query.remainingId.then(
       (id) => this.results.release(id),
       () => undefined,
     );

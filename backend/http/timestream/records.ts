@@ -28,6 +28,12 @@ function parseScalar(type: ScalarType, text: string, unit: TimeUnit): Scalar | u
   }
 }
 
+/** Makes no new array where one is empty, since the store finds a list that it has seen faster. */
+function joined(common: readonly Dimension[], own: readonly Dimension[]): readonly Dimension[] {
+  if (own.length === 0) return common;
+  return common.length === 0 ? own : [...common, ...own];
+}
+
 /** Reads the records of one request, each merged with the request's common attributes. */
 export class RecordReader {
   private readonly commonDimensions: readonly Dimension[];
@@ -69,8 +75,7 @@ export class RecordReader {
   private dimensions(record: WireRecord): readonly Dimension[] {
     const { commonDimensions } = this;
     const own = record.Dimensions ?? NONE;
-    const dimensions =
-      own.length === 0 ? commonDimensions : commonDimensions.length === 0 ? own : [...commonDimensions, ...own];
+    const dimensions = joined(commonDimensions, own);
     if (dimensions.length === 0)
       this.refuse('a record needs at least one dimension, of its own or in CommonAttributes');
     const repeated = repeatedName(dimensions);

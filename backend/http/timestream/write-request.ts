@@ -7,7 +7,7 @@ import { tableRequest } from './resources';
 export const MOST_RECORDS = 100;
 export const scalarTypes = ['DOUBLE', 'BIGINT', 'VARCHAR', 'BOOLEAN', 'TIMESTAMP'] as const;
 export const measureTypes = [...scalarTypes, 'MULTI'] as const;
-export const timeUnits = Object.keys(nanosPerUnit) as TimeUnit[];
+export const wireTimeUnits = Object.keys(nanosPerUnit) as TimeUnit[];
 
 const name = z.string().min(1);
 
@@ -25,7 +25,7 @@ const wireRecord = z.object({
   MeasureValueType: z.enum(measureTypes).nullish(),
   MeasureValues: z.array(attribute).nullish(),
   Time: z.string().nullish(),
-  TimeUnit: z.enum(timeUnits).nullish(),
+  TimeUnit: z.enum(wireTimeUnits).nullish(),
   Version: z
     .union([z.int().min(1), z.bigint().min(1n).max(MAX_TIME)], 'must be a whole number from 1 to 2^63 - 1')
     .nullish(),

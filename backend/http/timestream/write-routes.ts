@@ -74,9 +74,12 @@ function refuse({ headers }: RouteCall): never {
 
 export function timestreamWriteRoutes({ store: { telemetry }, limits }: Services): Route[] {
   const shortcut = new WriteShortcut();
-  // The shortcut counts no values, but a body has fewer of them than bytes.
-  const requestOf = (call: RouteCall): WriteRequest =>
-    (call.body.length <= limits.jsonValues && shortcut.read(call.body)) || validate(writeRequest, call.json());
+  const requestOf = (call: RouteCall): WriteRequest => {
+    // The shortcut does not count values, but a body has fewer of them than bytes.
+    const isWithinLimit = call.body.length <= limits.jsonValues;
+    const request = isWithinLimit ? shortcut.read(call.body) : undefined;
+    return request ?? validate(writeRequest, call.json());
+  };
   return [
     timestreamRoute('WriteRecords', 'write', (call) => writeRecords(telemetry, readBatch(requestOf(call)))),
     timestreamRoute('DescribeEndpoints', 'read', describeEndpoints),

@@ -1,24 +1,26 @@
 import { isUtf8 } from 'node:buffer';
 import type { Dimension } from '../../store/record';
-import { PlainJson, UNUSUAL, Words } from './plain-json';
+import { PlainJson, UNUSUAL, Keywords } from './plain-json';
 import { tableRequest } from './resources';
 import {
   dimensionList,
   measureTypes,
   MOST_RECORDS,
   scalarTypes,
-  timeUnits,
+  wireTimeUnits,
   type WireAttribute,
   type WireRecord,
   type WriteRequest,
 } from './write-request';
 
 /** Memory for the lists of dimensions that have been read, and what one list takes beside its text. */
-const KNOWN_BYTES = 32 * 1024 * 1024;
+const CACHE_BYTES = 32 * 1024 * 1024;
 const LIST_BYTES = 200;
+/** One in the key, and up to two in the parsed strings. */
+const BYTES_PER_CHARACTER = 3;
 
-const requestMembers = new Words(['DatabaseName', 'TableName', 'CommonAttributes', 'Records']);
-const recordMembers = new Words([
+const requestMembers = new Keywords(['DatabaseName', 'TableName', 'CommonAttributes', 'Records']);
+const recordMembers = new Keywords([
   'Time',
   'Dimensions',
   'MeasureValue',
@@ -28,14 +30,14 @@ const recordMembers = new Words([
   'TimeUnit',
   'Version',
 ]);
-const attributeMembers = new Words(['Name', 'Value', 'Type']);
+const attributeMembers = new Keywords(['Name', 'Value', 'Type']);
 const words = {
-  scalarTypes: new Words(scalarTypes),
-  measureTypes: new Words(measureTypes),
-  units: new Words(timeUnits),
+  scalarTypes: new Keywords(scalarTypes),
+  measureTypes: new Keywords(measureTypes),
+  units: new Keywords(wireTimeUnits),
 };
 
-function filled<Value extends string>(value: Value | undefined): Value {
+function required<Value extends string>(value: Value | undefined): Value {
   if (!value) throw UNUSUAL;
   return value;
 }
@@ -48,7 +50,7 @@ function attributeIn(json: PlainJson): WireAttribute {
     else if (member === 'Value') Value = json.string();
     else Type = json.word(words.scalarTypes);
   }
-  return { Name: filled(Name), Value: filled(Value), Type: filled(Type) };
+  return { Name: required(Name), Value: required(Value), Type: required(Type) };
 }
 
 /**
@@ -56,8 +58,8 @@ function attributeIn(json: PlainJson): WireAttribute {
  * times faster: `JSON.parse` interns every short value, and devices send the same dimensions over and over.
  */
 export class WriteShortcut {
-  private readonly known = new Map<string, readonly Dimension[]>();
-  private knownBytes = 0;
+  private readonly dimensionCache = new Map<string, readonly Dimension[]>();
+  private cachedBytes = 0;
 
   /** Gives nothing for a request that is unusual or faulty. The schema then reads it, or names the fault. */
   read(body: Buffer): WriteRequest | undefined {
@@ -88,7 +90,8 @@ export class WriteShortcut {
   private records(json: PlainJson): WireRecord[] {
     const records: WireRecord[] = [];
     for (let more = json.openArray(); more; more = json.nextItem()) {
-      if (records.push(this.record(json)) > MOST_RECORDS) throw UNUSUAL;
+      if (records.length === MOST_RECORDS) throw UNUSUAL;
+      records.push(this.record(json));
     }
     return records;
   }
@@ -100,7 +103,7 @@ export class WriteShortcut {
       if (member === 'Time') Time = json.string(true);
       else if (member === 'Dimensions') Dimensions = this.dimensions(json.arrayBytes());
       else if (member === 'MeasureValue') MeasureValue = json.string();
-      else if (member === 'MeasureName') MeasureName = filled(json.string());
+      else if (member === 'MeasureName') MeasureName = required(json.string());
       else if (member === 'MeasureValueType') MeasureValueType = json.word(words.measureTypes);
       else if (member === 'TimeUnit') TimeUnit = json.word(words.units);
       else if (member === 'Version') Version = json.positiveInteger();
@@ -113,17 +116,18 @@ export class WriteShortcut {
   }
 
   private dimensions(latin1: string): readonly Dimension[] {
-    const known = this.known.get(latin1);
-    if (known) return known;
+    const cached = this.dimensionCache.get(latin1);
+    if (cached) return cached;
     const bytes = Buffer.from(latin1, 'latin1');
     const { data } = dimensionList.safeParse(JSON.parse(bytes.toString()));
     if (!data) throw UNUSUAL;
-    this.knownBytes += LIST_BYTES + 3 * bytes.length;
-    if (this.knownBytes > KNOWN_BYTES) {
-      this.known.clear();
-      this.knownBytes = 0;
+    this.cachedBytes += LIST_BYTES + BYTES_PER_CHARACTER * bytes.length;
+    if (this.cachedBytes > CACHE_BYTES) {
+      this.dimensionCache.clear();
+      this.cachedBytes = 0;
     }
-    this.known.set(bytes.toString('latin1'), data);
+    // `latin1` is a slice that would keep the whole request in memory, so the key is a copy.
+    this.dimensionCache.set(bytes.toString('latin1'), data);
     return data;
   }
 }

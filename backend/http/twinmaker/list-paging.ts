@@ -22,17 +22,17 @@ export class ListPaging {
   /** The key that the page starts after. */
   readonly after: string;
   private readonly size: number;
-  private readonly mark: string;
+  private readonly scopeHash: string;
 
   /** `scope` is all that defines the list; a token is good for that list alone. */
   constructor(body: JsonObject, ...scope: unknown[]) {
     const { maxResults, nextToken } = validate(paging, body);
     this.size = maxResults || DEFAULT_PAGE_SIZE;
-    this.mark = createHash('sha256').update(JSON.stringify(scope)).digest('hex').slice(0, 16);
-    if (nextToken && !nextToken.startsWith(this.mark)) {
+    this.scopeHash = createHash('sha256').update(JSON.stringify(scope)).digest('hex').slice(0, 16);
+    if (nextToken && !nextToken.startsWith(this.scopeHash)) {
       throw new TwinscopeError('invalid', 'the nextToken belongs to another list; repeat the request that gave it');
     }
-    this.after = Buffer.from(nextToken?.slice(this.mark.length) ?? '', 'base64url').toString('utf16le');
+    this.after = Buffer.from(nextToken?.slice(this.scopeHash.length) ?? '', 'base64url').toString('utf16le');
   }
 
   /** The page of items that come in order, from the first one past `after`. */
@@ -40,7 +40,10 @@ export class ListPaging {
     const items: Item[] = [];
     for (const item of ordered) {
       if (items.length === this.size) {
-        return { items, nextToken: this.mark + Buffer.from(keyOf(items.at(-1)!), 'utf16le').toString('base64url') };
+        return {
+          items,
+          nextToken: this.scopeHash + Buffer.from(keyOf(items.at(-1)!), 'utf16le').toString('base64url'),
+        };
       }
       items.push(item);
     }

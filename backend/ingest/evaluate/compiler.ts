@@ -7,7 +7,7 @@ import type { MessageEvaluator, MessageContext } from './message-context';
 import { messageFunctions } from './functions/messages';
 import { numberFunctions } from './functions/numbers';
 import { textFunctions } from './functions/texts';
-import { ruleOperators, ruleCasts, comparisons, get, logical, negate, not, same } from './operators';
+import { areEqual, comparisons, elementAt, logical, negate, not, ruleCasts, ruleOperators } from './operators';
 import { isArray, isObject, numberSpelled, toNumeric, type RuleValue } from './value';
 
 export const sqlVersions = ['2015-10-08', '2016-03-23', 'beta'] as const;
@@ -17,7 +17,7 @@ export type SqlVersion = (typeof sqlVersions)[number];
 /** What names mean at one place in a statement. */
 export interface RuleScope {
   readonly version: SqlVersion;
-  /** The name of each slot of the frame that is in use. */
+  /** The variable or alias that each of `MessageContext.slots` holds. */
   readonly slots: readonly (string | undefined)[];
   /** The slot of the element that `*` and plain names refer to in a nested SELECT. Elsewhere they mean the payload. */
   readonly element?: number;
@@ -59,7 +59,7 @@ export class Compiler {
     readonly scope: RuleScope,
   ) {}
 
-  /** A compiler for where more slots are in use. Of two with one name, the later counts. */
+  /** A compiler for an inner scope, with a slot for each of these names. They hide outer names. */
   with(names: readonly (string | undefined)[], element = this.scope.element): Compiler {
     return new Compiler(this.text, { ...this.scope, slots: [...this.scope.slots, ...names], element });
   }
@@ -70,7 +70,7 @@ export class Compiler {
 
   condition(node: RuleExpression | undefined): MessageEvaluator<boolean> {
     const evaluate = node && this.expression(node);
-    return evaluate ? (frame) => evaluate(frame) === true : () => true;
+    return evaluate ? (context) => evaluate(context) === true : () => true;
   }
 
   selection(selection: RuleSelection): MessageEvaluator {
@@ -78,9 +78,9 @@ export class Compiler {
     const [first, second] = selection.items;
     if (first?.kind === 'members' && !second) return this.objectOf(first.object);
     const items = selection.items.map((item) => this.item(item));
-    return (frame) => {
+    return (context) => {
       const result = new Map<string, RuleValue>();
-      for (const add of items) add(frame, result);
+      for (const add of items) add(context, result);
       return result;
     };
   }
@@ -99,7 +99,7 @@ export class Compiler {
       }
       case 'star': {
         const { element } = this.scope;
-        return element === undefined ? (frame) => frame.payload : (frame) => frame.slots[element];
+        return element === undefined ? (context) => context.payload : (context) => context.slots[element];
       }
       case 'name':
         return this.slot(node.name) ?? this.member({ kind: 'star', span: node.span }, node.name);
@@ -111,35 +111,35 @@ export class Compiler {
       case 'field':
         return this.member(node.operand, node.field.name);
       case 'index':
-        return this.pair(get, node.operand, node.index);
+        return this.binary(elementAt, node.operand, node.index);
       case 'list': {
-        this.demand2016(node, 'an array literal');
+        this.requireVersion2016(node, 'an array literal');
         const items = this.all(node.items);
-        return (frame) => items(frame).filter((item) => item !== undefined);
+        return (context) => items(context).filter((item) => item !== undefined);
       }
       case 'object':
-        this.demand2016(node, 'an object literal');
+        this.requireVersion2016(node, 'an object literal');
         return this.selection({
           items: node.members.map(({ key, value }) => ({ kind: 'item', value, alias: [key], span: value.span })),
         });
       case 'sign':
-        return this.single(node.operator === '-' ? negate : toNumeric, node.operand);
+        return this.unary(node.operator === '-' ? negate : toNumeric, node.operand);
       case 'binary':
         if (node.operator === '||') throw this.error(node, 'rule SQL has no ||; join texts with + or concat()');
-        return this.pair(ruleOperators[node.operator], node.left, node.right);
+        return this.binary(ruleOperators[node.operator], node.left, node.right);
       case 'comparison':
-        return this.pair(comparisons[node.operator], node.left, node.right);
+        return this.binary(comparisons[node.operator], node.left, node.right);
       case 'is':
-        return this.single((value) => (value === null) !== node.negated, node.operand);
+        return this.unary((value) => (value === null) !== node.negated, node.operand);
       case 'in': {
         const { collection, negated } = node;
         const operand = this.expression(node.operand);
         const candidates = collection.kind === 'list' ? this.all(collection.items) : this.expression(collection);
-        return (frame) => {
-          const [value, array] = [operand(frame), candidates(frame)];
+        return (context) => {
+          const [value, array] = [operand(context), candidates(context)];
           if (value === undefined || !isArray(array)) return undefined;
-          frame.visit(array.length);
-          return array.some((item) => same(item, value)) !== negated;
+          context.visit(array.length);
+          return array.some((item) => areEqual(item, value)) !== negated;
         };
       }
       case 'between':
@@ -147,10 +147,10 @@ export class Compiler {
       case 'like':
         throw this.error(node, 'rule SQL has no LIKE; use startswith(), endswith() or regexp_matches()');
       case 'not':
-        return this.single(not, node.operand);
+        return this.unary(not, node.operand);
       case 'logical': {
         const operands = this.all(node.operands);
-        return (frame) => logical(node.operator, operands(frame));
+        return (context) => logical(node.operator, operands(context));
       }
       case 'case':
         return this.caseWhen(node);
@@ -161,58 +161,58 @@ export class Compiler {
       case 'select':
         return this.nestedSelect(node);
       case 'exists':
-        return this.single((rows) => isArray(rows) && rows.length > 0, node.select);
+        return this.unary((rows) => isArray(rows) && rows.length > 0, node.select);
     }
   }
 
-  private demand2016(node: Node, what: string): void {
+  private requireVersion2016(node: Node, what: string): void {
     if (this.scope.version !== '2015-10-08') return;
     throw this.error(node, `${what} needs "awsIotSqlVersion": "2016-03-23"; without that setting it is 2015-10-08`);
   }
 
-  private single(apply: (value: RuleValue) => RuleValue, node: RuleExpression): MessageEvaluator {
+  private unary(apply: (value: RuleValue) => RuleValue, node: RuleExpression): MessageEvaluator {
     const operand = this.expression(node);
-    return (frame) => apply(operand(frame));
+    return (context) => apply(operand(context));
   }
 
-  private pair(
+  private binary(
     apply: (a: RuleValue, b: RuleValue) => RuleValue,
     first: RuleExpression,
     second: RuleExpression,
   ): MessageEvaluator {
     const [left, right] = [this.expression(first), this.expression(second)];
-    return (frame) => apply(left(frame), right(frame));
+    return (context) => apply(left(context), right(context));
   }
 
   private all(nodes: readonly RuleExpression[]): MessageEvaluator<RuleValue[]> {
     const items = nodes.map((node) => this.expression(node));
-    return (frame) => items.map((item) => item(frame));
+    return (context) => items.map((item) => item(context));
   }
 
   private slot(name: string): MessageEvaluator | undefined {
     const slot = this.scope.slots.lastIndexOf(name);
-    return slot === -1 ? undefined : (frame) => frame.slots[slot];
+    return slot === -1 ? undefined : (context) => context.slots[slot];
   }
 
   /** A payload that is no object is a fault here: every key would be Undefined, and the message lost unseen. */
   private objectOf(node: RuleExpression): MessageEvaluator {
     const isPayload = node.kind === 'star' && this.scope.element === undefined;
-    return isPayload ? (frame) => frame.payloadObject : this.expression(node);
+    return isPayload ? (context) => context.payloadObject : this.expression(node);
   }
 
   private member(node: RuleExpression, key: string): MessageEvaluator {
     const operand = this.objectOf(node);
-    return (frame) => {
-      const object = operand(frame);
+    return (context) => {
+      const object = operand(context);
       return isObject(object) ? object.get(key) : undefined;
     };
   }
 
-  private item(item: SelectItem): (frame: MessageContext, result: Map<string, RuleValue>) => void {
+  private item(item: SelectItem): (context: MessageContext, result: Map<string, RuleValue>) => void {
     if (item.kind === 'members') {
       const members = this.objectOf(item.object);
-      return (frame, result) => {
-        const object = members(frame);
+      return (context, result) => {
+        const object = members(context);
         if (isObject(object)) object.forEach((value, key) => result.set(key, value));
       };
     }
@@ -221,8 +221,8 @@ export class Compiler {
     const path = item.alias ?? (name === undefined ? undefined : [name]);
     if (!path) throw this.error(item, 'this item has no name; give it one with AS');
     if (path.length > LONGEST_ALIAS) throw this.error(item, `an alias has at most ${LONGEST_ALIAS} steps`);
-    return (frame, result) => {
-      const value = evaluate(frame);
+    return (context, result) => {
+      const value = evaluate(context);
       if (value !== undefined) setPath(result, path, value);
     };
   }
@@ -231,18 +231,19 @@ export class Compiler {
     const operand = node.operand ? this.expression(node.operand) : () => true;
     const branches = node.branches.map(({ when, result }) => [this.expression(when), this.expression(result)] as const);
     const otherwise = node.otherwise && this.expression(node.otherwise);
-    return (frame) => {
-      const value = operand(frame);
+    return (context) => {
+      const value = operand(context);
       if (value === undefined) return undefined;
-      return (branches.find(([when]) => same(value, when(frame)))?.[1] ?? otherwise)?.(frame);
+      const [, result = otherwise] = branches.find(([when]) => areEqual(value, when(context))) ?? [];
+      return result?.(context);
     };
   }
 
   private cast({ operand, type }: Cast<RuleNode>): MessageEvaluator {
     const cast = ruleCasts.get(type.name.toLowerCase());
     if (!cast) throw this.error(type, `unknown type "${type.name}"; the types are ${[...ruleCasts.keys()].join(', ')}`);
-    if (cast.since2016) this.demand2016(type, `a cast to ${type.name}`);
-    return this.single(cast.convert, operand);
+    if (cast.since2016) this.requireVersion2016(type, `a cast to ${type.name}`);
+    return this.unary(cast.convert, operand);
   }
 
   private call(node: Call<RuleNode>): MessageEvaluator {
@@ -252,11 +253,12 @@ export class Compiler {
     if (functionsOfAws.has(name)) throw this.error(callee, `AWS IoT's ${name}() is not supported`, 'unsupported');
     if (!called) throw this.error(callee, `unknown function "${callee.name}"${didYouMean(name, functions.keys())}`);
     if (node.distinct) throw this.error(node, 'rule SQL has no DISTINCT');
-    if (called.since2016) this.demand2016(callee, `${callee.name}()`);
+    if (called.since2016) this.requireVersion2016(callee, `${callee.name}()`);
     const [least, most] = called.arity;
     if (args.length < least || args.length > most) {
-      const count = least === most ? `${least} argument${least === 1 ? '' : 's'}` : `${least} or ${most} arguments`;
-      throw this.error(node, `${callee.name}() takes ${count}, not ${args.length}`);
+      const count = least === most ? least : `${least} or ${most}`;
+      const noun = most === 1 && least === 1 ? 'argument' : 'arguments';
+      throw this.error(node, `${callee.name}() takes ${count} ${noun}, not ${args.length}`);
     }
     const checked = called.checks && args[called.checks.argument];
     try {
@@ -265,26 +267,26 @@ export class Compiler {
       throw error instanceof TwinscopeError ? this.error(checked!, error.reason, error.kind) : error;
     }
     if (name === 'encode' && args[0]?.kind === 'star' && this.scope.element === undefined) {
-      return (frame) => frame.message.payload.toString('base64');
+      return (context) => context.message.payload.toString('base64');
     }
     const values = this.all(args);
-    return (frame) => called.call(values(frame), frame);
+    return (context) => called.call(values(context), context);
   }
 
   private nestedSelect(node: NestedSelect): MessageEvaluator {
-    this.demand2016(node, 'a nested SELECT');
+    this.requireVersion2016(node, 'a nested SELECT');
     const source = this.expression(node.source);
     const slot = this.scope.slots.length;
     const inner = this.with([node.alias?.name], slot);
     const [holds, select] = [inner.condition(node.where), inner.selection(node.selection)];
-    return (frame) => {
-      const elements = source(frame);
+    return (context) => {
+      const elements = source(context);
       if (!isArray(elements)) return undefined;
-      frame.visit(elements.length);
+      context.visit(elements.length);
       const rows: RuleValue[] = [];
       for (const element of elements) {
-        frame.slots[slot] = element;
-        const row = holds(frame) ? select(frame) : undefined;
+        context.slots[slot] = element;
+        const row = holds(context) ? select(context) : undefined;
         if (row !== undefined) rows.push(row);
       }
       return rows;

@@ -47,4 +47,4 @@ export class MessageContext {
 }
 
 /** A compiled expression. */
-export type MessageEvaluator<Result = RuleValue> = (frame: MessageContext) => Result;
+export type MessageEvaluator<Result = RuleValue> = (context: MessageContext) => Result;

@@ -12,7 +12,7 @@ import {
   toInteger,
   toNumeric,
   toText,
-  whole,
+  intOrDecimal,
   type RuleNumber,
   type RuleValue,
 } from './value';
@@ -29,7 +29,7 @@ function arithmetic(
     if (a === undefined || b === undefined) return undefined;
     if (typeof a !== 'bigint' || typeof b !== 'bigint') return finiteDecimal(onDecimals(decimalOf(a), decimalOf(b)));
     const result = onInts(a, b);
-    return result === undefined ? undefined : whole(result);
+    return result === undefined ? undefined : intOrDecimal(result);
   };
 }
 
@@ -76,14 +76,15 @@ export function negate(value: RuleValue): RuleValue {
 
 function order(a: RuleNumber, b: RuleNumber): number {
   if (typeof a === 'object' || typeof b === 'object') return decimalOf(a).comparedTo(decimalOf(b));
-  return a < b ? -1 : Number(a > b);
+  if (a < b) return -1;
+  return a > b ? 1 : 0;
 }
 
-export function same(a: RuleValue, b: RuleValue): boolean {
+export function areEqual(a: RuleValue, b: RuleValue): boolean {
   if (a === b) return true;
   if (isRuleNumber(a)) return isRuleNumber(b) && order(a, b) === 0;
-  if (isArray(a)) return isArray(b) && a.length === b.length && a.every((item, at) => same(item, b[at]));
-  return isObject(a) && isObject(b) && a.size === b.size && [...a].every(([key, item]) => same(item, b.get(key)));
+  if (isArray(a)) return isArray(b) && a.length === b.length && a.every((item, at) => areEqual(item, b[at]));
+  return isObject(a) && isObject(b) && a.size === b.size && [...a].every(([key, item]) => areEqual(item, b.get(key)));
 }
 
 function ordering(holds: (order: number) => boolean): Operator {
@@ -94,8 +95,8 @@ function ordering(holds: (order: number) => boolean): Operator {
 }
 
 export const comparisons: Readonly<Record<ComparisonOperator, Operator>> = {
-  '=': (a, b) => (a === undefined || b === undefined ? undefined : same(a, b)),
-  '<>': (a, b) => (a === undefined || b === undefined ? undefined : !same(a, b)),
+  '=': (a, b) => (a === undefined || b === undefined ? undefined : areEqual(a, b)),
+  '<>': (a, b) => (a === undefined || b === undefined ? undefined : !areEqual(a, b)),
   '<': ordering((order) => order < 0),
   '<=': ordering((order) => order <= 0),
   '>': ordering((order) => order > 0),
@@ -107,7 +108,7 @@ export function not(value: RuleValue): RuleValue {
   return truth === undefined ? undefined : !truth;
 }
 
-/** AWS IoT has no shortcut: `true OR Undefined` is Undefined. */
+/** AWS IoT does not short-circuit: `true OR Undefined` is Undefined. */
 export function logical(operator: 'AND' | 'OR', values: readonly RuleValue[]): RuleValue {
   const truths = values.map(toBoolean);
   if (truths.includes(undefined)) return undefined;
@@ -115,7 +116,7 @@ export function logical(operator: 'AND' | 'OR', values: readonly RuleValue[]): R
 }
 
 /** An object's member, or an array's or a string's element, counted from 0. */
-export function get(container: RuleValue, key: RuleValue): RuleValue {
+export function elementAt(container: RuleValue, key: RuleValue): RuleValue {
   if (isObject(container)) {
     const name = toText(key);
     return name === undefined ? undefined : container.get(name);
@@ -130,7 +131,7 @@ function castToNumeric(value: RuleValue): RuleNumber | undefined {
 
 function castToInt(value: RuleValue): RuleValue {
   const number = castToNumeric(value);
-  return isDecimal(number) ? whole(decimalOf(number).floor()) : number;
+  return isDecimal(number) ? intOrDecimal(decimalOf(number).floor()) : number;
 }
 
 function castToDecimal(value: RuleValue): RuleValue {

@@ -15,9 +15,9 @@ export interface CompiledStatement {
   readonly topicFilter?: TopicFilter;
   /** The variables and UNNEST aliases, which the rule's templates may use too. */
   readonly scope: RuleScope;
-  setVariables(frame: MessageContext): void;
+  setVariables(context: MessageContext): void;
   /** Gives each result: one if WHERE holds, or one for each unnested element. Templates are evaluated meanwhile. */
-  run(frame: MessageContext, onResult: (result: RuleValue) => void): void;
+  run(context: MessageContext, onResult: (result: RuleValue) => void): void;
 }
 
 interface Loop {
@@ -32,15 +32,15 @@ function elementsOf(value: RuleValue): readonly RuleValue[] {
   return value === undefined || value === null ? [] : [value];
 }
 
-function runLoops(loops: readonly Loop[], depth: number, frame: MessageContext, body: () => void): void {
+function runLoops(loops: readonly Loop[], depth: number, context: MessageContext, body: () => void): void {
   const loop = loops[depth];
   if (!loop) return body();
-  const elements = elementsOf(loop.array(frame));
-  frame.visit(elements.length);
+  const elements = elementsOf(loop.array(context));
+  context.visit(elements.length);
   for (const [index, element] of elements.entries()) {
-    frame.slots[loop.slot] = element;
-    frame.slots[loop.slot + 1] = BigInt(index);
-    runLoops(loops, depth + 1, frame, body);
+    context.slots[loop.slot] = element;
+    context.slots[loop.slot + 1] = BigInt(index);
+    runLoops(loops, depth + 1, context, body);
   }
 }
 
@@ -65,10 +65,11 @@ export function compileStatement(text: string, version: SqlVersion, limits: Limi
   if (fault) throw compiler.error(tree.topicFilter, fault);
   const holds = compiler.condition(tree.where);
 
-  const setVariables = (frame: MessageContext): void =>
+  const setVariables = (context: MessageContext): void =>
     variables.forEach((evaluate, slot) => {
-      const value = (frame.slots[slot] = evaluate(frame));
-      // Writing it out enforces the bound on its size, which variables built of variables could multiply.
+      const value = evaluate(context);
+      context.slots[slot] = value;
+      // Variables built of variables can double in size at each step. `toJson` throws for a value that is too large.
       if (isArray(value) || isObject(value)) toJson(value);
     });
 
@@ -76,13 +77,14 @@ export function compileStatement(text: string, version: SqlVersion, limits: Limi
     topicFilter: tree.topicFilter && new TopicFilter(tree.topicFilter.value),
     scope: compiler.scope,
     setVariables,
-    run(frame, onResult) {
-      setVariables(frame);
+    run(context, onResult) {
+      setVariables(context);
       let results = 0;
-      runLoops(loops, 0, frame, () => {
-        if (!holds(frame)) return;
-        if (++results > frame.limits.recordsPerMessage) throw tooManyRecords(frame.limits);
-        onResult(select(frame));
+      runLoops(loops, 0, context, () => {
+        if (!holds(context)) return;
+        results++;
+        if (results > context.limits.recordsPerMessage) throw tooManyRecords(context.limits);
+        onResult(select(context));
       });
     },
   };
@@ -95,10 +97,12 @@ export function tooManyRecords(limits: Limits): Error {
 /** Undefined and null leave nothing in the text. */
 export function compileTemplate(text: string, scope: RuleScope, limits: Limits): MessageEvaluator<string> {
   const compiler = new Compiler(text, scope);
-  const parts = parseTemplate(text, limits).map((part): MessageEvaluator<string> => {
-    if (typeof part === 'string') return () => part;
-    const evaluate = compiler.expression(part);
-    return (frame) => toText(evaluate(frame)) ?? '';
+  const segments = parseTemplate(text, limits).map((segment): MessageEvaluator<string> => {
+    if (typeof segment === 'string') return () => segment;
+    const evaluate = compiler.expression(segment);
+    return (context) => toText(evaluate(context)) ?? '';
   });
-  return parts.length === 1 ? parts[0]! : (frame) => joinTexts(parts.map((part) => part(frame))) ?? '';
+  return segments.length === 1
+    ? segments[0]!
+    : (context) => joinTexts(segments.map((segment) => segment(context))) ?? '';
 }

@@ -2,11 +2,11 @@ import { LRUCache } from 'lru-cache';
 import { DateTime, FixedOffsetZone, IANAZone, Info, type Zone } from 'luxon';
 import { TwinscopeError } from '../../contract/error';
 
-/** A run of one pattern letter, such as `yyyy`, or literal text. */
-type Part = { readonly letter: string; readonly count: number } | string;
+/** One pattern letter and how often it repeats, as in `yyyy`, or literal text. */
+type Token = { readonly letter: string; readonly count: number } | string;
 
 /** Java's and Joda's patterns share their syntax. Luxon's letters differ, and its parser lacks `X` and `UTC+01:00`. */
-function partsOf(pattern: string): Part[] {
+function tokensOf(pattern: string): Token[] {
   return [...pattern.matchAll(/([A-Za-z])\1*|'((?:[^']|'')*)'|[^]/g)].map(([text, letter, quoted]) => {
     if (letter) return { letter, count: text.length };
     if (text === "'") throw new TwinscopeError('invalid', "a ' in the time pattern is never closed");
@@ -21,6 +21,8 @@ function unknownLetter(letter: string): TwinscopeError {
   );
 }
 
+const LONGEST_ZONE_NAME = 63;
+
 // Luxon's own cache has no bound, and the names may come from payloads.
 const namedZones = new LRUCache<string, Zone | false>({
   max: 1000,
@@ -29,7 +31,8 @@ const namedZones = new LRUCache<string, Zone | false>({
 
 function zoneNamed(name: string): Zone | undefined {
   const offset = /^(?:Z|UTC?|GMT|(?:UTC?|GMT)?([+-])(\d\d?):?([0-5]\d)?)$/.exec(name);
-  if (!offset) return (name.length < 64 && namedZones.memo(name)) || undefined;
+  if (name.length > LONGEST_ZONE_NAME) return undefined;
+  if (!offset) return namedZones.memo(name) || undefined;
   const [, sign, hours = 0, minutes = 0] = offset;
   return FixedOffsetZone.instance((Number(hours) * 60 + Number(minutes)) * (sign === '-' ? -1 : 1));
 }
@@ -37,17 +40,17 @@ function zoneNamed(name: string): Zone | undefined {
 type Unit = 'year' | 'month' | 'day' | 'ordinal' | 'hour' | 'minute' | 'second' | 'millisecond';
 
 /** What a text has given so far. */
-type Reading = Partial<Record<Unit, number>> & { zone?: string; afternoon?: boolean };
+type ParsedFields = Partial<Record<Unit, number>> & { zone?: string; afternoon?: boolean };
 
 interface FieldReader {
   readonly syntax: RegExp;
-  store?(reading: Reading, text: string): void;
+  store?(parsed: ParsedFields, text: string): void;
 }
 
 function digits(unit: Unit, count: number, most: number, adjust = (n: number) => n): FieldReader {
   return {
     syntax: new RegExp(`\\d{${count},${count === 1 ? most : count}}`, 'y'),
-    store: (reading, text) => (reading[unit] = adjust(Number(text))),
+    store: (parsed, text) => (parsed[unit] = adjust(Number(text))),
   };
 }
 
@@ -61,7 +64,7 @@ function readerOf(letter: string, count: number): FieldReader {
     case 'L': {
       if (count < 3) return digits('month', count, 2);
       const names = Info.months(style, { locale: 'en-US' });
-      const store = (reading: Reading, name: string): number => (reading.month = names.indexOf(name) + 1);
+      const store = (parsed: ParsedFields, name: string): number => (parsed.month = names.indexOf(name) + 1);
       return { syntax: new RegExp(names.join('|'), 'y'), store };
     }
     case 'd':
@@ -75,7 +78,7 @@ function readerOf(letter: string, count: number): FieldReader {
     case 'h':
       return digits('hour', count, 2, (hour) => (hour === 12 ? 0 : hour));
     case 'a':
-      return { syntax: /[AP]M/iy, store: (reading, text) => (reading.afternoon = /^p/i.test(text)) };
+      return { syntax: /[AP]M/iy, store: (parsed, text) => (parsed.afternoon = /^p/i.test(text)) };
     case 'm':
       return digits('minute', count, 2);
     case 's':
@@ -85,11 +88,11 @@ function readerOf(letter: string, count: number): FieldReader {
     case 'X':
     case 'x':
     case 'Z':
-      return { syntax: /Z|[+-]\d\d(?::?\d\d)?/y, store: (reading, text) => (reading.zone = text) };
+      return { syntax: /Z|[+-]\d\d(?::?\d\d)?/y, store: (parsed, text) => (parsed.zone = text) };
     case 'V':
     case 'z':
     case 'O':
-      return { syntax: /[\w/+:-]+/y, store: (reading, text) => (reading.zone = text) };
+      return { syntax: /[\w/+:-]+/y, store: (parsed, text) => (parsed.zone = text) };
     default:
       throw unknownLetter(letter);
   }
@@ -97,9 +100,11 @@ function readerOf(letter: string, count: number): FieldReader {
 
 /** For a pattern of Java's DateTimeFormatter: text to epoch milliseconds. Without a zone, the text is in UTC. */
 export function timeReader(pattern: string): (text: string) => number | undefined {
-  const readers = partsOf(pattern).map((part) => (typeof part === 'string' ? part : readerOf(part.letter, part.count)));
+  const readers = tokensOf(pattern).map((token) =>
+    typeof token === 'string' ? token : readerOf(token.letter, token.count),
+  );
   return (text) => {
-    const reading: Reading = {};
+    const parsed: ParsedFields = {};
     let at = 0;
     for (const reader of readers) {
       let found: string | undefined;
@@ -108,12 +113,12 @@ export function timeReader(pattern: string): (text: string) => number | undefine
       } else {
         reader.syntax.lastIndex = at;
         found = reader.syntax.exec(text)?.[0];
-        if (found) reader.store?.(reading, found);
+        if (found) reader.store?.(parsed, found);
       }
       if (found === undefined) return undefined;
       at += found.length;
     }
-    const { zone: zoneName = 'UTC', afternoon, ...fields } = reading;
+    const { zone: zoneName = 'UTC', afternoon, ...fields } = parsed;
     const zone = zoneNamed(zoneName);
     const hasDate = fields.ordinal === undefined ? fields.month && fields.day : !('month' in fields || 'day' in fields);
     if (at < text.length || !zone || fields.year === undefined || !hasDate) return undefined;
@@ -141,7 +146,7 @@ const numericFields = new Map<string, (time: DateTime) => number>([
   ['s', (time) => time.second],
 ]);
 
-/** Luxon's token for a run of one, two, three, and four or more of Joda's letter. */
+/** Luxon's token for Joda's letter written once, twice, three times, and more often. */
 const textFields = new Map([
   ['G', ['G']],
   ['a', ['a']],
@@ -163,8 +168,8 @@ function writerOf(letter: string, count: number): (time: DateTime) => string {
 
 /** For a pattern of Joda-Time: epoch milliseconds to text. */
 export function timeWriter(pattern: string): (ms: number, zoneName: string) => string | undefined {
-  const writers = partsOf(pattern).map((part) =>
-    typeof part === 'string' ? () => part : writerOf(part.letter, part.count),
+  const writers = tokensOf(pattern).map((token) =>
+    typeof token === 'string' ? () => token : writerOf(token.letter, token.count),
   );
   return (ms, zoneName) => {
     const zone = zoneNamed(zoneName);

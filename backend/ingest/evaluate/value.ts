@@ -56,7 +56,7 @@ export function decimalOf(number: RuleNumber): Decimal {
 }
 
 /** A whole number as an Int, or as a Decimal if it has too many digits for one. */
-export function whole(number: bigint | Decimal): RuleNumber {
+export function intOrDecimal(number: bigint | Decimal): RuleNumber {
   if (typeof number !== 'bigint') return number.e < DIGITS ? BigInt(number.toFixed()) : number;
   return number < INT_BOUND && number > -INT_BOUND ? number : decimalOf(number).toSignificantDigits();
 }
@@ -65,7 +65,7 @@ export function whole(number: bigint | Decimal): RuleNumber {
 export function numberSpelled(text: string): RuleNumber | undefined {
   if (text.length > DIGITS) {
     const number = finiteDecimal(new Decimal(text).toSignificantDigits());
-    return number && !FRACTION_OR_EXPONENT.test(text) ? whole(number) : number;
+    return number && !FRACTION_OR_EXPONENT.test(text) ? intOrDecimal(number) : number;
   }
   return FRACTION_OR_EXPONENT.test(text) ? finiteDecimal(new Decimal(text)) : BigInt(text);
 }
@@ -88,7 +88,7 @@ export function toInteger(value: RuleValue): number | undefined {
 
 export function toBoolean(value: RuleValue): boolean | undefined {
   if (typeof value !== 'string') return typeof value === 'boolean' ? value : undefined;
-  return /^(?:true|false)$/i.test(value) ? value.length === 4 : undefined;
+  return /^(?:true|false)$/i.test(value) ? value.toLowerCase() === 'true' : undefined;
 }
 
 /** Null has no text, as in AWS IoT. */
@@ -100,19 +100,21 @@ export function toText(value: RuleValue): string | undefined {
 export function toJson(value: RuleValue): string {
   if (typeof value === 'string') return JSON.stringify(value);
   if (!isArray(value) && !isObject(value)) return value?.toString() ?? 'null';
-  const parts: string[] = [];
+  const members: string[] = [];
   let length = 0;
   for (const [key, member] of value.entries()) {
-    const part = typeof key === 'string' ? `${JSON.stringify(key)}:${toJson(member)}` : toJson(member);
-    checkTextLength((length += part.length + 1));
-    parts.push(part);
+    const text = typeof key === 'string' ? `${JSON.stringify(key)}:${toJson(member)}` : toJson(member);
+    length += text.length + 1;
+    checkTextLength(length);
+    members.push(text);
   }
-  return isArray(value) ? `[${parts.join(',')}]` : `{${parts.join(',')}}`;
+  return isArray(value) ? `[${members.join(',')}]` : `{${members.join(',')}}`;
 }
 
 /** The type's name, for errors. */
 export function describeType(value: RuleValue): string {
-  if (value === undefined || value === null) return value === null ? 'null' : 'Undefined';
+  if (value === undefined) return 'Undefined';
+  if (value === null) return 'null';
   if (isArray(value)) return 'an array';
   if (isObject(value)) return 'an object';
   return isRuleNumber(value) ? 'a number' : `a ${typeof value}`;

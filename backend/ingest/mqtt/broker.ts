@@ -51,11 +51,15 @@ export async function startBroker(options: BrokerOptions, pipeline: Pipeline, ru
     if (!server.listening) return void socket.destroy();
     const framer = new Framer(limits.mqttPacketBytes, refuseOversize);
     const connection = new Connection(socket, framer, pipeline.backlog, limits);
-    connections.add(connection.on('close', () => connections.delete(connection)));
+    connections.add(connection);
+    connection.on('close', () => connections.delete(connection));
     hub.serve(connection);
   };
   const server: net.Server = options.tls ? tls.createServer(options.tls, serve) : net.createServer(serve);
-  server.on('connection', (socket: Socket) => sockets.add(socket.on('close', () => sockets.delete(socket))));
+  server.on('connection', (socket: Socket) => {
+    sockets.add(socket);
+    socket.on('close', () => sockets.delete(socket));
+  });
 
   const close = async (): Promise<void> => {
     const closed = new Promise((resolve) => server.close(resolve));

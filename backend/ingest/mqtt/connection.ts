@@ -13,13 +13,16 @@ export const LINGER_MS = 1000;
  * are durable: many are in flight, and their acknowledgements leave in order.
  */
 export class Connection extends Duplex {
-  /** May deal with the first packets of a run itself; the library gets the rest. */
-  shortcut?: (run: Buffer) => Buffer;
+  /** May deal with the first of some whole packets itself. It gives the rest, which go to the library. */
+  shortcut?: (packets: Buffer) => Buffer;
   private readonly unread: Buffer[] = [];
   private state: 'reading' | 'waiting' | 'stopped' = 'reading';
+  /** Whether the library has asked for more input. */
   private wanted = false;
   private ended = false;
+  /** What must be durable before the next write leaves. */
   private awaited: Promise<unknown>[] = [];
+  /** Settles when all that was written so far has gone to the socket. */
   private sent: Promise<unknown> = Promise.resolve();
   private heldBytes = 0;
 
@@ -35,7 +38,7 @@ export class Connection extends Duplex {
     socket.on('data', (chunk: Buffer) => {
       if (this.state === 'stopped') return;
       try {
-        for (const run of framer.runsOf(chunk)) this.unread.push(run);
+        for (const packets of framer.split(chunk)) this.unread.push(packets);
         this.feed();
       } catch (error) {
         this.destroy(error as Error);
@@ -57,10 +60,12 @@ export class Connection extends Duplex {
   async finish(): Promise<void> {
     this.state = 'stopped';
     // The library may still be working through what it was given.
-    for (let seen; seen !== this.sent; await new Promise(setImmediate)) {
-      seen = this.sent;
-      await seen.catch(() => undefined);
-    }
+    let lastSent;
+    do {
+      lastSent = this.sent;
+      await lastSent.catch(() => undefined);
+      await new Promise(setImmediate);
+    } while (lastSent !== this.sent);
   }
 
   override _read(): void {
@@ -114,8 +119,8 @@ export class Connection extends Duplex {
         void this.waitForRoom();
         break;
       }
-      const run = this.unread.shift()!;
-      const rest = this.shortcut?.(run) ?? run;
+      const packets = this.unread.shift()!;
+      const rest = this.shortcut?.(packets) ?? packets;
       if (rest.length === 0) continue;
       this.wanted = false;
       this.push(rest);

@@ -1,14 +1,17 @@
 /** A packet starts with one byte for its type, then its remaining length in one to four bytes of seven bits. */
 const LONGEST_HEADER = 5;
+const LENGTH_BITS = 0x7f;
+/** Set in each byte of the length but the last. */
+const CONTINUES = 0x80;
 /** An MQTT library takes all that it is handed, so this is how far one connection can overshoot a full backlog. */
-const RUN_BYTES = 16_384;
+const CHUNK_BYTES = 16_384;
 
 /** Where the body of the packet at `start` begins and ends; `undefined` while its header is incomplete. */
-export function boundsOf(bytes: Buffer, start: number): { body: number; end: number } | undefined {
+export function packetBounds(bytes: Buffer, start: number): { body: number; end: number } | undefined {
   let length = 0;
   for (let at = start + 1; at < bytes.length; at++) {
-    length += (bytes[at]! & 127) << (7 * (at - start - 1));
-    if (bytes[at]! < 128 || at + 1 - start === LONGEST_HEADER) return { body: at + 1, end: at + 1 + length };
+    length += (bytes[at]! & LENGTH_BITS) << (7 * (at - start - 1));
+    if (bytes[at]! < CONTINUES || at + 1 - start === LONGEST_HEADER) return { body: at + 1, end: at + 1 + length };
   }
   return undefined;
 }
@@ -16,14 +19,14 @@ export function boundsOf(bytes: Buffer, start: number): { body: number; end: num
 function headerOf(type: number, length: number): Buffer {
   const bytes = [type];
   do {
-    bytes.push((length & 127) + (length > 127 ? 128 : 0));
+    bytes.push((length & LENGTH_BITS) | (length > LENGTH_BITS ? CONTINUES : 0));
     length >>= 7;
   } while (length > 0);
   return Buffer.from(bytes);
 }
 
 /**
- * Cuts a stream of MQTT bytes into runs of whole packets. An MQTT library would buffer up to 256 MiB on a peer's word,
+ * Cuts a stream of MQTT bytes into chunks of whole packets. An MQTT library would buffer up to 256 MiB on a peer's word,
  * so an oversized packet is caught here, at its header. Unless `onOversize` throws, that packet is cut short to a
  * remaining length of `limit`, which no packet within the limit has.
  */
@@ -37,7 +40,7 @@ export class Framer {
     private readonly onOversize?: (bytes: number) => void,
   ) {}
 
-  *runsOf(input: Buffer): Generator<Buffer> {
+  *split(input: Buffer): Generator<Buffer> {
     let bytes = this.partialHeader ? Buffer.concat([this.partialHeader, input]) : input;
     this.partialHeader = undefined;
     while (bytes.length > 0) {
@@ -53,27 +56,31 @@ export class Framer {
         yield Buffer.concat(partial.pieces);
         bytes = bytes.subarray(kept.length + dropped);
       } else {
-        const length = this.lengthOfRun(bytes);
+        const length = this.lengthOfWholePackets(bytes);
         if (length > 0) yield bytes.subarray(0, length);
-        bytes = bytes.subarray(length || this.beginPartial(bytes));
+        const taken = length > 0 ? length : this.beginPartial(bytes);
+        bytes = bytes.subarray(taken);
       }
     }
   }
 
-  private lengthOfRun(bytes: Buffer): number {
+  private lengthOfWholePackets(bytes: Buffer): number {
     let length = 0;
-    while (length < RUN_BYTES) {
-      const end = boundsOf(bytes, length)?.end ?? Infinity;
+    while (length < CHUNK_BYTES) {
+      const end = packetBounds(bytes, length)?.end ?? Infinity;
       if (end > bytes.length || end - length > this.limit) break;
       length = end;
     }
     return length;
   }
 
-  /** Gives the number of bytes taken. */
+  /** Starts on a packet that is incomplete or too large. Gives the number of bytes taken. */
   private beginPartial(bytes: Buffer): number {
-    const bounds = boundsOf(bytes, 0);
-    if (!bounds) return (this.partialHeader = bytes).length;
+    const bounds = packetBounds(bytes, 0);
+    if (!bounds) {
+      this.partialHeader = bytes;
+      return bytes.length;
+    }
     if (bounds.end > this.limit) this.onOversize?.(bounds.end);
     const length = bounds.end - bounds.body;
     const toKeep = Math.min(length, this.limit);

@@ -4,7 +4,7 @@ import type { Runtime } from '../../contract/runtime';
 import { receiptTime } from '../message';
 import type { Pipeline, Sender } from '../pipeline';
 import type { Publication } from '../rules/error-action';
-import { accessHooks, type Authorize, type Permitted } from './access';
+import { accessHooks, type Authorize, type AccessListener } from './access';
 import type { Connection } from './connection';
 import { boundQueues, ExactlyOnce } from './sessions';
 import { readPublishes, type PlainPublish } from './shortcut';
@@ -16,7 +16,7 @@ const RESENDING: Sender = { resends: true };
 const ONE_SHOT: Sender = { resends: false };
 
 /** Aedes, wired to the rules: every message goes to them, and to any subscribers. */
-export class Hub implements Permitted {
+export class Hub implements AccessListener {
   private readonly aedes: Aedes;
   private readonly exactlyOnce: ExactlyOnce;
   private readonly online = new Set<string>();
@@ -84,15 +84,17 @@ export class Hub implements Permitted {
       const stored = this.store(client, publish, publish.qos > 0);
       if (publish.qos > 0) connection.holdUntil(stored);
     };
-    // Aedes drops a client that it has not heard from, so it gets a run at least four times in each keep-alive period.
-    const patienceMs = keepalive ? keepalive * 250 : Infinity;
+    // Aedes drops a client that it has not heard from, so some packets go to it four times in each keep-alive period.
+    const longestSilenceMs = keepalive ? (keepalive * 1000) / 4 : Infinity;
     let heardAt = performance.now();
-    connection.shortcut = (run) => {
-      if (!client.connected || this.subscribers.size > 0 || performance.now() - heardAt > patienceMs) {
+    connection.shortcut = (packets) => {
+      const needsAedes =
+        !client.connected || this.subscribers.size > 0 || performance.now() - heardAt > longestSilenceMs;
+      if (needsAedes) {
         heardAt = performance.now();
-        return run;
+        return packets;
       }
-      const { acks, rest } = readPublishes(run, take);
+      const { acks, rest } = readPublishes(packets, take);
       if (acks.length > 0) connection.write(acks);
       return rest;
     };
@@ -103,7 +105,8 @@ export class Hub implements Permitted {
     if (client.closed && this.aedes.closed) return;
     if (client.closed || packet.qos === 0) return void this.store(client, packet, false);
     const store = (): Promise<unknown> => this.store(client, packet, true);
-    (client.conn as Connection).holdUntil(packet.qos === 2 ? this.exactlyOnce.accept(client, packet, store) : store());
+    const stored = packet.qos === 2 ? this.exactlyOnce.accept(client, packet, store) : store();
+    (client.conn as Connection).holdUntil(stored);
   }
 
   onSubscribe({ id }: Client): void {

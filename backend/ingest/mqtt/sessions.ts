@@ -1,5 +1,8 @@
 import type { Aedes, PublishPacket } from 'aedes';
 
+/** So many messages can be in flight to one client. */
+const PACKET_IDS = 0xffff;
+
 interface Session {
   readonly id: string;
 }
@@ -24,12 +27,19 @@ export function boundQueues(broker: Aedes, most: number, online: ReadonlySet<str
   const lengths = new Map<string, number>();
 
   persistence.outgoingEnqueueCombi = (subscriptions, packet) => {
-    const withRoom = subscriptions.filter(({ clientId }) => {
+    const withRoom = [];
+    for (const subscription of subscriptions) {
+      const { clientId } = subscription;
       const length = lengths.get(clientId) ?? 0;
       // A connected subscriber is sent its messages at once, and a burst may outrun its acknowledgements.
-      if (length >= (online.has(clientId) ? Math.max(most, 0xffff) : most)) return void onDrop();
-      return lengths.set(clientId, length + 1);
-    });
+      const limit = online.has(clientId) ? Math.max(most, PACKET_IDS) : most;
+      if (length < limit) {
+        lengths.set(clientId, length + 1);
+        withRoom.push(subscription);
+      } else {
+        onDrop();
+      }
+    }
     return enqueue(withRoom, packet);
   };
   persistence.outgoingClearMessageId = async (client, packet) => {
@@ -53,14 +63,18 @@ export class ExactlyOnce {
     const persistence = persistenceOf(this.broker);
     const first = packet.dup ? this.underWay.get(key) : undefined;
     if (first) return first;
+    // A resend that aedes has noted was stored before; `incomingGetPacket` rejects for any other.
     const stored = packet.dup ? persistence.incomingGetPacket(client, packet).catch(store) : store();
     const settled = stored
       .catch(async (error: unknown) => {
+        // Aedes must forget the packet, once it has noted it, or the resend would pass for a duplicate.
         await new Promise(setImmediate);
         await persistence.incomingDelPacket(client, packet).catch(() => undefined);
         throw error;
       })
-      .finally(() => this.underWay.get(key) === settled && this.underWay.delete(key));
+      .finally(() => {
+        if (this.underWay.get(key) === settled) this.underWay.delete(key);
+      });
     settled.catch(() => undefined);
     this.underWay.set(key, settled);
     return settled;

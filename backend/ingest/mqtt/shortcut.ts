@@ -1,12 +1,18 @@
-import { boundsOf } from './framer';
+import { packetBounds } from './framer';
 
 /** The first byte of a PUBLISH that is neither retained nor a resend. */
 const PUBLISH_QOS_0 = 0x30;
 const PUBLISH_QOS_1 = 0x32;
-const PUBACK = 0x4002;
+/** A PUBACK's type and remaining length. The packet id follows. */
+const PUBACK_HEADER = 0x4002;
 const PUBACK_BYTES = 4;
+const TOPIC_LENGTH_BYTES = 2;
+const PACKET_ID_BYTES = 2;
 
-/** Aedes must see any other topic: it may be malformed, reserved, or have more levels than aedes allows. */
+/**
+ * No wildcard, not reserved, and surely within aedes's 100 levels: by its length, or else by counting them. Aedes must
+ * judge any other topic.
+ */
 const ORDINARY_TOPIC = /^(?!\$SYS\/)[^+#]{1,99}$|^(?!\$SYS\/)[^+#/]+(?:\/[^+#/]*){0,98}$/;
 
 export interface PlainPublish {
@@ -16,25 +22,27 @@ export interface PlainPublish {
 }
 
 /**
- * Reads the ordinary PUBLISH packets at the start of a run, and gives their PUBACKs and the rest of the run. While
+ * Reads the ordinary PUBLISH packets that come first among whole packets, and gives their PUBACKs and the rest. While
  * nobody subscribes they concern only the rules, and aedes's general path would nearly double their cost.
  */
-export function readPublishes(run: Buffer, take: (publish: PlainPublish) => void): { acks: Buffer; rest: Buffer } {
+export function readPublishes(packets: Buffer, take: (publish: PlainPublish) => void): { acks: Buffer; rest: Buffer } {
   const ids: number[] = [];
   let at = 0;
-  while (run[at] === PUBLISH_QOS_0 || run[at] === PUBLISH_QOS_1) {
-    const { body, end } = boundsOf(run, at)!;
-    const qos = run[at] === PUBLISH_QOS_1 ? 1 : 0;
-    const topicEnd = body + 2 <= end ? body + 2 + run.readUInt16BE(body) : Infinity;
-    const payloadStart = topicEnd + 2 * qos;
+  while (packets[at] === PUBLISH_QOS_0 || packets[at] === PUBLISH_QOS_1) {
+    const { body, end } = packetBounds(packets, at)!;
+    const qos = packets[at] === PUBLISH_QOS_1 ? 1 : 0;
+    const topicStart = body + TOPIC_LENGTH_BYTES;
+    if (topicStart > end) break;
+    const topicEnd = topicStart + packets.readUInt16BE(body);
+    const payloadStart = qos === 1 ? topicEnd + PACKET_ID_BYTES : topicEnd;
     if (payloadStart > end) break;
-    const topic = run.toString('utf8', body + 2, topicEnd);
+    const topic = packets.toString('utf8', topicStart, topicEnd);
     if (!ORDINARY_TOPIC.test(topic)) break;
-    take({ topic, payload: run.subarray(payloadStart, end), qos });
-    if (qos === 1) ids.push(run.readUInt16BE(topicEnd));
+    take({ topic, payload: packets.subarray(payloadStart, end), qos });
+    if (qos === 1) ids.push(packets.readUInt16BE(topicEnd));
     at = end;
   }
   const acks = Buffer.allocUnsafe(ids.length * PUBACK_BYTES);
-  ids.forEach((id, index) => acks.writeUInt32BE(PUBACK * 0x10000 + id, index * PUBACK_BYTES));
-  return { acks, rest: run.subarray(at) };
+  ids.forEach((id, index) => acks.writeUInt32BE((PUBACK_HEADER << 16) | id, index * PUBACK_BYTES));
+  return { acks, rest: packets.subarray(at) };
 }

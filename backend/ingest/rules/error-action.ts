@@ -11,6 +11,8 @@ export interface Publication {
 }
 
 const REPORT_START = Buffer.from('{"ruleName":');
+/** MQTT gives a topic's length two bytes. */
+const MOST_TOPIC_BYTES = 0xffff;
 const NO_KEYS = Buffer.from('{}');
 
 /** The failure may be that the payload cannot be read; its keys are then Undefined. */
@@ -34,10 +36,11 @@ export function errorReport(
 ): Publication | undefined {
   const { topic: original, clientId = 'n/a', payload } = message;
   const action = rule.definition.errorAction?.republish;
-  if (!action || payload.subarray(0, REPORT_START.length).equals(REPORT_START)) return undefined;
+  const isReport = payload.subarray(0, REPORT_START.length).equals(REPORT_START);
+  if (!action || isReport) return undefined;
   // A wildcard from a payload would make a broker drop the connection.
   const topic = topicOf(rule, message, limits)?.replace(/[+#\0]/g, '_');
-  if (!topic || Buffer.byteLength(topic) > 0xffff) return undefined;
+  if (!topic || Buffer.byteLength(topic) > MOST_TOPIC_BYTES) return undefined;
   const [firstTable] = rule.fixedTables;
   const report = {
     ruleName: rule.name,

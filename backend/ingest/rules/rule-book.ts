@@ -96,7 +96,8 @@ export class RuleBook {
         for (const table of rule.fixedTables) await this.destinations.ensure(table);
         if (!unchanged) await this.save(rule);
       }
-      return unchanged ? 'unchanged' : present ? 'replaced' : 'created';
+      if (unchanged) return 'unchanged';
+      return present ? 'replaced' : 'created';
     });
   }
 

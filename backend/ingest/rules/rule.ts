@@ -19,7 +19,7 @@ export interface RuleOutput {
 }
 
 /** Puts the field's path before an error's line and column. */
-function at<Result>(place: string, compile: () => Result): Result {
+function withFieldPath<Result>(place: string, compile: () => Result): Result {
   try {
     return compile();
   } catch (error) {
@@ -42,9 +42,9 @@ export class Rule {
     limits: Limits,
   ) {
     const { sql, awsIotSqlVersion: version, actions, errorAction } = definition;
-    const statement = at('sql', () => compileStatement(sql, version, limits));
+    const statement = withFieldPath('sql', () => compileStatement(sql, version, limits));
     const template = (text: string, place: string): MessageEvaluator<string> =>
-      at(place, () => compileTemplate(text, statement.scope, limits));
+      withFieldPath(place, () => compileTemplate(text, statement.scope, limits));
     this.statement = statement;
     this.topicFilter = statement.topicFilter;
     this.errorTemplate = errorAction && template(errorAction.republish.topic, 'errorAction.republish.topic');
@@ -67,13 +67,13 @@ export class Rule {
   }
 
   /** Where the error action republishes. */
-  errorTopic(frame: MessageContext): string | undefined {
-    this.statement.setVariables(frame);
-    return this.errorTemplate?.(frame);
+  errorTopic(context: MessageContext): string | undefined {
+    this.statement.setVariables(context);
+    return this.errorTemplate?.(context);
   }
 
   /** The records that a message makes. One bad sample does not cost the others; going past a limit costs them all. */
-  apply(frame: MessageContext): RuleOutput {
+  apply(context: MessageContext): RuleOutput {
     const writes: Write[] = [];
     const failures: Failure[] = [];
     const report = (reason: string): void => void failures.push({ reason });
@@ -81,14 +81,14 @@ export class Rule {
     const add = (write: Write | undefined): void => {
       if (!write) return;
       count += write.records.length;
-      if (count > frame.limits.recordsPerMessage) throw tooManyRecords(frame.limits);
+      if (count > context.limits.recordsPerMessage) throw tooManyRecords(context.limits);
       writes.push(write);
     };
     try {
-      this.statement.run(frame, (result) => {
+      this.statement.run(context, (result) => {
         for (const action of this.actions) {
           try {
-            add(action(frame, result, report));
+            add(action(context, result, report));
           } catch (error) {
             if (!(error instanceof TwinscopeError) || error.kind === 'limit') throw error;
             report(error.message);

@@ -11,7 +11,7 @@ import {
   isObject,
   toJson,
   toNumeric,
-  whole,
+  intOrDecimal,
   type RuleValue,
 } from '../evaluate/value';
 import type { TimestreamActionDefinition } from './definition';
@@ -27,10 +27,13 @@ export interface Write {
 
 /** The records of one result. A measure that cannot be one is left out and reported. */
 export type TimestreamAction = (
-  frame: MessageContext,
+  context: MessageContext,
   result: RuleValue,
   report: (reason: string) => void,
 ) => Write | undefined;
+
+/** So much text counts as one value against the work that a message may cause. */
+const CHARACTERS_PER_VISIT = 8;
 
 function fitsBigint(value: RuleValue): value is bigint {
   return typeof value === 'bigint' && BigInt.asIntN(64, value) === value;
@@ -45,7 +48,7 @@ function scalarOf(value: RuleValue, version: SqlVersion): Scalar | undefined {
   // Only the first SQL version keeps 10.0 a Decimal.
   const double = Number(value);
   if (version !== '2015-10-08' && Number.isInteger(double) && decimalOf(value).isInteger()) {
-    const integer = whole(decimalOf(value));
+    const integer = intOrDecimal(decimalOf(value));
     if (fitsBigint(integer)) return { type: 'BIGINT', value: integer };
   }
   return Number.isFinite(double) ? { type: 'DOUBLE', value: double } : undefined;
@@ -53,16 +56,19 @@ function scalarOf(value: RuleValue, version: SqlVersion): Scalar | undefined {
 
 function compileTime({ timestamp }: TimestreamActionDefinition, compile: TemplateCompiler): MessageEvaluator<bigint> {
   const { value = '', unit = 'MILLISECONDS' } = timestamp ?? {};
-  // The second form is the same instant, and the exact receipt time keeps apart the messages of one millisecond.
-  if (value.trim() === '' || (unit === 'MILLISECONDS' && /^\$\{ *timestamp\(\) *\}$/i.test(value))) {
-    return (frame) => frame.message.receivedAt;
+  // `${timestamp()}` is the receipt time cut to milliseconds. The uncut one keeps apart the messages of one millisecond.
+  const isReceiptTime = unit === 'MILLISECONDS' && /^\$\{ *timestamp\(\) *\}$/i.test(value);
+  if (value.trim() === '' || isReceiptTime) {
+    return (context) => context.message.receivedAt;
   }
   const evaluate = compile(value, 'timestamp.value');
   const nanos = nanosPerUnit[unit];
-  return (frame) => {
-    const text = evaluate(frame);
+  return (context) => {
+    const text = evaluate(context);
     const number = toNumeric(text);
-    const time = isDecimal(number) ? whole(decimalOf(number).times(Number(nanos)).round()) : number && number * nanos;
+    const time = isDecimal(number)
+      ? intOrDecimal(decimalOf(number).times(Number(nanos)).round())
+      : number && number * nanos;
     if (typeof time === 'bigint' && time >= 0n && time <= MAX_TIME) return time;
     const found = text === '' ? 'is empty' : `gives ${JSON.stringify(text.slice(0, 60))}`;
     throw new TwinscopeError('invalid', `the timestamp ${value} ${found}, not an epoch time in ${unit}`);
@@ -70,26 +76,33 @@ function compileTime({ timestamp }: TimestreamActionDefinition, compile: Templat
 }
 
 /** A template that has to give some text. */
-function filled(compile: TemplateCompiler, text: string, place: string, what: string): MessageEvaluator<string> {
+function nonEmptyTemplate(
+  compile: TemplateCompiler,
+  text: string,
+  place: string,
+  what: string,
+): MessageEvaluator<string> {
   const evaluate = compile(text, place);
-  return (frame) => {
-    const value = evaluate(frame);
+  return (context) => {
+    const value = evaluate(context);
     if (value === '') throw new TwinscopeError('invalid', `${what} is empty: the message has nothing for ${text}`);
     return value;
   };
 }
 
 /** Builds anew only when a text differs from the time before. The store finds shared dimensions faster. */
-function reusing<Built>(
+function cachedByTexts<Built>(
   templates: readonly MessageEvaluator<string>[],
   build: (texts: string[]) => Built,
 ): MessageEvaluator<Built> {
   const texts: string[] = [];
   let built: Built | undefined;
-  return (frame) => {
+  return (context) => {
     for (let at = 0; at < templates.length; at++) {
-      const text = templates[at]!(frame);
-      if (text !== texts[at]) [texts[at], built] = [text, undefined];
+      const text = templates[at]!(context);
+      if (text === texts[at]) continue;
+      texts[at] = text;
+      built = undefined;
     }
     return (built ??= build(texts));
   };
@@ -100,22 +113,22 @@ export function compileTimestreamAction(
   version: SqlVersion,
   compile: TemplateCompiler,
 ): TimestreamAction {
-  const tableOf = reusing(
+  const tableOf = cachedByTexts(
     [
-      filled(compile, action.databaseName, 'databaseName', 'the database name'),
-      filled(compile, action.tableName, 'tableName', 'the table name'),
+      nonEmptyTemplate(compile, action.databaseName, 'databaseName', 'the database name'),
+      nonEmptyTemplate(compile, action.tableName, 'tableName', 'the table name'),
     ],
     (names) => ({ database: names[0]!, table: names[1]!, key: JSON.stringify(names) }),
   );
-  const dimensionsOf = reusing(
+  const dimensionsOf = cachedByTexts(
     action.dimensions.map(({ name, value }, at) =>
-      filled(compile, value, `dimensions[${at}].value`, `the dimension "${name}"`),
+      nonEmptyTemplate(compile, value, `dimensions[${at}].value`, `the dimension "${name}"`),
     ),
     (values) => action.dimensions.map(({ name }, at) => ({ name, value: values[at]! })),
   );
   const timeOf = compileTime(action, compile);
 
-  return (frame, result, report) => {
+  return (context, result, report) => {
     if (result === undefined) return undefined;
     if (!isObject(result)) {
       throw new TwinscopeError(
@@ -123,8 +136,8 @@ export function compileTimestreamAction(
         `SELECT gives ${describeType(result)}, not an object; name each measure with AS`,
       );
     }
-    frame.visit(result.size);
-    // An array that grows takes room for 17, and thousands of messages are in memory at once.
+    context.visit(result.size);
+    // V8 gives an array room for 17 items at its first `push`, and thousands of messages are in memory at once.
     const records = new Array<TelemetryRecord>(result.size);
     let count = 0;
     result.forEach((value, measureName) => {
@@ -136,12 +149,12 @@ export function compileTimestreamAction(
         return report(`${quoted(measureName)} is out of range for a ${type}`);
       }
       // With UNNEST, SELECT * writes the whole array out again for each of its elements.
-      if (measure.type === 'VARCHAR') frame.visit(measure.value.length >> 3);
+      if (measure.type === 'VARCHAR') context.visit(Math.floor(measure.value.length / CHARACTERS_PER_VISIT));
       const first = records[0];
-      const dimensions = first?.dimensions ?? dimensionsOf(frame);
-      records[count++] = { dimensions, measureName, time: first?.time ?? timeOf(frame), measure };
+      const dimensions = first?.dimensions ?? dimensionsOf(context);
+      records[count++] = { dimensions, measureName, time: first?.time ?? timeOf(context), measure };
     });
     if (count < records.length) records.length = count;
-    return count === 0 ? undefined : { table: tableOf(frame), records };
+    return count === 0 ? undefined : { table: tableOf(context), records };
   };
 }

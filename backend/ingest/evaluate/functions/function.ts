@@ -8,9 +8,9 @@ export interface RuleFunction {
   readonly arity: readonly [number, number];
   /** SQL version 2015-10-08 lacks it. */
   readonly since2016?: true;
-  /** Throws for a string, written out as the argument at this index, that could only ever give Undefined. */
+  /** Run when the rule is compiled, if this argument is a string literal. It throws if the call could only give Undefined. */
   readonly checks?: { readonly argument: number; readonly check: (text: string) => unknown };
-  call(args: readonly RuleValue[], frame: MessageContext): RuleValue;
+  call(args: readonly RuleValue[], context: MessageContext): RuleValue;
 }
 
 /** By name, in lower case. */

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
 import { TwinscopeError } from '../../../contract/error';
 import { NANOS_PER_MS } from '../../../contract/time';
-import { get } from '../operators';
+import { elementAt } from '../operators';
 import { parseValue } from '../payload';
 import { timeReader, timeWriter } from '../time-patterns';
 import { checkTextLength, isArray, isObject, toInteger, toText, type RuleValue } from '../value';
@@ -64,7 +64,7 @@ export const messageFunctions: RuleFunctions = {
       return ms === undefined || zone === undefined ? undefined : timeWriters.find(args[0])?.(ms, zone);
     },
   },
-  get: { arity: [2, 2], call: ([container, key]) => get(container, key) },
+  get: { arity: [2, 2], call: ([container, key]) => elementAt(container, key) },
   get_or_default: { arity: [1, 2], call: ([value, fallback]) => value ?? fallback },
   isnull: { arity: [1, 1], call: ([value]) => value === null },
   isundefined: { arity: [1, 1], since2016: true, call: ([value]) => value === undefined },
@@ -99,9 +99,9 @@ export const messageFunctions: RuleFunctions = {
     arity: [3, 3],
     since2016: true,
     checks: only(0, 'enrichArray'),
-    call([mode, attributes, array], frame) {
+    call([mode, attributes, array], context) {
       if (toText(mode)?.toLowerCase() !== 'enricharray' || !isObject(attributes) || !isArray(array)) return undefined;
-      frame.visit(array.length * attributes.size);
+      context.visit(array.length * attributes.size);
       return array.map((element) => (isObject(element) ? new Map([...element, ...attributes]) : element));
     },
   },

@@ -8,7 +8,7 @@ import {
   toDecimal,
   toInteger,
   toNumeric,
-  whole,
+  intOrDecimal,
   type RuleValue,
 } from '../value';
 import type { RuleFunction, RuleFunctions } from './function';
@@ -20,7 +20,7 @@ function rounding(mode: DecimalTypes.Rounding): RuleFunction {
     arity: [1, 1],
     call([value]) {
       const number = toNumeric(value);
-      return isDecimal(number) ? whole(decimalOf(number).toDecimalPlaces(0, mode)) : number;
+      return isDecimal(number) ? intOrDecimal(decimalOf(number).toDecimalPlaces(0, mode)) : number;
     },
   };
 }
@@ -39,8 +39,8 @@ function inDoubles(compute: (...numbers: number[]) => number): RuleFunction {
 function bitwise(compute: (...bits: bigint[]) => bigint): RuleFunction {
   return {
     arity: [compute.length, compute.length],
-    call(args, frame) {
-      const bits = args.map((value) => floor.call([value], frame));
+    call(args, context) {
+      const bits = args.map((value) => floor.call([value], context));
       return bits.every((value) => typeof value === 'bigint') ? compute(...bits) : undefined;
     },
   };

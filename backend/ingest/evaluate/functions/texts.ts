@@ -5,6 +5,9 @@ import { joinTexts } from '../operators';
 import { checkTextLength, isArray, toInteger, toText, type RuleValue } from '../value';
 import { patternCache, type RuleFunction, type RuleFunctions } from './function';
 
+/** As in AWS IoT. */
+const MOST_PADDING = 1000;
+
 /** A function of texts alone; any other value is converted to one. */
 function ofTexts(compute: (...texts: string[]) => RuleValue): RuleFunction {
   return {
@@ -22,7 +25,7 @@ function padding(pad: (text: string, spaces: string) => string): RuleFunction {
     call([value, count]) {
       const [text, spaces] = [toText(value), toInteger(count)];
       if (text === undefined || spaces === undefined) return undefined;
-      return pad(text, ' '.repeat(Math.min(Math.max(spaces, 0), 1000)));
+      return pad(text, ' '.repeat(Math.min(Math.max(spaces, 0), MOST_PADDING)));
     },
   };
 }
@@ -70,11 +73,12 @@ const hashes = ['md5', 'sha1', 'sha224', 'sha256', 'sha384', 'sha512'];
 export const textFunctions: RuleFunctions = {
   concat: {
     arity: [0, Infinity],
-    call(args, frame) {
-      if (args.length < 2 || args.includes(undefined)) return args.length === 1 ? args[0] : undefined;
+    call(args, context) {
+      if (args.length < 2) return args[0];
+      if (args.includes(undefined)) return undefined;
       if (!args.some(isArray)) return joinTexts(args);
       const arrays = args.map((value) => (isArray(value) ? value : [value]));
-      for (const array of arrays) frame.visit(array.length);
+      for (const array of arrays) context.visit(array.length);
       return arrays.flat();
     },
   },
