@@ -100,7 +100,12 @@ describe('with limits set low', () => {
     openPagingTokens: 2,
   };
   const waiting = [];
-  const connector = createServer((_request, response) => waiting.push(response));
+  const NO_VALUES = '{"propertyValues": []}';
+  let answersAtOnce;
+  const connector = createServer((_request, response) =>
+    answersAtOnce ? response.end(NO_VALUES) : waiting.push(response),
+  );
+  beforeEach(() => void (answersAtOnce = false));
   const probe = { queryType: 'history', entityId: 'probe', properties: ['Temperature'] };
   let server;
 
@@ -163,7 +168,9 @@ describe('with limits set low', () => {
     });
     expect([signed.status, signed.headers.get('x-amzn-errortype')]).toEqual([429, 'ThrottlingException']);
 
-    waiting.pop().end('{"propertyValues": []}');
+    // A history query makes further calls, for the points next to its range.
+    answersAtOnce = true;
+    waiting.pop().end(NO_VALUES);
     expect(await Promise.all([running, queued])).toMatchObject([{ status: 200 }, { status: 200 }]);
   });
 
