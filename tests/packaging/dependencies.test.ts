@@ -6,7 +6,7 @@ import { root } from '../support/paths';
 // So the tested versions reach an installation from an archive or from git inside the package.
 
 const readJson = (file) => JSON.parse(readFileSync(path.join(root, file), 'utf8'));
-const { dependencies, bundleDependencies } = readJson('package.json');
+const { dependencies, bundleDependencies, optionalDependencies } = readJson('package.json');
 const { packages } = readJson('package-lock.json');
 
 test('each dependency names the one version that is locked', () => {
@@ -20,6 +20,11 @@ test('all dependencies are bundled, but for DuckDB, whose binary depends on the 
     '@duckdb/node-bindings',
     'detect-libc',
   ]);
+});
+
+// Otherwise npm 10, in a global installation of a package with bundles, fetches the binaries of all platforms: 570 MB.
+test("DuckDB's binaries are optional dependencies of ours too", () => {
+  expect(optionalDependencies).toEqual(packages['node_modules/@duckdb/node-bindings'].optionalDependencies);
 });
 
 test('where a package that is not bundled asks for a range, an exact dependency of ours settles it', () => {
