@@ -48,7 +48,7 @@ function askedFor(scan: FilteredScan, condition: SqlTerm, measures: readonly Mea
 
 /**
  * The measures that a read seems meant for, and misses. Where it finds some, it may well leave others out on purpose,
- * unless it asks for them by name and they may have been widened.
+ * unless it reads BIGINT and they were widened from that, or it asks for them by name.
  */
 function missedMeasures(scan: FilteredScan, { columns, condition }: ValueRead, scanned: readonly Measure[]): Measure[] {
   const types = new Set<Measure['type']>(columns.map(({ type }) => type));
@@ -56,7 +56,8 @@ function missedMeasures(scan: FilteredScan, { columns, condition }: ValueRead, s
   const candidates = named ?? scanned;
   const missed = candidates.filter(({ type }) => !types.has(type));
   if (missed.length === candidates.length) return missed;
-  return named && types.has('BIGINT') ? missed.filter(({ type }) => type === 'DOUBLE') : [];
+  if (!types.has('BIGINT')) return [];
+  return missed.filter(({ type, widened }) => type === 'DOUBLE' && (widened || named));
 }
 
 function warningsOf(plan: SqlPlan, scan: FilteredScan): string[] {

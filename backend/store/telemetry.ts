@@ -15,6 +15,8 @@ export interface Column {
 export interface Measure {
   readonly name: string;
   readonly type: ScalarType | 'MULTI';
+  /** It was BIGINT until its first fraction. */
+  readonly widened?: boolean;
   readonly dimensions: readonly string[];
 }
 

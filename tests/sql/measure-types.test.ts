@@ -68,6 +68,11 @@ test('a saved panel on ::bigint is told when a fraction has moved its measure to
     },
   ]);
 
+  const Records = [single('parts', 'BIGINT', 7), single('flow', 'DOUBLE', 0.5)];
+  await aws.write.writeRecords({ DatabaseName: 'plant', TableName: 'live', Records });
+  const unnamed = await framesOf('SELECT measure_name, max(measure_value::bigint) FROM plant.live GROUP BY 1');
+  expect(noticesOf(unnamed)).toEqual([expect.stringContaining('"temp" is in measure_value::double')]);
+
   const mended = await panel('double');
   expect([rowsOf(mended[0]), noticesOf(mended)]).toEqual([[{ v: 21 }, { v: 21.5 }], []]);
 });

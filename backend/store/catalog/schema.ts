@@ -140,6 +140,7 @@ export class Schema {
     return [...this.measures.values()].map(({ name, field, dimensions }) => ({
       name,
       type: field?.type ?? 'MULTI',
+      widened: field?.widened,
       dimensions: [...this.dimensions].filter((dimension) => dimensions.has(dimension)),
     }));
   }
