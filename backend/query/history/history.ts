@@ -9,7 +9,7 @@ import { checkGroupLabels, grouped, type Grouped } from './grouping';
 import { historyModel, objectionTo } from './model';
 import { resultNotices } from './notices';
 import { readHistories } from './read';
-import { planRead } from './resolution';
+import { readPlanOf } from './resolution';
 import { showingSilence } from './silence';
 import { labelsWithState, seriesPerState } from './states';
 import { timingOf } from './timing';
@@ -27,7 +27,7 @@ export const historyQuery: QueryHandler = async (input, context) => {
   if (groupBy) checkGroupLabels(groupBy, hasStateLabel ? labelsWithState(plan.labelNames) : plan.labelNames);
 
   const timing = timingOf(model, context);
-  const readPlans = plan.reads.map((read) => planRead(read, model, timing, context));
+  const readPlans = plan.reads.map((read) => readPlanOf(read, model, timing, context));
   const histories = await readHistories(readPlans, timing, context);
   const read = withPoints(plan, histories);
   if (read.reduce((count, { points }) => count + points.times.length, 0) > limits.resultPoints) {

@@ -8,6 +8,7 @@ import { aggregateNamed } from '../../series/aggregates';
 import { visitsEveryBucket } from '../../series/bucket-reducer';
 import { bucketCount } from '../../series/calendar';
 import { LAST_NANO } from '../../series/chunk';
+import type { Neighbours } from '../../series/context';
 import type { QueryContext } from '../shared/context';
 import { nameSeries, warning } from '../shared/notices';
 import { dependsOnNeighbours, findNeighbours } from './neighbours';
@@ -25,6 +26,11 @@ function checkBucketCount(plans: readonly ReadPlan[], timing: Timing, { limits }
 function rangeToRead(resolution: Resolution, { from, to, now }: Timing): TimeRange {
   const stopsAtNow = resolution.kind === 'buckets' && aggregateNamed(resolution.aggregate).measuresTime;
   return { from: nanosOf(from), to: nanosOf(stopsAtNow ? Math.max(from, Math.min(to, now)) : to, LAST_NANO) };
+}
+
+/** A series without a point in the range is not filled before it has begun, nor with nulls alone. */
+function isBlank({ silent, values }: Points, { before }: Neighbours): boolean {
+  return Boolean(silent) && (!before || values.every((value) => value === null));
 }
 
 /** Within a query, resolutions differ in nothing else. */
@@ -54,9 +60,7 @@ export async function readHistories(
     const histories = await context.connectors.read(reads, rangeToRead(resolution, timing), resolution, context.signal);
     failures.push(...histories.failures);
     histories.points.forEach((points, at) => {
-      // A series that has not begun is not filled.
-      const hasBegun = !points?.silent || reads[at]!.context.before;
-      if (points) results.set(batch[at]!, hasBegun ? points : noPoints);
+      if (points) results.set(batch[at]!, isBlank(points, reads[at]!.context) ? noPoints : points);
     });
   }
   await Promise.all([...groupBy(readable, batchOf).values()].map(readBatch));

@@ -1,7 +1,8 @@
-import { declaredKind } from '../../connectors/declared-type';
+import { declaredKind, isNumericKind } from '../../connectors/declared-type';
 import type { PropertyRead } from '../../connectors/history-reader';
-import type { BucketAggregate, Resolution } from '../../contract/points';
+import type { BucketAggregate, Fill, Resolution } from '../../contract/points';
 import type { PerUnit } from '../../contract/query';
+import { aggregateNamed } from '../../series/aggregates';
 import { plainRules, type SeriesRules } from '../../series/context';
 import { hasStates } from '../../series/outline';
 import type { QueryContext } from '../shared/context';
@@ -45,13 +46,19 @@ function carriesReadings({ filters }: PropertyRead, { kind, isStated }: SeriesRu
   return model.aggregate === 'auto' && kind === 'step' && isStated;
 }
 
-export function planRead(
+/** What is no number has no zero. Alone it gets a null instead, but a group only goes without it. */
+function fillFor({ property }: PropertyRead, aggregate: BucketAggregate, { fill, groupBy }: HistoryModel): Fill {
+  const givesNumbers = isNumericKind(aggregateNamed(aggregate).gives ?? declaredKind(property));
+  return fill === 'zero' && groupBy && !givesNumbers ? 'none' : fill;
+}
+
+export function readPlanOf(
   read: PropertyRead,
   model: HistoryModel,
   { bucketing }: Timing,
   context: QueryContext,
 ): ReadPlan {
-  const { aggregate, fill, per, interval } = model;
+  const { aggregate, per, interval } = model;
   const rules = rulesFor(read, model);
   if (aggregate === 'raw') return { read, rules, resolution: { kind: 'raw', withGaps: true } };
   if (drawsPoints(model)) {
@@ -63,14 +70,15 @@ export function planRead(
     } as const;
     return { read, rules, resolution };
   }
+  const bucketAggregate = aggregate === 'auto' ? automaticAggregate(read, rules, model) : aggregate;
   return {
     read,
     rules,
     resolution: {
       ...bucketing,
       kind: 'buckets',
-      aggregate: aggregate === 'auto' ? automaticAggregate(read, rules, model) : aggregate,
-      fill,
+      aggregate: bucketAggregate,
+      fill: fillFor(read, bucketAggregate, model),
       carries: carriesReadings(read, rules, model),
       perMs: msPer[per],
     },

@@ -9,7 +9,7 @@ import type { Component, Property } from '../../twin/model';
 import type { QueryContext } from './context';
 import { filtersFor, type PropertyFilter } from './filters';
 import { isEmpty, select, type Selected, type Selector, type Target } from './selection';
-import { isNumericType, statedRules } from './series-rules';
+import { holdsNumbers, statedRules } from './series-rules';
 
 const NAMES_SHOWN = 20;
 
@@ -36,7 +36,7 @@ export interface Wanted {
 }
 
 export function isNumericProperty({ definition }: Property): boolean {
-  return isNumericType(definition);
+  return holdsNumbers(definition);
 }
 
 export function isNumericOrBoolean(property: Property): boolean {

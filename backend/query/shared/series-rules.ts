@@ -16,7 +16,7 @@ export interface StatedRules {
 /** A query's own settings, which override the property's. */
 export type RuleOverrides = Pick<StatedRules, 'kind' | 'maxAge'>;
 
-export function isNumericType({ dataType }: PropertyDefinition): boolean {
+export function holdsNumbers({ dataType }: PropertyDefinition): boolean {
   return dataType.type === 'DOUBLE' || dataType.type === 'INTEGER' || dataType.type === 'LONG';
 }
 
@@ -36,7 +36,7 @@ function readConfiguration(definition: PropertyDefinition): StatedRules {
     if (text !== undefined && value === undefined) faults.push(`${name} is ${JSON.stringify(text)}, not ${expected}`);
     return value;
   }
-  const kinds = isNumericType(definition) ? seriesKinds : (['step'] as const);
+  const kinds = holdsNumbers(definition) ? seriesKinds : (['step'] as const);
   const kindChoices = kinds.length > 1 ? 'sampled, step or counter' : 'step, the only kind of what is no number';
   return {
     kind: setting('kind', kindChoices, (text) => kinds.find((kind) => kind === text)),
@@ -58,7 +58,7 @@ export function rulesOf(definition: PropertyDefinition, overrides: RuleOverrides
   const kind = overrides.kind ?? stated.kind;
   const maxAge = overrides.maxAge ?? stated.maxAge;
   return {
-    kind: isNumericType(definition) ? (kind ?? 'sampled') : 'step',
+    kind: holdsNumbers(definition) ? (kind ?? 'sampled') : 'step',
     maxAgeMs: maxAge ?? Infinity,
     rollover: stated.rollover,
     isDiscrete: definition.dataType.type !== 'DOUBLE',
