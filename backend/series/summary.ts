@@ -1,7 +1,7 @@
 import type { Json } from '../contract/json';
 import type { PointChunk } from './chunk';
 import type { SeriesRules } from './context';
-import { growthOf, Link } from './link';
+import { growthOf, Link, NOISE_SHARE } from './link';
 
 /** The fields of a summary that cost a pass over the points. A read asks only for those that its aggregate needs. */
 export type SummaryPart = 'sum' | 'spread' | 'extremes' | 'stepArea' | 'lineArea' | 'increase' | 'changes';
@@ -226,7 +226,9 @@ function increaseOf(values: PointChunk['values'], start: number, end: number, ro
   }
   for (let at = start + 1; at < end; at++) {
     const step = values[at]! - values[at - 1]!;
-    increase += step >= 0 ? step : growthOf(values[at - 1]!, values[at]!, rollover);
+    // One test takes rises and noise, so that a series that jitters does not keep surprising the processor.
+    increase +=
+      step > -NOISE_SHARE * Math.abs(values[at - 1]!) ? step : growthOf(values[at - 1]!, values[at]!, rollover);
   }
   return increase;
 }

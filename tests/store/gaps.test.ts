@@ -135,23 +135,35 @@ test('the nearest point or gap on either side of any time is found, however many
     );
   }
 
+  // So many reads at once are not given the cache, and those that start within a millisecond always are.
+  const manyIds = Array.from({ length: 50 }, () => ids).flat();
   const times = fc.oneof(fc.nat(DAYS * DAY), fc.constantFrom(...stored.flat().map(([ms]) => ms)));
-  const property = fc.asyncProperty(times, async (asOf) => {
-    const newest = await store.telemetry.latest(readsOf(...ids), nanosOf(asOf));
-    expect(newest.map((points) => [...pairsOf(points)[0], points.gapAt])).toEqual(
-      stored.map((pairs) => {
-        const past = pairs.filter(([ms]) => ms <= asOf);
-        return [...past.findLast(([, value]) => value !== null), past.at(-1)[1] === null ? past.at(-1)[0] : undefined];
-      }),
-    );
-    const next = await store.telemetry.read(
-      readsOf(...ids),
-      { ...ALL_TIME, from: nanosOf(asOf) + 1n },
-      { ...WITH_GAPS, limit: 1 },
-    );
-    expect(next.map(pairsOf)).toEqual(stored.map((pairs) => pairs.filter(([ms]) => ms > asOf).slice(0, 1)));
-  });
-  await fc.assert(property, { numRuns: 15 });
+  const property = fc.asyncProperty(
+    times,
+    fc.constantFrom(0n, 999_999n),
+    fc.constantFrom(manyIds, ids),
+    async (ms, nanos, asked) => {
+      const asOf = nanosOf(ms) + nanos;
+      const expected = asked.map((id) => stored[ids.indexOf(id)]);
+      const newest = await store.telemetry.latest(readsOf(...asked), asOf);
+      expect(newest.map((points) => [...pairsOf(points)[0], points.gapAt])).toEqual(
+        expected.map((pairs) => {
+          const past = pairs.filter(([time]) => time <= ms);
+          return [
+            ...past.findLast(([, value]) => value !== null),
+            past.at(-1)[1] === null ? past.at(-1)[0] : undefined,
+          ];
+        }),
+      );
+      const next = await store.telemetry.read(
+        readsOf(...asked),
+        { ...ALL_TIME, from: asOf + 1n },
+        { ...WITH_GAPS, limit: 1 },
+      );
+      expect(next.map(pairsOf)).toEqual(expected.map((pairs) => pairs.filter(([time]) => time > ms).slice(0, 1)));
+    },
+  );
+  await fc.assert(property, { numRuns: 25 });
   await store.restart();
-  await fc.assert(property, { numRuns: 15 });
+  await fc.assert(property, { numRuns: 25 });
 });

@@ -6,13 +6,13 @@ import type { Limits } from '../../contract/limits';
 import type { StoredField } from '../catalog/series-key';
 import type { Engine } from '../engine';
 import type { StoreMetrics } from '../metrics';
-import { columnsOf, fieldSql, keyFilter, type Segment, type MsRange } from '../segments/segment';
+import { columnName, columnsOf, fieldSql, hasField, keyFilter, type Segment, type MsRange } from '../segments/segment';
 import type { SegmentFiles } from '../segments/segment-files';
 import { valuesOf, viewOf } from './decode';
 import { concatChunks, countBefore, sliceChunk, type PointChunk } from '../../series/chunk';
 
 /** The points that a chunk of a segment's longest series key has, if they are spread evenly. */
-const POINTS_PER_CHUNK = 4096;
+export const POINTS_PER_CHUNK = 4096;
 const CHUNK_OVERHEAD_BYTES = 600;
 const NO_POINTS = concatChunks([]);
 
@@ -33,6 +33,12 @@ export class ChunkGrid {
     return Math.floor((Math.min(Math.max(ms, fromMs), toMs) - fromMs) / this.widthMs);
   }
 
+  /** The cells that a range touches. */
+  cellsOf({ fromMs, toMs }: MsRange): number[] {
+    const first = this.at(fromMs);
+    return Array.from({ length: this.at(toMs) - first + 1 }, (_, at) => first + at);
+  }
+
   startOf(cell: number): number {
     return this.segment.fromMs + cell * this.widthMs;
   }
@@ -44,6 +50,15 @@ function bytesOf({ times, nanos, values }: PointChunk): number {
       ? values.byteLength
       : values.reduce((sum: number, value) => sum + 32 + (typeof value === 'string' ? value.length : 0), 0);
   return CHUNK_OVERHEAD_BYTES + times.byteLength + (nanos?.byteLength ?? 0) + valueBytes;
+}
+
+function cacheKey({ file }: Segment, column: string, keyId: number, cell: number): string {
+  return `${file}${column} ${keyId} ${cell}`;
+}
+
+interface FieldOfKey {
+  readonly seriesKey: { readonly id: number };
+  readonly field: StoredField;
 }
 
 /** Cuts rows of series key, time, value and nanoseconds, in the order of a segment, into each series key's cells. */
@@ -91,7 +106,7 @@ export class ChunkCache {
   /** For each series, the chunks that touch a range, in time order. Series that share a column cost one query. */
   async read(
     segment: Segment,
-    series: readonly { readonly seriesKey: { readonly id: number }; readonly field: StoredField }[],
+    series: readonly FieldOfKey[],
     range: MsRange,
     signal?: AbortSignal,
   ): Promise<PointChunk[][]> {
@@ -105,6 +120,14 @@ export class ChunkCache {
     return series.map(({ seriesKey }, at) => byColumn.get(columns[at]!)!.get(seriesKey.id) ?? []);
   }
 
+  /** Whether `read` would decode nothing. */
+  holds(segment: Segment, series: readonly FieldOfKey[], range: MsRange): boolean {
+    const cells = new ChunkGrid(segment).cellsOf(range);
+    const isCached = ({ seriesKey, field }: FieldOfKey): boolean =>
+      cells.every((cell) => this.cache.has(cacheKey(segment, columnName(field), seriesKey.id, cell)));
+    return series.every((one) => isCached(one) || !hasField(segment, one.field));
+  }
+
   private async readField(
     segment: Segment,
     field: StoredField,
@@ -114,11 +137,11 @@ export class ChunkCache {
   ): Promise<Map<number, PointChunk[]>> {
     const found = new Map<number, PointChunk[]>();
     const columns = columnsOf(field);
-    if (!columns.some((column) => segment.columns.includes(column))) return found;
+    if (!hasField(segment, field)) return found;
     const grid = new ChunkGrid(segment);
-    const first = grid.at(range.fromMs);
-    const wanted = Array.from({ length: grid.at(range.toMs) - first + 1 }, (_, at) => first + at);
-    const keyOf = (seriesKey: number, cell: number): string => `${segment.file}${columns[0]} ${seriesKey} ${cell}`;
+    const wanted = grid.cellsOf(range);
+    const first = wanted[0]!;
+    const keyOf = (keyId: number, cell: number): string => cacheKey(segment, columns[0]!, keyId, cell);
 
     const missing: number[] = [];
     for (const seriesKey of keyIds) {

@@ -2,7 +2,7 @@ import { groupBy } from '../../contract/maps';
 import { compareInstants, concatChunks, instantAt, sliceChunk, type PointChunk } from '../../series/chunk';
 import type { StoredSeries } from '../catalog/series-key';
 import type { StoreContext } from '../context';
-import { columnsOf, fieldSql, keyFilter, type MsRange } from '../segments/segment';
+import { columnsOf, fieldSql, hasField, keyFilter, type MsRange } from '../segments/segment';
 import { valuesOf, viewOf } from './decode';
 import type { SegmentDemand } from './scan-steps';
 
@@ -27,7 +27,7 @@ async function nearestInSegments(
     const segments = demands
       .filter(({ held }) => held.some((one) => byKey.get(one.seriesKey.id) === one))
       .map(({ segment }) => segment)
-      .filter(({ columns }) => columnsOf(field).some((column) => columns.includes(column)));
+      .filter((segment) => hasField(segment, field));
     if (segments.length === 0) continue;
     const keys = keyFilter([...byKey.keys()].sort((a, b) => a - b));
     const rows = await files.rowsSql(

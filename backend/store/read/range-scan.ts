@@ -22,8 +22,9 @@ import { gapSeriesOf, type StoredSeries } from '../catalog/series-key';
 import type { StoreContext } from '../context';
 import { overlap, type MsRange, type Segment } from '../segments/segment';
 import type { TableSnapshot } from '../table-state';
+import { POINTS_PER_CHUNK } from './chunk-cache';
 import { nearestSealed } from './nearest';
-import { demandsOf, nextStep, type SegmentDemand } from './scan-steps';
+import { demandsOf, nearAndFar, nextStep, type SegmentDemand } from './scan-steps';
 
 /** The points that one read holds decoded at a time. */
 const POINTS_AT_ONCE = 600_000;
@@ -99,13 +100,21 @@ export class RangeScan {
       .sort((a, b) => a.series[0]!.seriesKey.id - b.series[0]!.seriesKey.id);
     const longest = [...this.segments.values()].flat().reduce((most, { longest }) => Math.max(most, longest), 1);
     const atOnce = Math.max(FEWEST_READS_AT_ONCE, Math.floor(POINTS_AT_ONCE / longest));
+    // Decoding a chunk for one point of each of so many series would push out of the cache more than it brings.
+    const sparesCache = queue.length * Math.min(longest, POINTS_PER_CHUNK) > POINTS_AT_ONCE && this.startsOnWholeMs;
     const unfinished: Job[][] = [];
-    for (let at = 0; at < queue.length; at += atOnce) unfinished.push(await this.scan(queue.slice(at, at + atOnce)));
-    await this.seek(unfinished.flat());
+    for (let at = 0; at < queue.length; at += atOnce)
+      unfinished.push(await this.scan(queue.slice(at, at + atOnce), sparesCache));
+    await this.seek(unfinished.flat(), sparesCache);
 
     const results = jobs.map((job) => job?.reducer.finish(kindOf(job.series)) ?? noPoints);
     this.checkSize(results.reduce((sum, { times }) => sum + times.length, 0));
     return results;
+  }
+
+  /** Whether the range has all of the millisecond at which the read starts. */
+  private get startsOnWholeMs(): boolean {
+    return this.isDescending ? this.to.nanos === LAST_NANO : this.from.nanos === 0;
   }
 
   private jobOf(read: StoredRead): Job {
@@ -115,7 +124,7 @@ export class RangeScan {
   }
 
   /** Goes through the range in steps. Gives back the jobs that it leaves to `seek`. */
-  private async scan(jobs: readonly Job[]): Promise<Job[]> {
+  private async scan(jobs: readonly Job[], sparesCache: boolean): Promise<Job[]> {
     const newestMs = allSeriesOf(jobs).reduce((most, { seriesKey }) => Math.max(most, seriesKey.newestMs), -1);
     let rest: MsRange = { fromMs: Math.max(0, this.from.ms), toMs: Math.min(newestMs, this.to.ms) };
     // A read with a limit may be content with what the buffers or the nearest chunks hold.
@@ -124,11 +133,14 @@ export class RangeScan {
     let open = [...jobs];
     while (open.length > 0 && rest.fromMs <= rest.toMs) {
       this.signal?.throwIfAborted();
-      if (stepsInSegments >= STEPS_BEFORE_SEEK && open.every((job) => this.canSeek(job))) return open;
       const series = allSeriesOf(open);
       const demands = demandsOf(this.segments, series, rest);
       const step = nextStep(demands, rest, budget, this.isDescending);
       const inStep = demands.filter(({ segment }) => overlap(segment, step));
+      const isCached = (): boolean =>
+        inStep.every(({ segment, held }) => this.context.chunkCache.holds(segment, held, step));
+      const maySeek = this.limit === 1 && open.every((job) => this.canSeek(job));
+      if (maySeek && (stepsInSegments >= STEPS_BEFORE_SEEK || (sparesCache && !isCached()))) return open;
       const sealed = await this.readSealed(inStep, step);
       for (const job of open) this.feed(job, step, sealed);
 
@@ -156,20 +168,23 @@ export class RangeScan {
   private canSeek({ series, filters }: Job): boolean {
     const isOverridden = ({ seriesKey }: StoredSeries): boolean =>
       this.snapshots.get(seriesKey.tableId)!.buffers.some((buffer) => buffer.seriesKeys.get(seriesKey)?.overridden);
-    return this.limit === 1 && !filters?.length && !series.some(isOverridden);
+    return !filters?.length && !series.some(isOverridden);
   }
 
   /** Finishes reads of one point with a look-up for all their series, however far away those points lie. */
-  private async seek(jobs: readonly Job[]): Promise<void> {
-    const byTable = groupBy(jobs, ({ series }) => series[0]!.seriesKey.tableId);
-    for (const [tableId, ofTable] of byTable) {
-      // The scan has done the nearest millisecond, of which the range may hold only a part.
-      const [fromMs, toMs] = this.isDescending ? [this.from.ms, this.to.ms - 1] : [this.from.ms + 1, this.to.ms];
-      const range = { fromMs: Math.max(fromMs, this.snapshots.get(tableId)!.keptFromMs), toMs };
-      const demands = demandsOf(this.segments, allSeriesOf(ofTable), range);
-      const nearest = await nearestSealed(this.context, demands, range, this.isDescending, this.signal);
-      const sealed = new Map([...nearest].map(([series, point]) => [series, [point]]));
-      for (const job of ofTable) this.feed(job, range, sealed);
+  private async seek(jobs: readonly Job[], mayBeNear: boolean): Promise<void> {
+    // DuckDB is asked in milliseconds. One that the range holds only a part of has been done by the scan.
+    const done = this.startsOnWholeMs ? 0 : 1;
+    const [fromMs, toMs] = this.isDescending ? [this.from.ms, this.to.ms - done] : [this.from.ms + done, this.to.ms];
+    for (const [tableId, ofTable] of groupBy(jobs, ({ series }) => series[0]!.seriesKey.tableId)) {
+      const whole = { fromMs: Math.max(fromMs, this.snapshots.get(tableId)!.keptFromMs), toMs };
+      for (const range of mayBeNear ? nearAndFar(this.segments.get(tableId)!, whole, this.isDescending) : [whole]) {
+        const open = ofTable.filter(({ reducer }) => !reducer.isFull);
+        const demands = demandsOf(this.segments, allSeriesOf(open), range);
+        const nearest = await nearestSealed(this.context, demands, range, this.isDescending, this.signal);
+        const sealed = new Map([...nearest].map(([series, point]) => [series, [point]]));
+        for (const job of open) this.feed(job, range, sealed);
+      }
     }
   }
 

@@ -57,3 +57,25 @@ export function nextStep(
   }
   return stepOf(fits);
 }
+
+/** The near part of a range has about this many points of the busiest series. */
+const POINTS_NEARBY = 128;
+
+/** Cuts off the start of a range, or its end if descending, in which any series that reports steadily has a point. */
+export function nearAndFar(segments: readonly Segment[], range: MsRange, isDescending: boolean): MsRange[] {
+  const { fromMs, toMs } = range;
+  const edge = isDescending ? toMs : fromMs;
+  const atEdge = segments.filter((segment) => overlap(segment, { fromMs: edge, toMs: edge }));
+  const spacingMs = atEdge.reduce(
+    (most, segment) => Math.max(most, (segment.toMs - segment.fromMs) / segment.longest),
+    0,
+  );
+  const nearMs = Math.ceil(POINTS_NEARBY * spacingMs);
+  if (nearMs === 0 || nearMs >= toMs - fromMs) return [range];
+  const cut = isDescending ? toMs - nearMs : fromMs + nearMs;
+  const parts = [
+    { fromMs, toMs: cut },
+    { fromMs: cut + 1, toMs },
+  ];
+  return isDescending ? parts.reverse() : parts;
+}

@@ -65,6 +65,10 @@ export function columnsOf(field: StoredField): string[] {
   return field.widened ? [columnName(field), columnName({ ...field, type: 'BIGINT' })] : [columnName(field)];
 }
 
+export function hasField({ columns }: Segment, field: StoredField): boolean {
+  return columnsOf(field).some((column) => columns.includes(column));
+}
+
 export function sqlTypeOf(column: string): string {
   const type = column.slice(column.indexOf('_') + 1).toUpperCase();
   return type === 'TIMESTAMP' ? 'BIGINT' : type;

@@ -68,13 +68,14 @@ export async function startTwinscope(data, limits = {}) {
       return timestream('WriteRecords', `${head},"Records":[${records.join()}]}`);
     },
     read(query) {
-      const { kind, fromStep, toStep, bucketSteps } = query;
+      const { kind, fromStep, toStep, bucketSteps, more } = query;
       const fields = {
         raw: { queryType: 'history', aggregate: 'raw' },
         buckets: { queryType: 'history', aggregate: 'avg', interval: bucketSteps * STEP_MS },
+        chart: { queryType: 'history' },
         latest: { queryType: 'latest' },
       }[kind];
-      const queries = [{ refId: 'A', properties: ['Temperature'], ...selectionOf(query), ...fields }];
+      const queries = [{ refId: 'A', properties: ['Temperature'], ...selectionOf(query), ...fields, ...more }];
       return send(`${server.url}/api/query`, {
         body: JSON.stringify({ from: timeOf(fromStep), to: timeOf(toStep) - 1, queries }),
       });
@@ -91,17 +92,29 @@ export async function startTwinscope(data, limits = {}) {
   };
 }
 
+const ALL_SERIES = Array.from({ length: SERIES }, (_, series) => series);
+
 /** With the server stopped: bulk-loads steps, whose time and value are functions of series and step, and compacts. */
-export async function loadSteps(data, fromStep, toStep, { jitterMs = (_series, _step) => 0, value = valueOf } = {}) {
+export async function loadSteps(
+  data,
+  fromStep,
+  toStep,
+  { jitterMs = (_series, _step) => 0, value = valueOf, series = ALL_SERIES } = {},
+) {
   const store = await openStore(data, testRuntime());
-  const keys = Array.from({ length: SERIES }, (_, series) => ({
-    dimensions: [{ name: 'sensorId', value: idOf(series) }],
+  const keys = series.map((one) => ({
+    dimensions: [{ name: 'sensorId', value: idOf(one) }],
     measureName: 'Temperature',
   }));
   await store.telemetry.ensureTable(TABLE);
   for (let start = fromStep; start < toStep; start += STEPS_PER_LOAD) {
     const steps = Array.from({ length: Math.min(STEPS_PER_LOAD, toStep - start) }, (_, at) => start + at);
-    const rows = gridOf(keys, steps, (series, step) => timeOf(step) + jitterMs(series, step), value);
+    const rows = gridOf(
+      keys,
+      steps,
+      (key, step) => timeOf(step) + jitterMs(series[key], step),
+      (key, step) => value(series[key], step),
+    );
     await store.telemetry.withSession((session) => session.load(TABLE, rows));
   }
   await store.telemetry.compact();
