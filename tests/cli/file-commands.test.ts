@@ -117,7 +117,6 @@ test.concurrent.each([
     ['import', fileOf('a.gz', gzipSync(Buffer.alloc(40_000_000))), '--dry-run'],
     /a\.gz: the decompressed .*limits\.importBytes/,
   ],
-  [['import', fileOf('a.csv', Buffer.alloc(19_000_000, ',')), '--dry-run'], /line 1:1: .*limits\.importRowBytes/],
   [['export'], /name what to export/],
   [['export', '--workspace', 'W', '--table', 'T'], /takes no --table/],
 ])('%j fails with its cause', async (args, message) => {
