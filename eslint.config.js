@@ -40,6 +40,7 @@ export default defineConfig(
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
     },
   },
+  { files: ['backend/**'], rules: { 'no-nested-ternary': 'error', 'no-cond-assign': ['error', 'always'] } },
   {
     files: ['backend/{contract,language}/**/*.ts', 'src/**/*.{ts,tsx}'],
     rules: { 'no-restricted-imports': ['error', { patterns: [nodeModules] }] },

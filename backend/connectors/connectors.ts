@@ -90,7 +90,8 @@ export class Connectors {
       reads,
       (read) => {
         const { isTimeSeries, isStoredExternally } = read.property.definition;
-        return isTimeSeries ? 'series' : isStoredExternally ? this.registry.holderOf(read) : 'twin';
+        if (isTimeSeries) return 'series';
+        return isStoredExternally ? this.registry.holderOf(read) : 'twin';
       },
       async (batch, holder): Promise<(DataValue | undefined)[]> => {
         if (holder === 'twin') return [];

@@ -42,7 +42,8 @@ function entitiesOf({ kind, values }: Field): Entities | null {
     const value = values[row];
     if (typeof value !== 'number' || Number.isFinite(value)) continue;
     entities ??= {};
-    (entities[Number.isNaN(value) ? 'NaN' : value > 0 ? 'Inf' : 'NegInf'] ??= []).push(row);
+    const infinity = value > 0 ? 'Inf' : 'NegInf';
+    (entities[Number.isNaN(value) ? 'NaN' : infinity] ??= []).push(row);
   }
   return entities;
 }

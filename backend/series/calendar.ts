@@ -97,14 +97,18 @@ function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? a : greatestCommonDivisor(b, a % b);
 }
 
+/** In a zone, buckets shorter than a day start anew each day, so a cell must divide both. */
+function evenWidth(intervalMs: number, zone: Zone | undefined): number {
+  return zone && intervalMs < DAY_MS ? greatestCommonDivisor(intervalMs, DAY_MS) : intervalMs;
+}
+
 export function gridOf(
   { intervalMs, months, timezone, offsetMs = 0 }: Bucketing,
   from: number,
   to: number,
 ): BucketGrid {
   const zone = timezone === undefined ? undefined : zoneNamed(timezone);
-  const restartsDaily = zone && intervalMs < DAY_MS;
-  const widthMs = months ? DAY_MS : restartsDaily ? greatestCommonDivisor(intervalMs, DAY_MS) : intervalMs;
+  const widthMs = months ? DAY_MS : evenWidth(intervalMs, zone);
   const origin = offsetMs + (zone && widthMs % WEEK_MS === 0 ? FIRST_MONDAY : 0);
   const periods = [from, ...(zone?.changesBetween(from, to).map(({ at }) => at) ?? [])].map((start) => {
     const shift = (zone?.offsetAt(start) ?? 0) - origin;

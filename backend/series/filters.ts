@@ -2,6 +2,7 @@ import type { Json } from '../contract/json';
 import type { FilterOperator, PointKind, Points, ValueFilter } from '../contract/points';
 import { instantAt, keepWhere, sliceChunk, type Instant, type PointChunk } from './chunk';
 import type { Reducer } from './reducer';
+import { compare } from './samples';
 
 const holds: Readonly<Record<FilterOperator, (order: number) => boolean>> = {
   '=': (order) => order === 0,
@@ -18,8 +19,8 @@ function typeOf(value: Json): string {
 
 function passes(value: Json, { operator, value: bound, alternatives }: ValueFilter): boolean {
   if (value === null || typeOf(value) !== typeOf(bound)) return false;
-  if (alternatives?.some((other) => !(value < other || value > other))) return true;
-  return holds[operator](value < bound ? -1 : value > bound ? 1 : 0);
+  if (alternatives?.some((other) => compare(value, other) === 0)) return true;
+  return holds[operator](compare(value, bound));
 }
 
 /** Hands on the points that pass every filter. The others are dropped, or with `makesGaps` each ends the value before it. */

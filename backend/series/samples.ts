@@ -10,7 +10,8 @@ export interface Sample {
 }
 
 export function compare<Value>(a: Value, b: Value): number {
-  return a < b ? -1 : a > b ? 1 : 0;
+  if (a < b) return -1;
+  return a > b ? 1 : 0;
 }
 
 export function isWithin({ from, to }: TimeRange, { time }: Pick<Sample, 'time'>): boolean {

@@ -79,7 +79,7 @@ export class StateThinner implements Thinner {
     let state = this.groups.at(-1)?.state;
     for (let at = 0; at < values.length; at++) {
       if (values[at] === state) continue;
-      state = values[at] as Json;
+      state = values[at]!;
       const instant = instantAt(chunk, at);
       this.add({ firstAt: instant, lastAt: instant, state });
       while (this.isTooLong && this.mayCoarsen) this.coarsen();

@@ -13,7 +13,7 @@ export interface Readings extends Pick<PointChunk, 'times' | 'values'> {
 }
 
 /**
- * What is kept of a stretch of one series. It merges with that of the next stretch into the summary of both, so an
+ * What is kept of consecutive points of one series. It merges with that of the next points into the summary of both, so an
  * aggregate is the same whether its points came in one chunk or in many, or were summarised by a remote store.
  */
 export class Summary {

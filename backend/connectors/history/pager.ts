@@ -38,7 +38,8 @@ function resumed(selection: SeriesCursor, { first, last, open }: Position): (Pag
 function following(selection: SeriesCursor, last: string, count: number): PagedSeries[] {
   const found: PagedSeries[] = [];
   for (const series of selection(last)) {
-    if (series.key > last && found.push(series) === count) break;
+    if (series.key > last) found.push(series);
+    if (found.length === count) break;
   }
   return found;
 }

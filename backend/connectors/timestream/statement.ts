@@ -30,7 +30,8 @@ function either(conditions: readonly string[]): string {
 
 /** Timestream refuses a time before 1970. */
 function instant(time: bigint): string {
-  return `from_nanoseconds(${time < 0n ? 0n : time > MAX_TIME ? MAX_TIME : time})`;
+  const since1970 = time < 0n ? 0n : time;
+  return `from_nanoseconds(${since1970 > MAX_TIME ? MAX_TIME : since1970})`;
 }
 
 /** Covers targets that differ only in their dimensions' values, and may cover more. */

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Frame } from '../../contract/frame';
-import { stringifyJson } from '../../contract/json';
+import { stringifyJson, type Json } from '../../contract/json';
 import { limitError, type Limits } from '../../contract/limits';
 import { validate } from '../../contract/schema';
 import { cellToJson } from '../../graph/documents';
@@ -16,12 +16,19 @@ export const graphModel = z.object({
   format: z.enum(['table', 'nodeGraph']).default('table'),
 });
 
+const NUMBER_BYTES = 8;
+
+function roughBytesOf(json: Json): number {
+  if (typeof json === 'object') return stringifyJson(json).length;
+  return typeof json === 'string' ? json.length : NUMBER_BYTES;
+}
+
 /** In a result a node is a mere reference; written out it takes a kilobyte or so. */
 function boundedJson(limits: Limits): typeof cellToJson {
   let bytes = 0;
   return (type, cell) => {
     const json = cellToJson(type, cell);
-    bytes += typeof json === 'object' ? stringifyJson(json).length : typeof json === 'string' ? json.length : 8;
+    bytes += roughBytesOf(json);
     if (bytes <= limits.resultBytes) return json;
     throw limitError(limits, 'resultBytes', 'the result has too many bytes; select fields rather than whole nodes');
   };

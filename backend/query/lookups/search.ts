@@ -48,7 +48,11 @@ export function bestMatches<Item>(
     if (rank === undefined) continue;
     const candidate = { item, rank, name, id };
     if (cutOff && compare(candidate, cutOff) > 0) continue;
-    if (best.push(candidate) > 2 * limit) [cutOff] = best.sort(compare).splice(limit);
+    best.push(candidate);
+    if (best.length > 2 * limit) {
+      const dropped = best.sort(compare).splice(limit);
+      cutOff = dropped[0];
+    }
   }
   const more = cutOff !== undefined || best.length > limit;
   return {

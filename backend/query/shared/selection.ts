@@ -101,7 +101,10 @@ function fromResult(result: GraphResult, workspace: Workspace): { found: Labelle
   const found = new Map<unknown, Labelled>();
   entities.forEach((entity, row) => {
     if (!entity) return;
-    if (columns.length === 0) return void found.set(entity, { entity, labels: noLabels });
+    if (columns.length === 0) {
+      found.set(entity, { entity, labels: noLabels });
+      return;
+    }
     const pairs = columns.map(([name, at]) => [name, labelText(result.rows[row]?.[at])] as const);
     const labels = Object.fromEntries(pairs.filter(([, text]) => text !== ''));
     found.set(entity.entityId + JSON.stringify(labels), { entity, labels });

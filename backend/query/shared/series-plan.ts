@@ -5,7 +5,7 @@ import type { Labels, Notice } from '../../contract/frame';
 import { limitError } from '../../contract/limits';
 import type { Points } from '../../contract/points';
 import { didYouMean } from '../../contract/suggest';
-import type { Component, Property } from '../../twin/model';
+import type { Component, Entity, Property } from '../../twin/model';
 import type { QueryContext } from './context';
 import { filtersFor, type PropertyFilter } from './filters';
 import { isEmpty, select, type Selected, type Selector, type Target } from './selection';
@@ -68,7 +68,7 @@ export function planSeries(selected: Selected, wanted: Wanted, context: QueryCon
   const { properties, filters = [], objection } = wanted;
   const series: PlannedSeries[] = [];
   const reads: PropertyRead[] = [];
-  const readsOf = new Map<Component, number[]>();
+  const readsOf = new Map<Component, { readonly entity: Entity; readonly places: number[] }>();
   const warnings = new Set<string>();
   const found = new Set<string>();
 
@@ -84,17 +84,21 @@ export function planSeries(selected: Selected, wanted: Wanted, context: QueryCon
     return reason === undefined;
   };
 
-  for (const { entity, components, labels } of targets) {
+  /** The places in `reads` of a component's properties. Only a statement's labels can bring an entity up twice. */
+  const readsFor = (entity: Entity, component: Component): number[] => {
+    const known = readsOf.get(component);
     // Entities may share a component object; only the same entity may share its reads.
+    if (known?.entity === entity) return known.places;
+    const chosen = (properties?.map((name) => component.property(name)) ?? component.properties()).filter(usable);
+    const places = chosen.map((_, at) => reads.length + at);
+    for (const property of chosen) reads.push({ entity, component, property, filters: filtersFor(property, filters) });
+    if (labelNames.length > 0) readsOf.set(component, { entity, places });
+    return places;
+  };
+
+  for (const { entity, components, labels } of targets) {
     for (const component of components) {
-      let own = readsOf.get(component);
-      if (!own || reads[own[0] ?? -1]?.entity !== entity) {
-        const chosen = (properties?.map((name) => component.property(name)) ?? component.properties()).filter(usable);
-        own = chosen.map(
-          (property) => reads.push({ entity, component, property, filters: filtersFor(property, filters) }) - 1,
-        );
-        if (labelNames.length > 0) readsOf.set(component, own);
-      }
+      const own = readsFor(entity, component);
       const { entityId, entityName } = entity;
       for (const read of own) {
         const { propertyName } = reads[read]!.property;

@@ -9,7 +9,8 @@ function kindOf(values: readonly Json[]): FieldKind {
       : 'json';
   }
   if (types.size > 1 || types.has('object')) return 'json';
-  return types.has('string') ? 'string' : types.has('boolean') ? 'bool' : 'float64';
+  if (types.has('string')) return 'string';
+  return types.has('boolean') ? 'bool' : 'float64';
 }
 
 /** A column whose kind follows its values. Mixed values keep their types, as JSON. */

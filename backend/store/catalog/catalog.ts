@@ -125,7 +125,8 @@ export class Catalog implements Definitions {
       const entry = this.entry(name);
       const definition = { ...entry.definition, ...edit(entry.definition), updatedAt: Date.now() };
       await this.save(collections.databases, name, definition);
-      return (entry.definition = definition);
+      entry.definition = definition;
+      return definition;
     });
   }
 
@@ -152,7 +153,8 @@ export class Catalog implements Definitions {
       const table = this.get(name);
       const definition = { ...table.definition, ...edit(table.definition), updatedAt: Date.now() };
       await this.save(collections.tables, table.id, definition);
-      return (table.definition = definition);
+      table.definition = definition;
+      return definition;
     });
   }
 

@@ -55,7 +55,8 @@ export class Compactor {
   seal(): Promise<void> {
     const { frozen } = this.table;
     if (!frozen) return Promise.resolve();
-    return (this.sealing ??= this.sealBuffer(frozen).finally(() => (this.sealing = undefined)));
+    this.sealing ??= this.sealBuffer(frozen).finally(() => (this.sealing = undefined));
+    return this.sealing;
   }
 
   /** In the table's turn: adds the run of a bulk load. */
@@ -76,9 +77,11 @@ export class Compactor {
       return merged.length > 0;
     };
     const mergeAll = async (): Promise<void> => {
-      while (await this.rewriting(mergeOnce));
+      let hasMerged = true;
+      while (hasMerged) hasMerged = await this.rewriting(mergeOnce);
     };
-    return (this.merging ??= mergeAll().finally(() => (this.merging = undefined)));
+    this.merging ??= mergeAll().finally(() => (this.merging = undefined));
+    return this.merging;
   }
 
   /** Removes the records before a time, and the series keys that had no others. */
@@ -142,7 +145,8 @@ export class Compactor {
         return { ...change, grown: written.seriesKeys, sealed: buffer };
       });
     // Without overrides no segment changes, so a long merge need not hold the buffer up.
-    await ([...buffer.seriesKeys.values()].some(({ overridden }) => overridden) ? this.rewriting(seal) : seal());
+    const hasOverrides = [...buffer.seriesKeys.values()].some(({ overridden }) => overridden);
+    await (hasOverrides ? this.rewriting(seal) : seal());
     this.inBackground(this.table.context.checkpoint());
     this.inBackground(this.merge());
   }

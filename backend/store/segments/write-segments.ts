@@ -10,6 +10,11 @@ const ROW_GROUPS_PER_SEGMENT = 32;
 const KEY_COLUMNS = 3;
 const MOST_DECIMALS = 6;
 const SAMPLED_ROWS = 2048;
+/** The share of a column's values that its decimals must suit, and the decimals of a column in which none suit any. */
+const SCALED_SHARE = 0.97;
+const DEFAULT_DECIMALS = 2;
+/** DuckDB's vector size. */
+const SMALLEST_ROW_GROUP = 2048;
 
 interface SegmentSource {
   /** A query that has `track`, `ms`, `nanos` and the value columns. */
@@ -51,7 +56,7 @@ async function chooseDecimals(
       { length: MOST_DECIMALS + 1 },
       (_, places) => `WHEN ${isScalable(column, places)} THEN ${places}`,
     );
-    return `coalesce(quantile_disc(CASE ${cases.join(' ')} END, 0.97), 2)`;
+    return `coalesce(quantile_disc(CASE ${cases.join(' ')} END, ${SCALED_SHARE}), ${DEFAULT_DECIMALS})`;
   });
   const sample = `SELECT ${columns.join()} FROM (${rows}) USING SAMPLE ${SAMPLED_ROWS} ROWS`;
   const [places = []] = await numbersOf(connection, `SELECT ${estimates.join()} FROM (${sample})`);
@@ -130,7 +135,7 @@ export async function writeSegments(
   const layout = sources ? layoutOf(sources) : await chooseLayout(connection, rows, columns);
   const mostRows = CELLS_PER_SEGMENT / (KEY_COLUMNS + layout.columns.length);
   const options = `FORMAT parquet, PARQUET_VERSION v2, COMPRESSION zstd, DICTIONARY_SIZE_LIMIT 128,
-    WRITE_BLOOM_FILTER false, ROW_GROUP_SIZE ${Math.max(2048, Math.round(mostRows / ROW_GROUPS_PER_SEGMENT))}`;
+    WRITE_BLOOM_FILTER false, ROW_GROUP_SIZE ${Math.max(SMALLEST_ROW_GROUP, Math.round(mostRows / ROW_GROUPS_PER_SEGMENT))}`;
 
   const started: string[] = [];
   const segments: Segment[] = [];

@@ -41,7 +41,9 @@ export function copyBuffer(
     }
     if (rows.versions) {
       const column = sorted.column(columnName(versionField));
-      rows.versions.slice(start, end).forEach((version, at) => version !== 1n && column.set(offset + at, version));
+      rows.versions.slice(start, end).forEach((version, at) => {
+        if (version !== 1n) column.set(offset + at, version);
+      });
     }
     offset += end - start;
   }

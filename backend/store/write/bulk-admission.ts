@@ -44,7 +44,9 @@ export function forEachValue(
       if (!Number.isNaN(cells[row]) && verdicts.isOpen(row)) visit(row, cells[row]!);
     }
   } else {
-    cells.forEach((value, row) => value !== null && verdicts.isOpen(row) && visit(row, value));
+    cells.forEach((value, row) => {
+      if (value !== null && verdicts.isOpen(row)) visit(row, value);
+    });
   }
 }
 

@@ -38,9 +38,9 @@ function orderOf({ ms, nanos }: BulkRows, { shapes, shapeOf }: Admitted, verdict
     order[ends[seriesKey]!++] = row;
     lastRows[seriesKey] = row;
   }
-  ends.forEach(
-    (end, seriesKey) => isUnsorted[seriesKey] && order.subarray(end - counts[seriesKey]!, end).sort(compare),
-  );
+  ends.forEach((end, seriesKey) => {
+    if (isUnsorted[seriesKey]) order.subarray(end - counts[seriesKey]!, end).sort(compare);
+  });
   return [
     order,
     new SortedRows(seriesKeys.map(({ id }, at) => ({ id, rows: counts[at]! })).filter(({ rows }) => rows > 0)),

@@ -51,7 +51,10 @@ export class JournalFile {
     });
     const found: Buffer[] = [];
     this.end = 0;
-    for (let entry; (entry = entryAt(bytes, this.end)); this.end += HEADER_BYTES + entry.length) found.push(entry);
+    for (let entry = entryAt(bytes, 0); entry; entry = entryAt(bytes, this.end)) {
+      found.push(entry);
+      this.end += HEADER_BYTES + entry.length;
+    }
     for (let at = this.end + 1; at < bytes.length; at++) {
       if (entryAt(bytes, at)) throw damaged(`${name} is garbled at byte ${this.end}`);
     }

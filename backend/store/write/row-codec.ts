@@ -60,14 +60,19 @@ export function* decodeRows(entry: Uint8Array, schema: Schema): Iterable<StoredR
   const attributes = [...schema.attributes.values()];
   let at = 0;
   /** Moves on, and gives the place of what was passed. */
-  const pass = (length: number): number => (at += length) - length;
+  const pass = (length: number): number => {
+    at += length;
+    return at - length;
+  };
 
   const readValue = (): StoredValue => {
     const tag = bytes.readUInt8(pass(1));
     if (tag === tags.number) return bytes.readDoubleLE(pass(8));
     if (tag === tags.bigint) return bytes.readBigInt64LE(pass(8));
     if (tag !== tags.string) return tag === tags.true;
-    return bytes.toString('utf8', pass(bytes.readUInt32LE(pass(4))), at);
+    const length = bytes.readUInt32LE(pass(4));
+    const start = pass(length);
+    return bytes.toString('utf8', start, start + length);
   };
   const readAttribute = (): [StoredField, StoredValue] => [attributes[bytes.readUInt16LE(pass(2))]!, readValue()];
 

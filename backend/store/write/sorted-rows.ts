@@ -19,7 +19,10 @@ export class ValueColumn {
   set(row: number, value: StoredValue): void {
     if (this.cells instanceof Float64Array) {
       const number = Number(value);
-      if (this.type !== 'BIGINT' || Number.isSafeInteger(number)) return void (this.cells[row] = number);
+      if (this.type !== 'BIGINT' || Number.isSafeInteger(number)) {
+        this.cells[row] = number;
+        return;
+      }
       this.cells = Array.from(this.cells, (cell) => (Number.isNaN(cell) ? null : BigInt(cell)));
     }
     this.cells[row] = this.type === 'BIGINT' ? BigInt(value) : value;
@@ -46,12 +49,10 @@ export class SortedRows {
 
   get extents(): KeyExtent[] {
     let end = 0;
-    return this.seriesKeys.map(({ id, rows }) => ({
-      id,
-      rows,
-      fromMs: this.ms[end]!,
-      toMs: this.ms[(end += rows) - 1]!,
-    }));
+    return this.seriesKeys.map(({ id, rows }) => {
+      end += rows;
+      return { id, rows, fromMs: this.ms[end - rows]!, toMs: this.ms[end - 1]! };
+    });
   }
 
   /** A column of the segments, which is added if it is new. */
@@ -70,7 +71,10 @@ export class SortedRows {
   async stage(connection: DuckDBConnection, columns: readonly string[], withPosition = false): Promise<string> {
     const seriesKey = new Int32Array(this.length);
     let end = 0;
-    for (const { id, rows } of this.seriesKeys) seriesKey.fill(id, end, (end += rows));
+    for (const { id, rows } of this.seriesKeys) {
+      seriesKey.fill(id, end, end + rows);
+      end += rows;
+    }
     const hasNanos = this.nanos.some((nanos) => nanos > 0);
     const staged = new Map<string, StagedColumn>().set('track INTEGER', seriesKey).set('ms DOUBLE', this.ms);
     if (hasNanos) staged.set('nanos INTEGER', this.nanos);
