@@ -4,28 +4,29 @@ import type { Config } from '../server/config';
 import type { Server } from '../server/server';
 import { messageOf, TwinscopeError } from '../contract/error';
 import type { Json } from '../contract/json';
+import { createReporter, production, sensors, type Feed } from './feeds';
 import { newestTime, TELEMETRY, writeHistory } from './history';
-import { plantModel, WORKSPACE } from './plant';
-import { createReporter } from './simulation';
+import { plantModel, productionModel, WORKSPACE } from './plant';
 
 const LIVE_STEP_MS = 5000;
-const RULE_NAME = 'cookie_plant';
 
-const topicRule = {
-  description: 'Stores the live values of the demo plant.',
-  sql: "SELECT Temperature, RPM, State, Level, FlowRate, Humidity, alarm_status FROM 'plant/+/telemetry'",
-  awsIotSqlVersion: '2016-03-23',
-  actions: [
-    {
-      timestream: {
-        databaseName: TELEMETRY.database,
-        tableName: TELEMETRY.table,
-        dimensions: [{ name: 'assetId', value: '${topic(2)}' }],
-        timestamp: { value: '${ts}', unit: 'MILLISECONDS' },
+function topicRuleOf({ ruleDescription, measures, topic }: Feed): Json {
+  return {
+    description: ruleDescription,
+    sql: `SELECT ${measures.join(', ')} FROM 'plant/+/${topic}'`,
+    awsIotSqlVersion: '2016-03-23',
+    actions: [
+      {
+        timestream: {
+          databaseName: TELEMETRY.database,
+          tableName: TELEMETRY.table,
+          dimensions: [{ name: 'assetId', value: '${topic(2)}' }],
+          timestamp: { value: '${ts}', unit: 'MILLISECONDS' },
+        },
       },
-    },
-  ],
-};
+    ],
+  };
+}
 
 export interface Demo {
   stop(): Promise<void>;
@@ -47,29 +48,53 @@ async function connect(url: string, token: string | undefined): Promise<MqttClie
   }
 }
 
-/** Loads the plant, its rule and its history where they are missing, and starts publishing live values. */
-export async function startDemo({ services, mqttUrl }: Server, token: string | undefined): Promise<Demo> {
-  const { twin, ingest, store, log } = services;
-  if (!twin.workspaces.has(WORKSPACE)) {
-    await twin.importModel(WORKSPACE, [{ name: 'the demo plant', content: plantModel as object as Json }]);
-  }
-  if (!ingest.rules.find(RULE_NAME)) await ingest.rules.put(RULE_NAME, topicRule);
+/** Loads what the workspace lacks of the plant, and replaces nothing. */
+async function loadModel({ twin, log }: Server['services']): Promise<void> {
+  const load = (content: object): Promise<unknown> =>
+    twin.importModel(WORKSPACE, [{ name: 'the demo plant', content: content as Json }]);
+  if (!twin.workspaces.has(WORKSPACE)) await load(plantModel);
 
-  const report = createReporter();
-  let reported = await newestTime(store.telemetry);
+  const workspace = twin.workspace(WORKSPACE);
+  // Where one of the types is there, a missing entity is one that the user has deleted.
+  if (productionModel.componentTypes.some(({ componentTypeId }) => workspace.componentTypes.has(componentTypeId)))
+    return;
+  const entities = productionModel.entities.filter(({ entityId }) => !workspace.entities.has(entityId));
+  await load({ ...productionModel, entities }).catch((error: unknown) =>
+    log.warn({ err: error }, 'the demo could not add its meter and its packers to the changed plant'),
+  );
+}
+
+/** Gives the function that reports a feed's values at a time. */
+async function openFeed(
+  feed: Feed,
+  { ingest, store }: Server['services'],
+): Promise<(client: MqttClient, ts: number) => Promise<void>> {
+  if (!ingest.rules.find(feed.ruleName)) await ingest.rules.put(feed.ruleName, topicRuleOf(feed));
+  const report = createReporter(feed);
+  let reported = await newestTime(store.telemetry, feed);
+  return async (client, ts) => {
+    if (ts <= reported) return;
+    // Time that was missed, while the server was down or the machine asleep, is written as history.
+    await writeHistory(store.telemetry, feed, report, reported, ts);
+    reported = ts;
+    const publications = report(ts).map(({ assetId, values }) =>
+      client.publishAsync(`plant/${assetId}/${feed.topic}`, JSON.stringify({ ts, ...values }), { qos: 1 }),
+    );
+    await Promise.all(publications);
+  };
+}
+
+/** Loads the plant, its rules and its history where they are missing, and starts publishing live values. */
+export async function startDemo({ services, mqttUrl }: Server, token: string | undefined): Promise<Demo> {
+  const { log } = services;
+  await loadModel(services);
+  const feeds = [await openFeed(sensors, services), await openFeed(production, services)];
   const client = await connect(mqttUrl!, token);
   client.on('error', (error) => log.warn({ err: error }, 'the demo lost its MQTT connection'));
 
-  /** Time that was missed, while the server was down or the machine asleep, is written as history. */
   async function step(): Promise<void> {
     const ts = Date.now() - (Date.now() % LIVE_STEP_MS);
-    if (ts <= reported) return;
-    await writeHistory(store.telemetry, report, reported, ts);
-    reported = ts;
-    const publications = report(ts).map(({ assetId, values }) =>
-      client.publishAsync(`plant/${assetId}/telemetry`, JSON.stringify({ ts, ...values }), { qos: 1 }),
-    );
-    await Promise.all(publications);
+    for (const publish of feeds) await publish(client, ts);
   }
 
   const stopping = new AbortController();

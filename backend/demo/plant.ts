@@ -21,6 +21,10 @@ function series(unitOfMeasure: string): DefinitionSpec {
   return { dataType: { type: 'DOUBLE', unitOfMeasure }, isTimeSeries: true, isStoredExternally: true };
 }
 
+function onChange(type: 'BOOLEAN' | 'STRING'): DefinitionSpec {
+  return { dataType: { type }, isTimeSeries: true, isStoredExternally: true, configuration: { kind: 'step' } };
+}
+
 function assetType(name: string, description: string, propertyDefinitions?: TypeSpec['propertyDefinitions']): TypeSpec {
   const componentTypeId = `plant.${name.toLowerCase()}`;
   return { componentTypeId, componentTypeName: name, description, extendsFrom: ['plant.asset'], propertyDefinitions };
@@ -60,7 +64,7 @@ function component(componentTypeId: string, values: Record<string, DataValue | u
 }
 
 interface Asset {
-  readonly kind: 'Mixer' | 'Tank' | 'Oven' | 'Room' | 'Line' | 'Manifold';
+  readonly kind: 'Mixer' | 'Tank' | 'Oven' | 'Room' | 'Line' | 'Manifold' | 'Meter' | 'Packer';
   readonly parent?: string;
   readonly room?: string;
   readonly feeds?: readonly string[];
@@ -111,5 +115,24 @@ const entities: EntitySpec[] = [
   ...lines.map((line) => asset(`Oven ${line.toUpperCase()}`, { kind: 'Oven', room: 'baking-hall' })),
 ];
 
-/** The plant as a bulk file. */
+/** The plant as a bulk file, but for its meter and its packers. */
 export const plantModel = { componentTypes, entities };
+
+/** The meter and the packers. They are a file of their own, so that a stored plant without them can gain them. */
+export const productionModel = {
+  componentTypes: [
+    assetType('Meter', 'An electricity meter, which is reset now and then.', {
+      Energy: { ...series('kWh'), configuration: { kind: 'counter' } },
+    }),
+    assetType('Packer', 'Packs the cookies of a line. It reports only when its state changes.', {
+      Running: onChange('BOOLEAN'),
+      Mode: onChange('STRING'),
+    }),
+  ],
+  entities: [
+    asset('Main meter', { kind: 'Meter', room: 'utility-room' }),
+    ...lines.map((line) =>
+      asset(`Packer ${line.toUpperCase()}`, { kind: 'Packer', parent: `line-${line}`, room: 'baking-hall' }),
+    ),
+  ],
+};

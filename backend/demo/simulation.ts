@@ -9,18 +9,18 @@ const DAY_MINUTES = 1440;
 /** What one asset reports at one instant. */
 export interface AssetReport {
   readonly assetId: string;
-  readonly values: Readonly<Record<string, number | string>>;
+  readonly values: Readonly<Record<string, number | string | boolean>>;
 }
 
 /** A number from -1 to 1 that is the same for the same inputs. */
-function scatter(seed: number, step: number): number {
+export function scatter(seed: number, step: number): number {
   let bits = Math.imul(seed + 1, 0x9e3779b1) ^ step;
   for (const factor of [0x85ebca6b, 0xc2b2ae35]) bits = Math.imul(bits ^ (bits >>> 15), factor);
   return bits / 2 ** 31;
 }
 
 /** Noise from -1 to 1 that drifts to a new value every `period` minutes. */
-function drift(seed: number, minutes: number, period: number): number {
+export function drift(seed: number, minutes: number, period: number): number {
   const step = Math.floor(minutes / period);
   const share = minutes / period - step;
   return scatter(seed, step) * (1 - share) + scatter(seed, step + 1) * share;
@@ -32,11 +32,11 @@ function ramp(minutes: number, from: number, to: number): number {
 }
 
 /** From -1 at 03:00 UTC to 1 at 15:00. */
-function daylight(minutes: number): number {
+export function daylight(minutes: number): number {
   return Math.sin((2 * Math.PI * (minutes - 540)) / DAY_MINUTES);
 }
 
-function rounded(value: number): number {
+export function rounded(value: number): number {
   return Math.round(value * 100) / 100;
 }
 
@@ -96,7 +96,7 @@ function room(assetId: string, temperature: number, humidity: number, minutes: n
 }
 
 /** Every sensor and alarm at a time in epoch milliseconds. The utility room's sensor is silent for 7 minutes in 50. */
-function readingsAt(time: number): AssetReport[] {
+export function sensorsAt(time: number): AssetReport[] {
   const minutes = time / MINUTE_MS;
   return [
     ...mixers.flatMap((number) => mixer(number, minutes)),
@@ -106,16 +106,4 @@ function readingsAt(time: number): AssetReport[] {
     room('baking-hall', 28, 36, minutes),
     ...(minutes % 50 < 7 ? [] : [room('utility-room', 17, 61, minutes)]),
   ];
-}
-
-/** Gives the readings to report at each time in turn: every sensor, and an alarm only when its status has changed. */
-export function createReporter(): (time: number) => AssetReport[] {
-  const statuses = new Map<string, unknown>();
-  return (time) =>
-    readingsAt(time).filter(({ assetId, values: { alarm_status: status } }) => {
-      if (status === undefined) return true;
-      const hasChanged = statuses.get(assetId) !== status;
-      statuses.set(assetId, status);
-      return hasChanged;
-    });
 }

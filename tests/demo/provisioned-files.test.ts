@@ -5,11 +5,16 @@ import { dashboards, dataSource, providers, ruleGroups, rules } from './provisio
 
 const UID = /^[\w-]{1,40}$/;
 
-test('the provider reads the folder of the three dashboards', () => {
+test('the provider reads the folder of the four dashboards', () => {
   expect(providers).toMatchObject([
     { name: 'Twinscope', type: 'file', options: { path: '/etc/grafana/provisioning/dashboards/twinscope' } },
   ]);
-  expect(dashboards.map(({ uid }) => uid)).toEqual(['twinscope-ingestion', 'twinscope-machine', 'twinscope-plant']);
+  expect(dashboards.map(({ uid }) => uid)).toEqual([
+    'twinscope-energy',
+    'twinscope-ingestion',
+    'twinscope-machine',
+    'twinscope-plant',
+  ]);
 });
 
 test.each(dashboards)('the panels of $title use the provisioned data source, and do not overlap', (dashboard) => {

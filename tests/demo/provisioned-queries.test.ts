@@ -22,8 +22,8 @@ async function framesOf(dashboard, target, chosen = {}) {
     ...chosen,
   };
   const resolve = (reference) => values[reference.slice(1)] && { values: [values[reference.slice(1)]] };
-  const [, amount, unit] = /^now-(\d+)([mh])$/.exec(dashboard.time.from);
-  const span = amount * { m: MINUTE, h: 60 * MINUTE }[unit];
+  const [, amount, unit] = /^now-(\d+)([mhd])(?:\/d)?$/.exec(dashboard.time.from);
+  const span = amount * { m: MINUTE, h: 60 * MINUTE, d: 1440 * MINUTE }[unit];
   const query = { ...withVariables(target, resolve), maxDataPoints: 720, intervalMs: span / 720 };
   const { error, frames } = await relay.query(query, { from: Date.now() - span, to: Date.now() });
   expect(error).toBeUndefined();
@@ -133,6 +133,9 @@ async function firingAt({ data: [{ model, relativeTimeRange }, threshold], annot
     headers: { FromAlert: 'true' },
   });
   expect(error).toBeUndefined();
+  expect(
+    frames.flatMap(({ schema }) => schema.meta.notices ?? []).filter(({ text }) => text.includes('no effect')),
+  ).toEqual([]);
   const instances = frames.map(seriesOf);
   expect(new Set(frames.map(({ schema }) => schema.meta.type))).toEqual(new Set(['numeric-multi']));
   expect(instances.map(({ values }) => values.map((value) => typeof value))).toEqual(instances.map(() => ['number']));
