@@ -1,7 +1,15 @@
-import type { DataSourceInstanceSettings, DataSourceJsonData, ScopedVars } from '@grafana/data';
+import type {
+  DataQueryRequest,
+  DataQueryResponse,
+  DataSourceInstanceSettings,
+  DataSourceJsonData,
+  ScopedVars,
+} from '@grafana/data';
 import { DataSourceWithBackend, getTemplateSrv } from '@grafana/runtime';
+import type { Observable } from 'rxjs';
 import type { LookupName, Lookups } from '../../backend/contract/lookups';
 import { withVariables } from './query-variables';
+import { dashboardZone, withRequestZone } from './query-zone';
 import { resolverOf } from './references';
 import { describeQuery, isComplete, type SavedQuery } from './saved-query';
 
@@ -22,6 +30,7 @@ export class DataSource extends DataSourceWithBackend<SavedQuery, Settings> {
     this.defaultWorkspaceId = settings.jsonData.workspaceId || undefined;
   }
 
+  /** Names no zone, since Grafana's alert editor also lays this under queries that are already saved. */
   override getDefaultQuery(): Partial<SavedQuery> {
     return { queryType: 'history' };
   }
@@ -34,8 +43,15 @@ export class DataSource extends DataSourceWithBackend<SavedQuery, Settings> {
     return describeQuery(query);
   }
 
+  override query(request: DataQueryRequest<SavedQuery>): Observable<DataQueryResponse> {
+    return super.query(withRequestZone(request));
+  }
+
+  /** For a panel with expressions, and for a new alert rule from a panel, Grafana calls this and not `query`. */
   override applyTemplateVariables(query: SavedQuery, scopedVars: ScopedVars): SavedQuery {
-    return withVariables(query, resolverOf(getTemplateSrv(), scopedVars));
+    const resolve = resolverOf(getTemplateSrv(), scopedVars);
+    const timezone = query.followsDashboardTimezone && dashboardZone(resolve);
+    return withVariables(timezone ? { ...query, timezone } : query, resolve);
   }
 
   /** Asks one of the read-only routes behind the editors. Its parameters may hold variables. */

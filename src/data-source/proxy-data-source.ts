@@ -12,6 +12,7 @@ import { catchError, lastValueFrom, map, of, type Observable } from 'rxjs';
 import { healthOf, refusalMessage } from '../../backend/contract/health';
 import type { QueryRequest } from '../../backend/contract/query';
 import { DataSource, type Settings } from './data-source';
+import { withRequestZone } from './query-zone';
 import type { SavedQuery } from './saved-query';
 
 /** The browser is not told the address behind the proxy. */
@@ -34,7 +35,8 @@ export class ProxyDataSource extends DataSource {
   }
 
   override query(request: DataQueryRequest<SavedQuery>): Observable<DataQueryResponse> {
-    const { targets, scopedVars, range, intervalMs, maxDataPoints, requestId, hideFromInspector } = request;
+    const { targets, scopedVars, range, intervalMs, maxDataPoints, requestId, hideFromInspector } =
+      withRequestZone(request);
     if (targets.length === 0) return of({ data: [] });
     const queries = this.interpolateVariablesInQueries(targets, scopedVars).map((query) => ({
       ...query,

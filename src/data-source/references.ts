@@ -4,6 +4,10 @@ import type { TemplateSrv } from '@grafana/runtime';
 /** Grafana's spellings of a variable: `$name`, `${name.path:format}` and `[[name:format]]`. */
 export const REFERENCE = /\$\w+|\$\{\w+(?:[.:][^}]+)?\}|\[\[\w+(?::\w+)?\]\]/g;
 
+export function hasVariable(value: unknown): boolean {
+  return typeof value === 'string' && value.search(REFERENCE) >= 0;
+}
+
 export interface Substitute {
   readonly values: readonly string[];
   /** The dashboard's author chose the text, by a format such as `${name:csv}` or by a custom "All" value. */

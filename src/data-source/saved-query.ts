@@ -11,7 +11,10 @@ import {
   type SqlQuery,
 } from '../../backend/contract/query';
 
-type FieldsOf<Query> = Partial<Omit<Query, 'refId' | 'queryType' | 'format' | 'aggregate' | 'fill' | 'combine'>>;
+/** The fields that take one of a few words, or when saved, a variable. */
+type ChoiceField = 'format' | 'aggregate' | 'fill' | 'combine' | 'edges' | 'per' | 'kind';
+
+type FieldsOf<Query> = Partial<Omit<Query, 'refId' | 'queryType' | ChoiceField> & Record<ChoiceField, string>>;
 
 type Scalar = string | number | boolean;
 
@@ -24,10 +27,6 @@ export interface TwinMakerFilter {
 
 /** A query as a dashboard holds it: of any type, perhaps unfinished, and with variables in any field. */
 export interface SavedQuery extends DataQuery, FieldsOf<HistoryQuery & Omit<LatestQuery, 'queryType'>> {
-  readonly format?: string;
-  readonly aggregate?: string;
-  readonly fill?: string;
-  readonly combine?: string;
   readonly statuses?: AlarmsQuery['statuses'];
   readonly database?: SqlQuery['database'];
   readonly table?: SqlQuery['table'];

@@ -1,9 +1,10 @@
 import React, { type ReactElement } from 'react';
-import { DurationInput } from './inputs';
-import { EditorField, Fields, Section } from './layout';
+import { hasEffect } from './idle-fields';
+import { Fields, Options, Section } from './layout';
 import type { PartProps } from './part';
 import { FormatField, LegendField, type Format } from './result-fields';
 import { PropertiesField, SelectionEditor } from './selection-editor';
+import { KindField, kindLabel, MaxAgeField } from './series-fields';
 
 const formats: Format[] = [
   { value: 'numeric', label: 'Numbers', description: 'One number for each series, for stats and alert rules' },
@@ -12,20 +13,30 @@ const formats: Format[] = [
 ];
 
 export function LatestEditor(props: PartProps): ReactElement {
-  const { query, apply } = props;
+  const { query } = props;
   return (
     <>
       <SelectionEditor {...props} />
       <Section>
         <Fields>
           <PropertiesField {...props} />
-          <EditorField label="Max age" hint="A value older than this, such as 10m, counts as none.">
-            <DurationInput placeholder="Any" value={query.maxAge} onChange={(maxAge) => apply({ maxAge })} />
-          </EditorField>
           <FormatField {...props} formats={formats} />
-          {query.format !== 'table' && <LegendField {...props} />}
+          {hasEffect(query, 'maxAge') && (
+            <MaxAgeField
+              {...props}
+              hint="A value older than this, such as 10m, counts as none. By default the property’s own limit holds."
+            />
+          )}
         </Fields>
       </Section>
+      {hasEffect(query, 'alias') && (
+        <Options summary={{ Legend: query.alias || 'Auto', Kind: hasEffect(query, 'kind') && kindLabel(query) }}>
+          <Fields>
+            <LegendField {...props} />
+            {hasEffect(query, 'kind') && <KindField {...props} />}
+          </Fields>
+        </Options>
+      )}
     </>
   );
 }

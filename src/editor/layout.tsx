@@ -66,7 +66,7 @@ export function Options({ summary, children }: Parent & { readonly summary: Reco
   const set = Object.entries(summary).filter(([, value]) => value);
   return (
     <Section>
-      <Stack alignItems="center" gap={2}>
+      <Stack alignItems="center" gap={2} rowGap={0} wrap="wrap">
         <Button
           size="sm"
           variant="secondary"

@@ -1,9 +1,9 @@
 import { getTemplateSrv, toDataQueryError } from '@grafana/runtime';
-import { Combobox, MultiCombobox, type ComboboxOption } from '@grafana/ui';
+import { Combobox, MultiCombobox } from '@grafana/ui';
 import React, { useCallback, useMemo, useRef, useState, type ReactElement } from 'react';
 import type { Matches } from '../../backend/contract/lookups';
-
-export type Option = ComboboxOption;
+import { hasVariable } from '../data-source/references';
+import type { Option } from './options';
 
 /** Finds the options that match what the user has typed. */
 export type Search = (text: string) => Promise<Matches<Option>>;
@@ -17,7 +17,7 @@ interface PickerProps {
   readonly minWidth?: number;
   /** Leaves out the dashboard's variables. */
   readonly noVariables?: boolean;
-  /** Refuses text that no option has. */
+  /** Refuses text that no option has, unless it holds a variable. */
   readonly noCustomValue?: boolean;
   readonly disabled?: boolean;
 }
@@ -51,7 +51,8 @@ async function optionsFor(text: string, { search, noVariables, noCustomValue }: 
     (error) => [note(toDataQueryError(error).message ?? 'The search failed')],
   );
   const options: Option[] = text.startsWith('$') || !text ? [...variables.filter(matches(text)), ...found] : found;
-  const isNew = text && !noCustomValue && !options.some(({ value, label }) => value === text || label === text);
+  const mayBeTyped = !noCustomValue || (!noVariables && hasVariable(text));
+  const isNew = text && mayBeTyped && !options.some(({ value, label }) => value === text || label === text);
   return isNew ? [...options, { value: text, description: 'Use as typed' }] : options;
 }
 
@@ -74,6 +75,7 @@ interface SingleProps extends PickerProps {
   readonly onChange: (value: string | undefined) => void;
   /** Has no button to clear it. */
   readonly required?: boolean;
+  readonly invalid?: boolean;
   /** A fixed width. By default it follows the value. */
   readonly width?: number;
 }
@@ -81,17 +83,29 @@ interface SingleProps extends PickerProps {
 /** One choice among options that are searched for, dashboard variables, or typed text. */
 export function Picker(props: SingleProps): ReactElement {
   const labels = useLabels(props);
-  const { id, value, placeholder, minWidth = 16, width, required, disabled, onChange } = props;
+  const { id, value, placeholder, minWidth = 16, width, required, disabled, invalid, onChange } = props;
   const label = (value && labels.get(value)) ?? value;
-  // The combobox overwrites what is being typed whenever it is given a new object.
-  const chosen = useMemo(() => (value ? { value, label } : null), [value, label]);
+  // The combobox overwrites what is being typed whenever it is given a new object. It needs one after each choice,
+  // though: if the same option is chosen again, it would otherwise next open with that label in the way of the search.
+  const [choices, setChoices] = useState(0);
+  const chosen = useMemo(() => (value ? { value, label, choices } : null), [value, label, choices]);
   const choose = (option: Option | null): void => {
     if (option?.infoOption) return;
     if (option) labels.set(option.value, option.label);
+    setChoices(choices + 1);
     onChange(option?.value);
   };
   const size = width ? { width } : { width: 'auto' as const, minWidth, maxWidth: MAX_WIDTH };
-  const shared = { id, placeholder, disabled, value: chosen, options: useOptions(props), onChange: choose, ...size };
+  const shared = {
+    id,
+    placeholder,
+    disabled,
+    invalid,
+    value: chosen,
+    options: useOptions(props),
+    onChange: choose,
+    ...size,
+  };
   return required ? <Combobox {...shared} /> : <Combobox {...shared} isClearable />;
 }
 

@@ -1,16 +1,21 @@
 import { CoreApp, LoadingState, type QueryEditorProps } from '@grafana/data';
+import { getTemplateSrv } from '@grafana/runtime';
 import { Button, InlineField, RadioButtonGroup, Stack, Text } from '@grafana/ui';
-import React, { useId, useRef, type ComponentType, type ReactElement } from 'react';
+import React, { useEffect, useId, useRef, type ComponentType, type ReactElement } from 'react';
 import type { QueryType } from '../../backend/contract/query';
 import type { DataSource, Settings } from '../data-source/data-source';
+import { browserZone, dashboardZone, ianaZone } from '../data-source/query-zone';
+import { resolverOf } from '../data-source/references';
 import { isTwinMakerQuery, typeOf, type SavedQuery } from '../data-source/saved-query';
 import { AlarmsEditor } from './alarms-editor';
 import { asType } from './change-type';
 import { GraphEditor } from './graph-editor';
 import { HistoryEditor } from './history-editor';
+import { withoutIdleFields } from './idle-fields';
 import { LatestEditor } from './latest-editor';
 import type { PartProps } from './part';
 import { Picker } from './picker';
+import { keepingNoZone, withSavedZone, type Place } from './saved-zone';
 import { workspaceSearch } from './searches';
 import { SqlEditor } from './sql-editor';
 import { TwinMakerSummary } from './twinmaker-summary';
@@ -51,6 +56,14 @@ function WorkspaceField({ dataSource, query, apply }: PartProps): ReactElement {
   );
 }
 
+function placeOf(app: Props['app'], data: Props['data']): Place {
+  const isAlertRule = app === CoreApp.UnifiedAlerting || app === CoreApp.CloudAlerting;
+  if (isAlertRule) return { isAlertRule, zone: browserZone() };
+  // An unfinished query has made no request yet.
+  const zone = data?.request ? ianaZone(data.request.timezone) : dashboardZone(resolverOf(getTemplateSrv()));
+  return { isAlertRule, zone: zone ?? browserZone() };
+}
+
 function Editor({
   datasource: dataSource,
   query: saved,
@@ -61,6 +74,12 @@ function Editor({
   use,
 }: Props & { use: Use }): ReactElement {
   const earlier = useRef(new Map<QueryType, SavedQuery>());
+  const place = placeOf(app, data);
+  // A query that was copied from a panel into an alert rule has no dashboard left to follow.
+  useEffect(() => {
+    if (place.isAlertRule && saved.followsDashboardTimezone && typeOf(saved) === 'history')
+      onChange(withSavedZone(saved, place));
+  });
   const replace = (query: SavedQuery): void => {
     onChange(query);
     onRunQuery();
@@ -76,14 +95,17 @@ function Editor({
   // An alert rule runs the saved query without any of this code, so each change saves the type too.
   const type = typeOf(saved) ?? use.types[0];
   const finish = (query: SavedQuery, type: QueryType): SavedQuery =>
-    use.formats ? { ...query, format: use.formats[type] } : query;
+    withSavedZone(use.formats ? { ...query, format: use.formats[type] } : query, place);
   const query = finish({ ...saved, queryType: type }, type);
+  const edited = (changes: Partial<SavedQuery>): SavedQuery =>
+    finish(keepingNoZone(withoutIdleFields({ ...query, ...changes }, query)), type);
   const part: PartProps = {
     dataSource,
     query,
+    place,
     fixedFormat: use.formats !== undefined,
-    apply: (changes) => replace({ ...query, ...changes }),
-    save: (changes) => onChange({ ...query, ...changes }),
+    apply: (changes) => replace(edited(changes)),
+    save: (changes) => onChange(edited(changes)),
   };
   const changeType = (next: QueryType): void => {
     earlier.current.set(type, query);

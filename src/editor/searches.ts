@@ -1,6 +1,7 @@
 import type { EntityItem, Lookups, Matches } from '../../backend/contract/lookups';
 import type { DataSource } from '../data-source/data-source';
-import type { Option, Search } from './picker';
+import type { Option } from './options';
+import type { Search } from './picker';
 
 /** The workspace and selection within which a picker searches. */
 export type Scope = Lookups['selection']['parameters'];

@@ -1,5 +1,5 @@
 import type { DataSource } from '../data-source/data-source';
-import { REFERENCE } from '../data-source/references';
+import { hasVariable } from '../data-source/references';
 import { useLookup } from './use-lookup';
 
 /** Ids go in a URL, whose length is limited. Entities past this many show their ids. */
@@ -11,7 +11,7 @@ export function useEntityNames(
   workspaceId: string | undefined,
   ids: readonly string[],
 ): ReadonlyMap<string, string> {
-  const entityId = ids.filter((id) => id.search(REFERENCE) < 0).slice(0, MOST_NAMED);
+  const entityId = ids.filter((id) => !hasVariable(id)).slice(0, MOST_NAMED);
   const parameters = entityId.length > 0 ? { workspaceId, entityId, limit: MOST_NAMED } : undefined;
   const { reply } = useLookup(dataSource, 'entities', parameters);
   return new Map(reply?.items.map((entity) => [entity.entityId, entity.entityName]));

@@ -6,11 +6,10 @@ import { timesOf, type View } from './url-state';
 interface TimeProps {
   readonly range: TimeRange;
   readonly timeZone: string;
-  readonly onTimeZone: (timeZone: string) => void;
   readonly run: (changes?: Partial<View>) => void;
 }
 
-export function TimeControls({ range, timeZone, onTimeZone, run }: TimeProps): ReactElement {
+export function TimeControls({ range, timeZone, run }: TimeProps): ReactElement {
   const [refresh, setRefresh] = useState('');
   useEffect(() => {
     if (!refresh) return undefined;
@@ -32,7 +31,7 @@ export function TimeControls({ range, timeZone, onTimeZone, run }: TimeProps): R
         value={range}
         timeZone={timeZone}
         onChange={({ raw }) => run(timesOf(raw))}
-        onChangeTimeZone={onTimeZone}
+        onChangeTimeZone={(zone) => run({ timeZone: zone || 'browser' })}
         onMoveBackward={() => shift(-1, -1)}
         onMoveForward={() => shift(1, 1)}
         onZoom={() => shift(-1, 1)}

@@ -1,4 +1,5 @@
 import { dateMath, isDateTime, type RawTimeRange } from '@grafana/data';
+import { findZone } from '../../backend/contract/time-zone';
 import type { SavedQuery } from '../data-source/saved-query';
 
 /** What a link to the page restores. Times are `now-1h` and the like, or ISO 8601. */
@@ -6,9 +7,11 @@ export interface View {
   readonly query: SavedQuery;
   readonly from: string;
   readonly to: string;
+  /** As a dashboard has it: `browser`, `utc` or an IANA name. */
+  readonly timeZone: string;
 }
 
-const start: View = { query: { refId: 'A', queryType: 'history' }, from: 'now-3h', to: 'now' };
+const start: View = { query: { refId: 'A', queryType: 'history' }, from: 'now-3h', to: 'now', timeZone: 'browser' };
 
 export function timesOf({ from, to }: RawTimeRange): Pick<View, 'from' | 'to'> {
   const text = (time: RawTimeRange['from']): string => (isDateTime(time) ? time.toISOString() : time);
@@ -32,9 +35,11 @@ export function viewOf(hash: string): View {
     const text = parameters.get(name);
     return text && dateMath.isValid(text) ? text : start[name];
   };
-  return { query: queryOf(parameters.get('query')), from: time('from'), to: time('to') };
+  const zone = parameters.get('timezone');
+  const timeZone = zone && findZone(zone) ? zone : start.timeZone;
+  return { query: queryOf(parameters.get('query')), from: time('from'), to: time('to'), timeZone };
 }
 
-export function hashOf({ query, from, to }: View): string {
-  return `#${new URLSearchParams({ query: JSON.stringify({ ...query, refId: undefined }), from, to })}`;
+export function hashOf({ query, from, to, timeZone }: View): string {
+  return `#${new URLSearchParams({ query: JSON.stringify({ ...query, refId: undefined }), from, to, timezone: timeZone })}`;
 }

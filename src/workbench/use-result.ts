@@ -1,8 +1,17 @@
-import { CoreApp, LoadingState, rangeUtil, type DataFrame, type PanelData, type TimeRange } from '@grafana/data';
+import {
+  CoreApp,
+  LoadingState,
+  rangeUtil,
+  type DataFrame,
+  type DataQueryRequest,
+  type PanelData,
+  type TimeRange,
+} from '@grafana/data';
 import { toDataQueryError } from '@grafana/runtime';
 import { useEffect, useState } from 'react';
 import { defer } from 'rxjs';
 import type { DataSource } from '../data-source/data-source';
+import type { SavedQuery } from '../data-source/saved-query';
 import type { View } from './url-state';
 
 /** About the width of a chart, in pixels. */
@@ -12,40 +21,41 @@ export interface Result extends PanelData {
   readonly elapsedMs?: number;
 }
 
-export function rangeOf({ from, to }: View, timeZone: string): TimeRange {
+export function rangeOf({ from, to, timeZone }: View): TimeRange {
   return rangeUtil.convertRawToRange({ from, to }, timeZone);
 }
 
 /** Runs a view's query as a panel would. The last frames stay while the next are on their way. */
-export function useResult(dataSource: DataSource, view: View, timeZone: string): Result {
+export function useResult(dataSource: DataSource, view: View): Result {
   const [result, setResult] = useState<Result>({
     state: LoadingState.NotStarted,
     series: [],
-    timeRange: rangeOf(view, timeZone),
+    timeRange: rangeOf(view),
   });
 
   useEffect(() => {
-    const timeRange = rangeOf(view, timeZone);
+    const timeRange = rangeOf(view);
     const startTime = Date.now();
+    const request: DataQueryRequest<SavedQuery> = {
+      ...rangeUtil.calculateInterval(timeRange, MAX_DATA_POINTS),
+      app: CoreApp.Unknown,
+      requestId: 'workbench',
+      targets: [view.query],
+      range: timeRange,
+      maxDataPoints: MAX_DATA_POINTS,
+      scopedVars: {},
+      timezone: view.timeZone,
+      startTime,
+    };
     const finish = (state: LoadingState, series: DataFrame[], errors?: PanelData['errors']): void =>
-      setResult({ state, series, timeRange, errors, elapsedMs: Date.now() - startTime });
+      setResult({ state, series, timeRange, request, errors, elapsedMs: Date.now() - startTime });
     const responses = defer(() => {
       if (!dataSource.filterQuery(view.query)) {
         finish(LoadingState.NotStarted, []);
         return [];
       }
-      setResult((last) => ({ ...last, state: LoadingState.Loading }));
-      return dataSource.query({
-        ...rangeUtil.calculateInterval(timeRange, MAX_DATA_POINTS),
-        app: CoreApp.Unknown,
-        requestId: 'workbench',
-        targets: [view.query],
-        range: timeRange,
-        maxDataPoints: MAX_DATA_POINTS,
-        scopedVars: {},
-        timezone: timeZone,
-        startTime,
-      });
+      setResult((last) => ({ ...last, request, state: LoadingState.Loading }));
+      return dataSource.query(request);
     });
     const subscription = responses.subscribe({
       next: ({ data, error }) =>
@@ -53,7 +63,7 @@ export function useResult(dataSource: DataSource, view: View, timeZone: string):
       error: (error) => finish(LoadingState.Error, [], [toDataQueryError(error)]),
     });
     return () => subscription.unsubscribe();
-  }, [dataSource, view, timeZone]);
+  }, [dataSource, view]);
 
   return result;
 }

@@ -1,9 +1,10 @@
 import { css } from '@emotion/css';
 import { dateTime, type GrafanaTheme2 } from '@grafana/data';
 import { Alert, Button, ErrorBoundary, useStyles2 } from '@grafana/ui';
-import React, { useState, type ReactElement, type ReactNode } from 'react';
+import React, { type ReactElement, type ReactNode } from 'react';
 import type { EntityItem } from '../../backend/contract/lookups';
 import type { DataSource } from '../data-source/data-source';
+import { ianaZone } from '../data-source/query-zone';
 import { listOf, type SavedQuery } from '../data-source/saved-query';
 import { writeStatement } from '../editor/question';
 import { EntityTree } from './entity-tree';
@@ -11,7 +12,7 @@ import { Header } from './header';
 import type { Plugin } from './host/load-plugin';
 import { Results } from './results/results';
 import { TimeControls } from './time-controls';
-import { timesOf } from './url-state';
+import { timesOf, type View } from './url-state';
 import { rangeOf, useResult } from './use-result';
 import { useView } from './use-view';
 
@@ -43,9 +44,11 @@ const stylesOf = (theme: GrafanaTheme2) => {
 /** An entity's history, or for one that measures nothing, a drawing of its neighbours. */
 function queryAbout(
   { entityId, hasTimeSeries }: EntityItem,
-  { refId, workspaceId, queryType }: SavedQuery,
+  { query: { refId, workspaceId, queryType }, timeZone }: View,
 ): SavedQuery {
-  if (hasTimeSeries) return { refId, workspaceId, queryType: queryType === 'latest' ? queryType : 'history', entityId };
+  if (hasTimeSeries && queryType === 'latest') return { refId, workspaceId, queryType, entityId };
+  const zone = { timezone: ianaZone(timeZone), followsDashboardTimezone: true };
+  if (hasTimeSeries) return { refId, workspaceId, queryType: 'history', entityId, ...zone };
   const statement = writeStatement({ start: entityId, direction: 'both', maxHops: 1 }, 'paths');
   return { refId, workspaceId, queryType: 'graph', format: 'nodeGraph', statement };
 }
@@ -60,9 +63,8 @@ export function Workbench({ plugin, dataSource, pageActions }: WorkbenchProps): 
   const styles = useStyles2(stylesOf);
   const { QueryEditor } = plugin.components;
   const { view, ran, change, run } = useView();
-  const [timeZone, setTimeZone] = useState('browser');
-  const result = useResult(dataSource, ran, timeZone);
-  const { query } = view;
+  const result = useResult(dataSource, ran);
+  const { query, timeZone } = view;
 
   const damagedLink = (
     <Alert title="The link holds a query that the editor cannot show" bottomSpacing={0}>
@@ -75,7 +77,7 @@ export function Workbench({ plugin, dataSource, pageActions }: WorkbenchProps): 
   return (
     <>
       <Header>
-        <TimeControls range={rangeOf(view, timeZone)} timeZone={timeZone} onTimeZone={setTimeZone} run={run} />
+        <TimeControls range={rangeOf(view)} timeZone={timeZone} run={run} />
         {pageActions}
       </Header>
       <div className={styles.columns}>
@@ -85,7 +87,7 @@ export function Workbench({ plugin, dataSource, pageActions }: WorkbenchProps): 
             dataSource={dataSource}
             workspaceId={query.workspaceId}
             chosen={listOf(query.entityId)}
-            onChoose={(entity) => run({ query: queryAbout(entity, query) })}
+            onChoose={(entity) => run({ query: queryAbout(entity, view) })}
           />
         </nav>
         <main className={styles.main}>

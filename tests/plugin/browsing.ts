@@ -25,6 +25,8 @@ export async function pick(page, label, typed, option = typed) {
   await input.press('ArrowDown');
   await page.getByRole('option').first().waitFor();
   await page.keyboard.insertText(typed);
+  // Until its spinner goes, the menu still shows the last search's options.
+  await input.locator('..').getByTestId('icon-spinner').waitFor({ state: 'detached' });
   await page.getByRole('option').first().filter({ hasText: option }).waitFor();
   // A picker of several values highlights nothing by itself, and stays open.
   const takesSeveral = !(await input.getAttribute('aria-activedescendant'));

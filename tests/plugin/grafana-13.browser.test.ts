@@ -19,7 +19,7 @@ beforeAll(async () => {
   standIn = await startStandInGrafana(settings);
   demo = await startServer({ args: ['--demo', '--mqtt-port', '0'], token: 'write-secret', readToken: 'read-secret' });
   browser = await launchChromium();
-  ({ page, problems } = await openTab(browser, standIn.url));
+  ({ page, problems } = await openTab(browser, standIn.url, { timezoneId: 'America/Chicago' }));
 }, 600_000);
 
 beforeEach(() => Object.assign(settings, { url: demo.url, token: 'read-secret' }));
@@ -30,7 +30,7 @@ afterAll(() => Promise.all([browser?.close(), demo?.stop(), standIn?.stop()]));
 describe('under React 19', () => {
   beforeAll(async () => {
     await grafana('load', 'plugin');
-    await grafana('openDashboard', [{ name: 'asset', value: 'mixer-3' }]);
+    await grafana('openDashboard', [{ name: 'asset', value: 'mixer-3' }], 'Asia/Tokyo');
   });
 
   test('the query editor mounts, offers variables, and saves the type with the first change', async () => {
@@ -43,6 +43,8 @@ describe('under React 19', () => {
       queryType: 'history',
       entityId: '$asset',
       properties: ['Temperature'],
+      timezone: 'Asia/Tokyo',
+      followsDashboardTimezone: true,
     });
     for (const [type, field] of [
       ['Latest', 'Max age'],
@@ -53,6 +55,46 @@ describe('under React 19', () => {
       await choose(page, 'Query type', type);
       await page.getByLabel(field).waitFor();
     }
+  });
+
+  test('the fields that cut up time take variables', async () => {
+    await grafana('mount', 'query', {
+      refId: 'A',
+      queryType: 'history',
+      entityId: 'main-meter',
+      aggregate: 'increase',
+    });
+    await page.getByRole('button', { name: 'Options' }).click();
+    for (const label of ['Interval', 'Time zone']) await pick(page, label, '$as', '$asset');
+    await pick(page, 'Starting at', '${asset}h');
+    expect(await edited()).toMatchObject({ interval: '$asset', timezone: '$asset', offset: '${asset}h' });
+  });
+
+  describe.each(['unified-alerting', 'cloud-alerting'])('in %s', (app) => {
+    const meter = { refId: 'A', queryType: 'history', entityId: 'main-meter' };
+
+    test('a new query saves the browser’s zone, and a saved one without a zone stays so', async () => {
+      await grafana('mount', 'query', { refId: 'A', queryType: 'history' }, { app });
+      await page.getByText('Time zone: America/Chicago').waitFor();
+      await pick(page, 'Entities', 'main', 'Main meter');
+      expect(await edited()).toEqual({ ...meter, timezone: 'America/Chicago' });
+
+      await grafana('mount', 'query', meter, { app });
+      await page.getByText('Time zone: None (UTC)').waitFor();
+      await pick(page, 'Properties', 'Ener', 'Energy');
+      expect(await edited()).toEqual({ ...meter, properties: ['Energy'] });
+    });
+
+    test('a query from a panel keeps its zone, and cannot follow a dashboard', async () => {
+      await grafana('mount', 'query', { ...meter, timezone: 'Europe/Berlin', followsDashboardTimezone: true }, { app });
+      await page.getByText('Time zone: Europe/Berlin').waitFor();
+      await eventually(async () => expect(await edited()).toEqual({ ...meter, timezone: 'Europe/Berlin' }));
+      await page.getByRole('button', { name: 'Options' }).click();
+      await page.getByRole('combobox', { name: 'Time zone' }).click();
+      await page.getByRole('option', { name: 'America/Chicago' }).waitFor();
+      expect(await page.getByRole('option', { name: /^Dashboard \(/ }).count()).toBe(0);
+      await page.keyboard.press('Escape');
+    });
   });
 
   test('the variable editor starts from an empty string, and its code editor saves when it is left', async () => {
@@ -103,31 +145,35 @@ describe.each(['plugin', 'plugin-proxy'])('dist/%s on a dashboard', (build) => {
 
   beforeAll(async () => {
     await grafana('load', build, { workspaceId: 'CookiePlant' });
-    await grafana('openDashboard', [
-      {
-        name: 'line',
-        value: 'line-b',
-        query: graph("SELECT l FROM EntityGraph MATCH (l) WHERE has_type(l, 'plant.line') ORDER BY l.entityId"),
-      },
-      {
-        name: 'mixer',
-        isMulti: true,
-        includeAll: true,
-        value: ['$__all'],
-        query: graph(
-          "SELECT m.entityId, m.entityName FROM EntityGraph MATCH (m)-[:isChildOf]->(l) WHERE l.entityId = '$line' AND has_type(m, 'plant.mixer') ORDER BY m.entityId",
-        ),
-      },
-      {
-        name: 'measure',
-        query: {
-          queryType: 'sql',
-          statement:
-            'SELECT DISTINCT measure_name FROM CookiePlant.Telemetry WHERE $__timeFilter AND assetId IN ($mixer) ORDER BY 1',
+    await grafana(
+      'openDashboard',
+      [
+        {
+          name: 'line',
+          value: 'line-b',
+          query: graph("SELECT l FROM EntityGraph MATCH (l) WHERE has_type(l, 'plant.line') ORDER BY l.entityId"),
         },
-      },
-      { name: 'note', value: "it's $line" },
-    ]);
+        {
+          name: 'mixer',
+          isMulti: true,
+          includeAll: true,
+          value: ['$__all'],
+          query: graph(
+            "SELECT m.entityId, m.entityName FROM EntityGraph MATCH (m)-[:isChildOf]->(l) WHERE l.entityId = '$line' AND has_type(m, 'plant.mixer') ORDER BY m.entityId",
+          ),
+        },
+        {
+          name: 'measure',
+          query: {
+            queryType: 'sql',
+            statement:
+              'SELECT DISTINCT measure_name FROM CookiePlant.Telemetry WHERE $__timeFilter AND assetId IN ($mixer) ORDER BY 1',
+          },
+        },
+        { name: 'note', value: "it's $line" },
+      ],
+      'Asia/Tokyo',
+    );
   });
 
   const mixers = (...numbers) => numbers.map((number) => [`Mixer ${number}`, `mixer-${number}`]);
@@ -151,6 +197,34 @@ describe.each(['plugin', 'plugin-proxy'])('dist/%s on a dashboard', (build) => {
     expect(frames.map(seriesOf).map(({ labels }) => [labels.entityName, labels.entityId, labels.propertyName])).toEqual(
       mixers(7, 8, 9).map((mixer) => [...mixer, 'RPM']),
     );
+  });
+
+  const daily = { queryType: 'history', entityId: 'main-meter', aggregate: 'increase', interval: '1d' };
+  const following = { ...daily, refId: 'A', timezone: 'Europe/Berlin', followsDashboardTimezone: true };
+
+  test.each([
+    ['browser', 'America/Chicago'],
+    ['', 'America/Chicago'],
+    ['utc', 'UTC'],
+    ['Asia/Kolkata', 'Asia/Kolkata'],
+  ])('the zone "%s" of a request is sent as %s, in just the queries that follow it', async (given, timeZone) => {
+    const targets = [following, { ...daily, refId: 'B', timezone: 'Europe/Berlin' }, { ...daily, refId: 'C' }];
+    const { frames } = await grafana('query', targets, {}, given);
+    expect(standIn.requests.at(-1).queries.map(({ timezone }) => timezone)).toEqual([
+      timeZone,
+      'Europe/Berlin',
+      undefined,
+    ]);
+    const [dayStart] = seriesOf(frames.find(({ schema }) => schema.refId === 'A')).times;
+    expect(new Date(dayStart).toLocaleTimeString('en-GB', { timeZone })).toBe('00:00:00');
+  });
+
+  test('a query that Grafana sends itself, as beside an expression, gets the dashboard’s zone too', async () => {
+    const queries = await page.evaluate(
+      (query) => window.grafana.dataSource.interpolateVariablesInQueries([query], {}),
+      following,
+    );
+    expect(queries).toEqual([{ ...following, timezone: 'Asia/Tokyo' }]);
   });
 
   test('a value with a quote stays a value, macros reach the backend, and the inspector gets the statement', async () => {

@@ -4,6 +4,7 @@ import { choose, openTab, pick, statementOn } from './browsing';
 
 let browser, demo, page, problems;
 
+const following = { timezone: 'Europe/Berlin', followsDashboardTimezone: true };
 const linkTo = (query) => `${demo.url}/#${new URLSearchParams({ query: JSON.stringify(query) })}`;
 const linkedQuery = () => JSON.parse(new URLSearchParams(new URL(page.url()).hash.slice(1)).get('query'));
 const result = () => page.getByRole('region', { name: 'Result' });
@@ -35,7 +36,7 @@ beforeAll(async () => {
 afterAll(() => Promise.all([browser?.close(), demo?.stop()]));
 
 describe('with the demo', () => {
-  beforeAll(async () => ({ page, problems } = await openTab(browser, demo.url)));
+  beforeAll(async () => ({ page, problems } = await openTab(browser, demo.url, { timezoneId: following.timezone })));
   afterEach(() => expect(problems.splice(0)).toEqual([]));
   afterAll(() => page.close());
 
@@ -46,7 +47,7 @@ describe('with the demo', () => {
       .first()
       .click();
     await result().locator('.uplot canvas').waitFor();
-    expect(linkedQuery()).toEqual({ queryType: 'history', entityId: 'oven-b' });
+    expect(linkedQuery()).toEqual({ queryType: 'history', entityId: 'oven-b', ...following });
 
     await page.reload();
     await page.getByRole('region', { name: 'Query' }).getByText('Oven B').waitFor();
@@ -77,6 +78,7 @@ describe('with the demo', () => {
         entityId: 'mixer-4',
         properties: ['RPM'],
         aggregate: 'max',
+        ...following,
       }),
     );
     await eventually(async () => expect(await legend()).toEqual([expect.stringContaining('Mixer 4')]));
@@ -209,6 +211,7 @@ describe('with the demo', () => {
         workspaceId: 'Works',
         entityId: 'id-98765',
         properties: ['Vibration'],
+        ...following,
       }),
     );
   });

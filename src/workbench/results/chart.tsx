@@ -19,6 +19,7 @@ import {
 } from '@grafana/ui';
 import React, { useMemo, useRef, useState, type ReactElement } from 'react';
 import { forDisplay, isPlottable, nameOf } from './frames';
+import { withPlotValues } from './plot-values';
 import { Sized } from './sized';
 
 /** More lines than this cannot be told apart, and slow the page. */
@@ -39,7 +40,7 @@ export function Chart({ frames, timeRange, timeZone, onZoom }: ChartProps): Reac
   const [isolated, setIsolated] = useState<string>();
   const revisions = useRef(0);
   const [plotted, revision] = useMemo(() => {
-    const plottable = frames.filter(isPlottable).slice(0, MOST_SERIES);
+    const plottable = withPlotValues(frames.filter(isPlottable).slice(0, MOST_SERIES));
     const only = plottable.map(nameOf).find((name) => name === isolated);
     const shown = forDisplay(plottable, theme, timeZone, (field, frame) => ({
       color: { mode: FieldColorModeId.PaletteClassic },

@@ -22,7 +22,7 @@ export function isSeries(frame: DataFrame): boolean {
 }
 
 export function isPlottable(frame: DataFrame): boolean {
-  return isSeries(frame) && has(frame, FieldType.number);
+  return isSeries(frame) && (has(frame, FieldType.number) || has(frame, FieldType.boolean));
 }
 
 export function isNodeGraph(frame: DataFrame): boolean {
@@ -43,7 +43,11 @@ export function forDisplay(
 ): DataFrame[] {
   const data = frames.map((frame) => ({
     ...frame,
-    fields: frame.fields.map((field) => ({ ...field, config: { ...configure(field, frame), ...field.config } })),
+    fields: frame.fields.map((field) => {
+      const defaults = configure(field, frame);
+      const custom = { ...(defaults.custom as object), ...(field.config.custom as object) };
+      return { ...field, config: { ...defaults, ...field.config, custom } };
+    }),
   }));
   return applyFieldOverrides({
     data,

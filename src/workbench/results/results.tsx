@@ -101,7 +101,9 @@ export function Results({ result, timeZone, hasWorkspace, onZoom }: ResultsProps
   // A choice lasts while the result keeps its kind.
   const [choice, setChoice] = useState<{ way: Way; among: string }>();
   if (choice && choice.among !== ways.join()) setChoice(undefined);
-  const way = choice?.way ?? ways[0];
+  // One value for each series, as for the whole range, would be a dot at the chart's edge or beyond it.
+  const hasNoLine = ways[0] === 'Chart' && hasRows && frames.every(({ length }) => length <= 1);
+  const way = choice?.way ?? (hasNoLine ? 'Table' : ways[0]);
 
   if (state === LoadingState.NotStarted) {
     return hasWorkspace ? (

@@ -49,13 +49,14 @@ runtime.setRunRequest((source, request, run = (request) => source.query(request)
   ),
 );
 
-function Editor({ Component, initial }) {
+function Editor({ Component, initial, app }) {
   const [value, setValue] = React.useState(initial);
   window.grafana.edited = value;
   return (
     <Component
       datasource={dataSource}
       query={value}
+      app={app}
       options={value}
       onChange={setValue}
       onOptionsChange={setValue}
@@ -83,7 +84,7 @@ window.grafana = {
     runtime.setDataSourceSrv({ get: async () => dataSource, getInstanceSettings: () => settings });
   },
 
-  mount(name, initial, mode = 'dark') {
+  mount(name, initial, { mode = 'dark', app } = {}) {
     const { QueryEditor, ConfigEditor } = plugin.components;
     const Component = {
       query: QueryEditor,
@@ -95,7 +96,7 @@ window.grafana = {
       <data.ThemeContext.Provider value={data.createTheme({ colors: { mode } })}>
         <ui.GlobalStyles />
         <ui.Box padding={2} backgroundColor="primary">
-          <Editor key={Math.random()} Component={Component} initial={initial} />
+          <Editor key={Math.random()} Component={Component} initial={initial} app={app} />
         </ui.Box>
         <ui.PortalContainer />
       </data.ThemeContext.Provider>,
@@ -103,7 +104,7 @@ window.grafana = {
   },
 
   /** Opens a dashboard with these variables; those with a `query` object ask the plugin. */
-  openDashboard(variables) {
+  openDashboard(variables, timeZone) {
     const made = variables.map((variable) =>
       variable.query
         ? new scenes.QueryVariable({ ...variable, datasource: { uid: 'twin' } })
@@ -111,7 +112,7 @@ window.grafana = {
     );
     dashboard = dashboard.clone({
       $variables: new scenes.SceneVariableSet({ variables: made }),
-      $timeRange: new scenes.SceneTimeRange(),
+      $timeRange: new scenes.SceneTimeRange({ timeZone }),
     });
     dashboard.activate();
   },
@@ -119,12 +120,13 @@ window.grafana = {
   variable: (name) => scenes.sceneGraph.lookupVariable(name, dashboard),
 
   /** Runs queries as a panel does, over the last hour. */
-  async query(targets, scopedVars = {}) {
+  async query(targets, scopedVars = {}, timezone = 'browser') {
     const range = data.rangeUtil.convertRawToRange({ from: 'now-1h', to: 'now' });
     const request = {
       targets: targets.filter((query) => dataSource.filterQuery(query)),
       range,
       scopedVars,
+      timezone,
       intervalMs: 60_000,
       maxDataPoints: 100,
     };
