@@ -22,11 +22,11 @@ export const between = (from, end) => ({ from, to: end - 1 });
 const typeOf = { number: 'DOUBLE', bigint: 'LONG', string: 'STRING', boolean: 'BOOLEAN' };
 
 /** The three other kinds of connector, each of which serves the workspace of its name. */
-async function startRemotes(rows) {
+async function startRemotes(rows, wrapReader) {
   const [timestream, lambda, http] = await Promise.all([
     startRemoteStore(),
     standIn(hosting(referenceConnector(rows))),
-    standIn(hosting(referenceConnector(rows))),
+    standIn(hosting(wrapReader(referenceConnector(rows)))),
   ]);
   const config = [
     { kind: 'timestream', ...awsAt(timestream), schemaMaxAge: '1ms' },
@@ -38,11 +38,16 @@ async function startRemotes(rows) {
 
 /**
  * A server in which each test makes its own sensors. It runs in the test's process, so that gaps can be written to its
- * store. With `remotes`, a sensor's points can also lie behind the other connectors.
+ * store. With `remotes`, a sensor's points can also lie behind the other connectors, and `wrapReader` can change
+ * what the HTTP connector answers.
  */
-export async function openHistorian({ remotes: hasRemotes = false, limits = {} } = {}) {
+export async function openHistorian({
+  remotes: hasRemotes = false,
+  limits = {},
+  wrapReader = (reader) => reader,
+} = {}) {
   const rows = [];
-  const remotes = hasRemotes ? await startRemotes(rows) : undefined;
+  const remotes = hasRemotes ? await startRemotes(rows, wrapReader) : undefined;
   const defaults = loadConfig(undefined);
   const config = {
     ...defaults,

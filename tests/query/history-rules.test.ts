@@ -31,6 +31,17 @@ describe('a gap', () => {
     expect((await history(level, { aggregate: 'avg', interval: '15m', fill })).values).toEqual(values);
   });
 
+  test('stays in a thinned chart, with the points on either side of it', async () => {
+    const points = Array.from({ length: 3600 }, (_, second) => [
+      clock('10:00') + second * 1000,
+      second === 1234 ? null : second % 97,
+    ]);
+    const pairs = pairsOf(await history(await historian.sensor(points), { maxDataPoints: 50 }));
+    const at = pairs.findIndex(([, value]) => value === null);
+    expect(pairs.slice(at - 1, at + 2)).toEqual(points.slice(1233, 1236));
+    expect(pairs.length).toBeLessThanOrEqual(50);
+  });
+
   test('is no time of any value', async () => {
     expect((await history(level, { kind: 'step', aggregate: 'integral', per: 'min', interval: '1h' })).values).toEqual([
       40 + 60 + 80,
