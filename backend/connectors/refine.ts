@@ -11,7 +11,8 @@ export function refine(
   resolution: Resolution,
 ): ReadResult {
   try {
-    return reducePoints(asDeclared(raw, property), resolution, { filters, context });
+    const points = reducePoints(asDeclared(raw, property), resolution, { filters, context });
+    return raw.interleaved ? { ...points, interleaved: true } : points;
   } catch (error) {
     if (!(error instanceof TwinscopeError)) throw error;
     return new TwinscopeError(

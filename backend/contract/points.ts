@@ -17,6 +17,10 @@ export interface Points {
   readonly silent?: boolean;
   /** Set where a counter grew during a gap or past `maxAge`, so that the growth is counted at the next reading. */
   readonly grewUnobserved?: boolean;
+  /** Set where an aggregate over time met a gap, or time past `maxAge`. */
+  readonly hasBreaks?: boolean;
+  /** Set where the points come from stored series that overlap in time, such as two tariffs of one meter. */
+  readonly interleaved?: boolean;
   /** On a series' newest point: the time of a gap that follows it. */
   readonly gapAt?: number;
 }

@@ -26,6 +26,8 @@ export interface AggregateDefinition {
   readonly usesLinks?: boolean;
   /** It measures time, so a bucket without a point can have a value, and one without a length has none. */
   readonly measuresTime?: boolean;
+  /** It divides by time, so even a counter of whole numbers is interpolated: its last seconds would else get a whole step. */
+  readonly interpolatesCounters?: boolean;
   /** What it comes to in a bucket where the last reading only holds on: that reading, 0, or nothing that can be said. */
   readonly whileHeld: 'reading' | 'zero' | 'unknown';
   /** The bucket's value, if it has one. */
@@ -81,8 +83,9 @@ function timeAverage(summary: Summary): number | undefined {
 function totalIncrease(summary: Summary): number | undefined {
   const total = summary.increase + summary.unobservedIncrease;
   if (total === 0 && !isKnown(summary)) return undefined;
-  // A link that is covered in part divides a whole number's growth in two fractions.
-  return summary.rules.isDiscrete ? Math.round(total) : total;
+  // A link that is covered in part divides its growth into two fractions, whose sum may miss a whole number by a hair.
+  const whole = Math.round(total);
+  return summary.rules.isDiscrete && Math.abs(total - whole) < 1e-9 * Math.abs(whole) ? whole : total;
 }
 
 function heldExtreme(
@@ -135,6 +138,7 @@ const definitions: Readonly<Record<BucketAggregate, AggregateDefinition>> = {
     ...arithmetic,
     ...timed,
     parts: only('increase'),
+    interpolatesCounters: true,
     whileHeld: 'zero',
     read: ({ increase, lineMs }, { perMs }) => (lineMs > 0 ? (increase * perMs) / lineMs : undefined),
   },

@@ -6,6 +6,7 @@ import { countBefore, exactTimes, timeOf, type Instant, type PointChunk } from '
 import type { Collector, StateSeconds } from './collectors';
 import { endOfRange, type Reading, type SeriesContext } from './context';
 import { BucketValues } from './fill';
+import type { ValueTest } from './filters';
 import { Link } from './link';
 import type { Reducer } from './reducer';
 import { Summary } from './summary';
@@ -30,7 +31,7 @@ export class BucketReducer implements Reducer {
   private readonly results: BucketValues;
   private readonly visitsEveryBucket: boolean;
   /** No value holds past this. */
-  private readonly endOfCover: number;
+  private readonly endOfTime: number;
   private bucket?: Bucket;
   private last?: Reading;
   private gapAt?: number;
@@ -38,20 +39,23 @@ export class BucketReducer implements Reducer {
   private given?: Json;
   private isSilent = true;
   private grewUnobserved = false;
+  private hasBreaks = false;
 
   constructor(
     private readonly resolution: BucketResolution,
     private readonly kind: PointKind,
     private readonly context: SeriesContext,
+    countsChangeTo?: ValueTest,
   ) {
     const { rules, from, now } = context;
     const aggregate = (this.aggregate = aggregateFor(resolution.aggregate, kind));
     this.bucketAt = bucketFinder(resolution);
-    this.summary = new Summary(rules, aggregate.parts(rules.kind));
+    const isDiscrete = rules.isDiscrete && !aggregate.interpolatesCounters;
+    this.summary = new Summary({ ...rules, isDiscrete }, aggregate.parts(rules.kind), countsChangeTo);
     this.collector = aggregate.collector?.(rules);
     this.results = new BucketValues(resolution, aggregate.gives ?? kind, context);
     this.visitsEveryBucket = visitsEveryBucket(resolution);
-    this.endOfCover = Math.min(endOfRange(context), now);
+    this.endOfTime = Math.min(endOfRange(context), now);
     this.bucket = Number.isFinite(from) ? this.bucketAt(from) : undefined;
     this.last = context.before;
     this.gapAt = context.gapBefore;
@@ -100,6 +104,7 @@ export class BucketReducer implements Reducer {
     return {
       ...(this.resolution.aggregate === 'timeInState' && kind === 'boolean' ? withBooleanStates(points) : points),
       ...(this.isSilent && points.times.length > 0 && { silent: true }),
+      ...(this.hasBreaks && { hasBreaks: true }),
       ...(this.grewUnobserved && { grewUnobserved: true }),
     };
   }
@@ -123,20 +128,22 @@ export class BucketReducer implements Reducer {
     return link;
   }
 
-  /** A time in the next bucket that can give a point. The first empty one in a break gives a null. */
+  /** A time in the next bucket that can give a point, on the way to the point at `ms`. */
   private nextToVisit(link: Link | undefined, ms: number): number {
     const { end } = this.bucket!;
     if (this.visitsEveryBucket) return end;
-    return link && !this.results.endsInNull ? Math.min(ms, Math.max(end, Math.floor(link.breakAt))) : ms;
+    const owesNull = link !== undefined && link.breakAt < ms && !this.results.endsInNull;
+    return owesNull ? Math.max(end, Math.floor(link.breakAt)) : ms;
   }
 
   /** `endsHere` says that the link's second point is one of this bucket's. */
   private addShare(link: Link | undefined, endsHere: boolean): void {
     if (!link || !this.aggregate.usesLinks) return;
     const start = Math.max(this.bucket!.start, this.context.from);
-    const end = Math.min(this.bucket!.end, this.endOfCover);
-    // Two points at one time have a link without a length, which no earlier bucket has seen.
-    this.summary.addLink(link, link.from.time >= start ? -Infinity : start, end);
+    const end = Math.min(this.bucket!.end, this.endOfTime);
+    // A link that begins in this bucket is not cut at its start, or one between two points on that edge would be lost.
+    const beginsHere = link.from.time >= start;
+    this.summary.addLink(link, beginsHere ? -Infinity : start, end);
     this.collector?.addLink?.(link, start, end);
     if (endsHere) this.summary.addChange(link);
     if (this.summary.count === 0 && link.heldMs(start, end) > 0) this.heldAtStart = link.from.value;
@@ -148,6 +155,7 @@ export class BucketReducer implements Reducer {
     const collected = this.collector?.take() ?? this.given;
     const value = aggregate.read(summary, { perMs: this.resolution.perMs ?? HOUR_MS, heldAtStart, collected });
     if (summary.count > 0 && (value !== undefined || aggregate.usesLinks)) this.isSilent = false;
+    if (summary.uncoveredMs > 0) this.hasBreaks = true;
     if (summary.unobservedIncrease !== 0) this.grewUnobserved = true;
     // A range that ends on an edge has only that instant of the bucket after it.
     const hasNoLength = bucket.start >= endOfRange(this.context) && bucket.start > this.context.from;

@@ -75,7 +75,7 @@ export class TimeInState implements Collector {
   }
 }
 
-/** The state that has held longest; of equals, the one that came last. */
+/** The state that has held longest; of equals, the one that was the last to appear. */
 export class LongestState extends TimeInState {
   override take(): Json | undefined {
     let longest: Json | undefined;

@@ -6,6 +6,13 @@ import { valuesAsKind } from './chunk';
 import type { Reading, SeriesContext } from './context';
 import type { Link } from './link';
 
+/** The bucket gives no point. */
+const LEFT_OUT = Symbol('left out');
+/** The bucket's value lies on the line between two others, of which the second is still to come. */
+const ON_THE_LINE = Symbol('on the line');
+
+type Filling = Json | typeof LEFT_OUT | typeof ON_THE_LINE;
+
 /** Collects the values of a series' buckets in order, and decides what an empty bucket gives. */
 export class BucketValues {
   private times: number[] = [];
@@ -47,10 +54,10 @@ export class BucketValues {
   /** `link` is the one that runs through the bucket, if the series has begun. */
   addEmpty(bucket: Bucket, link: Link | undefined): void {
     const value = this.valueOfEmpty(bucket, link);
-    if (value === undefined) return;
-    if (value === BETWEEN) this.waiting.push(this.length);
+    if (value === LEFT_OUT) return;
+    if (value === ON_THE_LINE) this.waiting.push(this.length);
     this.times.push(bucket.start);
-    this.values.push(value === BETWEEN ? undefined : value);
+    this.values.push(value === ON_THE_LINE ? undefined : value);
   }
 
   toPoints(kind: PointKind): Points {
@@ -63,26 +70,33 @@ export class BucketValues {
     return { kind: resultKind, times: this.times, values: valuesAsKind(this.values as Json[], resultKind) };
   }
 
-  /** Undefined leaves the bucket out. */
-  private valueOfEmpty(bucket: Bucket, link: Link | undefined): Json | undefined | typeof BETWEEN {
-    const { fill = 'none', carries, aggregate } = this.resolution;
-    const { whileHeld, usesLinks } = this.aggregate;
+  private valueOfEmpty(bucket: Bucket, link: Link | undefined): Filling {
+    const { fill = 'none', carries } = this.resolution;
     const start = Math.max(bucket.start, this.context.from);
-    if (start > this.context.now) return fill === 'null' || (fill === 'zero' && !this.isNumeric) ? null : undefined;
-    const holds = link?.holdsAt(start) ?? false;
-    if (carries && holds && whileHeld === 'reading') return link!.from.value;
-
-    if (fill === 'null') return null;
-    if (fill === 'none') return link && link.breakAt < bucket.end && !this.endsInNull ? null : undefined;
+    const givesNulls = fill === 'null' || (fill === 'zero' && !this.isNumeric);
+    if (start > this.context.now) return givesNulls ? null : LEFT_OUT;
+    if (carries && this.aggregate.whileHeld === 'reading' && link?.holdsAt(start)) return link.from.value;
+    if (givesNulls) return null;
+    if (fill === 'none') {
+      const breaksLine = link !== undefined && link.breakAt < bucket.end && !this.endsInNull;
+      return breaksLine ? null : LEFT_OUT;
+    }
     // That a bucket has no point is a fact, even in a gap.
-    if (aggregate === 'count') return 0;
-    if (fill === 'zero') return this.isNumeric && start < (link?.gapAt ?? Infinity) ? 0 : null;
-    if (link && !holds) return null;
-    if (aggregate === 'sum') return 0;
-    const isAfterLast = !link?.to && link?.gapAt === undefined;
-    if (!link || (fill === 'linear' && isAfterLast)) return undefined;
-    if (this.interpolates) return link.gapAt === undefined && !usesLinks ? BETWEEN : null;
-    if (whileHeld === 'unknown') return undefined;
+    if (this.resolution.aggregate === 'count') return 0;
+    if (fill === 'zero') return start < (link?.gapAt ?? Infinity) ? 0 : null;
+    return link && !link.holdsAt(start) ? null : this.valueFromReadings(link);
+  }
+
+  /** For `previous` and `linear`, where the last reading still holds or the series has not begun. */
+  private valueFromReadings(link: Link | undefined): Filling {
+    const { whileHeld, usesLinks } = this.aggregate;
+    if (this.resolution.aggregate === 'sum') return 0;
+    if (!link) return LEFT_OUT;
+    const endsInGap = link.gapAt !== undefined;
+    if (this.resolution.fill === 'linear' && !link.to && !endsInGap) return LEFT_OUT;
+    // An aggregate over time has a value wherever there is a line, so here there is none.
+    if (this.interpolates) return endsInGap || usesLinks ? null : ON_THE_LINE;
+    if (whileHeld === 'unknown') return LEFT_OUT;
     return whileHeld === 'zero' ? 0 : link.from.value;
   }
 
@@ -98,6 +112,3 @@ export class BucketValues {
     this.anchor = next;
   }
 }
-
-/** Stands for a value on the line between two buckets, of which the second is still to come. */
-const BETWEEN = Symbol('between');

@@ -23,12 +23,21 @@ function passes(value: Json, { operator, value: bound, alternatives }: ValueFilt
   return holds[operator](compare(value, bound));
 }
 
+export type ValueTest = (value: Json) => boolean;
+
+/** Whether a value passes every filter. A boolean may be given as 0 or 1, as chunks hold it. */
+export function valueTest(kind: PointKind, filters: readonly ValueFilter[]): ValueTest {
+  return (held) => {
+    const value = kind === 'boolean' ? Boolean(held) : held;
+    return filters.every((filter) => passes(value, filter));
+  };
+}
+
 /** Hands on the points that pass every filter. The others are dropped, or with `makesGaps` each ends the value before it. */
 export class FilteringReducer implements Reducer {
   constructor(
     private readonly next: Reducer,
-    private readonly kind: PointKind,
-    private readonly filters: readonly ValueFilter[],
+    private readonly test: ValueTest,
     private readonly makesGaps: boolean,
   ) {}
 
@@ -41,10 +50,7 @@ export class FilteringReducer implements Reducer {
   }
 
   push(chunk: PointChunk): void {
-    const keeps = (at: number): boolean => {
-      const value = this.kind === 'boolean' ? Boolean(chunk.values[at]) : chunk.values[at]!;
-      return this.filters.every((filter) => passes(value, filter));
-    };
+    const keeps = (at: number): boolean => this.test(chunk.values[at]!);
     if (this.makesGaps) return this.pushWithGaps(chunk, keeps);
     const kept = keepWhere(chunk, keeps);
     if (kept.times.length > 0) this.next.push(kept);

@@ -4,6 +4,9 @@ import type { Reading, SeriesRules } from './context';
 /** A counter that falls by less than this share of its reading has jittered, and has not been reset. */
 export const NOISE_SHARE = 0.1;
 
+/** A counter that falls from less than this share of its rollover has not gone all the way round. */
+export const LEAST_ROLLOVER_SHARE = 0.01;
+
 /** What a counter has counted between two readings. Integers past 2^53 are subtracted exactly. */
 export function growthOf(earlier: Json, later: Json, rollover: number | undefined): number {
   const [from, to] = [Number(earlier), Number(later)];
@@ -11,7 +14,9 @@ export function growthOf(earlier: Json, later: Json, rollover: number | undefine
   const areWhole = Number.isInteger(from) && Number.isInteger(to);
   const step = isLong && areWhole ? Number(BigInt(later as bigint) - BigInt(earlier as bigint)) : to - from;
   if (step >= 0 || -step < NOISE_SHARE * Math.abs(from)) return step;
-  return rollover !== undefined && from < rollover ? rollover + step : to;
+  if (rollover !== undefined && LEAST_ROLLOVER_SHARE * rollover <= from && from < rollover) return rollover + step;
+  // A reset cannot end below zero: that is a meter that runs backwards.
+  return to < 0 ? step : to;
 }
 
 /** The time from one point to the next, or after the last, and how much of it the first point's value covers. */
@@ -48,6 +53,11 @@ export class Link {
   /** The milliseconds between two times in which there is a line. */
   lineMs(start: number, end: number): number {
     return Math.max(0, Math.min(end, this.lineEnd) - Math.max(start, this.from.time));
+  }
+
+  /** The milliseconds between two times in which the series has no value. */
+  brokenMs(start: number, end: number): number {
+    return Math.max(0, Math.min(end, this.to?.time ?? Infinity) - Math.max(start, this.breakAt));
   }
 
   /** The line's value at a time. */

@@ -1,10 +1,10 @@
 import type { Json } from '../contract/json';
-import type { PointKind, Points, RawResolution, Resolution, ValueFilter } from '../contract/points';
+import type { BucketResolution, PointKind, Points, RawResolution, Resolution, ValueFilter } from '../contract/points';
 import { aggregateNamed } from './aggregates';
 import { BucketReducer } from './bucket-reducer';
 import { PointList, type Instant, type PointChunk } from './chunk';
 import { plainRules, type Reading, type SeriesContext } from './context';
-import { FilteringReducer } from './filters';
+import { FilteringReducer, valueTest } from './filters';
 import { Outline } from './outline';
 import type { Reducer } from './reducer';
 
@@ -65,9 +65,14 @@ export function contextFor(kind: PointKind, context = noContext): SeriesContext 
   return { ...context, before: asInChunks(context.before, kind), after: asInChunks(context.after, kind) };
 }
 
-/** Whether a point that fails a filter ends the value before it. Otherwise that value would pass for the time of both. */
-export function filtersMakeGaps(resolution: Resolution): boolean {
+/** Whether the points that fail a filter matter too: each ends the value before it, or is what a value changes from. */
+export function needsRefusedPoints(resolution: Resolution): boolean {
   return resolution.kind === 'buckets' && Boolean(aggregateNamed(resolution.aggregate).usesLinks);
+}
+
+/** A filter then says which changes count, by the value that they lead to, and removes no point. */
+export function countsChanges(resolution: Resolution): resolution is BucketResolution & { aggregate: 'changes' } {
+  return resolution.kind === 'buckets' && resolution.aggregate === 'changes';
 }
 
 export function readsGaps(resolution: Resolution): boolean {
@@ -90,6 +95,9 @@ export function createReducer(
   kind: PointKind,
   { filters, context }: ReadOptions = {},
 ): Reducer {
-  const reducer = unfiltered(resolution, kind, contextFor(kind, context));
-  return filters?.length ? new FilteringReducer(reducer, kind, filters, filtersMakeGaps(resolution)) : reducer;
+  const known = contextFor(kind, context);
+  if (!filters?.length) return unfiltered(resolution, kind, known);
+  const test = valueTest(kind, filters);
+  if (countsChanges(resolution)) return new BucketReducer(resolution, kind, known, test);
+  return new FilteringReducer(unfiltered(resolution, kind, known), test, needsRefusedPoints(resolution));
 }

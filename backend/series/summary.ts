@@ -1,9 +1,13 @@
 import type { Json } from '../contract/json';
 import type { PointChunk } from './chunk';
 import type { SeriesRules } from './context';
+import type { ValueTest } from './filters';
 import { growthOf, Link, NOISE_SHARE } from './link';
 
-/** The fields of a summary that cost a pass over the points. A read asks only for those that its aggregate needs. */
+/**
+ * The fields of a summary that cost a pass over the points. A read asks only for those that its aggregate needs, and for
+ * at most one of the last four, which go over the links.
+ */
 export type SummaryPart = 'sum' | 'spread' | 'extremes' | 'stepArea' | 'lineArea' | 'increase' | 'changes';
 
 /** Points for arithmetic. Their times have the nanoseconds as a fraction. */
@@ -33,7 +37,9 @@ export class Summary {
   /** The milliseconds in which a value holds, and the integral over them in value-milliseconds. */
   heldMs = 0;
   stepArea = 0;
-  /** The same for the straight lines between the points. */
+  /** The milliseconds in which none holds, because of a gap or of `maxAge`. */
+  uncoveredMs = 0;
+  /** As `heldMs` and `stepArea`, for the straight lines between the points. */
   lineMs = 0;
   lineArea = 0;
   /** A counter's growth during `lineMs`, and that during gaps and past `maxAge`. */
@@ -44,10 +50,12 @@ export class Summary {
   constructor(
     readonly rules: SeriesRules,
     private readonly parts: readonly SummaryPart[],
+    /** Where only the changes to some values count. */
+    private readonly countsChangeTo?: ValueTest,
   ) {}
 
   clear(): void {
-    this.count = this.sum = this.squares = this.changes = 0;
+    this.count = this.sum = this.squares = this.changes = this.uncoveredMs = 0;
     this.heldMs = this.stepArea = this.lineMs = this.lineArea = this.increase = this.unobservedIncrease = 0;
     this.first = this.last = this.min = this.max = null;
   }
@@ -69,6 +77,7 @@ export class Summary {
     this.addMoments(next.count, next.sum, next.squares);
     if (next.min !== null) this.offerExtremes(next.min, next.minAt, next.max, next.maxAt);
     this.heldMs += next.heldMs;
+    this.uncoveredMs += next.uncoveredMs;
     this.stepArea += next.stepArea;
     this.lineMs += next.lineMs;
     this.lineArea += next.lineArea;
@@ -84,6 +93,7 @@ export class Summary {
     const lineMs = link.lineMs(start, end);
     this.heldMs += heldMs;
     this.lineMs += lineMs;
+    this.uncoveredMs += link.brokenMs(start, end);
     if (this.parts.includes('stepArea')) this.stepArea += heldMs * Number(link.from.value);
     if (this.parts.includes('lineArea') && lineMs > 0) {
       this.lineArea += lineMs * link.lineAt(Math.max(start, link.from.time) + lineMs / 2);
@@ -95,10 +105,13 @@ export class Summary {
 
   /** Counts the change, if any, that a link ends in. It belongs to the bucket of the link's second point. */
   addChange({ from, to }: Link): void {
-    if (to!.value !== from.value) this.changes++;
+    if (to!.value !== from.value && (this.countsChangeTo?.(to!.value) ?? true)) this.changes++;
   }
 
-  /** A whole-number counter is not interpolated, and no counter is where the line ends: it moves at the next reading. */
+  /**
+   * Growth is spread along the line. Where there is none, and for a counter of whole numbers, it is counted at the
+   * link's second point.
+   */
   private addGrowth({ from, to, lineEnd }: Link, lineMs: number, endsHere: boolean): void {
     const growth = growthOf(from.value, to!.value, this.rules.rollover);
     const lengthMs = to!.time - from.time;
@@ -162,21 +175,16 @@ export class Summary {
   /** Links that are covered whole take a tight loop; one that is longer than `maxAge` takes the general way. */
   private addInnerLinks(part: SummaryPart, readings: Readings, start: number, end: number): void {
     const { times, values } = readings;
-    const isFirstPart = part === this.parts.find(isOverLinks);
-    for (let from = start; from < end;) {
-      const to = endOfCover(times, from, end, this.rules.maxAgeMs);
+    for (let from = start, to; from < end; from = to) {
+      to = endOfCover(times, from, end, this.rules.maxAgeMs);
       this.addCovered(part, readings, from, to);
-      if (isFirstPart) {
-        this.heldMs += times[to - 1]! - times[from]!;
-        this.lineMs += times[to - 1]! - times[from]!;
-      }
-      if (isFirstPart && to < end) {
-        const [earlier, later] = [to - 1, to].map((at) => ({ time: times[at]!, value: values[at]! }));
-        const link = new Link(earlier!, later, undefined, this.rules);
-        this.addLink(link);
-        this.addChange(link);
-      }
-      from = to;
+      this.heldMs += times[to - 1]! - times[from]!;
+      this.lineMs += times[to - 1]! - times[from]!;
+      if (to === end) return;
+      const [earlier, later] = [to - 1, to].map((at) => ({ time: times[at]!, value: values[at]! }));
+      const link = new Link(earlier!, later, undefined, this.rules);
+      this.addLink(link);
+      this.addChange(link);
     }
   }
 
@@ -184,12 +192,8 @@ export class Summary {
     if (part === 'stepArea') this.stepArea += stepAreaOf(times, numbers, start, end);
     else if (part === 'lineArea') this.lineArea += lineAreaOf(times, numbers, start, end);
     else if (part === 'increase') this.increase += increaseOf(values, start, end, this.rules.rollover);
-    else this.changes += changesOf(values, start, end);
+    else this.changes += changesOf(values, start, end, this.countsChangeTo);
   }
-}
-
-function isOverLinks(part: SummaryPart): boolean {
-  return part !== 'sum' && part !== 'spread' && part !== 'extremes';
 }
 
 /** The place of the first point after `start` that comes more than `maxAgeMs` after the one before it, or `end`. */
@@ -233,8 +237,10 @@ function increaseOf(values: PointChunk['values'], start: number, end: number, ro
   return increase;
 }
 
-function changesOf(values: PointChunk['values'], start: number, end: number): number {
+function changesOf(values: PointChunk['values'], start: number, end: number, counts?: ValueTest): number {
   let changes = 0;
-  for (let at = start + 1; at < end; at++) changes += Number(values[at] !== values[at - 1]);
+  for (let at = start + 1; at < end; at++) {
+    if (values[at] !== values[at - 1] && (!counts || counts(values[at]!))) changes++;
+  }
   return changes;
 }

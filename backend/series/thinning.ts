@@ -10,6 +10,9 @@ export interface Thinner extends Reducer {
   skip(count: number): void;
 }
 
+/** The most points that are kept of a bucket, beside those around a break. */
+export const POINTS_PER_BUCKET = { line: 2, steps: 5 } as const;
+
 /** A point that may be kept. `ordinal` is its place in the whole read. */
 interface Candidate {
   readonly chunk: PointChunk;
@@ -43,10 +46,16 @@ export class ExtremesThinner implements Thinner {
   /** In this bucket: the lowest and the highest number, or the first text and the first one unlike it. */
   private one?: Candidate;
   private other?: Candidate;
+  /** In this bucket of a step series: its first point, and by extreme the point that ends it. */
+  private first?: Candidate;
+  private readonly endOf = new Map<Candidate, Candidate>();
   /** In this bucket: the last break, with the points on either side of it. */
   private aroundBreak: Candidate[] = [];
 
-  /** A step series is drawn level from its last point, so that point is kept before an empty bucket. */
+  /**
+   * A step series is drawn level from each point that is kept, so a short peak would seem to last. It therefore also
+   * keeps each bucket's first point, the point that ends each extreme, and the last point before an empty bucket.
+   */
   constructor(
     resolution: FitResolution,
     kind: PointKind,
@@ -111,6 +120,7 @@ export class ExtremesThinner implements Thinner {
       if (last && valueOf(last) === null) this.aroundBreak.push(first);
       if (this.isText) this.addTexts(chunk, start, end);
       else this.addNumbers(chunk, start, end);
+      if (this.isStep && !this.isText) this.addSteps(chunk, start, end);
     }
     this.last = this.candidate(chunk, end - 1);
   }
@@ -118,7 +128,8 @@ export class ExtremesThinner implements Thinner {
   private closeBucket(keepsLast: boolean): void {
     const { one, other, last } = this;
     const chosen = this.isText ? [one && same(valueOf(one), valueOf(last!)) ? other : one, last] : [one, other];
-    const candidates = [...chosen, ...this.aroundBreak, keepsLast ? last : undefined].filter(
+    const steps = [this.first, one && this.endOf.get(one), other && this.endOf.get(other)];
+    const candidates = [...chosen, ...steps, ...this.aroundBreak, keepsLast ? last : undefined].filter(
       (each) => each !== undefined,
     );
     for (const { chunk, at, ordinal } of candidates.sort((a, b) => a.ordinal - b.ordinal)) {
@@ -126,7 +137,8 @@ export class ExtremesThinner implements Thinner {
       this.kept.copy(chunk, at);
       this.lastKept = ordinal;
     }
-    this.one = this.other = undefined;
+    this.one = this.other = this.first = undefined;
+    if (this.isStep) this.endOf.clear();
     this.aroundBreak = [];
   }
 
@@ -140,6 +152,15 @@ export class ExtremesThinner implements Thinner {
     }
     if (!this.one || values[low]! < valueOf(this.one)!) this.one = this.candidate(chunk, low);
     if (!this.other || values[high]! > valueOf(this.other)!) this.other = this.candidate(chunk, high);
+  }
+
+  private addSteps(chunk: PointChunk, start: number, end: number): void {
+    this.first ??= this.candidate(chunk, start);
+    for (const extreme of [this.one!, this.other!].filter((each) => !this.endOf.has(each))) {
+      let at = Math.max(start, extreme.ordinal - this.walked);
+      while (at < end && chunk.values[at] === valueOf(extreme)) at++;
+      if (at < end) this.endOf.set(extreme, this.candidate(chunk, at));
+    }
   }
 
   private addTexts(chunk: PointChunk, start: number, end: number): void {

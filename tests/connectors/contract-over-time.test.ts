@@ -142,12 +142,32 @@ describe.each(connectorKinds)('the %s connector', (workspaceId) => {
       ['a pass over the rollover', [9900n, 100n], '10000', 200],
       ['a reset', [123n, 3n], undefined, 3],
       ['the same fall with a rollover', [123n, 3n], '200', 80],
+      ['a meter that runs backwards', [-100, -105, -120, -140], undefined, -40],
+      ['jitter at zero, far from the rollover', [0, 0.02, 0, -0.01, 0], '100000', 0.02],
       ['noise', [1000.2, 1000.1, 1000.5], undefined, 0.3],
       ['readings past 2^53', [2n ** 60n, 2n ** 60n + 1n, 2n ** 60n + 3n], undefined, 3],
     ])('increase counts %s', async (_, readings, rollover, increase) => {
       const points = readings.map((value, at) => [clock('10:10') + at * MINUTE, value]);
       const one = await sensor(points, { configuration: { kind: 'counter', ...(rollover && { rollover }) } });
       expect(await valuesOf(one, { aggregate: 'increase', interval: '1h' }, tenToEleven)).toEqual(closeTo([increase]));
+    });
+
+    test('the rate of a counter of whole numbers is right in a bucket of any length', async () => {
+      const one = await sensor(
+        each(15 * MINUTE, clock('09:00:05'), clock('12:00'), (ms) => BigInt((ms - clock('09:00:05')) / MINUTE)),
+      );
+      const range = { from: clock('10:50'), to: clock('11:00:10') };
+      expect(await valuesOf(one, { aggregate: 'rate', interval: '5m' }, range)).toEqual(closeTo([60, 60, 60]));
+    });
+
+    test('fractions under a type of whole numbers are not rounded away', async () => {
+      const one = await sensor(onClock({ '10:00': 101, '10:20': 101.4, '10:40': 101.8, '11:00': 102.2 }), {
+        type: 'LONG',
+        measure: 'fractions',
+      });
+      expect(await valuesOf(one, { aggregate: 'increase', interval: '20m' }, tenToEleven)).toEqual(
+        closeTo([0.4, 0.4, 0.4]),
+      );
     });
 
     test('increase starts from the reading before the period', async () => {
@@ -237,6 +257,38 @@ describe.each(connectorKinds)('the %s connector', (workspaceId) => {
       const result = await history(one, { aggregate: 'timeInState', interval: 'range' }, range);
       expect(byState(result)).toEqual({ START: [11], OK: [106], ERROR: [3], STOP: [0] });
       expect(await valuesOf(one, { aggregate: 'changes', interval: '1m' }, range)).toEqual([1, 2, 1]);
+    });
+
+    test('a filter says which changes count, and which states are shown', async () => {
+      const pump = await sensor(
+        onClock({ '09:00': false, '10:10': true, '10:20': false, '10:40': true, '10:45': true }),
+      );
+      expect(
+        await valuesOf(pump, { aggregate: 'changes', interval: '30m', filters: [{ value: true }] }, tenToEleven),
+      ).toEqual([1, 1]);
+      const machine = await sensor(onClock({ '09:00': 'RUN', '10:10': 'FAULT', '10:20': 'RUN' }));
+      const filters = [{ value: 'FAULT' }, { value: 'JAM' }];
+      const result = await history(machine, { aggregate: 'timeInState', interval: '30m', filters }, tenToEleven);
+      expect(byState(result)).toEqual({ FAULT: [600, 0], JAM: [0, 0] });
+    });
+
+    test('a short peak of a thinned step series is not drawn as a long one', async () => {
+      const levelAt = (ms) => ([9, 10].includes(((ms - START) / MINUTE) % 30) ? 900 : 0.5);
+      const range = between(START, START + DAY);
+      const one = await sensor(each(MINUTE, START, START + DAY, levelAt), { configuration: { kind: 'step' } });
+      const chart = await history(one, { maxDataPoints: 130 }, range);
+      expect(chart.times.length).toBeLessThanOrEqual(130);
+      // Each bucket of an hour shows the first of its two peaks, for its two minutes.
+      expect(drawnStates(chart, range.to + 1)[900]).toBe(24 * 2 * MINUTE);
+    });
+
+    test('one bucket can span centuries', async () => {
+      const one = await sensor(onClock({ '10:00': 1, '11:00': 3 }));
+      const range = { from: Date.UTC(1800, 0), to: Date.UTC(2250, 0) };
+      expect(await history(one, { aggregate: 'increase', interval: 'range' }, range)).toMatchObject({
+        values: [2],
+        notices: [],
+      });
     });
 
     test('a month of short faults keeps its hours, in the chart and in timeInState', async () => {

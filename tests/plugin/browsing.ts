@@ -22,6 +22,8 @@ export async function openTab(browser, url, options = {}) {
 /** Searches in a picker and takes the first option, by keyboard alone. */
 export async function pick(page, label, typed, option = typed) {
   const input = page.getByRole('combobox', { name: label, exact: true });
+  // A pointer that rests where the menu opens would move its highlight.
+  await page.mouse.move(0, 0);
   await input.press('ArrowDown');
   await page.getByRole('option').first().waitFor();
   await page.keyboard.insertText(typed);

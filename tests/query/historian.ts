@@ -103,13 +103,13 @@ export async function openHistorian({
     query,
     history,
     /** An entity with one property, whose type is by default that of the first value. */
-    async sensor(points, { workspaceId = 'local', type, unit, configuration, extendsFrom, name } = {}) {
+    async sensor(points, { workspaceId = 'local', type, unit, configuration, extendsFrom, name, measure } = {}) {
       const entityId = name ?? `sensor-${++made}`;
       const dataType = {
         type: type ?? typeOf[typeof points.find(([, value]) => value !== null)[1]],
         unitOfMeasure: unit,
       };
-      const propertyName = extendsFrom ? 'alarm_status' : `${dataType.type.toLowerCase()}Value`;
+      const propertyName = extendsFrom ? 'alarm_status' : (measure ?? `${dataType.type.toLowerCase()}Value`);
       const own = extendsFrom ? { configuration } : { dataType, isTimeSeries: true, configuration };
       const componentType = {
         componentTypeId: entityId,

@@ -1,4 +1,5 @@
 import { IoTTwinMaker } from '@aws-sdk/client-iottwinmaker';
+import { record } from '../connectors/fixture';
 import { rowsOf } from '../support/frames';
 import { between, byState, clock, closeTo, HOUR, MINUTE, openHistorian } from './historian';
 
@@ -47,6 +48,12 @@ describe('a gap', () => {
       40 + 60 + 80,
     ]);
     expect((await history(level, { aggregate: 'integral', per: 'min', interval: '1h' })).values).toEqual([50]);
+  });
+
+  test.each([{}, { maxAge: '5m' }])('is named where it lessens an integral: %j', async (model) => {
+    const one = model.maxAge ? await sensor({ '10:00': 4, '10:58': 4 }) : level;
+    const { notices } = await history(one, { ...model, kind: 'step', aggregate: 'integral', interval: '1h' });
+    expect(notices).toEqual([expect.stringContaining('adds nothing to the integral')]);
   });
 
   test('before the range ends the value that the range would open with', async () => {
@@ -136,6 +143,16 @@ describe('cover', () => {
       ends.push((await history(one, model, around)).times.at(-1));
     }
     for (const end of ends) expect(before - 1 <= end && end <= Date.now()).toBe(true);
+  });
+
+  test('an age is not counted past now', async () => {
+    const start = Date.now();
+    const { values } = await latest(
+      await historian.sensor([[start, 1]]),
+      { format: 'age' },
+      between(start, start + 10 * HOUR),
+    );
+    expect(values[0]).toBeLessThanOrEqual((Date.now() - start) / 1000);
   });
 
   test('latest gives an old value only where the kind or maxAge says that it holds', async () => {
@@ -254,6 +271,25 @@ describe('an empty series says', () => {
   });
 });
 
+test.each([
+  [
+    'overlap in time gets a warning',
+    { '10:10': 200, '10:30': 201 },
+    [expect.stringContaining('several stored series that overlap')],
+  ],
+  ['follow one another gets none', { '10:50': 1005 }, []],
+])('a meter that is stored as two series which %s', async (_, others, notices) => {
+  const meter = await sensor({ '10:00': 1000, '10:20': 1002, '10:40': 1004 });
+  const records = onClock(others).map(([ms, value]) =>
+    record({ assetId: meter.entityId, tariff: 'night' }, meter.propertyName, BigInt(ms) * 1_000_000n, value),
+  );
+  await historian.services.store.telemetry.write({ database: 'local', table: 'Telemetry' }, records);
+  expect(
+    (await history(meter, { aggregate: 'increase', interval: 'range' }, { from: clock('10:00'), to: clock('11:00') }))
+      .notices,
+  ).toEqual(notices);
+});
+
 describe('timeInState', () => {
   test('names each series after its state, and gives a boolean both', async () => {
     const { series } = await history(await sensor({ '10:00': false }, { name: 'Pump' }), {
@@ -279,6 +315,17 @@ describe('timeInState', () => {
       combine: 'avg',
     });
     expect([byState(result), result.notices]).toEqual([{ RUN: [3000], FAULT: [600] }, []]);
+  });
+
+  test('counts the members that had each state', async () => {
+    const both = [await sensor({ '10:00': 'RUN', '10:40': 'FAULT' }), await sensor({ '10:00': 'RUN' })];
+    const result = await history(both, {
+      aggregate: 'timeInState',
+      interval: '30m',
+      groupBy: ['state'],
+      combine: 'count',
+    });
+    expect(byState(result)).toEqual({ RUN: [2, 2], FAULT: [0, 1] });
   });
 
   test("keeps a statement's own column of that name", async () => {
@@ -330,6 +377,12 @@ describe('units', () => {
       config: { unit: 'L/min·h' },
       notices: [expect.stringContaining('Set per to min to get L')],
     });
+  });
+
+  test('a group of unlike units says so', async () => {
+    const both = [await sensor({ '10:00': 2 }, { unit: 'kW' }), await sensor({ '10:00': 500 }, { unit: 'W' })];
+    const { notices } = await history(both, { groupBy: ['propertyName'], combine: 'sum', interval: '1h' });
+    expect(notices).toEqual([expect.stringContaining('different units (kW, W)')]);
   });
 
   test("a boolean's mean is a share, and its integral a time", async () => {

@@ -14,7 +14,7 @@ const rangeOf = ([start, end]) => ({ from: msOf(start), to: msOf(end) - 1 });
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 
 const valuesByType = {
-  DOUBLE: fc.integer({ min: 0, max: 399 }).map((quarters) => quarters / 4),
+  DOUBLE: fc.integer({ min: -20, max: 399 }).map((quarters) => quarters / 4),
   LONG: fc.bigInt(0n, 99n),
   BOOLEAN: fc.boolean(),
   STRING: fc.constantFrom('RUN', 'IDLE', 'FAULT'),

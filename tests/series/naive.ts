@@ -4,7 +4,8 @@ const sum = (values) => values.reduce((total, value) => total + value, 0);
 
 function growth(from, to, rollover) {
   if (to >= from || from - to < Math.abs(from) / 10) return to - from;
-  return rollover !== undefined && from < rollover ? rollover - from + to : to;
+  if (from >= rollover / 100 && from < rollover) return rollover - from + to;
+  return to < 0 ? to - from : to;
 }
 
 /** What the series does in the second that starts at `second`. */
@@ -38,11 +39,11 @@ function levels(series, seconds) {
 }
 
 /** A counter's growth in one second: what was watched, and what only the reading at the second's end reveals. */
-function counted(series, { second, before, after, hasLine }) {
+function counted(series, { second, before, after, hasLine }, staysWhole) {
   if (!after) return { watched: 0, revealed: 0 };
   const whole = growth(before.number, after.number, series.rollover);
   const perSecond = whole / (after.time - before.time);
-  const isWhole = typeof before.value === 'bigint';
+  const isWhole = staysWhole && typeof before.value === 'bigint';
   if (after.time !== second + 1) return { watched: hasLine && !isWhole ? perSecond : 0, revealed: 0 };
   const watchedInAll = perSecond * secondsOf(series, before.time, after.time).filter((each) => each.hasLine).length;
   return { watched: isWhole ? watchedInAll : perSecond * Number(hasLine), revealed: whole - watchedInAll };
@@ -68,14 +69,14 @@ export function naive(aggregate, series, start, end) {
     }
     case 'increase': {
       const total = sum(
-        seconds.map((each) => counted(series, each)).map(({ watched, revealed }) => watched + revealed),
+        seconds.map((each) => counted(series, each, true)).map(({ watched, revealed }) => watched + revealed),
       );
       return isKnown || Math.abs(total) > 1e-9 ? total : undefined;
     }
     case 'rate': {
       const watchedSeconds = seconds.filter(({ hasLine }) => hasLine).length;
       return watchedSeconds > 0
-        ? sum(seconds.map((each) => counted(series, each).watched)) / watchedSeconds
+        ? sum(seconds.map((each) => counted(series, each, false).watched)) / watchedSeconds
         : undefined;
     }
     case 'changes': {

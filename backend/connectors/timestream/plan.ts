@@ -1,7 +1,7 @@
 import type { Resolution } from '../../contract/points';
 import type { TimeRange } from '../../contract/time';
 import { plainRules } from '../../series/context';
-import { filtersMakeGaps } from '../../series/reducers';
+import { needsRefusedPoints } from '../../series/reducers';
 import type { ScalarType } from '../../store/record';
 import { alike, declaredKind, kindOfValue } from '../declared-type';
 import type { PropertyRead } from '../history-reader';
@@ -64,7 +64,7 @@ export function planRead(
   const isUnrefined =
     !mayReduce ||
     !alike(kind, declaredKind(read.property)) ||
-    (Boolean(read.filters?.length) && filtersMakeGaps(resolution)) ||
+    (Boolean(read.filters?.length) && needsRefusedPoints(resolution)) ||
     // SQL does no arithmetic on them.
     (resolution.kind === 'buckets' && sources.some(({ type }) => type === 'TIMESTAMP'));
   const filters = isUnrefined ? [] : (read.filters ?? []);

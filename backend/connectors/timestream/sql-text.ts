@@ -14,7 +14,9 @@ export function literalSql(value: ValueFilter['value']): string {
 
 /** The expressions that tell a grid's cells apart, for the time `t`. Timestream itself knows no time zone. */
 export function cellSql({ widthMs, periods }: BucketGrid): string {
-  const cellIn = (shiftMs: number): string => `bin(${shiftMs > 0 ? `t + ${shiftMs}ms` : 't'}, ${widthMs}ms)`;
+  // A shift can be longer than any interval that Timestream has, so it is added to a number.
+  const cellIn = (shiftMs: number): string =>
+    shiftMs > 0 ? `(to_nanoseconds(t) / 1000000 + ${shiftMs}) / ${widthMs}` : `to_nanoseconds(bin(t, ${widthMs}ms))`;
   if (periods.length === 1) return cellIn(periods[0]!.shiftMs);
   const byPeriod = (sqlOf: (at: number) => string): string => {
     const earlier = periods.slice(1).map(({ from }, at) => `WHEN t < from_milliseconds(${from}) THEN ${sqlOf(at)}`);

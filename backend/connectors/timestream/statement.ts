@@ -62,13 +62,25 @@ function rank(partition: string, order: string): string {
 /** Keeps a few rows too many, and adds each series' `total` of points. */
 function excerptSql(rows: string, keys: string, { kind, grid, maxPoints }: ExcerptReduction, type: ScalarType): string {
   const cell = `${keys}, ${cellSql(grid)}`;
+  const columns = `${keys}, t, v, total`;
+  const marking = (from: string, reasons: readonly string[]): string =>
+    `SELECT ${columns}, ${either(reasons)} AS kept FROM (${from})`;
+  const keeping = (marked: string): string => `SELECT ${columns} FROM (${marked}) WHERE total <= ${maxPoints} OR kept`;
   const isFirstOf = (partition: string, order: string): string => `${rank(partition, order)} = 1`;
-  const reasonsToKeep = [isFirstOf(cell, 't DESC')];
-  if (kind === 'changes') reasonsToKeep.push(`coalesce(v <> lag(v) OVER (PARTITION BY ${cell} ORDER BY t), true)`);
-  else if (type === 'VARCHAR') reasonsToKeep.push(isFirstOf(`${cell}, v`, 't'));
-  else reasonsToKeep.push(isFirstOf(cell, 'v, t'), isFirstOf(cell, 'v DESC, t'));
-  const marked = `count(*) OVER (PARTITION BY ${keys}) AS total, ${either(reasonsToKeep)} AS kept`;
-  return `SELECT ${keys}, t, v, total FROM (SELECT ${keys}, t, v, ${marked} FROM (${rows})) WHERE total <= ${maxPoints} OR kept`;
+
+  const counted = `SELECT ${keys}, t, v, count(*) OVER (PARTITION BY ${keys}) AS total FROM (${rows})`;
+  const isLast = isFirstOf(cell, 't DESC');
+  const isExtreme =
+    type === 'VARCHAR' ? [isFirstOf(`${cell}, v`, 't')] : [isFirstOf(cell, 'v, t'), isFirstOf(cell, 'v DESC, t')];
+  if (kind === 'extremes') return keeping(marking(counted, [isLast, ...isExtreme]));
+
+  const changes = keeping(
+    marking(counted, [isLast, `coalesce(v <> lag(v) OVER (PARTITION BY ${cell} ORDER BY t), true)`]),
+  );
+  if (kind === 'changes') return changes;
+  const extremes = marking(changes, [isFirstOf(cell, 't'), isLast, ...isExtreme]);
+  const followsKept = `lag(kept) OVER (PARTITION BY ${keys} ORDER BY t)`;
+  return `SELECT ${columns} FROM (SELECT ${columns}, kept, ${followsKept} AS follows FROM (${extremes})) WHERE total <= ${maxPoints} OR kept OR follows`;
 }
 
 /** Wraps a SELECT of `keys, t, v`. */

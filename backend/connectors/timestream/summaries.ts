@@ -2,7 +2,7 @@ import type { Json } from '../../contract/json';
 import { splitNanos } from '../../contract/time';
 import { timeOf } from '../../series/chunk';
 import type { SeriesRules } from '../../series/context';
-import { NOISE_SHARE } from '../../series/link';
+import { LEAST_ROLLOVER_SHARE, NOISE_SHARE } from '../../series/link';
 import type { CellSummary } from '../../series/reduce';
 import { Summary, type SummaryPart } from '../../series/summary';
 import type { ScalarType } from '../../store/record';
@@ -20,6 +20,7 @@ type SummaryColumn =
   | 'min'
   | 'max'
   | 'heldMs'
+  | 'uncoveredMs'
   | 'stepArea'
   | 'lineArea'
   | 'increase'
@@ -40,9 +41,12 @@ function columnsOf({ parts, links, share }: SummaryReduction, type: ScalarType):
   const held = `length_ms * ${covered}`;
   // Integers past 2^53 are subtracted exactly.
   const step = type === 'BIGINT' ? 'CAST(next_v - v AS double)' : '(next_x - x)';
-  const rolled =
-    rollover === undefined ? '' : `WHEN x < ${literalSql(rollover)} THEN ${literalSql(rollover)} + ${step} `;
-  const growth = `CASE WHEN ${step} >= 0 OR -${step} < ${literalSql(NOISE_SHARE)} * abs(x) THEN ${step} ${rolled}ELSE next_x END`;
+  const falls = [`WHEN -${step} < ${literalSql(NOISE_SHARE)} * abs(x) THEN ${step}`];
+  if (rollover !== undefined) {
+    const [least, top] = [LEAST_ROLLOVER_SHARE * rollover, rollover].map(literalSql);
+    falls.push(`WHEN ${least} <= x AND x < ${top} THEN ${top} + ${step}`);
+  }
+  const growth = `CASE WHEN ${step} >= 0 THEN ${step} ${falls.join(' ')} WHEN next_x < 0 THEN ${step} ELSE next_x END`;
   const ofPart: Readonly<Record<SummaryPart, Columns>> = {
     sum: { sum: 'sum(x)' },
     spread: { sum: 'sum(x)', squares: 'var_pop(x) * count(x)' },
@@ -56,7 +60,7 @@ function columnsOf({ parts, links, share }: SummaryReduction, type: ScalarType):
     count: 'count(v)',
     lastAt: 'max(t)',
     last: 'max_by(v, t)',
-    ...(links && { heldMs: `sum(${held})` }),
+    ...(links && { heldMs: `sum(${held})`, uncoveredMs: `sum(length_ms - ${held})` }),
     ...(share !== undefined && { percentile: `approx_percentile(x, ${share})` }),
   });
 }

@@ -44,7 +44,7 @@ function merge(seriesRows: readonly SeriesRows[], kindOfNone: PointKind): Points
 /** Summaries and changes of two series cannot be merged into those of one. */
 function needsEveryPoint({ columnReads }: TimestreamRead, seriesRows: readonly SeriesRows[]): boolean {
   const kind = columnReads[0]?.scan.reduction.kind;
-  return seriesRows.length > 1 && (kind === 'summaries' || kind === 'changes');
+  return seriesRows.length > 1 && kind !== 'raw' && kind !== 'extremes';
 }
 
 /** Finishes what a statement has reduced for each stored series. */

@@ -1,5 +1,6 @@
 import { TwinscopeError } from '../../contract/error';
 import type { Labels, Notice } from '../../contract/frame';
+import type { Json } from '../../contract/json';
 import { remembered } from '../../contract/maps';
 import { didYouMean } from '../../contract/suggest';
 import { combined, type Combined } from '../../series/grouping';
@@ -7,7 +8,9 @@ import { nameSeries, warning } from '../shared/notices';
 import { standardLabels } from '../shared/selection';
 import type { LabelledSeries } from '../shared/series-fields';
 import type { ReadSeries } from '../shared/series-plan';
-import type { HistoryModel } from './model';
+import { grafanaUnit, unitOf } from '../shared/units';
+import { holdsWhenStepped, type HistoryModel } from './model';
+import { rulesFor } from './resolution';
 import { mustShowSilence, showingSilence } from './silence';
 import { STATE_LABEL } from './states';
 
@@ -64,13 +67,38 @@ function distinct(members: readonly ReadSeries[]): ReadSeries[] {
   return [...new Map(members.map((member) => [`${ownerOf(member)} ${member.labels.propertyName}`, member])).values()];
 }
 
-function missingNotice(results: readonly Combined[], missing: readonly ReadSeries[]): Notice {
+function missingNotice(results: readonly Combined[], missing: readonly ReadSeries[], model: HistoryModel): Notice {
   const incomplete = results.reduce((sum, { incompleteBuckets }) => sum + incompleteBuckets, 0);
   const all = results.reduce((sum, { points }) => sum + points.times.length, 0);
   const members = missing.length === 1 ? '1 member' : `up to ${missing.length} members`;
+  const couldCarry =
+    holdsWhenStepped(model) && missing.some((member) => rulesFor(member, model).kind === 'sampled' && !member.filters);
+  const advice = couldCarry
+    ? ` To carry a member's last value, set the kind to step or counter, or fill to previous.`
+    : '';
   return warning(
-    `${incomplete} of ${all} merged values lack ${members}, which had no value in those buckets: ${nameSeries(missing)}. ` +
-      `To carry a member's last value, set the kind to step or counter, or fill to previous.`,
+    `${incomplete} of ${all} merged values lack ${members}, which had no value in those buckets: ${nameSeries(missing)}.${advice}`,
+  );
+}
+
+function unitNotices(groups: readonly (readonly ReadSeries[])[], { aggregate, combine }: HistoryModel): Notice[] {
+  if (combine === 'count' || aggregate === 'count' || aggregate === 'changes' || aggregate === 'timeInState') return [];
+  const texts = groups.flatMap((members) => {
+    const units = [...new Set(members.flatMap(({ property }) => unitOf(property) || []))];
+    if (new Set(units.map(grafanaUnit)).size < 2) return [];
+    return `${members[0]!.property.propertyName} is merged from series in different units (${units.join(', ')}), which are not converted.`;
+  });
+  return [...new Set(texts)].map(warning);
+}
+
+/** A member has a value for every state, so a count of `timeInState` is that of the members with time in it. */
+function combineMembers(members: readonly ReadSeries[], { aggregate, combine }: HistoryModel): Combined {
+  const all = members.map(({ points }) => points);
+  if (aggregate !== 'timeInState' || combine !== 'count') return combined(all, combine);
+  const flagOf = (seconds: Json): Json => (seconds === null ? null : Number(seconds !== 0));
+  return combined(
+    all.map((points) => ({ ...points, values: points.values.map(flagOf) })),
+    'sum',
   );
 }
 
@@ -78,18 +106,13 @@ function missingNotice(results: readonly Combined[], missing: readonly ReadSerie
 export function grouped(series: readonly ReadSeries[], model: HistoryModel): Grouped {
   const groups = groupsOf(series, model);
   const members = groups.map((group) => membersToCombine(group, model));
-  const results = members.map((ofGroup) =>
-    combined(
-      ofGroup.map(({ points }) => points),
-      model.combine,
-    ),
-  );
+  const results = members.map((ofGroup) => combineMembers(ofGroup, model));
 
-  const notices: Notice[] = [];
+  const notices = unitNotices(members, model);
   const missing = distinct(
     results.flatMap(({ missingMembers }, at) => missingMembers.map((place) => members[at]![place]!)),
   );
-  if (missing.length > 0 && isSkewedByMissing(model)) notices.push(missingNotice(results, missing));
+  if (missing.length > 0 && isSkewedByMissing(model)) notices.push(missingNotice(results, missing, model));
   const carried = distinct(members.flat().filter((member) => mustShowSilence(member, model)));
   if (carried.length > 0) {
     notices.push(warning(`The merged values include ${nameSeries(carried)} by points from outside the range.`));

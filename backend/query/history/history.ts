@@ -1,4 +1,5 @@
 import { limitError } from '../../contract/limits';
+import { timedAggregates } from '../../contract/points';
 import { validate } from '../../contract/schema';
 import type { QueryHandler } from '../shared/context';
 import { emptyNotices } from '../shared/empty-series';
@@ -6,7 +7,7 @@ import { annotated } from '../shared/series-fields';
 import { selectSeries, withPoints } from '../shared/series-plan';
 import { historyFrames } from './frames';
 import { checkGroupLabels, grouped, type Grouped } from './grouping';
-import { historyModel, objectionTo } from './model';
+import { historyModel, holdsWhenStepped, objectionTo } from './model';
 import { resultNotices } from './notices';
 import { readHistories } from './read';
 import { readPlanOf } from './resolution';
@@ -41,10 +42,11 @@ export const historyQuery: QueryHandler = async (input, context) => {
   const series = hasStateLabel ? seriesPerState(usable, groupBy !== undefined, limits) : usable;
   const result: Grouped = groupBy ? grouped(series, model) : { series, notices: [] };
 
+  const isOverTime = timedAggregates.some((name) => name === aggregate);
   const notices = [
     ...plan.notices,
     ...histories.notices,
-    ...(await emptyNotices(alone, context, { ...model, takesKind: aggregate !== 'raw' })),
+    ...(await emptyNotices(alone, context, { ...model, takesKind: holdsWhenStepped(model), isOverTime })),
     ...result.notices,
     ...resultNotices(alone, model, timing, context.maxDataPoints),
   ];

@@ -44,6 +44,15 @@ export function drawsPoints({ aggregate, interval, fill, groupBy }: HistoryModel
   return aggregate === 'raw' || (aggregate === 'auto' && interval !== 'range' && fill === 'none' && !groupBy);
 }
 
+/** Whether the query gives a value where the last reading of a step series only holds on. */
+export function holdsWhenStepped({ aggregate, fill, groupBy, filters }: HistoryModel): boolean {
+  if (aggregate === 'raw' || filters?.length) return false;
+  if (aggregate === 'auto') return true;
+  const { usesLinks, whileHeld } = aggregateNamed(aggregate);
+  if (usesLinks) return aggregate !== 'rate';
+  return fill === 'previous' || fill === 'zero' || (groupBy !== undefined && whileHeld === 'reading');
+}
+
 /** Says why the query cannot use a property, if it cannot. */
 export function objectionTo(property: Property, { aggregate, groupBy, combine }: HistoryModel): string | undefined {
   const what = `${property.propertyName} is a ${property.definition.dataType.type}`;

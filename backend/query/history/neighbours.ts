@@ -9,6 +9,7 @@ import { bucketFinder } from '../../series/calendar';
 import { LAST_NANO } from '../../series/chunk';
 import { readingOf, type Neighbours } from '../../series/context';
 import { filterPoints } from '../../series/reduce';
+import { countsChanges } from '../../series/reducers';
 import { sidesNeeded } from '../../series/sides';
 import type { QueryContext } from '../shared/context';
 import { optionalRead } from '../shared/optional-read';
@@ -36,8 +37,8 @@ function unfiltered({ read: { entity, component, property } }: ReadPlan): Proper
   return { entity, component, property };
 }
 
-function passes(points: Points, { read }: ReadPlan): boolean {
-  return filterPoints(points, read.filters).times.length > 0;
+function passes(points: Points, { read, resolution }: ReadPlan): boolean {
+  return countsChanges(resolution) || filterPoints(points, read.filters).times.length > 0;
 }
 
 /** Looks up what lies just outside a query's range: one call for all series and each side. */

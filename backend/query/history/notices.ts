@@ -1,5 +1,6 @@
 import { declaredKind } from '../../connectors/declared-type';
 import type { Notice } from '../../contract/frame';
+import { timedAggregates, type Bucketing } from '../../contract/points';
 import type { Aggregate } from '../../contract/query';
 import { formatDuration } from '../../contract/time';
 import { bucketFinder } from '../../series/calendar';
@@ -9,7 +10,7 @@ import { nameSeries, nameTime, remark, warning } from '../shared/notices';
 import { isNumericProperty, type ReadSeries } from '../shared/series-plan';
 import { unitOf } from '../shared/units';
 import { drawsPoints, type HistoryModel } from './model';
-import { rulesFor } from './resolution';
+import { rulesFor, thinsToSteps } from './resolution';
 import type { Timing } from './timing';
 import { flowOf } from './units';
 
@@ -20,7 +21,7 @@ const TOTALS: ReadonlySet<Aggregate> = new Set(['sum', 'count', 'integral', 'inc
 const ABOUT_NOW_MS = 60_000;
 
 function edgeNotices(series: readonly ReadSeries[], model: HistoryModel, timing: Timing): Notice[] {
-  if (!TOTALS.has(model.aggregate)) return [];
+  if (!TOTALS.has(model.aggregate) || model.interval === 'range') return [];
   const { from, to, now, bucketing } = timing;
   const [first, last] = [from, to].map(bucketFinder(bucketing));
   const hasValue = (start: number, place: 0 | -1): boolean =>
@@ -40,22 +41,22 @@ function edgeNotices(series: readonly ReadSeries[], model: HistoryModel, timing:
 function thinningNotices(
   series: readonly ReadSeries[],
   model: HistoryModel,
-  { bucketing }: Timing,
+  timing: Timing,
   maxPoints: number,
 ): Notice[] {
-  const thinned = series.filter(({ points }) => points.thinned);
-  const byStates = thinned.filter((one) => hasStates(rulesFor(one, model), declaredKind(one.property)));
-  const width = bucketing.months ? `${bucketing.months}mo` : formatDuration(bucketing.intervalMs);
-  const advice = 'Zoom in, or choose the aggregate raw, to see every point.';
-  const texts: string[] = [];
-  if (byStates.length < thinned.length)
-    texts.push(`Series of more than ${maxPoints} points show the extremes of each ${width}. ${advice}`);
-  if (byStates.length > 0) {
-    texts.push(
-      `Series of more than ${maxPoints} states keep every state with its total time, but short ones that repeat may be drawn as one. ${advice}`,
-    );
-  }
-  return texts.map(remark);
+  const widthOf = ({ months, intervalMs }: Bucketing): string => (months ? `${months}mo` : formatDuration(intervalMs));
+  const texts = series
+    .filter(({ points }) => points.thinned)
+    .map((one) => {
+      const rules = rulesFor(one, model);
+      if (hasStates(rules, declaredKind(one.property))) {
+        return 'states keep every state with its total time, but short ones that repeat may be drawn as one';
+      }
+      return `points show the extremes of each ${widthOf(thinsToSteps(rules) ? timing.stepBucketing : timing.bucketing)}`;
+    });
+  return [...new Set(texts)].map((text) =>
+    remark(`Series of more than ${maxPoints} ${text}. Zoom in, or choose the aggregate raw, to see every point.`),
+  );
 }
 
 function valueNotices(series: readonly ReadSeries[], { aggregate, per }: HistoryModel): Notice[] {
@@ -64,6 +65,19 @@ function valueNotices(series: readonly ReadSeries[], { aggregate, per }: History
   if (unobserved.length > 0) {
     const treatment = aggregate === 'rate' ? 'is left out of the rate' : 'is counted in the bucket of the next reading';
     texts.push(`${nameSeries(unobserved)} grew during a gap or past maxAge. That growth ${treatment}.`);
+  }
+  const broken = aggregate === 'integral' ? series.filter(({ points, filters }) => points.hasBreaks && !filters) : [];
+  if (broken.length > 0) {
+    texts.push(
+      `${nameSeries(broken)} had no value during a gap or past maxAge. That time adds nothing to the integral.`,
+    );
+  }
+  const interleaved = series.filter(({ points }) => points.interleaved);
+  if (interleaved.length > 0 && timedAggregates.some((name) => name === aggregate)) {
+    texts.push(
+      `The points of ${nameSeries(interleaved)} come from several stored series that overlap in time, so ${aggregate} jumps between them. ` +
+        'Give the component a property for the dimension in which they differ.',
+    );
   }
   const mismatched =
     aggregate === 'integral'
@@ -101,6 +115,7 @@ function idleFields(series: readonly ReadSeries[], model: HistoryModel): [field:
     ],
     [combine !== 'avg' && !groupBy, 'combine', 'it says how groupBy merges series'],
     [maxAge !== undefined && isRaw, 'maxAge', 'raw gives the stored points alone'],
+    [kind === 'counter' && isRaw && !hasOnlyStates, 'kind', 'raw gives the stored points alone'],
     [kind !== undefined && kind !== 'step' && hasOnlyStates, 'kind', 'text and booleans are always step series'],
   ];
   return candidates.filter(([isIdle]) => isIdle).map(([, field, reason]) => [field, reason]);

@@ -35,7 +35,8 @@ function isBlank({ silent, values }: Points, { before }: Neighbours): boolean {
 
 /** Within a query, resolutions differ in nothing else. */
 function batchOf({ resolution }: ReadPlan): string {
-  return resolution.kind === 'buckets' ? `${resolution.aggregate} ${resolution.carries}` : '';
+  if (resolution.kind === 'buckets') return `${resolution.aggregate} ${resolution.fill} ${resolution.carries}`;
+  return resolution.kind === 'fit' ? String(resolution.intervalMs) : '';
 }
 
 /** Reads each plan with its neighbours, in one call for each resolution. */
@@ -66,12 +67,10 @@ export async function readHistories(
   await Promise.all([...groupBy(readable, batchOf).values()].map(readBatch));
 
   const unanchored = [...neighbours.failed].filter((plan) => results.has(plan)).map(({ read }) => read);
-  const notices = unanchored
-    .slice(0, 1)
-    .map(() =>
-      warning(
-        `The points next to the range could not be read for ${nameSeries(unanchored)}, so its edges may lack values: ${neighbours.failures[0]!.message}`,
-      ),
-    );
+  const notices: Notice[] = [];
+  if (unanchored.length > 0) {
+    const what = `The points next to the range could not be read for ${nameSeries(unanchored)}`;
+    notices.push(warning(`${what}, so its edges may lack values: ${neighbours.failures[0]!.message}`));
+  }
   return { points: plans.map((plan) => results.get(plan)), failures, notices };
 }

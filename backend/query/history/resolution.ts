@@ -52,18 +52,21 @@ function fillFor({ property }: PropertyRead, aggregate: BucketAggregate, { fill,
   return fill === 'zero' && groupBy && !givesNumbers ? 'none' : fill;
 }
 
-export function readPlanOf(
-  read: PropertyRead,
-  model: HistoryModel,
-  { bucketing }: Timing,
-  context: QueryContext,
-): ReadPlan {
+/** Whether a series is thinned to its extremes and the steps that end them. */
+export function thinsToSteps({ kind, isDiscrete }: SeriesRules): boolean {
+  return kind === 'step' && !isDiscrete;
+}
+
+export function readPlanOf(given: PropertyRead, model: HistoryModel, timing: Timing, context: QueryContext): ReadPlan {
   const { aggregate, per, interval } = model;
+  const { bucketing, stepBucketing } = timing;
+  // The filters of `timeInState` choose among its states, once all of them have been timed.
+  const read = aggregate === 'timeInState' ? { ...given, filters: undefined } : given;
   const rules = rulesFor(read, model);
   if (aggregate === 'raw') return { read, rules, resolution: { kind: 'raw', withGaps: true } };
   if (drawsPoints(model)) {
     const resolution = {
-      ...bucketing,
+      ...(thinsToSteps(rules) ? stepBucketing : bucketing),
       kind: 'fit',
       maxPoints: context.maxDataPoints,
       mayWiden: interval === undefined,

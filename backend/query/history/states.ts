@@ -2,8 +2,9 @@ import type { Json } from '../../contract/json';
 import { limitError, type Limits } from '../../contract/limits';
 import { groupBy } from '../../contract/maps';
 import type { Points } from '../../contract/points';
-import { textOf } from '../../connectors/declared-type';
+import { declaredKind, textOf } from '../../connectors/declared-type';
 import type { StateSeconds } from '../../series/collectors';
+import { valueTest } from '../../series/filters';
 import { compare } from '../../series/samples';
 import type { ReadSeries } from '../shared/series-plan';
 
@@ -23,15 +24,31 @@ function statesOf(series: readonly ReadSeries[]): Json[] {
   }
   // A pump that never ran has a running time all the same.
   if (states.has(true) || states.has(false)) states.add(true).add(false);
-  return [...states].sort(compare);
+  // So has a machine that never had the fault that was asked for, once it has any state.
+  const { filters = [], property } = series[0]!;
+  const askedFor = filters
+    .filter(({ operator }) => operator === '=')
+    .flatMap(({ value, alternatives = [] }) => [value, ...alternatives]);
+  for (const value of states.size > 0 ? askedFor : []) {
+    if (![...states].some((state) => compare(state, value) === 0)) states.add(value);
+  }
+  return [...states].filter(valueTest(declaredKind(property), filters)).sort(compare);
 }
 
-/** By state, its seconds in each bucket. A bucket that has any state has 0 of the others. */
-function secondsByState({ values }: Points, states: readonly Json[]): Map<Json, Json[]> {
-  const none = values.map((bucket): Json => (bucket === null ? null : 0));
+/** A bucket that has any state has 0 seconds of the others. */
+function zerosOf({ values }: Points): Json[] {
+  return values.map((bucket) => (bucket === null ? null : 0));
+}
+
+/** By state, its seconds in each bucket. */
+function secondsByState(points: Points, states: readonly Json[]): Map<Json, Json[]> {
+  const none = zerosOf(points);
   const columns = new Map(states.map((state) => [state, [...none]]));
-  values.forEach((bucket, at) => {
-    for (const [state, seconds] of (bucket ?? []) as StateSeconds) columns.get(state)![at] = seconds;
+  points.values.forEach((bucket, at) => {
+    for (const [state, seconds] of (bucket ?? []) as StateSeconds) {
+      const column = columns.get(state);
+      if (column) column[at] = seconds;
+    }
   });
   return columns;
 }
@@ -40,7 +57,7 @@ function split(series: ReadSeries, states: readonly Json[]): ReadSeries[] {
   const { [STATE_LABEL]: displaced, ...others } = series.labels;
   const labels = displaced === undefined ? others : { ...others, [DISPLACED_LABEL]: displaced };
   const points = { ...series.points, kind: 'double' } as const;
-  if (states.length === 0) return [{ ...series, labels, points }];
+  if (states.length === 0) return [{ ...series, labels, points: { ...points, values: zerosOf(points) } }];
   return Array.from(secondsByState(points, states), ([state, values]) => ({
     ...series,
     labels: { ...labels, [STATE_LABEL]: textOf(state) },

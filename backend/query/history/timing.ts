@@ -1,33 +1,37 @@
 import type { Bucketing } from '../../contract/points';
 import { bucketFinder, MEAN_MONTH_MS, widthFor } from '../../series/calendar';
+import { POINTS_PER_BUCKET } from '../../series/thinning';
 import type { QueryContext } from '../shared/context';
 import { drawsPoints, type HistoryModel } from './model';
 
 /** How a query cuts time, and which time it reads. */
 export interface Timing {
   readonly bucketing: Bucketing;
+  /** For thinning a step series of fractions, which keeps more points of each bucket. */
+  readonly stepBucketing: Bucketing;
   /** Epoch milliseconds, both included: the query's range, or with `edges: whole` that of the buckets it touches. */
   readonly from: number;
   readonly to: number;
   readonly now: number;
 }
 
-function bucketingOf(model: HistoryModel, context: QueryContext): Bucketing {
+function bucketingOf(model: HistoryModel, context: QueryContext, pointsPerBucket: number): Bucketing {
   const { interval, timezone, offset: offsetMs } = model;
   const { from, to, maxDataPoints } = context;
   if (interval === 'range') return { intervalMs: to - from + 1, offsetMs: from };
   if (typeof interval === 'object')
     return { ...interval, intervalMs: interval.months * MEAN_MONTH_MS, timezone, offsetMs };
-  // A thinned bucket keeps two points, and the series' last point comes on top.
-  const mostBuckets = drawsPoints(model) ? Math.floor((maxDataPoints - 1) / 2) : maxDataPoints;
+  // In a thinned series, the last point comes on top of those of the buckets.
+  const mostBuckets = drawsPoints(model) ? Math.floor((maxDataPoints - 1) / pointsPerBucket) : maxDataPoints;
   return { intervalMs: interval ?? widthFor(context, mostBuckets), timezone, offsetMs };
 }
 
 export function timingOf(model: HistoryModel, context: QueryContext): Timing {
   const { from, to, now } = context;
-  const bucketing = bucketingOf(model, context);
-  if (model.edges === 'partial' || drawsPoints(model)) return { bucketing, from, to, now };
+  const bucketing = bucketingOf(model, context, POINTS_PER_BUCKET.line);
+  const timing = { bucketing, stepBucketing: bucketingOf(model, context, POINTS_PER_BUCKET.steps), from, to, now };
+  if (model.edges === 'partial' || drawsPoints(model)) return timing;
   const bucketAt = bucketFinder(bucketing);
   // A range that ends on an edge does not reach into the bucket after it.
-  return { bucketing, from: bucketAt(from).start, to: bucketAt(Math.max(from, to - 1)).end - 1, now };
+  return { ...timing, from: bucketAt(from).start, to: bucketAt(Math.max(from, to - 1)).end - 1 };
 }

@@ -103,7 +103,10 @@ export const latestQuery: QueryHandler = async (input, context) => {
     const notices = idle.map((field) =>
       remark(`The field "${field}" has no effect: the format age is that of the last point.`),
     );
-    return answer(numberFrames(valueFields(ageSeries(read, context.to), { alias, unitOf: () => 's' })), notices);
+    return answer(
+      numberFrames(valueFields(ageSeries(read, Math.min(context.to, context.now)), { alias, unitOf: () => 's' })),
+      notices,
+    );
   }
   const { current, notices } = withoutLapsed(read, model, context);
   if (format === 'table') return answer([tableOf(current, plan.labelNames)], notices);

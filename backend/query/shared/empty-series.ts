@@ -20,6 +20,8 @@ export interface EmptySeriesOptions extends RuleOverrides {
   readonly areNewest?: boolean;
   /** Stating the kind would give the query a value. */
   readonly takesKind?: boolean;
+  /** The aggregate needs more than one point, so a series can be empty though points pass its filters. */
+  readonly isOverTime?: boolean;
 }
 
 /** A series' stored points nearest to the end of the range. Each is absent where it could not be looked up. */
@@ -57,7 +59,7 @@ function describeLast(series: ReadSeries, last: Points, context: QueryContext, o
   const lapse = lapseOf(last, rules.maxAgeMs, context.to);
   if (lapse === 'gap') return `${written}, and marked as missing at ${nameTime(last.gapAt!, timezone)}.`;
   if (lapse === 'maxAge') return `${written}, which is older than its maxAge of ${formatDuration(rules.maxAgeMs)}.`;
-  if (series.filters) return `${written}.`;
+  if (series.filters) return options.isOverTime ? `too few of its points pass the filters; ${written}.` : `${written}.`;
   if (time >= context.from) return `its points in the range are too few for this aggregate; ${written}.`;
   const kindHelps = takesKind && !rules.isStated && isNumericOrBoolean(series.property);
   return `${written}.${kindHelps ? ' If a value holds until the next one, set the kind to step.' : ''}`;
@@ -90,7 +92,7 @@ export async function emptyNotices(
   const explained = empty.slice(0, SERIES_EXPLAINED);
   const nearest = await findNearest(explained, context, options);
   const texts = explained.map((one, at) => {
-    const passing = one.filters ? ' that passes the filters' : '';
+    const passing = one.filters && !options.isOverTime ? ' that passes the filters' : '';
     return `No data${passing} for ${nameSeries([one])}: ${whyEmpty(one, nearest[at]!, context, options)}`;
   });
   if (empty.length > texts.length) texts.push(`${empty.length - texts.length} more series have no data.`);

@@ -10,6 +10,7 @@ import {
   inTimeOrder,
   keepWhere,
   LAST_NANO,
+  overlapInTime,
   placesBetween,
   sliceChunk,
   type Instant,
@@ -44,6 +45,7 @@ interface Job extends StoredRead {
   /** Empty where the resolution does not show gaps. */
   readonly gaps: readonly StoredSeries[];
   readonly reducer: Reducer;
+  isInterleaved: boolean;
 }
 
 type ChunksBySeries = ReadonlyMap<StoredSeries, readonly PointChunk[]>;
@@ -60,6 +62,11 @@ export function instantOf(time: bigint): Instant {
 /** Integers merged with doubles are doubles. */
 function kindOf(series: readonly StoredSeries[]): PointKind {
   return series.some(({ kind }) => kind === 'double') ? 'double' : series[0]!.kind;
+}
+
+function resultOf({ reducer, series, isInterleaved }: Job): Points {
+  const points = reducer.finish(kindOf(series));
+  return isInterleaved ? { ...points, interleaved: true } : points;
 }
 
 /**
@@ -107,7 +114,7 @@ export class RangeScan {
       unfinished.push(await this.scan(queue.slice(at, at + atOnce), sparesCache));
     await this.seek(unfinished.flat(), sparesCache);
 
-    const results = jobs.map((job) => job?.reducer.finish(kindOf(job.series)) ?? noPoints);
+    const results = jobs.map((job) => (job ? resultOf(job) : noPoints));
     this.checkSize(results.reduce((sum, { times }) => sum + times.length, 0));
     return results;
   }
@@ -120,7 +127,13 @@ export class RangeScan {
   private jobOf(read: StoredRead): Job {
     const { series, filters } = read;
     const gaps = readsGaps(this.resolution) ? gapSeriesOf(series) : [];
-    return { series, filters, gaps, reducer: createReducer(this.resolution, kindOf(series), read) };
+    return {
+      series,
+      filters,
+      gaps,
+      reducer: createReducer(this.resolution, kindOf(series), read),
+      isInterleaved: false,
+    };
   }
 
   /** Goes through the range in steps. Gives back the jobs that it leaves to `seek`. */
@@ -188,12 +201,14 @@ export class RangeScan {
     }
   }
 
-  private feed({ series, gaps, reducer }: Job, step: MsRange, sealed: ChunksBySeries): void {
-    const inStep = (some: readonly StoredSeries[]): PointChunk[] =>
-      inTimeOrder(some.flatMap((one) => this.chunksOf(one, step, sealed.get(one) ?? [])));
-    const chunks = inStep(series);
+  private feed(job: Job, step: MsRange, sealed: ChunksBySeries): void {
+    const { series, gaps, reducer } = job;
+    const chunksOf = (one: StoredSeries): PointChunk[] => this.chunksOf(one, step, sealed.get(one) ?? []);
+    const bySeries = series.map(chunksOf);
+    if (series.length > 1) job.isInterleaved ||= overlapInTime(bySeries.map(inTimeOrder));
+    const chunks = inTimeOrder(bySeries.flat());
     const sizeBefore = reducer.size;
-    if (gaps.length > 0) pushWithGaps(reducer, chunks, concatChunks(inStep(gaps)));
+    if (gaps.length > 0) pushWithGaps(reducer, chunks, concatChunks(inTimeOrder(gaps.flatMap(chunksOf))));
     else for (const chunk of this.isDescending ? chunks.reverse() : chunks) reducer.push(chunk);
     this.pointCount += reducer.size - sizeBefore;
     this.checkSize(this.pointCount);
