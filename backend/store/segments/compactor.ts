@@ -7,21 +7,26 @@ import { isFatal, storageError } from '../faults';
 import type { TableState } from '../table-state';
 import type { RowBuffer } from '../write/buffer';
 import { copyBuffer } from '../write/buffer-copy';
-import { nextMerge } from './merge-policy';
+import { nextRewrite } from './merge-policy';
 import { allColumns, covers, overlap, withoutKeysOf, type Segment } from './segment';
 import { writeSegments, type WrittenSegments } from './write-segments';
 
 const ALL_TIME = { fromMs: 0, toMs: Infinity };
 
 /** One atomic change to a table's segments. */
-interface Replacement {
+export interface Replacement {
   readonly removed: Segment[];
   readonly added: Segment[];
+  /** What else must change in the catalogue, in the same commit. */
+  readonly alongside?: readonly DocumentChange[];
   /** The series keys that it gives new rows. */
   readonly grown?: WrittenSegments['seriesKeys'];
   /** The buffer whose rows the added segments hold. */
   readonly sealed?: RowBuffer;
 }
+
+/** Writes the new segments of a replacement, and adds each to the draft as soon as it exists. */
+type Preparation = (connection: DuckDBConnection, draft: Replacement) => Promise<Replacement>;
 
 /** Moves a table's rows from its buffers into segments, merges small runs, and removes what has expired. */
 export class Compactor {
@@ -69,12 +74,18 @@ export class Compactor {
     this.inBackground(this.merge());
   }
 
-  /** Merges runs for as long as the policy finds some. */
+  /** In the table's turn: empties the buffers, and commits what the work prepares while no other compaction runs. */
+  async revise(kind: string, work: Preparation): Promise<void> {
+    await this.drain();
+    await this.rewriting(() => this.compact(kind, this.table.context.closing, work));
+  }
+
+  /** Rewrites segments for as long as the policy finds some. */
   merge(): Promise<void> {
     const mergeOnce = async (): Promise<boolean> => {
-      const merged = nextMerge(this.table.segments);
-      if (merged.length > 0) await this.rewrite('merge', merged, 'true');
-      return merged.length > 0;
+      const next = nextRewrite(this.table.segments);
+      if (next) await this.rewrite(next.kind, next.segments, 'true');
+      return next !== undefined;
     };
     const mergeAll = async (): Promise<void> => {
       let hasMerged = true;
@@ -170,11 +181,7 @@ export class Compactor {
   }
 
   /** Has DuckDB prepare a replacement, and commits it. What the work had added to its draft is deleted if it fails. */
-  private async compact(
-    kind: string,
-    signal: AbortSignal | undefined,
-    work: (connection: DuckDBConnection, draft: Replacement) => Promise<Replacement>,
-  ): Promise<void> {
+  private async compact(kind: string, signal: AbortSignal | undefined, work: Preparation): Promise<void> {
     const { context, database, table } = this.table;
     const stopTimer = context.metrics.compactionSeconds.startTimer({ kind });
     const draft: Replacement = { removed: [], added: [] };
@@ -195,7 +202,7 @@ export class Compactor {
     return put(collections.sealed, this.table.id, document);
   }
 
-  private async replace({ removed, added, grown, sealed }: Replacement): Promise<void> {
+  private async replace({ removed, added, grown, sealed, alongside = [] }: Replacement): Promise<void> {
     const { table } = this;
     const { journals, files } = table.context;
     const collection = collections.segments(table.id);
@@ -207,7 +214,7 @@ export class Compactor {
     // because the segments may use a type that a write has widened and not saved.
     const changes = grown ? [...table.schema.unsaved(), this.noteSealed(grown)] : [];
     try {
-      await journals.commit([...listing, ...changes], sealed?.journals);
+      await journals.commit([...listing, ...changes, ...alongside], sealed?.journals);
     } catch (error) {
       // After a fatal error the commit may be on disk after all. The next start deletes the files if it is not.
       if (!isFatal((error as Error).cause ?? error)) await files.remove(added.map(({ file }) => file));

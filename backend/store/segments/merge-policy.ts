@@ -23,3 +23,14 @@ export function nextMerge(segments: readonly Segment[]): Segment[] {
   }
   return [];
 }
+
+/** Segments that are to be written anew, as one run. */
+export interface Rewrite {
+  readonly kind: 'merge';
+  readonly segments: Segment[];
+}
+
+export function nextRewrite(segments: readonly Segment[]): Rewrite | undefined {
+  const merged = nextMerge(segments);
+  return merged.length > 0 ? { kind: 'merge', segments: merged } : undefined;
+}
