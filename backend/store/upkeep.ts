@@ -26,7 +26,9 @@ export class Upkeep {
   constructor(
     private readonly catalog: Catalog,
     private readonly context: StoreContext,
-  ) {}
+  ) {
+    this.tick();
+  }
 
   async compactAll(): Promise<void> {
     for (const table of this.catalog.tablesById.values()) {

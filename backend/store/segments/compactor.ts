@@ -183,6 +183,7 @@ export class Compactor {
   /** Has DuckDB prepare a replacement, and commits it. What the work had added to its draft is deleted if it fails. */
   private async compact(kind: string, signal: AbortSignal | undefined, work: Preparation): Promise<void> {
     const { context, database, table } = this.table;
+    context.log.debug({ database, table, kind }, 'compacting');
     const stopTimer = context.metrics.compactionSeconds.startTimer({ kind });
     const draft: Replacement = { removed: [], added: [] };
     const replacement = await context.engine

@@ -4,12 +4,16 @@ import { rm } from 'node:fs/promises';
 import path from 'node:path';
 import { crc32 } from 'node:zlib';
 import type { Logger } from 'pino';
+import type { TwinscopeError } from '../../contract/error';
 import { sqlText } from '../database';
 import { damaged } from '../faults';
 import { entries, sync, unlistedFiles } from '../folder';
 import { sqlTypeOf, type Segment } from './segment';
 
 const SEGMENT_FILE = /^[0-9a-f]{24}\.parquet$/;
+
+/** Some of a segment's series keys and times. All ends are included. */
+export type SegmentPart = Pick<Segment, 'firstKey' | 'lastKey' | 'fromMs' | 'toMs'>;
 
 async function checksumOf(file: string): Promise<Pick<Segment, 'bytes' | 'crc32'>> {
   const sum = { bytes: 0, crc32: 0 };
@@ -29,6 +33,7 @@ function columnSql({ columns, decimals }: Segment, column: string): string {
 /** The folder of segments. A file that is no longer listed stays until the reads that may know it have ended. */
 export class SegmentFiles {
   private readonly verified = new Map<string, Promise<void>>();
+  private readonly damagedParts = new Map<string, SegmentPart>();
   private readonly readers = new Set<Promise<unknown>>();
   private readonly removals = new Set<Promise<unknown>>();
 
@@ -60,12 +65,23 @@ export class SegmentFiles {
     );
   }
 
+  /** Records that a segment is damaged, and gives the error for the read that needed the part. */
+  noteDamage(segment: Segment, part: SegmentPart = segment): TwinscopeError {
+    this.damagedParts.set(segment.file, part);
+    return damaged(`${entries.segments}/${segment.file} fails its checksum`);
+  }
+
+  isDamaged({ file }: Segment): boolean {
+    return this.damagedParts.has(file);
+  }
+
   /** DuckDB does not check Parquet files for damage, so each is checked here before its first use. */
   async verify(segments: readonly Segment[]): Promise<void> {
-    for (const { file, crc32 } of segments) {
+    for (const segment of segments) {
+      const { file, crc32 } = segment;
       if (!this.verified.has(file)) {
         const check = checksumOf(this.pathOf(file)).then((sum) => {
-          if (sum.crc32 !== crc32) throw damaged(`${entries.segments}/${file} fails its checksum`);
+          if (sum.crc32 !== crc32) throw this.noteDamage(segment);
         });
         this.verified.set(file, check);
         check.catch(() => this.verified.delete(file));
@@ -118,6 +134,7 @@ export class SegmentFiles {
   async remove(files: readonly string[]): Promise<void> {
     for (const file of files) {
       this.verified.delete(file);
+      this.damagedParts.delete(file);
       await rm(this.pathOf(file), { force: true }).catch((err: unknown) =>
         this.log.warn({ err, file }, 'cannot delete a segment'),
       );
