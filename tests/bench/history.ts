@@ -1,25 +1,27 @@
-// Usage: npx tsx tests/bench/history.ts [PART...]. The parts are aggregates and neighbours.
+// Usage: npx tsx tests/bench/history.ts [POINTS_PER_SERIES] [PART...]. The parts are aggregates and neighbours.
 import assert from 'node:assert/strict';
 import { rmSync } from 'node:fs';
 import { seriesOf } from '../support/frames';
 import { scratchFolder } from '../support/paths';
 import { median, printTable } from './store/measure';
-import { groupOf, SERIES, STEP_MS, valueOf } from './store/readings';
+import { denseFleet as fleet, valueOf } from './store/readings';
 import { loadSteps, startTwinscope } from './store/twinscope';
 
-const STEPS = 20_000;
+const chosen = process.argv.slice(2);
+const STEPS = /^\d+$/.test(chosen[0]) ? Number(chosen.shift()) : 20_000;
+if (!(STEPS >= 1000 && STEPS % 100 === 0)) throw new Error('give a multiple of 100, from 1000 up');
+
 const DAY_STEPS = 86_400;
-const all = Array.from({ length: SERIES }, (_, series) => series);
-const group = (number) => all.filter((series) => groupOf(series) === number);
+const { all, group } = fleet;
 
 /** Fills a new data folder, and gives `work` a server on it. */
 async function withServer(fill, work) {
   const data = scratchFolder();
   try {
-    const first = await startTwinscope(data);
+    const first = await startTwinscope(fleet, data);
     await first.setUp().finally(() => first.stop());
     await fill(data);
-    const server = await startTwinscope(data);
+    const server = await startTwinscope(fleet, data);
     return await work(server).finally(() => server.stop());
   } finally {
     rmSync(data, { recursive: true, force: true });
@@ -65,7 +67,7 @@ async function timeAggregates(server, names, series, rounds, value) {
   const times = names.map(() => []);
   for (let round = 0; round <= rounds; round++) {
     for (const [at, aggregate] of names.entries()) {
-      const query = { kind: 'buckets', series, fromStep: FROM, toStep: TO, bucketSteps: BUCKET, more: { aggregate } };
+      const query = { kind: 'buckets', series, fromStep: FROM, toStep: TO, bucketSteps: BUCKET, aggregate };
       const result = await timed(server, query);
       if (round > 0) times[at].push(result.ms);
       else {
@@ -90,7 +92,7 @@ async function aggregates() {
     ['states', stateOf, ['avg', 'changes', 'timeInState']],
   ]) {
     const [cached, uncached] = await withServer(
-      (folder) => loadSteps(folder, 0, STEPS, { value }),
+      (folder) => loadSteps(fleet, folder, 0, STEPS, { value }),
       async (server) => [
         await timeAggregates(server, names, group(1), 25, value),
         await timeAggregates(server, names, all, 5, value),
@@ -106,7 +108,10 @@ async function aggregates() {
       ]),
     );
   }
-  printTable(['Into 196 buckets', '100 series, ms', 'To `avg`', '1,000 series, ms', 'To `avg`'], rows);
+  printTable(
+    [`Into ${(TO - FROM) / BUCKET} buckets`, '100 series, ms', 'To `avg`', '1,000 series, ms', 'To `avg`'],
+    rows,
+  );
 }
 
 /** Half of the series report all through three years. Three groups fell silent, and report again after the range. */
@@ -117,17 +122,17 @@ async function neighbours() {
     ['30 days', 3, 30 * DAY_STEPS],
     ['3 years', 5, YEARS],
   ];
-  const moved = (stepOf) => (_series, step) => (stepOf(step) - step) * STEP_MS;
+  const moved = (stepOf) => (_series, step) => (stepOf(step) - step) * fleet.stepMs;
   async function fill(data) {
     for (const [, number, silence] of silences) {
-      await loadSteps(data, 0, 1, { series: group(number), jitterMs: moved(() => -silence) });
+      await loadSteps(fleet, data, 0, 1, { series: group(number), jitterMs: moved(() => -silence) });
     }
     const busy = all.filter((series) => series % 2 === 0);
-    await loadSteps(data, 0, 2 * STEPS, {
+    await loadSteps(fleet, data, 0, 2 * STEPS, {
       series: busy,
       jitterMs: moved((step) => Math.round(YEARS * (step / (2 * STEPS) - 1))),
     });
-    await loadSteps(data, 7200, 7201);
+    await loadSteps(fleet, data, 7200, 7201);
   }
   const rows = await withServer(fill, async (server) => {
     const timeChart = async (series) => {
@@ -159,5 +164,4 @@ async function neighbours() {
   );
 }
 
-const chosen = process.argv.slice(2);
 for (const part of [aggregates, neighbours]) if (chosen.length === 0 || chosen.includes(part.name)) await part();

@@ -3,9 +3,9 @@ import { mkdirSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { scratchFolder } from '../support/paths';
-import { folderBytes, median, peakMemory, printTable, readTime, readTimes, writeRate } from './store/measure';
+import { folderBytes, median, peakMemory, printTable, readTime, readTimes, using, writeRate } from './store/measure';
 import { startInflux, startVictoria } from './store/peers';
-import { groupOf, noise, SERIES } from './store/readings';
+import { denseFleet as fleet, noise } from './store/readings';
 import { loadSteps, startTwinscope } from './store/twinscope';
 
 const [size = '20000', ...chosen] = process.argv.slice(2);
@@ -17,9 +17,9 @@ const HOUR_STEPS = 3600;
 const SETTLE_MS = 12_000;
 const NO_CACHE = { storeCacheBytes: 1 };
 
-const all = Array.from({ length: SERIES }, (_, series) => series);
+const { all, size: SERIES } = fleet;
 const singles = all.filter((series) => series % 37 === 0).map((series) => [series]);
-const groups = [1, 6].map((group) => all.filter((series) => groupOf(series) === group));
+const groups = [1, 6].map(fleet.group);
 const lastHour = (toStep) => ({ fromStep: toStep - HOUR_STEPS, toStep });
 const hourReads = (toStep) => singles.map((series) => ({ kind: 'raw', series, ...lastHour(toStep) }));
 const bucketed = (series, count) => ({
@@ -44,15 +44,6 @@ function newFolder() {
   const folder = path.join(scratch, String(foldersMade++));
   mkdirSync(folder);
   return folder;
-}
-
-async function using(starting, work) {
-  const system = await starting;
-  try {
-    return await work(system);
-  } finally {
-    await system.stop();
-  }
 }
 
 /** For each system, the time of each read. */
@@ -86,9 +77,9 @@ async function peers() {
   const [systems, results] = [[], []];
   try {
     for (const start of [
-      () => startTwinscope(data),
-      () => startInflux(newFolder()),
-      () => startVictoria(newFolder()),
+      () => startTwinscope(fleet, data),
+      () => startInflux(fleet, newFolder()),
+      () => startVictoria(fleet, newFolder()),
     ]) {
       systems.push(await start());
       results.push(await fill(systems.at(-1)));
@@ -100,7 +91,7 @@ async function peers() {
     for (const system of systems) await system.stop();
   }
   const [ours, influx, victoria] = results;
-  const [uncached] = await using(startTwinscope(data, NO_CACHE), (system) => timeReads([system]));
+  const [uncached] = await using(startTwinscope(fleet, data, NO_CACHE), (system) => timeReads([system]));
 
   const of = (figure) => [ours, influx, victoria].map((results) => results[figure]);
   printTable(
@@ -131,15 +122,21 @@ async function history() {
   const rows = [];
   for (const times of [1, 10]) {
     const data = newFolder();
-    await using(startTwinscope(data), (system) => system.setUp());
-    await loadSteps(data, -times * STEPS, 0);
+    await using(startTwinscope(fleet, data), (system) => system.setUp());
+    await loadSteps(fleet, data, -times * STEPS, 0);
     const readHour = (system) => readTime(system, hourReads(HOUR_STEPS), 10);
-    const [rate, cached, memory] = await using(startTwinscope(data), async (system) => {
+    const [rate, cached, memory] = await using(startTwinscope(fleet, data), async (system) => {
       const rate = await writeRate(system, 0, HOUR_STEPS);
       await setTimeout(SETTLE_MS);
       return [rate, await readHour(system), peakMemory(system.pid)];
     });
-    rows.push([times * STEPS * SERIES, rate, cached, await using(startTwinscope(data, NO_CACHE), readHour), memory]);
+    rows.push([
+      times * STEPS * SERIES,
+      rate,
+      cached,
+      await using(startTwinscope(fleet, data, NO_CACHE), readHour),
+      memory,
+    ]);
     rmSync(data, { recursive: true });
   }
   printTable(
@@ -158,7 +155,7 @@ async function shapes() {
     ['Both', { jitterMs, value }],
   ]) {
     const data = newFolder();
-    await loadSteps(data, 0, STEPS, shape);
+    await loadSteps(fleet, data, 0, STEPS, shape);
     rows.push([name, folderBytes(data) / (SERIES * STEPS)]);
   }
   printTable(['Harder data', 'Bytes a point on disk'], rows);

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import http from 'node:http';
 import path from 'node:path';
-import { checkAnswer, expectedOf, SERIES } from './readings';
+import { checkAnswer, expectedOf } from './answers';
 
 const CLIENTS = 16;
 const RECORDS_PER_CALL = 100;
@@ -24,11 +24,22 @@ export function send(url, { method = 'POST', headers = {}, body = undefined } = 
   });
 }
 
+/** Gives `work` a system that is starting, and stops it afterwards. */
+export async function using(starting, work) {
+  const system = await starting;
+  try {
+    return await work(system);
+  } finally {
+    await system.stop();
+  }
+}
+
 export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 
 /** Writes the steps in arrival order, and gives the records per second. */
 export async function writeRate(system, fromStep, toStep) {
-  const callsPerStep = SERIES / RECORDS_PER_CALL;
+  const { size } = system.fleet;
+  const callsPerStep = size / RECORDS_PER_CALL;
   let next = fromStep * callsPerStep;
   const client = async () => {
     for (let call = next++; call < toStep * callsPerStep; call = next++) {
@@ -41,7 +52,7 @@ export async function writeRate(system, fromStep, toStep) {
   };
   const started = performance.now();
   await Promise.all(Array.from({ length: CLIENTS }, client));
-  return ((toStep - fromStep) * SERIES * 1000) / (performance.now() - started);
+  return ((toStep - fromStep) * size * 1000) / (performance.now() - started);
 }
 
 /**
@@ -51,7 +62,7 @@ export async function writeRate(system, fromStep, toStep) {
 export async function readTimes(systems, queries, rounds) {
   for (const system of systems) {
     for (const query of queries) {
-      checkAnswer(system.name, system.parse(String(await system.read(query)), query), expectedOf(query));
+      checkAnswer(system.name, system.parse(String(await system.read(query)), query), expectedOf(system.fleet, query));
     }
   }
   const times = systems.map(() => []);

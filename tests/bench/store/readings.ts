@@ -1,17 +1,38 @@
-export const SERIES = 1000;
-export const GROUPS = 10;
-export const STEP_MS = 1000;
-
-/** The readings start at midnight two days ago, so that every store's buckets and retention agree. */
-export const START_MS = (Math.floor(Date.now() / 86_400_000) - 2) * 86_400_000;
+export const DAY_MS = 86_400_000;
+const POINTS_PER_LOAD = 2_500_000;
 
 export const idOf = (series) => `sensor-${series}`;
 export const seriesOf = (id) => Number(id.slice('sensor-'.length));
 
-/** A group is every tenth series, so its series are not neighbours in any store. */
-export const groupOf = (series) => series % GROUPS;
+/** Readings start at a midnight, so that every store's buckets agree. */
+export const midnightBefore = (days) => (Math.floor(Date.now() / DAY_MS) - days) * DAY_MS;
 
-export const timeOf = (step) => START_MS + step * STEP_MS;
+/** Some sensors that all report at each step of time. */
+export function fleetOf({ size, groups, stepMs, startMs }) {
+  const all = Array.from({ length: size }, (_, series) => series);
+  /** A group is every nth series, so its series are not neighbours in any store. */
+  const groupOf = (series) => series % groups;
+  return {
+    size,
+    groups,
+    stepMs,
+    all,
+    groupOf,
+    group: (number) => all.filter((series) => groupOf(series) === number),
+    timeOf: (step) => startMs + step * stepMs,
+  };
+}
+
+/** The steps of each bulk load, in order of time. */
+export function* loadsOf({ size }, fromStep, toStep) {
+  const stepsPerLoad = POINTS_PER_LOAD / size;
+  for (let start = fromStep; start < toStep; start += stepsPerLoad) {
+    yield Array.from({ length: Math.min(stepsPerLoad, toStep - start) }, (_, at) => start + at);
+  }
+}
+
+/** 1,000 sensors that report each second. */
+export const denseFleet = fleetOf({ size: 1000, groups: 10, stepMs: 1000, startMs: midnightBefore(2) });
 
 /** From 0 up to 1. */
 export function noise(series, step) {
@@ -23,29 +44,4 @@ export function noise(series, step) {
 /** A temperature with two decimals: a level of its own, a slow wave, and a degree of noise. */
 export function valueOf(series, step) {
   return Math.round((20 + (series % 50) + 5 * Math.sin(step / 500 + series) + noise(series, step)) * 100) / 100;
-}
-
-/** What a query should give: by series, `[time, value]` pairs. */
-export function expectedOf({ kind, series, fromStep, toStep, bucketSteps = 1 }) {
-  const pointsOf = (one) => {
-    if (kind === 'latest') return [[undefined, valueOf(one, toStep - 1)]];
-    const points = [];
-    for (let start = fromStep; start < toStep; start += bucketSteps) {
-      let sum = 0;
-      for (let step = start; step < start + bucketSteps; step++) sum += valueOf(one, step);
-      points.push([timeOf(start), sum / bucketSteps]);
-    }
-    return points;
-  };
-  return new Map(series.map((one) => [one, pointsOf(one)]));
-}
-
-export function checkAnswer(who, actual, expected) {
-  const agrees = ([series, points]) =>
-    actual.get(series)?.length === points.length &&
-    points.every(([time, value], at) => {
-      const [actualTime, actualValue] = actual.get(series)[at];
-      return (time === undefined || time === actualTime) && Math.abs(value - actualValue) < 1e-6;
-    });
-  if (actual.size !== expected.size || ![...expected].every(agrees)) throw new Error(`${who} gave a wrong answer`);
 }

@@ -4,13 +4,12 @@ import { seriesOf as seriesIn } from '../../support/frames';
 import { testRuntime } from '../../support/runtime';
 import { startServer } from '../../support/server';
 import { send } from './measure';
-import { groupOf, GROUPS, idOf, SERIES, seriesOf, STEP_MS, timeOf, valueOf } from './readings';
+import { idOf, loadsOf, seriesOf, valueOf } from './readings';
 
 const TABLE = { database: 'Bench', table: 'Telemetry' };
-const STEPS_PER_LOAD = 2500;
 
 /** A hall of sensors, whose component types are the groups. */
-function model() {
+function model(fleet) {
   const base = {
     componentTypeId: 'bench.sensor',
     functions: { dataReader: { implementedBy: { isNative: true } } },
@@ -19,17 +18,17 @@ function model() {
       Temperature: { dataType: { type: 'DOUBLE' }, isTimeSeries: true, isStoredExternally: true },
     },
   };
-  const groups = Array.from({ length: GROUPS }, (_, group) => ({
+  const groups = Array.from({ length: fleet.groups }, (_, group) => ({
     componentTypeId: `bench.group${group}`,
     extendsFrom: ['bench.sensor'],
   }));
-  const sensors = Array.from({ length: SERIES }, (_, series) => ({
+  const sensors = fleet.all.map((series) => ({
     entityId: idOf(series),
     entityName: `Sensor ${series}`,
     parentEntityId: 'hall',
     components: {
       Sensor: {
-        componentTypeId: `bench.group${groupOf(series)}`,
+        componentTypeId: `bench.group${fleet.groupOf(series)}`,
         properties: { sensorId: { value: { stringValue: idOf(series) } } },
       },
     },
@@ -37,14 +36,15 @@ function model() {
   return { componentTypes: [base, ...groups], entities: [{ entityId: 'hall', entityName: 'Hall' }, ...sensors] };
 }
 
-function selectionOf({ series, byGraph }) {
+function selectionOf(fleet, { series, byGraph }) {
   if (byGraph)
     return { statement: `SELECT s FROM EntityGraph MATCH (s)-[:isChildOf]->(h) WHERE h.entityName = 'Hall'` };
   if (series.length === 1) return { entityId: idOf(series[0]) };
-  return { componentTypeId: series.length === SERIES ? 'bench.sensor' : `bench.group${groupOf(series[0])}` };
+  return { componentTypeId: series.length === fleet.size ? 'bench.sensor' : `bench.group${fleet.groupOf(series[0])}` };
 }
 
-export async function startTwinscope(data, limits = {}) {
+export async function startTwinscope(fleet, data, limits = {}) {
+  const { stepMs, timeOf } = fleet;
   const server = await startServer({ data, config: { limits } });
   const timestream = (operation, body) =>
     send(server.url, { headers: { 'x-amz-target': `Timestream_20181101.${operation}` }, body });
@@ -52,11 +52,19 @@ export async function startTwinscope(data, limits = {}) {
   const head = JSON.stringify({ ...names, CommonAttributes: { MeasureName: 'Temperature' } }).slice(0, -1);
   return {
     name: 'Twinscope',
+    fleet,
     data,
     pid: server.pid,
     stop: () => server.stop(),
+    /** The sum of a metric over its labels. */
+    async metric(name) {
+      const text = String(await send(`${server.url}/metrics`, { method: 'GET' }));
+      const samples = [...text.matchAll(new RegExp(`^${name}(?:\\{.*\\})? (\\S+)$`, 'gm'))];
+      if (samples.length === 0) throw new Error(`the server has no metric ${name}`);
+      return samples.reduce((sum, [, value]) => sum + Number(value), 0);
+    },
     async setUp() {
-      const body = JSON.stringify({ files: [{ name: 'hall.json', content: model() }] });
+      const body = JSON.stringify({ files: [{ name: 'hall.json', content: model(fleet) }] });
       await send(`${server.url}/api/import/model?workspaceId=${TABLE.database}`, { body });
       for (const operation of ['CreateDatabase', 'CreateTable']) await timestream(operation, JSON.stringify(names));
     },
@@ -68,23 +76,25 @@ export async function startTwinscope(data, limits = {}) {
       return timestream('WriteRecords', `${head},"Records":[${records.join()}]}`);
     },
     read(query) {
-      const { kind, fromStep, toStep, bucketSteps, more } = query;
+      const { kind, fromStep, toStep, bucketSteps, aggregate = 'avg', more } = query;
       const fields = {
         raw: { queryType: 'history', aggregate: 'raw' },
-        buckets: { queryType: 'history', aggregate: 'avg', interval: bucketSteps * STEP_MS },
+        buckets: { queryType: 'history', aggregate, interval: bucketSteps * stepMs },
         chart: { queryType: 'history' },
         latest: { queryType: 'latest' },
       }[kind];
-      const queries = [{ refId: 'A', properties: ['Temperature'], ...selectionOf(query), ...fields, ...more }];
+      const queries = [{ refId: 'A', properties: ['Temperature'], ...selectionOf(fleet, query), ...fields, ...more }];
       return send(`${server.url}/api/query`, {
         body: JSON.stringify({ from: timeOf(fromStep), to: timeOf(toStep) - 1, queries }),
       });
     },
     parse(reply) {
-      const series = JSON.parse(reply).results.A.frames.map(seriesIn);
+      const { frames, error } = JSON.parse(reply).results.A;
+      if (error) throw new Error(`Twinscope answered: ${error}`);
+      const series = frames.map(seriesIn);
       return new Map(
         series.map(({ labels, times, values }) => [
-          seriesOf(labels.entityId),
+          labels?.entityId && seriesOf(labels.entityId),
           values.map((value, at) => [times?.[at], value]),
         ]),
       );
@@ -92,14 +102,13 @@ export async function startTwinscope(data, limits = {}) {
   };
 }
 
-const ALL_SERIES = Array.from({ length: SERIES }, (_, series) => series);
-
 /** With the server stopped: bulk-loads steps, whose time and value are functions of series and step, and compacts. */
 export async function loadSteps(
+  fleet,
   data,
   fromStep,
   toStep,
-  { jitterMs = (_series, _step) => 0, value = valueOf, series = ALL_SERIES } = {},
+  { jitterMs = (_series, _step) => 0, value = valueOf, series = fleet.all } = {},
 ) {
   const store = await openStore(data, testRuntime());
   const keys = series.map((one) => ({
@@ -107,12 +116,11 @@ export async function loadSteps(
     measureName: 'Temperature',
   }));
   await store.telemetry.ensureTable(TABLE);
-  for (let start = fromStep; start < toStep; start += STEPS_PER_LOAD) {
-    const steps = Array.from({ length: Math.min(STEPS_PER_LOAD, toStep - start) }, (_, at) => start + at);
+  for (const steps of loadsOf(fleet, fromStep, toStep)) {
     const rows = gridOf(
       keys,
       steps,
-      (key, step) => timeOf(step) + jitterMs(series[key], step),
+      (key, step) => fleet.timeOf(step) + jitterMs(series[key], step),
       (key, step) => value(series[key], step),
     );
     await store.telemetry.withSession((session) => session.load(TABLE, rows));
