@@ -2,6 +2,7 @@ import { Command } from 'commander';
 import { TwinscopeError } from '../contract/error';
 import { VERSION } from '../contract/version';
 import { addBackupCommand } from './commands/backup';
+import { addDeleteCommand } from './commands/delete';
 import { addExportCommand } from './commands/export';
 import { addImportCommand } from './commands/import';
 import { addQueryCommand } from './commands/query';
@@ -12,6 +13,7 @@ const program = new Command('twinscope').description('A self-hosted digital twin
 addServeCommand(program);
 addImportCommand(program);
 addExportCommand(program);
+addDeleteCommand(program);
 addQueryCommand(program);
 addRuleCommand(program);
 addBackupCommand(program);

@@ -1,4 +1,5 @@
 import { backupRoutes } from './api/backup';
+import { deleteRoutes } from './api/delete';
 import { lookupRoutes } from './api/lookups';
 import { modelFileRoutes } from './api/model-files';
 import { queryRoutes } from './api/query';
@@ -22,6 +23,7 @@ export function routeTable(services: Services): Route[] {
     lookupRoutes,
     modelFileRoutes,
     telemetryFileRoutes,
+    deleteRoutes,
     backupRoutes,
     executeQueryRoutes,
     propertyRoutes,

@@ -15,6 +15,7 @@ import type { TableSnapshot } from './table-state';
 import type { SeriesRead, Session, Table, Telemetry } from './telemetry';
 import type { Upkeep } from './upkeep';
 import { BulkLoad } from './write/bulk-load';
+import { Deletion } from './write/deletion';
 
 const NEWEST: Resolution = { kind: 'raw', order: 'descending', limit: 1 };
 
@@ -85,6 +86,13 @@ export class LocalTelemetry implements Telemetry {
       load: async (name, rows, { typing } = {}) => {
         const table = this.definitions.get(name);
         return table.inTurn(() => new BulkLoad(connection, table, rows, typing === 'lenient').run());
+      },
+      delete: async (name, select) => {
+        const table = this.definitions.get(name);
+        return table.inTurn(async () => {
+          table.checkExists();
+          return new Deletion(connection, table, await select()).run();
+        });
       },
     });
     try {

@@ -9,8 +9,11 @@ export interface Column {
   /** As Timestream names it: a dimension, `measure_name`, `time`, `measure_value::double`, or an attribute. */
   readonly name: string;
   readonly type: ScalarType;
-  readonly role: 'DIMENSION' | 'MEASURE_NAME' | 'TIMESTAMP' | 'MEASURE_VALUE' | 'MULTI';
+  readonly role: 'DIMENSION' | 'MEASURE_NAME' | 'TIMESTAMP' | 'MEASURE_VALUE' | 'MULTI' | 'SERIES_KEY';
 }
+
+/** The number that stands for a record's dimensions and measure name. No table lists it, but a scan can give it. */
+export const seriesKeyColumn: Column = { name: 'track', type: 'BIGINT', role: 'SERIES_KEY' };
 
 export interface Measure {
   readonly name: string;
@@ -33,7 +36,7 @@ export interface Table extends TableName {
   /** In the order of `SELECT *`. A column exists once something was written to it. */
   readonly columns: readonly Column[];
   readonly measures: readonly Measure[];
-  /** Grows whenever a series is added or changes type, so that what was derived from the series can be cached. */
+  /** Grows whenever a series is added, removed or changes type, so that what was derived from the series can be cached. */
   readonly revision: number;
   series(): readonly Series[];
   /** The series in which a dimension has a value, from an index. */
@@ -84,6 +87,12 @@ export interface BulkOutcome {
   readonly rejected: readonly { readonly line: number; readonly reason: string }[];
 }
 
+/** A name that has left a table with the last record that had it. */
+export interface DroppedName {
+  readonly role: 'measure' | 'attribute' | 'dimension';
+  readonly name: string;
+}
+
 /** A DuckDB connection of one's own, which sees every write acknowledged before it was opened. */
 export interface Session {
   readonly connection: DuckDBConnection;
@@ -93,6 +102,12 @@ export interface Session {
   scan(table: Table, columns: readonly Column[], pruning?: Pruning): Promise<string>;
   /** Stores many rows at once, by the rules of `write`, at version 1. */
   load(table: TableName, rows: BulkRows, options?: WriteOptions): Promise<BulkOutcome>;
+  /**
+   * Deletes records, all in one commit. `select` runs while writes to the table wait, and gives the name of a temporary
+   * table of the records' `track` (their `seriesKeyColumn`) and `time`. A series goes with its last point, and takes
+   * its gaps along.
+   */
+  delete(table: TableName, select: () => Promise<string>): Promise<readonly DroppedName[]>;
 }
 
 /** The time series of the local store. An aborted signal stops a read, which then throws the signal's reason. */

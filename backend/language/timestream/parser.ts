@@ -3,7 +3,7 @@ import { defaultLimits, type Limits } from '../../contract/limits';
 import { errorAt, offsetOf } from '../base/source';
 import { lazily } from '../base/statement-parser';
 import { QueryParser } from './query-parser';
-import type { SqlStatement } from './statement';
+import type { SqlExpression, SqlStatement } from './statement';
 
 const parser = lazily(() => new QueryParser());
 
@@ -39,12 +39,21 @@ function refusalAt(text: string, offset: number): TwinscopeError | undefined {
   return undefined;
 }
 
-/** The tree of a Timestream SQL statement. Throws a positioned error. */
-export function parseTimestream(text: string, limits: Limits = defaultLimits): SqlStatement {
+function parse<Tree extends object>(text: string, limits: Limits, rule: () => Tree): Tree {
   try {
-    return parser().parse(text, limits, parser().statement);
+    return parser().parse(text, limits, rule);
   } catch (error) {
     if (!(error instanceof TwinscopeError && error.kind === 'invalid' && error.position)) throw error;
     throw refusalAt(text, offsetOf(text, error.position)) ?? error;
   }
+}
+
+/** The tree of a Timestream SQL statement. Throws a positioned error. */
+export function parseTimestream(text: string, limits: Limits = defaultLimits): SqlStatement {
+  return parse(text, limits, parser().statement);
+}
+
+/** The tree of what may follow WHERE, with no clause after it. Throws a positioned error. */
+export function parseTimestreamCondition(text: string, limits: Limits): SqlExpression {
+  return parse(text, limits, parser().expression);
 }

@@ -1,12 +1,21 @@
-import type { NumberLiteral } from '../../language/base/expression';
-import type { SqlSelect, QueryBody, SetOperation, SqlSortKey, Values } from '../../language/timestream/statement';
+import type { Name, NumberLiteral } from '../../language/base/expression';
+import type {
+  SqlExpression,
+  SqlSelect,
+  QueryBody,
+  SetOperation,
+  SqlSortKey,
+  Values,
+} from '../../language/timestream/statement';
+import type { TableName } from '../../store/record';
+import { seriesKeyColumn } from '../../store/telemetry';
 import { convert, unifiedType } from '../functions/conversion';
-import type { SqlPlan } from '../plan';
+import type { SqlPlan, TableScan } from '../plan';
 import type { SourceLocation } from '../source-location';
 import type { SqlType } from '../types';
 import { CheckContext, type TableCatalog, type CheckedQuery, type Environment } from './context';
-import { checkExpression, requirePerRow } from './expression';
-import { renamed } from './from';
+import { checkCondition, checkExpression, requirePerRow } from './expression';
+import { checkFrom, renamed } from './from';
 import { numberLiteral } from './literals';
 import { ColumnScope } from './scope';
 import { checkSelect, checkSortKeys, type OrderedQuery } from './select';
@@ -121,10 +130,7 @@ export function checkQuery(outer: Environment, query: SqlSelect): CheckedQuery {
   return { relation: { kind: 'projection', from: relation, outputs, orderBy, limit, offset }, columns };
 }
 
-/** Resolves a query's names and types against the tables as they are now. */
-export function planQuery(location: SourceLocation, catalog: TableCatalog, query: SqlSelect): SqlPlan {
-  const context = new CheckContext(location, catalog);
-  const { relation, columns } = checkQuery({ context, scope: new ColumnScope(), named: new Map() }, query);
+function planOf(context: CheckContext, { relation, columns }: CheckedQuery): SqlPlan {
   const { named, references, subqueries, used, written, branches } = context;
   return {
     root: relation,
@@ -142,4 +148,38 @@ export function planQuery(location: SourceLocation, catalog: TableCatalog, query
     written,
     branches,
   };
+}
+
+function outermost(location: SourceLocation, catalog: TableCatalog): Environment {
+  return { context: new CheckContext(location, catalog), scope: new ColumnScope(), named: new Map() };
+}
+
+/** Resolves a query's names and types against the tables as they are now. */
+export function planQuery(location: SourceLocation, catalog: TableCatalog, query: SqlSelect): SqlPlan {
+  const env = outermost(location, catalog);
+  return planOf(env.context, checkQuery(env, query));
+}
+
+/** A plan for the series key and the time of each record of a table for which a condition is true. */
+export function planSelection(
+  location: SourceLocation,
+  catalog: TableCatalog,
+  { database, table }: TableName,
+  condition: SqlExpression,
+): SqlPlan {
+  const env = outermost(location, catalog);
+  const { context } = env;
+  const { span } = condition;
+  const nameOf = (name: string): Name => ({ kind: 'name', name, quoted: true, span });
+  const source = checkFrom(env, { kind: 'table', database: nameOf(database), table: nameOf(table), span });
+  const test = checkCondition({ ...env, scope: new ColumnScope(source.columns) }, condition, 'WHERE');
+  const where = requirePerRow(location, test, 'WHERE');
+
+  const scan = source.relation as TableScan;
+  const seriesKey = context.slot('bigint');
+  const [time] = [...scan.columns].find(([, { role }]) => role === 'TIMESTAMP')!;
+  context.used.add(seriesKey).add(time);
+  const from: TableScan = { ...scan, columns: new Map(scan.columns).set(seriesKey, seriesKeyColumn) };
+  const outputs = [seriesKey, time].map((slot) => ({ slot, term: slot }));
+  return planOf(context, { relation: { kind: 'projection', from, where, outputs }, columns: outputs });
 }

@@ -17,18 +17,20 @@ export class QueryWriter extends TermWriter {
     super();
   }
 
-  /** The statement of a plan, which stops after `mostRows`. */
-  statement({ root, named, references }: Pick<SqlPlan, 'root' | 'named' | 'references'>, mostRows: bigint): string {
+  /** The statement of a plan, which stops after `mostRows` if that is given. */
+  statement({ root, named, references }: Pick<SqlPlan, 'root' | 'named' | 'references'>, mostRows?: bigint): string {
     // Left to itself DuckDB may copy a query into each use, which along a chain of them is exponential.
     const isShared = (query: WithQuery): boolean => references.filter(({ target }) => target === query).length > 1;
     const queries = named.map(
       (query) => `w${query.id} AS ${isShared(query) ? 'MATERIALIZED ' : ''}(${this.query(query.relation)})`,
     );
-    const limited =
-      root.kind === 'projection'
-        ? this.query({ ...root, limit: root.limit !== undefined && root.limit < mostRows ? root.limit : mostRows })
-        : `SELECT * FROM ${this.table(root)} LIMIT ${mostRows}`;
-    return queries.length > 0 ? `WITH ${queries.join(', ')} ${limited}` : limited;
+    const body = mostRows === undefined ? this.query(root) : this.limited(root, mostRows);
+    return queries.length > 0 ? `WITH ${queries.join(', ')} ${body}` : body;
+  }
+
+  private limited(root: Relation, mostRows: bigint): string {
+    if (root.kind !== 'projection') return `SELECT * FROM ${this.table(root)} LIMIT ${mostRows}`;
+    return this.query({ ...root, limit: root.limit !== undefined && root.limit < mostRows ? root.limit : mostRows });
   }
 
   protected query(relation: Relation): string {

@@ -1,3 +1,4 @@
+import type { DuckDBMaterializedResult } from '@duckdb/node-api';
 import { limitError } from '../../contract/limits';
 import type { Session, Telemetry } from '../../store/telemetry';
 import { QueryWriter, type ScanSql } from '../generate/query-writer';
@@ -11,7 +12,7 @@ import { withMemoryLimit } from './memory-watch';
 import { readRows } from './rows';
 
 /** One plan, run in one session. */
-class PlanExecution {
+export class PlanExecution {
   constructor(
     private readonly location: SourceLocation,
     private readonly session: Session,
@@ -19,6 +20,17 @@ class PlanExecution {
   ) {}
 
   async result(plan: SqlPlan): Promise<SqlResult> {
+    const types = plan.columns.map(({ type }) => type);
+    return { columns: plan.columns, ...(await this.rows(await this.writerOf(plan), plan, types)) };
+  }
+
+  /** Puts all the rows into a new temporary table, given as its name and those of its columns. */
+  async into(table: string, plan: SqlPlan): Promise<void> {
+    const writer = await this.writerOf(plan);
+    await this.run(`CREATE TEMP TABLE ${table} AS ${writer.statement(plan)}`, writer);
+  }
+
+  private async writerOf(plan: SqlPlan): Promise<QueryWriter> {
     const scans = new Map<TableScan, ScanSql>();
     for (const [scan, pruning] of await prune(plan, (terms) => this.evaluate(terms))) {
       const all = [...scan.columns];
@@ -29,8 +41,7 @@ class PlanExecution {
         slots: [...read.keys()],
       });
     }
-    const types = plan.columns.map(({ type }) => type);
-    return { columns: plan.columns, ...(await this.rows(new QueryWriter(scans), plan, types)) };
+    return new QueryWriter(scans);
   }
 
   /** The values of some timestamps that depend on no row. */
@@ -53,16 +64,18 @@ class PlanExecution {
     plan: Parameters<QueryWriter['statement']>[0],
     types: readonly SqlType[],
   ): ReturnType<typeof readRows> {
-    const { location, signal } = this;
-    const { limits } = location;
-    const sql = writer.statement(plan, BigInt(limits.resultRows) + 1n);
-    signal.throwIfAborted();
-    // Not streamed: a stream that fails half way just ends, as if the result were complete.
-    const result = await this.session.connection.run(sql, writer.parameters).catch((error: unknown) => {
-      throw explainFailure(error, location, writer.checks);
-    });
+    const { limits } = this.location;
+    const result = await this.run(writer.statement(plan, BigInt(limits.resultRows) + 1n), writer);
     if (result.rowCount > limits.resultRows) throw limitError(limits, 'resultRows', 'the result has too many rows');
-    return readRows(result, types, limits, signal);
+    return readRows(result, types, limits, this.signal);
+  }
+
+  private async run(sql: string, { parameters, checks }: QueryWriter): Promise<DuckDBMaterializedResult> {
+    this.signal.throwIfAborted();
+    // Not streamed: a stream that fails half way just ends, as if the result were complete.
+    return this.session.connection.run(sql, parameters).catch((error: unknown) => {
+      throw explainFailure(error, this.location, checks);
+    });
   }
 }
 

@@ -1,10 +1,11 @@
 import { limitError, type Limits } from '../../contract/limits';
 import type { DocumentChange } from '../documents';
 import type { Dimension, GapTarget, MeasureValue, Scalar, TelemetryRecord } from '../record';
-import type { Column, Measure } from '../telemetry';
-import { collections, put, type SchemaDocument, type SeriesKeyDocument } from './collections';
+import type { Column, DroppedName, Measure } from '../telemetry';
+import { collections, put, remove, type SchemaDocument, type SeriesKeyDocument } from './collections';
 import { dimensionsFault, nameFault, quotas, quoted, repeatedName } from './rules';
 import {
+  attributeNumber,
   gapField,
   SINGLE_PREFIX,
   StoredSeries,
@@ -18,6 +19,27 @@ import { adapt, storedValue, typeFault } from './typing';
 
 type Shape = Pick<TelemetryRecord, 'dimensions' | 'measureName' | 'measure' | 'gapOf'>;
 type Attribute = Scalar & { readonly name: string };
+
+/** What it takes to remove some series from a schema. Nothing else may change the schema until it is applied. */
+export interface SchemaRemoval {
+  readonly changes: readonly DocumentChange[];
+  readonly dropped: readonly DroppedName[];
+  /** Follows the commit of the changes. */
+  apply(): void;
+}
+
+type Names = Readonly<Record<DroppedName['role'], Set<string>>>;
+
+/** The names that some series bring to their table. */
+function namesIn(series: readonly StoredSeries[]): Names {
+  const names = { measure: new Set<string>(), attribute: new Set<string>(), dimension: new Set<string>() };
+  for (const { measureName, attribute, dimensions } of series) {
+    names.measure.add(measureName);
+    if (attribute !== undefined) names.attribute.add(attribute);
+    for (const name of dimensions.keys()) names.dimension.add(name);
+  }
+  return names;
+}
 
 /**
  * What a table's records have made of it: its columns, the types of its measures, and its series keys. It changes in memory
@@ -92,18 +114,8 @@ export class Schema {
   }
 
   unsaved(): DocumentChange[] {
-    const changes = [...this.unsavedKeys].map(({ id, dimensions, measure, series, gapOf }) => {
-      const attributes = series.flatMap(({ attribute }) => attribute ?? []);
-      const document: SeriesKeyDocument = { dimensions: [...dimensions], measure: measure.name, attributes, gapOf };
-      return put(collections.seriesKeys(this.tableId), String(id), document);
-    });
-    if (this.isSaved) return changes;
-    const document: SchemaDocument = {
-      dimensions: [...this.dimensions],
-      measures: [...this.measures.values()].map(({ name, field }) => ({ name, field })),
-      attributes: [...this.attributes.values()],
-    };
-    return [...changes, put(collections.schemas, this.tableId, document)];
+    const changes = [...this.unsavedKeys].map((seriesKey) => this.keyChange(seriesKey, seriesKey.series));
+    return this.isSaved ? changes : [...changes, this.namesChange(namesIn([]))];
   }
 
   markSaved(): void {
@@ -115,9 +127,39 @@ export class Schema {
     const { byId, series } = this.index;
     this.index = new SeriesIndex();
     for (const seriesKey of byId.values()) if (!seriesKeys.has(seriesKey)) this.index.addKey(seriesKey);
-    for (const one of series) if (!seriesKeys.has(one.seriesKey)) this.index.addSeries(one);
+    for (const one of series) {
+      if (!seriesKeys.has(one.seriesKey) && one.seriesKey.series.includes(one)) this.index.addSeries(one);
+    }
     for (const seriesKey of seriesKeys) this.unsavedKeys.delete(seriesKey);
     this.revision++;
+  }
+
+  /** Plans to remove series that have no rows, and with them the series keys and the names that no other series has. */
+  planRemoval(gone: ReadonlySet<StoredSeries>): SchemaRemoval {
+    const stays = (series: StoredSeries): boolean => !gone.has(series);
+    const seriesKeys = [...new Set([...gone].map(({ seriesKey }) => seriesKey))];
+    const emptyKeys = new Set(seriesKeys.filter(({ series }) => !series.some(stays)));
+    const keptNames = namesIn(this.index.series.filter(stays));
+    const lostNames = namesIn(this.index.series.filter((series) => gone.has(series)));
+    const roles = ['measure', 'attribute', 'dimension'] as const;
+    for (const role of roles) for (const name of keptNames[role]) lostNames[role].delete(name);
+
+    const keyChanges = seriesKeys.map((seriesKey) =>
+      emptyKeys.has(seriesKey)
+        ? remove(collections.seriesKeys(this.tableId), String(seriesKey.id))
+        : this.keyChange(seriesKey, seriesKey.series.filter(stays)),
+    );
+    return {
+      changes: [...keyChanges, this.namesChange(lostNames)],
+      dropped: roles.flatMap((role) => [...lostNames[role]].map((name) => ({ role, name }))),
+      apply: () => {
+        for (const seriesKey of seriesKeys) {
+          if (!emptyKeys.has(seriesKey)) seriesKey.series = seriesKey.series.filter(stays);
+        }
+        this.removeKeys(emptyKeys);
+        this.removeNames(lostNames);
+      },
+    };
   }
 
   columns(): Column[] {
@@ -143,6 +185,32 @@ export class Schema {
       widened: field?.widened,
       dimensions: [...this.dimensions].filter((dimension) => dimensions.has(dimension)),
     }));
+  }
+
+  private keyChange({ id, dimensions, measure, gapOf }: SeriesKey, series: readonly StoredSeries[]): DocumentChange {
+    const attributes = series.flatMap(({ attribute }) => attribute ?? []);
+    const document: SeriesKeyDocument = { dimensions: [...dimensions], measure: measure.name, attributes, gapOf };
+    return put(collections.seriesKeys(this.tableId), String(id), document);
+  }
+
+  private namesChange(leftOut: Names): DocumentChange {
+    const measures = [...this.measures.values()].filter(({ name }) => !leftOut.measure.has(name));
+    const document: SchemaDocument = {
+      dimensions: [...this.dimensions].filter((name) => !leftOut.dimension.has(name)),
+      measures: measures.map(({ name, field }) => ({ name, field })),
+      attributes: [...this.attributes.values()].filter(({ name }) => !leftOut.attribute.has(name)),
+    };
+    return put(collections.schemas, this.tableId, document);
+  }
+
+  private removeNames(names: Names): void {
+    for (const name of names.measure) this.measures.delete(name);
+    for (const name of names.attribute) this.attributes.delete(name);
+    for (const name of names.dimension) this.dimensions.delete(name);
+    for (const { dimensions } of this.measures.values()) dimensions.clear();
+    for (const { measure, dimensions } of this.index.byId.values()) {
+      for (const name of dimensions.keys()) measure.dimensions.add(name);
+    }
   }
 
   private newKeyFault({ dimensions, measureName }: Shape): string | undefined {
@@ -219,7 +287,7 @@ export class Schema {
   private admitAttribute(seriesKey: SeriesKey, attribute: Attribute): void {
     const { name, type } = attribute;
     if (!this.attributes.has(name)) {
-      this.attributes.set(name, { name, prefix: `a${this.attributes.size}`, type });
+      this.attributes.set(name, { name, prefix: `a${this.freeAttributeNumber()}`, type });
       this.isSaved = false;
     }
     const field = this.attributes.get(name)!;
@@ -227,6 +295,13 @@ export class Schema {
     if (seriesKey.has(field)) return;
     this.addSeries(seriesKey, field);
     this.unsavedKeys.add(seriesKey);
+  }
+
+  private freeAttributeNumber(): number {
+    const taken = new Set([...this.attributes.values()].map(attributeNumber));
+    let number = 0;
+    while (taken.has(number)) number++;
+    return number;
   }
 
   private adapt(field: StoredField, scalar: Scalar): void {

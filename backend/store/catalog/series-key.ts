@@ -25,6 +25,11 @@ export interface StoredField {
   inexact?: boolean;
 }
 
+/** The number in an attribute's prefix, by which journals name it. */
+export function attributeNumber({ prefix }: StoredField): number {
+  return Number(prefix.slice(1));
+}
+
 /** The one field of every series of gaps. It has a column of its own, so that no read of values meets a gap. */
 export const gapField: StoredField = { name: 'gap', prefix: 'gap', type: 'BOOLEAN' };
 
@@ -59,7 +64,7 @@ export interface StoredRow extends Instant, Versioned {
  * series are rows of a further key, which queries do not see: it has `gapOf`.
  */
 export class SeriesKey {
-  readonly series: StoredSeries[] = [];
+  series: StoredSeries[] = [];
   /** No row is later than this millisecond, not even one that is being committed. */
   newestMs = -1;
   /** No committed row is later than this millisecond. */
@@ -101,7 +106,7 @@ export class SeriesKey {
     this.revision++;
   }
 
-  /** Notes that rows have come by another way than `noteRow`. */
+  /** Notes that rows have gone, or come by another way than `noteRow`. */
   forgetNewest(): void {
     for (const series of this.series) series.newest = undefined;
     this.revision++;

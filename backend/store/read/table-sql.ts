@@ -1,4 +1,6 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
+import { TwinscopeError } from '../../contract/error';
+import { quoted } from '../catalog/rules';
 import { SINGLE_PREFIX, type SeriesKey } from '../catalog/series-key';
 import { columnName, columnsOf, fieldSql, overlap, keyFilter, withoutKeysOf, type MsRange } from '../segments/segment';
 import type { TableState } from '../table-state';
@@ -53,6 +55,8 @@ function sourceOf(
 ): Source {
   const ofKey = `t${at}`;
   switch (role) {
+    case 'SERIES_KEY':
+      return { sql: 'track' };
     case 'TIMESTAMP':
       return { sql: 'ms * 1000000 + nanos' };
     case 'DIMENSION':
@@ -63,7 +67,11 @@ function sourceOf(
     case 'MEASURE_NAME':
       return { sql: ofKey, fromKeys: [`${ofKey} VARCHAR`, seriesKeys.map(({ measure }) => measure.name)] };
     case 'MULTI': {
-      const field = table.schema.attributes.get(name)!;
+      const field = table.schema.attributes.get(name);
+      const isStillThere = field && (field.type === type || (field.widened && type === 'BIGINT'));
+      if (!isStillThere) {
+        throw new TwinscopeError('conflict', `the attribute ${quoted(name)} was deleted meanwhile; try again`);
+      }
       return { sql: fieldSql(field), fromRows: columnsOf(field) };
     }
     case 'MEASURE_VALUE': {

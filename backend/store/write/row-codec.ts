@@ -1,5 +1,11 @@
 import type { Schema } from '../catalog/schema';
-import type { Content, StoredField, StoredRow, StoredValue } from '../catalog/series-key';
+import {
+  attributeNumber,
+  type Content,
+  type StoredField,
+  type StoredRow,
+  type StoredValue,
+} from '../catalog/series-key';
 
 /*
  * A journal entry is rows end to end, little-endian:
@@ -49,15 +55,15 @@ export function encodeRows(rows: readonly StoredRow[]): Uint8Array {
       continue;
     }
     at = bytes.writeUInt16LE(content.size, at);
-    for (const [{ prefix }, value] of content)
-      at = writeValue(bytes, bytes.writeUInt16LE(Number(prefix.slice(1)), at), value);
+    for (const [field, value] of content)
+      at = writeValue(bytes, bytes.writeUInt16LE(attributeNumber(field), at), value);
   }
   return bytes.subarray(0, at);
 }
 
 export function* decodeRows(entry: Uint8Array, schema: Schema): Iterable<StoredRow> {
   const bytes = Buffer.from(entry.buffer, entry.byteOffset, entry.length);
-  const attributes = [...schema.attributes.values()];
+  const attributes = new Map([...schema.attributes.values()].map((field) => [attributeNumber(field), field]));
   let at = 0;
   /** Moves on, and gives the place of what was passed. */
   const pass = (length: number): number => {
@@ -74,7 +80,7 @@ export function* decodeRows(entry: Uint8Array, schema: Schema): Iterable<StoredR
     const start = pass(length);
     return bytes.toString('utf8', start, start + length);
   };
-  const readAttribute = (): [StoredField, StoredValue] => [attributes[bytes.readUInt16LE(pass(2))]!, readValue()];
+  const readAttribute = (): [StoredField, StoredValue] => [attributes.get(bytes.readUInt16LE(pass(2)))!, readValue()];
 
   while (at < bytes.length) {
     const seriesKey = schema.index.byId.get(bytes.readUInt32LE(pass(4)))!;
