@@ -81,12 +81,14 @@ function readingOf({ columns, measures }: ImportReport): string {
 }
 
 function outcomeOf(report: ImportReport, { database, table, dryRun }: TelemetryFlags): string {
-  const { rows, records, earliest, latest, stored, unchanged, refusedCount } = report;
+  const { rows, records, earliest, latest, stored, replaced, unchanged, refusedCount } = report;
   const read = `${count(rows, 'row')} gave ${count(records, 'record')}${earliest ? `, from ${earliest} to ${latest}` : ''}.`;
   const refused = refusedCount > 0 ? `, ${refusedCount.toLocaleString('en-US')} refused` : '';
   if (dryRun) return `${read}\nDry run: nothing was written${refused}.`;
-  const amounts = `${stored.toLocaleString('en-US')} stored, ${unchanged.toLocaleString('en-US')} unchanged${refused}`;
-  return `${read}\n${database}.${table}: ${amounts}.`;
+  const amounts = Object.entries({ stored, replaced, unchanged }).flatMap(([outcome, amount]) =>
+    amount === undefined ? [] : `${amount.toLocaleString('en-US')} ${outcome}`,
+  );
+  return `${read}\n${database}.${table}: ${amounts.join(', ')}${refused}.`;
 }
 
 function faultsOf({ refused, refusedCount, counts, rows }: ImportReport, listedRows: number | undefined): string[] {

@@ -47,7 +47,7 @@ export class Importer {
     });
     this.records = new Counter({
       name: 'twinscope_import_records_total',
-      help: 'Records of imported files: stored, unchanged, or refused.',
+      help: 'Records of imported files: stored, replaced, unchanged, or refused.',
       labelNames: ['outcome'],
       registers,
     });
@@ -61,7 +61,8 @@ export class Importer {
       const upload = await receiveUpload(body, folder, this.runtime.limits, signal);
       const report = await this.inTurn(() => this.read(upload, clock, request));
       if (dryRun) return report;
-      const outcomes = { stored: report.stored, unchanged: report.unchanged, refused: report.refusedCount };
+      const { stored, replaced = 0, unchanged, refusedCount: refused } = report;
+      const outcomes = { stored, replaced, unchanged, refused };
       for (const [outcome, count] of Object.entries(outcomes)) this.records.inc({ outcome }, count);
       this.bytes.inc(upload.bytes);
       this.runtime.log.info(
@@ -87,11 +88,17 @@ export class Importer {
     const { format, notices } = source.describe();
     const outline = { format, counts: source.counts, rows: survey.rows };
     const name = options.database === undefined ? undefined : { database: options.database, table: options.table };
+    const { overwrite } = options;
     const target = options.dryRun ? undefined : name;
     if (survey.rows === 0) {
       if (target) await this.telemetry.ensureTable(target);
       const nothing = { records: 0, stored: 0, unchanged: 0, refusedCount: 0, refused: [], columns: [], measures: [] };
-      return { ...outline, ...nothing, notices: [...notices, 'the file has no rows'] };
+      return {
+        ...outline,
+        ...nothing,
+        ...(overwrite && { replaced: 0 }),
+        notices: [...notices, 'the file has no rows'],
+      };
     }
 
     const plan = planImport(survey, source, options, name && this.telemetry.findTable(name));
@@ -101,16 +108,17 @@ export class Importer {
       (async (batch: Batch): Promise<BulkOutcome> => {
         await this.telemetry.ensureTable(target);
         return this.telemetry.withSession(
-          (session) => session.load(target, batch.rows(), { typing: 'lenient' }),
+          (session) => session.load(target, batch.rows(), { typing: 'lenient', overwrite }),
           signal,
         );
       });
-    const totals = await loadRows(chunks('importing'), reader, store);
+    const { replaced, ...totals } = await loadRows(chunks('importing'), reader, store);
     return {
       ...outline,
       ...describePlan(plan, survey, options),
       ...reader.timeRange,
       ...totals,
+      ...(overwrite && { replaced }),
       notices: [...notices, ...plan.notices, ...reader.notices],
     };
   }

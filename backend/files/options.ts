@@ -47,6 +47,7 @@ export const importOptions = z
     database: z.string().optional(),
     table: z.string().default(DEFAULT_TABLE),
     dryRun: z.stringbool().default(false),
+    overwrite: z.stringbool().default(false),
     columns: list.optional(),
     /** The types that an UNLOAD's metadata declares for `columns`. */
     types: list.pipe(z.array(lowerCase.pipe(z.enum(typeNames)))).optional(),

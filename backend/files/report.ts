@@ -26,7 +26,10 @@ export interface ImportReport {
   readonly records: number;
   readonly earliest?: string;
   readonly latest?: string;
+  /** Records whose key was new. */
   readonly stored: number;
+  /** With `overwrite`: values that gave way to another, whether they were stored or earlier in the file. */
+  readonly replaced?: number;
   /** Records that were there already. */
   readonly unchanged: number;
   /** Bad rows, and records that the store rejected. */

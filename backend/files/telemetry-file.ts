@@ -3,6 +3,7 @@ export interface TelemetryFlags {
   readonly database?: string;
   readonly table?: string;
   readonly dryRun?: boolean;
+  readonly overwrite?: boolean;
   readonly columns?: string;
   readonly types?: string;
   readonly as?: readonly string[];

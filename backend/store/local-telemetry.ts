@@ -83,9 +83,9 @@ export class LocalTelemetry implements Telemetry {
       connection,
       scratchFolder: () => (scratch ??= mkdtemp(path.join(this.scratch, 'session-'))),
       scan: (table, columns, pruning) => scanTable(connection, table as StoredTable, columns, pruning),
-      load: async (name, rows, { typing } = {}) => {
+      load: async (name, rows, options = {}) => {
         const table = this.definitions.get(name);
-        return table.inTurn(() => new BulkLoad(connection, table, rows, typing === 'lenient').run());
+        return table.inTurn(() => new BulkLoad(connection, table, rows, options).run());
       },
       delete: async (name, select) => {
         const table = this.definitions.get(name);

@@ -65,7 +65,7 @@ export interface BulkColumn {
   readonly cells: Cells;
 }
 
-/** Rows for a bulk load, in columns of one length. Of rows that conflict, the first wins. */
+/** Rows for a bulk load, in columns of one length. Of rows that conflict the first wins, or with `overwrite` the last. */
 export interface BulkRows {
   /** For reports. */
   readonly line: Float64Array;
@@ -78,8 +78,16 @@ export interface BulkRows {
   readonly values: readonly BulkColumn[];
 }
 
+export interface LoadOptions extends WriteOptions {
+  /** A row replaces the record that has its key, whatever that one's version, and takes that version on. */
+  readonly overwrite?: boolean;
+}
+
 export interface BulkOutcome {
+  /** Records whose key was new. */
   readonly stored: number;
+  /** With `overwrite`: the values that gave way to a row, whether they were stored or in an earlier row. */
+  readonly replaced?: number;
   /** Records that were there already, with the same value. */
   readonly unchanged: number;
   readonly rejectedCount: number;
@@ -100,8 +108,8 @@ export interface Session {
   scratchFolder(): Promise<string>;
   /** A DuckDB SELECT of a table's records, with the given columns as `c0`, `c1`... Timestamps are BIGINT nanoseconds. */
   scan(table: Table, columns: readonly Column[], pruning?: Pruning): Promise<string>;
-  /** Stores many rows at once, by the rules of `write`, at version 1. */
-  load(table: TableName, rows: BulkRows, options?: WriteOptions): Promise<BulkOutcome>;
+  /** Stores many rows in one commit, by the rules of `write`, at version 1. */
+  load(table: TableName, rows: BulkRows, options?: LoadOptions): Promise<BulkOutcome>;
   /**
    * Deletes records, all in one commit. `select` runs while writes to the table wait, and gives the name of a temporary
    * table of the records' `track` (their `seriesKeyColumn`) and `time`. A series goes with its last point, and takes

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
-import { bucketAggregates, filterOperators } from '../../backend/contract/points';
+import { filterOperators, pointAggregates } from '../../backend/contract/points';
 import { filterPoints, reducePoints } from '../../backend/series/reduce';
 import { fuzzRuns } from '../support/fuzz';
 import { filtered, ModelTable, pointsOf, reduced } from './model';
-import { ALL_TIME, loadRecords, multi, scalar, scanAll, testStore } from './support';
+import { ALL_TIME, deleteRecords, loadRecords, multi, scalar, scanAll, testStore } from './support';
 
 // Few keys and values, so that records often meet.
 const time = fc
@@ -55,11 +55,39 @@ const resolution = fc.oneof(
     order: fc.constantFrom('ascending', 'descending'),
     limit: fc.option(fc.nat(4), { nil: undefined }),
   }),
-  fc.record({ kind: fc.constant('buckets'), intervalMs, aggregate: fc.constantFrom(...bucketAggregates) }),
+  fc.record({ kind: fc.constant('buckets'), intervalMs, aggregate: fc.constantFrom(...pointAggregates) }),
   fc.record({ kind: fc.constant('fit'), intervalMs, maxPoints: fc.nat(5) }),
 );
 
 const version = fc.constantFrom(undefined, 1n, 2n, 3n, 2n ** 63n - 1n);
+
+/** A condition in SQL, the column that it needs beside `time` and `measure_name`, and its meaning for the model. */
+const condition = (sql, holds, column = 'time') => ({ sql, holds, column });
+const simpleCondition = fc.oneof(
+  fc.constant(condition('true', () => true)),
+  fc
+    .tuple(fc.constantFrom('<', '>=', '='), time)
+    .map(([operator, bound]) =>
+      condition(
+        `time ${operator} from_nanoseconds(${bound})`,
+        ({ time }) => ({ '<': time < bound, '>=': time >= bound, '=': time === bound })[operator],
+      ),
+    ),
+  fc
+    .constantFrom('double', 'integer', 'multi', 'number', 'wide', 'anything')
+    .map((name) => condition(`measure_name = '${name}'`, ({ measureName }) => measureName === name)),
+  fc.constantFrom(
+    condition("a = '2'", ({ dimensions }) => dimensions.includes('"2"'), 'a'),
+    condition('B IS NULL', ({ dimensions }) => !dimensions.includes('"B"'), 'B'),
+    condition('y IS NOT NULL', ({ values }) => values.has('attribute y'), 'y'),
+    condition('x < 2.5', ({ values }) => values.get('attribute x') < 2.5, 'x'),
+  ),
+);
+const deletion = fc.record({
+  conditions: fc.array(simpleCondition, { minLength: 1, maxLength: 2 }),
+  operator: fc.constantFrom('AND', 'OR'),
+});
+
 const step = fc.record({
   change: fc.oneof(
     {
@@ -70,6 +98,8 @@ const step = fc.record({
       }),
     },
     { weight: 2, arbitrary: fc.record({ load: recordsOf(steadyMeasure, fc.constant(1n)) }) },
+    { weight: 2, arbitrary: fc.record({ overwrite: recordsOf(steadyMeasure, fc.constant(1n)) }) },
+    { weight: 4, arbitrary: fc.record({ deletion }) },
     { weight: 2, arbitrary: fc.constant({ compact: true }) },
     { weight: 1, arbitrary: fc.constant({ restart: true }) },
   ),
@@ -83,7 +113,21 @@ let store;
 beforeAll(async () => (store = await testStore({ storeBufferBytes: 3000 })));
 afterAll(() => store.close());
 
-async function expectChange(name, model, { writes, lenient, load, compact, restart }) {
+async function expectDeletion(name, model, { conditions, operator }) {
+  const where = conditions.map(({ sql }) => sql).join(` ${operator} `);
+  const columns = store.telemetry.findTable(name).columns.map(({ name }) => name);
+  const report = deleteRecords(store.telemetry, name, where);
+  if (!conditions.every(({ column }) => columns.includes(column))) return expect(report).rejects.toThrow(/not exist/);
+  const selects = (record) => conditions[operator === 'AND' ? 'every' : 'some'](({ holds }) => holds(record));
+  expect(await report).toMatchObject({ records: model.delete(selects) });
+}
+
+async function expectChange(name, model, { writes, lenient, load, overwrite, deletion, compact, restart }) {
+  if (deletion) await expectDeletion(name, model, deletion);
+  if (overwrite) {
+    const outcome = await loadRecords(store.telemetry, name, overwrite, { overwrite: true });
+    expect(outcome).toEqual({ ...model.overwrite(overwrite), rejectedCount: 0, rejected: [] });
+  }
   if (compact) await store.telemetry.compact();
   if (restart) await store.restart();
   if (writes) {
@@ -157,9 +201,11 @@ async function expectReads(name, model, { range, filters, resolution }) {
     table.columns.map((column) => model.cell(record, column)),
   );
   expect(texts(rows)).toEqual(texts(expectedRows));
+  const types = table.measures.map(({ name, type }) => [`measure ${name}`, type]);
+  expect(new Map(types)).toEqual(new Map([...model.types].filter(([field]) => field.startsWith('measure '))));
 }
 
-test('writes, loads, compactions, restarts and reads agree with a plain model', async () => {
+test('writes, loads, overwrites, deletes, compactions, restarts and reads agree with a plain model', async () => {
   let tables = 0;
   const property = fc.asyncProperty(fc.array(step, { minLength: 10, maxLength: 25 }), async (steps) => {
     const name = { database: 'model', table: `table${tables++}` };

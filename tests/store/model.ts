@@ -1,12 +1,18 @@
 /** The rules of the store, written out plainly and with no regard for speed. */
 
+import { inspect } from 'node:util';
+
 const MS = 1_000_000n;
 
 const isNumeric = (type) => type === 'DOUBLE' || type === 'BIGINT';
 const plain = (value) => (typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : value);
 const byTime = (a, b) => (a.time < b.time ? -1 : a.time > b.time ? 1 : 0);
 
+const byName = (a, b) => a.name.localeCompare(b.name);
+
 export const dimensionsText = (pairs) => JSON.stringify([...pairs].sort());
+const textOfDimensions = (dimensions) => dimensionsText(dimensions.map(({ name, value }) => [name, value]));
+const keyOf = ({ dimensions, measureName, time }) => `${textOfDimensions(dimensions)} ${measureName} ${time}`;
 
 export class ModelTable {
   /** By key: `{dimensions, measureName, time, version, values}`, the values by field. */
@@ -33,8 +39,7 @@ export class ModelTable {
       types.set(field, widens ? 'DOUBLE' : known);
     }
 
-    const text = dimensionsText(dimensions.map(({ name, value }) => [name, value]));
-    const key = `${text} ${measureName} ${time}`;
+    const key = keyOf({ dimensions, measureName, time });
     const values = new Map(scalars.map(([field, { value }]) => [field, value]));
     const old = this.records.get(key);
     if (old && version <= old.version) {
@@ -48,8 +53,40 @@ export class ModelTable {
     for (const [field, value] of values) {
       if (types.get(field) === 'BIGINT' && BigInt(Number(value)) !== BigInt(value)) this.inexact.add(field);
     }
-    this.records.set(key, { dimensions: text, measureName, time, version, values });
+    this.records.set(key, { dimensions: textOfDimensions(dimensions), measureName, time, version, values });
     return 'stored';
+  }
+
+  /** A load that overwrites. Gives how many records were `stored`, `replaced` and `unchanged`. */
+  overwrite(records) {
+    const counts = { stored: 0, replaced: 0, unchanged: 0 };
+    const textOf = ({ measure }) => inspect(measure.type === 'MULTI' ? measure.values.toSorted(byName) : measure);
+    records.forEach((record, at) => {
+      const later = records.slice(at + 1).find((other) => keyOf(other) === keyOf(record));
+      if (later) return void counts[textOf(later) === textOf(record) ? 'unchanged' : 'replaced']++;
+      const again = { ...record, version: this.records.get(keyOf(record))?.version };
+      const outcome = this.write(again, false);
+      if (typeof outcome === 'string') return void counts[outcome]++;
+      this.records.delete(keyOf(record));
+      this.write(again, false);
+      counts.replaced++;
+    });
+    return counts;
+  }
+
+  /** Deletes the records that pass a test, and forgets the types whose last record that was. Gives their number. */
+  delete(selects) {
+    const fieldsOf = (records) =>
+      new Set(records.flatMap(({ measureName, values }) => [`measure ${measureName}`, ...values.keys()]));
+    const doomed = [...this.records].filter(([, record]) => selects(record));
+    for (const [key] of doomed) this.records.delete(key);
+    const inUse = fieldsOf([...this.records.values()]);
+    for (const field of fieldsOf(doomed.map(([, record]) => record))) {
+      if (inUse.has(field)) continue;
+      this.types.delete(field);
+      this.inexact.delete(field);
+    }
+    return doomed.length;
   }
 
   typed(value, type) {

@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
+import { defaultLimits } from '../../backend/contract/limits';
+import { deleteWhere } from '../../backend/sql/delete';
 import { openStore } from '../../backend/store/store';
 import { scratchFolder } from '../support/paths';
 import { testRuntime } from '../support/runtime';
@@ -73,6 +75,11 @@ export function loadRecords(telemetry, name, records, options = undefined) {
     values,
   };
   return telemetry.withSession(({ load }) => load(name, rows, options));
+}
+
+/** Deletes the records for which a condition in SQL is true, and gives the report. */
+export function deleteRecords(telemetry, name, where) {
+  return deleteWhere({ ...name, where }, telemetry, defaultLimits, new AbortController().signal);
 }
 
 /** Rows for `Session.load`: for each step a double of each key, whose time and value are functions of the two. */

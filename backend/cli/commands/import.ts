@@ -19,6 +19,7 @@ const workspaceOption = new Option(
 const telemetryOptions = [
   new Option('--database <D>', 'the database to import into'),
   new Option('--table <T>', `its table (default: ${DEFAULT_TABLE})`),
+  new Option('--overwrite', 'replace stored records that have the same dimensions, measure name and time'),
   new Option(
     '--columns <a,b,...>',
     'the columns of a file without a header: time, measure_name, measure_value, measure_type, and dimensions',

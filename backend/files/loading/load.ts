@@ -1,3 +1,4 @@
+import { reasons } from '../../store/catalog/rules';
 import type { BulkOutcome } from '../../store/telemetry';
 import type { FileRows } from '../readers/source';
 import type { ImportReport, Refusal } from '../report';
@@ -8,7 +9,18 @@ const REFUSALS_LISTED = 1000;
 /** Text in a batch keeps the chunks that it was cut from in memory. */
 const MOST_CHUNKS = 1000;
 
-type Totals = Pick<ImportReport, 'records' | 'stored' | 'unchanged' | 'refusedCount' | 'refused'>;
+/** A file has no versions, so its way out of a conflict is another than a write's. */
+const conflicts = new Map<string, string>([
+  [
+    reasons.sameVersion,
+    'a record already exists with the same time, dimensions and measure name, and another value; --overwrite replaces it',
+  ],
+  [reasons.lowerVersion, `${reasons.lowerVersion}; --overwrite replaces it`],
+]);
+
+type Totals = Required<
+  Pick<ImportReport, 'records' | 'stored' | 'replaced' | 'unchanged' | 'refusedCount' | 'refused'>
+>;
 
 /** Reads the rows into batches. While DuckDB stores one, the next is read. */
 export async function loadRows(
@@ -16,7 +28,7 @@ export async function loadRows(
   reader: RowReader,
   store?: (batch: Batch) => Promise<BulkOutcome>,
 ): Promise<Totals> {
-  const totals = { records: 0, stored: 0, unchanged: 0, refusedCount: 0 };
+  const totals = { records: 0, stored: 0, replaced: 0, unchanged: 0, refusedCount: 0 };
   const badRows: Refusal[] = [];
   const rejected: Refusal[] = [];
   let [batch, spare] = [new Batch(), new Batch()];
@@ -29,9 +41,12 @@ export async function loadRows(
     if (store && batch.size > 0) {
       storing = store(batch).then((outcome) => {
         totals.stored += outcome.stored;
+        totals.replaced += outcome.replaced ?? 0;
         totals.unchanged += outcome.unchanged;
         totals.refusedCount += outcome.rejectedCount;
-        if (rejected.length < REFUSALS_LISTED) rejected.push(...outcome.rejected);
+        if (rejected.length >= REFUSALS_LISTED) return;
+        for (const { line, reason } of outcome.rejected)
+          rejected.push({ line, reason: conflicts.get(reason) ?? reason });
       });
       // A failure is thrown where it is next awaited, not as an unhandled rejection.
       storing.catch(() => undefined);

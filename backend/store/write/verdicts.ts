@@ -3,11 +3,16 @@ import type { BulkOutcome } from '../telemetry';
 const REJECTIONS_LISTED = 1000;
 const OPEN = 0;
 const UNCHANGED = 1;
+const SUPERSEDED = 2;
+const FIRST_REASON = 3;
 
 /** What becomes of each row of a bulk load. The first verdict on a row stands, and a row that stays open is stored. */
 export class Verdicts {
   openCount: number;
+  /** The open rows that replace a stored record, each with that record's version. */
+  readonly replacing = new Map<number, bigint>();
   private unchanged = 0;
+  private superseded = 0;
   private readonly codes: Int32Array;
   private readonly codeOf = new Map<string, number>();
 
@@ -25,21 +30,33 @@ export class Verdicts {
     if (this.close(row, UNCHANGED)) this.unchanged++;
   }
 
+  /** A later row has its key and another value. */
+  supersede(row: number): void {
+    if (this.close(row, SUPERSEDED)) this.superseded++;
+  }
+
+  replace(row: number, version: bigint): void {
+    if (this.isOpen(row)) this.replacing.set(row, version);
+  }
+
   reject(row: number, reason: string): void {
     if (!this.isOpen(row)) return;
-    if (!this.codeOf.has(reason)) this.codeOf.set(reason, UNCHANGED + 1 + this.codeOf.size);
+    if (!this.codeOf.has(reason)) this.codeOf.set(reason, FIRST_REASON + this.codeOf.size);
     this.close(row, this.codeOf.get(reason)!);
   }
 
-  outcome(): BulkOutcome {
-    const { codes, lines, openCount: stored, unchanged } = this;
-    const rejectedCount = codes.length - stored - unchanged;
+  outcome(): Required<BulkOutcome> {
+    const { codes, lines, unchanged } = this;
+    const stored = this.openCount - this.replacing.size;
+    const replaced = this.replacing.size + this.superseded;
+    const rejectedCount = codes.length - stored - replaced - unchanged;
     const reasons = [...this.codeOf.keys()];
     const rejected = [];
     for (let row = 0; rejected.length < Math.min(rejectedCount, REJECTIONS_LISTED); row++) {
-      if (codes[row]! > UNCHANGED) rejected.push({ line: lines[row]!, reason: reasons[codes[row]! - UNCHANGED - 1]! });
+      if (codes[row]! >= FIRST_REASON)
+        rejected.push({ line: lines[row]!, reason: reasons[codes[row]! - FIRST_REASON]! });
     }
-    return { stored, unchanged, rejectedCount, rejected };
+    return { stored, replaced, unchanged, rejectedCount, rejected };
   }
 
   private close(row: number, code: number): boolean {

@@ -1,5 +1,7 @@
 import { fileOf, lines } from '../files/support';
-import { selectAll } from '../store/support';
+import { at, firstMinute, startPlant } from '../query/plant';
+import { selectAll, timestream } from '../store/support';
+import { rowsOf, seriesOf } from '../support/frames';
 import { startServer, twinscope } from '../support/server';
 
 const tokens = { token: 'writer', readToken: 'reader' };
@@ -50,6 +52,26 @@ test('a wrong point is counted, and with --yes deleted for good', async () => {
   server = await startServer({ ...tokens, data: server.data });
   expect(await select(`count(*), avg(${TEMPERATURES})`)).toEqual([['2', '21.0']]);
   expect((await remove(where, '--yes')).stdout).toBe(`${database}.Telemetry: the condition selects no record.\n`);
+});
+
+test('history, latest and alarms see a delete at once', async () => {
+  const plant = await startPlant();
+  const framesOf = async (query) => (await plant.query(query, firstMinute)).frames;
+  const temperature = { entityId: 'm1', properties: ['Temperature'] };
+  const answers = async () => ({
+    mean: seriesOf((await framesOf({ queryType: 'history', ...temperature, aggregate: 'avg', interval: '1m' }))[0])
+      .values,
+    latest: seriesOf((await framesOf({ queryType: 'latest', ...temperature }))[0]).values,
+    alarm: rowsOf((await framesOf({ queryType: 'alarms', entityId: 'm2' }))[0])[0].alarmStatus,
+  });
+  try {
+    expect(await answers()).toEqual({ mean: [38], latest: [70], alarm: 'NORMAL' });
+    const where = `(assetId = 'm1' OR alarm_key = 'm2-hot') AND time >= from_milliseconds(${at(30)})`;
+    expect(await plant.cli('delete', '--database', 'Plant', '--where', where, '--yes')).toMatchObject({ code: 0 });
+    expect(await answers()).toEqual({ mean: [20], latest: [30], alarm: 'ACKNOWLEDGED' });
+  } finally {
+    await plant.stop();
+  }
 });
 
 test('a file that was read wrongly can be deleted, and imported with other types', async () => {
@@ -119,5 +141,50 @@ describe('deletes nothing', () => {
       stderr: expect.stringContaining('token'),
     });
     await expectUntouched();
+  });
+});
+
+describe('import --overwrite', () => {
+  const fixed = lines(
+    'time,oven,Temperature',
+    '2025-03-14T10:01:00Z,A,21',
+    '2025-03-14T10:02:00Z,A,22',
+    '2025-03-14T10:03:00Z,A,23',
+  );
+  const valuesOf = async ({ select }) => (await select(TEMPERATURES, 'ORDER BY time')).flat().map(Number);
+
+  test('corrects the value that a plain import refuses, and a dry run leaves', async () => {
+    const plant = await newDatabase();
+    expect((await plant.load(fixed, '--overwrite', '--dry-run')).stdout).toContain('Dry run: nothing was written.');
+    expect(await valuesOf(plant)).toEqual([20, 850, 22]);
+    expect(await plant.load(fixed.replace(/.*10:03.*\n/, ''))).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/line 2: .*another value; --overwrite replaces it/),
+    });
+    expect(await plant.load(fixed, '--overwrite')).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('Telemetry: 1 stored, 1 replaced, 1 unchanged.'),
+    });
+    expect(await valuesOf(plant)).toEqual([20, 21, 22, 23]);
+  });
+
+  test('replaces a recent record of a higher version, which a resend does not bring back', async () => {
+    const plant = await newDatabase();
+    const send = (MeasureValue, Version) =>
+      timestream(server, 'WriteRecords', {
+        DatabaseName: plant.database,
+        TableName: 'Telemetry',
+        CommonAttributes: { Dimensions: [{ Name: 'oven', Value: 'A' }], MeasureName: 'Temperature' },
+        Records: [{ Time: String(Date.UTC(2025, 2, 14, 10, 1)), MeasureValue, Version }],
+      });
+    const post = async (query) =>
+      (await server.call('POST', `/api/import/telemetry?database=${plant.database}${query}`, fixed)).body;
+    expect((await send('851', 5)).status).toBe(200);
+    expect((await post('')).refused).toEqual([{ line: 2, reason: expect.stringMatching(/version; --overwrite/) }]);
+    expect(await post('&overwrite=true')).toMatchObject({ stored: 0, replaced: 1, unchanged: 2, refusedCount: 0 });
+    expect((await send('851', 5)).body.RejectedRecords).toMatchObject([{ ExistingVersion: 5 }]);
+    expect(await valuesOf(plant)).toEqual([20, 21, 22, 23]);
+    expect((await send('21.5', 6)).status).toBe(200);
+    expect(await valuesOf(plant)).toEqual([20, 21.5, 22, 23]);
   });
 });
