@@ -2,6 +2,7 @@ import { Command } from 'commander';
 import { TwinscopeError } from '../contract/error';
 import { VERSION } from '../contract/version';
 import { addBackupCommand } from './commands/backup';
+import { addCheckCommand } from './commands/check';
 import { addDeleteCommand } from './commands/delete';
 import { addExportCommand } from './commands/export';
 import { addImportCommand } from './commands/import';
@@ -17,6 +18,7 @@ addDeleteCommand(program);
 addQueryCommand(program);
 addRuleCommand(program);
 addBackupCommand(program);
+addCheckCommand(program);
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

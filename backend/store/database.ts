@@ -1,6 +1,8 @@
+import { open } from 'node:fs/promises';
+import path from 'node:path';
 import { DuckDBInstance, type DuckDBConnection } from '@duckdb/node-api';
 import pLimit from 'p-limit';
-import { isFatal, storageError } from './faults';
+import { isFatal, storageError, uncertainCommit } from './faults';
 
 interface Confinement {
   /** The only folders that statements may read or write. */
@@ -42,6 +44,22 @@ export function sqlText(text: string): string {
 /** Pinned, so that a newer DuckDB does not write files that an older release of the same format cannot read. */
 const STORAGE_VERSION = 'v1.4.0';
 
+async function commitWork<T>(
+  connection: DuckDBConnection,
+  work: (connection: DuckDBConnection) => Promise<T>,
+): Promise<T> {
+  await connection.run('BEGIN');
+  let result: T;
+  try {
+    result = await work(connection);
+  } catch (error) {
+    await connection.run('ROLLBACK');
+    throw error;
+  }
+  await connection.run('COMMIT');
+  return result;
+}
+
 /** One DuckDB file, used by one piece of work at a time. */
 export class Database {
   private readonly inTurn = pLimit(1);
@@ -69,16 +87,16 @@ export class Database {
   /** All of the work is on disk when the promise resolves, or none of it. */
   transaction<T>(work: (connection: DuckDBConnection) => Promise<T>): Promise<T> {
     return this.use(async (connection) => {
-      await connection.run('BEGIN');
-      let result: T;
+      // Opened first, so that a lack of file descriptors fails the work before it is committed.
+      const folder = await open(path.dirname(this.file), 'r');
       try {
-        result = await work(connection);
-      } catch (error) {
-        await connection.run('ROLLBACK');
-        throw error;
+        const result = await commitWork(connection, work);
+        // After each checkpoint DuckDB makes its log file anew, and syncs its content but not its name.
+        await folder.sync().catch((error: unknown) => Promise.reject(uncertainCommit(error)));
+        return result;
+      } finally {
+        await folder.close();
       }
-      await connection.run('COMMIT');
-      return result;
     });
   }
 

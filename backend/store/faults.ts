@@ -5,8 +5,20 @@ export function isFatal(error: unknown): boolean {
   return /FATAL Error|INTERNAL Error|database has been invalidated/.test(messageOf(error));
 }
 
+/** A commit that may or may not outlast a power cut. It counts as fatal, as a failed sync inside DuckDB does. */
+export function uncertainCommit(cause: unknown): Error {
+  return new Error(`FATAL Error: IO Error: cannot sync the data folder: ${messageOf(cause)}`, { cause });
+}
+
+const DAMAGED = 'the data folder is damaged';
+
+/** Damage to a file without which the store cannot open. */
 export function damaged(what: string, cause?: unknown): TwinscopeError {
-  return new TwinscopeError('unavailable', `the data folder is damaged: ${what}; restore it from a backup`, { cause });
+  return new TwinscopeError('unavailable', `${DAMAGED}: ${what}; restore it from a backup`, { cause });
+}
+
+export function meansDamaged(error: unknown): error is TwinscopeError {
+  return error instanceof TwinscopeError && error.reason.startsWith(DAMAGED);
 }
 
 export function newerFormat(format: number, newestKnown: number): TwinscopeError {

@@ -12,6 +12,7 @@ export const entries = {
   journals: 'journals',
   segments: 'segments',
   scratch: 'scratch',
+  setAside: 'set-aside',
 } as const;
 
 export type DataFolder = { readonly [Entry in keyof typeof entries | 'root']: string };
@@ -34,6 +35,24 @@ export async function sync(file: string): Promise<void> {
   }
 }
 
+export async function writeSynced(file: string, content: Uint8Array | string): Promise<void> {
+  const handle = await open(file, 'w');
+  try {
+    await handle.writeFile(content);
+    await handle.sync();
+  } finally {
+    await handle.close();
+  }
+}
+
+/** After a crash, the file has its old content or its new. */
+export async function replaceFile(file: string, content: Uint8Array | string): Promise<void> {
+  const draft = `${file}.new`;
+  await writeSynced(draft, content);
+  await rename(draft, file);
+  await sync(path.dirname(file));
+}
+
 function parseFormat(text: string): number {
   try {
     const { format } = JSON.parse(text) as { format: number };
@@ -44,9 +63,8 @@ function parseFormat(text: string): number {
   throw damaged(`${entries.format} names no format version`);
 }
 
-/** The format version of a folder, or 0 for a new one. It changes nothing in a folder that exists. */
+/** The format version of a folder, or 0 for a new one. It changes nothing. */
 export async function readFormat(folder: DataFolder, newestKnown: number): Promise<number> {
-  await mkdir(folder.root, { recursive: true, mode: 0o700 });
   if (!existsSync(folder.format)) {
     // These are made after the format file, and the store deletes in them what it does not know.
     const stray = (['journals', 'segments', 'scratch'] as const).find((entry) => existsSync(folder[entry]));
@@ -55,32 +73,25 @@ export async function readFormat(folder: DataFolder, newestKnown: number): Promi
   }
   const format = parseFormat(await readFile(folder.format, 'utf8'));
   if (format > newestKnown) throw newerFormat(format, newestKnown);
-  for (const entry of ['documents', 'telemetry'] as const) {
-    if (!statSync(folder[entry], { throwIfNoEntry: false })?.size)
-      throw damaged(`${entries[entry]} is missing or empty`);
-  }
   return format;
 }
 
-export async function writeFormat(folder: DataFolder, format: number): Promise<void> {
-  const draft = `${folder.format}.new`;
-  const handle = await open(draft, 'w');
-  try {
-    await handle.writeFile(`${JSON.stringify({ format })}\n`);
-    await handle.sync();
-  } finally {
-    await handle.close();
-  }
-  await rename(draft, folder.format);
-  await sync(folder.root);
+export function writeFormat(folder: DataFolder, format: number): Promise<void> {
+  return replaceFile(folder.format, `${JSON.stringify({ format })}\n`);
 }
 
-/** The files of one kind in a folder of the store that the catalogue does not list. A missing folder is made. */
+/** DuckDB would make a missing or empty file anew. */
+export function checkDatabasePresent(file: string): void {
+  if (!statSync(file, { throwIfNoEntry: false })?.size) throw damaged(`${path.basename(file)} is missing or empty`);
+}
+
+/** The paths of the files of one kind in a folder of the store that the catalogue does not list. A missing folder is made. */
 export async function unlistedFiles(folder: string, kind: RegExp, listed: Iterable<string>): Promise<string[]> {
   await mkdir(folder, { recursive: true });
   await sync(path.dirname(folder));
   const known = new Set(listed);
-  return (await readdir(folder)).filter((file) => kind.test(file) && !known.has(file));
+  const unlisted = (await readdir(folder)).filter((file) => kind.test(file) && !known.has(file));
+  return unlisted.map((file) => path.join(folder, file));
 }
 
 export async function emptyScratch(folder: DataFolder): Promise<void> {

@@ -1,8 +1,10 @@
 import { randomBytes } from 'node:crypto';
+import { mkdir } from 'node:fs/promises';
+import path from 'node:path';
 import { blobValue, type DuckDBConnection } from '@duckdb/node-api';
 import type { Database } from './database';
 import { damaged, newerFormat } from './faults';
-import { entries, readFormat, writeFormat, type DataFolder } from './folder';
+import { checkDatabasePresent, readFormat, writeFormat, type DataFolder } from './folder';
 
 type Step = (connection: DuckDBConnection) => Promise<unknown>;
 
@@ -30,13 +32,23 @@ export const migrations: readonly Migration[] = [
   {},
 ];
 
-/** How many migrations a file has had. */
-function versionOf(database: Database): Promise<number> {
-  return database.use(async (connection) => {
+/** How many migrations a file has had. One that has had unknown ones is refused. */
+async function versionOf(database: Database, newestKnown: number): Promise<number> {
+  const version = await database.use(async (connection) => {
     const tables = await connection.runAndReadAll(`FROM duckdb_tables() WHERE table_name = 'migrations'`);
     if (tables.currentRowCount === 0) return 0;
     return Number((await connection.runAndReadAll('SELECT max(version) FROM migrations')).value(0, 0));
   });
+  if (version > newestKnown) throw newerFormat(version, newestKnown);
+  return version;
+}
+
+/** The same, for a file of a folder that was once whole, and so must have its tables. */
+export async function checkedVersionOf(database: Database, newestKnown = migrations.length): Promise<number> {
+  checkDatabasePresent(database.file);
+  const version = await versionOf(database, newestKnown);
+  if (version === 0) throw damaged(`${path.basename(database.file)} has lost its tables`);
+  return version;
 }
 
 /** Each step commits with its version, so an upgrade that was cut short goes on where it stopped. */
@@ -55,13 +67,14 @@ export async function upgrade(
   databases: Readonly<Record<keyof Migration, Database>>,
   steps = migrations,
 ): Promise<void> {
+  await mkdir(folder.root, { recursive: true, mode: 0o700 });
   const format = await readFormat(folder, steps.length);
   const names = ['documents', 'telemetry'] as const;
+  const versions = { documents: 0, telemetry: 0 };
   // One after the other: of two servers that start together, the one that locks the first file gets both.
-  const versions = { documents: await versionOf(databases.documents), telemetry: await versionOf(databases.telemetry) };
   for (const name of names) {
-    if (versions[name] > steps.length) throw newerFormat(versions[name], steps.length);
-    if (format > 0 && versions[name] === 0) throw damaged(`${entries[name]} has lost its tables`);
+    const database = databases[name];
+    versions[name] = await (format > 0 ? checkedVersionOf(database, steps.length) : versionOf(database, steps.length));
   }
   // An older release must stay out from the first change on, but a new folder counts as made only when it is whole.
   if (format > 0 && format < steps.length) await writeFormat(folder, steps.length);

@@ -1,9 +1,10 @@
 import { setMaxListeners } from 'node:events';
+import { rm } from 'node:fs/promises';
 import path from 'node:path';
 import type { DuckDBBlobValue } from '@duckdb/node-api';
 import { TwinscopeError } from '../contract/error';
 import type { Runtime } from '../contract/runtime';
-import { withBackup, type BackupFile } from './backup';
+import { withBackup, type Backup } from './backup';
 import { Catalog } from './catalog/catalog';
 import { Database } from './database';
 import { DocumentTable } from './document-table';
@@ -16,6 +17,7 @@ import { StoreMetrics } from './metrics';
 import { upgrade } from './migrations';
 import type { StoreContext } from './context';
 import { ChunkCache } from './read/chunk-cache';
+import { SetAside } from './repair/set-aside';
 import { SegmentFiles } from './segments/segment-files';
 import type { StoredTable } from './table';
 import type { Telemetry } from './telemetry';
@@ -32,8 +34,19 @@ export interface Store {
   /** 32 random bytes made with the folder: the key of paging tokens that outlive a restart. */
   readonly secret: Uint8Array;
   /** Runs work on the files of a consistent copy of the folder, while writes go on. */
-  withBackup(work: (files: readonly BackupFile[]) => Promise<void>): Promise<void>;
+  withBackup(work: (backup: Backup) => Promise<void>): Promise<void>;
+  /** How many journals and segments are known to be damaged. */
+  damagedFileCount(): number;
   close(): Promise<void>;
+}
+
+/** The parts of a store, none of which has touched the folder yet. */
+export interface StoreParts {
+  readonly documents: Database;
+  readonly telemetry: Database;
+  readonly context: StoreContext;
+  readonly catalog: Catalog;
+  readonly closing: AbortController;
 }
 
 function openDatabase(
@@ -49,7 +62,8 @@ function openDatabase(
   );
 }
 
-function watchTables(metrics: StoreMetrics, { tablesById }: Catalog): void {
+function watchTables(metrics: StoreMetrics, catalog: Catalog): void {
+  const { tablesById } = catalog;
   const total = (of: (table: StoredTable) => number) => () =>
     [...tablesById.values()].reduce((sum, table) => sum + of(table), 0);
   const overSegments = (of: 'rows' | 'bytes') =>
@@ -71,19 +85,25 @@ function watchTables(metrics: StoreMetrics, { tablesById }: Catalog): void {
     'Memory held by records that are not in a segment yet.',
     total(({ active, frozen }) => active.bytes + (frozen?.bytes ?? 0)),
   );
+  metrics.gauge('damaged_files', 'Journals and segments in which damage was found.', () => catalog.damagedFileCount());
 }
 
-/** Opens or creates a data folder. One that is in use, damaged or of a newer format is refused untouched. */
-export async function openStore(root: string, { limits, log, metrics: registry }: Runtime): Promise<Store> {
-  const folder = dataFolder(root);
-  const documents = openDatabase(folder, 'documents');
+/** `settings` are DuckDB's, for the two durable files. */
+export function assembleStore(
+  folder: DataFolder,
+  { limits, log, metrics: registry }: Runtime,
+  settings: Record<string, string> = {},
+): StoreParts {
+  const documents = openDatabase(folder, 'documents', settings);
   // The store checkpoints in the background after a seal, so that no write waits for that or fails by it.
-  const telemetry = openDatabase(folder, 'telemetry', { checkpoint_threshold: '256MiB' });
+  const telemetry = openDatabase(folder, 'telemetry', { checkpoint_threshold: '256MiB', ...settings });
   const closing = new AbortController();
   setMaxListeners(0, closing.signal);
   const metrics = new StoreMetrics(registry);
   const engine = new Engine(folder, limits);
-  const files = new SegmentFiles(folder.segments, log);
+  const files: SegmentFiles = new SegmentFiles(folder.segments, log, (segment, part, fault) =>
+    catalog.damageOf(segment, part, fault),
+  );
   const context: StoreContext = {
     limits,
     log,
@@ -96,6 +116,37 @@ export async function openStore(root: string, { limits, log, metrics: registry }
     checkpoint: () => telemetry.checkpoint(),
   };
   const catalog = new Catalog(context);
+  return { documents, telemetry, context, catalog, closing };
+}
+
+/**
+ * Deletes the files that the catalogue does not list. Beside damage they are set aside: if a listed file is missing
+ * because the catalogue has lost its last commit, they hold its records.
+ */
+export async function clearUnlisted({ catalog, context }: StoreParts, setAside: SetAside): Promise<void> {
+  const listed = [...catalog.tablesById.values()].flatMap(({ segments }) => segments);
+  for (const file of [...(await context.journals.unlisted()), ...(await context.files.unlisted(listed))]) {
+    if (catalog.damagedFileCount() > 0) await setAside.keep(file);
+    await rm(file, { force: true }).catch((err: unknown) => context.log.warn({ err, file }, 'cannot delete a file'));
+  }
+}
+
+/** The error of a folder that cannot be opened, with the folder's name. */
+export function refusalOf(folder: DataFolder, thrown: unknown): unknown {
+  const error = storageError(thrown);
+  if (!(error instanceof TwinscopeError)) return error;
+  return new TwinscopeError(error.kind, `${folder.root}: ${error.message}`, { cause: error });
+}
+
+/**
+ * Opens or creates a data folder. One that is in use, of a newer format or with a damaged DuckDB file is refused
+ * untouched.
+ */
+export async function openStore(root: string, runtime: Runtime): Promise<Store> {
+  const folder = dataFolder(root);
+  const parts = assembleStore(folder, runtime);
+  const { documents, telemetry, context, catalog, closing } = parts;
+  const { engine, files, log, metrics } = context;
 
   let secret: Uint8Array;
   try {
@@ -105,14 +156,12 @@ export async function openStore(root: string, { limits, log, metrics: registry }
     ).bytes;
     await catalog.load(new DocumentTable(telemetry));
     await emptyScratch(folder);
-    await context.journals.removeUnlisted();
-    await files.removeAllBut([...catalog.tablesById.values()].flatMap(({ segments }) => segments));
+    const setAside = new SetAside(folder);
+    await clearUnlisted(parts, setAside);
+    await context.journals.setAsideUnfinished(setAside);
   } catch (thrown) {
     await Promise.all([documents.close(), telemetry.close()]);
-    const error = storageError(thrown);
-    throw error instanceof TwinscopeError
-      ? new TwinscopeError(error.kind, `${folder.root}: ${error.message}`, { cause: error })
-      : error;
+    throw refusalOf(folder, thrown);
   }
 
   watchTables(metrics, catalog);
@@ -122,9 +171,10 @@ export async function openStore(root: string, { limits, log, metrics: registry }
     telemetry: new LocalTelemetry(catalog, context, upkeep, folder.scratch),
     secret,
     withBackup: (work) =>
-      withBackup({ folder, documents, telemetry, files }, work).catch((error: unknown) => {
+      withBackup({ folder, documents, telemetry, files, catalog }, work).catch((error: unknown) => {
         throw storageError(error);
       }),
+    damagedFileCount: () => catalog.damagedFileCount(),
     async close() {
       if (closing.signal.aborted) return;
       closing.abort(new TwinscopeError('unavailable', 'the store is closing'));

@@ -1,14 +1,20 @@
 import pLimit from 'p-limit';
 import { TwinscopeError } from '../contract/error';
+import type { HeldDocument } from './catalog/collections';
 import { keptFromMs } from './catalog/retention';
 import type { Schema } from './catalog/schema';
 import type { StoredRow } from './catalog/series-key';
 import type { TableDefinition } from './definitions';
 import type { StoreContext } from './context';
+import { entries } from './folder';
+import { damageError, damageText, type Damage } from './repair/damage';
+import { lossesInEntries } from './repair/losses';
 import type { Segment } from './segments/segment';
 import type { Column, Measure, Series, Table } from './telemetry';
 import { RowBuffer } from './write/buffer';
-import { journalName, nextJournal } from './write/journal';
+import { nextJournal } from './write/journal';
+import type { JournalContent, JournalDamage } from './write/journal-content';
+import { decodeRows } from './write/row-codec';
 
 /** Where a table's rows were at one moment. A row in a buffer hides one with its key in a later buffer or a segment. */
 export interface TableSnapshot {
@@ -26,6 +32,10 @@ export class TableState implements Table {
   active: RowBuffer;
   frozen?: RowBuffer;
   isDeleted = false;
+  /** The catalogue has rows that the last seal held back. */
+  hasHeldRows = false;
+  /** Its damaged journals, until they are repaired. */
+  readonly journalDamage: Damage[] = [];
   private described?: Pick<Table, 'revision' | 'columns' | 'measures'>;
 
   constructor(
@@ -35,8 +45,7 @@ export class TableState implements Table {
     public segments: readonly Segment[],
     readonly context: StoreContext,
   ) {
-    const journals = context.journals.namesOf(id);
-    this.active = new RowBuffer(journals.length > 0 ? journals : [journalName(id, 0)]);
+    this.active = new RowBuffer(context.journals.unsealedOf(id));
   }
 
   get database(): string {
@@ -67,10 +76,38 @@ export class TableState implements Table {
     return this.schema.index.seriesWith(dimension, value);
   }
 
-  /** Its segments stay readable for work that runs inside `SegmentFiles.reading`. */
+  /**
+   * What a read goes by. Its segments stay readable for work that runs inside `SegmentFiles.reading`. There is none
+   * while a journal is damaged, since the lost entry may have held any series and time.
+   */
   snapshot(): TableSnapshot {
+    if (this.journalDamage[0]) throw damageError(damageText(this.journalDamage[0]));
+    return this.snapshotDespiteDamage();
+  }
+
+  /** What writes and compactions go by. They act as they would after a repair of the journals. */
+  snapshotDespiteDamage(): TableSnapshot {
     const buffers = this.frozen ? [this.active, this.frozen] : [this.active];
     return { buffers, segments: this.segments, keptFromMs: keptFromMs(this.definition, Date.now()) };
+  }
+
+  /** At a start: shows the rows that are in no segment, and notes the damage of the journals, given by name. */
+  replay(held: HeldDocument | undefined, journals: ReadonlyMap<string, JournalContent>): void {
+    const { schema } = this;
+    this.hasHeldRows = held !== undefined;
+    if (held) for (const row of decodeRows(Buffer.from(held.entry, 'base64'), schema)) this.add(row);
+    for (const [name, content] of journals) {
+      for (const entry of content.entries) for (const row of decodeRows(entry, schema)) this.add(row);
+      if (!content.damage) continue;
+      const damage = this.damageOfJournal(name, content.damage);
+      this.journalDamage.push(damage);
+      this.context.log.error(damageError(damageText(damage)).message);
+    }
+  }
+
+  damageOfJournal(name: string, { fault, remains }: JournalDamage): Damage {
+    const losses = lossesInEntries(remains, this.schema);
+    return { table: this, file: `${entries.journals}/${name}`, fault, losses, isGuess: true };
   }
 
   /** Shows a row that is in the journal. */
@@ -85,6 +122,17 @@ export class TableState implements Table {
     this.frozen = this.active;
     this.active = new RowBuffer([nextJournal(this.frozen.journals.at(-1)!)]);
     return true;
+  }
+
+  /** Ends a seal. The rows that it held back join the active buffer, unless that has replaced them. */
+  thaw(held: readonly StoredRow[]): void {
+    const { active } = this;
+    const { bytes } = active;
+    for (const row of held) if (!active.seriesKeys.get(row.seriesKey)?.find(row)) active.put(row);
+    // No seal can take them before a repair, so they must not call for one.
+    active.bytes = bytes;
+    this.hasHeldRows = held.length > 0;
+    this.frozen = undefined;
   }
 
   discard(): void {

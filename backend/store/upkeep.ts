@@ -1,6 +1,7 @@
 import type { Catalog } from './catalog/catalog';
 import type { TableDefinition } from './definitions';
 import type { StoreContext } from './context';
+import { Patrol } from './repair/patrol';
 import type { StoredTable } from './table';
 
 const TICK_MS = 5000;
@@ -22,18 +23,20 @@ export class Upkeep {
   private readonly seen = new WeakMap<StoredTable, LastSeen>();
   private readonly timer = setInterval(() => this.tick(), TICK_MS).unref();
   private readonly busy = new Map<StoredTable, Promise<unknown>>();
+  private readonly patrol: Patrol;
 
   constructor(
     private readonly catalog: Catalog,
     private readonly context: StoreContext,
   ) {
+    this.patrol = new Patrol(catalog, context);
     this.tick();
   }
 
   async compactAll(): Promise<void> {
     for (const table of this.catalog.tablesById.values()) {
       await table.inTurn(() => table.compactor.drain());
-      await table.compactor.expire(table.snapshot().keptFromMs);
+      await table.compactor.expire(table.snapshotDespiteDamage().keptFromMs);
       await table.compactor.merge();
     }
     await this.context.files.settle();
@@ -43,6 +46,7 @@ export class Upkeep {
   /** Waits for the work under way. Sealing large buffers now spares the next start their journals. */
   async stop(): Promise<void> {
     clearInterval(this.timer);
+    await this.patrol.stop();
     await Promise.all(this.busy.values());
     for (const table of this.catalog.tablesById.values()) {
       await table.inTurn(async () => {
@@ -79,7 +83,7 @@ export class Upkeep {
     let expiredAt = seen?.definition === definition ? seen.expiredAt : 0;
     // Expiry comes first, since on a full disk it is what makes room.
     if (definition.retention && now - expiredAt >= EXPIRE_EVERY_MS) {
-      await compactor.expire(table.snapshot().keptFromMs);
+      await compactor.expire(table.snapshotDespiteDamage().keptFromMs);
       expiredAt = now;
     }
     this.seen.set(table, { bytes, definition, expiredAt });

@@ -1,10 +1,23 @@
-import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  fstatSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
+import { open } from 'node:fs/promises';
 import path from 'node:path';
+import { jest } from '@jest/globals';
 import { openStore } from '../../backend/store/store';
 import { scratchFolder } from '../support/paths';
 import { testRuntime } from '../support/runtime';
 import { startServer, twinscope } from '../support/server';
-import { ALL_TIME, createPlantTable, filesOf, record, scanAll, storedSpans, testStore, writeSpan } from './support';
+import { copyOf, flip, setAsideIn } from './damage';
+import { createPlantTable, filesOf, record, scanAll, storedSpans, testStore, writeSpan } from './support';
 
 const name = { database: 'plant', table: 'readings' };
 let healthy;
@@ -23,21 +36,7 @@ beforeAll(async () => {
   healthy = store.folder;
 });
 
-function copyOf(folder) {
-  const copy = scratchFolder();
-  cpSync(folder, copy, { recursive: true });
-  return copy;
-}
-
-const segmentOf = (folder) => path.join(folder, 'segments', readdirSync(path.join(folder, 'segments'))[0]);
-
 const journalOf = (folder) => path.join(folder, 'journals', readdirSync(path.join(folder, 'journals'))[0]);
-
-function flip(file, from, to = from + 1) {
-  const bytes = readFileSync(file);
-  for (let at = from; at < Math.min(to, bytes.length); at++) bytes[at] ^= 0xff;
-  writeFileSync(file, bytes);
-}
 
 async function expectRefusedUntouched(folder, message) {
   const before = filesOf(folder);
@@ -61,15 +60,6 @@ test.each([
   ['with another file for its catalogue', (at) => writeFileSync(at('telemetry.duckdb'), 'x'.repeat(20_000)), /damaged/],
   ['with a catalogue cut short', (at) => truncateSync(at('telemetry.duckdb'), 20_000), /damaged/],
   ['with garbled documents', (at) => flip(at('documents.duckdb'), 13_000, Infinity), /damaged/],
-  ['without a journal', (at) => rmSync(journalOf(at(''))), /damaged: journals\/\w+\.journal is missing/],
-  ['with a garbled length in a journal', (at) => flip(journalOf(at('')), 2), /\.journal is garbled at byte 0/],
-  ['with a garbled record in a journal', (at) => flip(journalOf(at('')), 30), /\.journal is garbled at byte 0/],
-  ['without a segment', (at) => rmSync(segmentOf(at(''))), /damaged: segments\/\w+\.parquet is missing/],
-  [
-    'with a segment cut short',
-    (at) => truncateSync(segmentOf(at('')), 100),
-    /damaged: segments\/\w+\.parquet has 100 bytes/,
-  ],
 ])('a folder %s is refused untouched', async (_what, damage, message) => {
   const folder = copyOf(healthy);
   damage((file) => path.join(folder, file));
@@ -85,11 +75,14 @@ test("the catalogue's log, garbled before its end, is refused untouched", async 
 test.each([
   ['loses its end', (file, size) => truncateSync(file, size - 5)],
   ['has only a part of its header', (file, size) => truncateSync(file, size / 2 + 7)],
-  ['has its end but not its start', (file, size) => flip(file, size / 2, size / 2 + 14)],
+  ['has its length but none of its bytes', (file, size) => writeFileSync(file, readFileSync(file).fill(0, size / 2))],
 ])('a journal whose last commit %s keeps the commits before it, and takes more', async (_what, tear) => {
   const folder = copyOf(killed);
-  tear(journalOf(folder), statSync(journalOf(folder)).size);
+  const { size } = statSync(journalOf(folder));
+  tear(journalOf(folder), size);
+  const remains = readFileSync(journalOf(folder)).subarray(size / 2);
   const store = await testStore({}, folder);
+  expect(setAsideIn(folder)).toEqual({ [`${path.basename(journalOf(folder))}.unfinished`]: remains });
   await store.telemetry.write(name, [record('a', 5, 5.5)]);
   const again = await testStore({}, copyOf(folder));
   expect((await scanAll(again.telemetry, name)).map((row) => row.at(-1))).toEqual([1.5, 2.5, 3.5, 5.5]);
@@ -104,19 +97,41 @@ test('a store that is closed takes no more writes', async () => {
   expect(filesOf(store.folder)).toEqual(before);
 });
 
-test('a garbled segment fails the reads that need it, and no others', async () => {
-  const folder = copyOf(healthy);
-  flip(segmentOf(folder), 50);
-  const { telemetry, close } = await testStore({}, folder);
-  const reads = [{ series: telemetry.findTable(name).series() }];
-  await expect(telemetry.read(reads, ALL_TIME, { kind: 'raw' })).rejects.toThrow(
-    /damaged: segments\/.* fails its checksum/,
-  );
-  await expect(scanAll(telemetry, name)).rejects.toThrow(/fails its checksum/);
-  expect(await telemetry.read(reads, { ...ALL_TIME, from: 3_000_000n }, { kind: 'raw' })).toMatchObject([
-    { values: [3.5, 4.5] },
-  ]);
-  await close();
+test("a seal makes the name of the catalogue's new log durable before it deletes the journal", async () => {
+  const store = await testStore({}, copyOf(healthy));
+  const [log, journal] = [path.join(store.folder, 'telemetry.duckdb.wal'), journalOf(store.folder)];
+  expect(existsSync(log)).toBe(false);
+
+  const handle = await open(store.folder);
+  const fileHandle = Object.getPrototypeOf(handle);
+  await handle.close();
+  const { sync } = fileHandle;
+  const afterFolderSyncs = [];
+  const spy = jest.spyOn(fileHandle, 'sync').mockImplementation(async function () {
+    const hadLog = existsSync(log);
+    await sync.call(this);
+    if (fstatSync(this.fd).ino !== statSync(store.folder).ino) return;
+    afterFolderSyncs.push({ hadLog, hasJournal: existsSync(journal) });
+  });
+  await store.telemetry.compact().finally(() => spy.mockRestore());
+  expect(afterFolderSyncs).toContainEqual({ hadLog: true, hasJournal: true });
+  expect(existsSync(journal)).toBe(false);
+  await store.close();
+});
+
+test('a catalogue that has lost its last commit does not cost the segment that the commit listed', async () => {
+  const store = await testStore({}, copyOf(healthy));
+  await store.telemetry.compact();
+  await store.close();
+  const older = readdirSync(path.join(healthy, 'segments'));
+  const newer = readdirSync(path.join(store.folder, 'segments')).find((file) => !older.includes(file));
+  const bytes = readFileSync(path.join(store.folder, 'segments', newer));
+  writeFileSync(path.join(store.folder, 'telemetry.duckdb'), readFileSync(path.join(healthy, 'telemetry.duckdb')));
+
+  await store.restart();
+  await expect(scanAll(store.telemetry, name)).rejects.toThrow(/\.journal is missing/);
+  expect(setAsideIn(store.folder)).toEqual({ [newer]: bytes });
+  await store.close();
 });
 
 test('what a compaction left unfinished is deleted at the next start', async () => {

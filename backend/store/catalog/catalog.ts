@@ -5,15 +5,21 @@ import { didYouMean } from '../../contract/suggest';
 import type { DatabaseDefinition, DatabaseSettings, Definitions, TableDefinition, TableSettings } from '../definitions';
 import type { Documents } from '../documents';
 import type { StoreContext } from '../context';
+import { entries } from '../folder';
 import type { TableName } from '../record';
+import type { Damage } from '../repair/damage';
+import { lossesInPart } from '../repair/losses';
+import type { Segment } from '../segments/segment';
+import type { SegmentPart } from '../segments/segment-files';
 import { StoredTable } from '../table';
-import { decodeRows } from '../write/row-codec';
+import type { JournalContent } from '../write/journal-content';
 import {
   collections,
   put,
   readCollection,
   remove,
   segmentOfDocument,
+  type HeldDocument,
   type SegmentDocument,
   type SchemaDocument,
   type SealedDocument,
@@ -59,12 +65,13 @@ export class Catalog implements Definitions {
   /** Reads the catalogue and replays the journals. It writes nothing. */
   async load(documents: Documents): Promise<void> {
     const { journals, files, limits } = this.context;
-    await journals.load(documents);
+    await journals.load();
     for (const [name, definition] of await readCollection<DatabaseDefinition>(documents, collections.databases)) {
       this.databases.set(name, { definition, tables: new Map() });
     }
     const schemas = await readCollection<SchemaDocument>(documents, collections.schemas);
     const sealed = await readCollection<SealedDocument>(documents, collections.sealed);
+    const held = await readCollection<HeldDocument>(documents, collections.held);
     for (const [id, definition] of await readCollection<TableDefinition>(documents, collections.tables)) {
       const schema = new Schema(id, limits, schemas.get(id));
       const seriesKeys = await readCollection<SeriesKeyDocument>(documents, collections.seriesKeys(id));
@@ -74,12 +81,27 @@ export class Catalog implements Definitions {
       for (const [keyId, ms] of sealed.get(id) ?? []) schema.index.byId.get(keyId)?.noteSealed(ms);
       const listed = await readCollection<SegmentDocument>(documents, collections.segments(id));
       const segments = [...listed.values()].map(segmentOfDocument);
+      const contents = new Map<string, JournalContent>();
+      for (const name of journals.namesOf(id)) contents.set(name, await journals.read(name));
+      this.register(new StoredTable(id, definition, schema, segments, this.context)).replay(held.get(id), contents);
       for (const segment of segments) files.checkPresent(segment);
-      const table = this.register(new StoredTable(id, definition, schema, segments, this.context));
-      for (const journal of journals.namesOf(id)) {
-        for (const entry of await journals.read(journal)) for (const row of decodeRows(entry, schema)) table.add(row);
-      }
     }
+  }
+
+  /** Says whose records a part of a segment holds, unless no table lists the segment any more. */
+  damageOf(segment: Segment, part: SegmentPart, fault: string): Damage | undefined {
+    const table = [...this.tablesById.values()].find(({ segments }) =>
+      segments.some(({ file }) => file === segment.file),
+    );
+    const file = `${entries.segments}/${segment.file}`;
+    return table && { table, file, fault, losses: lossesInPart(part, table.schema) };
+  }
+
+  /** How many listed journals and segments are known to be damaged. */
+  damagedFileCount(): number {
+    let count = this.context.files.damagedCount;
+    for (const { journalDamage } of this.tablesById.values()) count += journalDamage.length;
+    return count;
   }
 
   databaseNames(): string[] {
@@ -164,7 +186,9 @@ export class Catalog implements Definitions {
       const { id } = table;
       await journals.commit(
         [
-          ...[collections.tables, collections.schemas, collections.sealed].map((collection) => remove(collection, id)),
+          ...[collections.tables, collections.schemas, collections.sealed, collections.held].map((collection) =>
+            remove(collection, id),
+          ),
           ...[collections.seriesKeys(id), collections.segments(id)].map((collection) => ({
             kind: 'clear' as const,
             collection,

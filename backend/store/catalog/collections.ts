@@ -13,7 +13,9 @@ export const collections = {
   schemas: 'schemas',
   /** `SealedDocument` by table id. */
   sealed: 'sealed',
-  /** An empty document by the file name of each journal. */
+  /** `HeldDocument` by table id. */
+  held: 'held',
+  /** `JournalDocument` by file name. */
   journals: 'journals',
   /** `SeriesKeyDocument` by series key id. */
   seriesKeys: (tableId: string): string => `tracks/${tableId}`,
@@ -35,6 +37,19 @@ export interface SeriesKeyDocument {
 }
 
 export type SealedDocument = readonly (readonly [keyId: number, sealedMs: number])[];
+
+export interface JournalDocument {
+  /** Its length at the last clean stop. Nothing before that is an unfinished commit. */
+  readonly bytes?: number;
+  /** What is wrong with it, if its sound entries are in segments and it only waits for a repair. */
+  readonly sealedDespite?: string;
+}
+
+/** Rows that a seal held back, since they may replace rows of a damaged segment. They are older than any journal's. */
+export interface HeldDocument {
+  /** A journal entry, in base64. */
+  readonly entry: string;
+}
 
 /** The files on disk call a series key a track. */
 export type SegmentDocument = Omit<Segment, 'firstKey' | 'lastKey'> & {

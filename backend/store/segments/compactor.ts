@@ -2,8 +2,11 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import pLimit from 'p-limit';
 import { messageOf } from '../../contract/error';
 import { collections, documentOfSegment, put, remove, type SealedDocument } from '../catalog/collections';
+import type { StoredRow } from '../catalog/series-key';
 import type { DocumentChange } from '../documents';
 import { isFatal, storageError } from '../faults';
+import { damageError, tableText } from '../repair/damage';
+import { heldChanges, holdBack } from '../repair/held-rows';
 import type { TableState } from '../table-state';
 import type { RowBuffer } from '../write/buffer';
 import { copyBuffer } from '../write/buffer-copy';
@@ -23,6 +26,8 @@ export interface Replacement {
   readonly grown?: WrittenSegments['seriesKeys'];
   /** The buffer whose rows the added segments hold. */
   readonly sealed?: RowBuffer;
+  /** Those of its rows that they do not hold. */
+  readonly held?: readonly StoredRow[];
 }
 
 /** Writes the new segments of a replacement, and adds each to the draft as soon as it exists. */
@@ -49,7 +54,7 @@ export class Compactor {
     if (this.table.freeze()) this.inBackground(this.seal());
   }
 
-  /** In the table's turn: leaves no row in a buffer. */
+  /** In the table's turn: leaves no row in a buffer, but those that wait for the repair of a segment. */
   async drain(): Promise<void> {
     await this.seal();
     this.table.freeze();
@@ -76,14 +81,25 @@ export class Compactor {
 
   /** In the table's turn: empties the buffers, and commits what the work prepares while no other compaction runs. */
   async revise(kind: string, work: Preparation): Promise<void> {
+    const { table } = this;
     await this.drain();
-    await this.rewriting(() => this.compact(kind, this.table.context.closing, work));
+    if (table.hasHeldRows) {
+      throw damageError(`the table ${tableText(table)} has records that wait for the repair of a damaged segment`);
+    }
+    await this.rewriting(() => this.compact(kind, table.context.closing, work));
+  }
+
+  /** Commits the replacement of a damaged segment. The buffers stay as they are. */
+  repair(work: Preparation): Promise<void> {
+    return this.rewriting(() => this.compact('repair', undefined, work));
   }
 
   /** Rewrites segments for as long as the policy finds some. */
   merge(): Promise<void> {
     const mergeOnce = async (): Promise<boolean> => {
-      const next = nextRewrite(this.table.segments);
+      const { segments, context } = this.table;
+      const damagedRuns = new Set(segments.filter((one) => context.files.isDamaged(one)).map(({ run }) => run));
+      const next = nextRewrite(segments.filter(({ run }) => !damagedRuns.has(run)));
       if (next) await this.rewrite(next.kind, next.segments, 'true');
       return next !== undefined;
     };
@@ -100,7 +116,7 @@ export class Compactor {
     const { table } = this;
     const isStale = ({ seriesKeys }: RowBuffer): boolean =>
       [...seriesKeys.values()].some(({ times }) => times[0]! < keptFromMs);
-    if (table.snapshot().buffers.some(isStale)) await table.inTurn(() => this.drain());
+    if (table.snapshotDespiteDamage().buffers.some(isStale)) await table.inTurn(() => this.drain());
     await this.rewriting(async () => {
       const gone = table.segments.filter(({ toMs }) => toMs < keptFromMs);
       // These go first, since that needs no space on the disk.
@@ -110,7 +126,9 @@ export class Compactor {
       }
     });
     await table.inTurn(async () => {
-      const { buffers, segments } = table.snapshot();
+      const { buffers, segments } = table.snapshotDespiteDamage();
+      // A series key may have had rows in a damaged journal, and its number must not pass to another.
+      if (table.journalDamage.length > 0) return;
       if (table.isDeleted || buffers.some(isStale) || segments.some(({ fromMs }) => fromMs < keptFromMs)) return;
       const empty = [...table.schema.index.byId.values()].filter(({ newestMs }) => newestMs < keptFromMs);
       if (empty.length === 0) return;
@@ -141,10 +159,14 @@ export class Compactor {
     const { files } = this.table.context;
     const seal = (): Promise<void> =>
       this.compact('seal', undefined, async (connection, change) => {
-        const { sorted } = copyBuffer(buffer, ALL_TIME);
+        const overridden = this.mayBeOverridden(buffer);
+        const damaged = await files.damagedAmong(overridden);
+        const { sealable, held } = await holdBack(this.table, buffer, damaged);
+        if (sealable.seriesKeys.size === 0) return { ...change, sealed: buffer, held };
+        const { sorted } = copyBuffer(sealable, ALL_TIME);
         const { columns, extents } = sorted;
         const rows = await sorted.stage(connection, columns);
-        for (const segment of this.mayBeOverridden(buffer)) {
+        for (const segment of overridden.filter((one) => !damaged.includes(one))) {
           const kept = withoutKeysOf(await files.rowsSql([segment], segment.columns), rows);
           const count = await connection.runAndReadAll(`SELECT count(*) FROM (${kept})`);
           if (Number(count.value(0, 0)) === segment.rows) continue;
@@ -153,7 +175,7 @@ export class Compactor {
         }
         const written = await writeSegments(connection, files, { rows, columns, extents, run: this.nextRun() });
         change.added.push(...written.segments);
-        return { ...change, grown: written.seriesKeys, sealed: buffer };
+        return { ...change, grown: written.seriesKeys, sealed: buffer, held };
       });
     // Without overrides no segment changes, so a long merge need not hold the buffer up.
     const hasOverrides = [...buffer.seriesKeys.values()].some(({ overridden }) => overridden);
@@ -169,9 +191,11 @@ export class Compactor {
     );
   }
 
-  private rewrite(kind: string, segments: Segment[], condition: string): Promise<void> {
+  /** Does nothing if one of the segments turns out to be damaged. */
+  private async rewrite(kind: string, segments: Segment[], condition: string): Promise<void> {
     const { files, closing } = this.table.context;
-    return this.compact(kind, closing, async (connection) => {
+    if ((await files.damagedAmong(segments)).length > 0) return;
+    await this.compact(kind, closing, async (connection) => {
       const columns = allColumns(segments);
       const rows = await files.rowsSql(segments, columns, condition);
       const run = segments.reduce((last, { run }) => Math.max(last, run), 0);
@@ -203,7 +227,7 @@ export class Compactor {
     return put(collections.sealed, this.table.id, document);
   }
 
-  private async replace({ removed, added, grown, sealed, alongside = [] }: Replacement): Promise<void> {
+  private async replace({ removed, added, grown, sealed, held = [], alongside = [] }: Replacement): Promise<void> {
     const { table } = this;
     const { journals, files } = table.context;
     const collection = collections.segments(table.id);
@@ -214,15 +238,16 @@ export class Compactor {
     // Made in the tick that queues the commit, so that no older state overwrites a newer one. The schema comes along
     // because the segments may use a type that a write has widened and not saved.
     const changes = grown ? [...table.schema.unsaved(), this.noteSealed(grown)] : [];
+    if (sealed) changes.push(...heldChanges(table, held));
     try {
-      await journals.commit([...listing, ...changes, ...alongside], sealed?.journals);
+      await journals.commitSealed([...listing, ...changes, ...alongside], sealed?.journals ?? []);
     } catch (error) {
       // After a fatal error the commit may be on disk after all. The next start deletes the files if it is not.
       if (!isFatal((error as Error).cause ?? error)) await files.remove(added.map(({ file }) => file));
       throw error;
     }
     table.segments = [...table.segments.filter((segment) => !removed.includes(segment)), ...added];
-    if (sealed) table.frozen = undefined;
+    if (sealed) table.thaw(held);
     files.retire(removed.map(({ file }) => file));
   }
 }

@@ -7,19 +7,19 @@ import { NANOS_PER_MS } from '../../contract/time';
 import type { TableSettings } from '../definitions';
 import type { Instant } from '../../series/chunk';
 import type { Dimension, MeasureValue, Rejection, TelemetryRecord } from '../record';
+import { obstacleTo, type LookUp } from '../repair/held-rows';
+import type { SegmentFiles } from '../segments/segment-files';
 import type { TableSnapshot } from '../table-state';
 import { RowBuffer } from './buffer';
 
 /** A record on its way in. */
-interface Candidate extends Instant {
+interface Candidate extends LookUp {
   readonly record: TelemetryRecord;
   readonly index: number;
   readonly lenient: boolean;
   /** The rejections of its write. */
   readonly rejected: Rejection[];
   seriesKey: SeriesKey | undefined;
-  /** What the segments hold at its key. */
-  sealed: Versioned | undefined;
 }
 
 export function requiredDimensionFault(
@@ -85,7 +85,7 @@ export class Admission {
   }
 
   /** Takes the candidates in order, so of two that conflict the earlier one wins. */
-  decide({ buffers }: TableSnapshot): void {
+  decide({ buffers }: TableSnapshot, files: SegmentFiles): void {
     const { schema } = this;
     for (const candidate of this.candidates) {
       const { record, index, ms, nanos } = candidate;
@@ -106,6 +106,11 @@ export class Admission {
           if (version === stored.version && this.isSame(known, stored.content, record.measure)) continue;
           const reason = version === stored.version ? reasons.sameVersion : reasons.lowerVersion;
           candidate.rejected.push({ index, reason, existingVersion: stored.version });
+          continue;
+        }
+        const obstacle = obstacleTo(candidate, files);
+        if (obstacle) {
+          candidate.rejected.push({ index, reason: `the record may replace a stored one, but ${obstacle.message}` });
           continue;
         }
         overrides = older !== undefined;

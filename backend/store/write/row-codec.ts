@@ -6,6 +6,8 @@ import {
   type StoredRow,
   type StoredValue,
 } from '../catalog/series-key';
+import { damaged } from '../faults';
+import { entries } from '../folder';
 
 /*
  * A journal entry is rows end to end, little-endian:
@@ -61,6 +63,12 @@ export function encodeRows(rows: readonly StoredRow[]): Uint8Array {
   return bytes.subarray(0, at);
 }
 
+/** The catalogue gets a series before a journal does, so one that it lacks means that it has lost a commit. */
+function known<Found>(found: Found | undefined): Found {
+  if (found === undefined) throw damaged(`${entries.telemetry} lacks a series of which a journal has records`);
+  return found;
+}
+
 export function* decodeRows(entry: Uint8Array, schema: Schema): Iterable<StoredRow> {
   const bytes = Buffer.from(entry.buffer, entry.byteOffset, entry.length);
   const attributes = new Map([...schema.attributes.values()].map((field) => [attributeNumber(field), field]));
@@ -80,10 +88,13 @@ export function* decodeRows(entry: Uint8Array, schema: Schema): Iterable<StoredR
     const start = pass(length);
     return bytes.toString('utf8', start, start + length);
   };
-  const readAttribute = (): [StoredField, StoredValue] => [attributes.get(bytes.readUInt16LE(pass(2)))!, readValue()];
+  const readAttribute = (): [StoredField, StoredValue] => [
+    known(attributes.get(bytes.readUInt16LE(pass(2)))),
+    readValue(),
+  ];
 
   while (at < bytes.length) {
-    const seriesKey = schema.index.byId.get(bytes.readUInt32LE(pass(4)))!;
+    const seriesKey = known(schema.index.byId.get(bytes.readUInt32LE(pass(4))));
     const ms = bytes.readDoubleLE(pass(8));
     const set = bytes.readUInt8(pass(1));
     const nanos = set & flags.nanos ? bytes.readUInt32LE(pass(4)) : 0;

@@ -43,10 +43,10 @@ export class Writer {
     const stopTimer = context.metrics.commitSeconds.startTimer();
     const admission = new Admission(schema, table.definition);
     for (const write of writes) write.rejected = admission.offer(write.records, write.lenient);
-    const snapshot = table.snapshot();
+    const snapshot = table.snapshotDespiteDamage();
     const late = admission.candidates.filter(({ seriesKey, ms }) => seriesKey && ms <= seriesKey.sealedMs);
     if (late.length > 0) await context.files.reading(() => findSealed(context.chunkCache, snapshot.segments, late));
-    admission.decide(snapshot);
+    admission.decide(snapshot, context.files);
 
     const { rows } = admission;
     if (rows.length > 0) {

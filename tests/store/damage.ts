@@ -1,0 +1,36 @@
+import { cpSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { scratchFolder } from '../support/paths';
+
+export function copyOf(folder) {
+  const copy = scratchFolder();
+  cpSync(folder, copy, { recursive: true });
+  return copy;
+}
+
+export function flip(file, from, to = from + 1) {
+  const bytes = readFileSync(file);
+  for (let at = from; at < Math.min(to, bytes.length); at++) bytes[at] ^= 0xff;
+  writeFileSync(file, bytes);
+}
+
+/** The names, within a data folder, of the files in one of its folders. */
+export function namesIn(folder, inner) {
+  return readdirSync(path.join(folder, inner)).map((file) => `${inner}/${file}`);
+}
+
+/** Runs work, and gives the names of the files that it adds to a folder of a data folder. */
+export async function addedBy(folder, inner, work) {
+  const before = namesIn(folder, inner);
+  await work();
+  return namesIn(folder, inner).filter((name) => !before.includes(name));
+}
+
+/** The bytes of all that was set aside in a data folder, by file name. */
+export function setAsideIn(folder) {
+  const root = path.join(folder, 'set-aside');
+  if (!existsSync(root)) return {};
+  const paths = readdirSync(root, { recursive: true }).map((name) => path.join(root, name));
+  const files = paths.filter((file) => statSync(file).isFile());
+  return Object.fromEntries(files.map((file) => [path.basename(file), readFileSync(file)]));
+}
