@@ -8,7 +8,8 @@ import { endOfRange, type Reading, type SeriesContext } from './context';
 import { BucketValues } from './fill';
 import type { ValueTest } from './filters';
 import { Link } from './link';
-import type { Reducer } from './reducer';
+import type { CellTaker, Reducer } from './reducer';
+import { cellPoint, type RollupCell } from './rollup';
 import { Summary } from './summary';
 
 const HOUR_MS = 3_600_000;
@@ -23,9 +24,9 @@ export function visitsEveryBucket({ aggregate, fill = 'none', carries }: BucketR
  * The `buckets` resolution. It holds the summary of one bucket at a time: the bucket's own points, and its share of
  * the links that cross its edges.
  */
-export class BucketReducer implements Reducer {
+export class BucketReducer implements Reducer, CellTaker {
+  readonly bucketAt: BucketFinder;
   private readonly aggregate: AggregateDefinition;
-  private readonly bucketAt: BucketFinder;
   private readonly summary: Summary;
   private readonly collector?: Collector;
   private readonly results: BucketValues;
@@ -65,6 +66,10 @@ export class BucketReducer implements Reducer {
     return this.results.length;
   }
 
+  get cellTaker(): CellTaker | undefined {
+    return !this.collector || this.collector.addSteady ? this : undefined;
+  }
+
   push(chunk: PointChunk): void {
     const { times, values } = chunk;
     const readings = { times: exactTimes(chunk), values, numbers: this.numbersOf(values) };
@@ -75,6 +80,19 @@ export class BucketReducer implements Reducer {
       this.collector?.addPoints(readings, start, end);
       this.last = { time: readings.times[end - 1]!, value: values[end - 1]! };
     }
+  }
+
+  takes(cell: RollupCell): boolean {
+    if (this.aggregate.usesLinks && cell.longestLinkMs > this.context.rules.maxAgeMs) return false;
+    return this.summary.canAddCell(cell) && (!this.collector || cell.changes === 0);
+  }
+
+  pushCell(cell: RollupCell): void {
+    const { first, last } = cellPoint;
+    this.moveTo(cell.fromMs, { time: cell.timeOf(first), value: cell.valueOf(first) });
+    this.summary.addCell(cell);
+    this.collector?.addSteady!(cell.valueOf(first), cell.spanMs);
+    this.last = { time: this.summary.lastAt, value: cell.valueOf(last) };
   }
 
   /**

@@ -135,15 +135,6 @@ export function concatChunks(chunks: readonly PointChunk[]): PointChunk {
   return { times, nanos, values: numbers ?? chunks.flatMap((chunk) => Array.from<Json>(chunk.values)) };
 }
 
-/** Whether any two of some series, each given as ascending chunks, overlap in time. */
-export function overlapInTime(series: readonly (readonly PointChunk[])[]): boolean {
-  const extents = series
-    .filter((chunks) => chunks.length > 0)
-    .map((chunks) => ({ from: chunks[0]!.times[0]!, to: chunks.at(-1)!.times.at(-1)! }))
-    .sort((a, b) => a.from - b.from);
-  return extents.some(({ from }, at) => at > 0 && from <= extents[at - 1]!.to);
-}
-
 /** The same points in chunks that follow one another in time. Points at one time keep the order of their chunks. */
 export function inTimeOrder(chunks: readonly PointChunk[]): PointChunk[] {
   const filled = chunks.filter(({ times }) => times.length > 0);

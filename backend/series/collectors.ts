@@ -6,6 +6,8 @@ import { endOfCover, type Readings } from './summary';
 export interface Collector {
   addPoints(readings: Readings, start: number, end: number): void;
   addLink?(link: Link, start: number, end: number): void;
+  /** Stands for points of one value that cover so much time. Absent where each point counts. */
+  addSteady?(value: Json, ms: number): void;
   /** The bucket's result, if it has one. What is added next belongs to a new bucket. */
   take(): Json | undefined;
 }
@@ -51,27 +53,27 @@ export class TimeInState implements Collector {
       let since = from;
       for (let at = from + 1; at < to; at++) {
         if (values[at] === values[since]) continue;
-        this.add(values[since]!, times[at]! - times[since]!);
+        this.addSteady(values[since]!, times[at]! - times[since]!);
         since = at;
       }
-      this.add(values[since]!, times[to - 1]! - times[since]! + (to < end ? this.maxAgeMs : 0));
+      this.addSteady(values[since]!, times[to - 1]! - times[since]! + (to < end ? this.maxAgeMs : 0));
       from = to;
     }
   }
 
   addLink(link: Link, start: number, end: number): void {
     const heldMs = link.heldMs(start, end);
-    if (heldMs > 0) this.add(link.from.value, heldMs);
+    if (heldMs > 0) this.addSteady(link.from.value, heldMs);
+  }
+
+  addSteady(state: Json, ms: number): void {
+    this.msByState.set(state, (this.msByState.get(state) ?? 0) + ms);
   }
 
   take(): Json | undefined {
     const seconds: StateSeconds = Array.from(this.msByState, ([state, ms]) => [state, ms / 1000]);
     this.msByState.clear();
     return seconds.length > 0 ? seconds : undefined;
-  }
-
-  private add(state: Json, ms: number): void {
-    this.msByState.set(state, (this.msByState.get(state) ?? 0) + ms);
   }
 }
 

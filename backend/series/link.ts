@@ -7,13 +7,18 @@ export const NOISE_SHARE = 0.1;
 /** A counter that falls from less than this share of its rollover has not gone all the way round. */
 export const LEAST_ROLLOVER_SHARE = 0.01;
 
+/** Whether a counter's step from a reading is a fall, and more than noise. */
+export function hasFallen(from: number, step: number): boolean {
+  return -step >= NOISE_SHARE * Math.abs(from) && step < 0;
+}
+
 /** What a counter has counted between two readings. Integers past 2^53 are subtracted exactly. */
 export function growthOf(earlier: Json, later: Json, rollover: number | undefined): number {
   const [from, to] = [Number(earlier), Number(later)];
   const isLong = typeof earlier === 'bigint' || typeof later === 'bigint';
   const areWhole = Number.isInteger(from) && Number.isInteger(to);
   const step = isLong && areWhole ? Number(BigInt(later as bigint) - BigInt(earlier as bigint)) : to - from;
-  if (step >= 0 || -step < NOISE_SHARE * Math.abs(from)) return step;
+  if (!hasFallen(from, step)) return step;
   if (rollover !== undefined && LEAST_ROLLOVER_SHARE * rollover <= from && from < rollover) return rollover + step;
   // A reset cannot end below zero: that is a meter that runs backwards.
   return to < 0 ? step : to;

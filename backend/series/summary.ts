@@ -3,6 +3,7 @@ import type { PointChunk } from './chunk';
 import type { SeriesRules } from './context';
 import type { ValueTest } from './filters';
 import { growthOf, Link, NOISE_SHARE } from './link';
+import { cellPoint, type RollupCell } from './rollup';
 
 /**
  * The fields of a summary that cost a pass over the points. A read asks only for those that its aggregate needs, and for
@@ -18,7 +19,7 @@ export interface Readings extends Pick<PointChunk, 'times' | 'values'> {
 
 /**
  * What is kept of consecutive points of one series. It merges with that of the next points into the summary of both, so an
- * aggregate is the same whether its points came in one chunk or in many, or were summarised by a remote store.
+ * aggregate is the same whether its points came in one chunk or in many, from a rollup, or summarised by a remote store.
  */
 export class Summary {
   count = 0;
@@ -70,6 +71,27 @@ export class Summary {
       else this.addInnerLinks(part, readings, start, end);
     }
     this.extend(end - start, values[start]!, times[start]!, values[end - 1]!, times[end - 1]!);
+  }
+
+  /** Whether a cell tells its parts. It knows neither which changes it had, nor what a rollover makes of its falls. */
+  canAddCell(cell: RollupCell): boolean {
+    if (this.countsChangeTo && cell.changes > 0) return false;
+    return this.rules.rollover === undefined || !this.parts.includes('increase') || cell.falls === 0;
+  }
+
+  /** As `addPoints`, for the points of a cell in which no link is longer than `maxAge`. */
+  addCell(cell: RollupCell): void {
+    const { first, last, min, max } = cellPoint;
+    const [firstAt, lastAt] = [cell.timeOf(first), cell.timeOf(last)];
+    for (const part of this.parts) {
+      if (part === 'sum') this.sum += cell.sum;
+      else if (part === 'spread') this.addMoments(cell.count, cell.sum, cell.squares);
+      else if (part !== 'extremes') this[part] += cell[part];
+      else this.offerExtremes(cell.valueOf(min), cell.timeOf(min), cell.valueOf(max), cell.timeOf(max));
+    }
+    this.heldMs += lastAt - firstAt;
+    this.lineMs += lastAt - firstAt;
+    this.extend(cell.count, cell.valueOf(first), firstAt, cell.valueOf(last), lastAt);
   }
 
   /** Adds the summary of points that follow its own. The link to the first of them is the caller's. */

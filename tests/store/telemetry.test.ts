@@ -54,7 +54,7 @@ describe('a long history', () => {
     { kind: 'buckets', aggregate: 'count', intervalMs: 400_000 },
     { kind: 'fit', maxPoints: 100, intervalMs: 9000 },
     { kind: 'raw', order: 'descending', limit: 4000 },
-  ])('is read whole across tiles, runs and slices as %j', async (resolution) => {
+  ])('is read whole across blocks and runs as %j', async (resolution) => {
     const reads = times(SERIES, (series) => ({ series: long.table.seriesWith('id', `s${series}`) }));
     const range = { from: 12_345_000_001n, to: 440_000_000_000n };
     const results = await store.telemetry.read(reads, range, resolution);

@@ -1,9 +1,13 @@
 import { transformSync } from 'esbuild';
 
+// In Jest's sandbox each use of a global calls into Node, which makes a loop over points a hundred times slower.
+const banner = 'const { Array, Float64Array, Infinity, Math, NaN, Number, Object } = globalThis;';
+
 export default {
   process: (source, sourcefile) =>
     transformSync(source, {
       sourcefile,
+      banner,
       loader: sourcefile.endsWith('.tsx') ? 'tsx' : 'ts',
       format: 'esm',
       target: 'node20.19',

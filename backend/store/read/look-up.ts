@@ -1,54 +1,56 @@
+import { TwinscopeError } from '../../contract/error';
 import { groupBy } from '../../contract/maps';
-import type { StoredField, SeriesKey, StoredValue, Versioned } from '../catalog/series-key';
-import { covers, overlap, versionField, type Segment } from '../segments/segment';
 import { indexOfInstant, type Instant } from '../../series/chunk';
-import { ChunkGrid, type ChunkCache } from './chunk-cache';
-
-/** Series keys whose chunks are held at once. */
-const KEYS_PER_READ = 128;
+import type { SeriesKey, StoredField, StoredValue, Versioned } from '../catalog/series-key';
+import { covers, overlap, versionField, type Segment } from '../segments/segment';
+import type { ChunkCache } from './chunk-cache';
+import { sealedColumnsOf, type SealedColumn } from './sealed-column';
 
 interface Sought extends Instant {
   readonly seriesKey: SeriesKey | undefined;
   sealed: Versioned | undefined;
+  /** Set where it was found. */
+  segment?: Segment;
+  /** Set where a part that may hold it cannot be read. */
+  damage?: TwinscopeError;
 }
 
-async function findInCell(
-  chunkCache: ChunkCache,
-  segment: Segment,
-  ms: number,
-  byKey: readonly [SeriesKey, Sought[]][],
-): Promise<void> {
-  const series = byKey.flatMap(([seriesKey, sought]) =>
-    [...seriesKey.series.map(({ field }) => field), versionField].map((field) => ({ seriesKey, field, sought })),
-  );
-  const read = await chunkCache.read(segment, series, { fromMs: ms, toMs: ms });
-  const rows = new Map<Sought, Map<StoredField, StoredValue>>();
-  series.forEach(({ field, sought }, place) => {
-    const [chunk] = read[place]!;
-    if (!chunk) return;
-    for (const one of sought) {
-      const value = chunk.values[indexOfInstant(chunk, one)] as StoredValue | undefined;
-      if (value === undefined) continue;
-      rows.set(
-        one,
-        (rows.get(one) ?? new Map<StoredField, StoredValue>()).set(
-          field,
-          field.type === 'BOOLEAN' ? value === 1 : value,
-        ),
-      );
+type FieldColumn = readonly [StoredField, SealedColumn];
+
+async function rowAt(columns: readonly FieldColumn[], sought: Sought): Promise<Versioned | undefined> {
+  const values = new Map<StoredField, StoredValue>();
+  for (const [field, column] of columns) {
+    for (const chunk of await column.chunksIn({ fromMs: sought.ms, toMs: sought.ms })) {
+      const value = chunk.values[indexOfInstant(chunk, sought)] as StoredValue | undefined;
+      if (value !== undefined) values.set(field, field.type === 'BOOLEAN' ? value === 1 : value);
     }
-  });
-  for (const [one, values] of rows) {
-    const version = BigInt(values.get(versionField) ?? 1);
-    values.delete(versionField);
-    const { field } = one.seriesKey!.measure;
-    one.sealed = { version, content: field ? values.get(field)! : values };
+  }
+  if (values.size === 0) return undefined;
+  const version = BigInt(values.get(versionField) ?? 1);
+  values.delete(versionField);
+  const { field } = sought.seriesKey!.measure;
+  return { version, content: field ? values.get(field)! : values };
+}
+
+async function findInSegment(cache: ChunkCache, segment: Segment, seriesKey: SeriesKey, all: Sought[]): Promise<void> {
+  const columns = [...seriesKey.series.map(({ field }) => field), versionField].flatMap((field) =>
+    sealedColumnsOf(cache, segment, seriesKey.id, field).map((column): FieldColumn => [field, column]),
+  );
+  // In the order of time, each chunk is decoded once.
+  for (const sought of all.sort((a, b) => a.ms - b.ms)) {
+    try {
+      const sealed = await rowAt(columns, sought);
+      if (sealed) Object.assign(sought, { sealed, segment, damage: undefined });
+    } catch (error) {
+      if (!(error instanceof TwinscopeError && cache.isDamaged(segment))) throw error;
+      sought.damage = error;
+    }
   }
 }
 
 /** Fills in what the segments hold at the keys of some records, which all have a series key. */
 export async function findSealed(
-  chunkCache: ChunkCache,
+  cache: ChunkCache,
   segments: readonly Segment[],
   sought: readonly Sought[],
 ): Promise<void> {
@@ -57,15 +59,12 @@ export async function findSealed(
     toMs: sought.reduce((most, { ms }) => Math.max(most, ms), 0),
   };
   for (const segment of segments.filter((segment) => overlap(segment, range))) {
+    // No key is in two segments, so the search for one ends where it is found.
     const inside = sought.filter(
-      ({ seriesKey, ms }) => covers(segment, seriesKey!.id) && segment.fromMs <= ms && ms <= segment.toMs,
+      ({ seriesKey, ms, sealed }) =>
+        !sealed && covers(segment, seriesKey!.id) && segment.fromMs <= ms && ms <= segment.toMs,
     );
-    const grid = new ChunkGrid(segment);
-    for (const inCell of groupBy(inside, ({ ms }) => grid.at(ms)).values()) {
-      const byKey = [...groupBy(inCell, ({ seriesKey }) => seriesKey!)].sort(([a], [b]) => a.id - b.id);
-      for (let at = 0; at < byKey.length; at += KEYS_PER_READ) {
-        await findInCell(chunkCache, segment, inCell[0]!.ms, byKey.slice(at, at + KEYS_PER_READ));
-      }
-    }
+    const byKey = [...groupBy(inside, ({ seriesKey }) => seriesKey!)].sort(([a], [b]) => a.id - b.id);
+    for (const [seriesKey, ofKey] of byKey) await findInSegment(cache, segment, seriesKey, ofKey);
   }
 }

@@ -26,11 +26,19 @@ export function nextMerge(segments: readonly Segment[]): Segment[] {
 
 /** Segments that are to be written anew, as one run. */
 export interface Rewrite {
-  readonly kind: 'merge';
+  readonly kind: 'merge' | 'upgrade';
   readonly segments: Segment[];
 }
 
-export function nextRewrite(segments: readonly Segment[]): Rewrite | undefined {
-  const merged = nextMerge(segments);
-  return merged.length > 0 ? { kind: 'merge', segments: merged } : undefined;
+/** Merges come first. Then each segment of format 1 gets its indexes and rollups, the newest first. */
+export function nextRewrite(
+  segments: readonly Segment[],
+  isDamaged: (segment: Segment) => boolean = () => false,
+): Rewrite | undefined {
+  // A damaged segment is left out of its run, which is merged without it.
+  const sound = segments.filter((segment) => !isDamaged(segment));
+  const merged = nextMerge(sound);
+  if (merged.length > 0) return { kind: 'merge', segments: merged };
+  const [old] = sound.filter(({ indexes }) => !indexes).sort((a, b) => b.toMs - a.toMs);
+  return old && { kind: 'upgrade', segments: [old] };
 }

@@ -12,8 +12,6 @@ export interface Segment {
   /** Segments that were written together form a run, and divide its series keys between them. Later runs count higher. */
   readonly run: number;
   readonly rows: number;
-  /** The most rows that one series key has. */
-  readonly longest: number;
   readonly firstKey: number;
   readonly lastKey: number;
   readonly fromMs: number;
@@ -23,7 +21,26 @@ export interface Segment {
   readonly columns: readonly string[];
   /** By DOUBLE column: values with this many decimals are in `COLUMN_scaled`, as integers, which pack far better. */
   readonly decimals: Readonly<Record<string, number>>;
+  /** Absent in a segment of format 1, which only DuckDB can read until it has been written anew. */
+  readonly indexes?: SegmentIndexes;
 }
+
+/** Some bytes of a segment's file. */
+export interface FilePart {
+  readonly offset: number;
+  readonly bytes: number;
+  readonly crc32: number;
+}
+
+export interface SegmentIndexes {
+  readonly blocks: FilePart;
+  readonly rollups: FilePart;
+  /** What the rollups take of the file, with their index. */
+  readonly rollupBytes: number;
+}
+
+/** Which columns a segment has. */
+export type SegmentLayout = Pick<Segment, 'columns' | 'decimals' | 'hasNanos'>;
 
 /** Both ends are included. */
 export interface MsRange {

@@ -1,20 +1,18 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { sqlText } from '../database';
-import { allColumns, enclosingRange, sqlTypeOf, type Segment, type MsRange, type KeyExtent } from './segment';
+import { pack } from './row-groups';
+import { RowQueue, selectRows } from './rows';
+import { allColumns, sqlTypeOf, type KeyExtent, type Segment, type SegmentLayout } from './segment';
 import type { SegmentFiles } from './segment-files';
+import { writeSegment } from './write-segment';
 
 /** The values, keys included, that one segment holds; so much is sorted in memory at once. */
 const CELLS_PER_SEGMENT = 8_000_000;
-/** DuckDB decodes a whole row group to read any of it, and pays for each group that it skips. */
-const ROW_GROUPS_PER_SEGMENT = 32;
 const KEY_COLUMNS = 3;
 const MOST_DECIMALS = 6;
 const SAMPLED_ROWS = 2048;
 /** The share of a column's values that its decimals must suit, and the decimals of a column in which none suit any. */
 const SCALED_SHARE = 0.97;
 const DEFAULT_DECIMALS = 2;
-/** DuckDB's vector size. */
-const SMALLEST_ROW_GROUP = 2048;
 
 interface SegmentSource {
   /** A query that has `track`, `ms`, `nanos` and the value columns. */
@@ -32,8 +30,6 @@ export interface WrittenSegments {
   readonly seriesKeys: readonly KeyExtent[];
 }
 
-type Layout = Pick<Segment, 'columns' | 'decimals' | 'hasNanos'>;
-
 async function numbersOf(connection: DuckDBConnection, sql: string): Promise<number[][]> {
   return (await connection.runAndReadAll(sql)).getRows().map((row) => row.map(Number));
 }
@@ -49,7 +45,7 @@ async function chooseDecimals(
   connection: DuckDBConnection,
   rows: string,
   columns: string[],
-): Promise<Layout['decimals']> {
+): Promise<SegmentLayout['decimals']> {
   if (columns.length === 0) return {};
   const estimates = columns.map((column) => {
     const cases = Array.from(
@@ -63,7 +59,11 @@ async function chooseDecimals(
   return Object.fromEntries(columns.map((column, at) => [column, places[at]!]));
 }
 
-async function chooseLayout(connection: DuckDBConnection, rows: string, offered: readonly string[]): Promise<Layout> {
+async function chooseLayout(
+  connection: DuckDBConnection,
+  rows: string,
+  offered: readonly string[],
+): Promise<SegmentLayout> {
   const counts = ['max(nanos)', ...offered.map((column) => `count(${column})`)];
   const [[nanos, ...filled] = []] = await numbersOf(connection, `SELECT ${counts.join()} FROM (${rows})`);
   const columns = offered.filter((_column, at) => filled[at]! > 0);
@@ -72,48 +72,12 @@ async function chooseLayout(connection: DuckDBConnection, rows: string, offered:
 }
 
 /** Each column gets the most decimals that any of the segments gave it. */
-function layoutOf(segments: readonly Segment[]): Layout {
+function layoutOf(segments: readonly Segment[]): SegmentLayout {
   const decimals = segments.flatMap(({ decimals }) => Object.entries(decimals)).sort(([, a], [, b]) => a - b);
   return {
     columns: allColumns(segments),
     hasNanos: segments.some(({ hasNanos }) => hasNanos),
     decimals: Object.fromEntries(decimals),
-  };
-}
-
-function encodedSql({ columns, decimals }: Layout): string[] {
-  return columns.map((column) => {
-    const places = decimals[column];
-    if (places === undefined) return column;
-    const scalable = isScalable(column, places);
-    return `CASE WHEN ${scalable} THEN round(${column} * 1e${places})::BIGINT END AS ${column}_scaled,
-      CASE WHEN NOT ${scalable} THEN ${column} END AS ${column}`;
-  });
-}
-
-function divide(seriesKeys: readonly KeyExtent[], mostRows: number): KeyExtent[][] {
-  const groups: KeyExtent[][] = [];
-  let rows = Infinity;
-  for (const seriesKey of seriesKeys) {
-    if (rows + seriesKey.rows > mostRows) {
-      groups.push([]);
-      rows = 0;
-    }
-    groups.at(-1)!.push(seriesKey);
-    rows += seriesKey.rows;
-  }
-  return groups;
-}
-
-function extentOf(
-  seriesKeys: readonly KeyExtent[],
-): MsRange & Pick<Segment, 'rows' | 'longest' | 'firstKey' | 'lastKey'> {
-  return {
-    rows: seriesKeys.reduce((sum, { rows }) => sum + rows, 0),
-    longest: seriesKeys.reduce((most, { rows }) => Math.max(most, rows), 0),
-    firstKey: seriesKeys[0]!.id,
-    lastKey: seriesKeys.at(-1)!.id,
-    ...enclosingRange(seriesKeys),
   };
 }
 
@@ -134,22 +98,16 @@ export async function writeSegments(
   const order = extents ? '' : 'ORDER BY track, ms, nanos';
   const layout = sources ? layoutOf(sources) : await chooseLayout(connection, rows, columns);
   const mostRows = CELLS_PER_SEGMENT / (KEY_COLUMNS + layout.columns.length);
-  const options = `FORMAT parquet, PARQUET_VERSION v2, COMPRESSION zstd, DICTIONARY_SIZE_LIMIT 128,
-    WRITE_BLOOM_FILTER false, ROW_GROUP_SIZE ${Math.max(SMALLEST_ROW_GROUP, Math.round(mostRows / ROW_GROUPS_PER_SEGMENT))}`;
 
-  const started: string[] = [];
   const segments: Segment[] = [];
   try {
-    for (const extent of divide(seriesKeys, mostRows).map(extentOf)) {
-      const file = files.newName();
-      started.push(file);
-      const sorted = `FROM (${rows}) WHERE track BETWEEN ${extent.firstKey} AND ${extent.lastKey} ${order}`;
-      const encoded = `SELECT ${['track, ms, nanos', ...encodedSql(layout)].join()} FROM (${sorted})`;
-      await connection.run(`COPY (${encoded}) TO ${sqlText(files.pathOf(file))} (${options})`);
-      segments.push({ file, ...(await files.finish(file)), run, ...extent, ...layout });
+    for (const own of pack(seriesKeys, mostRows)) {
+      const sorted = `FROM (${rows}) WHERE track BETWEEN ${own[0]!.id} AND ${own.at(-1)!.id} ${order}`;
+      const queue = new RowQueue(selectRows(connection, sorted, layout.columns));
+      segments.push(await writeSegment(files, { run, layout, seriesKeys: own, rows: queue }));
     }
   } catch (error) {
-    await files.remove(started);
+    await files.remove(segments.map(({ file }) => file));
     throw error;
   }
   return { segments, seriesKeys };

@@ -1,0 +1,230 @@
+// A rollup keeps, for each cell of an even grid of time, what a summary and a chart need of the points in it. Nothing in
+// it depends on the series' kind, `maxAge` or `rollover`, so a change of those leaves it right.
+import type { Json } from '../contract/json';
+import { countBefore, exactTimes, timeOf, type PointChunk } from './chunk';
+import { growthOf, hasFallen } from './link';
+
+const HOUR_MS = 3_600_000;
+
+/** The widest first. Every zone's offset is a multiple of the last, so local days are made of whole cells. */
+export const ROLLUP_WIDTHS = [24 * HOUR_MS, 6 * HOUR_MS, HOUR_MS, HOUR_MS / 4] as const;
+
+/**
+ * The numbers that a rollup has for each cell, by their place. They are chosen to be small and whole where the points
+ * allow it, since that packs well. An offset is a value less the cell's first.
+ */
+const column = {
+  count: 0,
+  changes: 1,
+  /** The longest time from one point to the next, rounded up. */
+  longestLinkMs: 2,
+  offsets: 3,
+  squaredOffsets: 4,
+  /** Over the links, the offset at the start, or at the end, times what the link exceeds `usualLinkMs` by. */
+  startsByExcess: 5,
+  endsByExcess: 6,
+  /** How often a counter fell, and the sum of the readings from which it was reset to zero. */
+  falls: 7,
+  resetFrom: 8,
+} as const;
+
+/**
+ * Six points follow, each in three columns: its value, its milliseconds after the first point's (for that one, after
+ * 1970), and its nanoseconds. An extreme is the earliest of equals. It is ended by the next other value, or the last point.
+ */
+export const cellPoint = { first: 9, last: 12, min: 15, max: 18, afterMin: 21, afterMax: 24 } as const;
+const [MS, NANOS] = [1, 2];
+
+export const ROLLUP_COLUMNS = 27;
+
+/** Points to roll up. */
+export interface UnitPoints extends Pick<PointChunk, 'times' | 'nanos'> {
+  /** Each value times `scale`, or for text the number of its word. */
+  readonly units: Float64Array;
+  readonly scale: number;
+}
+
+function usualLinkMs(spanMs: number, count: number): number {
+  return count > 1 ? Math.round(spanMs / (count - 1)) : 0;
+}
+
+function endOfValue(units: Float64Array, at: number, end: number): number {
+  const value = units[at];
+  while (at < end - 1 && units[at] === value) at++;
+  return at;
+}
+
+/** The numbers of the cell that has the points from `start` up to `end`. `times` has the nanoseconds as a fraction. */
+function numbersOfCell(points: UnitPoints, times: Float64Array, start: number, end: number): number[] {
+  const { units, scale } = points;
+  const first = units[start]!;
+  const usualMs = usualLinkMs(times[end - 1]! - times[start]!, end - start);
+  let [changes, longestLinkMs, offsets, squaredOffsets] = [0, 0, 0, 0];
+  let [startsByExcess, endsByExcess, falls, resetFrom] = [0, 0, 0, 0];
+  let [minAt, maxAt] = [start, start];
+  let from = first / scale;
+  for (let at = start + 1; at < end; at++) {
+    const unit = units[at]!;
+    const previous = units[at - 1]!;
+    const linkMs = times[at]! - times[at - 1]!;
+    if (unit !== previous) changes++;
+    if (linkMs > longestLinkMs) longestLinkMs = linkMs;
+    if (unit < units[minAt]!) minAt = at;
+    if (unit > units[maxAt]!) maxAt = at;
+    offsets += unit - first;
+    squaredOffsets += (unit - first) * (unit - first);
+    startsByExcess += (previous - first) * (linkMs - usualMs);
+    endsByExcess += (unit - first) * (linkMs - usualMs);
+    const to = unit / scale;
+    if (hasFallen(from, to - from)) {
+      falls++;
+      if (growthOf(from, to, undefined) !== to - from) resetFrom += previous;
+    }
+    from = to;
+  }
+  const places = [start, end - 1, minAt, maxAt, endOfValue(units, minAt, end), endOfValue(units, maxAt, end)];
+  const numbers = [end - start, changes, Math.ceil(longestLinkMs), offsets, squaredOffsets];
+  numbers.push(startsByExcess, endsByExcess, falls, resetFrom);
+  places.forEach((at, point) => {
+    numbers.push(units[at]!, points.times[at]! - (point === 0 ? 0 : points.times[start]!), points.nanos?.[at] ?? 0);
+  });
+  return numbers;
+}
+
+/** The columns of a rollup, with a row for each cell that has a point; nothing if those are more than `mostCells`. */
+export function rollUp(points: UnitPoints, widthMs: number, mostCells: number): Float64Array[] | undefined {
+  const times = exactTimes({ ...points, values: points.units });
+  const cells: number[][] = [];
+  for (let start = 0, end; start < times.length; start = end) {
+    if (cells.length >= mostCells) return undefined;
+    const cellEnd = (Math.floor(points.times[start]! / widthMs) + 1) * widthMs;
+    end = countBefore({ times: points.times }, cellEnd, 0, start);
+    cells.push(numbersOfCell(points, times, start, end));
+  }
+  return Array.from({ length: ROLLUP_COLUMNS }, (_, at) => new Float64Array(cells.map((cell) => cell[at]!)));
+}
+
+/** A rollup as it is read. An aggregate needs few of its columns, so each is fetched at its first use. */
+export class Rollup {
+  private readonly columns = new Array<Float64Array | undefined>(ROLLUP_COLUMNS).fill(undefined);
+
+  constructor(
+    private readonly fetchColumn: (at: number) => Float64Array,
+    readonly scale: number,
+    /** Of text: what the units stand for. */
+    readonly words?: readonly string[],
+  ) {}
+
+  column(at: number): Float64Array {
+    return (this.columns[at] ??= this.fetchColumn(at));
+  }
+
+  /** The cells that may have a point between two milliseconds, both included. */
+  cellsBetween(fromMs: number, toMs: number): RollupCell[] {
+    const starts = this.column(cellPoint.first + MS);
+    const spans = this.column(cellPoint.last + MS);
+    const cells: RollupCell[] = [];
+    for (let at = Math.max(0, countBefore({ times: starts }, fromMs, 0) - 1); starts[at]! <= toMs; at++) {
+      const lastMs = starts[at]! + spans[at]!;
+      if (lastMs >= fromMs) cells.push(new RollupCell(this, at, starts[at]!, lastMs));
+    }
+    return cells;
+  }
+}
+
+/** The points of one cell, which are consecutive in their rollup's series. Its links are those among them. */
+export class RollupCell {
+  constructor(
+    private readonly rollup: Rollup,
+    private readonly at: number,
+    /** The milliseconds of its first and last point. */
+    readonly fromMs: number,
+    readonly toMs: number,
+  ) {}
+
+  get count(): number {
+    return this.number(column.count);
+  }
+
+  get changes(): number {
+    return this.number(column.changes);
+  }
+
+  get longestLinkMs(): number {
+    return this.number(column.longestLinkMs);
+  }
+
+  /** The links in which a counter may have passed its rollover. */
+  get falls(): number {
+    return this.number(column.falls);
+  }
+
+  get spanMs(): number {
+    return this.timeOf(cellPoint.last) - this.timeOf(cellPoint.first);
+  }
+
+  get sum(): number {
+    return (this.count * this.number(cellPoint.first) + this.number(column.offsets)) / this.rollup.scale;
+  }
+
+  /** The sum of the squared distances from the mean. */
+  get squares(): number {
+    const squares = this.number(column.squaredOffsets) - this.number(column.offsets) ** 2 / this.count;
+    return Math.max(0, squares) / this.rollup.scale ** 2;
+  }
+
+  get stepArea(): number {
+    const lastOffset = this.number(cellPoint.last) - this.number(cellPoint.first);
+    return this.areaOf(this.number(column.offsets) - lastOffset, column.startsByExcess);
+  }
+
+  get lineArea(): number {
+    return (this.stepArea + this.areaOf(this.number(column.offsets), column.endsByExcess)) / 2;
+  }
+
+  /** A counter's growth, if it has no rollover. */
+  get increase(): number {
+    const net = this.number(cellPoint.last) - this.number(cellPoint.first);
+    return (net + this.number(column.resetFrom)) / this.rollup.scale;
+  }
+
+  /** Of one of the `cellPoint`s. */
+  valueOf(point: number): Json {
+    const { words, scale } = this.rollup;
+    return words ? words[this.number(point)]! : this.number(point) / scale;
+  }
+
+  /** Of one of the `cellPoint`s: epoch milliseconds, with their fraction. */
+  timeOf(point: number): number {
+    return timeOf({ ms: this.msOf(point), nanos: this.number(point + NANOS) });
+  }
+
+  /** Some of the `cellPoint`s, in the order of time and each once. */
+  excerpt(points: readonly number[]): PointChunk {
+    const order = (a: number, b: number): number =>
+      this.msOf(a) - this.msOf(b) || this.number(a + NANOS) - this.number(b + NANOS);
+    const kept = points.toSorted(order).filter((point, at, sorted) => at === 0 || order(sorted[at - 1]!, point) < 0);
+    const times = new Float64Array(kept.length);
+    let nanos: Int32Array | undefined;
+    kept.forEach((point, at) => {
+      times[at] = this.msOf(point);
+      if (this.number(point + NANOS) > 0) (nanos ??= new Int32Array(kept.length))[at] = this.number(point + NANOS);
+    });
+    return { times, nanos, values: kept.map((point) => this.valueOf(point)) };
+  }
+
+  private msOf(point: number): number {
+    return point === cellPoint.first ? this.fromMs : this.fromMs + this.number(point + MS);
+  }
+
+  /** The area under one end of each link, given the sum of the offsets at those ends. */
+  private areaOf(offsets: number, byExcess: number): number {
+    const { spanMs } = this;
+    const overFirst = offsets * usualLinkMs(spanMs, this.count) + this.number(byExcess);
+    return (this.number(cellPoint.first) * spanMs + overFirst) / this.rollup.scale;
+  }
+
+  private number(at: number): number {
+    return this.rollup.column(at)[this.at]!;
+  }
+}

@@ -1,0 +1,129 @@
+// Parquet's data page of version 2: a header, which rows have a value, and those values.
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { ByteReader, bytesOf } from './bytes';
+import { thrift, thriftTypes } from './thrift';
+import { decodeValues, encodeValues, packBits, unpackBits, type ColumnValues, type PhysicalType } from './values';
+
+const DATA_PAGE_V2 = 3;
+/** Unzipping costs as much as the rest of a page's decoding, so it must save a good share of a page of some size. */
+const LEAST_ZIPPED_BYTES = 128;
+const MOST_ZIPPED_SHARE = 0.8;
+/** About the bytes of one run of rows with a value, or without. */
+const RUN_BYTES = 3;
+
+export interface EncodedPage {
+  readonly bytes: Buffer;
+  readonly unzippedBytes: number;
+  /** The rows that have a value. */
+  readonly filled: number;
+}
+
+export function hasValue(values: ColumnValues, row: number): boolean {
+  const value = values[row];
+  return value !== null && !Number.isNaN(value);
+}
+
+function countFilled(values: ColumnValues): number {
+  if (Array.isArray(values)) return values.reduce((count: number, value) => count + Number(value !== null), 0);
+  let filled = 0;
+  for (let row = 0; row < values.length; row++) if (!Number.isNaN(values[row])) filled++;
+  return filled;
+}
+
+/** Which rows have a value: as runs where those are few, else as a bit for each row. */
+function encodePresence(values: ColumnValues, filled: number): Buffer {
+  const starts = [0];
+  if (filled > 0 && filled < values.length) {
+    for (let row = 1; row < values.length; row++)
+      if (hasValue(values, row) !== hasValue(values, row - 1)) starts.push(row);
+  }
+  return bytesOf((out) => {
+    if (starts.length > 1 && starts.length * RUN_BYTES > values.length / 8) {
+      const bits = packBits(new Uint8Array(values.length).map((_, row) => Number(hasValue(values, row))));
+      out.varint(2 * bits.length + 1);
+      out.bytes(bits);
+      return;
+    }
+    starts.forEach((start, run) => {
+      out.varint(2 * ((starts[run + 1] ?? values.length) - start));
+      out.byte(Number(hasValue(values, start)));
+    });
+  });
+}
+
+function decodePresence(input: ByteReader, rows: number): Uint8Array {
+  const present = new Uint8Array(rows);
+  for (let row = 0; row < rows;) {
+    const header = input.varint();
+    const length = header >> 1;
+    if (header & 1) return unpackBits(input.bytes(length), present);
+    present.fill(input.byte(), row, row + length);
+    row += length;
+  }
+  return present;
+}
+
+function withoutNulls(values: ColumnValues, filled: number): ColumnValues {
+  if (filled === values.length) return values;
+  if (Array.isArray(values)) return values.filter((value) => value !== null);
+  const kept = new Float64Array(filled);
+  for (let row = 0, at = 0; at < filled; row++) if (!Number.isNaN(values[row])) kept[at++] = values[row]!;
+  return kept;
+}
+
+function withNulls(values: ColumnValues, present: Uint8Array): ColumnValues {
+  const { length } = present;
+  const spread = Array.isArray(values) ? new Array<null>(length).fill(null) : new Float64Array(length).fill(NaN);
+  for (let row = 0, at = 0; row < length; row++) if (present[row]) (spread as ColumnValues)[row] = values[at++]!;
+  return spread;
+}
+
+export function encodePage(type: PhysicalType, values: ColumnValues): EncodedPage {
+  const { i32, bool, struct } = thrift;
+  const filled = countFilled(values);
+  const presence = encodePresence(values, filled);
+  const { encoding, bytes: plain } = encodeValues(type, withoutNulls(values, filled));
+  const zipped = plain.length >= LEAST_ZIPPED_BYTES ? gzipSync(plain, { level: 2 }) : plain;
+  const isZipped = zipped.length < MOST_ZIPPED_SHARE * plain.length;
+  const stored = isZipped ? zipped : plain;
+  const bytes = bytesOf((out) => {
+    const [rows, nulls] = [i32(values.length), i32(values.length - filled)];
+    struct({
+      1: i32(DATA_PAGE_V2),
+      2: i32(presence.length + plain.length),
+      3: i32(presence.length + stored.length),
+      8: struct({
+        1: rows,
+        2: nulls,
+        3: rows,
+        4: i32(encoding),
+        5: i32(presence.length),
+        6: i32(0),
+        7: bool(isZipped),
+      }),
+    }).write(out);
+    out.bytes(presence);
+    out.bytes(stored);
+  });
+  return { bytes, unzippedBytes: bytes.length - stored.length + plain.length, filled };
+}
+
+/** Reads a page that `encodePage` made, and no other: it counts on the order of the header's fields. */
+export function decodePage(type: PhysicalType, page: Buffer): ColumnValues {
+  const input = new ByteReader(page);
+  const field = (): number => {
+    input.byte();
+    return input.zigzag();
+  };
+  // The page's type and its two sizes, and then the start of the inner structure.
+  for (let count = 0; count < 3; count++) field();
+  input.byte();
+  const [rows, nulls, , encoding, presenceBytes] = [field(), field(), field(), field(), field(), field()];
+  const isZipped = (input.byte() & 15) === thriftTypes.true;
+  // The ends of both structures.
+  input.at += 2;
+
+  const stored = page.subarray(input.at + presenceBytes);
+  const values = decodeValues(type, { encoding, bytes: isZipped ? gunzipSync(stored) : stored }, rows - nulls);
+  return nulls === 0 ? values : withNulls(values, decodePresence(input, rows));
+}

@@ -1,0 +1,86 @@
+// Columns of numbers, packed. The indexes and the rollups of a segment are such tables.
+import { ByteReader, bytesOf, type ByteWriter } from '../parquet/bytes';
+import { arePackable, readDeltas, writeDeltas } from '../parquet/delta';
+
+/** A column holds doubles as they are, or whole numbers as steps of a unit from the first. */
+const DOUBLES = 0;
+const WHOLE = 1;
+
+function commonUnit(numbers: Float64Array): number {
+  let unit = 0;
+  for (let at = 1; at < numbers.length && unit !== 1; at++) {
+    for (let rest = Math.abs(numbers[at]! - numbers[0]!); rest > 0;) [unit, rest] = [rest, unit % rest];
+  }
+  return unit;
+}
+
+function writeColumn(out: ByteWriter, numbers: Float64Array): void {
+  if (!arePackable(numbers)) {
+    out.byte(DOUBLES);
+    out.bytes(new Uint8Array(numbers.buffer, numbers.byteOffset, numbers.byteLength));
+    return;
+  }
+  const [origin = 0] = numbers;
+  const unit = commonUnit(numbers);
+  out.byte(WHOLE);
+  out.zigzag(origin);
+  out.varint(unit);
+  if (unit === 0) return;
+  const padding = writeDeltas(
+    out,
+    numbers.map((number) => (number - origin) / unit),
+  );
+  out.length -= padding;
+}
+
+/** The columns need not be of one length. */
+export function writeTable(out: ByteWriter, columns: readonly ArrayLike<number>[]): void {
+  for (const numbers of columns) {
+    out.counted(
+      bytesOf((column) => {
+        column.varint(numbers.length);
+        writeColumn(column, new Float64Array(numbers));
+      }),
+    );
+  }
+}
+
+function readColumn(input: ByteReader): Float64Array {
+  const length = input.varint();
+  // The copy puts the doubles at a multiple of their size.
+  if (input.byte() === DOUBLES) return new Float64Array(new Uint8Array(input.bytes(8 * length)).buffer);
+  const origin = input.zigzag();
+  const unit = input.varint();
+  if (unit === 0) return new Float64Array(length).fill(origin);
+  const numbers = readDeltas(input);
+  for (let at = 0; at < length; at++) numbers[at] = origin + unit * numbers[at]!;
+  return numbers;
+}
+
+/** Gives a function that decodes any column of the table that fills the rest of the input. */
+export function readTable(input: ByteReader): (column: number) => Float64Array {
+  const starts: number[] = [];
+  while (input.at < input.buffer.length) {
+    const bytes = input.varint();
+    starts.push(input.at);
+    input.at += bytes;
+  }
+  return (column) => readColumn(new ByteReader(input.buffer, starts[column]));
+}
+
+/** The numbers of some items, as a column for each of their fields. */
+export function columnsOfItems<Field extends string>(
+  items: readonly Readonly<Record<Field, number>>[],
+  fields: readonly Field[],
+): number[][] {
+  return fields.map((field) => items.map((item) => item[field]));
+}
+
+/** The columns from the `first` on, under the names that `columnsOfItems` was given. */
+export function namedColumns<Field extends string>(
+  columnAt: (column: number) => Float64Array,
+  fields: readonly Field[],
+  first = 0,
+): Readonly<Record<Field, Float64Array>> {
+  return Object.fromEntries(fields.map((field, at) => [field, columnAt(first + at)])) as Record<Field, Float64Array>;
+}

@@ -1,0 +1,73 @@
+import type { PointChunk } from '../../series/chunk';
+import { Rollup, rollUp, ROLLUP_WIDTHS } from '../../series/rollup';
+import { ByteReader, bytesOf } from '../parquet/bytes';
+import { readTable, writeTable } from './number-table';
+import { splitByScale } from './page-columns';
+
+/** What a series' rollups may add to the disk. They never take more than its points do, either. */
+const MOST_BYTES_PER_POINT = 0.5;
+/** Of that, so much goes to their entry in the index. */
+const INDEX_ENTRY_BYTES = 64;
+/** A cell of fewer points than this is no quicker to read than they are. */
+const FEWEST_POINTS_PER_CELL = 16;
+/** Text with more different values is no state. */
+const MOST_WORDS = 256;
+
+interface Units {
+  readonly units: Float64Array;
+  readonly scale: number;
+  readonly words: readonly string[];
+}
+
+function unitsOfText(texts: readonly string[]): Units | undefined {
+  const numbers = new Map<string, number>();
+  const units = new Float64Array(texts.length);
+  for (const [at, text] of texts.entries()) {
+    if (!numbers.has(text)) numbers.set(text, numbers.size);
+    if (numbers.size > MOST_WORDS) return undefined;
+    units[at] = numbers.get(text)!;
+  }
+  return { units, scale: 1, words: [...numbers.keys()] };
+}
+
+/** Whole units keep sums exact and small. Integers past 2^53 have none. */
+function unitsOf(values: PointChunk['values'], decimals: number | undefined): Units | undefined {
+  if (typeof values[0] === 'string') return unitsOfText(values as string[]);
+  if (!(values instanceof Float64Array) && values.some((value) => typeof value === 'bigint')) return undefined;
+  const numbers = values instanceof Float64Array ? values : new Float64Array(values as number[]);
+  const scale = 10 ** (decimals ?? 0);
+  const [scaled] = splitByScale(numbers, scale);
+  return scaled.includes(NaN) ? { units: numbers, scale: 1, words: [] } : { units: scaled, scale, words: [] };
+}
+
+/** Rollups of some points for as many of `ROLLUP_WIDTHS` as their share of the disk allows, the widest first. */
+export function encodeRollups(points: PointChunk, decimals: number | undefined, pointBytes: number): Buffer[] {
+  const { times, nanos, values } = points;
+  let room = Math.min(MOST_BYTES_PER_POINT * times.length, pointBytes) - INDEX_ENTRY_BYTES;
+  const coded = room > 0 ? unitsOf(values, decimals) : undefined;
+  if (!coded) return [];
+  const rollups: Buffer[] = [];
+  for (const widthMs of ROLLUP_WIDTHS) {
+    const columns = rollUp({ times, nanos, ...coded }, widthMs, times.length / FEWEST_POINTS_PER_CELL);
+    // Squares of huge values overflow where the values' own aggregates may not.
+    if (!columns?.every((numbers) => numbers.every(Number.isFinite))) break;
+    const rollup = bytesOf((out) => {
+      out.varint(coded.scale);
+      out.varint(coded.words.length);
+      for (const word of coded.words) out.counted(Buffer.from(word));
+      writeTable(out, columns);
+    });
+    room -= rollup.length;
+    if (room < 0) break;
+    rollups.push(rollup);
+  }
+  return rollups;
+}
+
+export function decodeRollup(encoded: Buffer): Rollup {
+  const input = new ByteReader(encoded);
+  const scale = input.varint();
+  const wordCount = input.varint();
+  const words = wordCount > 0 ? Array.from({ length: wordCount }, () => input.counted().toString()) : undefined;
+  return new Rollup(readTable(input), scale, words);
+}
