@@ -126,7 +126,9 @@ test('series read as one are merged by time, and integers among doubles are doub
     record('a', 2, 2n ** 60n, { measureName: 'n' }),
     record('b', 3, 4.5),
   ]);
-  expect(await read()).toEqual([{ kind: 'double', times: [1, 2, 3, 3], values: [1.5, 2 ** 60, 3.5, 4.5] }]);
+  expect(await read()).toEqual([
+    { kind: 'double', times: [1, 2, 3, 3], values: [1.5, 2 ** 60, 3.5, 4.5], interleaved: true },
+  ]);
   expect(await read(ALL_TIME, RAW, [])).toMatchObject([{ times: [] }]);
 });
 
