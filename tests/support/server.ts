@@ -34,10 +34,15 @@ export function twinscope(args, options = {}) {
 }
 
 /**
- * Starts the built server as a process of its own, on a free loopback port.
+ * Starts the built server as a process of its own, on a free loopback port, and waits until it is ready.
  * `config` is the configuration file's content; `command` replaces `node twinscope.cjs`.
  */
-export async function startServer({
+export function startServer(options = {}) {
+  return launchServer(options).ready;
+}
+
+/** `startServer` without the wait: what `launch` gives, and `ready`, a promise of the server. */
+export function launchServer({
   data = scratchFolder(),
   port = 0,
   args = [],
@@ -54,7 +59,11 @@ export async function startServer({
     writeFileSync(flags.at(-1), JSON.stringify(config));
   }
   const tokens = { TWINSCOPE_TOKEN: token, TWINSCOPE_READ_TOKEN: readToken };
-  const { child, output, exited } = launch([...command, 'serve', ...flags], { env: { ...tokens, ...env }, cwd });
+  const launched = launch([...command, 'serve', ...flags], { env: { ...tokens, ...env }, cwd });
+  return { ...launched, ready: whenReady(launched, data, token) };
+}
+
+async function whenReady({ child, output, exited }, data, token) {
   const url = await new Promise((resolve, reject) => {
     child.stdout.on('data', () => {
       const ready = /is ready\. .* at (\S+)\n/.exec(output.stdout);
