@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { ALL_TIME, deleteRecords, loadRecords, multi, record, scanAll, testStore } from './support';
 
@@ -173,4 +173,29 @@ test('a write that waits for a delete meets the table as the delete left it', as
     await waiting;
   });
   await beforeAndAfterRestart(async () => expect(await rows()).toEqual([['a', 'm', 1_000_000n, 'text']]));
+});
+
+test('a damaged segment stops only a delete that needs it, which then deletes nothing', async () => {
+  await open();
+  for (const ms of [1, 2, 3]) await loadRecords(store.telemetry, name, [record('a', ms, ms)]);
+  const file = path.join(store.folder, 'segments', table().segments[2].file);
+  const intact = readFileSync(file);
+  writeFileSync(file, Buffer.alloc(intact.length));
+  await store.restart();
+  await expect(remove('time > from_milliseconds(1)')).rejects.toThrow(path.basename(file));
+  expect(await remove('time <= from_milliseconds(2)')).toMatchObject({ records: 2, dropped: [] });
+
+  writeFileSync(file, intact);
+  await store.restart();
+  expect(await history('a')).toEqual([[[3, 3]]]);
+});
+
+test('a condition that runs away is stopped, and writes go on', async () => {
+  await open();
+  await write([record('a', 1, 1)]);
+  const numbers = ['x', 'y', 'z'].map((alias) => `UNNEST(sequence(1, 10000)) AS ${alias}s(${alias})`);
+  const where = `(SELECT sum(sqrt(x + y + z)) FROM ${numbers.map((one) => `(SELECT * FROM ${one})`).join(', ')}) > 0`;
+  await expect(deleteRecords(store.telemetry, name, where, { queryTimeoutMs: 200 })).rejects.toThrow(/queryTimeoutMs/);
+  await write([record('a', 2, 2)]);
+  expect(await rows()).toHaveLength(2);
 });

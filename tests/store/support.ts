@@ -78,8 +78,8 @@ export function loadRecords(telemetry, name, records, options = undefined) {
 }
 
 /** Deletes the records for which a condition in SQL is true, and gives the report. */
-export function deleteRecords(telemetry, name, where) {
-  return deleteWhere({ ...name, where }, telemetry, defaultLimits, new AbortController().signal);
+export function deleteRecords(telemetry, name, where, limits = {}) {
+  return deleteWhere({ ...name, where }, telemetry, { ...defaultLimits, ...limits }, new AbortController().signal);
 }
 
 /** Rows for `Session.load`: for each step a double of each key, whose time and value are functions of the two. */

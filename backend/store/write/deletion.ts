@@ -90,7 +90,12 @@ export class Deletion {
     for (const segment of this.table.segments.toSorted((a, b) => b.toMs - a.toMs)) {
       const sought = unseen.filter(({ seriesKey, field }) => covers(segment, seriesKey.id) && hasField(segment, field));
       if (sought.length === 0) continue;
-      const seen = new Set(await this.withPointsIn(segment, sought, keptFromMs));
+      const found = await this.withPointsIn(segment, sought, keptFromMs).catch((error: unknown) => {
+        // Damage must not stop a delete elsewhere, and what the segment may hold keeps its type.
+        if (this.table.context.files.isDamaged(segment)) return sought;
+        throw error;
+      });
+      const seen = new Set(found);
       unseen = unseen.filter((one) => !seen.has(one));
     }
     return unseen;
