@@ -2,7 +2,7 @@ import { TwinscopeError, type ErrorKind, type Position } from './error';
 
 const MiB = 1024 * 1024;
 
-/** Every limit and its default. The configuration file changes them under `limits`; docs/operations.md lists them. */
+/** Every limit and its default with a heap of 4 GiB. The configuration file changes them under `limits`; docs/operations.md lists them. */
 export const defaultLimits = {
   /** A request body, before and after decompression. */
   bodyBytes: 16 * MiB,
@@ -30,6 +30,8 @@ export const defaultLimits = {
   resultRows: 1_000_000,
   resultSeries: 20_000,
   resultPoints: 5_000_000,
+  /** The results of all requests together, until their replies are sent. */
+  resultMemoryBytes: 2048 * MiB,
   /** Queries that run at once. */
   concurrentQueries: 32,
   /** Queries that may wait for their turn. */
@@ -38,6 +40,8 @@ export const defaultLimits = {
   openPagingTokens: 1000,
   /** Rows of all held results together. */
   pagedRows: 2_000_000,
+  /** The memory of those rows. */
+  pagedBytes: 1024 * MiB,
   graphTimeoutMs: 10_000,
   /** Rows, groups and buffers of all running PartiQL statements together. */
   graphMemoryBytes: 512 * MiB,
@@ -80,6 +84,17 @@ export const defaultLimits = {
 
 export type Limits = Readonly<typeof defaultLimits>;
 export type LimitName = keyof Limits;
+
+/** The defaults for a process whose heap may grow to so many bytes. */
+export function defaultLimitsFor(heapBytes: number): Limits {
+  const quarter = Math.floor(heapBytes / 4);
+  return {
+    ...defaultLimits,
+    resultMemoryBytes: 2 * quarter,
+    pagedBytes: quarter,
+    resultBytes: Math.min(defaultLimits.resultBytes, quarter),
+  };
+}
 
 /** An error that names the limit: `the result has too many rows: the limit is 10 (limits.resultRows)`. */
 export function limitError(

@@ -5,6 +5,7 @@ import { finished, pipeline } from 'node:stream/promises';
 import { Counter, Histogram } from 'prom-client';
 import { asTwinscopeError, TwinscopeError } from '../contract/error';
 import { parseJson, stringifyJson } from '../contract/json';
+import type { RequestMemory } from '../contract/result-memory';
 import { authorityOf, type Access } from './access';
 import { decompress, readBody, bodyText } from './body';
 import { Reply, type RouteCall, type Route } from './route';
@@ -13,25 +14,49 @@ import type { Services } from './services';
 /** How long a caller that is still sending gets to read its refusal. */
 const LINGER_MS = 5000;
 
+/** A shorter reply is sent in one write, and the system's buffers take it whether or not the caller reads. */
+const SHORT_REPLY_BYTES = 64 * 1024;
+
 type Params = Readonly<Record<string, string>>;
 
 /** Takes one request through the access check, the limits and its route's handler. */
 export type Exchange = (route: Route, request: IncomingMessage, response: ServerResponse, params?: Params) => void;
 
-async function send(response: ServerResponse, route: Route, { status, headers, body }: Reply): Promise<void> {
-  const streamed = body instanceof Readable;
-  response.writeHead(status, {
+function bytesOf(body: string | Uint8Array | Uint8Array[]): number {
+  return Array.isArray(body) ? body.reduce((sum, { length }) => sum + length, 0) : Buffer.byteLength(body);
+}
+
+/** A response that waits behind another on its connection is not told when that closes. */
+function onClose(response: ServerResponse, listener: () => void): void {
+  response.on('close', listener);
+  if (response.socket !== null) return;
+  const connection = response.req.socket;
+  connection.setMaxListeners(0).once('close', listener);
+  response.once('socket', () => connection.off('close', listener));
+}
+
+async function send(response: ServerResponse, route: Route, reply: Reply, stallMs: number): Promise<void> {
+  const { status, body } = reply;
+  const headers = {
     'content-type': route.protocol.contentType,
     'x-content-type-options': 'nosniff',
     'x-amzn-requestid': randomUUID(),
-    ...(streamed ? undefined : { 'content-length': Buffer.byteLength(body) }),
-    ...headers,
-  });
+    ...reply.headers,
+  };
   // A stream that fails ends the connection, so the caller cannot take a part for the whole.
-  if (streamed) return pipeline(body, response);
-  if (response.req.complete) return void response.end(body);
+  if (body instanceof Readable) return pipeline(body, response.writeHead(status, headers));
+  const bytes = bytesOf(body);
+  response.writeHead(status, { 'content-length': bytes, ...headers });
+  // A caller that has stopped reading would keep its reply's memory from all others.
+  if (bytes > SHORT_REPLY_BYTES) response.setTimeout(stallMs, () => response.destroy());
+  if (Array.isArray(body) && bytes > SHORT_REPLY_BYTES) {
+    for (const part of body) response.write(part);
+    return void response.end();
+  }
+  const whole = Array.isArray(body) ? Buffer.concat(body) : body;
+  if (response.req.complete) return void response.end(whole);
   // Closing a connection with unread input resets it, and the caller would see that in place of the reply.
-  response.write(body);
+  response.write(whole);
   await finished(response.req.resume(), { signal: AbortSignal.timeout(LINGER_MS) }).catch(() => undefined);
   response.end();
 }
@@ -55,6 +80,7 @@ export function createExchange({ limits, log, metrics, gate }: Services, access:
     request: IncomingMessage,
     params: Params,
     hangUp: AbortController,
+    memory: RequestMemory,
   ): Promise<Reply> {
     const checkBody = access.check(route, request);
     let body: Buffer = Buffer.alloc(0);
@@ -75,26 +101,32 @@ export function createExchange({ limits, log, metrics, gate }: Services, access:
       get signal() {
         return hangUp.signal;
       },
+      memory,
       body,
       json: () => (body.length === 0 ? {} : parseJson(bodyText(body), limits, valueLimit)),
       stream: request,
     };
     const result = await (route.isQuery
-      ? gate.run(call.signal, (signal) => route.handle({ ...call, signal }))
+      ? gate.run(call.signal, memory, (signal) => route.handle({ ...call, signal }))
       : route.handle(call));
-    return result instanceof Reply ? result : new Reply(Buffer.from(stringifyJson(result ?? {})));
+    if (result instanceof Reply) return result;
+    const json = Buffer.from(stringifyJson(result ?? {}));
+    if (route.isQuery) memory.keep(json.length);
+    return new Reply(json);
   }
 
   return (route, request, response, params = {}) => {
     const operation = route.name;
     const started = performance.now();
     const hangUp = new AbortController();
+    const memory = gate.openMemory();
     let answered = false;
-    response.on('close', () => {
+    onClose(response, () => {
+      memory.close();
       if (!answered) hangUp.abort(new TwinscopeError('cancelled', 'the caller hung up'));
     });
 
-    answer(route, request, params, hangUp)
+    answer(route, request, params, hangUp, memory)
       .catch((thrown: unknown) => {
         const error = asTwinscopeError(hangUp.signal.aborted ? hangUp.signal.reason : thrown);
         if (error.kind === 'internal') log.error({ operation, err: error.cause ?? error }, 'request failed');
@@ -107,7 +139,7 @@ export function createExchange({ limits, log, metrics, gate }: Services, access:
         requests.inc({ operation, status: reply.status });
         durations.observe({ operation }, ms / 1000);
         log.debug({ operation, status: reply.status, ms }, 'request');
-        await send(response, route, reply);
+        await send(response, route, reply, limits.queryTimeoutMs);
         answered = true;
       })
       .catch((error: unknown) => {

@@ -3,6 +3,7 @@ import type { Readable } from 'node:stream';
 import type { TwinscopeError } from '../contract/error';
 import type { Json } from '../contract/json';
 import type { LimitName } from '../contract/limits';
+import type { RequestMemory } from '../contract/result-memory';
 
 /** One request, after the access check. */
 export interface RouteCall {
@@ -14,6 +15,8 @@ export interface RouteCall {
   readonly origin: string;
   /** Aborted when the caller hangs up, and for a query at its timeout. */
   readonly signal: AbortSignal;
+  /** Counts the request's results until its reply has been sent. */
+  readonly memory: RequestMemory;
   /** The body, decompressed. It is empty for an `upload` route. */
   readonly body: Buffer;
   /** The body as JSON; an empty body reads as `{}`. */
@@ -25,7 +28,7 @@ export interface RouteCall {
 /** A reply that is not a plain 200 with JSON. */
 export class Reply {
   constructor(
-    readonly body: string | Uint8Array | Readable,
+    readonly body: string | Uint8Array | Uint8Array[] | Readable,
     readonly headers: Readonly<Record<string, string>> = {},
     readonly status = 200,
   ) {}
@@ -48,7 +51,7 @@ export interface Route {
   /** The least that a caller must be allowed. A route that can change anything is `write`. */
   readonly access: 'public' | 'read' | 'write';
   readonly protocol: Protocol;
-  /** Counts against `limits.concurrentQueries` and `limits.queryTimeoutMs`. */
+  /** Counts against `limits.concurrentQueries`, `limits.queryTimeoutMs` and `limits.resultMemoryBytes`. */
   readonly isQuery?: boolean;
   /** The limit on its body, if not `bodyBytes`; or `upload`, where the handler reads and bounds the stream itself. */
   readonly body?: LimitName | 'upload';

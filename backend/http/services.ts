@@ -1,9 +1,11 @@
 import type { Ingest } from '../ingest/ingest';
 import type { Sources } from '../query/shared/context';
 import type { QueryGate } from '../query/gate';
+import type { HeldMemory } from './held-results';
 
 /** The running parts that routes call. */
 export interface Services extends Sources {
   readonly ingest: Ingest;
   readonly gate: QueryGate;
+  readonly heldMemory: HeldMemory;
 }

@@ -1,12 +1,14 @@
 import pLimit, { type LimitFunction } from 'p-limit';
 import { Gauge } from 'prom-client';
 import { limitError, type Limits } from '../contract/limits';
+import { RequestMemory, ResultMemory } from '../contract/result-memory';
 import type { Runtime } from '../contract/runtime';
 
-/** Bounds how many queries run at once, how many wait, and how long each may take. */
+/** Bounds how many queries run at once, how many wait, how long each may take, and the memory of their results. */
 export class QueryGate {
   private readonly limits: Limits;
   private readonly slots: LimitFunction;
+  private readonly memory: ResultMemory;
 
   constructor({ limits, metrics }: Runtime) {
     this.limits = limits;
@@ -21,10 +23,26 @@ export class QueryGate {
         this.set({ state: 'waiting' }, slots.pendingCount);
       },
     });
+    const memory = (this.memory = new ResultMemory(limits.resultMemoryBytes, (what, kind) =>
+      limitError(limits, 'resultMemoryBytes', what, { kind }),
+    ));
+    new Gauge({
+      name: 'twinscope_result_held_bytes',
+      help: 'Estimated memory of the results that are being made or sent.',
+      registers: [metrics],
+      collect() {
+        this.set(memory.bytes);
+      },
+    });
   }
 
-  /** `work` gets a signal that is aborted with `outer`, or at the timeout. */
-  async run<T>(outer: AbortSignal, work: (signal: AbortSignal) => T | Promise<T>): Promise<T> {
+  /** What a request's queries share. Whoever keeps a reply in it must close it. */
+  openMemory(): RequestMemory {
+    return new RequestMemory(this.memory);
+  }
+
+  /** `work` gets a signal that is aborted with `outer`, at the timeout, or when its result outgrows `memory`. */
+  async run<T>(outer: AbortSignal, memory: RequestMemory, work: (signal: AbortSignal) => T | Promise<T>): Promise<T> {
     const { limits, slots } = this;
     if (slots.activeCount + slots.pendingCount >= limits.concurrentQueries + limits.queuedQueries) {
       const what = `${limits.concurrentQueries} queries are running (limits.concurrentQueries) and too many are waiting`;
@@ -40,7 +58,7 @@ export class QueryGate {
     try {
       return await slots(() => {
         inner.signal.throwIfAborted();
-        return work(inner.signal);
+        return memory.count(inner, () => work(inner.signal));
       });
     } catch (error) {
       throw inner.signal.aborted ? inner.signal.reason : error;

@@ -1,8 +1,7 @@
 import { Counter, Histogram } from 'prom-client';
 import { asTwinscopeError, statusOf, TwinscopeError } from '../contract/error';
-import type { Frame } from '../contract/frame';
-import { frameToJson } from '../contract/frame-json';
-import { queryTypes, type QueryResponse, type QueryResult, type QueryType } from '../contract/query';
+import { queryTypes, type QueryType } from '../contract/query';
+import type { RequestMemory } from '../contract/result-memory';
 import { didYouMean } from '../contract/suggest';
 import { alarmsQuery } from './alarms/alarms';
 import type { Answer, QueryHandler, Sources } from './shared/context';
@@ -11,6 +10,7 @@ import { graphQuery } from './graph/graph';
 import { historyQuery } from './history/history';
 import { latestQuery } from './latest/latest';
 import { queriesOf, settingsOf, type RequestedQuery } from './request';
+import { writeResult, type WrittenResult } from './result-writer';
 import { withNotices } from './shared/series-fields';
 import { sqlQuery } from './sql/sql';
 import { twinMakerQueries } from './twinmaker/queries';
@@ -33,20 +33,16 @@ function handlerFor(queryType: string): QueryHandler {
   throw new TwinscopeError('invalid', `unknown queryType "${queryType}"${hint}`);
 }
 
-function resultOf(refId: string, { frames, failures = [] }: Answer): QueryResult {
-  const encoded = frames.map((frame: Frame) => frameToJson({ ...frame, refId }));
+function resultOf(refId: string, { frames, failures = [] }: Answer, signal?: AbortSignal): WrittenResult {
   const [first] = failures;
-  if (!first) return { status: 200, frames: encoded };
-  return {
-    status: statusOf(first),
-    frames: encoded,
-    error: [...new Set(failures.map(({ message }) => message))].join('; '),
-    errorSource: first.kind === 'internal' ? 'plugin' : 'downstream',
-  };
+  if (!first) return writeResult({ status: 200 }, frames, refId, signal);
+  const error = [...new Set(failures.map(({ message }) => message))].join('; ');
+  const errorSource = first.kind === 'internal' ? 'plugin' : 'downstream';
+  return writeResult({ status: statusOf(first), error, errorSource }, frames, refId, signal);
 }
 
-/** Answers the body of `/api/query`. A query that fails does so alone. */
-export type QueryRunner = (body: unknown, signal: AbortSignal) => Promise<QueryResponse>;
+/** Answers the body of `/api/query` with the parts of a `QueryResponse` in JSON. A query that fails does so alone. */
+export type QueryRunner = (body: unknown, signal: AbortSignal, memory: RequestMemory) => Promise<Buffer[]>;
 
 export function createQueryRunner(sources: Sources, gate: QueryGate): QueryRunner {
   const counts = new Counter({
@@ -62,10 +58,15 @@ export function createQueryRunner(sources: Sources, gate: QueryGate): QueryRunne
     registers: [sources.metrics],
   });
 
-  async function run({ refId, model }: RequestedQuery, now: number, outer: AbortSignal): Promise<QueryResult> {
+  async function run(
+    { refId, model }: RequestedQuery,
+    now: number,
+    outer: AbortSignal,
+    memory: RequestMemory,
+  ): Promise<WrittenResult> {
     const stopTimer = durations.startTimer();
     let type = 'unknown';
-    let answer: Answer;
+    let outcome = 'ok';
     try {
       // A rule's saved model gets no editor defaults.
       const { queryType = model.statement && !model.properties ? 'graph' : 'history', ...settings } = settingsOf(
@@ -74,23 +75,30 @@ export function createQueryRunner(sources: Sources, gate: QueryGate): QueryRunne
       );
       const handler = handlerFor(queryType);
       type = queryType;
-      answer = await gate.run(outer, (signal) => handler(model, { ...sources, ...settings, signal }));
-      answer = { ...answer, frames: withNotices(answer.frames, unusedFieldNotices(queryType, model)) };
+      const result = await gate.run(outer, memory, async (signal) => {
+        const { frames, failures } = await handler(model, { ...sources, ...settings, signal });
+        outcome = failures?.[0]?.kind ?? 'ok';
+        return resultOf(refId, { frames: withNotices(frames, unusedFieldNotices(queryType, model)), failures }, signal);
+      });
+      memory.keep(result.bytes);
+      return result;
     } catch (thrown) {
       const error = asTwinscopeError(thrown);
       if (error.kind === 'internal') sources.log.error({ type, err: error.cause ?? error }, 'query failed');
-      answer = { frames: [], failures: [error] };
+      outcome = error.kind;
+      return resultOf(refId, { frames: [], failures: [error] });
+    } finally {
+      stopTimer({ type });
+      counts.inc({ type, outcome });
     }
-    stopTimer({ type });
-    counts.inc({ type, outcome: answer.failures?.[0]?.kind ?? 'ok' });
-    return resultOf(refId, answer);
   }
 
-  return async (body, signal) => {
+  return async (body, signal, memory) => {
     const now = Date.now();
-    const results = queriesOf(body, sources.limits).map(
-      async (query) => [query.refId, await run(query, now, signal)] as const,
-    );
-    return { results: Object.fromEntries(await Promise.all(results)) };
+    const members = queriesOf(body, sources.limits).map(async (query, at) => {
+      const { parts } = await run(query, now, signal, memory);
+      return [Buffer.from(`${at === 0 ? '' : ','}${JSON.stringify(query.refId)}:`), ...parts];
+    });
+    return [Buffer.from('{"results":{'), ...(await Promise.all(members)).flat(), Buffer.from('}}')];
   };
 }

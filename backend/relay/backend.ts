@@ -1,10 +1,10 @@
 import http, { type IncomingMessage } from 'node:http';
 import https from 'node:https';
-import { buffer } from 'node:stream/consumers';
 import { messageOf, TwinscopeError } from '../contract/error';
 import { unreachableMessage } from '../contract/health';
 import { isJsonObject, parseJson, stringifyJson, type Json, type JsonObject } from '../contract/json';
 import { defaultLimits } from '../contract/limits';
+import { holdResultBytes } from '../contract/result-memory';
 import type { PluginContext } from './messages';
 
 export interface BackendReply {
@@ -20,6 +20,18 @@ export function objectIn(bytes: Buffer): JsonObject | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** Reads a reply, as far as the query that has the signal has room for it. */
+async function bodyOf(response: IncomingMessage, signal: AbortSignal): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  for await (const chunk of response as AsyncIterable<Buffer>) {
+    chunks.push(chunk);
+    bytes += chunk.length;
+    holdResultBytes(signal, response, bytes);
+  }
+  return Buffer.concat(chunks);
 }
 
 /** The backend of one data source. Grafana sends the settings with every call, so nothing is kept between calls. */
@@ -78,8 +90,9 @@ export class Backend {
       });
     try {
       const response = await send();
-      return { status: response.statusCode ?? 502, body: await buffer(response) };
+      return { status: response.statusCode ?? 502, body: await bodyOf(response, signal) };
     } catch (error) {
+      if (error instanceof TwinscopeError) throw error;
       const reason = signal.aborted ? 'no answer in time' : messageOf(error) || (error as NodeJS.ErrnoException).code;
       throw new TwinscopeError('unavailable', unreachableMessage(this.url, reason ?? 'no answer'));
     }

@@ -1,11 +1,12 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { createSecureContext } from 'node:tls';
+import { getHeapStatistics } from 'node:v8';
 import { LineCounter, parseDocument } from 'yaml';
 import { z } from 'zod';
 import { connectorsConfig } from '../connectors/config';
 import { messageOf, TwinscopeError } from '../contract/error';
-import { defaultLimits, type LimitName, type Limits } from '../contract/limits';
+import { defaultLimits, defaultLimitsFor, type LimitName, type Limits } from '../contract/limits';
 import { formatPath } from '../contract/schema';
 import { didYouMean } from '../contract/suggest';
 import { ingestConfig } from '../ingest/config';
@@ -13,7 +14,7 @@ import { ingestConfig } from '../ingest/config';
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 const limitsShape = Object.fromEntries(
-  Object.entries(defaultLimits).map(([name, value]) => {
+  Object.entries(defaultLimitsFor(getHeapStatistics().heap_size_limit)).map(([name, value]) => {
     const limit = z.int().positive();
     return [name, (name.endsWith('Ms') ? limit.max(LONGEST_TIMER_MS) : limit).default(value)];
   }),

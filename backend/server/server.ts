@@ -8,6 +8,7 @@ import { Graph } from '../graph/graph';
 import { Access, isLoopback, type Tokens } from '../http/access';
 import { createApp } from '../http/app';
 import { createExchange } from '../http/exchange';
+import { HeldMemory } from '../http/held-results';
 import { listen } from '../http/listener';
 import type { Route } from '../http/route';
 import { routeTable } from '../http/routes';
@@ -94,7 +95,9 @@ export async function startServer({ data, host, port, mqttPort, tokens, config }
     const ingestOptions = { config: config.ingest, configFolder: config.folder, store, remoteWriter, broker };
     const ingest = closeLater(await startIngest(ingestOptions, runtime));
 
-    const services = { ...runtime, store, connectors, twin, graph, ingest, gate: new QueryGate(runtime) };
+    const gate = new QueryGate(runtime);
+    const heldMemory = new HeldMemory(runtime.limits);
+    const services = { ...runtime, store, connectors, twin, graph, ingest, gate, heldMemory };
     const routes = routeTable(services);
     const listener = closeLater(await listen(createApp(routes, createExchange(services, access)), { host, port, tls }));
 

@@ -3,6 +3,7 @@ import { groupBy } from '../../contract/maps';
 import { TwinscopeError } from '../../contract/error';
 import { limitError, type Limits } from '../../contract/limits';
 import type { Resolution } from '../../contract/points';
+import { holdResultBytes } from '../../contract/result-memory';
 import { nanosOf, splitNanos, type TimeRange } from '../../contract/time';
 import type { ConnectorFunctionName } from '../bindings';
 import { NEWEST, OLDEST, type HistoryReader, type PropertyRead, type ReadResult } from '../history-reader';
@@ -29,6 +30,9 @@ interface Batch {
 }
 
 /** One call of the reader, over all its events. */
+/** A point is an object of its own until its series is complete. */
+const SAMPLE_BYTES = 128;
+
 interface Job {
   readonly resolution: Resolution;
   readonly signal: AbortSignal;
@@ -123,6 +127,7 @@ export class FunctionReader implements HistoryReader {
         const what = `the connector "${this.invoker.config.name}" gives too many points`;
         throw limitError(this.limits, 'resultPoints', what);
       }
+      holdResultBytes(signal, job, job.points * SAMPLE_BYTES);
       token = reply.nextToken;
       if (token === undefined || collector.isFull) return collector.results();
       if (pages === this.invoker.config.maxPages) {

@@ -1,11 +1,15 @@
 import type { ColumnInfo, QueryCommandOutput, Row, TimestreamQuery } from '@aws-sdk/client-timestream-query';
 import { TwinscopeError, type ErrorKind } from '../../contract/error';
 import { limitError } from '../../contract/limits';
+import { holdResultBytes } from '../../contract/result-memory';
 import type { Runtime } from '../../contract/runtime';
 import type { TimestreamConfig } from '../config';
 import { awsFailure, awsSecrets, nameOf } from '../remote/aws';
 import { Remote } from '../remote/remote';
 import { Service } from './service';
+
+/** A row is an object for each value, which takes more room than its JSON. */
+const HEAP_BYTES_PER_BYTE = 3;
 
 /** A whole result, in Timestream's wire form. */
 export interface TimestreamResult {
@@ -71,10 +75,13 @@ export class QueryClient {
     const { limits } = this.runtime;
     let columns: readonly ColumnInfo[] = [];
     const rows: Row[] = [];
+    let bytes = 0;
     await this.run(statement, signal, (page) => {
       if (page.columns.length > 0) columns = page.columns;
       for (const row of page.rows) rows.push(row);
       if (rows.length > limits.resultRows) throw limitError(limits, 'resultRows', 'the result has too many rows');
+      bytes += JSON.stringify(page.rows).length * HEAP_BYTES_PER_BYTE;
+      holdResultBytes(signal, rows, bytes);
     });
     return { columns, rows };
   }

@@ -2,6 +2,7 @@ import { TwinscopeError } from '../../contract/error';
 import { stringifyJson } from '../../contract/json';
 import { limitError, type Limits } from '../../contract/limits';
 import type { PointKind, Points, Resolution } from '../../contract/points';
+import { holdResultBytes } from '../../contract/result-memory';
 import { nanosOf, type TimeRange } from '../../contract/time';
 import { plainRules } from '../../series/context';
 import { reducePoints, reduceSummaries, thinExcerpt } from '../../series/reduce';
@@ -28,6 +29,9 @@ const STATEMENT_BYTES = 250_000;
 const RECENT = nanosOf(3_600_000);
 
 /** One call of the reader, over all its statements. */
+/** A point is an object of its own until its series is complete. */
+const ROW_BYTES = 128;
+
 interface Job {
   readonly signal: AbortSignal;
   rows: number;
@@ -185,6 +189,7 @@ export class TimestreamReader implements HistoryReader {
       if (job.rows > this.limits.resultPoints) {
         throw limitError(this.limits, 'resultPoints', 'the result has too many points');
       }
+      holdResultBytes(job.signal, job, job.rows * ROW_BYTES);
       collector.add(page);
     });
     return collector.deal(columnReads, scan.reduction.kind !== 'summaries');

@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { limitError, type Limits } from '../../contract/limits';
+import { holdResultBytes } from '../../contract/result-memory';
 import { bytesOf, type GraphValue } from '../values/value';
 
 /** How long the running statements together may keep the event loop, and the least that each gets of it. */
@@ -24,6 +25,9 @@ const LARGEST_VALUE_SHARE = 1 / 8;
 /** A statement that holds less is never refused for the memory that others hold. */
 const FREE_BYTES = 1024 * 1024;
 
+/** A statement's memory counts as that of its query's result too, in steps of this size. */
+const RESULT_STEP_BYTES = 64 * 1024;
+
 /** What the running statements of a server share. */
 export interface SharedLoad {
   statements: number;
@@ -34,6 +38,7 @@ export interface SharedLoad {
 export class QueryBudget {
   /** What the statement holds now. */
   bytes = 0;
+  private resultBytes = 0;
   private readonly workPerClockRead: number;
   private workUntilClockRead: number;
   private readonly deadline: number;
@@ -93,6 +98,10 @@ export class QueryBudget {
   countBytes(bytes: number): void {
     this.bytes += bytes;
     this.load.bytes += bytes;
+    if (Math.abs(this.bytes - this.resultBytes) >= RESULT_STEP_BYTES) {
+      this.resultBytes = this.bytes;
+      holdResultBytes(this.signal, this, this.bytes);
+    }
     if (this.load.bytes <= this.limits.graphMemoryBytes || bytes <= 0) return;
     const isAlone = this.bytes > this.limits.graphMemoryBytes / 2;
     if (!isAlone && this.bytes < FREE_BYTES) return;

@@ -1,5 +1,5 @@
 import { createQueryRunner } from '../../query/runner';
-import type { Route } from '../route';
+import { Reply, type Route } from '../route';
 import type { Services } from '../services';
 import { api } from './protocol';
 
@@ -12,7 +12,7 @@ export function queryRoutes(services: Services): Route[] {
       path: '/api/query',
       access: 'read',
       protocol: api,
-      handle: (call) => run(call.json(), call.signal),
+      handle: async (call) => new Reply(await run(call.json(), call.signal, call.memory)),
     },
   ];
 }

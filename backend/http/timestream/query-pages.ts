@@ -4,7 +4,7 @@ import type { Limits } from '../../contract/limits';
 import type { QueryGate } from '../../query/gate';
 import type { SqlResult } from '../../sql/result';
 import type { PreparedSql } from '../../sql/sql';
-import { HeldResults } from '../held-results';
+import { HeldResults, type HeldMemory } from '../held-results';
 import { wireRow } from './datum';
 
 /** Timestream's own bound on the rows of one reply. */
@@ -18,6 +18,9 @@ const WAIT_MS = { withMaxRows: 2000, otherwise: 20_000 };
 
 /** A held row counts once more against `limits.pagedRows` for each this many bytes. */
 const BYTES_PER_HELD_ROW = 512;
+
+/** What a row takes apart from its values. */
+const ROW_BYTES = 64;
 
 export interface QueryPage {
   readonly queryId: string;
@@ -86,16 +89,17 @@ export class QueryPages {
   constructor(
     limits: Limits,
     private readonly gate: QueryGate,
+    memory: HeldMemory,
   ) {
-    this.queries = new HeldResults(limits);
-    this.results = new HeldResults(limits);
+    this.queries = new HeldResults(limits, memory);
+    this.results = new HeldResults(limits, memory);
   }
 
   async first(prepared: PreparedSql, request: PageRequest): Promise<QueryPage> {
     const { statement, maxRows, signal } = request;
     const { columns } = prepared;
     const cancellation = new AbortController();
-    const running = this.gate.run(cancellation.signal, (signal) => prepared.run(signal));
+    const running = this.gate.run(cancellation.signal, this.gate.openMemory(), (signal) => prepared.run(signal));
     const result = await unlessSlow(running, request);
     if (signal.aborted) {
       cancellation.abort(signal.reason);
@@ -109,7 +113,11 @@ export class QueryPages {
     const remainingId = result ? Promise.resolve(this.hold(result, 0)) : running.then((late) => this.hold(late, 0));
     // Its failure is reported to whoever asks for the next page, and there may be no one.
     remainingId.catch(() => undefined);
-    const queryId = this.queries.hold({ statement, columns, cancellation, remainingId, oldestRow: 0 }, 1);
+    const queryId = this.queries.hold(
+      { statement, columns, cancellation, remainingId, oldestRow: 0 },
+      1,
+      statement.length,
+    );
     const sent = maxRows ? [] : rows;
     return { queryId, columns, rows: sent, nextToken: tokenOf(queryId, sent.length), progress: result ? 100 : 0 };
   }
@@ -155,6 +163,6 @@ export class QueryPages {
 
   private hold(result: SqlResult, firstRow: number): string {
     const weight = Math.max(result.rows.length, Math.ceil((result.bytes ?? 0) / BYTES_PER_HELD_ROW));
-    return this.results.hold({ ...result, firstRow }, weight);
+    return this.results.hold({ ...result, firstRow }, weight, (result.bytes ?? 0) + result.rows.length * ROW_BYTES);
   }
 }

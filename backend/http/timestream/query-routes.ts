@@ -31,8 +31,8 @@ function replyOf({ queryId, columns, rows, nextToken, progress }: QueryPage): Re
   return new Reply(Buffer.from(`{"Rows":[${rows.join(',')}],${members.slice(1)}`));
 }
 
-export function timestreamQueryRoutes({ store, limits, gate }: Services): Route[] {
-  const pages = new QueryPages(limits, gate);
+export function timestreamQueryRoutes({ store, limits, gate, heldMemory }: Services): Route[] {
+  const pages = new QueryPages(limits, gate, heldMemory);
   const prepare = (statement: string): PreparedSql => prepareSql(statement, store.telemetry, limits);
   return [
     // A query may outlast the call that began it, so it takes its place at the gate itself.

@@ -72,8 +72,8 @@ function pageOf({ columns, rows }: GraphResult, start: number, maxResults: numbe
 }
 
 /** A result of several pages is computed once and held, so that writes to the twin cannot shift its rows. */
-export function executeQueryRoutes({ twin, graph, connectors, limits }: Services): Route[] {
-  const held = new HeldResults<Paged>(limits);
+export function executeQueryRoutes({ twin, graph, connectors, limits, heldMemory }: Services): Route[] {
+  const held = new HeldResults<Paged>(limits, heldMemory);
 
   async function firstPage(request: Request, signal: AbortSignal): Promise<Page> {
     const { workspaceId, queryStatement, maxResults } = request;
@@ -84,7 +84,8 @@ export function executeQueryRoutes({ twin, graph, connectors, limits }: Services
     const page = pageOf(result, 0, maxResults, limits);
     if (page.rows.length === result.rows.length) return page;
     const size = Math.max(result.rows.length, Math.ceil(result.bytes / HELD_ROW_BYTES));
-    return { ...page, nextToken: `${held.hold({ result, digest: digestOf(request) }, size)}-${page.rows.length}` };
+    const id = held.hold({ result, digest: digestOf(request) }, size, result.bytes);
+    return { ...page, nextToken: `${id}-${page.rows.length}` };
   }
 
   /** The result stays held after its last page, since a client may ask for that page again. */

@@ -1,11 +1,12 @@
 import { z } from 'zod';
 import type { Frame } from '../../contract/frame';
 import { stringifyJson, type Json } from '../../contract/json';
-import { limitError, type Limits } from '../../contract/limits';
+import { limitError } from '../../contract/limits';
+import { holdResultBytes } from '../../contract/result-memory';
 import { validate } from '../../contract/schema';
 import { cellToJson } from '../../graph/documents';
 import type { GraphResult } from '../../graph/result';
-import type { QueryHandler } from '../shared/context';
+import type { QueryContext, QueryHandler } from '../shared/context';
 import { nodeGraph } from './node-graph';
 import { runStatement, statementNotices } from '../shared/selection';
 import { annotated } from '../shared/series-fields';
@@ -17,6 +18,8 @@ export const graphModel = z.object({
 });
 
 const NUMBER_BYTES = 8;
+/** Objects take more room than their JSON. */
+const HEAP_BYTES_PER_BYTE = 2;
 
 function roughBytesOf(json: Json): number {
   if (typeof json === 'object') return stringifyJson(json).length;
@@ -24,18 +27,19 @@ function roughBytesOf(json: Json): number {
 }
 
 /** In a result a node is a mere reference; written out it takes a kilobyte or so. */
-function boundedJson(limits: Limits): typeof cellToJson {
-  let bytes = 0;
+function boundedJson({ limits, signal }: QueryContext): typeof cellToJson {
+  const table = { bytes: 0 };
   return (type, cell) => {
     const json = cellToJson(type, cell);
-    bytes += roughBytesOf(json);
-    if (bytes <= limits.resultBytes) return json;
+    table.bytes += roughBytesOf(json);
+    holdResultBytes(signal, table, table.bytes * HEAP_BYTES_PER_BYTE);
+    if (table.bytes <= limits.resultBytes) return json;
     throw limitError(limits, 'resultBytes', 'the result has too many bytes; select fields rather than whole nodes');
   };
 }
 
-function tableOf({ columns, rows }: GraphResult, limits: Limits): Frame {
-  const toJson = boundedJson(limits);
+function tableOf({ columns, rows }: GraphResult, context: QueryContext): Frame {
+  const toJson = boundedJson(context);
   const fields = columns.map(({ name, type }, at) => {
     const field = inferredField(
       name,
@@ -51,6 +55,6 @@ export const graphQuery: QueryHandler = async (input, context) => {
   const { statement, format } = validate(graphModel, input);
   const result = await runStatement(statement, context, format === 'nodeGraph');
   const { frames, failures } =
-    format === 'table' ? { frames: [tableOf(result, context.limits)] } : await nodeGraph(result, context);
+    format === 'table' ? { frames: [tableOf(result, context)] } : await nodeGraph(result, context);
   return { frames: annotated(frames, statementNotices(result), statement), failures };
 };

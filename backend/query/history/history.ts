@@ -39,7 +39,7 @@ export const historyQuery: QueryHandler = async (input, context) => {
   // A group that lacks a failed connector's series would be wrong, not merely incomplete.
   const members = histories.failures.length > 0 ? [] : read;
   const usable = groupBy ? members : alone;
-  const series = hasStateLabel ? seriesPerState(usable, groupBy !== undefined, limits) : usable;
+  const series = hasStateLabel ? seriesPerState(usable, groupBy !== undefined, context) : usable;
   const result: Grouped = groupBy ? grouped(series, model) : { series, notices: [] };
 
   const isOverTime = timedAggregates.some((name) => name === aggregate);

@@ -3,6 +3,7 @@ import type { Notice } from '../../contract/frame';
 import { limitError } from '../../contract/limits';
 import { groupBy } from '../../contract/maps';
 import { noPoints, type Points, type Resolution } from '../../contract/points';
+import { holdResultPoints } from '../../contract/result-memory';
 import { nanosOf, type TimeRange } from '../../contract/time';
 import { aggregateNamed } from '../../series/aggregates';
 import { visitsEveryBucket } from '../../series/bucket-reducer';
@@ -15,11 +16,13 @@ import { dependsOnNeighbours, findNeighbours } from './neighbours';
 import type { ReadPlan } from './resolution';
 import type { Timing } from './timing';
 
-function checkBucketCount(plans: readonly ReadPlan[], timing: Timing, { limits }: QueryContext): void {
+function checkBucketCount(plans: readonly ReadPlan[], timing: Timing, { limits, signal }: QueryContext): void {
   const filled = plans.filter(({ resolution }) => resolution.kind === 'buckets' && visitsEveryBucket(resolution));
-  if (bucketCount(timing, timing.bucketing.intervalMs) * filled.length > limits.resultPoints) {
+  const points = bucketCount(timing, timing.bucketing.intervalMs) * filled.length;
+  if (points > limits.resultPoints) {
     throw limitError(limits, 'resultPoints', 'filling every bucket gives too many points; widen the interval');
   }
+  holdResultPoints(signal, filled, points);
 }
 
 /** Time is not measured past now, so points that lie in the future play no part in it. */

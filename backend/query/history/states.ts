@@ -1,12 +1,14 @@
 import type { Json } from '../../contract/json';
-import { limitError, type Limits } from '../../contract/limits';
+import { limitError } from '../../contract/limits';
 import { groupBy } from '../../contract/maps';
 import type { Points } from '../../contract/points';
+import { holdResultBytes, holdResultPoints } from '../../contract/result-memory';
 import { declaredKind, textOf } from '../../connectors/declared-type';
 import type { StateSeconds } from '../../series/collectors';
 import { valueTest } from '../../series/filters';
 import { compare } from '../../series/samples';
-import type { ReadSeries } from '../shared/series-plan';
+import type { QueryContext } from '../shared/context';
+import { SERIES_BYTES, type ReadSeries } from '../shared/series-plan';
 
 export const STATE_LABEL = 'state';
 
@@ -66,7 +68,11 @@ function split(series: ReadSeries, states: readonly Json[]): ReadSeries[] {
 }
 
 /** Turns results of `timeInState` into one series for each state. Series that are to be merged get the same states. */
-export function seriesPerState(series: readonly ReadSeries[], willMerge: boolean, limits: Limits): ReadSeries[] {
+export function seriesPerState(
+  series: readonly ReadSeries[],
+  willMerge: boolean,
+  { limits, signal }: QueryContext,
+): ReadSeries[] {
   const sharing = groupBy(series, (one) => (willMerge ? one.property.propertyName : one));
   const statesBySeries = new Map<ReadSeries, readonly Json[]>();
   let [seriesCount, pointCount] = [0, 0];
@@ -83,5 +89,7 @@ export function seriesPerState(series: readonly ReadSeries[], willMerge: boolean
     throw limitError(limits, 'resultSeries', `the result has too many series; ${advice}`);
   if (pointCount > limits.resultPoints)
     throw limitError(limits, 'resultPoints', `the result has too many points; ${advice}`);
+  holdResultBytes(signal, sharing, seriesCount * SERIES_BYTES);
+  holdResultPoints(signal, statesBySeries, pointCount);
   return series.flatMap((one) => split(one, statesBySeries.get(one)!));
 }

@@ -1,5 +1,6 @@
 import type { Histories } from '../../connectors/connectors';
 import { TwinscopeError } from '../../contract/error';
+import { inheritResultMemory } from '../../contract/result-memory';
 import { formatDuration } from '../../contract/time';
 
 /**
@@ -16,7 +17,7 @@ export async function optionalRead(
     patience.abort(new TwinscopeError('timeout', `no answer came within ${formatDuration(timeoutMs)}`));
   const timer = setTimeout(giveUp, timeoutMs);
   try {
-    return await read(AbortSignal.any([outer, patience.signal]));
+    return await read(inheritResultMemory(AbortSignal.any([outer, patience.signal]), outer));
   } catch (error) {
     outer.throwIfAborted();
     if (!(error instanceof TwinscopeError)) throw error;

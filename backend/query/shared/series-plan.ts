@@ -4,6 +4,7 @@ import { TwinscopeError } from '../../contract/error';
 import type { Labels, Notice } from '../../contract/frame';
 import { limitError } from '../../contract/limits';
 import type { Points } from '../../contract/points';
+import { holdResultBytes } from '../../contract/result-memory';
 import { didYouMean } from '../../contract/suggest';
 import type { Component, Entity, Property } from '../../twin/model';
 import type { QueryContext } from './context';
@@ -12,6 +13,9 @@ import { isEmpty, select, type Selected, type Selector, type Target } from './se
 import { holdsNumbers, statedRules } from './series-rules';
 
 const NAMES_SHOWN = 20;
+
+/** About what a series takes apart from its points: its labels, its read, its reducer and its frame. */
+export const SERIES_BYTES = 2048;
 
 export interface PlannedSeries {
   readonly labels: Labels;
@@ -112,6 +116,7 @@ export function planSeries(selected: Selected, wanted: Wanted, context: QueryCon
       throw limitError(context.limits, 'resultSeries', 'the query selects too many series');
     }
   }
+  holdResultBytes(context.signal, series, series.length * SERIES_BYTES);
 
   if (targets.length > 0) {
     const missing = (properties ?? []).filter((name) => !found.has(name)).map((name) => whyMissing(name, targets));

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Notice } from '../../contract/frame';
 import { limitError } from '../../contract/limits';
+import { holdResultBytes } from '../../contract/result-memory';
 import { validate } from '../../contract/schema';
 import type { SqlResult } from '../../sql/result';
 import { prepareSql } from '../../sql/sql';
@@ -13,6 +14,10 @@ import { tableFrame } from './table';
 
 /** A database, a table or a measure has at most 256 bytes, and quotes add to that. */
 const pickedName = z.string().max(600).optional();
+
+/** On its way into a frame, a row takes this much more, and its values half as much again. */
+const ROW_BYTES = 200;
+const FRAMED_SHARE = 1 / 2;
 
 export const sqlModel = z.object({
   statement: z.string({ error: 'an sql query needs a statement in Timestream SQL' }),
@@ -43,6 +48,11 @@ export const sqlQuery: QueryHandler = async (input, context) => {
   const { result, warnings } = await run(expansion.text, connector, context).catch((error: unknown) => {
     throw expansion.relocate(error);
   });
+  holdResultBytes(
+    context.signal,
+    result,
+    result.rows.length * ROW_BYTES + Math.ceil((result.bytes ?? 0) * FRAMED_SHARE),
+  );
   const frames = format === 'table' ? [tableFrame(result)] : seriesFrames(result, limits);
   const notices = warnings.map((text): Notice => ({ severity: 'warning', text }));
   return { frames: annotated(frames, notices, expansion.text) };
