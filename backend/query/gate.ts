@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import pLimit, { type LimitFunction } from 'p-limit';
 import { Gauge } from 'prom-client';
 import { limitError, type Limits } from '../contract/limits';
@@ -56,7 +57,10 @@ export class QueryGate {
     const timer = setTimeout(expire, limits.queryTimeoutMs);
     outer.addEventListener('abort', cancel);
     try {
-      return await slots(() => {
+      const mustWait = slots.activeCount + slots.pendingCount >= limits.concurrentQueries;
+      return await slots(async () => {
+        // Reads from the cache never wait for I/O, so a queue of them would keep out all else, even a hang-up.
+        if (mustWait) await nextTurn();
         inner.signal.throwIfAborted();
         return memory.count(inner, () => work(inner.signal));
       });

@@ -192,11 +192,12 @@ describe('with a heap of 512 MB', () => {
   });
 
   test('the relay bounds the results of one call together, and gives them back', async () => {
-    const env = { ...grafanaEnvironment, NODE_OPTIONS: '--max-old-space-size=96' };
+    const env = { ...grafanaEnvironment, NODE_OPTIONS: '--max-old-space-size=64' };
     const relay = await startRelay({ url: server.url }, { env });
-    const results = Object.values(await relay.queryData([...copies(8, raw), { refId: 'small', ...small }], range));
-    expectSmallAnswer(results.pop());
-    expectWholeOrRefused(results, expectAllPoints, /need too much memory.*half the heap of the plugin's Node process/);
+    const queries = [...copies(5, raw), { refId: 'small', ...raw, range: small.timeRange }];
+    const { small: smallResult, ...large } = await relay.queryData(queries, range);
+    expectSmallAnswer(smallResult);
+    expectWholeOrRefused(Object.values(large), expectAllPoints, /need too much memory.*half the heap of the plugin's Node process/);
     expectAllPoints(await relay.query(raw, range));
     expect(await relay.stop()).toMatchObject({ code: 0 });
   });
