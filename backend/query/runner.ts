@@ -76,7 +76,7 @@ export function createQueryRunner(sources: Sources, gate: QueryGate): QueryRunne
       const handler = handlerFor(queryType);
       type = queryType;
       const result = await gate.run(outer, memory, async (signal) => {
-        const { frames, failures } = await handler(model, { ...sources, ...settings, signal });
+        const { frames, failures } = await handler(model, { signal, ...sources, ...settings });
         outcome = failures?.[0]?.kind ?? 'ok';
         return resultOf(refId, { frames: withNotices(frames, unusedFieldNotices(queryType, model)), failures }, signal);
       });

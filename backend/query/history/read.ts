@@ -57,9 +57,10 @@ export async function readHistories(
 
   async function readBatch(batch: readonly ReadPlan[]): Promise<void> {
     const { resolution } = batch[0]!;
+    // V8 gives each object that starts with a spread and then gains a key a shape of its own, which slows all its readers.
     const reads = batch.map((plan) => ({
-      ...plan.read,
       context: { rules: plan.rules, from, to, now, ...neighbours.byPlan.get(plan) },
+      ...plan.read,
     }));
     const histories = await context.connectors.read(reads, rangeToRead(resolution, timing), resolution, context.signal);
     failures.push(...histories.failures);

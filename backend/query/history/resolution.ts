@@ -57,33 +57,38 @@ export function thinsToSteps({ kind, isDiscrete }: SeriesRules): boolean {
   return kind === 'step' && !isDiscrete;
 }
 
-export function readPlanOf(given: PropertyRead, model: HistoryModel, timing: Timing, context: QueryContext): ReadPlan {
+function resolutionOf(
+  read: PropertyRead,
+  rules: SeriesRules,
+  model: HistoryModel,
+  timing: Timing,
+  context: QueryContext,
+): Resolution {
   const { aggregate, per, interval } = model;
   const { bucketing, stepBucketing } = timing;
-  // The filters of `timeInState` choose among its states, once all of them have been timed.
-  const read = aggregate === 'timeInState' ? { ...given, filters: undefined } : given;
-  const rules = rulesFor(read, model);
-  if (aggregate === 'raw') return { read, rules, resolution: { kind: 'raw', withGaps: true } };
+  if (aggregate === 'raw') return { kind: 'raw', withGaps: true };
   if (drawsPoints(model)) {
-    const resolution = {
-      ...(thinsToSteps(rules) ? stepBucketing : bucketing),
+    return {
       kind: 'fit',
       maxPoints: context.maxDataPoints,
       mayWiden: interval === undefined,
-    } as const;
-    return { read, rules, resolution };
+      ...(thinsToSteps(rules) ? stepBucketing : bucketing),
+    };
   }
   const bucketAggregate = aggregate === 'auto' ? automaticAggregate(read, rules, model) : aggregate;
   return {
-    read,
-    rules,
-    resolution: {
-      ...bucketing,
-      kind: 'buckets',
-      aggregate: bucketAggregate,
-      fill: fillFor(read, bucketAggregate, model),
-      carries: carriesReadings(read, rules, model),
-      perMs: msPer[per],
-    },
+    kind: 'buckets',
+    aggregate: bucketAggregate,
+    fill: fillFor(read, bucketAggregate, model),
+    carries: carriesReadings(read, rules, model),
+    perMs: msPer[per],
+    ...bucketing,
   };
+}
+
+export function readPlanOf(given: PropertyRead, model: HistoryModel, timing: Timing, context: QueryContext): ReadPlan {
+  // The filters of `timeInState` choose among its states, once all of them have been timed.
+  const read = model.aggregate === 'timeInState' && given.filters ? { ...given, filters: undefined } : given;
+  const rules = rulesFor(read, model);
+  return { read, rules, resolution: resolutionOf(read, rules, model, timing, context) };
 }
