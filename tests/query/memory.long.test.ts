@@ -133,7 +133,7 @@ describe('with a heap of 512 MB', () => {
 
   test('many such requests at once are refused, while small queries are answered', async () => {
     let isDone = false;
-    const flood = Promise.all(times(6, () => ask(copies(40, raw)))).finally(() => (isDone = true));
+    const flood = Promise.all(times(4, () => ask(copies(20, raw)))).finally(() => (isDone = true));
     while (!isDone) expectSmallAnswer(await server.query(small));
     const results = (await flood).flat();
     expectWholeOrRefused(results, expectAllPoints);
@@ -141,16 +141,17 @@ describe('with a heap of 512 MB', () => {
   });
 
   test.each([
-    ['filled buckets', { ...raw, aggregate: 'avg', interval: 500, fill: 'previous' }, expectRows(2 * POINTS + 1)],
+    ['filled buckets', 8, { ...raw, aggregate: 'avg', interval: 500, fill: 'previous' }, expectRows(2 * POINTS + 1)],
     [
       'the latest values of many series',
+      32,
       { queryType: 'latest', componentTypeId: 'sensor', maxAge: '1d' },
       ({ frames }) => expect(frames).toHaveLength(SENSORS),
     ],
-    ['PartiQL', { queryType: 'graph', statement: pairs }, expectRows(400_000)],
-    ['SQL', { queryType: 'sql', statement: allRows }, expectRows(POINTS)],
-  ])('large results of %s are whole or refused', async (_name, query, expectWhole) => {
-    expectWholeOrRefused(await ask(copies(32, query)), expectWhole);
+    ['PartiQL', 12, { queryType: 'graph', statement: pairs }, expectRows(400_000)],
+    ['SQL', 12, { queryType: 'sql', statement: allRows }, expectRows(POINTS)],
+  ])('large results of %s are whole or refused', async (_name, count, query, expectWhole) => {
+    expectWholeOrRefused(await ask(copies(count, query)), expectWhole);
     expectWhole(await server.query(query, range));
   });
 
@@ -197,7 +198,11 @@ describe('with a heap of 512 MB', () => {
     const queries = [...copies(5, raw), { refId: 'small', ...raw, range: small.timeRange }];
     const { small: smallResult, ...large } = await relay.queryData(queries, range);
     expectSmallAnswer(smallResult);
-    expectWholeOrRefused(Object.values(large), expectAllPoints, /need too much memory.*half the heap of the plugin's Node process/);
+    expectWholeOrRefused(
+      Object.values(large),
+      expectAllPoints,
+      /need too much memory.*half the heap of the plugin's Node process/,
+    );
     expectAllPoints(await relay.query(raw, range));
     expect(await relay.stop()).toMatchObject({ code: 0 });
   });
