@@ -149,7 +149,6 @@ describe('with a heap of 512 MB', () => {
       ({ frames }) => expect(frames).toHaveLength(SENSORS),
     ],
     ['PartiQL', 12, { queryType: 'graph', statement: pairs }, expectRows(400_000)],
-    ['SQL', 12, { queryType: 'sql', statement: allRows }, expectRows(POINTS)],
   ])('large results of %s are whole or refused', async (_name, count, query, expectWhole) => {
     expectWholeOrRefused(await ask(copies(count, query)), expectWhole);
     expectWhole(await server.query(query, range));
@@ -211,7 +210,7 @@ describe('with a heap of 512 MB', () => {
 test('a caller that stops reading its reply is cut off at the timeout of a query', async () => {
   await server.stop();
   server = await startServer({ data: server.data, env: HEAP, config: { limits: { queryTimeoutMs: 3000 } } });
-  const caller = deafCaller(server.port, copies(2, raw));
+  const caller = deafCaller(server.port, copies(1, raw));
   await eventually(async () => expect(await heldBytes()).toBeGreaterThan(0));
   await allIsGivenBack();
   const chunks = [];

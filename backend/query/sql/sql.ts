@@ -16,7 +16,7 @@ import { tableFrame } from './table';
 const pickedName = z.string().max(600).optional();
 
 /** On its way into a frame, a row takes this much more, and its values half as much again. */
-const ROW_BYTES = 200;
+const ROW_BYTES = 128;
 const FRAMED_SHARE = 1 / 2;
 
 export const sqlModel = z.object({

@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { limitError } from '../../contract/limits';
 import { noPoints, type Points, type Resolution } from '../../contract/points';
+import { holdResultPoints } from '../../contract/result-memory';
 import { splitNanos, type TimeRange } from '../../contract/time';
 import type { Instant } from '../../series/chunk';
 import type { StoreContext } from '../context';
@@ -81,5 +82,6 @@ export class RangeScan implements ScanScope {
   private checkSize(points: number): void {
     const { limits } = this.context;
     if (points > limits.resultPoints) throw limitError(limits, 'resultPoints', 'the result has too many points');
+    holdResultPoints(this.signal, this, points);
   }
 }
