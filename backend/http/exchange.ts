@@ -107,7 +107,7 @@ export function createExchange({ limits, log, metrics, gate }: Services, access:
       stream: request,
     };
     const result = await (route.isQuery
-      ? gate.run(call.signal, memory, (signal) => route.handle({ ...call, signal }))
+      ? gate.run(call.signal, (signal) => route.handle({ ...call, signal }), memory)
       : route.handle(call));
     if (result instanceof Reply) return result;
     const json = Buffer.from(stringifyJson(result ?? {}));

@@ -43,7 +43,11 @@ export class QueryGate {
   }
 
   /** `work` gets a signal that is aborted with `outer`, at the timeout, or when its result outgrows `memory`. */
-  async run<T>(outer: AbortSignal, memory: RequestMemory, work: (signal: AbortSignal) => T | Promise<T>): Promise<T> {
+  async run<T>(
+    outer: AbortSignal,
+    work: (signal: AbortSignal) => T | Promise<T>,
+    memory = this.openMemory(),
+  ): Promise<T> {
     const { limits, slots } = this;
     if (slots.activeCount + slots.pendingCount >= limits.concurrentQueries + limits.queuedQueries) {
       const what = `${limits.concurrentQueries} queries are running (limits.concurrentQueries) and too many are waiting`;

@@ -75,11 +75,12 @@ export function createQueryRunner(sources: Sources, gate: QueryGate): QueryRunne
       );
       const handler = handlerFor(queryType);
       type = queryType;
-      const result = await gate.run(outer, memory, async (signal) => {
+      const answer = async (signal: AbortSignal): Promise<WrittenResult> => {
         const { frames, failures } = await handler(model, { signal, ...sources, ...settings });
         outcome = failures?.[0]?.kind ?? 'ok';
         return resultOf(refId, { frames: withNotices(frames, unusedFieldNotices(queryType, model)), failures }, signal);
-      });
+      };
+      const result = await gate.run(outer, answer, memory);
       memory.keep(result.bytes);
       return result;
     } catch (thrown) {

@@ -99,7 +99,7 @@ export class QueryPages {
     const { statement, maxRows, signal } = request;
     const { columns } = prepared;
     const cancellation = new AbortController();
-    const running = this.gate.run(cancellation.signal, this.gate.openMemory(), (signal) => prepared.run(signal));
+    const running = this.gate.run(cancellation.signal, (signal) => prepared.run(signal));
     const result = await unlessSlow(running, request);
     if (signal.aborted) {
       cancellation.abort(signal.reason);
