@@ -11,15 +11,22 @@ export const ALL_TIME = { from: 0n, to: 2n ** 63n - 1n };
 
 /** A store in the test's own process, which can be closed and opened again on the same folder. */
 export async function testStore(limits = {}, folder = scratchFolder()) {
-  let store = await openStore(folder, testRuntime(limits));
+  let runtime = testRuntime(limits);
+  let store = await openStore(folder, runtime);
   return {
     folder,
+    /** How many blocks of points have been read since the last start, from the cache or not. */
+    async blocksRead() {
+      const { values } = await runtime.metrics.getSingleMetric('twinscope_store_cache_reads_total').get();
+      return values.reduce((sum, { value }) => sum + value, 0);
+    },
     get telemetry() {
       return store.telemetry;
     },
     async restart() {
       await store.close();
-      store = await openStore(folder, testRuntime(limits));
+      runtime = testRuntime(limits);
+      store = await openStore(folder, runtime);
     },
     close: () => store.close(),
   };
