@@ -2,7 +2,7 @@
 // it depends on the series' kind, `maxAge` or `rollover`, so a change of those leaves it right.
 import type { Json } from '../contract/json';
 import { countBefore, exactTimes, timeOf, type PointChunk } from './chunk';
-import { growthOf, hasFallen } from './link';
+import { growthOf, hasFallen, NOISE_SHARE } from './link';
 
 const HOUR_MS = 3_600_000;
 
@@ -33,7 +33,7 @@ const column = {
  * 1970), and its nanoseconds. An extreme is the earliest of equals. It is ended by the next other value, or the last point.
  */
 export const cellPoint = { first: 9, last: 12, min: 15, max: 18, afterMin: 21, afterMax: 24 } as const;
-const [MS, NANOS] = [1, 2];
+const [MS, NANOS, POINT_COLUMNS] = [1, 2, 3];
 
 export const ROLLUP_COLUMNS = 27;
 
@@ -54,54 +54,77 @@ function endOfValue(units: Float64Array, at: number, end: number): number {
   return at;
 }
 
-/** The numbers of the cell that has the points from `start` up to `end`. `times` has the nanoseconds as a fraction. */
-function numbersOfCell(points: UnitPoints, times: Float64Array, start: number, end: number): number[] {
-  const { units, scale } = points;
+/** Whether a step in units is large enough that the exact test for a fall, which takes two divisions, may pass. */
+function mayHaveFallen(from: number, to: number): boolean {
+  return from - to > (NOISE_SHARE / 2) * Math.abs(from);
+}
+
+/** Fills in the columns of `column` for the points from `start` up to `end`. `times` has the nanoseconds as a fraction. */
+function sumUp(
+  numbers: Float64Array,
+  { units, scale }: UnitPoints,
+  times: Float64Array,
+  start: number,
+  end: number,
+): void {
   const first = units[start]!;
   const usualMs = usualLinkMs(times[end - 1]! - times[start]!, end - start);
-  let [changes, longestLinkMs, offsets, squaredOffsets] = [0, 0, 0, 0];
-  let [startsByExcess, endsByExcess, falls, resetFrom] = [0, 0, 0, 0];
-  let [minAt, maxAt] = [start, start];
-  let from = first / scale;
+  numbers.fill(0);
+  numbers[column.count] = end - start;
   for (let at = start + 1; at < end; at++) {
-    const unit = units[at]!;
-    const previous = units[at - 1]!;
+    const from = units[at - 1]!;
+    const to = units[at]!;
     const linkMs = times[at]! - times[at - 1]!;
-    if (unit !== previous) changes++;
-    if (linkMs > longestLinkMs) longestLinkMs = linkMs;
-    if (unit < units[minAt]!) minAt = at;
-    if (unit > units[maxAt]!) maxAt = at;
-    offsets += unit - first;
-    squaredOffsets += (unit - first) * (unit - first);
-    startsByExcess += (previous - first) * (linkMs - usualMs);
-    endsByExcess += (unit - first) * (linkMs - usualMs);
-    const to = unit / scale;
-    if (hasFallen(from, to - from)) {
-      falls++;
-      if (growthOf(from, to, undefined) !== to - from) resetFrom += previous;
+    if (to !== from) numbers[column.changes]!++;
+    if (linkMs > numbers[column.longestLinkMs]!) numbers[column.longestLinkMs] = Math.ceil(linkMs);
+    numbers[column.offsets]! += to - first;
+    numbers[column.squaredOffsets]! += (to - first) * (to - first);
+    if (linkMs !== usualMs) {
+      numbers[column.startsByExcess]! += (from - first) * (linkMs - usualMs);
+      numbers[column.endsByExcess]! += (to - first) * (linkMs - usualMs);
     }
-    from = to;
+    if (!mayHaveFallen(from, to)) continue;
+    const step = to / scale - from / scale;
+    if (hasFallen(from / scale, step)) numbers[column.falls]!++;
+    if (growthOf(from / scale, to / scale, undefined) !== step) numbers[column.resetFrom]! += from;
+  }
+}
+
+/** Fills in the columns of `cellPoint`. */
+function pickPoints(numbers: Float64Array, { times, nanos, units }: UnitPoints, start: number, end: number): void {
+  let minAt = start;
+  let maxAt = start;
+  for (let at = start + 1; at < end; at++) {
+    if (units[at]! < units[minAt]!) minAt = at;
+    if (units[at]! > units[maxAt]!) maxAt = at;
   }
   const places = [start, end - 1, minAt, maxAt, endOfValue(units, minAt, end), endOfValue(units, maxAt, end)];
-  const numbers = [end - start, changes, Math.ceil(longestLinkMs), offsets, squaredOffsets];
-  numbers.push(startsByExcess, endsByExcess, falls, resetFrom);
-  places.forEach((at, point) => {
-    numbers.push(units[at]!, points.times[at]! - (point === 0 ? 0 : points.times[start]!), points.nanos?.[at] ?? 0);
-  });
-  return numbers;
+  for (let point: number = cellPoint.first, next = 0; point < ROLLUP_COLUMNS; point += POINT_COLUMNS) {
+    const at = places[next++]!;
+    numbers[point] = units[at]!;
+    numbers[point + MS] = point === cellPoint.first ? times[at]! : times[at]! - times[start]!;
+    numbers[point + NANOS] = nanos?.[at] ?? 0;
+  }
 }
 
 /** The columns of a rollup, with a row for each cell that has a point; nothing if those are more than `mostCells`. */
 export function rollUp(points: UnitPoints, widthMs: number, mostCells: number): Float64Array[] | undefined {
   const times = exactTimes({ ...points, values: points.units });
-  const cells: number[][] = [];
-  for (let start = 0, end; start < times.length; start = end) {
-    if (cells.length >= mostCells) return undefined;
+  const starts: number[] = [];
+  for (let start = 0; start < times.length;) {
+    if (starts.push(start) > mostCells) return undefined;
     const cellEnd = (Math.floor(points.times[start]! / widthMs) + 1) * widthMs;
-    end = countBefore({ times: points.times }, cellEnd, 0, start);
-    cells.push(numbersOfCell(points, times, start, end));
+    start = countBefore({ times: points.times }, cellEnd, 0, start);
   }
-  return Array.from({ length: ROLLUP_COLUMNS }, (_, at) => new Float64Array(cells.map((cell) => cell[at]!)));
+  const columns = Array.from({ length: ROLLUP_COLUMNS }, () => new Float64Array(starts.length));
+  const numbers = new Float64Array(ROLLUP_COLUMNS);
+  starts.forEach((start, cell) => {
+    const end = starts[cell + 1] ?? times.length;
+    sumUp(numbers, points, times, start, end);
+    pickPoints(numbers, points, start, end);
+    for (let at = 0; at < ROLLUP_COLUMNS; at++) columns[at]![cell] = numbers[at]!;
+  });
+  return columns;
 }
 
 /** A rollup as it is read. An aggregate needs few of its columns, so each is fetched at its first use. */

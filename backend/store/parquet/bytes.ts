@@ -1,12 +1,11 @@
 /** So many bits, with up to seven more, fit the 31 that JavaScript's bit operators keep positive. */
 export const BITS_AT_ONCE = 24;
+const LOW_BITS = 2 ** BITS_AT_ONCE - 1;
 
 /** Builds bytes from the numbers that Parquet and Thrift share. */
 export class ByteWriter {
   length = 0;
   private buffer = Buffer.allocUnsafe(256);
-  private pendingBits = 0;
-  private pendingCount = 0;
 
   byte(byte: number): void {
     if (this.length === this.buffer.length) this.makeRoom(1);
@@ -36,17 +35,22 @@ export class ByteWriter {
     this.bytes(bytes);
   }
 
-  /** Packs a whole number into so many bits, the lowest first. The caller ends on a whole byte. */
-  bits(number: number, width: number): void {
-    if (width > BITS_AT_ONCE) {
-      this.bits(number % 2 ** BITS_AT_ONCE, BITS_AT_ONCE);
-      this.bits(Math.floor(number / 2 ** BITS_AT_ONCE), width - BITS_AT_ONCE);
-      return;
-    }
-    this.pendingBits |= number << this.pendingCount;
-    for (this.pendingCount += width; this.pendingCount >= 8; this.pendingCount -= 8) {
-      this.byte(this.pendingBits & 255);
-      this.pendingBits >>>= 8;
+  /** Packs whole numbers into so many bits each, the lowest bit first. Together they must fill whole bytes. */
+  packed(numbers: Float64Array, start: number, end: number, width: number): void {
+    this.makeRoom(((end - start) * width) / 8);
+    const { buffer } = this;
+    let bits = 0;
+    let count = 0;
+    for (let at = start; at < end; at++) {
+      let number = numbers[at]!;
+      for (let rest = width; rest > 0; rest -= BITS_AT_ONCE) {
+        bits |= (number & LOW_BITS) << count;
+        if (rest > BITS_AT_ONCE) number = Math.floor(number / (LOW_BITS + 1));
+        for (count += Math.min(rest, BITS_AT_ONCE); count >= 8; count -= 8) {
+          buffer[this.length++] = bits;
+          bits >>= 8;
+        }
+      }
     }
   }
 

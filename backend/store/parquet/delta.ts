@@ -10,7 +10,7 @@ const MINIBLOCK_SIZE = 32;
 
 /** Negative zero would come back as zero. */
 export function isPackable(number: number): boolean {
-  return Math.abs(number) <= LARGEST_PACKED && Number.isInteger(number) && !Object.is(number, -0);
+  return Math.abs(number) <= LARGEST_PACKED && Math.floor(number) === number && (number !== 0 || 1 / number > 0);
 }
 
 export function arePackable(numbers: Float64Array): boolean {
@@ -28,37 +28,29 @@ function hasEvenSteps(numbers: Float64Array): boolean {
   return true;
 }
 
-/** Gives how many of its bytes only fill up the last miniblock. */
-function writeBlock(
-  out: ByteWriter,
-  numbers: Float64Array,
-  start: number,
-  size: number,
-  miniblockSize: number,
-): number {
-  const end = Math.min(numbers.length, start + size);
-  let least = Infinity;
-  for (let at = start; at < end; at++) least = Math.min(least, numbers[at]! - numbers[at - 1]!);
+function writeHeader(out: ByteWriter, numbers: Float64Array, blockSize: number, miniblockSize: number): void {
+  out.varint(blockSize);
+  out.varint(blockSize / miniblockSize);
+  out.varint(numbers.length);
+  out.zigzag(numbers[0]!);
+}
+
+/** Takes the differences of one block, which it changes. Gives the width of the last miniblock that has any. */
+function writeBlock(out: ByteWriter, deltas: Float64Array, count: number): number {
+  let least = deltas[0]!;
+  for (let at = 1; at < count; at++) if (deltas[at]! < least) least = deltas[at]!;
+  for (let at = 0; at < BLOCK_SIZE; at++) deltas[at] = at < count ? deltas[at]! - least : 0;
   out.zigzag(least);
 
   const widths: number[] = [];
-  for (let first = start; first < start + size; first += miniblockSize) {
-    let most = least;
-    for (let at = first; at < Math.min(end, first + miniblockSize); at++) {
-      most = Math.max(most, numbers[at]! - numbers[at - 1]!);
-    }
-    widths.push(widthOf(most - least));
+  for (let start = 0; start < BLOCK_SIZE; start += MINIBLOCK_SIZE) {
+    let most = 0;
+    for (let at = start; at < start + MINIBLOCK_SIZE; at++) if (deltas[at]! > most) most = deltas[at]!;
+    widths.push(widthOf(most));
+    out.byte(widthOf(most));
   }
-  for (const width of widths) out.byte(width);
-  widths.forEach((width, miniblock) => {
-    if (width === 0) return;
-    const first = start + miniblock * miniblockSize;
-    for (let at = first; at < first + miniblockSize; at++) {
-      out.bits(at < end ? numbers[at]! - numbers[at - 1]! - least : 0, width);
-    }
-  });
-  const [whole, rest] = [Math.floor((end - start) / miniblockSize), (end - start) % miniblockSize];
-  return rest === 0 ? 0 : Math.floor(((miniblockSize - rest) * widths[whole]!) / 8);
+  widths.forEach((width, at) => out.packed(deltas, at * MINIBLOCK_SIZE, (at + 1) * MINIBLOCK_SIZE, width));
+  return widths[Math.ceil(count / MINIBLOCK_SIZE) - 1]!;
 }
 
 /**
@@ -66,17 +58,23 @@ function writeBlock(
  * bytes at the end are padding, which Parquet demands and `readDeltas` does not.
  */
 export function writeDeltas(out: ByteWriter, numbers: Float64Array): number {
-  const isEven = hasEvenSteps(numbers);
-  const size = isEven ? Math.ceil(numbers.length / BLOCK_SIZE) * BLOCK_SIZE : BLOCK_SIZE;
-  const miniblockSize = isEven ? size : MINIBLOCK_SIZE;
-  out.varint(size);
-  out.varint(size / miniblockSize);
-  out.varint(numbers.length);
-  out.zigzag(numbers[0]!);
-  let padding = 0;
-  for (let start = 1; start < numbers.length; start += size)
-    padding = writeBlock(out, numbers, start, size, miniblockSize);
-  return padding;
+  if (numbers.length > 1 && hasEvenSteps(numbers)) {
+    const size = Math.ceil(numbers.length / BLOCK_SIZE) * BLOCK_SIZE;
+    writeHeader(out, numbers, size, size);
+    out.zigzag(numbers[1]! - numbers[0]!);
+    out.byte(0);
+    return 0;
+  }
+  writeHeader(out, numbers, BLOCK_SIZE, MINIBLOCK_SIZE);
+  const deltas = new Float64Array(BLOCK_SIZE);
+  let lastWidth = 0;
+  for (let start = 1; start < numbers.length; start += BLOCK_SIZE) {
+    const count = Math.min(BLOCK_SIZE, numbers.length - start);
+    for (let at = 0; at < count; at++) deltas[at] = numbers[start + at]! - numbers[start + at - 1]!;
+    lastWidth = writeBlock(out, deltas, count);
+  }
+  const unused = (MINIBLOCK_SIZE - ((numbers.length - 1) % MINIBLOCK_SIZE)) % MINIBLOCK_SIZE;
+  return Math.floor((unused * lastWidth) / 8);
 }
 
 interface Miniblock {

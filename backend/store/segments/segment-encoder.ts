@@ -12,10 +12,11 @@ import { sliceValues, type SegmentRows } from './rows';
 import type { FilePart, SegmentIndexes, SegmentLayout } from './segment';
 
 function boundsOf(numbers: Float64Array): [number, number] {
-  let [least, greatest] = [Infinity, -Infinity];
+  let least = Infinity;
+  let greatest = -Infinity;
   for (let at = 0; at < numbers.length; at++) {
-    least = Math.min(least, numbers[at]!);
-    greatest = Math.max(greatest, numbers[at]!);
+    if (numbers[at]! < least) least = numbers[at]!;
+    if (numbers[at]! > greatest) greatest = numbers[at]!;
   }
   return [least, greatest];
 }
