@@ -86,6 +86,12 @@ export function valuesOfIntegers(integers: readonly (bigint | null)[]): ColumnVa
   return integers.map((integer) => (integer !== null && isExact(integer) ? Number(integer) : integer));
 }
 
+/** The values in a typed array, if all of them are numbers. */
+export function numbersOf(values: Float64Array | readonly unknown[]): Float64Array | undefined {
+  if (values instanceof Float64Array) return values;
+  return values.every((value) => typeof value === 'number') ? new Float64Array(values) : undefined;
+}
+
 function plainBytes(type: PhysicalType, values: ColumnValues): Buffer {
   if (type === 'BOOLEAN') return packBits(values as Float64Array);
   if (type === 'BYTE_ARRAY') return plainTexts(values as string[]);
@@ -95,8 +101,9 @@ function plainBytes(type: PhysicalType, values: ColumnValues): Buffer {
 export function encodeValues(type: PhysicalType, values: ColumnValues): EncodedValues {
   if (values.length === 0) return { encoding: encodings.PLAIN, bytes: Buffer.alloc(0) };
   if (type === 'DOUBLE') return { encoding: encodings.BYTE_STREAM_SPLIT, bytes: splitBytes(values as Float64Array) };
-  if (type !== 'BOOLEAN' && values instanceof Float64Array && arePackable(values)) {
-    return { encoding: encodings.DELTA_BINARY_PACKED, bytes: bytesOf((out) => writeDeltas(out, values)) };
+  const numbers = type === 'INT32' || type === 'INT64' ? numbersOf(values) : undefined;
+  if (numbers && arePackable(numbers)) {
+    return { encoding: encodings.DELTA_BINARY_PACKED, bytes: bytesOf((out) => writeDeltas(out, numbers)) };
   }
   return { encoding: encodings.PLAIN, bytes: plainBytes(type, values) };
 }

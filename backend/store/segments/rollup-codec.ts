@@ -1,6 +1,7 @@
 import type { PointChunk } from '../../series/chunk';
 import { Rollup, rollUp, ROLLUP_WIDTHS } from '../../series/rollup';
 import { ByteReader, bytesOf } from '../parquet/bytes';
+import { numbersOf } from '../parquet/values';
 import { readTable, writeTable } from './number-table';
 import { splitByScale } from './page-columns';
 
@@ -33,8 +34,8 @@ function unitsOfText(texts: readonly string[]): Units | undefined {
 /** Whole units keep sums exact and small. Integers past 2^53 have none. */
 function unitsOf(values: PointChunk['values'], decimals: number | undefined): Units | undefined {
   if (typeof values[0] === 'string') return unitsOfText(values as string[]);
-  if (!(values instanceof Float64Array) && values.some((value) => typeof value === 'bigint')) return undefined;
-  const numbers = values instanceof Float64Array ? values : new Float64Array(values as number[]);
+  const numbers = numbersOf(values);
+  if (!numbers) return undefined;
   const scale = 10 ** (decimals ?? 0);
   const [scaled] = splitByScale(numbers, scale);
   return scaled.includes(NaN) ? { units: numbers, scale: 1, words: [] } : { units: scaled, scale, words: [] };
