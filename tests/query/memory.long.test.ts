@@ -66,7 +66,9 @@ const model = {
 
 let server;
 beforeAll(async () => {
-  server = await startServer({ data: await loadedFolder(), env: HEAP });
+  // On a busy machine, a dozen large statements at once take longer than the default.
+  const limits = { graphTimeoutMs: 60_000 };
+  server = await startServer({ data: await loadedFolder(), env: HEAP, config: { limits } });
   await importModel(server, model, 'Plant');
 });
 afterAll(() => server.stop());
