@@ -10,7 +10,7 @@ const SMALL_RESULT_BYTES = 1024 * 1024;
 const POINT_BYTES = 40;
 
 /** Makes the error for a refusal, and adds to `what` which limit it is. */
-export type Refusal = (what: string, kind: ErrorKind) => TwinscopeError;
+type Refusal = (what: string, kind: ErrorKind) => TwinscopeError;
 
 /** The memory that the results of all requests take, from their first point until their reply has been sent. */
 export class ResultMemory {
