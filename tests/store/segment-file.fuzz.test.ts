@@ -1,7 +1,7 @@
 import { DuckDBInstance } from '@duckdb/node-api';
 import fc from 'fast-check';
 import { pino } from 'pino';
-import { ByteReader, bytesOf } from '../../backend/store/parquet/bytes';
+import { ByteReader, buildBytes } from '../../backend/store/parquet/bytes';
 import { readTable, writeTable } from '../../backend/store/segments/number-table';
 import { RowQueue } from '../../backend/store/segments/rows';
 import { SegmentFiles } from '../../backend/store/segments/segment-files';
@@ -25,7 +25,7 @@ test('a table of numbers comes back as it was', () => {
     fc.array(doubles),
   );
   const property = fc.property(fc.array(columns), (table) => {
-    const columnAt = readTable(new ByteReader(bytesOf((out) => writeTable(out, table))));
+    const columnAt = readTable(new ByteReader(buildBytes((out) => writeTable(out, table))));
     expect(table.map((_, at) => [...columnAt(at)])).toEqual(table);
   });
   fc.assert(property, { numRuns: fuzzRuns(100) });

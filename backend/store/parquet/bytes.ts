@@ -66,7 +66,7 @@ export class ByteWriter {
   }
 }
 
-export function bytesOf(write: (out: ByteWriter) => void): Buffer {
+export function buildBytes(write: (out: ByteWriter) => void): Buffer {
   const out = new ByteWriter();
   write(out);
   return out.finish();

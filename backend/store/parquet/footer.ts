@@ -1,5 +1,5 @@
 // The end of a Parquet file, which tells other readers, such as DuckDB, where its pages are.
-import { bytesOf } from './bytes';
+import { buildBytes } from './bytes';
 import { thrift, type ThriftValue } from './thrift';
 import { encodings, physicalTypes, type PhysicalType } from './values';
 
@@ -77,7 +77,7 @@ export function encodeFooter(columns: readonly ParquetColumn[], groups: readonly
     6: binary('Twinscope'),
     7: list(columns.map(() => orderOfType)),
   });
-  return bytesOf((out) => {
+  return buildBytes((out) => {
     metadata.write(out);
     out.bytes(new Uint8Array(Uint32Array.of(out.length).buffer));
     out.bytes(PARQUET_MAGIC);

@@ -1,6 +1,6 @@
 // Parquet's data page of version 2: a header, which rows have a value, and those values.
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { ByteReader, bytesOf } from './bytes';
+import { ByteReader, buildBytes } from './bytes';
 import { thrift, thriftTypes } from './thrift';
 import { decodeValues, encodeValues, packBits, unpackBits, type ColumnValues, type PhysicalType } from './values';
 
@@ -37,7 +37,7 @@ function encodePresence(values: ColumnValues, filled: number): Buffer {
     for (let row = 1; row < values.length; row++)
       if (hasValue(values, row) !== hasValue(values, row - 1)) starts.push(row);
   }
-  return bytesOf((out) => {
+  return buildBytes((out) => {
     if (starts.length > 1 && starts.length * RUN_BYTES > values.length / 8) {
       const bits = packBits(new Uint8Array(values.length).map((_, row) => Number(hasValue(values, row))));
       out.varint(2 * bits.length + 1);
@@ -86,7 +86,7 @@ export function encodePage(type: PhysicalType, values: ColumnValues): EncodedPag
   const zipped = plain.length >= LEAST_ZIPPED_BYTES ? gzipSync(plain, { level: 2 }) : plain;
   const isZipped = zipped.length < MOST_ZIPPED_SHARE * plain.length;
   const stored = isZipped ? zipped : plain;
-  const bytes = bytesOf((out) => {
+  const bytes = buildBytes((out) => {
     const [rows, nulls] = [i32(values.length), i32(values.length - filled)];
     struct({
       1: i32(DATA_PAGE_V2),

@@ -1,5 +1,5 @@
 // The values of a page, without its nulls, in the encoding that suits their type.
-import { bytesOf, ByteReader } from './bytes';
+import { buildBytes, ByteReader } from './bytes';
 import { arePackable, readDeltas, writeDeltas } from './delta';
 
 /** Parquet's numbers for its types and encodings. */
@@ -103,7 +103,7 @@ export function encodeValues(type: PhysicalType, values: ColumnValues): EncodedV
   if (type === 'DOUBLE') return { encoding: encodings.BYTE_STREAM_SPLIT, bytes: splitBytes(values as Float64Array) };
   const numbers = type === 'INT32' || type === 'INT64' ? numbersOf(values) : undefined;
   if (numbers && arePackable(numbers)) {
-    return { encoding: encodings.DELTA_BINARY_PACKED, bytes: bytesOf((out) => writeDeltas(out, numbers)) };
+    return { encoding: encodings.DELTA_BINARY_PACKED, bytes: buildBytes((out) => writeDeltas(out, numbers)) };
   }
   return { encoding: encodings.PLAIN, bytes: plainBytes(type, values) };
 }

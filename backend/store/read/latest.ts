@@ -2,7 +2,7 @@ import type { Points } from '../../contract/points';
 import { compareInstants, instantAt, LAST_NANO, PointList, timeOf, type Instant } from '../../series/chunk';
 import { gapSeriesOf, valueIn, type SeriesKey, type StoredSeries, type StoredValue } from '../catalog/series-key';
 import type { TableSnapshot } from '../table-state';
-import type { StoredRead } from './range-scan';
+import type { StoredRead } from './series-scan';
 
 /** The series of a read that takes all the points of one series. */
 function wholeSeriesOf({ series, filters }: StoredRead): StoredSeries | undefined {

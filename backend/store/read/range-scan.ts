@@ -11,8 +11,6 @@ import type { ChunkCache } from './chunk-cache';
 import { RollupWalk } from './rollup-walk';
 import { SeriesScan, type ScanScope, type StoredRead } from './series-scan';
 
-export type { StoredRead };
-
 /** A read lets the server's other work have a turn this often. */
 const TURN_MS = 5;
 

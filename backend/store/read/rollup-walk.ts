@@ -5,7 +5,7 @@ import { ROLLUP_WIDTHS, type Rollup, type RollupCell } from '../../series/rollup
 import type { RollupEntry } from '../segments/rollup-index';
 import { overlap, type MsRange } from '../segments/segment';
 import type { RollupReader } from '../segments/segment-reader';
-import type { PointSource, ScanScope, SeriesScan } from './series-scan';
+import type { SealedSource, ScanScope, SeriesScan } from './series-scan';
 
 /** Where the buckets cut cells, each edge costs a block of points. Cells then pay only in buckets of several blocks. */
 const FEWEST_POINTS_OF_CUT_BUCKET = 8192;
@@ -28,14 +28,14 @@ class RollupLevels {
 
 /** A time in which one source, or else the buffers, may have points of a read. */
 interface Presence extends MsRange {
-  readonly source: PointSource | undefined;
+  readonly source: SealedSource | undefined;
   /** Set where a rollup tells what those points are. */
   readonly cell: RollupCell | undefined;
   readonly levels: RollupLevels | undefined;
   readonly level: number;
 }
 
-function unknownPoints({ fromMs, toMs }: MsRange, source?: PointSource): Presence {
+function unknownPoints({ fromMs, toMs }: MsRange, source?: SealedSource): Presence {
   return { fromMs, toMs, source, cell: undefined, levels: undefined, level: 0 };
 }
 
@@ -89,7 +89,7 @@ export class RollupWalk {
     return this.walk(presences, range);
   }
 
-  private addSource(presences: Presence[], source: PointSource): void {
+  private addSource(presences: Presence[], source: SealedSource): void {
     const { segment, keyId, column } = source.sealed;
     const { range } = this.scan;
     const isOfGaps = source.series.seriesKey.gapOf !== undefined;

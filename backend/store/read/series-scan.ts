@@ -38,7 +38,7 @@ export interface ScanScope {
 }
 
 /** Where a segment may hold points, or gaps, of a read. */
-export interface PointSource {
+export interface SealedSource {
   readonly series: StoredSeries;
   readonly sealed: SealedColumn;
 }
@@ -53,7 +53,7 @@ export class SeriesScan {
   readonly reducer: Reducer;
   /** Those of the read, and their series of gaps where the resolution shows gaps. */
   readonly allSeries: readonly StoredSeries[];
-  readonly sources: PointSource[] = [];
+  readonly sources: SealedSource[] = [];
   /** The milliseconds in which it may have points. */
   readonly range: MsRange;
   private readonly series: readonly StoredSeries[];
@@ -83,7 +83,7 @@ export class SeriesScan {
   }
 
   /** Gives the reducer what the buffers and some sources have in a range. No other source may have anything there. */
-  async readPoints(sources: readonly PointSource[], range: MsRange): Promise<void> {
+  async readPoints(sources: readonly SealedSource[], range: MsRange): Promise<void> {
     let rest = range;
     while (rest.fromMs <= rest.toMs && !this.reducer.isFull) {
       const step = await (this.isDescending ? lastStep(sources, rest) : firstStep(sources, rest));
@@ -162,7 +162,7 @@ export class SeriesScan {
 }
 
 /** The start of a range, up to where a chunk ends or a further segment begins. */
-async function firstStep(sources: readonly PointSource[], range: MsRange): Promise<MsRange> {
+async function firstStep(sources: readonly SealedSource[], range: MsRange): Promise<MsRange> {
   let { toMs } = range;
   for (const { sealed } of sources) {
     const { segment } = sealed;
@@ -173,7 +173,7 @@ async function firstStep(sources: readonly PointSource[], range: MsRange): Promi
 }
 
 /** As `firstStep`, from the range's end backwards. */
-async function lastStep(sources: readonly PointSource[], range: MsRange): Promise<MsRange> {
+async function lastStep(sources: readonly SealedSource[], range: MsRange): Promise<MsRange> {
   let { fromMs } = range;
   for (const { sealed } of sources) {
     const { segment } = sealed;

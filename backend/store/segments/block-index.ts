@@ -1,6 +1,6 @@
 // A block is consecutive rows of a segment, with one page in each column. A chunk is the rows of one series key in one block.
 import { countBefore } from '../../series/chunk';
-import { ByteReader, bytesOf } from '../parquet/bytes';
+import { ByteReader, buildBytes } from '../parquet/bytes';
 import { columnsOfItems, namedColumns, readTable, writeTable } from './number-table';
 import type { FilePart, KeyExtent } from './segment';
 
@@ -48,7 +48,7 @@ export class ChunkIndex {
 /** `pages` has, for each Parquet column, the page of each block. */
 export function encodeBlockIndex(chunks: readonly ChunkEntry[], pages: readonly (readonly PageEntry[])[]): Buffer {
   const columns = [...columnsOfItems(chunks, chunkFields), ...columnsOfItems(pages.flat(), pageFields)];
-  return bytesOf((out) => writeTable(out, columns));
+  return buildBytes((out) => writeTable(out, columns));
 }
 
 export class BlockIndex extends ChunkIndex {

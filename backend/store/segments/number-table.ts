@@ -1,5 +1,5 @@
 // Columns of numbers, packed. The indexes and the rollups of a segment are such tables.
-import { ByteReader, bytesOf, type ByteWriter } from '../parquet/bytes';
+import { ByteReader, buildBytes, type ByteWriter } from '../parquet/bytes';
 import { arePackable, readDeltas, writeDeltas } from '../parquet/delta';
 
 /** A column holds doubles as they are, or whole numbers as steps of a unit from the first. */
@@ -37,7 +37,7 @@ function writeColumn(out: ByteWriter, numbers: Float64Array): void {
 export function writeTable(out: ByteWriter, columns: readonly ArrayLike<number>[]): void {
   for (const numbers of columns) {
     out.counted(
-      bytesOf((column) => {
+      buildBytes((column) => {
         column.varint(numbers.length);
         writeColumn(column, new Float64Array(numbers));
       }),

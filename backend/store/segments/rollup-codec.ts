@@ -1,6 +1,6 @@
 import type { PointChunk } from '../../series/chunk';
 import { Rollup, rollUp, ROLLUP_WIDTHS } from '../../series/rollup';
-import { ByteReader, bytesOf } from '../parquet/bytes';
+import { ByteReader, buildBytes } from '../parquet/bytes';
 import { numbersOf } from '../parquet/values';
 import { readTable, writeTable } from './number-table';
 import { splitByScale } from './page-columns';
@@ -52,7 +52,7 @@ export function encodeRollups(points: PointChunk, decimals: number | undefined, 
     const columns = rollUp({ times, nanos, ...coded }, widthMs, times.length / FEWEST_POINTS_PER_CELL);
     // Squares of huge values overflow where the values' own aggregates may not.
     if (!columns?.every((numbers) => numbers.every(Number.isFinite))) break;
-    const rollup = bytesOf((out) => {
+    const rollup = buildBytes((out) => {
       out.varint(coded.scale);
       out.varint(coded.words.length);
       for (const word of coded.words) out.counted(Buffer.from(word));

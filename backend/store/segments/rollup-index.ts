@@ -1,6 +1,6 @@
 import { countBefore } from '../../series/chunk';
 import { ROLLUP_WIDTHS } from '../../series/rollup';
-import { ByteReader, bytesOf } from '../parquet/bytes';
+import { ByteReader, buildBytes } from '../parquet/bytes';
 import { columnsOfItems, namedColumns, readTable, writeTable } from './number-table';
 import type { FilePart, KeyExtent, MsRange } from './segment';
 
@@ -19,7 +19,7 @@ const NO_ROLLUP: FilePart = { offset: 0, bytes: 0, crc32: 0 };
 /** The entries ascend by series key, and then by time. A series that has any rollup has an entry for each row group. */
 export function encodeRollupIndex(entries: readonly RollupEntry[]): Buffer {
   const parts = ROLLUP_WIDTHS.flatMap((_, level) => entries.map(({ rollups }) => rollups[level] ?? NO_ROLLUP));
-  return bytesOf((out) =>
+  return buildBytes((out) =>
     writeTable(out, [...columnsOfItems(entries, entryFields), ...columnsOfItems(parts, partFields)]),
   );
 }
