@@ -54,12 +54,12 @@ At least one commit is lost, of any series and time. Its remains, which may misl
   m{id="c"} from 1970-01-01T00:00:03Z to 1970-01-01T00:00:03Z
 
 ${segment} is missing. It belongs to the table "plant"."readings".
-It cannot give its records of:
+Its records are lost for:
   m{id="a"} from 1970-01-01T00:00:01Z to 1970-01-01T00:00:02Z
   m{id="b"} from 1970-01-01T00:00:01Z to 1970-01-01T00:00:01Z
 
 Checked both DuckDB files, 1 segment and 1 journal.
-Found 2 damaged files. To give up the records above and keep all others: twinscope check --data ${data} --repair
+Found 2 damaged files. To keep all that is not lost: twinscope check --data ${data} --repair
 `,
   });
 });

@@ -19,9 +19,8 @@ function conclusionOf({ fatal, damage, setAsideIn }: CheckOutcome, data: string)
     return 'No server can start on this folder, and --repair cannot mend that. Nothing was changed.';
   if (damage.length === 0) return 'No damage was found.';
   const files = counted(damage.length, 'damaged file');
-  if (setAsideIn)
-    return `Repaired ${files}: the records above are gone, and all others kept. The old bytes are in ${setAsideIn}`;
-  return `Found ${files}. To give up the records above and keep all others: twinscope check --data ${data} --repair`;
+  if (setAsideIn) return `Repaired ${files}, keeping all that is not lost. The old bytes are in ${setAsideIn}`;
+  return `Found ${files}. To keep all that is not lost: twinscope check --data ${data} --repair`;
 }
 
 async function check({ data, repair = false }: CheckOptions): Promise<void> {

@@ -9,11 +9,12 @@ import { DocumentTable } from '../document-table';
 import { meansDamaged } from '../faults';
 import { dataFolder, entries, readFormat, type DataFolder } from '../folder';
 import { checkedVersionOf, migrations } from '../migrations';
+import { damagedParts } from '../segments/salvage';
 import type { Segment } from '../segments/segment';
 import { assembleStore, refusalOf, type StoreParts } from '../store';
 import type { StoredTable } from '../table';
 import type { Damage } from './damage';
-import { lossesInPart } from './losses';
+import { lossesInExtents, lossesInPart } from './losses';
 import { repair, type Finding } from './repair';
 
 export interface CheckOutcome {
@@ -48,9 +49,12 @@ async function fatalFault(file: string, work: () => Promise<unknown>): Promise<s
 }
 
 async function damageOfSegment(table: StoredTable, segment: Segment): Promise<Damage | undefined> {
-  const fault = await table.context.files.faultOf(segment);
+  const { schema, context } = table;
+  const fault = await context.files.faultOf(segment);
   if (!fault) return undefined;
-  return { table, file: `${entries.segments}/${segment.file}`, fault, losses: lossesInPart(segment, table.schema) };
+  const lost = damagedParts(context.files, segment);
+  const losses = lost ? lossesInExtents(lost, schema) : lossesInPart(segment, schema);
+  return { table, file: `${entries.segments}/${segment.file}`, fault, losses };
 }
 
 async function findingsIn(table: StoredTable): Promise<Finding[]> {

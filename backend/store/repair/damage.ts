@@ -64,19 +64,20 @@ export function damageText({ table, file, fault, losses, isGuess }: Damage): str
   return `${what}, which may affect any series at any time${seems}`;
 }
 
+function lossesHeading({ losses, isGuess }: Damage): string {
+  if (!isGuess) return losses.length > 0 ? 'Its records are lost for:' : 'No record is lost.';
+  const lost = 'At least one commit is lost, of any series and time.';
+  return losses.length > 0 ? `${lost} Its remains, which may mislead, name:` : lost;
+}
+
 /** Several lines, which list every loss. */
-export function damageReport({ table, file, fault, losses, isGuess }: Damage): string {
-  const lines = losses.map((loss) => {
+export function damageReport(damage: Damage): string {
+  const lines = damage.losses.map((loss) => {
     const count = loss.rows === undefined ? '' : `: ${loss.rows} ${loss.rows === 1 ? 'record' : 'records'}`;
     return `  ${seriesText(loss.seriesKey)} ${timesText(loss)}${count}`;
   });
-  const head = `${file} ${fault}. It belongs to the table ${tableText(table)}.`;
-  if (!isGuess)
-    return [head, losses.length > 0 ? 'It cannot give its records of:' : 'All its records can be read.', ...lines].join(
-      '\n',
-    );
-  const lost = 'At least one commit is lost, of any series and time.';
-  return [head, losses.length > 0 ? `${lost} Its remains, which may mislead, name:` : lost, ...lines].join('\n');
+  const head = `${damage.file} ${damage.fault}. It belongs to the table ${tableText(damage.table)}.`;
+  return [head, lossesHeading(damage), ...lines].join('\n');
 }
 
 /** The error of whatever needed something damaged. */

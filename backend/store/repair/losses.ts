@@ -1,6 +1,7 @@
 import { MAX_TIME, splitNanos } from '../../contract/time';
 import type { Schema } from '../catalog/schema';
 import type { SeriesKey, StoredRow } from '../catalog/series-key';
+import type { KeyExtent } from '../segments/segment';
 import type { SegmentPart } from '../segments/segment-files';
 import { decodeRows } from '../write/row-codec';
 import type { Loss } from './damage';
@@ -16,6 +17,11 @@ export function lossesInPart({ firstKey, lastKey, fromMs, toMs }: SegmentPart, {
     losses.push({ seriesKey, fromMs, toMs: Math.min(toMs, seriesKey.sealedMs) });
   }
   return losses;
+}
+
+/** The rows that a segment's index lists for its damaged blocks. */
+export function lossesInExtents(extents: readonly KeyExtent[], { index }: Schema): Loss[] {
+  return extents.map(({ id, fromMs, toMs, rows }) => ({ seriesKey: index.byId.get(id)!, fromMs, toMs, rows }));
 }
 
 /** The rows of a damaged journal entry, up to the first that makes no sense. */

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { emptyScratch, type DataFolder } from '../folder';
+import { salvage } from '../segments/salvage';
 import type { Segment } from '../segments/segment';
 import { clearUnlisted, type StoreParts } from '../store';
 import type { StoredTable } from '../table';
@@ -16,7 +17,10 @@ export interface Finding {
 async function repairSegment(table: StoredTable, segment: Segment, setAside: SetAside): Promise<void> {
   const { files } = table.context;
   await setAside.keep(files.pathOf(segment.file));
-  await table.compactor.repair(() => Promise.resolve({ removed: [segment], added: [] }));
+  await table.compactor.repair(async () => {
+    const salvaged = await salvage(files, segment);
+    return { removed: [segment], added: [...(salvaged?.segments ?? [])] };
+  });
 }
 
 /**

@@ -98,8 +98,7 @@ export class Compactor {
   merge(): Promise<void> {
     const mergeOnce = async (): Promise<boolean> => {
       const { segments, context } = this.table;
-      const damagedRuns = new Set(segments.filter((one) => context.files.isDamaged(one)).map(({ run }) => run));
-      const next = nextRewrite(segments.filter(({ run }) => !damagedRuns.has(run)));
+      const next = nextRewrite(segments, (segment) => context.files.isDamaged(segment));
       if (next) await this.rewrite(next.kind, next.segments, 'true');
       return next !== undefined;
     };
