@@ -5,6 +5,7 @@ import { blobValue, type DuckDBConnection } from '@duckdb/node-api';
 import type { Database } from './database';
 import { damaged, newerFormat } from './faults';
 import { checkDatabasePresent, readFormat, writeFormat, type DataFolder } from './folder';
+import { checkDatabaseLog } from './repair/duckdb-log';
 
 type Step = (connection: DuckDBConnection) => Promise<unknown>;
 
@@ -46,6 +47,7 @@ async function versionOf(database: Database, newestKnown: number): Promise<numbe
 /** The same, for a file of a folder that was once whole, and so must have its tables. */
 export async function checkedVersionOf(database: Database, newestKnown = migrations.length): Promise<number> {
   checkDatabasePresent(database.file);
+  await checkDatabaseLog(database.file);
   const version = await versionOf(database, newestKnown);
   if (version === 0) throw damaged(`${path.basename(database.file)} has lost its tables`);
   return version;

@@ -9,14 +9,12 @@ import {
   truncateSync,
   writeFileSync,
 } from 'node:fs';
-import { open } from 'node:fs/promises';
 import path from 'node:path';
-import { jest } from '@jest/globals';
 import { openStore } from '../../backend/store/store';
 import { scratchFolder } from '../support/paths';
 import { testRuntime } from '../support/runtime';
 import { startServer, twinscope } from '../support/server';
-import { copyOf, flip, setAsideIn } from './damage';
+import { copyOf, flip, setAsideIn, watchingSyncs } from './damage';
 import { createPlantTable, filesOf, record, scanAll, storedSpans, testStore, writeSpan } from './support';
 
 const name = { database: 'plant', table: 'readings' };
@@ -66,10 +64,35 @@ test.each([
   await expectRefusedUntouched(folder, message);
 });
 
-test("the catalogue's log, garbled before its end, is refused untouched", async () => {
+/** Where the entries of a DuckDB log start. The header ends at its first two bytes of 255. */
+function entriesOfLog(log) {
+  const starts = [];
+  for (let at = log.indexOf('ffff', 0, 'hex') + 2; at < log.length; at += 16 + log.readUInt32LE(at)) starts.push(at);
+  return starts;
+}
+
+test.each([
+  ['its header', () => 1],
+  ['the length of its first entry', (starts) => starts[0] + 5],
+  ['the length of its last entry', (starts) => starts.at(-1) + 1],
+  ['the content of an entry', (starts) => starts[0] + 20],
+])("the catalogue's log, garbled in %s, is refused untouched", async (_where, placeIn) => {
   const folder = copyOf(killed);
-  flip(path.join(folder, 'telemetry.duckdb.wal'), 70);
+  const log = path.join(folder, 'telemetry.duckdb.wal');
+  flip(log, placeIn(entriesOfLog(readFileSync(log))));
   await expectRefusedUntouched(folder, /damaged/);
+});
+
+test("the catalogue's log, cut short in its last commit, is opened without that commit", async () => {
+  const store = await testStore({}, copyOf(healthy));
+  for (const table of ['first', 'second']) await store.telemetry.ensureTable({ ...name, table });
+  const folder = copyOf(store.folder);
+  await store.close();
+  const log = path.join(folder, 'telemetry.duckdb.wal');
+  truncateSync(log, statSync(log).size - 3);
+  const reopened = await testStore({}, folder);
+  expect(reopened.telemetry.tables(name.database).map(({ table }) => table)).toEqual(['first', 'readings']);
+  await reopened.close();
 });
 
 test.each([
@@ -102,19 +125,13 @@ test("a seal makes the name of the catalogue's new log durable before it deletes
   const [log, journal] = [path.join(store.folder, 'telemetry.duckdb.wal'), journalOf(store.folder)];
   expect(existsSync(log)).toBe(false);
 
-  const handle = await open(store.folder);
-  const fileHandle = Object.getPrototypeOf(handle);
-  await handle.close();
-  const { sync } = fileHandle;
-  const afterFolderSyncs = [];
-  const spy = jest.spyOn(fileHandle, 'sync').mockImplementation(async function () {
-    const hadLog = existsSync(log);
-    await sync.call(this);
-    if (fstatSync(this.fd).ino !== statSync(store.folder).ino) return;
-    afterFolderSyncs.push({ hadLog, hasJournal: existsSync(journal) });
-  });
-  await store.telemetry.compact().finally(() => spy.mockRestore());
-  expect(afterFolderSyncs).toContainEqual({ hadLog: true, hasJournal: true });
+  const atFolderSyncs = [];
+  const watch = (descriptor) => {
+    if (fstatSync(descriptor).ino !== statSync(store.folder).ino) return;
+    atFolderSyncs.push({ hasLog: existsSync(log), hasJournal: existsSync(journal) });
+  };
+  await watchingSyncs(watch, () => store.telemetry.compact());
+  expect(atFolderSyncs).toContainEqual({ hasLog: true, hasJournal: true });
   expect(existsSync(journal)).toBe(false);
   await store.close();
 });
