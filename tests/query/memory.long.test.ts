@@ -151,6 +151,7 @@ describe('with a heap of 512 MB', () => {
       ({ frames }) => expect(frames).toHaveLength(SENSORS),
     ],
     ['PartiQL', 12, { queryType: 'graph', statement: pairs }, expectRows(400_000)],
+    ['SQL', 12, { queryType: 'sql', statement: allRows }, expectRows(POINTS)],
   ])('large results of %s are whole or refused', async (_name, count, query, expectWhole) => {
     expectWholeOrRefused(await ask(copies(count, query)), expectWhole);
     expectWhole(await server.query(query, range));

@@ -1,4 +1,5 @@
 import { limitError, type Limits } from '../../contract/limits';
+import { inheritResultMemory } from '../../contract/result-memory';
 
 const EVERY_MS = 50;
 
@@ -23,7 +24,7 @@ export async function withMemoryLimit<T>(
   }, EVERY_MS);
   outer.addEventListener('abort', forward);
   try {
-    return await work(inner.signal);
+    return await work(inheritResultMemory(inner.signal, outer));
   } catch (error) {
     throw inner.signal.aborted ? inner.signal.reason : error;
   } finally {

@@ -1,9 +1,12 @@
 import { DuckDBListVector, DuckDBStructVector, type DuckDBResult, type DuckDBVector } from '@duckdb/node-api';
 import { limitError, type Limits } from '../../contract/limits';
+import { holdResultBytes } from '../../contract/result-memory';
 import { isListType, isRowType, type SqlType, type SqlValue } from '../types';
 
 /** About what V8 takes for a value and the pointer to it. */
 const BYTES_PER_VALUE = 32;
+/** And for the array of a row. */
+const BYTES_PER_ROW = 64;
 
 /** Reads all of a result, and stops at `limits.resultBytes` even within one long list. */
 export async function readRows(
@@ -40,6 +43,7 @@ export async function readRows(
     const vectors = types.map((_, at) => chunk.getColumnVector(at));
     for (let row = 0, count = chunk.rowCount; row < count; row++)
       rows.push(vectors.map((vector, at) => read(vector, row, types[at]!)));
+    holdResultBytes(signal, rows, bytes + rows.length * BYTES_PER_ROW);
   }
   return { rows, bytes };
 }

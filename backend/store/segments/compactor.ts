@@ -10,9 +10,10 @@ import { heldChanges, holdBack } from '../repair/held-rows';
 import type { TableState } from '../table-state';
 import type { RowBuffer } from '../write/buffer';
 import { copyBuffer } from '../write/buffer-copy';
+import { takeOut } from '../write/take-out';
 import { nextRewrite } from './merge-policy';
-import { allColumns, covers, overlap, withoutKeysOf, type Segment } from './segment';
-import { writeSegments, type WrittenSegments } from './write-segments';
+import { allColumns, covers, overlap, type Segment } from './segment';
+import { rewriteSegments, writeRun, type WrittenSegments } from './write-segments';
 
 const ALL_TIME = { fromMs: 0, toMs: Infinity };
 
@@ -163,16 +164,12 @@ export class Compactor {
         const { sealable, held } = await holdBack(this.table, buffer, damaged);
         if (sealable.seriesKeys.size === 0) return { ...change, sealed: buffer, held };
         const { sorted } = copyBuffer(sealable, ALL_TIME);
-        const { columns, extents } = sorted;
-        const rows = await sorted.stage(connection, columns);
-        for (const segment of overridden.filter((one) => !damaged.includes(one))) {
-          const kept = withoutKeysOf(await files.rowsSql([segment], segment.columns), rows);
-          const count = await connection.runAndReadAll(`SELECT count(*) FROM (${kept})`);
-          if (Number(count.value(0, 0)) === segment.rows) continue;
-          change.removed.push(segment);
-          change.added.push(...(await writeSegments(connection, files, { ...segment, rows: kept })).segments);
+        const segments = overridden.filter((one) => !damaged.includes(one));
+        if (segments.length > 0) {
+          const keys = { sql: await sorted.stage(connection, []), extents: sorted.extents };
+          await takeOut(connection, { segments, context: this.table.context }, keys, change);
         }
-        const written = await writeSegments(connection, files, { rows, columns, extents, run: this.nextRun() });
+        const written = await writeRun(files, sorted, this.nextRun());
         change.added.push(...written.segments);
         return { ...change, grown: written.seriesKeys, sealed: buffer, held };
       });
@@ -195,11 +192,8 @@ export class Compactor {
     const { files, closing } = this.table.context;
     if ((await files.damagedAmong(segments)).length > 0) return;
     await this.compact(kind, closing, async (connection) => {
-      const columns = allColumns(segments);
-      const rows = await files.rowsSql(segments, columns, condition);
-      const run = segments.reduce((last, { run }) => Math.max(last, run), 0);
-      const written = await writeSegments(connection, files, { rows, columns, run, sources: segments });
-      return { removed: segments, added: [...written.segments] };
+      const rows = await files.rowsSql(segments, allColumns(segments), condition);
+      return { removed: segments, added: [...(await rewriteSegments(connection, files, segments, rows))] };
     });
   }
 

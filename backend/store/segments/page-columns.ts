@@ -27,14 +27,19 @@ export function pageColumnsOf({ columns, decimals }: SegmentLayout): ParquetColu
   return [{ name: 'track', type: 'INT32' }, { name: 'ms', type: 'INT64' }, { name: 'nanos', type: 'INT32' }, ...values];
 }
 
-/** The doubles that come back from a whole count of `1 / scale` as that count, and apart from them all others. */
-export function splitByScale(doubles: Float64Array, scale: number): [scaled: Float64Array, others: Float64Array] {
-  const scaled = new Float64Array(doubles.length).fill(NaN);
-  const others = scaled.slice();
+/** A double as a whole count of `1 / scale`, or NaN if it would not come back from that with the same bits. */
+export function unitsAt(double: number, scale: number): number {
+  const units = Math.round(double * scale);
+  return units / scale === double && isPackable(units) ? units : NaN;
+}
+
+/** The units of the doubles that have some, and apart from them all others. */
+function splitByScale(doubles: Float64Array, scale: number): [scaled: Float64Array, others: Float64Array] {
+  const scaled = new Float64Array(doubles.length);
+  const others = new Float64Array(doubles.length);
   for (let row = 0; row < doubles.length; row++) {
-    const units = Math.round(doubles[row]! * scale);
-    if (units / scale === doubles[row] && isPackable(units)) scaled[row] = units;
-    else others[row] = doubles[row]!;
+    scaled[row] = unitsAt(doubles[row]!, scale);
+    others[row] = Number.isNaN(scaled[row]) ? doubles[row]! : NaN;
   }
   return [scaled, others];
 }

@@ -3,7 +3,7 @@ import { Rollup, rollUp, ROLLUP_WIDTHS } from '../../series/rollup';
 import { ByteReader, buildBytes } from '../parquet/bytes';
 import { numbersOf } from '../parquet/values';
 import { readTable, writeTable } from './number-table';
-import { splitByScale } from './page-columns';
+import { unitsAt } from './page-columns';
 
 /** What a series' rollups may add to the disk. They never take more than its points do, either. */
 const MOST_BYTES_PER_POINT = 0.5;
@@ -37,8 +37,12 @@ function unitsOf(values: PointChunk['values'], decimals: number | undefined): Un
   const numbers = numbersOf(values);
   if (!numbers) return undefined;
   const scale = 10 ** (decimals ?? 0);
-  const [scaled] = splitByScale(numbers, scale);
-  return scaled.includes(NaN) ? { units: numbers, scale: 1, words: [] } : { units: scaled, scale, words: [] };
+  const units = new Float64Array(numbers.length);
+  for (let at = 0; at < units.length; at++) {
+    units[at] = unitsAt(numbers[at]!, scale);
+    if (Number.isNaN(units[at])) return { units: numbers, scale: 1, words: [] };
+  }
+  return { units, scale, words: [] };
 }
 
 /** Rollups of some points for as many of `ROLLUP_WIDTHS` as their share of the disk allows, the widest first. */

@@ -16,7 +16,7 @@ export function sliceValues(values: ColumnValues, start: number, end: number): C
   return values instanceof Float64Array ? values.subarray(start, end) : values.slice(start, end);
 }
 
-export function sliceRows({ keys, ms, nanos, values }: SegmentRows, start: number, end: number): SegmentRows {
+function sliceRows({ keys, ms, nanos, values }: SegmentRows, start: number, end: number): SegmentRows {
   return {
     keys: keys.subarray(start, end),
     ms: ms.subarray(start, end),
@@ -42,7 +42,7 @@ function joinValues(parts: readonly ColumnValues[], length: number): ColumnValue
 }
 
 /** One or more parts, end to end. */
-export function joinRows(parts: readonly SegmentRows[]): SegmentRows {
+function joinRows(parts: readonly SegmentRows[]): SegmentRows {
   const length = parts.reduce((sum, { keys }) => sum + keys.length, 0);
   const all = <Part>(of: (rows: SegmentRows) => Part): Part[] => parts.map(of);
   return {
@@ -84,7 +84,7 @@ export class RowQueue {
       this.rest = length > lacking ? sliceRows(rows, lacking, length) : undefined;
       lacking -= length;
     }
-    return joinRows(parts);
+    return parts.length === 1 ? parts[0]! : joinRows(parts);
   }
 }
 

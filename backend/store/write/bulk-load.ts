@@ -4,7 +4,7 @@ import { reasons } from '../catalog/rules';
 import { viewOf } from '../read/decode';
 import { scanRows } from '../read/table-sql';
 import { allColumns, columnName, columnsOf, enclosingRange, versionField } from '../segments/segment';
-import { writeSegments, type WrittenSegments } from '../segments/write-segments';
+import { writeRun, type WrittenSegments } from '../segments/write-segments';
 import type { StoredTable } from '../table';
 import type { BulkOutcome, BulkRows, LoadOptions } from '../telemetry';
 import { BulkAdmission } from './bulk-admission';
@@ -78,8 +78,7 @@ export class BulkLoad {
   }
 
   private async add({ sorted }: Ordered): Promise<void> {
-    const rows = await sorted.stage(this.connection, sorted.columns);
-    await this.table.compactor.addLoaded(await this.writeRun(sorted, rows));
+    await this.table.compactor.addLoaded(await this.writeRun(sorted));
   }
 
   /** Adds the rows and takes out the records that have their keys, in one commit. */
@@ -90,11 +89,11 @@ export class BulkLoad {
       const version = verdicts.replacing.get(row) ?? 1n;
       if (version > 1n) sorted.column(columnName(versionField)).set(place, version);
     });
-    const { columns, extents } = sorted;
-    const rows = await sorted.stage(connection, columns);
+    const { extents } = sorted;
+    const rows = await sorted.stage(connection, []);
     await table.compactor.revise('overwrite', async (_connection, draft) => {
       await takeOut(connection, table, { sql: rows, extents }, draft);
-      const written = await this.writeRun(sorted, rows);
+      const written = await this.writeRun(sorted);
       draft.added.push(...written.segments);
       return { ...draft, grown: written.seriesKeys };
     });
@@ -103,9 +102,9 @@ export class BulkLoad {
     table.compactor.inBackground(table.compactor.merge());
   }
 
-  private writeRun({ columns, extents }: SortedRows, rows: string): Promise<WrittenSegments> {
+  private writeRun(sorted: SortedRows): Promise<WrittenSegments> {
     const { context, compactor } = this.table;
-    return writeSegments(this.connection, context.files, { rows, columns, extents, run: compactor.nextRun() });
+    return writeRun(context.files, sorted, compactor.nextRun());
   }
 
   /** Judges the rows whose key the table has already. */

@@ -1,11 +1,12 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { remembered } from '../../contract/maps';
 import type { StoredValue } from '../catalog/series-key';
+import { valuesOfIntegers, type ColumnValues } from '../parquet/values';
 import { sqlTypeOf, type KeyExtent } from '../segments/segment';
 import type { Cells } from '../telemetry';
 import { stage, type StagedColumn } from './stage';
 
-/** It holds booleans and integers as doubles for as long as that is exact, since DuckDB takes those far faster. */
+/** It holds booleans and integers as doubles for as long as that is exact, since typed arrays are far faster. */
 export class ValueColumn {
   cells: Cells;
 
@@ -29,7 +30,7 @@ export class ValueColumn {
   }
 }
 
-/** Rows in columns and in the order of a segment, on their way to DuckDB. */
+/** Rows in columns and in the order of a segment, on their way to a segment or to DuckDB. */
 export class SortedRows {
   readonly length: number;
   readonly ms: Float64Array;
@@ -47,6 +48,17 @@ export class SortedRows {
     return [...this.values.keys()];
   }
 
+  /** The number of each row's series key. */
+  get keys(): Int32Array {
+    const keys = new Int32Array(this.length);
+    let end = 0;
+    for (const { id, rows } of this.seriesKeys) {
+      keys.fill(id, end, end + rows);
+      end += rows;
+    }
+    return keys;
+  }
+
   get extents(): KeyExtent[] {
     let end = 0;
     return this.seriesKeys.map(({ id, rows }) => {
@@ -60,6 +72,14 @@ export class SortedRows {
     return remembered(this.values, name, () => new ValueColumn(sqlTypeOf(name), this.length));
   }
 
+  valuesByColumn(): Map<string, ColumnValues> {
+    const valuesOf = (name: string, cells: Cells): ColumnValues =>
+      Array.isArray(cells) && sqlTypeOf(name) === 'BIGINT'
+        ? valuesOfIntegers(cells as (bigint | null)[])
+        : (cells as ColumnValues);
+    return new Map(Array.from(this.values, ([name, { cells }]) => [name, valuesOf(name, cells)]));
+  }
+
   haveSameValues(a: number, b: number): boolean {
     return [...this.values.values()].every(({ cells }) => cells[a] === cells[b] || Object.is(cells[a], cells[b]));
   }
@@ -69,14 +89,8 @@ export class SortedRows {
    * row's place as `position` if that is asked for.
    */
   async stage(connection: DuckDBConnection, columns: readonly string[], withPosition = false): Promise<string> {
-    const seriesKey = new Int32Array(this.length);
-    let end = 0;
-    for (const { id, rows } of this.seriesKeys) {
-      seriesKey.fill(id, end, end + rows);
-      end += rows;
-    }
     const hasNanos = this.nanos.some((nanos) => nanos > 0);
-    const staged = new Map<string, StagedColumn>().set('track INTEGER', seriesKey).set('ms DOUBLE', this.ms);
+    const staged = new Map<string, StagedColumn>().set('track INTEGER', this.keys).set('ms DOUBLE', this.ms);
     if (hasNanos) staged.set('nanos INTEGER', this.nanos);
     const list = columns.map((name) => {
       const [cells, type] = [this.values.get(name)?.cells, sqlTypeOf(name)];

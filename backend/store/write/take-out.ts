@@ -1,7 +1,7 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Replacement } from '../segments/compactor';
 import { covers, overlap, withoutKeysOf, type KeyExtent, type Segment } from '../segments/segment';
-import { writeSegments } from '../segments/write-segments';
+import { rewriteSegments } from '../segments/write-segments';
 import type { TableState } from '../table-state';
 
 /** The keys of some rows. */
@@ -20,17 +20,16 @@ export function keptRowsSql(rows: string, { firstKey, lastKey, fromMs, toMs }: S
 /** Adds to a draft that each segment which holds one of the keys gives way to its other rows. */
 export async function takeOut(
   connection: DuckDBConnection,
-  { segments, context: { files } }: TableState,
+  { segments, context: { files } }: Pick<TableState, 'segments' | 'context'>,
   keys: RowKeys,
   draft: Replacement,
 ): Promise<void> {
   for (const segment of segments) {
     if (!keys.extents.some((extent) => covers(segment, extent.id) && overlap(segment, extent))) continue;
-    const { columns, run } = segment;
-    const rows = keptRowsSql(await files.rowsSql([segment], columns), segment, keys.sql);
+    const rows = keptRowsSql(await files.rowsSql([segment], segment.columns), segment, keys.sql);
     const kept = Number((await connection.runAndReadAll(`SELECT count(*) FROM (${rows})`)).value(0, 0));
     if (kept === segment.rows) continue;
     draft.removed.push(segment);
-    if (kept > 0) draft.added.push(...(await writeSegments(connection, files, { rows, columns, run })).segments);
+    draft.added.push(...(await rewriteSegments(connection, files, [segment], rows)));
   }
 }
