@@ -18,6 +18,7 @@ import { upgrade } from './migrations';
 import type { StoreContext } from './context';
 import { ChunkCache } from './read/chunk-cache';
 import { SetAside } from './repair/set-aside';
+import type { Segment } from './segments/segment';
 import { SegmentFiles } from './segments/segment-files';
 import type { StoredTable } from './table';
 import type { Telemetry } from './telemetry';
@@ -66,8 +67,8 @@ function watchTables(metrics: StoreMetrics, catalog: Catalog): void {
   const { tablesById } = catalog;
   const total = (of: (table: StoredTable) => number) => () =>
     [...tablesById.values()].reduce((sum, table) => sum + of(table), 0);
-  const overSegments = (of: 'rows' | 'bytes') =>
-    total(({ segments }) => segments.reduce((sum, one) => sum + one[of], 0));
+  const overSegments = (of: (segment: Segment) => number) =>
+    total(({ segments }) => segments.reduce((sum, segment) => sum + of(segment), 0));
   metrics.gauge(
     'series',
     'Series in all tables.',
@@ -78,8 +79,26 @@ function watchTables(metrics: StoreMetrics, catalog: Catalog): void {
     'Segment files.',
     total(({ segments }) => segments.length),
   );
-  metrics.gauge('segment_records', 'Records in segments.', overSegments('rows'));
-  metrics.gauge('segment_bytes', 'Disk space of the segments.', overSegments('bytes'));
+  metrics.gauge(
+    'segment_records',
+    'Records in segments.',
+    overSegments(({ rows }) => rows),
+  );
+  metrics.gauge(
+    'segment_bytes',
+    'Disk space of the segments.',
+    overSegments(({ bytes }) => bytes),
+  );
+  metrics.gauge(
+    'rollup_bytes',
+    'The part of that which rollups take.',
+    overSegments(({ indexes }) => indexes?.rollupBytes ?? 0),
+  );
+  metrics.gauge(
+    'old_segments',
+    'Segments of format 1, which have no rollups yet.',
+    overSegments(({ indexes }) => Number(!indexes)),
+  );
   metrics.gauge(
     'buffer_bytes',
     'Memory held by records that are not in a segment yet.',

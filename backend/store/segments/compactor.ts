@@ -10,7 +10,7 @@ import { heldChanges, holdBack } from '../repair/held-rows';
 import type { TableState } from '../table-state';
 import type { RowBuffer } from '../write/buffer';
 import { copyBuffer } from '../write/buffer-copy';
-import { takeOut } from '../write/take-out';
+import { takeOut } from './take-out';
 import { nextRewrite } from './merge-policy';
 import { allColumns, covers, overlap, type Segment } from './segment';
 import { rewriteSegments, writeRun, type WrittenSegments } from './write-segments';

@@ -43,7 +43,7 @@ export function layoutFor(values: ReadonlyMap<string, ColumnValues>, nanos: Int3
 }
 
 /** The layout for the rows of some segments. Each column gets the most decimals that any of them gave it. */
-export function layoutOf(segments: readonly Segment[]): SegmentLayout {
+export function commonLayout(segments: readonly Segment[]): SegmentLayout {
   const decimals = segments.flatMap(({ decimals }) => Object.entries(decimals)).sort(([, a], [, b]) => a - b);
   return {
     columns: allColumns(segments),

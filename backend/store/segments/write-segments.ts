@@ -1,6 +1,6 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import type { SortedRows } from '../write/sorted-rows';
-import { layoutFor, layoutOf } from './layout';
+import { layoutFor, commonLayout } from './layout';
 import { pack } from './row-groups';
 import { RowQueue, selectRows } from './rows';
 import type { KeyExtent, Segment } from './segment';
@@ -58,7 +58,7 @@ export async function rewriteSegments(
     .map((row) => row.map(Number))
     .map(([id, rows, fromMs, toMs]) => ({ id, rows, fromMs, toMs }) as KeyExtent);
   const run = sources.reduce((last, { run }) => Math.max(last, run), 0);
-  const layout = layoutOf(sources);
+  const layout = commonLayout(sources);
   const rowsOf = (own: readonly KeyExtent[]): RowQueue => {
     const sorted = `FROM (${rows}) WHERE track BETWEEN ${own[0]!.id} AND ${own.at(-1)!.id} ORDER BY track, ms, nanos`;
     return new RowQueue(selectRows(connection, sorted, layout.columns));

@@ -10,7 +10,7 @@ import type { BulkOutcome, BulkRows, LoadOptions } from '../telemetry';
 import { BulkAdmission } from './bulk-admission';
 import { sortOpenRows, type Ordered } from './bulk-order';
 import type { SortedRows } from './sorted-rows';
-import { takeOut } from './take-out';
+import { takeOut } from '../segments/take-out';
 import { Verdicts } from './verdicts';
 
 /** SQL that says whether rows `a` and `b` hold the same values. An integer equals the double that it was widened to. */

@@ -5,7 +5,7 @@ import type { Replacement } from '../segments/compactor';
 import { allColumns, columnsOf, covers, fieldSql, hasField, keyFilter, type Segment } from '../segments/segment';
 import type { StoredTable } from '../table';
 import type { DroppedName } from '../telemetry';
-import { keptRowsSql, takeOut, type RowKeys } from './take-out';
+import { keptRowsSql, takeOut, type RowKeys } from '../segments/take-out';
 
 function idsOf(series: readonly StoredSeries[]): number[] {
   return [...new Set(series.map(({ seriesKey }) => seriesKey.id))].sort((a, b) => a - b);

@@ -1,7 +1,6 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import type { Replacement } from '../segments/compactor';
-import { covers, overlap, withoutKeysOf, type KeyExtent, type Segment } from '../segments/segment';
-import { rewriteSegments } from '../segments/write-segments';
+import { covers, overlap, withoutKeysOf, type KeyExtent, type Segment } from './segment';
+import { rewriteSegments } from './write-segments';
 import type { TableState } from '../table-state';
 
 /** The keys of some rows. */
@@ -22,7 +21,7 @@ export async function takeOut(
   connection: DuckDBConnection,
   { segments, context: { files } }: Pick<TableState, 'segments' | 'context'>,
   keys: RowKeys,
-  draft: Replacement,
+  draft: { readonly removed: Segment[]; readonly added: Segment[] },
 ): Promise<void> {
   for (const segment of segments) {
     if (!keys.extents.some((extent) => covers(segment, extent.id) && overlap(segment, extent))) continue;
