@@ -71,7 +71,8 @@ export class TimeInState implements Collector {
   }
 
   take(): Json | undefined {
-    const seconds: StateSeconds = Array.from(this.msByState, ([state, ms]) => [state, ms / 1000]);
+    const seconds: [Json, number][] = [];
+    this.msByState.forEach((ms, state) => seconds.push([state, ms / 1000]));
     this.msByState.clear();
     return seconds.length > 0 ? seconds : undefined;
   }

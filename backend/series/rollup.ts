@@ -1,7 +1,7 @@
 // A rollup keeps, for each cell of an even grid of time, what a summary and a chart need of the points in it. Nothing in
 // it depends on the series' kind, `maxAge` or `rollover`, so a change of those leaves it right.
 import type { Json } from '../contract/json';
-import { countBefore, exactTimes, timeOf, type PointChunk } from './chunk';
+import { compareInstants, countBefore, exactTimes, timeOf, type PointChunk } from './chunk';
 import { growthOf, hasFallen, NOISE_SHARE } from './link';
 
 const HOUR_MS = 3_600_000;
@@ -107,15 +107,19 @@ function pickPoints(numbers: Float64Array, { times, nanos, units }: UnitPoints, 
   }
 }
 
-/** The columns of a rollup, with a row for each cell that has a point; nothing if those are more than `mostCells`. */
-export function rollUp(points: UnitPoints, widthMs: number, mostCells: number): Float64Array[] | undefined {
-  const times = exactTimes({ ...points, values: points.units });
+/** The place of the first point in each cell that has one; nothing if those cells are more than `mostCells`. */
+export function cellStarts(times: Float64Array, widthMs: number, mostCells: number): number[] | undefined {
   const starts: number[] = [];
   for (let start = 0; start < times.length;) {
     if (starts.push(start) > mostCells) return undefined;
-    const cellEnd = (Math.floor(points.times[start]! / widthMs) + 1) * widthMs;
-    start = countBefore({ times: points.times }, cellEnd, 0, start);
+    start = countBefore({ times }, (Math.floor(times[start]! / widthMs) + 1) * widthMs, 0, start);
   }
+  return starts;
+}
+
+/** The columns of a rollup, with a row for each of the `cellStarts`. */
+export function rollUp(points: UnitPoints, starts: readonly number[]): Float64Array[] {
+  const times = exactTimes({ ...points, values: points.units });
   const columns = Array.from({ length: ROLLUP_COLUMNS }, () => new Float64Array(starts.length));
   const numbers = new Float64Array(ROLLUP_COLUMNS);
   starts.forEach((start, cell) => {
@@ -224,16 +228,17 @@ export class RollupCell {
 
   /** Some of the `cellPoint`s, in the order of time and each once. */
   excerpt(points: readonly number[]): PointChunk {
-    const order = (a: number, b: number): number =>
-      this.msOf(a) - this.msOf(b) || this.number(a + NANOS) - this.number(b + NANOS);
-    const kept = points.toSorted(order).filter((point, at, sorted) => at === 0 || order(sorted[at - 1]!, point) < 0);
+    const kept: { readonly ms: number; readonly nanos: number; readonly value: Json }[] = [];
+    for (const point of points) {
+      const next = { ms: this.msOf(point), nanos: this.number(point + NANOS), value: this.valueOf(point) };
+      let at = kept.length;
+      while (at > 0 && compareInstants(kept[at - 1]!, next) > 0) at--;
+      if (at === 0 || compareInstants(kept[at - 1]!, next) < 0) kept.splice(at, 0, next);
+    }
     const times = new Float64Array(kept.length);
-    let nanos: Int32Array | undefined;
-    kept.forEach((point, at) => {
-      times[at] = this.msOf(point);
-      if (this.number(point + NANOS) > 0) (nanos ??= new Int32Array(kept.length))[at] = this.number(point + NANOS);
-    });
-    return { times, nanos, values: kept.map((point) => this.valueOf(point)) };
+    kept.forEach(({ ms }, at) => (times[at] = ms));
+    const nanos = kept.some(({ nanos }) => nanos > 0) ? Int32Array.from(kept, ({ nanos }) => nanos) : undefined;
+    return { times, nanos, values: kept.map(({ value }) => value) };
   }
 
   private msOf(point: number): number {

@@ -105,11 +105,11 @@ function check(reads) {
   }
 }
 
-/** Narrow reads come first, so that no wide one has warmed a cache for them. Only reads of all series repeat. */
+/** Narrow reads come first, so that no wide one has warmed a cache for them. Only the wide reads repeat. */
 function monthReads({ all, group, groups }, steps) {
   const whole = { fromStep: 0, toStep: steps };
   const daily = { kind: 'buckets', series: all, ...whole, bucketSteps: DAY };
-  const repeated = (query) => turns(5, () => query);
+  const repeated = (query) => turns(9, () => query);
   const pastHour = (turn) => {
     const fromStep = ((turn * 97) % (steps / HOUR)) * HOUR;
     return { kind: 'raw', series: [3 * turn], fromStep, toStep: fromStep + HOUR };
@@ -118,7 +118,7 @@ function monthReads({ all, group, groups }, steps) {
   const chart = (turn) => ({ kind: 'chart', series: [3 * turn + 2], ...whole, more: CHART });
   const maxima = (turn) => ({
     kind: 'buckets',
-    series: group(turn),
+    series: group(turn % groups),
     ...whole,
     bucketSteps: 6 * HOUR,
     aggregate: 'max',
@@ -129,7 +129,7 @@ function monthReads({ all, group, groups }, steps) {
     { name: 'One series raw, for a past hour', queries: turns(65, pastHour), isCompared: true },
     { name: 'One series, hourly means', queries: turns(65, hourly), isCompared: true },
     { name: 'One series, the default chart', queries: turns(65, chart) },
-    { name: '50 series, 6-hourly maxima', queries: turns(groups, maxima), isCompared: true },
+    { name: '50 series, 6-hourly maxima', queries: turns(3 * groups, maxima), isCompared: true },
     { name: '200 series, daily means', queries: repeated(daily), isCompared: true },
     {
       name: '200 series, daily `timeAvg` in Asia/Kathmandu',

@@ -21,9 +21,11 @@ function bucketingOf(model: HistoryModel, context: QueryContext, pointsPerBucket
   if (interval === 'range') return { intervalMs: to - from + 1, offsetMs: from };
   if (typeof interval === 'object')
     return { ...interval, intervalMs: interval.months * MEAN_MONTH_MS, timezone, offsetMs };
-  // In a thinned series, the last point comes on top of those of the buckets.
-  const mostBuckets = drawsPoints(model) ? Math.floor((maxDataPoints - 1) / pointsPerBucket) : maxDataPoints;
-  return { intervalMs: interval ?? widthFor(context, mostBuckets), timezone, offsetMs };
+  if (interval !== undefined) return { intervalMs: interval, timezone, offsetMs };
+  if (!drawsPoints(model)) return { intervalMs: widthFor(context, maxDataPoints), timezone, offsetMs };
+  // A chart keeps each point at its own time and shows no bucket, so it takes those of UTC, which are whole rollup cells.
+  // Its last point comes on top of those of the buckets.
+  return { intervalMs: widthFor(context, Math.floor((maxDataPoints - 1) / pointsPerBucket)), offsetMs };
 }
 
 export function timingOf(model: HistoryModel, context: QueryContext): Timing {

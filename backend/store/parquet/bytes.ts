@@ -74,10 +74,12 @@ export function buildBytes(write: (out: ByteWriter) => void): Buffer {
 
 /** Reads what a `ByteWriter` wrote. It trusts the bytes, so their checksum is checked first. */
 export class ByteReader {
-  constructor(
-    readonly buffer: Buffer,
-    public at = 0,
-  ) {}
+  readonly view: DataView;
+  at = 0;
+
+  constructor(readonly buffer: Buffer) {
+    this.view = new DataView(buffer.buffer, buffer.byteOffset, buffer.length);
+  }
 
   byte(): number {
     return this.buffer[this.at++]!;
@@ -89,17 +91,19 @@ export class ByteReader {
   }
 
   varint(): number {
-    let number = 0;
-    for (let unit = 1; ; unit *= 128) {
-      const byte = this.byte();
+    let byte = this.byte();
+    let number = byte & 127;
+    for (let unit = 128; byte >= 128; unit *= 128) {
+      byte = this.byte();
       number += (byte & 127) * unit;
-      if (byte < 128) return number;
     }
+    return number;
   }
 
   zigzag(): number {
-    const number = this.varint();
-    return number % 2 === 0 ? number / 2 : -(number + 1) / 2;
+    const isNegative = (this.buffer[this.at]! & 1) === 1;
+    const half = Math.floor(this.varint() / 2);
+    return isNegative ? -half - 1 : half;
   }
 
   counted(): Buffer {

@@ -77,60 +77,75 @@ export function writeDeltas(out: ByteWriter, numbers: Float64Array): number {
   return Math.floor((unused * lastWidth) / 8);
 }
 
-interface Miniblock {
-  /** Where its bits start. */
-  readonly byte: number;
-  readonly width: number;
-  readonly least: number;
-}
-
-function unpackNarrow(bytes: Buffer, block: Miniblock, numbers: Float64Array, start: number, end: number): void {
-  const { width, least } = block;
+/** Unpacks with one load for each number. It reads up to three bytes past the miniblock. */
+function unpackNarrow(
+  input: ByteReader,
+  width: number,
+  least: number,
+  numbers: Float64Array,
+  start: number,
+  end: number,
+): void {
+  const { view, at: firstByte } = input;
   const mask = (1 << width) - 1;
-  let { byte } = block;
   let number = numbers[start - 1]!;
-  let [bits, count] = [0, 0];
-  for (let at = start; at < end; at++) {
-    for (; count < width; count += 8) bits |= bytes[byte++]! << count;
-    number += least + (bits & mask);
+  for (let at = start, bit = 0; at < end; at++, bit += width) {
+    number += least + ((view.getInt32(firstByte + (bit >> 3), true) >> (bit & 7)) & mask);
     numbers[at] = number;
-    bits >>= width;
-    count -= width;
   }
 }
 
-function unpackWide(bytes: Buffer, block: Miniblock, numbers: Float64Array, start: number, end: number): void {
+function unpackAny(
+  input: ByteReader,
+  width: number,
+  least: number,
+  numbers: Float64Array,
+  start: number,
+  end: number,
+): void {
   let bit = 0;
   for (let at = start; at < end; at++) {
     let excess = 0;
-    for (let done = 0, unit = 1; done < block.width;) {
-      const count = Math.min(8 - (bit & 7), block.width - done);
-      excess += ((bytes[block.byte + (bit >> 3)]! >> (bit & 7)) & ((1 << count) - 1)) * unit;
+    for (let done = 0, unit = 1; done < width;) {
+      const count = Math.min(8 - (bit & 7), width - done);
+      excess += ((input.buffer[input.at + (bit >> 3)]! >> (bit & 7)) & ((1 << count) - 1)) * unit;
       unit *= 1 << count;
       done += count;
       bit += count;
     }
-    numbers[at] = numbers[at - 1]! + block.least + excess;
+    numbers[at] = numbers[at - 1]! + least + excess;
   }
 }
 
-export function readDeltas(input: ByteReader): Float64Array {
+function fillEvenly(step: number, numbers: Float64Array, start: number, end: number): void {
+  const before = numbers[start - 1]!;
+  for (let at = start; at < end; at++) numbers[at] = before + step * (at - start + 1);
+}
+
+/** `allocate` gives the array to fill. */
+export function readDeltas(
+  input: ByteReader,
+  allocate = (length: number): Float64Array => new Float64Array(length),
+): Float64Array {
   const size = input.varint();
   const miniblocks = input.varint();
   const miniblockSize = size / miniblocks;
-  const numbers = new Float64Array(input.varint());
+  const numbers = allocate(input.varint());
+  const { length } = numbers;
   numbers[0] = input.zigzag();
-  for (let start = 1; start < numbers.length;) {
+  for (let start = 1; start < length;) {
     const least = input.zigzag();
     const widthsAt = input.at;
     input.at += miniblocks;
-    for (let miniblock = 0; miniblock < miniblocks && start < numbers.length; miniblock++) {
+    for (let miniblock = 0; miniblock < miniblocks && start < length; miniblock++) {
       const width = input.buffer[widthsAt + miniblock]!;
-      const end = Math.min(numbers.length, start + miniblockSize);
-      const block = { byte: input.at, width, least };
-      if (width <= BITS_AT_ONCE) unpackNarrow(input.buffer, block, numbers, start, end);
-      else unpackWide(input.buffer, block, numbers, start, end);
-      input.at += (miniblockSize * width) / 8;
+      const end = Math.min(length, start + miniblockSize);
+      const nextAt = input.at + ((miniblockSize * width) >> 3);
+      const isNarrow = width <= BITS_AT_ONCE && nextAt + 3 <= input.buffer.length;
+      if (width === 0) fillEvenly(least, numbers, start, end);
+      else if (isNarrow) unpackNarrow(input, width, least, numbers, start, end);
+      else unpackAny(input, width, least, numbers, start, end);
+      input.at = nextAt;
       start = end;
     }
   }

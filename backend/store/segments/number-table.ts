@@ -45,14 +45,26 @@ export function writeTable(out: ByteWriter, columns: readonly ArrayLike<number>[
   }
 }
 
+/** An array with memory of its own costs more than decoding a short column, so those are cut from a shared one. */
+const SHARED_LENGTH = 8192;
+let shared = new Float64Array(0);
+let sharedUsed = 0;
+
+function allocate(length: number): Float64Array {
+  if (length > SHARED_LENGTH / 8) return new Float64Array(length);
+  if (sharedUsed + length > shared.length) [shared, sharedUsed] = [new Float64Array(SHARED_LENGTH), 0];
+  sharedUsed += length;
+  return shared.subarray(sharedUsed - length, sharedUsed);
+}
+
 function readColumn(input: ByteReader): Float64Array {
   const length = input.varint();
   // The copy puts the doubles at a multiple of their size.
   if (input.byte() === DOUBLES) return new Float64Array(new Uint8Array(input.bytes(8 * length)).buffer);
   const origin = input.zigzag();
   const unit = input.varint();
-  if (unit === 0) return new Float64Array(length).fill(origin);
-  const numbers = readDeltas(input);
+  if (unit === 0) return allocate(length).fill(origin);
+  const numbers = readDeltas(input, allocate);
   for (let at = 0; at < length; at++) numbers[at] = origin + unit * numbers[at]!;
   return numbers;
 }
@@ -65,7 +77,10 @@ export function readTable(input: ByteReader): (column: number) => Float64Array {
     starts.push(input.at);
     input.at += bytes;
   }
-  return (column) => readColumn(new ByteReader(input.buffer, starts[column]));
+  return (column) => {
+    input.at = starts[column]!;
+    return readColumn(input);
+  };
 }
 
 /** The numbers of some items, as a column for each of their fields. */
@@ -76,11 +91,14 @@ export function columnsOfItems<Field extends string>(
   return fields.map((field) => items.map((item) => item[field]));
 }
 
-/** The columns from the `first` on, under the names that `columnsOfItems` was given. */
+/** The columns from the `first` on, under the names that `columnsOfItems` was given. They are copies, fit to be kept. */
 export function namedColumns<Field extends string>(
   columnAt: (column: number) => Float64Array,
   fields: readonly Field[],
   first = 0,
 ): Readonly<Record<Field, Float64Array>> {
-  return Object.fromEntries(fields.map((field, at) => [field, columnAt(first + at)])) as Record<Field, Float64Array>;
+  return Object.fromEntries(fields.map((field, at) => [field, columnAt(first + at).slice()])) as Record<
+    Field,
+    Float64Array
+  >;
 }

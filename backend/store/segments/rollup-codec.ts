@@ -1,5 +1,5 @@
 import type { PointChunk } from '../../series/chunk';
-import { Rollup, rollUp, ROLLUP_WIDTHS } from '../../series/rollup';
+import { cellStarts, Rollup, rollUp, ROLLUP_WIDTHS } from '../../series/rollup';
 import { ByteReader, buildBytes } from '../parquet/bytes';
 import { numbersOf } from '../parquet/values';
 import { readTable, writeTable } from './number-table';
@@ -45,26 +45,40 @@ function unitsOf(values: PointChunk['values'], decimals: number | undefined): Un
   return { units, scale, words: [] };
 }
 
-/** Rollups of some points for as many of `ROLLUP_WIDTHS` as their share of the disk allows, the widest first. */
+function encodeRollup(points: PointChunk, coded: Units, starts: readonly number[]): Buffer | undefined {
+  const columns = rollUp({ times: points.times, nanos: points.nanos, ...coded }, starts);
+  // Squares of huge values overflow where the values' own aggregates may not.
+  if (!columns.every((numbers) => numbers.every(Number.isFinite))) return undefined;
+  return buildBytes((out) => {
+    out.varint(coded.scale);
+    out.varint(coded.words.length);
+    for (const word of coded.words) out.counted(Buffer.from(word));
+    writeTable(out, columns);
+  });
+}
+
+/**
+ * Rollups of some points for as many of `ROLLUP_WIDTHS` as their share of the disk allows, the widest first. Widths that
+ * give the same cells have the same buffer.
+ */
 export function encodeRollups(points: PointChunk, decimals: number | undefined, pointBytes: number): Buffer[] {
-  const { times, nanos, values } = points;
+  const { times, values } = points;
   let room = Math.min(MOST_BYTES_PER_POINT * times.length, pointBytes) - INDEX_ENTRY_BYTES;
   const coded = room > 0 ? unitsOf(values, decimals) : undefined;
   if (!coded) return [];
   const rollups: Buffer[] = [];
+  let cellCount = 0;
   for (const widthMs of ROLLUP_WIDTHS) {
-    const columns = rollUp({ times, nanos, ...coded }, widthMs, times.length / FEWEST_POINTS_PER_CELL);
-    // Squares of huge values overflow where the values' own aggregates may not.
-    if (!columns?.every((numbers) => numbers.every(Number.isFinite))) break;
-    const rollup = buildBytes((out) => {
-      out.varint(coded.scale);
-      out.varint(coded.words.length);
-      for (const word of coded.words) out.counted(Buffer.from(word));
-      writeTable(out, columns);
-    });
-    room -= rollup.length;
-    if (room < 0) break;
+    const starts = cellStarts(times, widthMs, times.length / FEWEST_POINTS_PER_CELL);
+    if (starts?.length === cellCount) {
+      rollups.push(rollups.at(-1)!);
+      continue;
+    }
+    const rollup = starts && encodeRollup(points, coded, starts);
+    if (!rollup || rollup.length > room) break;
     rollups.push(rollup);
+    room -= rollup.length;
+    cellCount = starts.length;
   }
   return rollups;
 }

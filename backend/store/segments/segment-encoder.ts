@@ -1,4 +1,5 @@
 import { crc32 } from 'node:zlib';
+import { remembered } from '../../contract/maps';
 import { encodeFooter, PARQUET_MAGIC, type ColumnPages, type ParquetColumn, type RowGroup } from '../parquet/footer';
 import { encodePage } from '../parquet/page';
 import type { ColumnValues } from '../parquet/values';
@@ -75,9 +76,8 @@ export class SegmentEncoder {
     const rollups = this.append(entries.length > 0 ? encodeRollupIndex(entries) : Buffer.alloc(0));
     const blocks = this.append(encodeBlockIndex(this.chunks, this.pages));
     this.append(encodeFooter(this.pageColumns, this.groups));
-    const rollupBytes = entries
-      .flatMap(({ rollups }) => rollups)
-      .reduce((sum, { bytes }) => sum + bytes, rollups.bytes);
+    const parts = new Set([rollups, ...entries.flatMap((entry) => entry.rollups)]);
+    const rollupBytes = [...parts].reduce((sum, { bytes }) => sum + bytes, 0);
     return { blocks, rollups, rollupBytes };
   }
 
@@ -139,7 +139,8 @@ export class SegmentEncoder {
       const points = pointsIn(block, start, start + count);
       const encoded = encodeRollups(points, decimals[name], bytesOf(pages) + sharedBytes);
       const { times } = points;
-      const rollups = encoded.map((bytes) => this.append(bytes));
+      const appended = new Map<Buffer, FilePart>();
+      const rollups = encoded.map((bytes) => remembered(appended, bytes, () => this.append(bytes)));
       this.rollupEntries.push({ id, column, rows: times.length, fromMs: times[0]!, toMs: times.at(-1)!, rollups });
     }
   }

@@ -1,3 +1,5 @@
+import { LRUCache } from 'lru-cache';
+import { remembered } from '../../contract/maps';
 import type { Rollup } from '../../series/rollup';
 import { decodePage } from '../parquet/page';
 import type { ColumnValues } from '../parquet/values';
@@ -22,6 +24,17 @@ export interface BlockReader {
 
 /** Of a chunk or a page in a decoded index. */
 export const BYTES_PER_ENTRY = 48;
+
+/** Series that are sampled together on a steady beat have the same short pages of times, and share one array for each. */
+const steadyTimes = new LRUCache<string, Float64Array>({ max: 128 });
+const MOST_BYTES_OF_STEADY_PAGE = 64;
+
+function decodeTimes(page: Buffer): Float64Array {
+  const decode = (): Float64Array => decodePage('INT64', page) as Float64Array;
+  return page.length > MOST_BYTES_OF_STEADY_PAGE
+    ? decode()
+    : remembered<string, Float64Array>(steadyTimes, page.toString('latin1'), decode);
+}
 
 /** Reads the pages of a segment straight from its file, each against its own checksum. */
 export class PageReader implements BlockReader {
@@ -52,7 +65,7 @@ export class PageReader implements BlockReader {
   }
 
   read(block: number, column: string): ColumnBlock {
-    const ms = this.page(keyColumn.ms, block) as Float64Array;
+    const ms = decodeTimes(this.bytesOf(keyColumn.ms, block));
     const nanos = this.segment.hasNanos ? new Int32Array(this.page(keyColumn.nanos, block) as Float64Array) : undefined;
     return { ms, nanos, values: this.valuesOf(block, column), isFull: this.filledIn(block, column) === ms.length };
   }
@@ -79,8 +92,12 @@ export class PageReader implements BlockReader {
   }
 
   private page(place: number, block: number): ColumnValues {
+    return decodePage(this.pageColumns[place]!.type, this.bytesOf(place, block));
+  }
+
+  private bytesOf(place: number, block: number): Buffer {
     const bytes = readPart(this.path, this.chunks.pageOf(place, block));
-    if (bytes) return decodePage(this.pageColumns[place]!.type, bytes);
+    if (bytes) return bytes;
     const chunks = this.chunksIn(block);
     const part = { firstKey: chunks[0]!.id, lastKey: chunks.at(-1)!.id, ...enclosingRange(chunks) };
     throw this.files.noteDamage(this.segment, part);
