@@ -110,8 +110,8 @@ export function holdResultBytes(signal: AbortSignal | undefined, holder: object,
   if (signal) runningQueries.get(signal)?.(holder, bytes);
 }
 
-export function holdResultPoints(signal: AbortSignal | undefined, holder: object, points: number): void {
-  holdResultBytes(signal, holder, points * POINT_BYTES);
+export function holdResultPoints(signal: AbortSignal | undefined, holder: object, points: number, textBytes = 0): void {
+  holdResultBytes(signal, holder, points * POINT_BYTES + textBytes);
 }
 
 /** Lets what is held under a signal that was made from `outer` count for the same query. */

@@ -93,7 +93,7 @@ export interface BucketGrid {
   readonly isExact: boolean;
 }
 
-function greatestCommonDivisor(a: number, b: number): number {
+export function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? a : greatestCommonDivisor(b, a % b);
 }
 

@@ -35,10 +35,10 @@ const column = {
 export const cellPoint = { first: 9, last: 12, min: 15, max: 18, afterMin: 21, afterMax: 24 } as const;
 const [MS, NANOS, POINT_COLUMNS] = [1, 2, 3];
 
-export const ROLLUP_COLUMNS = 27;
+const ROLLUP_COLUMNS = 27;
 
 /** Points to roll up. */
-export interface UnitPoints extends Pick<PointChunk, 'times' | 'nanos'> {
+interface UnitPoints extends Pick<PointChunk, 'times' | 'nanos'> {
   /** Each value times `scale`, or for text the number of its word. */
   readonly units: Float64Array;
   readonly scale: number;
@@ -111,7 +111,8 @@ function pickPoints(numbers: Float64Array, { times, nanos, units }: UnitPoints, 
 export function cellStarts(times: Float64Array, widthMs: number, mostCells: number): number[] | undefined {
   const starts: number[] = [];
   for (let start = 0; start < times.length;) {
-    if (starts.push(start) > mostCells) return undefined;
+    starts.push(start);
+    if (starts.length > mostCells) return undefined;
     start = countBefore({ times }, (Math.floor(times[start]! / widthMs) + 1) * widthMs, 0, start);
   }
   return starts;

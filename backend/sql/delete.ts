@@ -12,7 +12,7 @@ import { typeWarnings } from './type-warnings';
 const SELECTED = 'selected';
 
 /** The records of a table for which a condition in Timestream SQL is true. */
-export interface RecordSelection extends TableName {
+interface RecordSelection extends TableName {
   readonly where: string;
 }
 

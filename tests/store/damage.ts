@@ -17,7 +17,7 @@ export function flip(file, from, to = from + 1) {
 }
 
 /** Flips a byte in the first page of one of a segment's Parquet columns, which DuckDB finds. */
-export async function flipInFirstPage(file, column = 'ms') {
+export async function flipInFirstPage(file, column = 'v_double_scaled') {
   const instance = await DuckDBInstance.create();
   const connection = await instance.connect();
   const sql = 'SELECT min(data_page_offset) FROM parquet_metadata($1) WHERE path_in_schema = $2';

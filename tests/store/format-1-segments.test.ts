@@ -9,6 +9,7 @@ import { dataFolder } from '../../backend/store/folder';
 import { StoreMetrics } from '../../backend/store/metrics';
 import { ChunkCache } from '../../backend/store/read/chunk-cache';
 import { SealedColumn } from '../../backend/store/read/sealed-column';
+import { SegmentAccess } from '../../backend/store/read/segment-access';
 import { SegmentFiles } from '../../backend/store/segments/segment-files';
 import { scratchFolder } from '../support/paths';
 import { eventually } from '../support/server';
@@ -36,7 +37,7 @@ test('a segment of format 1 is read across its row groups, before it has been wr
   const cache = new ChunkCache(engine, files, new StoreMetrics(new Registry()), defaultLimits);
 
   for (const key of [0, 1, 2]) {
-    const column = new SealedColumn(cache, segment, key, 'v_double', false);
+    const column = new SealedColumn(new SegmentAccess(cache), segment, key, 'v_double', false);
     const { times, nanos, values } = concatChunks(await column.chunksIn({ fromMs: 0, toMs: PER_KEY }));
     const rows = Array.from({ length: PER_KEY }, (_, ms) => key * PER_KEY + ms).filter((row) => row % 3 < 2);
     expect([times.join(), nanos.join(), values.join()]).toEqual([

@@ -1,4 +1,4 @@
-import { ALL_TIME, gridOf, loadRecords, record, testStore } from './support';
+import { ALL_TIME, gridOf, loadRecords, multi, record, testStore } from './support';
 
 const [HOUR, DAY] = [3_600_000, 86_400_000];
 const JUNE = Date.parse('2026-06-01T00:00:00Z');
@@ -143,4 +143,19 @@ test('values whose squares overflow, and integers past 2^53, are read from their
   );
   const [{ values }] = await store.telemetry.read([{ series: table.series() }], ALL_TIME, daily('max'));
   expect(values).toEqual([2n ** 60n + 8639n]);
+});
+
+test('long texts end a row group early, and the numbers beside them still add up', async () => {
+  const name = { database: 'rollups', table: 'texts' };
+  const table = await store.telemetry.ensureTable(name);
+  // 4,000 of these fill a row group, so the last has too few rows for a rollup.
+  const note = 'n'.repeat(2000);
+  const records = times(8010, (step) =>
+    record('a', step * STEP, 0, { measure: multi({ note, level: step + noise(step) }) }),
+  );
+  await loadRecords(store.telemetry, name, records);
+  const series = table.series().filter(({ attribute }) => attribute === 'level');
+  const before = await store.blocksRead();
+  expect(await store.telemetry.read([{ series }], ALL_TIME, daily('count'))).toMatchObject([{ values: [8010] }]);
+  expect((await store.blocksRead()) - before).toBe(1);
 });

@@ -112,15 +112,15 @@ test('DuckDB and the page reader both read from a segment what was written', asy
     expect(await select(`track = ${key} AND ms >= ${ms}`)).toEqual(shownRows(rows.slice(-1)));
 
     const reader = new PageReader(files, segment, segment.indexes);
-    const read = times(reader.chunks.length, (place) => {
-      const { id, block, start, rows: count } = reader.chunks.at(place);
-      const blocks = columns.map((column) => reader.read(block, column));
-      const [{ ms, nanos }] = blocks;
-      return times(count, (at) => [
-        id,
-        ms[start + at],
-        nanos?.[start + at] ?? 0,
-        ...blocks.map(({ values }) => values[start + at]),
+    const read = times(reader.index.length, (block) => {
+      const [{ ms, nanos, values: keys }, ...others] = ['track', ...columns].map((column) =>
+        reader.read(block, column),
+      );
+      return times(ms.length, (row) => [
+        keys[row],
+        ms[row],
+        nanos?.[row] ?? 0,
+        ...others.map(({ values }) => values[row]),
       ]);
     });
     expect(shownRows(read.flat())).toEqual(shownRows(rows));

@@ -89,12 +89,12 @@ export class Catalog implements Definitions {
   }
 
   /** Says whose records a part of a segment holds, unless no table lists the segment any more. */
-  damageOf(segment: Segment, part: SegmentPart, fault: string): Damage | undefined {
+  damageOf(segment: Segment, { firstKey, lastKey, fromMs, toMs }: SegmentPart, fault: string): Damage | undefined {
     const table = [...this.tablesById.values()].find(({ segments }) =>
       segments.some(({ file }) => file === segment.file),
     );
     const file = `${entries.segments}/${segment.file}`;
-    return table && { table, file, fault, losses: lossesInPart(part, table.schema) };
+    return table && { table, file, fault, losses: lossesInPart({ firstKey, lastKey, fromMs, toMs }, table.schema) };
   }
 
   /** How many listed journals and segments are known to be damaged. */

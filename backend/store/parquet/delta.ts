@@ -22,7 +22,7 @@ function widthOf(number: number): number {
   return number < 2 ** 32 ? 32 - Math.clz32(number) : 64 - Math.clz32(number / 2 ** 32);
 }
 
-function hasEvenSteps(numbers: Float64Array): boolean {
+export function hasEvenSteps(numbers: Float64Array): boolean {
   const step = numbers[1]! - numbers[0]!;
   for (let at = 2; at < numbers.length; at++) if (numbers[at]! - numbers[at - 1]! !== step) return false;
   return true;

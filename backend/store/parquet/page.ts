@@ -8,10 +8,11 @@ const DATA_PAGE_V2 = 3;
 /** Unzipping costs as much as the rest of a page's decoding, so it must save a good share of a page of some size. */
 const LEAST_ZIPPED_BYTES = 128;
 const MOST_ZIPPED_SHARE = 0.8;
+const REPETITIVE_SHARE = 0.1;
 /** About the bytes of one run of rows with a value, or without. */
 const RUN_BYTES = 3;
 
-export interface EncodedPage {
+interface EncodedPage {
   readonly bytes: Buffer;
   readonly unzippedBytes: number;
   /** The rows that have a value. */
@@ -78,12 +79,18 @@ function withNulls(values: ColumnValues, present: Uint8Array): ColumnValues {
   return spread;
 }
 
+/** Zipping hard is quick where most of the bytes repeat, as in a state that seldom changes, and gains most there. */
+function zip(plain: Buffer): Buffer {
+  const zipped = gzipSync(plain, { level: 2 });
+  return zipped.length < REPETITIVE_SHARE * plain.length ? gzipSync(plain, { level: 6 }) : zipped;
+}
+
 export function encodePage(type: PhysicalType, values: ColumnValues): EncodedPage {
   const { i32, bool, struct } = thrift;
   const filled = countFilled(values);
   const presence = encodePresence(values, filled);
   const { encoding, bytes: plain } = encodeValues(type, withoutNulls(values, filled));
-  const zipped = plain.length >= LEAST_ZIPPED_BYTES ? gzipSync(plain, { level: 2 }) : plain;
+  const zipped = plain.length >= LEAST_ZIPPED_BYTES ? zip(plain) : plain;
   const isZipped = zipped.length < MOST_ZIPPED_SHARE * plain.length;
   const stored = isZipped ? zipped : plain;
   const bytes = buildBytes((out) => {
@@ -115,10 +122,18 @@ export function decodePage(type: PhysicalType, page: Buffer): ColumnValues {
     input.byte();
     return input.zigzag();
   };
+  const skipFields = (count: number): void => {
+    for (let done = 0; done < count; done++) field();
+  };
   // The page's type and its two sizes, and then the start of the inner structure.
-  for (let count = 0; count < 3; count++) field();
+  skipFields(3);
   input.byte();
-  const [rows, nulls, , encoding, presenceBytes] = [field(), field(), field(), field(), field(), field()];
+  const [rows, nulls] = [field(), field()];
+  // The rows once more.
+  skipFields(1);
+  const [encoding, presenceBytes] = [field(), field()];
+  // The bytes of the repetition levels, of which there are none.
+  skipFields(1);
   const isZipped = (input.byte() & 15) === thriftTypes.true;
   // The ends of both structures.
   input.at += 2;

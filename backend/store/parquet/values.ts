@@ -14,7 +14,7 @@ export type PhysicalType = keyof typeof physicalTypes;
  */
 export type ColumnValues = Float64Array | (string | number | bigint | null)[];
 
-export interface EncodedValues {
+interface EncodedValues {
   readonly encoding: number;
   readonly bytes: Buffer;
 }

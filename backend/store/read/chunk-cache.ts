@@ -9,8 +9,9 @@ import type { Segment } from '../segments/segment';
 import type { SegmentFiles } from '../segments/segment-files';
 import { PageReader, RollupReader, type BlockReader } from '../segments/segment-reader';
 
-const BLOCK_OVERHEAD_BYTES = 600;
-/** The decoded indexes that stay in memory: those of blocks for about 400 million records, and those of rollups for far more. */
+/** Of the objects around a block's or an index's arrays. */
+const OVERHEAD_BYTES = 600;
+/** The decoded indexes that stay in memory. Of long series, each budget holds those of some thousand million points. */
 const BLOCK_INDEX_BYTES = 32 * 1024 * 1024;
 const ROLLUP_INDEX_BYTES = 16 * 1024 * 1024;
 
@@ -18,12 +19,12 @@ function bytesOf({ ms, nanos, values }: ColumnBlock): number {
   const valueBytes =
     values instanceof Float64Array
       ? values.byteLength
-      : values.reduce((sum: number, value) => sum + 32 + (typeof value === 'string' ? value.length : 0), 0);
-  return BLOCK_OVERHEAD_BYTES + ms.byteLength + (nanos?.byteLength ?? 0) + valueBytes;
+      : values.reduce((sum: number, value) => sum + 32 + (typeof value === 'string' ? 2 * value.length : 0), 0);
+  return OVERHEAD_BYTES + ms.byteLength + (nanos?.byteLength ?? 0) + valueBytes;
 }
 
-function sizeOf({ bytes }: { readonly bytes: number }): number {
-  return bytes;
+function sizeOf({ index }: BlockReader | RollupReader): number {
+  return OVERHEAD_BYTES + (index?.bytes ?? 0);
 }
 
 /** Segments never change, so their indexes and decoded blocks are kept for as long as there is room. */

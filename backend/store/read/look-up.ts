@@ -5,6 +5,7 @@ import type { SeriesKey, StoredField, StoredValue, Versioned } from '../catalog/
 import { covers, overlap, versionField, type Segment } from '../segments/segment';
 import type { ChunkCache } from './chunk-cache';
 import { sealedColumnsOf, type SealedColumn } from './sealed-column';
+import { SegmentAccess } from './segment-access';
 
 interface Sought extends Instant {
   readonly seriesKey: SeriesKey | undefined;
@@ -33,8 +34,9 @@ async function rowAt(columns: readonly FieldColumn[], sought: Sought): Promise<V
 }
 
 async function findInSegment(cache: ChunkCache, segment: Segment, seriesKey: SeriesKey, all: Sought[]): Promise<void> {
+  const access = new SegmentAccess(cache);
   const columns = [...seriesKey.series.map(({ field }) => field), versionField].flatMap((field) =>
-    sealedColumnsOf(cache, segment, seriesKey.id, field).map((column): FieldColumn => [field, column]),
+    sealedColumnsOf(access, segment, seriesKey.id, field).map((column): FieldColumn => [field, column]),
   );
   // In the order of time, each chunk is decoded once.
   for (const sought of all.sort((a, b) => a.ms - b.ms)) {

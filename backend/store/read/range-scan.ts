@@ -1,4 +1,3 @@
-import { setImmediate } from 'node:timers/promises';
 import { limitError } from '../../contract/limits';
 import { noPoints, type Points, type Resolution } from '../../contract/points';
 import { holdResultPoints } from '../../contract/result-memory';
@@ -7,12 +6,10 @@ import type { Instant } from '../../series/chunk';
 import type { StoreContext } from '../context';
 import { overlap } from '../segments/segment';
 import type { TableSnapshot } from '../table-state';
-import type { ChunkCache } from './chunk-cache';
+import { Turns } from '../turns';
 import { RollupWalk } from './rollup-walk';
+import { SegmentAccess } from './segment-access';
 import { SeriesScan, type ScanScope, type StoredRead } from './series-scan';
-
-/** A read lets the server's other work have a turn this often. */
-const TURN_MS = 5;
 
 export function instantOf(time: bigint): Instant {
   const [ms, nanos] = splitNanos(time);
@@ -23,10 +20,12 @@ export function instantOf(time: bigint): Instant {
 export class RangeScan implements ScanScope {
   readonly from: Instant;
   readonly to: Instant;
-  readonly cache: ChunkCache;
+  readonly access: SegmentAccess;
   readonly snapshots: ReadonlyMap<string, TableSnapshot>;
+  private readonly turns: Turns;
+  /** Of the finished results. */
   private pointCount = 0;
-  private turnEnd = performance.now() + TURN_MS;
+  private textBytes = 0;
 
   constructor(
     private readonly context: StoreContext,
@@ -38,7 +37,8 @@ export class RangeScan implements ScanScope {
   ) {
     this.from = instantOf(range.from);
     this.to = instantOf(range.to);
-    this.cache = context.chunkCache;
+    this.access = new SegmentAccess(context.chunkCache);
+    this.turns = new Turns(signal);
     const whole = { fromMs: this.from.ms, toMs: this.to.ms };
     this.snapshots = new Map(
       [...snapshots].map(([id, snapshot]) => [
@@ -56,30 +56,27 @@ export class RangeScan implements ScanScope {
       .filter(({ read }) => read.series.length > 0)
       .sort((a, b) => a.read.series[0]!.seriesKey.id - b.read.series[0]!.seriesKey.id);
     for (const { read, at } of queue) {
+      this.access.moveTo(read.series[0]!.seriesKey.id);
       const scan = new SeriesScan(this, read);
       const { cellTaker } = scan.reducer;
       await (cellTaker ? new RollupWalk(this, scan, cellTaker).run() : scan.readPoints(scan.sources, scan.range));
       results[at] = scan.finish();
       this.pointCount += results[at].times.length;
-      await this.afterStep(0);
+      this.textBytes += scan.textBytes;
+      this.checkSize(this.pointCount, this.textBytes);
+      await this.turns.giveWay();
     }
     return results;
   }
 
-  afterStep(unfinishedPoints: number): Promise<void> | undefined {
-    this.checkSize(this.pointCount + unfinishedPoints);
-    return performance.now() > this.turnEnd ? this.giveWay() : undefined;
+  afterStep(scan: SeriesScan): Promise<void> | undefined {
+    this.checkSize(this.pointCount + scan.reducer.size, this.textBytes + scan.textBytes);
+    return this.turns.giveWay();
   }
 
-  private async giveWay(): Promise<void> {
-    await setImmediate();
-    this.signal?.throwIfAborted();
-    this.turnEnd = performance.now() + TURN_MS;
-  }
-
-  private checkSize(points: number): void {
+  private checkSize(points: number, textBytes: number): void {
     const { limits } = this.context;
     if (points > limits.resultPoints) throw limitError(limits, 'resultPoints', 'the result has too many points');
-    holdResultPoints(this.signal, this, points);
+    holdResultPoints(this.signal, this, points, textBytes);
   }
 }

@@ -39,11 +39,16 @@ function unknownPoints({ fromMs, toMs }: MsRange, source?: SealedSource): Presen
   return { fromMs, toMs, source, cell: undefined, levels: undefined, level: 0 };
 }
 
-/** Of ascending presences, those from a place on that start by a time. */
-function startingBy(ms: number, presences: readonly Presence[], start: number): Presence[] {
+/** Some presences, and those of the ascending others from a place on that start by a time. */
+function withThoseStartingBy(
+  ms: number,
+  some: readonly Presence[],
+  others: readonly Presence[],
+  start: number,
+): readonly Presence[] {
   let end = start;
-  while (end < presences.length && presences[end]!.fromMs <= ms) end++;
-  return presences.slice(start, end);
+  while (end < others.length && others[end]!.fromMs <= ms) end++;
+  return end === start ? some : [...some, ...others.slice(start, end)];
 }
 
 /**
@@ -93,22 +98,24 @@ export class RollupWalk {
     const { segment, keyId, column } = source.sealed;
     const { range } = this.scan;
     const isOfGaps = source.series.seriesKey.gapOf !== undefined;
-    const reader = isOfGaps ? undefined : this.scope.cache.rollupReaderOf(segment);
+    const reader = isOfGaps ? undefined : this.scope.access.rollupReaderOf(segment);
     const entries = reader?.index?.entriesOf(keyId, segment.columns.indexOf(column), range);
     if (!entries) presences.push(unknownPoints(segment, source));
     for (const entry of entries ?? []) {
-      const whole = { ...unknownPoints(entry, source), levels: new RollupLevels(reader!, entry) };
-      this.addCells(presences, whole, this.firstLevelOf(entry), range);
+      const whole = unknownPoints(entry, source);
+      const level = this.firstLevelOf(entry);
+      if (level === undefined) presences.push(whole);
+      else this.addCells(presences, { ...whole, levels: new RollupLevels(reader!, entry) }, level, range);
     }
   }
 
-  /** The widest of an entry's rollups that suits the buckets, or one past them all. */
-  private firstLevelOf({ fromMs, toMs, rows, rollups }: RollupEntry): number {
+  /** The widest of an entry's rollups that suits the buckets, if any does. */
+  private firstLevelOf({ fromMs, toMs, rows, rollups }: RollupEntry): number | undefined {
     const { start, end } = this.bucketAt(Math.max(fromMs, this.scan.range.fromMs));
     const narrowest = ROLLUP_WIDTHS[rollups.length - 1] ?? Infinity;
     const isCut = start % narrowest !== 0 || end % narrowest !== 0;
     const pointsPerBucket = (rows * (end - start)) / (toMs - fromMs + 1);
-    if (end - start < narrowest || (isCut && pointsPerBucket < FEWEST_POINTS_OF_CUT_BUCKET)) return rollups.length;
+    if (end - start < narrowest || (isCut && pointsPerBucket < FEWEST_POINTS_OF_CUT_BUCKET)) return undefined;
     return ROLLUP_WIDTHS.findIndex((widthMs) => widthMs <= end - start);
   }
 
@@ -128,32 +135,29 @@ export class RollupWalk {
     let nextMs = range.fromMs;
     /** The presences that were not taken, and reach `nextMs` or further... */
     let left: Presence[] = [];
-    /** ...and those of them that reach the last cell that could have been taken. */
-    let company: Presence[] = [];
+    /** ...and those of them that reach the last cell that fitted. */
+    let reaching: Presence[] = [];
     for (let at = 0; at < presences.length; at++) {
       const presence = presences[at]!;
       const { cell, source } = presence;
-      let isTaken = cell !== undefined && cell.fromMs >= nextMs && cell.toMs <= range.toMs && this.takes(cell);
-      if (isTaken && (company.length > 0 || (presences[at + 1]?.fromMs ?? Infinity) <= presence.toMs)) {
-        company = company.filter(({ toMs }) => toMs >= presence.fromMs);
-        const others = [...company, ...startingBy(presence.toMs, presences, at + 1)];
-        isTaken = others.length === 0 || !(await this.haveAnyIn(others, presence));
-      }
-      if (!isTaken) {
+      const fits = cell !== undefined && cell.fromMs >= nextMs && cell.toMs <= range.toMs && this.takes(cell);
+      if (fits && reaching.length > 0) reaching = reaching.filter(({ toMs }) => toMs >= cell.fromMs);
+      const overlapping = fits ? withThoseStartingBy(cell.toMs, reaching, presences, at + 1) : [];
+      if (!fits || (overlapping.length > 0 && (await this.haveAnyIn(overlapping, cell)))) {
         left.push(presence);
-        company.push(presence);
+        reaching.push(presence);
         continue;
       }
       if (left.length > 0) {
         await this.lookCloser(left, { fromMs: nextMs, toMs: presence.fromMs - 1 });
         left = left.filter(({ toMs }) => toMs > presence.toMs);
       }
-      this.taker.pushCell(cell!);
+      this.taker.pushCell(cell);
       this.scan.noteExtent(source!.series, presence.fromMs, presence.toMs);
       nextMs = presence.toMs + 1;
     }
     if (left.length > 0) await this.lookCloser(left, { fromMs: nextMs, toMs: range.toMs });
-    await this.scope.afterStep(this.scan.reducer.size);
+    await this.scope.afterStep(this.scan);
   }
 
   /** Goes on with narrower cells where there are any, and else with points. */

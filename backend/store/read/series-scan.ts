@@ -18,8 +18,11 @@ import { createReducer, readsGaps, type ReadOptions } from '../../series/reducer
 import { gapSeriesOf, type StoredSeries } from '../catalog/series-key';
 import { covers, overlap, type MsRange } from '../segments/segment';
 import type { TableSnapshot } from '../table-state';
-import type { ChunkCache } from './chunk-cache';
 import { sealedColumnsOf, type SealedColumn } from './sealed-column';
+import type { SegmentAccess } from './segment-access';
+
+/** V8 takes so many for any text that is not all Latin-1. */
+const BYTES_PER_CHARACTER = 2;
 
 export interface StoredRead extends ReadOptions {
   readonly series: readonly StoredSeries[];
@@ -30,11 +33,11 @@ export interface ScanScope {
   readonly from: Instant;
   readonly to: Instant;
   readonly resolution: Resolution;
-  readonly cache: ChunkCache;
+  readonly access: SegmentAccess;
   /** By table id. */
   readonly snapshots: ReadonlyMap<string, TableSnapshot>;
-  /** Checks the call's limits, given the points of the result under way. Gives a promise where other work is due. */
-  afterStep(unfinishedPoints: number): Promise<void> | undefined;
+  /** Checks the call's limits, with the result of a scan that is under way. Gives a promise where other work is due. */
+  afterStep(scan: SeriesScan): Promise<void> | undefined;
 }
 
 /** Where a segment may hold points, or gaps, of a read. */
@@ -59,6 +62,7 @@ export class SeriesScan {
   private readonly series: readonly StoredSeries[];
   private readonly gaps: readonly StoredSeries[];
   private readonly isDescending: boolean;
+  private readonly texts = { count: 0, characters: 0 };
   /** Where the read has several series: the time over which each has given points. */
   private readonly extents?: Map<StoredSeries, MsRange>;
 
@@ -78,6 +82,13 @@ export class SeriesScan {
     for (const series of new Set(this.allSeries)) this.addSourcesOf(series);
   }
 
+  /** About how much the texts of the result take, going by all that were read. */
+  get textBytes(): number {
+    return this.texts.count > 0
+      ? (this.reducer.size * BYTES_PER_CHARACTER * this.texts.characters) / this.texts.count
+      : 0;
+  }
+
   snapshotOf({ seriesKey }: StoredSeries): TableSnapshot {
     return this.scope.snapshots.get(seriesKey.tableId)!;
   }
@@ -94,7 +105,7 @@ export class SeriesScan {
       }
       this.feed(step, sealed);
       rest = this.isDescending ? { ...rest, toMs: step.fromMs - 1 } : { ...rest, fromMs: step.toMs + 1 };
-      await this.scope.afterStep(this.reducer.size);
+      await this.scope.afterStep(this);
     }
   }
 
@@ -118,7 +129,7 @@ export class SeriesScan {
     if (sealedRange.fromMs > sealedRange.toMs) return;
     for (const segment of segments) {
       if (!covers(segment, seriesKey.id) || !overlap(segment, sealedRange)) continue;
-      for (const sealed of sealedColumnsOf(this.scope.cache, segment, seriesKey.id, field)) {
+      for (const sealed of sealedColumnsOf(this.scope.access, segment, seriesKey.id, field)) {
         this.sources.push({ series, sealed });
       }
     }
@@ -132,12 +143,18 @@ export class SeriesScan {
       for (const chunk of chunksOf(one)) {
         const { times } = chunk;
         if (times.length > 0) this.noteExtent(one, times[0]!, times[times.length - 1]!);
+        if (one.kind === 'string') this.noteTexts(chunk.values as readonly string[]);
         all.push(chunk);
       }
     }
     const chunks = inTimeOrder(all);
     if (gaps.length > 0) pushWithGaps(reducer, chunks, concatChunks(inTimeOrder(gaps.flatMap(chunksOf))));
     else for (const chunk of this.isDescending ? chunks.reverse() : chunks) reducer.push(chunk);
+  }
+
+  private noteTexts(texts: readonly string[]): void {
+    this.texts.count += texts.length;
+    for (const text of texts) this.texts.characters += text.length;
   }
 
   /** The points of one series in a step: those of its chunks that no buffer replaces, and those of the buffers. */

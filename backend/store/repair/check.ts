@@ -14,7 +14,7 @@ import type { Segment } from '../segments/segment';
 import { assembleStore, refusalOf, type StoreParts } from '../store';
 import type { StoredTable } from '../table';
 import type { Damage } from './damage';
-import { lossesInExtents, lossesInPart } from './losses';
+import { lossesInPart } from './losses';
 import { repair, type Finding } from './repair';
 
 export interface CheckOutcome {
@@ -52,8 +52,7 @@ async function damageOfSegment(table: StoredTable, segment: Segment): Promise<Da
   const { schema, context } = table;
   const fault = await context.files.faultOf(segment);
   if (!fault) return undefined;
-  const lost = damagedParts(context.files, segment);
-  const losses = lost ? lossesInExtents(lost, schema) : lossesInPart(segment, schema);
+  const losses = damagedParts(context.files, segment).flatMap((part) => lossesInPart(part, schema));
   return { table, file: `${entries.segments}/${segment.file}`, fault, losses };
 }
 

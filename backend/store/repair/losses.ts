@@ -1,27 +1,21 @@
 import { MAX_TIME, splitNanos } from '../../contract/time';
 import type { Schema } from '../catalog/schema';
 import type { SeriesKey, StoredRow } from '../catalog/series-key';
-import type { KeyExtent } from '../segments/segment';
-import type { SegmentPart } from '../segments/segment-files';
+import type { LostPart } from '../segments/salvage';
 import { decodeRows } from '../write/row-codec';
 import type { Loss } from './damage';
 
 const [LAST_MS] = splitNanos(MAX_TIME);
 
 /** What a part of a segment may hold, as far as the catalogue tells. */
-export function lossesInPart({ firstKey, lastKey, fromMs, toMs }: SegmentPart, { index }: Schema): Loss[] {
+export function lossesInPart({ firstKey, lastKey, fromMs, toMs, rows }: LostPart, { index }: Schema): Loss[] {
   const losses: Loss[] = [];
   for (let id = firstKey; id <= lastKey; id++) {
     const seriesKey = index.byId.get(id);
     if (!seriesKey || seriesKey.sealedMs < fromMs) continue;
-    losses.push({ seriesKey, fromMs, toMs: Math.min(toMs, seriesKey.sealedMs) });
+    losses.push({ seriesKey, fromMs, toMs: Math.min(toMs, seriesKey.sealedMs), rows });
   }
   return losses;
-}
-
-/** The rows that a segment's index lists for its damaged blocks. */
-export function lossesInExtents(extents: readonly KeyExtent[], { index }: Schema): Loss[] {
-  return extents.map(({ id, fromMs, toMs, rows }) => ({ seriesKey: index.byId.get(id)!, fromMs, toMs, rows }));
 }
 
 /** The rows of a damaged journal entry, up to the first that makes no sense. */

@@ -18,8 +18,7 @@ async function repairSegment(table: StoredTable, segment: Segment, setAside: Set
   const { files } = table.context;
   await setAside.keep(files.pathOf(segment.file));
   await table.compactor.repair(async () => {
-    const salvaged = await salvage(files, segment);
-    return { removed: [segment], added: [...(salvaged?.segments ?? [])] };
+    return { removed: [segment], added: await salvage(files, segment) };
   });
 }
 

@@ -1,13 +1,15 @@
-// A block is consecutive rows of a segment, with one page in each column. A chunk is the rows of one series key in one block.
+// A block is consecutive rows of a segment, with one page in each column.
 import { countBefore } from '../../series/chunk';
-import { ByteReader, buildBytes } from '../parquet/bytes';
+import { buildBytes, ByteReader } from '../parquet/bytes';
 import { columnsOfItems, namedColumns, readTable, writeTable } from './number-table';
-import type { FilePart, KeyExtent } from './segment';
+import type { FilePart, MsRange } from './segment';
 
-export interface ChunkEntry extends KeyExtent {
-  readonly block: number;
-  /** Its first row, counted from that of its block. */
-  readonly start: number;
+export interface BlockEntry extends MsRange {
+  readonly firstKey: number;
+  readonly lastKey: number;
+  readonly rows: number;
+  /** The time from each row to the next, where that is always the same; else 0. */
+  readonly stepMs: number;
 }
 
 export interface PageEntry extends FilePart {
@@ -15,60 +17,64 @@ export interface PageEntry extends FilePart {
   readonly filled: number;
 }
 
-export const chunkFields = ['id', 'block', 'start', 'rows', 'fromMs', 'toMs'] as const;
+export const blockFields = ['firstKey', 'lastKey', 'fromMs', 'toMs', 'rows', 'stepMs'] as const;
 const pageFields = ['offset', 'bytes', 'crc32', 'filled'] as const;
 
-/** A segment's chunks, in the order of series key and time. */
-export class ChunkIndex {
-  constructor(readonly columns: Readonly<Record<(typeof chunkFields)[number], Float64Array>>) {}
+/** A segment's blocks, in the order of its rows. */
+export class BlockIndex {
+  constructor(private readonly columns: Readonly<Record<(typeof blockFields)[number], Float64Array>>) {}
 
   get length(): number {
-    return this.columns.id.length;
+    return this.columns.rows.length;
   }
 
-  /** The places of a series key's chunks. */
-  placesOf(keyId: number): [start: number, end: number] {
-    const ids = { times: this.columns.id };
-    return [countBefore(ids, keyId, 0), countBefore(ids, keyId + 1, 0)];
+  /** About how much memory it holds. */
+  get bytes(): number {
+    return blockFields.length * this.columns.rows.byteLength;
   }
 
-  at(place: number): ChunkEntry {
-    const { id, block, start, rows, fromMs, toMs } = this.columns;
+  /** The blocks that may have rows of a series key. */
+  blocksOf(keyId: number): [start: number, end: number] {
+    const { firstKey, lastKey } = this.columns;
+    return [countBefore({ times: lastKey }, keyId, 0), countBefore({ times: firstKey }, keyId + 1, 0)];
+  }
+
+  at(block: number): BlockEntry {
+    const { firstKey, lastKey, fromMs, toMs, rows, stepMs } = this.columns;
     return {
-      id: id[place]!,
-      block: block[place]!,
-      start: start[place]!,
-      rows: rows[place]!,
-      fromMs: fromMs[place]!,
-      toMs: toMs[place]!,
+      firstKey: firstKey[block]!,
+      lastKey: lastKey[block]!,
+      fromMs: fromMs[block]!,
+      toMs: toMs[block]!,
+      rows: rows[block]!,
+      stepMs: stepMs[block]!,
     };
   }
 }
 
 /** `pages` has, for each Parquet column, the page of each block. */
-export function encodeBlockIndex(chunks: readonly ChunkEntry[], pages: readonly (readonly PageEntry[])[]): Buffer {
-  const columns = [...columnsOfItems(chunks, chunkFields), ...columnsOfItems(pages.flat(), pageFields)];
+export function encodeBlockIndex(blocks: readonly BlockEntry[], pages: readonly (readonly PageEntry[])[]): Buffer {
+  const columns = [...columnsOfItems(blocks, blockFields), ...columnsOfItems(pages.flat(), pageFields)];
   return buildBytes((out) => writeTable(out, columns));
 }
 
-export class BlockIndex extends ChunkIndex {
-  readonly blockCount: number;
+/** The blocks, with their pages. */
+export class PageIndex extends BlockIndex {
   private readonly pages: Readonly<Record<(typeof pageFields)[number], Float64Array>>;
 
   constructor(encoded: Buffer) {
     const columnAt = readTable(new ByteReader(encoded));
-    super(namedColumns(columnAt, chunkFields));
-    this.pages = namedColumns(columnAt, pageFields, chunkFields.length);
-    this.blockCount = this.columns.block.at(-1)! + 1;
+    super(namedColumns(columnAt, blockFields));
+    this.pages = namedColumns(columnAt, pageFields, blockFields.length);
   }
 
-  get pageCount(): number {
-    return this.pages.offset.length;
+  override get bytes(): number {
+    return super.bytes + pageFields.length * this.pages.offset.byteLength;
   }
 
   pageOf(pageColumn: number, block: number): PageEntry {
     const { offset, bytes, crc32, filled } = this.pages;
-    const at = pageColumn * this.blockCount + block;
+    const at = pageColumn * this.length + block;
     return { offset: offset[at]!, bytes: bytes[at]!, crc32: crc32[at]!, filled: filled[at]! };
   }
 }

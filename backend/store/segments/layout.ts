@@ -11,13 +11,15 @@ const DEFAULT_DECIMALS = 2;
 /** Its multiples spread evenly without a period, so that a sample does not fall in step with the values. */
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
+/** One value from each of so many even shares of the rows, or the next one where that row has none. */
 function sampleOf(doubles: Float64Array): number[] {
-  const stride = Math.max(1, doubles.length / SAMPLED_ROWS);
+  const shares = Math.min(SAMPLED_ROWS, doubles.length);
   const sample: number[] = [];
-  for (let row = 0, turn = 0; row < doubles.length; row++) {
-    if (row < Math.floor((turn + ((turn * GOLDEN_RATIO) % 1)) * stride) || Number.isNaN(doubles[row])) continue;
-    sample.push(doubles[row]!);
-    turn = Math.max(turn + 1, Math.floor(row / stride));
+  for (let share = 0, row = 0; share < shares; share++) {
+    const placeInShare = (share * GOLDEN_RATIO) % 1;
+    row = Math.max(row, Math.floor(((share + placeInShare) * doubles.length) / shares));
+    while (row < doubles.length && Number.isNaN(doubles[row])) row++;
+    if (row < doubles.length) sample.push(doubles[row++]!);
   }
   return sample;
 }

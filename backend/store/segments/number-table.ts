@@ -1,4 +1,5 @@
 // Columns of numbers, packed. The indexes and the rollups of a segment are such tables.
+import { greatestCommonDivisor } from '../../series/calendar';
 import { ByteReader, buildBytes, type ByteWriter } from '../parquet/bytes';
 import { arePackable, readDeltas, writeDeltas } from '../parquet/delta';
 
@@ -8,9 +9,8 @@ const WHOLE = 1;
 
 function commonUnit(numbers: Float64Array): number {
   let unit = 0;
-  for (let at = 1; at < numbers.length && unit !== 1; at++) {
-    for (let rest = Math.abs(numbers[at]! - numbers[0]!); rest > 0;) [unit, rest] = [rest, unit % rest];
-  }
+  for (let at = 1; at < numbers.length && unit !== 1; at++)
+    unit = greatestCommonDivisor(Math.abs(numbers[at]! - numbers[0]!), unit);
   return unit;
 }
 

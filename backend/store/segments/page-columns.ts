@@ -3,7 +3,7 @@ import { isPackable } from '../parquet/delta';
 import type { ParquetColumn } from '../parquet/footer';
 import type { ColumnValues, PhysicalType } from '../parquet/values';
 import type { SegmentRows } from './rows';
-import { sqlTypeOf, type SegmentLayout } from './segment';
+import { KEY_COLUMN, sqlTypeOf, type SegmentLayout } from './segment';
 
 /** The places of the columns that every segment has. */
 export const keyColumn = { track: 0, ms: 1, nanos: 2 } as const;
@@ -24,7 +24,12 @@ export function pageColumnsOf({ columns, decimals }: SegmentLayout): ParquetColu
     const own = { name, type: typesBySql[sqlTypeOf(name)]! };
     return decimals[name] === undefined ? [own] : [{ name: scaledName(name), type: 'INT64' }, own];
   });
-  return [{ name: 'track', type: 'INT32' }, { name: 'ms', type: 'INT64' }, { name: 'nanos', type: 'INT32' }, ...values];
+  return [
+    { name: KEY_COLUMN, type: 'INT32' },
+    { name: 'ms', type: 'INT64' },
+    { name: 'nanos', type: 'INT32' },
+    ...values,
+  ];
 }
 
 /** A double as a whole count of `1 / scale`, or NaN if it would not come back from that with the same bits. */

@@ -38,6 +38,11 @@ export class RollupIndex {
     return this.entries.id.length;
   }
 
+  /** About how much memory it holds. */
+  get bytes(): number {
+    return entryFields.length * this.entries.id.byteLength + partFields.length * this.parts.offset.byteLength;
+  }
+
   /** The entries of a series that touch a range. Nothing if it has no rollup at all, whether or not it has points. */
   entriesOf(keyId: number, column: number, range: MsRange): RollupEntry[] | undefined {
     const { id, column: columns, rows, fromMs, toMs } = this.entries;

@@ -9,6 +9,9 @@ const FEWEST_ROWS_OF_OWN_BLOCK = 512;
 const MOST_GROUP_ROWS = 131_072;
 const MOST_GROUP_VALUES = 1_000_000;
 
+/** A row group also ends where its texts reach this. */
+export const MOST_GROUP_CHARACTERS = 8_000_000;
+
 /** Consecutive rows of one series key. */
 export type KeyRows = Pick<KeyExtent, 'id' | 'rows'>;
 
@@ -50,7 +53,19 @@ export function rowGroupsOf(seriesKeys: readonly KeyRows[], columnCount: number)
   );
 }
 
-/** For each block of a row group, its chunks. */
+/** The parts that make up so many of the first rows, and those that make up the others. */
+export function splitAt(parts: readonly KeyRows[], count: number): [first: KeyRows[], others: KeyRows[]] {
+  const [first, others]: [KeyRows[], KeyRows[]] = [[], []];
+  for (const { id, rows } of parts) {
+    const taken = Math.min(rows, count);
+    if (taken > 0) first.push({ id, rows: taken });
+    if (taken < rows) others.push({ id, rows: rows - taken });
+    count -= taken;
+  }
+  return [first, others];
+}
+
+/** For each block of a row group, the rows that its series keys have in it. */
 export function blocksOf(group: readonly KeyRows[]): KeyRows[][] {
   const chunks = group.flatMap((part) => cutEvenly(part, MOST_BLOCK_ROWS));
   return pack(chunks, MOST_BLOCK_ROWS, hasOwnBlocks);

@@ -73,19 +73,36 @@ export class RowQueue {
 
   constructor(private readonly source: AsyncIterator<SegmentRows> | Iterator<SegmentRows>) {}
 
-  async take(count: number): Promise<SegmentRows> {
+  /** So many rows, or fewer if their texts have more characters than allowed, but at least one. */
+  async take(count: number, mostCharacters = Infinity): Promise<SegmentRows> {
     const parts: SegmentRows[] = [];
-    for (let lacking = count; lacking > 0;) {
+    const room = { rows: count, characters: mostCharacters };
+    while (room.rows > 0 && room.characters > 0) {
       const rows = this.rest ?? ((await this.source.next()).value as SegmentRows | undefined);
       // DuckDB ends a stream that fails as it ends any other.
-      if (!rows) throw new Error(`the rows for a segment ended ${lacking} too early`);
+      if (!rows) throw new Error(`the rows for a segment ended ${room.rows} too early`);
       const { length } = rows.keys;
-      parts.push(length > lacking ? sliceRows(rows, 0, lacking) : rows);
-      this.rest = length > lacking ? sliceRows(rows, lacking, length) : undefined;
-      lacking -= length;
+      const taken = fillRoom(room, rows);
+      parts.push(taken < length ? sliceRows(rows, 0, taken) : rows);
+      this.rest = taken < length ? sliceRows(rows, taken, length) : undefined;
     }
     return parts.length === 1 ? parts[0]! : joinRows(parts);
   }
+}
+
+/** Takes from the room what the first rows need, until it is used up. Gives how many those are. */
+function fillRoom(room: { rows: number; characters: number }, { keys, values }: SegmentRows): number {
+  const most = Math.min(room.rows, keys.length);
+  const mayHaveText = values.filter((column) => Array.isArray(column));
+  let taken = mayHaveText.length === 0 ? most : 0;
+  for (; taken < most && room.characters > 0; taken++) {
+    for (const column of mayHaveText) {
+      const value = column[taken];
+      if (typeof value === 'string') room.characters -= value.length;
+    }
+  }
+  room.rows -= taken;
+  return taken;
 }
 
 function isInexact(number: number): boolean {

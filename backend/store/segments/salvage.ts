@@ -1,10 +1,9 @@
 import { TwinscopeError } from '../../contract/error';
 import { groupBy } from '../../contract/maps';
-import type { ChunkEntry } from './block-index';
 import { rowCountOf } from './row-groups';
 import { RowQueue, type SegmentRows } from './rows';
-import { enclosingRange, type KeyExtent, type Segment } from './segment';
-import type { SegmentFiles } from './segment-files';
+import { enclosingRange, KEY_COLUMN, type KeyExtent, type Segment } from './segment';
+import type { SegmentFiles, SegmentPart } from './segment-files';
 import { PageReader } from './segment-reader';
 import { writeSegment } from './write-segment';
 
@@ -18,67 +17,83 @@ function unlessDamaged<Result>(work: () => Result): Result | undefined {
   }
 }
 
-/** The block index tells the series keys, so it takes no page for them, nor one that is known to be empty. */
+/** It takes no page that tells only what the index does, so damage to such a page loses nothing. */
 function rowsOfBlock(reader: PageReader, { columns }: Segment, block: number): SegmentRows {
-  const chunks = reader.chunksIn(block);
-  const keys = new Int32Array(rowCountOf(chunks));
-  for (const { id, start, rows } of chunks) keys.fill(id, start, start + rows);
+  const { firstKey, lastKey, rows } = reader.index.at(block);
+  const keys = new Int32Array(rows).fill(firstKey);
+  if (firstKey < lastKey) keys.set(reader.read(block, KEY_COLUMN).values as Float64Array);
   const read = columns.map((column) => (reader.mayHaveValues(block, column) ? reader.read(block, column) : undefined));
-  const { ms, nanos = new Int32Array(keys.length) } = read.find((one) => one !== undefined)!;
-  return { keys, ms, nanos, values: read.map((one) => one?.values ?? new Float64Array(keys.length).fill(NaN)) };
+  const { ms, nanos = new Int32Array(rows) } = read.find((one) => one !== undefined)!;
+  return { keys, ms, nanos, values: read.map((one) => one?.values ?? new Float64Array(rows).fill(NaN)) };
+}
+
+function extentsOfBlock(reader: PageReader, block: number): KeyExtent[] {
+  const { firstKey, lastKey, rows, fromMs, toMs } = reader.index.at(block);
+  if (firstKey === lastKey) return [{ id: firstKey, rows, fromMs, toMs }];
+  const { ms, values: keys } = reader.read(block, KEY_COLUMN);
+  return Array.from(
+    groupBy(ms.keys(), (row) => keys[row] as number),
+    ([id, own]) => ({ id, rows: own.length, fromMs: ms[own[0]!]!, toMs: ms[own.at(-1)!]! }),
+  );
 }
 
 interface Inspection {
   readonly reader: PageReader;
-  readonly soundBlocks: readonly number[];
-  readonly lost: readonly ChunkEntry[];
+  readonly sound: readonly number[];
+  readonly damaged: readonly number[];
 }
 
 function inspect(files: SegmentFiles, segment: Segment): Inspection | undefined {
   const { indexes } = segment;
   const reader = indexes && unlessDamaged(() => new PageReader(files, segment, indexes));
   if (!reader) return undefined;
-  const blocks = Array.from({ length: reader.chunks.blockCount }, (_, block) => block);
-  const damaged = new Set(blocks.filter((block) => !unlessDamaged(() => rowsOfBlock(reader, segment, block))));
-  return {
-    reader,
-    soundBlocks: blocks.filter((block) => !damaged.has(block)),
-    lost: [...damaged].flatMap((block) => reader.chunksIn(block)),
-  };
+  const blocks = Array.from({ length: reader.index.length }, (_, block) => block);
+  const bySoundness = groupBy(
+    blocks,
+    (block) => unlessDamaged(() => rowsOfBlock(reader, segment, block)) !== undefined,
+  );
+  return { reader, sound: bySoundness.get(true) ?? [], damaged: bySoundness.get(false) ?? [] };
+}
+
+/** Rows that cannot be read. They are counted where they are of one series key. */
+export interface LostPart extends SegmentPart {
+  readonly rows?: number;
 }
 
 /**
- * The rows of a damaged segment that cannot be read, which may be none. Gives nothing where that cannot be told, and so
- * all of them are lost: in a segment of format 1, or one whose block index is damaged.
+ * The rows of a damaged segment that cannot be read, which may be none. They are all of them in a segment of format 1,
+ * and in one whose block index is damaged.
  */
-export function damagedParts(files: SegmentFiles, segment: Segment): readonly KeyExtent[] | undefined {
-  return inspect(files, segment)?.lost;
-}
-
-export interface Salvage {
-  /** They hold all rows but the lost ones. */
-  readonly segments: readonly Segment[];
-  readonly lost: readonly KeyExtent[];
-}
-
-/** Writes the sound blocks of a damaged segment anew. Gives nothing where `damagedParts` does. */
-export async function salvage(files: SegmentFiles, segment: Segment): Promise<Salvage | undefined> {
+export function damagedParts(files: SegmentFiles, segment: Segment): readonly LostPart[] {
+  const uncounted = ({ firstKey, lastKey, fromMs, toMs }: SegmentPart): LostPart => ({
+    firstKey,
+    lastKey,
+    fromMs,
+    toMs,
+  });
   const inspection = inspect(files, segment);
-  if (!inspection) return undefined;
-  const { reader, soundBlocks, lost } = inspection;
-  if (soundBlocks.length === 0) return { segments: [], lost };
-  const kept = soundBlocks.flatMap((block) => reader.chunksIn(block));
+  if (!inspection) return [uncounted(segment)];
+  const { reader, damaged } = inspection;
+  return damaged.flatMap((block) => {
+    const extents = unlessDamaged(() => extentsOfBlock(reader, block));
+    return (
+      extents?.map(({ id, ...rest }) => ({ ...rest, firstKey: id, lastKey: id })) ?? uncounted(reader.index.at(block))
+    );
+  });
+}
+
+/** Writes all rows of a damaged segment anew, but for its `damagedParts`. */
+export async function salvage(files: SegmentFiles, segment: Segment): Promise<Segment[]> {
+  const inspection = inspect(files, segment);
+  if (!inspection?.sound.length) return [];
+  const { reader, sound } = inspection;
+  const extents = sound.flatMap((block) => extentsOfBlock(reader, block));
   const seriesKeys = Array.from(
-    groupBy(kept, ({ id }) => id),
-    ([id, chunks]) => ({
-      id,
-      rows: rowCountOf(chunks),
-      ...enclosingRange(chunks),
-    }),
+    groupBy(extents, ({ id }) => id),
+    ([id, own]) => ({ id, rows: rowCountOf(own), ...enclosingRange(own) }),
   );
   function* rows(): Generator<SegmentRows> {
-    for (const block of soundBlocks) yield rowsOfBlock(reader, segment, block);
+    for (const block of sound) yield rowsOfBlock(reader, segment, block);
   }
-  const content = { run: segment.run, layout: segment, seriesKeys, rows: new RowQueue(rows()) };
-  return { segments: [await writeSegment(files, content)], lost };
+  return [await writeSegment(files, { run: segment.run, layout: segment, seriesKeys, rows: new RowQueue(rows()) })];
 }

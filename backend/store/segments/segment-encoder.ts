@@ -1,10 +1,12 @@
 import { crc32 } from 'node:zlib';
 import { remembered } from '../../contract/maps';
+import { hasEvenSteps } from '../parquet/delta';
 import { encodeFooter, PARQUET_MAGIC, type ColumnPages, type ParquetColumn, type RowGroup } from '../parquet/footer';
 import { encodePage } from '../parquet/page';
 import type { ColumnValues } from '../parquet/values';
+import { Turns } from '../turns';
 import { pointsIn } from './block';
-import { encodeBlockIndex, type ChunkEntry, type PageEntry } from './block-index';
+import { encodeBlockIndex, type BlockEntry, type PageEntry } from './block-index';
 import { keyColumn, pageColumnsOf, pageValuesOf, scaledName } from './page-columns';
 import { encodeRollups } from './rollup-codec';
 import { encodeRollupIndex, type RollupEntry } from './rollup-index';
@@ -30,10 +32,10 @@ export class SegmentEncoder {
   private readonly pageColumns: readonly ParquetColumn[];
   /** For each Parquet column, the page of each block. */
   private readonly pages: PageEntry[][];
-  private readonly chunks: ChunkEntry[] = [];
+  private readonly blocks: BlockEntry[] = [];
   private readonly groups: RowGroup[] = [];
   private readonly rollupEntries: RollupEntry[] = [];
-  private blockCount = 0;
+  private readonly turns = new Turns();
   private unwritten: Buffer[] = [];
   private offset = 0;
 
@@ -51,20 +53,19 @@ export class SegmentEncoder {
   }
 
   /** `parts` says which series keys the rows belong to. */
-  addRowGroup(parts: readonly KeyRows[], rows: SegmentRows): void {
-    const firstChunk = this.chunks.length;
-    const blocks = blocksOf(parts);
-    this.addChunks(blocks, rows);
-    const columns = pageValuesOf(this.layout, rows).map((values, column) => this.addPages(column, blocks, values));
+  async addRowGroup(parts: readonly KeyRows[], rows: SegmentRows): Promise<void> {
+    const firstBlock = this.blocks.length;
+    this.addBlocks(blocksOf(parts), rows);
+    const columns: ColumnPages[] = [];
+    for (const values of pageValuesOf(this.layout, rows))
+      columns.push(await this.addPages(columns.length, firstBlock, values));
     this.groups.push({ rows: rows.keys.length, columns });
 
-    const chunks = this.chunks.slice(firstChunk);
     let start = 0;
     for (const part of parts) {
-      if (hasOwnBlocks(part)) {
-        const ownBlocks = chunks.filter(({ id }) => id === part.id).map(({ block }) => block);
-        this.addRollups(part, ownBlocks, rows, start);
-      }
+      // The first and the last may go on in another row group, and a series with any rollup needs an entry for each part.
+      const mayHaveRollups = hasOwnBlocks(part) || part === parts[0] || part === parts.at(-1);
+      if (mayHaveRollups) await this.addRollups(part, firstBlock, rows, start);
       start += part.rows;
     }
   }
@@ -74,7 +75,7 @@ export class SegmentEncoder {
     const rolledUp = new Set(this.rollupEntries.filter(({ rollups }) => rollups.length > 0).map(seriesOf));
     const entries = this.rollupEntries.filter((entry) => rolledUp.has(seriesOf(entry)));
     const rollups = this.append(entries.length > 0 ? encodeRollupIndex(entries) : Buffer.alloc(0));
-    const blocks = this.append(encodeBlockIndex(this.chunks, this.pages));
+    const blocks = this.append(encodeBlockIndex(this.blocks, this.pages));
     this.append(encodeFooter(this.pageColumns, this.groups));
     const parts = new Set([rollups, ...entries.flatMap((entry) => entry.rollups)]);
     const rollupBytes = [...parts].reduce((sum, { bytes }) => sum + bytes, 0);
@@ -87,61 +88,67 @@ export class SegmentEncoder {
     return { offset: this.offset - bytes.length, bytes: bytes.length, crc32: crc32(bytes) };
   }
 
-  private addChunks(blocks: readonly (readonly KeyRows[])[], { keys, ms }: SegmentRows): void {
-    let row = 0;
-    for (const chunks of blocks) {
-      const blockStart = row;
-      for (const { id, rows } of chunks) {
-        const last = row + rows - 1;
-        if (keys[row] !== id || keys[last] !== id) throw new Error('the rows for a segment are out of order');
-        this.chunks.push({
-          id,
-          rows,
-          block: this.blockCount,
-          start: row - blockStart,
-          fromMs: ms[row]!,
-          toMs: ms[last]!,
-        });
-        row += rows;
-      }
-      this.blockCount++;
+  private addBlocks(blocks: readonly (readonly KeyRows[])[], { keys, ms }: SegmentRows): void {
+    let start = 0;
+    for (const parts of blocks) {
+      const rows = rowCountOf(parts);
+      const [firstKey, lastKey] = [parts[0]!.id, parts.at(-1)!.id];
+      if (keys[start] !== firstKey || keys[start + rows - 1] !== lastKey)
+        throw new Error('the rows for a segment are out of order');
+      const times = ms.subarray(start, start + rows);
+      const [fromMs, toMs] = boundsOf(times);
+      const stepMs = rows > 1 && hasEvenSteps(times) ? Math.max(0, times[1]! - times[0]!) : 0;
+      this.blocks.push({ firstKey, lastKey, fromMs, toMs, rows, stepMs });
+      start += rows;
     }
   }
 
-  private addPages(column: number, blocks: readonly (readonly KeyRows[])[], values: ColumnValues): ColumnPages {
+  private async addPages(column: number, firstBlock: number, values: ColumnValues): Promise<ColumnPages> {
     const { offset } = this;
     let [start, unzippedBytes] = [0, 0];
-    for (const chunks of blocks) {
-      const end = start + rowCountOf(chunks);
-      const page = encodePage(this.pageColumns[column]!.type, sliceValues(values, start, end));
+    for (const { rows } of this.blocks.slice(firstBlock)) {
+      const page = encodePage(this.pageColumns[column]!.type, sliceValues(values, start, start + rows));
       this.pages[column]!.push({ ...this.append(page.bytes), filled: page.filled });
       unzippedBytes += page.unzippedBytes;
-      start = end;
+      start += rows;
+      await this.turns.giveWay();
     }
     const bounds = column <= keyColumn.nanos ? boundsOf(values as Float64Array) : undefined;
     return { offset, bytes: this.offset - offset, unzippedBytes, bounds };
   }
 
-  private addRollups({ id, rows: count }: KeyRows, blocks: readonly number[], rows: SegmentRows, start: number): void {
-    const { columns, decimals, hasNanos } = this.layout;
-    const pagesOf = (...names: string[]): PageEntry[] =>
-      this.pages
-        .filter((_, at) => names.includes(this.pageColumns[at]!.name))
-        .flatMap((pages) => blocks.map((block) => pages[block]!));
-    const bytesOf = (pages: readonly PageEntry[]): number => pages.reduce((sum, { bytes }) => sum + bytes, 0);
-    const filled = columns
-      .map((name, column) => ({ name, column, pages: pagesOf(name, scaledName(name)) }))
-      .filter(({ pages }) => pages.some(({ filled }) => filled > 0));
-    const sharedBytes = bytesOf(pagesOf('track', 'ms', 'nanos')) / filled.length;
+  /** By Parquet column, the bytes of the blocks from `firstBlock` on that hold a series key alone. */
+  private ownBytesOf(keyId: number, firstBlock: number): Map<string, number> {
+    const own = this.blocks
+      .slice(firstBlock)
+      .flatMap(({ firstKey, lastKey }, at) => (firstKey === keyId && lastKey === keyId ? [firstBlock + at] : []));
+    const bytesIn = (pages: readonly PageEntry[]): number => own.reduce((sum, block) => sum + pages[block]!.bytes, 0);
+    return new Map(this.pageColumns.map(({ name }, at) => [name, bytesIn(this.pages[at]!)]));
+  }
 
-    for (const { name, column, pages } of filled) {
-      const block = { ms: rows.ms, nanos: hasNanos ? rows.nanos : undefined, values: rows.values[column]! };
-      const points = pointsIn(block, start, start + count);
-      const encoded = encodeRollups(points, decimals[name], bytesOf(pages) + sharedBytes);
-      const { times } = points;
+  private async addRollups(
+    { id, rows: count }: KeyRows,
+    firstBlock: number,
+    rows: SegmentRows,
+    start: number,
+  ): Promise<void> {
+    const { columns, decimals, hasNanos } = this.layout;
+    const ownBytes = this.ownBytesOf(id, firstBlock);
+    const bytesOf = (...names: string[]): number => names.reduce((sum, name) => sum + (ownBytes.get(name) ?? 0), 0);
+    const nanos = hasNanos ? rows.nanos : undefined;
+    const series = rows.values
+      .map((values, column) => ({ column, points: pointsIn({ ms: rows.ms, nanos, values }, start, start + count) }))
+      .filter(({ points }) => points.times.length > 0);
+    const sharedBytes = bytesOf(...Object.keys(keyColumn)) / series.length;
+
+    for (const { column, points } of series) {
+      const name = columns[column]!;
+      const encoded = encodeRollups(points, decimals[name], bytesOf(name, scaledName(name)) + sharedBytes);
       const appended = new Map<Buffer, FilePart>();
       const rollups = encoded.map((bytes) => remembered(appended, bytes, () => this.append(bytes)));
+      const { times } = points;
       this.rollupEntries.push({ id, column, rows: times.length, fromMs: times[0]!, toMs: times.at(-1)!, rollups });
+      await this.turns.giveWay();
     }
   }
 }

@@ -2,45 +2,42 @@ import { LRUCache } from 'lru-cache';
 import { remembered } from '../../contract/maps';
 import type { Rollup } from '../../series/rollup';
 import { decodePage } from '../parquet/page';
+import type { ParquetColumn } from '../parquet/footer';
 import type { ColumnValues } from '../parquet/values';
 import type { ColumnBlock } from './block';
-import { BlockIndex, type ChunkEntry, type ChunkIndex } from './block-index';
+import { PageIndex, type BlockEntry, type BlockIndex } from './block-index';
 import { readPart } from './file-parts';
 import { joinByScale, keyColumn, pageColumnsOf } from './page-columns';
 import { decodeRollup } from './rollup-codec';
 import { RollupIndex, type RollupEntry } from './rollup-index';
-import { enclosingRange, type Segment, type SegmentIndexes } from './segment';
+import type { Segment, SegmentIndexes } from './segment';
 import type { SegmentFiles } from './segment-files';
 
 /** Reads the rows of one segment, a block at a time. It throws where they are damaged. */
 export interface BlockReader {
-  readonly chunks: ChunkIndex;
-  /** About how much memory it holds. */
-  readonly bytes: number;
+  readonly index: BlockIndex;
   /** False only where no row of the block has a value in the column. */
   mayHaveValues(block: number, column: string): boolean;
+  /** The column is one of the segment's, or `KEY_COLUMN`. */
   read(block: number, column: string): ColumnBlock | Promise<ColumnBlock>;
 }
 
-/** Of a chunk or a page in a decoded index. */
-export const BYTES_PER_ENTRY = 48;
-
-/** Series that are sampled together on a steady beat have the same short pages of times, and share one array for each. */
+/** Series that are sampled together on a steady beat share one array of times for each block. */
 const steadyTimes = new LRUCache<string, Float64Array>({ max: 128 });
-const MOST_BYTES_OF_STEADY_PAGE = 64;
 
-function decodeTimes(page: Buffer): Float64Array {
-  const decode = (): Float64Array => decodePage('INT64', page) as Float64Array;
-  return page.length > MOST_BYTES_OF_STEADY_PAGE
-    ? decode()
-    : remembered<string, Float64Array>(steadyTimes, page.toString('latin1'), decode);
+function timesOfSteady({ fromMs, stepMs, rows }: BlockEntry): Float64Array {
+  return remembered<string, Float64Array>(steadyTimes, `${fromMs} ${stepMs} ${rows}`, () => {
+    const times = new Float64Array(rows);
+    for (let row = 0; row < rows; row++) times[row] = fromMs + row * stepMs;
+    return times;
+  });
 }
 
 /** Reads the pages of a segment straight from its file, each against its own checksum. */
 export class PageReader implements BlockReader {
-  readonly chunks: BlockIndex;
+  readonly index: PageIndex;
   private readonly path: string;
-  private readonly pageColumns: ReturnType<typeof pageColumnsOf>;
+  private readonly pageColumns: readonly ParquetColumn[];
   private readonly placeOfColumn: ReadonlyMap<string, number>;
 
   constructor(
@@ -51,13 +48,9 @@ export class PageReader implements BlockReader {
     this.path = files.pathOf(segment.file);
     const index = readPart(this.path, blocks);
     if (!index) throw files.noteDamage(segment);
-    this.chunks = new BlockIndex(index);
+    this.index = new PageIndex(index);
     this.pageColumns = pageColumnsOf(segment);
     this.placeOfColumn = new Map(this.pageColumns.map(({ name }, place) => [name, place]));
-  }
-
-  get bytes(): number {
-    return BYTES_PER_ENTRY * (this.chunks.length + this.chunks.pageCount);
   }
 
   mayHaveValues(block: number, column: string): boolean {
@@ -65,42 +58,31 @@ export class PageReader implements BlockReader {
   }
 
   read(block: number, column: string): ColumnBlock {
-    const ms = decodeTimes(this.bytesOf(keyColumn.ms, block));
+    const entry = this.index.at(block);
+    const ms = entry.stepMs > 0 ? timesOfSteady(entry) : (this.page(keyColumn.ms, block) as Float64Array);
     const nanos = this.segment.hasNanos ? new Int32Array(this.page(keyColumn.nanos, block) as Float64Array) : undefined;
-    return { ms, nanos, values: this.valuesOf(block, column), isFull: this.filledIn(block, column) === ms.length };
-  }
-
-  chunksIn(block: number): ChunkEntry[] {
-    const blocks = this.chunks.columns.block;
-    const first = blocks.indexOf(block);
-    return Array.from({ length: blocks.lastIndexOf(block) + 1 - first }, (_, at) => this.chunks.at(first + at));
+    return { ms, nanos, values: this.valuesOf(block, column), isFull: this.filledIn(block, column) === entry.rows };
   }
 
   /** The scaled values of a DOUBLE column are in the Parquet column before its own. */
   private filledIn(block: number, column: string): number {
     const place = this.placeOfColumn.get(column)!;
-    const scaled = column in this.segment.decimals ? this.chunks.pageOf(place - 1, block).filled : 0;
-    return scaled + this.chunks.pageOf(place, block).filled;
+    const scaled = column in this.segment.decimals ? this.index.pageOf(place - 1, block).filled : 0;
+    return scaled + this.index.pageOf(place, block).filled;
   }
 
   private valuesOf(block: number, column: string): ColumnValues {
     const place = this.placeOfColumn.get(column)!;
     const decimals = this.segment.decimals[column];
-    if (decimals === undefined || this.chunks.pageOf(place - 1, block).filled === 0) return this.page(place, block);
-    const others = this.chunks.pageOf(place, block).filled > 0 ? (this.page(place, block) as Float64Array) : undefined;
+    if (decimals === undefined || this.index.pageOf(place - 1, block).filled === 0) return this.page(place, block);
+    const others = this.index.pageOf(place, block).filled > 0 ? (this.page(place, block) as Float64Array) : undefined;
     return joinByScale(this.page(place - 1, block) as Float64Array, others, 10 ** decimals);
   }
 
   private page(place: number, block: number): ColumnValues {
-    return decodePage(this.pageColumns[place]!.type, this.bytesOf(place, block));
-  }
-
-  private bytesOf(place: number, block: number): Buffer {
-    const bytes = readPart(this.path, this.chunks.pageOf(place, block));
-    if (bytes) return bytes;
-    const chunks = this.chunksIn(block);
-    const part = { firstKey: chunks[0]!.id, lastKey: chunks.at(-1)!.id, ...enclosingRange(chunks) };
-    throw this.files.noteDamage(this.segment, part);
+    const bytes = readPart(this.path, this.index.pageOf(place, block));
+    if (!bytes) throw this.files.noteDamage(this.segment, this.index.at(block));
+    return decodePage(this.pageColumns[place]!.type, bytes);
   }
 }
 
@@ -118,10 +100,6 @@ export class RollupReader {
     const index = readPart(this.path, rollups);
     if (index) this.index = new RollupIndex(index);
     else files.noteDamage(segment);
-  }
-
-  get bytes(): number {
-    return 3 * BYTES_PER_ENTRY * (1 + (this.index?.length ?? 0));
   }
 
   read({ id, fromMs, toMs, rollups }: RollupEntry, level: number): Rollup | undefined {

@@ -70,6 +70,9 @@ export function covers({ firstKey, lastKey }: Segment, keyId: number): boolean {
   return firstKey <= keyId && keyId <= lastKey;
 }
 
+/** The column of the series keys' numbers. */
+export const KEY_COLUMN = 'track';
+
 /** Versions are stored like a value. The column is NULL for version 1, so most segments lack it. */
 export const versionField: StoredField = { name: 'version', prefix: 'version', type: 'BIGINT' };
 

@@ -1,6 +1,6 @@
 import { open } from 'node:fs/promises';
 import { pageColumnsOf } from './page-columns';
-import { rowCountOf, rowGroupsOf } from './row-groups';
+import { MOST_GROUP_CHARACTERS, rowCountOf, rowGroupsOf, splitAt } from './row-groups';
 import type { RowQueue } from './rows';
 import { enclosingRange, type KeyExtent, type Segment, type SegmentIndexes, type SegmentLayout } from './segment';
 import { SegmentEncoder } from './segment-encoder';
@@ -19,8 +19,13 @@ async function fill(path: string, { layout, seriesKeys, rows }: SegmentContent):
   const handle = await open(path, 'wx');
   try {
     for (const group of rowGroupsOf(seriesKeys, pageColumnsOf(layout).length)) {
-      encoder.addRowGroup(group, await rows.take(rowCountOf(group)));
-      await handle.appendFile(encoder.takeBytes());
+      for (let rest = group; rest.length > 0;) {
+        const taken = await rows.take(rowCountOf(rest), MOST_GROUP_CHARACTERS);
+        const [parts, others] = splitAt(rest, taken.keys.length);
+        await encoder.addRowGroup(parts, taken);
+        await handle.appendFile(encoder.takeBytes());
+        rest = others;
+      }
     }
     const indexes = encoder.finish();
     await handle.appendFile(encoder.takeBytes());

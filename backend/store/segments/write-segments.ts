@@ -3,7 +3,7 @@ import type { SortedRows } from '../write/sorted-rows';
 import { layoutFor, commonLayout } from './layout';
 import { pack } from './row-groups';
 import { RowQueue, selectRows } from './rows';
-import type { KeyExtent, Segment } from './segment';
+import type { KeyExtent, Segment, SegmentLayout } from './segment';
 import type { SegmentFiles } from './segment-files';
 import { writeSegment, type SegmentContent } from './write-segment';
 
@@ -43,6 +43,19 @@ export function writeRun(files: SegmentFiles, sorted: SortedRows, run: number): 
   return writeSegments(files, { run, layout, seriesKeys: extents }, () => rows);
 }
 
+async function withoutEmptyColumns(
+  connection: DuckDBConnection,
+  layout: SegmentLayout,
+  rows: string,
+): Promise<SegmentLayout> {
+  const counts = await connection.runAndReadAll(
+    `SELECT ${layout.columns.map((name) => `count(${name})`).join()} FROM (${rows})`,
+  );
+  const columns = layout.columns.filter((_, at) => Number(counts.value(at, 0)) > 0);
+  const decimals = Object.entries(layout.decimals).filter(([name]) => columns.includes(name));
+  return { columns, decimals: Object.fromEntries(decimals), hasNanos: layout.hasNanos };
+}
+
 /** Writes some rows of segments anew, as part of the latest of their runs. `rows` is a query that has all their columns. */
 export async function rewriteSegments(
   connection: DuckDBConnection,
@@ -58,7 +71,8 @@ export async function rewriteSegments(
     .map((row) => row.map(Number))
     .map(([id, rows, fromMs, toMs]) => ({ id, rows, fromMs, toMs }) as KeyExtent);
   const run = sources.reduce((last, { run }) => Math.max(last, run), 0);
-  const layout = commonLayout(sources);
+  // Rows are only ever taken out of one segment at a time, so a merge need not look for columns that have become empty.
+  const layout = sources.length > 1 ? commonLayout(sources) : await withoutEmptyColumns(connection, sources[0]!, rows);
   const rowsOf = (own: readonly KeyExtent[]): RowQueue => {
     const sorted = `FROM (${rows}) WHERE track BETWEEN ${own[0]!.id} AND ${own.at(-1)!.id} ORDER BY track, ms, nanos`;
     return new RowQueue(selectRows(connection, sorted, layout.columns));
