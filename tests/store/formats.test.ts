@@ -9,6 +9,7 @@ import { testRuntime } from '../support/runtime';
 import { startServer } from '../support/server';
 import {
   database,
+  dense,
   gaps,
   HISTORY_PATH,
   historyRequest,
@@ -19,7 +20,7 @@ import {
   table,
   tags,
 } from './formats/content';
-import { selectAll, timestream } from './support';
+import { ALL_TIME, selectAll, testStore, timestream } from './support';
 
 const fixture = (format, file) => path.join(root, 'tests/store/formats', String(format), file);
 
@@ -63,8 +64,8 @@ describe.each(migrations.map((_, done) => done + 1))('a data folder of format %i
 
   test('has its database and tables, with their settings and tags', async () => {
     const { Databases } = await ask('ListDatabases', {});
-    const { Tables } = await ask('ListTables', {});
-    expect(Databases).toMatchObject([database]);
+    const { Tables } = await ask('ListTables', { DatabaseName: database.DatabaseName });
+    expect(Databases).toMatchObject(format >= 2 ? [database, { DatabaseName: dense.table.database }] : [database]);
     expect(Tables).toMatchObject([{ TableName: 'Levels' }, table]);
     for (const { Arn } of [Databases[0], Tables[1]])
       expect(await ask('ListTagsForResource', { ResourceARN: Arn })).toEqual({ Tags: tags });
@@ -105,6 +106,28 @@ describe.each(migrations.map((_, done) => done + 1))('a data folder of format %i
       propertyValues: [{ values: [{ value: { doubleValue: 1 / 3 } }, { value: { doubleValue: 21.25 } }] }],
     });
   });
+});
+
+test.each(migrations.map((_, done) => done + 1).slice(1))('the rollups of format %i are read', async (format) => {
+  const store = await testStore({}, copyOf(format));
+  const series = store.telemetry.findTable(dense.table).series();
+  for (const steps of [dense.stepsADay, 90]) {
+    const buckets = Array.from({ length: (2 * dense.stepsADay) / steps }, (_, bucket) =>
+      Array.from({ length: steps }, (_, at) => dense.valueOf(bucket * steps + at)),
+    );
+    const sumOf = (values) => values.reduce((sum, value) => sum + value);
+    for (const [aggregate, of] of [
+      ['sum', sumOf],
+      ['min', (values) => Math.min(...values)],
+      ['last', (values) => values.at(-1)],
+    ]) {
+      const resolution = { kind: 'buckets', aggregate, intervalMs: dense.msOf(steps) };
+      const [{ values }] = await store.telemetry.read([{ series }], ALL_TIME, resolution);
+      expect(values).toEqual(buckets.map((bucket) => expect.closeTo(of(bucket), 5)));
+    }
+  }
+  expect(await store.blocksRead()).toBe(0);
+  await store.close();
 });
 
 test('an upgrade keeps older releases out, and after a failure goes on where it stopped', async () => {

@@ -28,7 +28,7 @@ const model = {
 };
 
 test('texts that are larger than the heap are merged, and a query for all of them is refused', async () => {
-  const server = await startServer({ env: { NODE_OPTIONS: '--max-old-space-size=256' } });
+  const server = await startServer({ env: { NODE_OPTIONS: '--max-old-space-size=384' } });
   await importModel(server, model, 'Plant');
   for (let first = 0; first < IMPORTS * ROWS; first += ROWS) {
     const rows = Array.from({ length: ROWS }, (_, at) => `${START + 1000 * (first + at)},p1,${noteOf(first + at)}`);

@@ -134,3 +134,11 @@ export const historyRequest = {
   maxResults: 2,
 };
 export const HISTORY_PATH = '/workspaces/Plant/entity-properties/history';
+
+/** From format 2 on, in a database of its own: two days of one series at ten seconds, which is enough for rollups. */
+export const dense = {
+  table: { database: 'Rollups', table: 'Telemetry' },
+  stepsADay: 8640,
+  msOf: (step) => step * 10_000,
+  valueOf: (step) => ((step * step * 7919) % 1009) / 10,
+};

@@ -1,12 +1,24 @@
 // Usage: npm run build && npx tsx tests/store/formats/make.ts
-// Makes the data folder of the current format through the public API, and gaps through the store. Run it once, when a format is released.
+// Makes the data folder of the current format through the public API, and gaps and rollups through the store. Run it once, when a format is released.
 import assert from 'node:assert/strict';
 import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { scratchFolder } from '../../support/paths';
 import { eventually, startServer } from '../../support/server';
-import { testStore, timestream } from '../support';
-import { database, gaps, HISTORY_PATH, historyRequest, journalled, model, rule, sealed, table, tags } from './content';
+import { gridOf, testStore, timestream } from '../support';
+import {
+  database,
+  dense,
+  gaps,
+  HISTORY_PATH,
+  historyRequest,
+  journalled,
+  model,
+  rule,
+  sealed,
+  table,
+  tags,
+} from './content';
 
 const data = scratchFolder();
 
@@ -48,6 +60,20 @@ await withServer({ storeBufferBytes: 1 }, async (server) => {
   await eventually(async () => assert.match(await succeed(server.call('GET', '/metrics')), /store_buffer_bytes 0\n/));
 });
 
+async function loadDense() {
+  const store = await testStore({}, data);
+  await store.telemetry.ensureTable(dense.table);
+  const rows = gridOf(
+    [{ dimensions: [{ name: 'id', value: 'a' }], measureName: 'm' }],
+    Array.from({ length: 2 * dense.stepsADay }, (_, step) => step),
+    (_key, step) => dense.msOf(step),
+    (_key, step) => dense.valueOf(step),
+  );
+  await store.telemetry.withSession(({ load }) => load(dense.table, rows));
+  await store.close();
+}
+
+await loadDense();
 await writeGap(gaps.sealed, true);
 await writeGap(gaps.journalled, false);
 
