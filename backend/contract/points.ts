@@ -51,7 +51,7 @@ export const pointAggregates = [
   'p99',
 ] as const;
 
-/** Aggregates of what a series did over time. A value of `timeInState` is a list of states, each with its seconds. */
+/** Aggregates of what a series did over time. A value of `timeInState` is a list of states, each followed by its seconds. */
 export const timedAggregates = ['timeAvg', 'integral', 'increase', 'rate', 'timeInState', 'changes'] as const;
 
 export const bucketAggregates = [...pointAggregates, ...timedAggregates] as const;

@@ -196,7 +196,7 @@ function endOfBucket(times: Float64Array, start: number, end: number): number {
 /** Chunks hold booleans as 0 and 1. */
 function withBooleanStates(points: Points): Points {
   const values = points.values.map(
-    (states) => states && (states as StateSeconds).map(([state, seconds]) => [Boolean(state), seconds]),
+    (states) => states && (states as StateSeconds).map((item, at) => (at % 2 === 0 ? Boolean(item) : item)),
   );
   return { ...points, values };
 }

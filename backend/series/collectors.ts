@@ -39,11 +39,36 @@ export class Percentile implements Collector {
   }
 }
 
-export type StateSeconds = readonly (readonly [state: Json, seconds: number])[];
+/** A bucket's states, each followed by its seconds. One flat list costs far less to make and to keep than pairs. */
+export type StateSeconds = readonly Json[];
+
+/** Calls back with each state of a bucket, which has none if it is null. */
+export function forEachState(bucket: Json, visit: (state: Json, seconds: number) => void): void {
+  const list = (bucket ?? []) as StateSeconds;
+  for (let at = 0; at < list.length; at += 2) visit(list[at]!, list[at + 1] as number);
+}
+
+/** States are remembered from one bucket to the next, unless they are so many that few will come again. */
+const MOST_KNOWN_STATES = 1000;
+
+interface StateTime {
+  readonly state: Json;
+  /** In the present bucket, or -1 if it has not occurred there. */
+  ms: number;
+}
+
+function endOfState(values: Readings['values'], start: number, end: number): number {
+  const state = values[start];
+  let at = start + 1;
+  while (at < end && values[at] === state) at++;
+  return at;
+}
 
 /** How long each value has held. A state that a point reports is listed even if it has had no time yet. */
 export class TimeInState implements Collector {
-  protected readonly msByState = new Map<Json, number>();
+  private readonly known = new Map<Json, StateTime>();
+  /** Those of the present bucket, in the order in which they appeared. */
+  private readonly present: StateTime[] = [];
 
   constructor(private readonly maxAgeMs: number) {}
 
@@ -51,8 +76,7 @@ export class TimeInState implements Collector {
     for (let from = start; from < end;) {
       const to = endOfCover(times, from, end, this.maxAgeMs);
       let since = from;
-      for (let at = from + 1; at < to; at++) {
-        if (values[at] === values[since]) continue;
+      for (let at = endOfState(values, since, to); at < to; at = endOfState(values, since, to)) {
         this.addSteady(values[since]!, times[at]! - times[since]!);
         since = at;
       }
@@ -67,14 +91,24 @@ export class TimeInState implements Collector {
   }
 
   addSteady(state: Json, ms: number): void {
-    this.msByState.set(state, (this.msByState.get(state) ?? 0) + ms);
+    let time = this.known.get(state);
+    if (!time) this.known.set(state, (time = { state, ms: -1 }));
+    if (time.ms < 0) this.present.push(time);
+    time.ms = Math.max(0, time.ms) + ms;
   }
 
   take(): Json | undefined {
-    const seconds: [Json, number][] = [];
-    this.msByState.forEach((ms, state) => seconds.push([state, ms / 1000]));
-    this.msByState.clear();
-    return seconds.length > 0 ? seconds : undefined;
+    const { present } = this;
+    if (present.length === 0) return undefined;
+    const list = new Array<Json>(2 * present.length);
+    for (let at = list.length - 2; at >= 0; at -= 2) {
+      const time = present.pop()!;
+      list[at] = time.state;
+      list[at + 1] = time.ms / 1000;
+      time.ms = -1;
+    }
+    if (this.known.size > MOST_KNOWN_STATES) this.known.clear();
+    return list;
   }
 }
 
@@ -82,9 +116,10 @@ export class TimeInState implements Collector {
 export class LongestState extends TimeInState {
   override take(): Json | undefined {
     let longest: Json | undefined;
-    let longestMs = 0;
-    for (const [state, ms] of this.msByState) if (ms >= longestMs) [longest, longestMs] = [state, ms];
-    this.msByState.clear();
+    let longestSeconds = 0;
+    forEachState(super.take() ?? null, (state, seconds) => {
+      if (seconds >= longestSeconds) [longest, longestSeconds] = [state, seconds];
+    });
     return longest;
   }
 }

@@ -50,7 +50,8 @@ const histories = fc.record({
 async function stored({ seed, shape, stepMs, jitter, silences, loads, changes }) {
   const { telemetry } = store;
   const random = randomFrom(seed);
-  let [kind, nextValue] = shapes[shape];
+  let [kind] = shapes[shape];
+  const [, nextValue] = shapes[shape];
   const name = { database: 'rollups', table: `table${tablesMade++}` };
   const table = await telemetry.ensureTable(name);
   const recordAt = (time, value, more) => record('a', 0, value, { time, ...more });

@@ -4,7 +4,7 @@ import { groupBy } from '../../contract/maps';
 import type { Points } from '../../contract/points';
 import { holdResultBytes, holdResultPoints } from '../../contract/result-memory';
 import { declaredKind, textOf } from '../../connectors/declared-type';
-import type { StateSeconds } from '../../series/collectors';
+import { forEachState } from '../../series/collectors';
 import { valueTest } from '../../series/filters';
 import { compare } from '../../series/samples';
 import type { QueryContext } from '../shared/context';
@@ -22,7 +22,7 @@ export function labelsWithState(statementLabels: readonly string[]): string[] {
 function statesOf(series: readonly ReadSeries[]): Json[] {
   const states = new Set<Json>();
   for (const { points } of series) {
-    for (const bucket of points.values) for (const [state] of (bucket ?? []) as StateSeconds) states.add(state);
+    for (const bucket of points.values) forEachState(bucket, (state) => states.add(state));
   }
   // A pump that never ran has a running time all the same.
   if (states.has(true) || states.has(false)) states.add(true).add(false);
@@ -47,10 +47,10 @@ function secondsByState(points: Points, states: readonly Json[]): Map<Json, Json
   const none = zerosOf(points);
   const columns = new Map(states.map((state) => [state, [...none]]));
   points.values.forEach((bucket, at) => {
-    for (const [state, seconds] of (bucket ?? []) as StateSeconds) {
+    forEachState(bucket, (state, seconds) => {
       const column = columns.get(state);
       if (column) column[at] = seconds;
-    }
+    });
   });
   return columns;
 }
