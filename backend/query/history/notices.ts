@@ -115,7 +115,6 @@ function idleFields(series: readonly ReadSeries[], model: HistoryModel): [field:
     ],
     [combine !== 'avg' && !groupBy, 'combine', 'it says how groupBy merges series'],
     [maxAge !== undefined && isRaw, 'maxAge', 'raw gives the stored points alone'],
-    [kind === 'counter' && isRaw && !hasOnlyStates, 'kind', 'raw gives the stored points alone'],
     [kind !== undefined && kind !== 'step' && hasOnlyStates, 'kind', 'text and booleans are always step series'],
   ];
   return candidates.filter(([isIdle]) => isIdle).map(([, field, reason]) => [field, reason]);
