@@ -84,14 +84,20 @@ async function peers() {
       systems.push(await start());
       results.push(await fill(systems.at(-1)));
     }
+    const [cached] = await timeReads(systems.slice(0, 1));
+    Object.assign(results[0], {
+      cached,
+      selections: await timeSelections(systems[0]),
+      memory: peakMemory(systems[0].pid),
+    });
+    await systems[0].stop();
+    systems[0] = await startTwinscope(fleet, data, NO_CACHE);
     const times = await timeReads(systems);
-    systems.forEach(({ pid }, at) => Object.assign(results[at], { times: times[at], memory: peakMemory(pid) }));
-    results[0].selections = await timeSelections(systems[0]);
+    systems.forEach(({ pid }, at) => (results[at] = { times: times[at], memory: peakMemory(pid), ...results[at] }));
   } finally {
     for (const system of systems) await system.stop();
   }
   const [ours, influx, victoria] = results;
-  const [uncached] = await using(startTwinscope(fleet, data, NO_CACHE), (system) => timeReads([system]));
 
   const of = (figure) => [ours, influx, victoria].map((results) => results[figure]);
   printTable(
@@ -102,10 +108,10 @@ async function peers() {
       ['Peak memory, MB', ...of('memory')],
     ],
   );
-  const columns = [ours.times, uncached, influx.times, victoria.times];
+  const columns = [ours.times, influx.times, victoria.times, ours.cached];
   const geometricMean = (times) => times.reduce((product, time) => product * time) ** (1 / times.length);
   printTable(
-    ['Read, ms', 'Twinscope', 'Twinscope, cache off', 'InfluxDB', 'VictoriaMetrics'],
+    ['Read, ms', 'Twinscope, cache off', 'InfluxDB', 'VictoriaMetrics', 'Twinscope, cached'],
     [
       ...reads.map(([name], at) => [name, ...columns.map((times) => times[at])]),
       ['Geometric mean', ...columns.map(geometricMean)],
