@@ -7,18 +7,20 @@ import type { ChunkCache } from './chunk-cache';
 import { sealedColumnsOf, type SealedColumn } from './sealed-column';
 import { SegmentAccess } from './segment-access';
 
-interface Sought extends Instant {
+/** A key, and what `findSealed` has found out about it. */
+export interface LookUp extends Instant {
   readonly seriesKey: SeriesKey | undefined;
+  /** What the segments hold at the key. */
   sealed: Versioned | undefined;
-  /** Set where it was found. */
+  /** The one that holds it. */
   segment?: Segment;
-  /** Set where a part that may hold it cannot be read. */
+  /** Why a segment could not be searched for it. */
   damage?: TwinscopeError;
 }
 
 type FieldColumn = readonly [StoredField, SealedColumn];
 
-async function rowAt(columns: readonly FieldColumn[], sought: Sought): Promise<Versioned | undefined> {
+async function rowAt(columns: readonly FieldColumn[], sought: LookUp): Promise<Versioned | undefined> {
   const values = new Map<StoredField, StoredValue>();
   for (const [field, column] of columns) {
     for (const chunk of await column.chunksIn({ fromMs: sought.ms, toMs: sought.ms })) {
@@ -33,7 +35,7 @@ async function rowAt(columns: readonly FieldColumn[], sought: Sought): Promise<V
   return { version, content: field ? values.get(field)! : values };
 }
 
-async function findInSegment(cache: ChunkCache, segment: Segment, seriesKey: SeriesKey, all: Sought[]): Promise<void> {
+async function findInSegment(cache: ChunkCache, segment: Segment, seriesKey: SeriesKey, all: LookUp[]): Promise<void> {
   const access = new SegmentAccess(cache);
   const columns = [...seriesKey.series.map(({ field }) => field), versionField].flatMap((field) =>
     sealedColumnsOf(access, segment, seriesKey.id, field).map((column): FieldColumn => [field, column]),
@@ -54,7 +56,7 @@ async function findInSegment(cache: ChunkCache, segment: Segment, seriesKey: Ser
 export async function findSealed(
   cache: ChunkCache,
   segments: readonly Segment[],
-  sought: readonly Sought[],
+  sought: readonly LookUp[],
 ): Promise<void> {
   const range = {
     fromMs: sought.reduce((least, { ms }) => Math.min(least, ms), Infinity),

@@ -1,9 +1,8 @@
 import type { TwinscopeError } from '../../contract/error';
-import type { Instant } from '../../series/chunk';
 import { collections, put, remove, type HeldDocument } from '../catalog/collections';
-import type { SeriesKey, StoredRow, Versioned } from '../catalog/series-key';
+import type { StoredRow } from '../catalog/series-key';
 import type { DocumentChange } from '../documents';
-import { findSealed } from '../read/look-up';
+import { findSealed, type LookUp } from '../read/look-up';
 import { covers, overlap, type Segment } from '../segments/segment';
 import type { SegmentFiles } from '../segments/segment-files';
 import type { TableState } from '../table-state';
@@ -14,17 +13,6 @@ import { encodeRows } from '../write/row-codec';
  * No two segments may hold one key, and a damaged segment cannot be rewritten without a row. So a record that may replace
  * one of its rows is rejected. One that was acknowledged before the damage showed is held back from seals until the repair.
  */
-
-/** A key, and what `findSealed` has found out about it. */
-export interface LookUp extends Instant {
-  readonly seriesKey: SeriesKey | undefined;
-  /** What the segments hold at the key. */
-  sealed: Versioned | undefined;
-  /** The one that holds it. */
-  segment?: Segment;
-  /** Why a segment could not be searched for it. */
-  damage?: TwinscopeError;
-}
 
 /** The damage that keeps a new row with this key from being sealed, if any. */
 export function obstacleTo({ segment, damage }: LookUp, files: SegmentFiles): TwinscopeError | undefined {

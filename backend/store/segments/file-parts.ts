@@ -1,5 +1,6 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
+import { faultOfReading } from '../repair/damage';
 import type { FilePart } from './segment';
 
 const MOST_OPEN_FILES = 64;
@@ -32,8 +33,7 @@ export function readPart(path: string, part: FilePart): Buffer | undefined {
     const count = readSync(descriptorOf(path), bytes, 0, part.bytes, part.offset);
     return count === part.bytes && crc32(bytes) === part.crc32 ? bytes : undefined;
   } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    if (code === 'ENOENT' || code === 'EIO') return undefined;
+    if (faultOfReading(error)) return undefined;
     throw error;
   }
 }

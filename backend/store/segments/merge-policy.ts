@@ -33,7 +33,7 @@ export interface Rewrite {
 /** Merges come first. Then each segment of format 1 gets its indexes and rollups, the newest first. */
 export function nextRewrite(
   segments: readonly Segment[],
-  isDamaged: (segment: Segment) => boolean = () => false,
+  isDamaged: (segment: Segment) => boolean,
 ): Rewrite | undefined {
   // A damaged segment is left out of its run, which is merged without it.
   const sound = segments.filter((segment) => !isDamaged(segment));
