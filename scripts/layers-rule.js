@@ -1,7 +1,7 @@
 import path from 'node:path';
 
 const domain = ['contract', 'language', 'series', 'store', 'sql', 'twin', 'graph', 'connectors', 'files', 'ingest'];
-const server = [...domain, 'query', 'http', 'server'];
+const server = [...domain, 'discovery', 'query', 'http', 'server'];
 
 /**
  * What each folder may import, beside itself.
@@ -18,10 +18,11 @@ const mayImport = {
   connectors: ['contract', 'series', 'store', 'twin'],
   files: ['contract', 'series', 'store', 'twin'],
   ingest: ['contract', 'language', 'series', 'store', 'twin'],
+  discovery: ['contract', 'store', 'twin', 'connectors'],
   query: domain,
-  http: [...domain, 'query'],
+  http: [...domain, 'discovery', 'query'],
   relay: ['contract'],
-  server: [...domain, 'query', 'http'],
+  server: [...domain, 'discovery', 'query', 'http'],
   demo: server,
   cli: [...server, 'demo'],
   src: ['contract', 'language'],

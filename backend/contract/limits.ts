@@ -18,6 +18,10 @@ export const defaultLimits = {
   importBytes: 65_536 * MiB,
   /** One line or row of a telemetry file. */
   importRowBytes: 2 * MiB,
+  /** The sheets of one workbook, unpacked. A workbook is read whole, into memory. */
+  workbookBytes: 128 * MiB,
+  /** Series that discovery puts into one workspace. */
+  discoveredSeries: 100_000,
   jsonDepth: 64,
   /** Values in one JSON request body, other than a model import. */
   jsonValues: 250_000,
@@ -74,6 +78,12 @@ export const defaultLimits = {
   pendingBytes: 64 * MiB,
   /** Messages queued for one absent MQTT subscriber. */
   sessionMessages: 1000,
+  /** Retained messages on the embedded broker. */
+  retainedMessages: 100_000,
+  /** Their topics and payloads. */
+  retainedBytes: 64 * MiB,
+  /** Metrics of all Sparkplug births together. */
+  sparkplugMetrics: 200_000,
   /** Records that one rule may make of one message. */
   recordsPerMessage: 10_000,
   deadLetters: 10_000,

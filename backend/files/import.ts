@@ -54,26 +54,30 @@ export class Importer {
   }
 
   async import(request: Import): Promise<ImportReport> {
-    const { body, options, signal } = request;
-    const { database, table, dryRun, timezone, repeatedHour } = options;
-    const clock = new WallClock(timezone === undefined ? undefined : new TimeZone(timezone), repeatedHour);
-    return this.telemetry.withScratchFolder(async (folder) => {
-      const upload = await receiveUpload(body, folder, this.runtime.limits, signal);
-      const report = await this.inTurn(() => this.read(upload, clock, request));
-      if (dryRun) return report;
-      const { stored, replaced = 0, unchanged, refusedCount: refused } = report;
-      const outcomes = { stored, replaced, unchanged, refused };
-      for (const [outcome, count] of Object.entries(outcomes)) this.records.inc({ outcome }, count);
-      this.bytes.inc(upload.bytes);
-      this.runtime.log.info(
-        { database, table, bytes: upload.bytes, rows: report.rows, ...outcomes },
-        'imported a file',
-      );
-      return report;
-    });
+    return this.telemetry.withScratchFolder(async (folder) =>
+      this.importUpload(await receiveUpload(request.body, folder, this.runtime.limits, request.signal), request),
+    );
   }
 
-  private async read(upload: Upload, clock: WallClock, { options, signal, onProgress }: Import): Promise<ImportReport> {
+  /** Imports a file that has arrived whole. */
+  async importUpload(upload: Upload, request: Omit<Import, 'body'>): Promise<ImportReport> {
+    const { database, table, dryRun, timezone, repeatedHour } = request.options;
+    const clock = new WallClock(timezone === undefined ? undefined : new TimeZone(timezone), repeatedHour);
+    const report = await this.inTurn(() => this.read(upload, clock, request));
+    if (dryRun) return report;
+    const { stored, replaced = 0, unchanged, refusedCount: refused } = report;
+    const outcomes = { stored, replaced, unchanged, refused };
+    for (const [outcome, count] of Object.entries(outcomes)) this.records.inc({ outcome }, count);
+    this.bytes.inc(upload.bytes);
+    this.runtime.log.info({ database, table, bytes: upload.bytes, rows: report.rows, ...outcomes }, 'imported a file');
+    return report;
+  }
+
+  private async read(
+    upload: Upload,
+    clock: WallClock,
+    { options, signal, onProgress }: Omit<Import, 'body'>,
+  ): Promise<ImportReport> {
     const source = await openSource(upload, options, this.runtime.limits);
     async function* chunks(stage: Progress['stage']): AsyncIterable<FileRows> {
       for await (const chunk of source.read()) {

@@ -6,6 +6,7 @@ import { queryRoutes } from './api/query';
 import { statusRoutes } from './api/status';
 import { telemetryFileRoutes } from './api/telemetry-files';
 import { workbenchRoutes } from './api/workbench';
+import { influxRoutes } from './influx/routes';
 import { ingestRoutes } from './iot/routes';
 import type { Route } from './route';
 import type { Services } from './services';
@@ -31,6 +32,7 @@ export function routeTable(services: Services): Route[] {
     timestreamQueryRoutes,
     timestreamWriteRoutes,
     ingestRoutes,
+    influxRoutes,
     workbenchRoutes,
   ].flatMap((routesOf) => routesOf(services));
 }

@@ -4,6 +4,7 @@ import { collectDefaultMetrics, Registry } from 'prom-client';
 import { createConnectors } from '../connectors/connectors';
 import { TwinscopeError } from '../contract/error';
 import type { Runtime } from '../contract/runtime';
+import { startDiscovery } from '../discovery/discovery';
 import { Graph } from '../graph/graph';
 import { Access, isLoopback, type Tokens } from '../http/access';
 import { createApp } from '../http/app';
@@ -88,16 +89,17 @@ export async function startServer({ data, host, port, mqttPort, tokens, config }
     const twin = await openTwin(store.documents, runtime, (request) => connectors.initializeSchema(request));
     const graph = new Graph(runtime);
     for (const workspace of twin.workspaces.values()) graph.index(workspace);
+    const discovery = closeLater(startDiscovery({ twin, store, connectors }, runtime));
 
     const authorize = access.grantFor.bind(access);
     const broker = mqttPort === undefined ? undefined : { host, port: mqttPort, tls, authorize };
     const remoteWriter = connectors.recordWriter.bind(connectors);
-    const ingestOptions = { config: config.ingest, configFolder: config.folder, store, remoteWriter, broker };
+    const ingestOptions = { config: config.ingest, configFolder: config.folder, store, twin, remoteWriter, broker };
     const ingest = closeLater(await startIngest(ingestOptions, runtime));
 
     const gate = new QueryGate(runtime);
     const heldMemory = new HeldMemory(runtime.limits);
-    const services = { ...runtime, store, connectors, twin, graph, ingest, gate, heldMemory };
+    const services = { ...runtime, store, connectors, twin, graph, ingest, discovery, gate, heldMemory };
     const routes = routeTable(services);
     const listener = closeLater(await listen(createApp(routes, createExchange(services, access)), { host, port, tls }));
 

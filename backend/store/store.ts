@@ -22,6 +22,7 @@ import type { Segment } from './segments/segment';
 import { SegmentFiles } from './segments/segment-files';
 import type { StoredTable } from './table';
 import type { Telemetry } from './telemetry';
+import { SeriesUnits } from './units';
 import { Upkeep } from './upkeep';
 import { Journals } from './write/journal';
 
@@ -32,6 +33,7 @@ const FILE_MEMORY_BYTES = 256 * 1024 * 1024;
 export interface Store {
   readonly documents: Documents;
   readonly telemetry: Telemetry;
+  readonly units: SeriesUnits;
   /** 32 random bytes made with the folder: the key of paging tokens that outlive a restart. */
   readonly secret: Uint8Array;
   /** Runs work on the files of a consistent copy of the folder, while writes go on. */
@@ -167,6 +169,8 @@ export async function openStore(root: string, runtime: Runtime): Promise<Store> 
   const { documents, telemetry, context, catalog, closing } = parts;
   const { engine, files, log, metrics } = context;
 
+  const documentTable = new DocumentTable(documents);
+  const units = new SeriesUnits(documentTable, catalog);
   let secret: Uint8Array;
   try {
     await upgrade(folder, { documents, telemetry });
@@ -174,6 +178,7 @@ export async function openStore(root: string, runtime: Runtime): Promise<Store> 
       (await documents.use((connection) => connection.runAndReadAll('FROM secret'))).value(0, 0) as DuckDBBlobValue
     ).bytes;
     await catalog.load(new DocumentTable(telemetry));
+    await units.load();
     await emptyScratch(folder);
     const setAside = new SetAside(folder);
     await clearUnlisted(parts, setAside);
@@ -186,7 +191,8 @@ export async function openStore(root: string, runtime: Runtime): Promise<Store> 
   watchTables(metrics, catalog);
   const upkeep = new Upkeep(catalog, context);
   return {
-    documents: new DocumentTable(documents),
+    documents: documentTable,
+    units,
     telemetry: new LocalTelemetry(catalog, context, upkeep, folder.scratch),
     secret,
     withBackup: (work) =>

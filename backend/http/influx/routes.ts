@@ -1,0 +1,6 @@
+import type { Route } from '../route';
+import type { Services } from '../services';
+
+export function influxRoutes(_services: Services): Route[] {
+  return [];
+}
