@@ -40,9 +40,9 @@ async function startMosquitto(settings, port) {
   return mosquitto;
 }
 
-/** The bridge of docs/ingestion.md, with nothing changed but its addresses, folder and token. */
+/** The bridge of docs/mqtt.md, with nothing changed but its addresses, folder and token. */
 function documentedBridge(changes) {
-  const page = readFileSync(path.join(root, 'docs/ingestion.md'), 'utf8');
+  const page = readFileSync(path.join(root, 'docs/mqtt.md'), 'utf8');
   return Object.entries(changes).reduce(
     (settings, [from, to]) => {
       expect(settings).toContain(from);
