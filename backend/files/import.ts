@@ -2,6 +2,7 @@ import pLimit from 'p-limit';
 import { Counter } from 'prom-client';
 import type { Runtime } from '../contract/runtime';
 import type { BulkOutcome, Telemetry } from '../store/telemetry';
+import type { SeriesUnits } from '../store/units';
 import { TimeZone } from './cells/time-zone';
 import type { Batch } from './loading/batch';
 import { loadRows } from './loading/load';
@@ -38,6 +39,7 @@ export class Importer {
   constructor(
     private readonly telemetry: Telemetry,
     private readonly runtime: Runtime,
+    readonly units: SeriesUnits,
   ) {
     const registers = [runtime.metrics];
     this.bytes = new Counter({
@@ -96,7 +98,16 @@ export class Importer {
     const target = options.dryRun ? undefined : name;
     if (survey.rows === 0) {
       if (target) await this.telemetry.ensureTable(target);
-      const nothing = { records: 0, stored: 0, unchanged: 0, refusedCount: 0, refused: [], columns: [], measures: [] };
+      const nothing = {
+        records: 0,
+        gaps: 0,
+        stored: 0,
+        unchanged: 0,
+        refusedCount: 0,
+        refused: [],
+        columns: [],
+        measures: [],
+      };
       return {
         ...outline,
         ...nothing,

@@ -63,6 +63,12 @@ export const importOptions = z
     escape: character.optional(),
     headerLine: z.coerce.number().int().min(1).optional(),
     encoding: z.string().optional(),
+    /** Of a workbook: its name, or its place from 1. */
+    sheet: z.string().min(1).optional(),
+    /** How a tag names its asset and its measure, such as `{asset}_{property}`. */
+    tags: z.string().optional(),
+    /** The file's name, which is the asset of measures that have no other. */
+    name: z.string().optional(),
   })
   .refine(({ database, dryRun }) => database !== undefined || dryRun, { path: ['database'], error: 'is required' });
 

@@ -1,10 +1,14 @@
 import type { ErrorBody } from '../contract/error';
+import type { ColumnInterpretation } from './options';
 
 /** How a column, or a measure of a long file, was read. */
 export interface ColumnReport {
   readonly name: string;
   readonly example: string;
   readonly reading: string;
+  /** The value of `--as` that reads it so. */
+  readonly as: ColumnInterpretation;
+  readonly unit?: string;
   /** The flags that would read it otherwise. */
   readonly change: string;
 }
@@ -24,6 +28,8 @@ export interface ImportReport {
   readonly rows: number;
   /** The records that the rows gave, before the store judged them. */
   readonly records: number;
+  /** How many of those are gaps, which say that a series has no value until its next point. */
+  readonly gaps: number;
   readonly earliest?: string;
   readonly latest?: string;
   /** Records whose key was new. */

@@ -19,8 +19,7 @@ export interface Upload {
 const GZIP = '\x1f\x8b';
 
 const UNREADABLE: readonly (readonly [magic: string, what: string])[] = [
-  ['PK\x03\x04', 'a ZIP archive or a spreadsheet workbook; unpack it, or save the sheet as CSV'],
-  ['\xd0\xcf\x11\xe0', 'an Excel workbook; save the sheet as CSV'],
+  ['\xd0\xcf\x11\xe0', 'an old Excel workbook (.xls), or one with a password; save it as .xlsx without one, or as CSV'],
   ['\x28\xb5\x2f\xfd', 'compressed with Zstandard; decompress it, or use gzip'],
   ['\xfd7zXZ', 'compressed with xz; decompress it, or use gzip'],
   ['BZh9', 'compressed with bzip2; decompress it, or use gzip'],

@@ -134,7 +134,7 @@ test.each([
   ['time,room,x,\n$T,a,21,5', /column "#4" has no name, but holds "5" on line 2/],
   ['', /the file is empty/],
   ['\n', /the file is empty/, { columns: 'time,room,x' }],
-  ['PK\x03\x04', /spreadsheet workbook.*save the sheet as CSV/],
+  ['PK\x03\x04', /workbook is damaged or cut short/],
   ['PAR1 and no more', /the Parquet file is damaged/],
 ])('%j is refused with the cause and the fix, and makes no table', async (content, message, flags = {}) => {
   const table = files.newTable();

@@ -19,7 +19,7 @@ export async function openFiles(limits = {}) {
   const runtime = testRuntime(limits);
   const store = await openStore(scratchFolder(), runtime);
   const { telemetry } = store;
-  const importer = new Importer(telemetry, runtime);
+  const importer = new Importer(telemetry, runtime, store.units);
   const { signal } = new AbortController();
   let tables = 0;
   const newTable = () => `table${++tables}`;
@@ -48,6 +48,7 @@ export async function openFiles(limits = {}) {
 
   return {
     telemetry,
+    units: store.units,
     newTable,
     recordsOf,
     run,

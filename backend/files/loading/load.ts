@@ -19,7 +19,7 @@ const conflicts = new Map<string, string>([
 ]);
 
 type Totals = Required<
-  Pick<ImportReport, 'records' | 'stored' | 'replaced' | 'unchanged' | 'refusedCount' | 'refused'>
+  Pick<ImportReport, 'records' | 'gaps' | 'stored' | 'replaced' | 'unchanged' | 'refusedCount' | 'refused'>
 >;
 
 /** Reads the rows into batches. While DuckDB stores one, the next is read. */
@@ -28,7 +28,7 @@ export async function loadRows(
   reader: RowReader,
   store?: (batch: Batch) => Promise<BulkOutcome>,
 ): Promise<Totals> {
-  const totals = { records: 0, stored: 0, replaced: 0, unchanged: 0, refusedCount: 0 };
+  const totals = { records: 0, gaps: 0, stored: 0, replaced: 0, unchanged: 0, refusedCount: 0 };
   const badRows: Refusal[] = [];
   const rejected: Refusal[] = [];
   let [batch, spare] = [new Batch(), new Batch()];

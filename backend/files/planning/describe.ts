@@ -1,5 +1,6 @@
+import type { ScalarType } from '../../store/record';
 import { epochUnitOf } from '../cells/times';
-import type { ImportOptions } from '../options';
+import type { ColumnInterpretation, ImportOptions } from '../options';
 import type { ColumnReport, ImportReport } from '../report';
 import type { ImportPlan } from './plan';
 import type { PlacedColumn } from './roles';
@@ -28,6 +29,8 @@ function flagFor(name: string, reading: string): string {
 function styleText({ type, marks, dropsUnit }: ValueStyle): string {
   return `${type}${marks === ',' ? ', decimal comma' : ''}${dropsUnit ? ', without its unit' : ''}`;
 }
+
+const typeReading = ({ type }: ValueStyle): ColumnInterpretation => type.toLowerCase() as Lowercase<ScalarType>;
 
 function describeTime(role: string, profile: ColumnProfile, { style }: ImportPlan): Description {
   if (profile.mostly('clock')) return ['time of day', '--timezone'];
@@ -81,18 +84,21 @@ export function describePlan(
     const profile = survey.profileOf(column);
     const [reading, change] = describeColumn(column, profile, plan, styles);
     const because = column.because ? ` (${column.because})` : '';
-    return { name: column.label, example: exampleOf(profile), reading: reading + because, change };
+    const as = column.role === 'measure' ? typeReading(styles.get(column.at)!) : column.role;
+    return { name: column.label, example: exampleOf(profile), reading: reading + because, as, change };
   });
   const given = [...options.dimension].map(([name, example]) => ({
     name,
     example,
     reading: 'dimension of every row',
+    as: 'dimension' as const,
     change: '--dimension',
   }));
   const measures = [...(plan.typeColumn ? [] : plan.measureStyles)].map(([name, style]) => ({
     name,
     example: exampleOf(survey.measures.get(name)!),
     reading: styleText(style),
+    as: typeReading(style),
     change: flagFor(name, style.type === 'VARCHAR' ? 'double' : 'varchar'),
   }));
   return { columns: [...columns, ...given], measures };

@@ -35,7 +35,7 @@ export function dateOrderOf(what: string, { ruledOut, unclearDate }: ColumnProfi
   );
 }
 
-function findTime(survey: Survey): NamedColumn {
+export function findTime(survey: Survey): NamedColumn | undefined {
   const open = survey.columns.filter(({ role }) => !role);
   const holdsTimes = (column: NamedColumn): boolean => {
     const profile = survey.profileOf(column);
@@ -47,7 +47,7 @@ function findTime(survey: Survey): NamedColumn {
     4 * Number(holdsTimes(column)) +
     2 * Number(!survey.profileOf(column).mostly('date', 'clock')) +
     Number(normalizedName(column.name) === 'time');
-  const column =
+  return (
     survey.columns.find(({ role }) => role === 'time') ??
     named
       .toSorted((a, b) => rank(b) - rank(a))
@@ -55,8 +55,11 @@ function findTime(survey: Survey): NamedColumn {
     open.find((column) => survey.profileOf(column).mostly('time')) ??
     open.find((column) => survey.profileOf(column).mostly('date')) ??
     open.find((column) => /time|(?:_at|At)$/i.test(column.name) && holdsTimes(column)) ??
-    named[0];
-  if (column) return column;
+    named[0]
+  );
+}
+
+function refuseWithoutTime(survey: Survey): never {
   const names = survey.columns.slice(0, 20).map(({ label }) => quote(label));
   throw new TwinscopeError(
     'invalid',
@@ -65,7 +68,7 @@ function findTime(survey: Survey): NamedColumn {
 }
 
 export function findTimeColumns(survey: Survey, options: ImportOptions): TimeColumns {
-  const found = findTime(survey);
+  const found = findTime(survey) ?? refuseWithoutTime(survey);
   const others = survey.columns.filter((column) => !column.role && column !== found);
   const holds = (column: NamedColumn, kind: 'date' | 'clock'): boolean => survey.profileOf(column).mostly(kind);
   let time = found;

@@ -5,13 +5,15 @@ import { isNumber } from '../cells/numbers';
 import { looksLikeTime } from '../cells/times';
 import type { ImportOptions } from '../options';
 import { isTimeName, splitTypedName } from '../planning/names';
-import { quote } from '../report';
+import { count, quote } from '../report';
 import { DelimitedSplitter, type CsvDialect } from './delimited-splitter';
 import type { FileRow } from './source';
 import type { Head } from './text-file';
 
 const DELIMITERS = [',', ';', '\t', '|'];
-const SAMPLE_ROWS = 200;
+export const SAMPLE_ROWS = 200;
+/** Above a header that no times below it confirm. */
+const MOST_TITLES = 10;
 
 export function isBlank({ cells, fault }: FileRow): boolean {
   return fault === undefined && cells.every((cell) => cell === '');
@@ -82,10 +84,14 @@ export function findHeader(rows: readonly FileRow[], options: ImportOptions): Fi
   const named = rows.filter((row, index) => mayBeHeader(row) && namesTimeColumn(rows, index, options));
   const [dataWidth] = mode(rows.filter(hasTime).map(filled));
   const firstData = rows.findIndex((row) => hasTime(row) && filled(row) >= dataWidth);
-  const above = rows.slice(0, firstData === -1 ? 1 : firstData);
+  const namesMost = (width: number) => (row: FileRow) =>
+    mayBeHeader(row) && filled(row) * 2 > width && !row.cells.some(isNumber);
+  // A file without times may be a list of equipment.
   const header =
     fullest(named.toReversed()) ??
-    fullest(above.filter((row) => mayBeHeader(row) && filled(row) * 2 > dataWidth && !row.cells.some(isNumber)));
+    (firstData === -1
+      ? rows.slice(0, MOST_TITLES).find(namesMost(Math.max(...rows.map(filled))))
+      : fullest(rows.slice(0, firstData).filter(namesMost(dataWidth))));
   if (header) return header;
   const { line, cells, fault } = rows[Math.max(firstData, 0)]!;
   const advice =
@@ -105,4 +111,10 @@ export function rowsAboveData(rows: readonly FileRow[], names: readonly string[]
       (!hasTime(row) && row.cells.some((cell) => isTimeName(cell) || (cell !== '' && given.has(cell.toLowerCase())))));
   const firstData = rows.findIndex((row) => !isHeading(row));
   return firstData === -1 ? rows.filter((row) => filled(row) > 1) : rows.slice(0, firstData);
+}
+
+export function titleNotices(titles: readonly FileRow[]): string[] {
+  const first = titles[0]?.cells.find(Boolean) ?? '';
+  const notice = `took ${count(titles.length, 'line')} for a title, from ${quote(first)}; --header-line changes that`;
+  return titles.length > 0 ? [notice] : [];
 }

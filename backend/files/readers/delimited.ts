@@ -5,7 +5,7 @@ import type { ImportOptions } from '../options';
 import { splitTypedName, typeNamed } from '../planning/names';
 import { count, quote } from '../report';
 import { unguardText } from '../spreadsheet-text';
-import { detectDelimiter, findHeader, isBlank, rowsAboveData, sampleRows } from './delimited-header';
+import { detectDelimiter, findHeader, isBlank, rowsAboveData, sampleRows, titleNotices } from './delimited-header';
 import { DelimitedSplitter, type CsvDialect } from './delimited-splitter';
 import { checkColumnCount, type FileRow, type RowSource } from './source';
 import type { Head, TextFile } from './text-file';
@@ -97,12 +97,7 @@ export function openDelimited(file: TextFile, head: Head, options: ImportOptions
       format: `text in ${file.encoding}, delimited by ${quote(dialect.delimiter)}${header ? `, with its header on line ${header.line}` : ''}`,
       notices: [
         ...file.notices,
-        ...titles
-          .slice(0, 1)
-          .map(
-            ({ cells }) =>
-              `took ${count(titles.length, 'line')} for a title, from ${quote(cells.find(Boolean) ?? '')}; --header-line changes that`,
-          ),
+        ...titleNotices(titles),
         ...(shortRows ? [`${count(shortRows, 'row')} ended early; the missing cells were taken to be empty`] : []),
       ],
     }),

@@ -7,6 +7,7 @@ import { openJsonLines, startsWithJsonObject } from './json-lines';
 import { openParquet } from './parquet';
 import type { RowSource } from './source';
 import { TextFile } from './text-file';
+import { openWorkbook } from './workbook';
 
 const HEAD_LENGTH = 64 * 1024;
 
@@ -21,6 +22,9 @@ function refuseDelimitedOptions(options: ImportOptions, format: string): void {
 
 /** Picks the reader by the file's content, since its name may say anything. */
 export async function openSource(upload: Upload, options: ImportOptions, limits: Limits): Promise<RowSource> {
+  if (upload.magic.startsWith('PK\x03\x04')) return openWorkbook(upload, options, limits);
+  if (options.sheet !== undefined)
+    throw new TwinscopeError('invalid', '--sheet is for an .xlsx workbook, but the file is none');
   if (upload.magic.startsWith('PAR1')) {
     refuseDelimitedOptions(options, 'Parquet');
     return openParquet(upload, limits);

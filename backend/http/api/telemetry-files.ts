@@ -20,7 +20,7 @@ function parametersOf(query: URLSearchParams): Record<string, unknown> {
 
 export function telemetryFileRoutes(services: Services): Route[] {
   const { store, log } = services;
-  const importer = new Importer(store.telemetry, services);
+  const importer = new Importer(store.telemetry, services, store.units);
 
   /** Replies with lines of JSON from the first progress on. Until then, a failure is an ordinary error reply. */
   function importWithProgress(request: Import): Promise<Reply> {
