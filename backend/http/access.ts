@@ -1,12 +1,10 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { isIPv4 } from 'node:net';
+import { anonymous, Caller } from '../contract/access';
 import { TwinscopeError } from '../contract/error';
 import type { Route } from './route';
 import { readSignature, type RequestHead } from './signature';
-
-export type Grant = 'read' | 'write';
-
-export type Tokens = { readonly [Level in Grant]?: string };
+import type { Tokens } from './tokens';
 
 function equalInConstantTime(a: string, b: string): boolean {
   const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
@@ -23,6 +21,10 @@ export function authorityOf({ headers }: RequestHead): string {
   return String(headers.host ?? headers[':authority'] ?? '');
 }
 
+export function queryOf({ url }: RequestHead): URLSearchParams {
+  return new URLSearchParams(url?.split(/\?(.*)/s)[1]);
+}
+
 /** Without a token, only a browser's own rules keep other sites out, and DNS rebinding gets around those. */
 function refuseOtherSites(request: RequestHead): void {
   const authority = authorityOf(request);
@@ -36,55 +38,64 @@ function refuseOtherSites(request: RequestHead): void {
   }
 }
 
-function requireGrant(route: Route, grant: Grant | undefined, credential: string): void {
-  if (!grant) throw new TwinscopeError('unauthenticated', `wrong token: ${credential} is not a token of this server`);
-  if (route.access === 'write' && grant === 'read') {
-    throw new TwinscopeError('forbidden', `${route.name} needs TWINSCOPE_TOKEN; the read token may only read`);
-  }
+function bearerOf({ headers }: RequestHead): string | undefined {
+  return /^Bearer +(.*)$/i.exec(headers.authorization ?? '')?.[1];
 }
+
+function admit(route: Route, caller: Caller | undefined, credential: string): Caller {
+  if (!caller) throw new TwinscopeError('unauthenticated', `wrong token: ${credential} is not a token of this server`);
+  if (route.access !== 'public' && route.access !== 'token') caller.require(route.access, route.name);
+  if (!route.limits) caller.requireNoLimits(`${route.name}, which concerns the whole server,`);
+  return caller;
+}
+
+/** The rest of the check of a signed request. A signature covers the body, so this runs on it before anything else. */
+export type SignatureCheck = (body: Buffer) => Promise<Caller>;
+
+/** The caller of a public route, who has shown no token and reaches nothing. */
+const stranger = new Caller(anonymous.name, 'read', { workspaces: [] });
 
 /** The one access check, for every route and for MQTT. */
 export class Access {
-  private readonly tokens: readonly (readonly [Grant, string])[];
-
-  constructor(tokens: Tokens) {
-    this.tokens = (['write', 'read'] as const).flatMap((grant) => (tokens[grant] ? [[grant, tokens[grant]]] : []));
-  }
+  constructor(private readonly tokens: Tokens) {}
 
   /** No token is set, so whoever reaches the server may do anything. */
   get isOpen(): boolean {
-    return this.tokens.length === 0;
+    return this.tokens.all.length === 0;
   }
 
-  /** What a bearer token or an MQTT password allows. */
-  grantFor(secret: string | undefined): Grant | undefined {
-    return this.isOpen ? 'write' : this.tokens.find(([, token]) => equalInConstantTime(token, secret ?? ''))?.[0];
+  /** Whom an MQTT password stands for. */
+  authorize(password: string | undefined, _address: string | undefined): Promise<Caller | undefined> {
+    return Promise.resolve(this.isOpen ? anonymous : this.tokens.callerWith(password ?? ''));
   }
 
-  /**
-   * Throws unless the caller may use the route. A signature covers the body, so for a signed request the rest of the
-   * check is returned, to be run on the body before anything else is.
-   */
-  check(route: Route, request: RequestHead): ((body: Buffer) => Promise<void>) | undefined {
-    if (this.isOpen) return void refuseOtherSites(request);
-    if (route.access === 'public') return undefined;
+  /** Throws unless the caller may use the route. */
+  check(route: Route, request: RequestHead): Caller | SignatureCheck {
+    if (this.isOpen) {
+      refuseOtherSites(request);
+      return anonymous;
+    }
+    if (route.access === 'public') return stranger;
 
-    const authorization = request.headers.authorization ?? '';
-    const bearer = /^Bearer +(.*)$/i.exec(authorization)?.[1];
-    if (bearer !== undefined) return void requireGrant(route, this.grantFor(bearer), 'the bearer token');
+    const { credentials } = route.protocol;
+    const secret = credentials?.tokenOf(request.headers, queryOf(request)) ?? bearerOf(request);
+    if (secret !== undefined) {
+      return admit(route, this.tokens.callerWith(secret), credentials ? 'the token or password' : 'the bearer token');
+    }
     // Large bodies are not buffered for a caller who has proved nothing yet.
-    if (!authorization.startsWith('AWS4-HMAC-SHA256 ') || route.body !== undefined) {
-      const ways = route.body === undefined ? 'a bearer token, or as the SigV4 secret key' : 'a bearer token';
-      throw new TwinscopeError('unauthenticated', `this server needs a token; send it as ${ways}`);
+    const takesSignature = route.body === undefined && !credentials;
+    if (!takesSignature || !request.headers.authorization?.startsWith('AWS4-HMAC-SHA256 ')) {
+      const ways = takesSignature ? 'a bearer token, or as the SigV4 secret key' : 'a bearer token';
+      throw new TwinscopeError('unauthenticated', `this server needs a token; send it as ${credentials?.ways ?? ways}`);
     }
 
     const signature = readSignature(request);
     return async (body) => {
-      let found: Grant | undefined;
-      for (const [grant, token] of this.tokens) {
-        if (!found && equalInConstantTime(await signature.expected(token, body), signature.claimed)) found = grant;
+      let found: Caller | undefined;
+      for (const { secret, caller } of this.tokens.all) {
+        if (!found && equalInConstantTime(await signature.expected(secret, body), signature.claimed)) found = caller;
       }
-      requireGrant(route, found, 'the secret key behind the signature (or the request was altered)');
+      return admit(route, found, 'the secret key behind the signature (or the request was altered)');
     };
   }
 }

@@ -12,7 +12,7 @@ function refusal(kind: ErrorKind, message: string): Route {
   const handle = (): never => {
     throw new TwinscopeError(kind, message);
   };
-  return { name: 'Unknown', method: 'GET', path: '', access: 'read', protocol: api, handle };
+  return { name: 'Unknown', method: 'GET', path: '', access: 'token', limits: 'noData', protocol: api, handle };
 }
 
 function unknownRoute({ method, url = '', headers }: IncomingMessage): Route {

@@ -3,10 +3,11 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import { finished, pipeline } from 'node:stream/promises';
 import { Counter, Histogram } from 'prom-client';
+import { Caller } from '../contract/access';
 import { asTwinscopeError, TwinscopeError } from '../contract/error';
 import { parseJson, stringifyJson } from '../contract/json';
 import type { RequestMemory } from '../contract/result-memory';
-import { authorityOf, type Access } from './access';
+import { authorityOf, queryOf, type Access } from './access';
 import { decompress, readBody, bodyText } from './body';
 import { Reply, type RouteCall, type Route } from './route';
 import type { Services } from './services';
@@ -82,19 +83,17 @@ export function createExchange({ limits, log, metrics, gate }: Services, access:
     hangUp: AbortController,
     memory: RequestMemory,
   ): Promise<Reply> {
-    const checkBody = access.check(route, request);
-    let body: Buffer = Buffer.alloc(0);
-    if (route.body !== 'upload') {
-      const limit = route.body ?? 'bodyBytes';
-      body = await readBody(request, limits, limit);
-      if (checkBody) await checkBody(body);
-      const encoding = request.headers['content-encoding'];
-      if (encoding) body = await decompress(body, encoding, limits, limit);
-    }
+    const admission = access.check(route, request);
+    const limit = route.body === 'upload' ? undefined : (route.body ?? 'bodyBytes');
+    let body = limit ? await readBody(request, limits, limit) : Buffer.alloc(0);
+    const caller = admission instanceof Caller ? admission : await admission(body);
+    const encoding = request.headers['content-encoding'];
+    if (limit && encoding) body = await decompress(body, encoding, limits, limit);
     const valueLimit = route.body === 'modelBytes' ? 'modelValues' : 'jsonValues';
     const call: RouteCall = {
+      caller,
       params,
-      query: new URLSearchParams(request.url?.split(/\?(.*)/s)[1]),
+      query: queryOf(request),
       headers: request.headers,
       origin: `${'encrypted' in request.socket ? 'https' : 'http'}://${authorityOf(request)}`,
       // Node makes a signal at its first use, at a cost that most writes can do without.

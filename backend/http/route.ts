@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Readable } from 'node:stream';
+import type { Action, Caller } from '../contract/access';
 import type { TwinscopeError } from '../contract/error';
 import type { Json } from '../contract/json';
 import type { LimitName } from '../contract/limits';
@@ -7,6 +8,7 @@ import type { RequestMemory } from '../contract/result-memory';
 
 /** One request, after the access check. */
 export interface RouteCall {
+  readonly caller: Caller;
   /** The path's parameters, decoded. */
   readonly params: Readonly<Record<string, string>>;
   readonly query: URLSearchParams;
@@ -34,9 +36,17 @@ export class Reply {
   ) {}
 }
 
+/** Where a protocol's clients put a token, other than in `Authorization: Bearer`, which every route takes. */
+export interface Credentials {
+  /** Ends the sentence "this server needs a token; send it as". */
+  readonly ways: string;
+  tokenOf(headers: IncomingHttpHeaders, query: URLSearchParams): string | undefined;
+}
+
 /** How one wire protocol labels its replies and spells its errors. */
 export interface Protocol {
   readonly contentType: string;
+  readonly credentials?: Credentials;
   failure(error: TwinscopeError): Reply;
 }
 
@@ -48,8 +58,15 @@ export interface Route {
   readonly path: string;
   /** For `POST /`: the `X-Amz-Target` that selects this route. `PREFIX.*` takes what no other route names. */
   readonly target?: string;
-  /** The least that a caller must be allowed. A route that can change anything is `write`. */
-  readonly access: 'public' | 'read' | 'write';
+  /** What the caller's role must allow. `token` takes a token of any role, and `public` needs none. */
+  readonly access: 'public' | 'token' | Action;
+  /**
+   * How the route keeps a limited token within its limits. A route that does not say is refused to such a token.
+   * - `narrowed`: its handler gets services that hold nothing else. The route table sets this.
+   * - `checked`: its handler asks `call.caller` about each workspace and database that it touches.
+   * - `noData`: it touches none.
+   */
+  readonly limits?: 'narrowed' | 'checked' | 'noData';
   readonly protocol: Protocol;
   /** Counts against `limits.concurrentQueries`, `limits.queryTimeoutMs` and `limits.resultMemoryBytes`. */
   readonly isQuery?: boolean;

@@ -9,6 +9,7 @@ import { messageOf, TwinscopeError } from '../contract/error';
 import { defaultLimits, defaultLimitsFor, type LimitName, type Limits } from '../contract/limits';
 import { formatPath } from '../contract/schema';
 import { didYouMean } from '../contract/suggest';
+import { tokensConfig } from '../http/tokens';
 import { ingestConfig } from '../ingest/config';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -24,6 +25,7 @@ const configFile = z.strictObject({
   logLevel: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
   tls: z.strictObject({ cert: z.string(), key: z.string() }).optional(),
   limits: z.strictObject(limitsShape).prefault({}),
+  tokens: tokensConfig,
   connectors: connectorsConfig,
   ingest: ingestConfig,
 });

@@ -6,7 +6,7 @@ import { TwinscopeError } from '../contract/error';
 import type { Runtime } from '../contract/runtime';
 import { startDiscovery } from '../discovery/discovery';
 import { Graph } from '../graph/graph';
-import { Access, isLoopback, type Tokens } from '../http/access';
+import { Access, isLoopback } from '../http/access';
 import { createApp } from '../http/app';
 import { createExchange } from '../http/exchange';
 import { HeldMemory } from '../http/held-results';
@@ -14,6 +14,7 @@ import { listen } from '../http/listener';
 import type { Route } from '../http/route';
 import { routeTable } from '../http/routes';
 import type { Services } from '../http/services';
+import { Tokens, type EnvironmentTokens } from '../http/tokens';
 import { startIngest } from '../ingest/ingest';
 import { QueryGate } from '../query/gate';
 import { openStore } from '../store/store';
@@ -25,7 +26,7 @@ export interface ServerOptions {
   readonly host: string;
   readonly port: number;
   readonly mqttPort?: number;
-  readonly tokens: Tokens;
+  readonly tokens: EnvironmentTokens;
   readonly config: Config;
 }
 
@@ -60,15 +61,12 @@ function createRuntime({ limits, logLevel }: Config): Runtime {
 
 /** Opens the data folder, wires the parts together and listens. */
 export async function startServer({ data, host, port, mqttPort, tokens, config }: ServerOptions): Promise<Server> {
-  const access = new Access(tokens);
+  const access = new Access(new Tokens(tokens, config.tokens));
   if (access.isOpen && !isLoopback(host)) {
     throw new TwinscopeError(
       'invalid',
       `with no token the server listens on loopback alone; set TWINSCOPE_TOKEN to listen on ${host}`,
     );
-  }
-  if (tokens.read && tokens.read === tokens.write) {
-    throw new TwinscopeError('invalid', 'TWINSCOPE_READ_TOKEN must differ from TWINSCOPE_TOKEN');
   }
 
   const opened: { close(): void | Promise<void> }[] = [];
@@ -91,7 +89,7 @@ export async function startServer({ data, host, port, mqttPort, tokens, config }
     for (const workspace of twin.workspaces.values()) graph.index(workspace);
     const discovery = closeLater(startDiscovery({ twin, store, connectors }, runtime));
 
-    const authorize = access.grantFor.bind(access);
+    const authorize = access.authorize.bind(access);
     const broker = mqttPort === undefined ? undefined : { host, port: mqttPort, tls, authorize };
     const remoteWriter = connectors.recordWriter.bind(connectors);
     const ingestOptions = { config: config.ingest, configFolder: config.folder, store, twin, remoteWriter, broker };

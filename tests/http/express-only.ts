@@ -4,10 +4,11 @@ import { Access } from '../../backend/http/access';
 import { createApp } from '../../backend/http/app';
 import { createExchange } from '../../backend/http/exchange';
 import { listen } from '../../backend/http/listener';
+import { Tokens } from '../../backend/http/tokens';
 
 /** Serves the routes of a server on a second port, where Express routes the calls by X-Amz-Target too. */
 export function listenThroughExpress({ routes, services }, tokens = {}) {
-  const exchange = createExchange({ ...services, metrics: new Registry() }, new Access(tokens));
+  const exchange = createExchange({ ...services, metrics: new Registry() }, new Access(new Tokens(tokens)));
   const byTarget = new Map(routes.filter(({ target }) => target).map((route) => [route.target, route]));
   const app = express().disable('x-powered-by').set('query parser', false);
   app.post('/', (request, response, next) => {

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import net from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import { Aedes } from 'aedes';
+import { anonymous } from '../../backend/contract/access';
 import { TwinscopeError } from '../../backend/contract/error';
 import { ingestConfig } from '../../backend/ingest/config';
 import { startIngest } from '../../backend/ingest/ingest';
@@ -52,7 +53,7 @@ async function start({ limits = {}, subscriptions = [], documents = store.docume
       config: ingestConfig.parse({ remoteTables, subscriptions }),
       store: { telemetry: store.telemetry, documents },
       remoteWriter: () => slow,
-      broker: { host: '127.0.0.1', port: 0, authorize: () => 'write' },
+      broker: { host: '127.0.0.1', port: 0, authorize: async () => anonymous },
     },
     testRuntime(limits),
   );
