@@ -4,7 +4,7 @@ import type { Points, Resolution } from '../contract/points';
 import type { Runtime } from '../contract/runtime';
 import { MAX_TIME, type TimeRange } from '../contract/time';
 import type { RecordWriter } from '../store/record';
-import type { Telemetry } from '../store/telemetry';
+import type { Series, Telemetry } from '../store/telemetry';
 import type { DataValue, Workspace } from '../twin/model';
 import type { SchemaInitializer } from '../twin/twin';
 import { inBatches } from './batches';
@@ -17,6 +17,7 @@ import { historyPage } from './history/pager';
 import type { HistoryPage, HistoryRequest } from './history/request';
 import { checkSelection, seriesOfRequest } from './history/selection';
 import type { PointSource } from './history/series-page';
+import { LocalReader } from './local/local-reader';
 import { ConnectorMetrics, type ConnectorOperation } from './metrics';
 import { Registry } from './registry';
 import { endOfNow } from '../series/samples';
@@ -82,6 +83,14 @@ export class Connectors {
   /** A clause that begins in lower case, such as `looked for the measure ...`. */
   describeSearch(read: PropertyRead): string {
     return this.readerOf(read).reader.describeSearch(read);
+  }
+
+  /** The series of the local store that hold a property's values. */
+  localSeries(read: PropertyRead): readonly Series[] {
+    const { isTimeSeries, isStoredExternally } = read.property.definition;
+    if (!isTimeSeries && !isStoredExternally) return [];
+    const { reader } = this.registry.holderOf(read);
+    return reader instanceof LocalReader ? reader.seriesFor(read) : [];
   }
 
   /** The current value of properties of any sort: stored in the twin, read by an attribute reader, or a series' newest. */

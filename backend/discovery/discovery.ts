@@ -1,8 +1,20 @@
+import pLimit from 'p-limit';
 import type { Connectors } from '../connectors/connectors';
 import type { DiscoveryReport } from '../contract/discovery';
+import { asTwinscopeError } from '../contract/error';
 import type { Runtime } from '../contract/runtime';
 import type { Store } from '../store/store';
 import type { Twin } from '../twin/twin';
+import type { StoredWorkspace } from '../twin/workspace';
+import { runPass, tableFor } from './pass';
+
+/** How often the revisions of tables and workspaces are looked at. No write calls or waits for discovery. */
+const LOOK_EVERY_MS = 500;
+
+/** A pass is followed by a rest this many times as long, so that a table that keeps growing costs a tenth of the time. */
+const REST_FACTOR = 9;
+
+const REST_AFTER_FAILURE_MS = 10_000;
 
 /** Gives each stored series that no component claims a place in the twin. */
 export interface Discovery {
@@ -19,11 +31,113 @@ export interface DiscoveryParts {
   readonly connectors: Connectors;
 }
 
-export function startDiscovery(_parts: DiscoveryParts, _runtime: Runtime): Discovery {
-  return {
-    turn: (workspaceId, isOn) =>
-      Promise.resolve({ workspaceId, isOn, entities: 0, newEntities: 0, properties: 0, notices: [] }),
-    settle: () => Promise.resolve(undefined),
-    close: () => Promise.resolve(),
-  };
+/** A workspace's last pass, and all that it depended on. */
+interface LastPass {
+  readonly inputs: readonly unknown[];
+  readonly report: DiscoveryReport;
+}
+
+class BackgroundDiscovery implements Discovery {
+  private readonly inTurn = pLimit(1);
+  private readonly lastPasses = new WeakMap<StoredWorkspace, LastPass>();
+  private timer?: NodeJS.Timeout;
+  private isClosed = false;
+
+  constructor(
+    private readonly parts: DiscoveryParts,
+    private readonly runtime: Runtime,
+  ) {
+    this.lookAfter(LOOK_EVERY_MS);
+  }
+
+  async turn(workspaceId: string, isOn: boolean): Promise<DiscoveryReport> {
+    const { twin } = this.parts;
+    if (isOn && !twin.workspaces.has(workspaceId)) {
+      await twin.createWorkspace(workspaceId, {}).catch((error: unknown) => {
+        // Another request may have come first.
+        if (!twin.workspaces.has(workspaceId)) throw error;
+      });
+    }
+    if ((twin.workspace(workspaceId).record.discovers ?? false) !== isOn) {
+      await twin.updateWorkspace(workspaceId, (settings) => ({ ...settings, discovers: isOn }));
+    }
+    const off = { workspaceId, isOn: false, entities: 0, newEntities: 0, properties: 0, notices: [] };
+    return (await this.settle(workspaceId)) ?? off;
+  }
+
+  settle(workspaceId: string): Promise<DiscoveryReport | undefined> {
+    return this.inTurn(() => this.discover(workspaceId));
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    clearTimeout(this.timer);
+    await this.inTurn(() => undefined);
+  }
+
+  private lookAfter(ms: number): void {
+    if (!this.isClosed) this.timer = setTimeout(() => void this.look(), ms).unref();
+  }
+
+  private async look(): Promise<void> {
+    const start = performance.now();
+    let leastRest = LOOK_EVERY_MS;
+    for (const { workspaceId, record } of [...this.parts.twin.workspaces.values()]) {
+      if (!record.discovers) continue;
+      await this.inTurn(async () => {
+        if (!this.isClosed && this.isStale(workspaceId)) await this.discover(workspaceId);
+      }).catch((error: unknown) => {
+        // A table or workspace that was deleted during its pass is no fault.
+        if (asTwinscopeError(error).kind === 'notFound') return;
+        this.runtime.log.error({ err: error, workspaceId }, 'discovery failed, and will try again');
+        leastRest = REST_AFTER_FAILURE_MS;
+      });
+    }
+    this.lookAfter(Math.max(leastRest, REST_FACTOR * (performance.now() - start)));
+  }
+
+  private storeInputs(workspaceId: string): unknown[] {
+    const { store } = this.parts;
+    const table = tableFor(store, workspaceId);
+    return [table, table?.revision, store.units.revision];
+  }
+
+  private isStale(workspaceId: string): boolean {
+    const workspace = this.parts.twin.workspace(workspaceId);
+    const inputs = [...this.storeInputs(workspaceId), workspace.revision];
+    return this.lastPasses.get(workspace)?.inputs.some((input, at) => input !== inputs[at]) ?? true;
+  }
+
+  private async discover(workspaceId: string): Promise<DiscoveryReport | undefined> {
+    const { twin, store, connectors } = this.parts;
+    const workspace = twin.workspaces.get(workspaceId);
+    if (!workspace?.record.discovers) return undefined;
+
+    const parts = { store, connectors, limits: this.runtime.limits };
+    const storeInputs = this.storeInputs(workspaceId);
+    let { revision } = workspace;
+    let { changes, report } = await runPass(workspace, parts);
+    // Most passes change nothing, and so never make a write to the model wait.
+    if (!changes.isEmpty || workspace.revision !== revision) {
+      await twin.edit(workspaceId, async (draft) => {
+        if (draft.workspace !== workspace || !workspace.record.discovers) return;
+        if (workspace.revision !== revision) ({ changes, report } = await runPass(workspace, parts));
+        revision = workspace.revision;
+        if (changes.isEmpty) return;
+        await changes.putInto(draft);
+        revision++;
+      });
+    }
+
+    const said = this.lastPasses.get(workspace)?.report.notices ?? [];
+    for (const notice of report.notices.filter((text) => !said.includes(text))) {
+      this.runtime.log.warn({ workspaceId }, `discovery: ${notice}`);
+    }
+    this.lastPasses.set(workspace, { inputs: [...storeInputs, revision], report });
+    return report;
+  }
+}
+
+export function startDiscovery(parts: DiscoveryParts, runtime: Runtime): Discovery {
+  return new BackgroundDiscovery(parts, runtime);
 }

@@ -1,5 +1,4 @@
-/** The table in which connectors look for a workspace's history by default. */
-export const DEFAULT_TABLE = 'Telemetry';
+export { DEFAULT_TABLE } from '../store/record';
 
 export const dateOrders = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof dateOrders)[number];

@@ -1,5 +1,6 @@
 import { backupRoutes } from './api/backup';
 import { deleteRoutes } from './api/delete';
+import { discoveryRoutes } from './api/discovery';
 import { lookupRoutes } from './api/lookups';
 import { modelFileRoutes } from './api/model-files';
 import { queryRoutes } from './api/query';
@@ -33,6 +34,7 @@ export function routeTable(services: Services): Route[] {
     timestreamWriteRoutes,
     ingestRoutes,
     influxRoutes,
+    discoveryRoutes,
     workbenchRoutes,
   ].flatMap((routesOf) => routesOf(services));
 }

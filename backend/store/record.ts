@@ -1,3 +1,6 @@
+/** The table in which connectors look for a workspace's history by default. */
+export const DEFAULT_TABLE = 'Telemetry';
+
 export interface Dimension {
   readonly name: string;
   readonly value: string;

@@ -1,6 +1,11 @@
 export const ROOT = '$ROOT';
 export const PARENT_RELATIONSHIP = 'isChildOf';
 export const ALARM_TYPE = 'com.amazon.iottwinmaker.alarm.basic';
+/** The type of the components that discovery makes. Each reads the series whose dimensions are exactly its external ids. */
+export const DISCOVERED_TYPE = 'twinscope.discovered';
+
+/** Marks an entity that discovery made. */
+export const DISCOVERED_TAG = 'twinscope:discovered';
 
 /** A value as TwinMaker writes it: exactly one member is set. */
 export interface DataValue {

@@ -12,7 +12,7 @@ import { Revision, type ChangeCounts } from './revision';
 import type { SchemaInitializer } from './schema-initializer';
 import { workspaceId as workspaceIdSchema, type WorkspaceSpec } from './specs';
 import { emptyWorkspace, entitiesOf, loadWorkspaces, putRecord, typesOf, WORKSPACES } from './storage';
-import type { StoredWorkspace } from './workspace';
+import type { StoredWorkspace, WorkspaceSettings } from './workspace';
 
 export type { ModelFile } from './import';
 export type { SchemaInitializer, SchemaRequest } from './schema-initializer';
@@ -79,7 +79,10 @@ export class Twin {
     });
   }
 
-  updateWorkspace(workspaceId: string, change: (spec: WorkspaceSpec) => WorkspaceSpec): Promise<StoredWorkspace> {
+  updateWorkspace(
+    workspaceId: string,
+    change: (spec: WorkspaceSettings) => WorkspaceSettings,
+  ): Promise<StoredWorkspace> {
     return this.enqueue(workspaceId, async () => {
       const workspace = this.workspace(workspaceId);
       const record = { ...change(workspace.record), createdAt: workspace.createdAt, updatedAt: Date.now() };
@@ -109,10 +112,10 @@ export class Twin {
   }
 
   /** Makes the changes that `edit` drafts, all or none. No other write comes between its reading and the commit. */
-  edit(workspaceId: string, edit: (draft: Draft) => void): Promise<StoredWorkspace> {
+  edit(workspaceId: string, edit: (draft: Draft) => void | Promise<void>): Promise<StoredWorkspace> {
     return this.enqueue(workspaceId, async () => {
       const draft = new Draft(this.workspace(workspaceId));
-      edit(draft);
+      await edit(draft);
       await this.write(draft);
       return draft.workspace;
     });

@@ -9,7 +9,12 @@ import type { Dates, WorkspaceSpec } from './specs';
 /** Comparing a name with every id of a large twin would stall the server. */
 const MOST_IDS_COMPARED = 5000;
 
-export type WorkspaceRecord = WorkspaceSpec & Dates;
+export interface WorkspaceSettings extends WorkspaceSpec {
+  /** Whether discovery is on. */
+  readonly discovers?: boolean;
+}
+
+export type WorkspaceRecord = WorkspaceSettings & Dates;
 
 export interface StoredEntityChange extends EntityChange {
   readonly before?: StoredEntity;

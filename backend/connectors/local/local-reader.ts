@@ -10,7 +10,7 @@ import { inBatches } from '../batches';
 import { alike, asDeclared, declaredKind } from '../declared-type';
 import { NEWEST, OLDEST, type HistoryReader, type PropertyRead, type ReadResult } from '../history-reader';
 import { refine } from '../refine';
-import { kindOfType, measureOf, ofOneKind, tableOf, type TableLayout } from '../tables/layout';
+import { kindOfType, measureOf, ofOneKind, recordNameOf, tableOf, type TableLayout } from '../tables/layout';
 import { anchorsOf, dimensionsOf, matches, seriesMatcher, type SeriesMatcher } from '../tables/series-matcher';
 import { describeDimensions, describeTableSearch } from '../tables/describe-search';
 
@@ -90,6 +90,11 @@ export class LocalReader implements HistoryReader {
     return `${text}; ${this.describeNearest(read, table, matcher)}`;
   }
 
+  /** The stored series that a property reads. */
+  seriesFor(read: PropertyRead): readonly Series[] {
+    return this.plan([read])[0]!.series;
+  }
+
   private async readConverting(
     plans: readonly LocalRead[],
     range: TimeRange,
@@ -140,11 +145,11 @@ export class LocalReader implements HistoryReader {
 
   private holds(read: PropertyRead): (series: Series) => boolean {
     const measure = measureOf(this.layout, read);
-    const { multiMeasureName } = this.layout;
+    const recordName = recordNameOf(this.layout, read);
+    const takesSingles = this.layout.multiMeasureName === undefined;
     return ({ measureName, attribute }) =>
-      multiMeasureName === undefined
-        ? (attribute ?? measureName) === measure
-        : attribute === measure && measureName === multiMeasureName;
+      (takesSingles ? (attribute ?? measureName) : attribute) === measure &&
+      (recordName === undefined || measureName === recordName);
   }
 
   private describeMissing({ database, table }: TableName): string {

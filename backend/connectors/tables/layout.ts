@@ -1,8 +1,8 @@
 import type { PointKind } from '../../contract/points';
-import type { ScalarType, TableName } from '../../store/record';
+import { DEFAULT_TABLE, type ScalarType, type TableName } from '../../store/record';
 import { alike, declaredKind } from '../declared-type';
 import type { PropertyRead } from '../history-reader';
-import type { DimensionMapping } from './series-matcher';
+import { storedNameOf, type DimensionMapping } from './series-matcher';
 
 /** Where a connector finds properties among tables of dimensions and measures. Every setting has a default. */
 export interface TableLayout {
@@ -16,11 +16,22 @@ export interface TableLayout {
 }
 
 export function tableOf({ database, table }: TableLayout, { entity }: PropertyRead): TableName {
-  return { database: database ?? entity.workspaceId, table: table ?? 'Telemetry' };
+  return { database: database ?? entity.workspaceId, table: table ?? DEFAULT_TABLE };
 }
 
 export function measureOf({ measures }: TableLayout, { property }: PropertyRead): string {
-  return measures?.get(property.propertyName) ?? property.propertyName;
+  return measures?.get(property.propertyName) ?? storedNameOf(property);
+}
+
+/** The measure name that a property's records must have, where the connector or the property states one. */
+export function recordNameOf({ multiMeasureName }: TableLayout, { property }: PropertyRead): string | undefined {
+  return multiMeasureName ?? property.definition.configuration?.storedIn;
+}
+
+/** The name of the multi-measure records that a property keeps to, if it does. */
+export function multiMeasureOf(layout: TableLayout, read: PropertyRead): string | undefined {
+  const name = recordNameOf(layout, read);
+  return layout.multiMeasureName ?? (name === measureOf(layout, read) ? undefined : name);
 }
 
 export const kindOfType: Readonly<Record<ScalarType, PointKind>> = {

@@ -1,6 +1,6 @@
 import { remembered } from '../../contract/maps';
 import type { Column, Measure } from '../../store/telemetry';
-import type { Property } from '../../twin/model';
+import { DISCOVERED_TYPE, type Property } from '../../twin/model';
 import type { Owner } from '../history-reader';
 
 /** What is known of a table's shape. */
@@ -46,21 +46,29 @@ function dimensionValue(property: Property | undefined): string | undefined {
   return (stringValue ?? integerValue ?? longValue ?? doubleValue ?? booleanValue)?.toString();
 }
 
+/** The name of a property's measure, attribute or dimension. Tables allow names that the twin does not. */
+export function storedNameOf({ propertyName, definition }: Property): string {
+  return definition.configuration?.storedAs ?? propertyName;
+}
+
 function sameName(a: string, b: string): boolean {
   return a.length === b.length && a.toLowerCase() === b.toLowerCase();
 }
 
 /** The component's external ids that have a value. */
-export function externalIdsOf({ component }: Pick<Owner, 'component'>): Identifier[] {
+export function externalIdsOf(
+  { component }: Pick<Owner, 'component'>,
+  nameOf = (property: Property): string => property.propertyName,
+): Identifier[] {
   return component.properties().flatMap((property) => {
     const value = property.definition.isExternalId ? dimensionValue(property) : undefined;
-    return value === undefined ? [] : [{ name: property.propertyName, value }];
+    return value === undefined ? [] : [{ name: nameOf(property), value }];
   });
 }
 
-/** The dimensions that tell this component from all others, under the twin's own names. */
+/** The dimensions that tell this component from all others, where no connector maps them. */
 export function identifiersOf(owner: Owner): Identifier[] {
-  const externalIds = externalIdsOf(owner);
+  const externalIds = externalIdsOf(owner, storedNameOf);
   if (externalIds.length > 0) return externalIds;
   return [
     { name: 'entityId', value: owner.entity.entityId },
@@ -87,12 +95,20 @@ function matcherByName(owner: Owner, dimensions: readonly string[]): SeriesMatch
       required.set(identifier.value, [...(required.get(identifier.value) ?? []), dimension]);
       continue;
     }
-    const named = statics.filter(({ propertyName }) => sameName(propertyName, dimension));
-    const property = named.find(({ propertyName }) => propertyName === dimension) ?? named[0];
+    const named = statics.filter((property) => sameName(storedNameOf(property), dimension));
+    const property = named.find((property) => storedNameOf(property) === dimension) ?? named[0];
     const value = dimensionValue(property);
     if (value !== undefined || property?.definition.isExternalId) expected.set(dimension, value);
   }
   return required.size === 0 ? undefined : { expected, required: [...required.values()] };
+}
+
+/** A series with one dimension more or less is another thing's, and discovery gives it a component of its own. */
+function exactMatcher(owner: Owner, dimensions: readonly string[]): SeriesMatcher {
+  const identifiers = identifiersOf(owner);
+  const expected = new Map<string, string | undefined>(dimensions.map((name) => [name, undefined]));
+  for (const { name, value } of identifiers) expected.set(name, value);
+  return { expected, required: identifiers.map(({ name }) => [name]) };
 }
 
 /** A mapping's source: a property of the component, else a field of the entity or component. */
@@ -123,7 +139,9 @@ export function seriesMatcher(
   dimensions: readonly string[],
   mapping: DimensionMapping | undefined,
 ): SeriesMatcher | undefined {
-  return mapping ? matcherByMapping(owner, mapping) : matcherByName(owner, dimensions);
+  if (mapping) return matcherByMapping(owner, mapping);
+  const isDiscovered = owner.component.type.componentTypeId === DISCOVERED_TYPE;
+  return isDiscovered ? exactMatcher(owner, dimensions) : matcherByName(owner, dimensions);
 }
 
 export function matches({ expected, required }: SeriesMatcher, dimensions: ReadonlyMap<string, string>): boolean {

@@ -8,7 +8,7 @@ import type { Connector, PropertyWrite, WriteFault } from '../connector';
 import { newestValue, textOf } from '../declared-type';
 import type { HistoryReader, PropertyRead } from '../history-reader';
 import { endOfNow } from '../../series/samples';
-import { measureOf, tableOf, type TableLayout } from './layout';
+import { measureOf, multiMeasureOf, tableOf, type TableLayout } from './layout';
 import { dimensionsOf, identifiersOf, seriesMatcher, type TableSchema } from './series-matcher';
 import { dimensionNames, mappingFault } from './describe-search';
 
@@ -44,7 +44,7 @@ function dimensionsFor(layout: TableLayout, write: PropertyWrite, schema: TableS
 function recordsOf(layout: TableLayout, write: PropertyWrite, schema: TableSchema): TelemetryRecord[] {
   const dimensions = dimensionsFor(layout, write, schema);
   const name = measureOf(layout, write);
-  const { multiMeasureName } = layout;
+  const multiMeasureName = multiMeasureOf(layout, write);
   return write.values.map(({ time, value }) => ({
     dimensions,
     time,

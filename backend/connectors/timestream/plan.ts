@@ -5,7 +5,15 @@ import { needsRefusedPoints } from '../../series/reducers';
 import type { ScalarType } from '../../store/record';
 import { alike, declaredKind, kindOfValue } from '../declared-type';
 import type { PropertyRead } from '../history-reader';
-import { kindOfType, measureOf, ofOneKind, tableOf, type TableLayout } from '../tables/layout';
+import {
+  kindOfType,
+  measureOf,
+  multiMeasureOf,
+  ofOneKind,
+  recordNameOf,
+  tableOf,
+  type TableLayout,
+} from '../tables/layout';
 import { dimensionsOf, seriesMatcher, type TableSchema } from '../tables/series-matcher';
 import { EVERY_POINT, reductionFor } from './reduction';
 import type { SeriesTarget } from './series-target';
@@ -31,11 +39,12 @@ interface Source {
   readonly measureName?: string;
 }
 
-function sourcesOf({ multiMeasureName }: TableLayout, { columns, measures }: TableSchema, name: string): Source[] {
+function sourcesOf(layout: TableLayout, { columns, measures }: TableSchema, read: PropertyRead): Source[] {
+  const name = measureOf(layout, read);
   const attributes = columns
     .filter((column) => column.role === 'MULTI' && column.name === name)
-    .map(({ type }) => ({ column: name, type, measureName: multiMeasureName }));
-  if (multiMeasureName !== undefined) return attributes;
+    .map(({ type }) => ({ column: name, type, measureName: recordNameOf(layout, read) }));
+  if (multiMeasureOf(layout, read) !== undefined) return attributes;
   const singles = measures.flatMap(({ name: measureName, type }) =>
     measureName !== name || type === 'MULTI'
       ? []
@@ -56,7 +65,7 @@ export function planRead(
   const measure = measureOf(layout, read);
   const dimensions = dimensionsOf(schema, measure);
   const matcher = seriesMatcher(read, dimensions, layout.dimensions);
-  const sources = ofOneKind(sourcesOf(layout, schema, measure), read);
+  const sources = ofOneKind(sourcesOf(layout, schema, read), read);
   if (!matcher || !sources[0] || range.to < 0n || matcher.required.flat().some((name) => !dimensions.includes(name))) {
     return nothing;
   }

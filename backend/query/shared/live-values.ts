@@ -2,14 +2,18 @@ import type { Connectors } from '../../connectors/connectors';
 import type { PropertyRead } from '../../connectors/history-reader';
 import { TwinscopeError } from '../../contract/error';
 import type { LiveRequest, LiveValues } from '../../graph/result';
+import { DISCOVERED_TYPE } from '../../twin/model';
 import { currentValues } from './current-values';
 
 function readFor({ entity, propertyName, componentName }: LiveRequest): PropertyRead | undefined {
-  const reads = entity.components.flatMap((component) => {
+  const all = entity.components.flatMap((component) => {
     const property = component.property(propertyName);
     const wanted = componentName === undefined || component.componentName === componentName;
     return wanted && property?.definition.isTimeSeries ? [{ entity, component, property }] : [];
   });
+  // What discovery adds must not make a working statement ambiguous.
+  const modelled = all.filter(({ component }) => component.type.componentTypeId !== DISCOVERED_TYPE);
+  const reads = modelled.length > 0 ? modelled : all;
   if (reads.length > 1) {
     const names = reads.map(({ component }) => component.componentName).join(', ');
     throw new TwinscopeError(

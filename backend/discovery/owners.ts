@@ -1,0 +1,183 @@
+import { remembered } from '../contract/maps';
+import { nearestName } from '../contract/suggest';
+import type { Table } from '../store/telemetry';
+import type { StoredEntity } from '../twin/entity';
+import { DISCOVERED_TAG, DISCOVERED_TYPE, type Component } from '../twin/model';
+import { member } from '../twin/specs';
+import { forEachYielding } from '../twin/turns';
+import type { StoredWorkspace } from '../twin/workspace';
+import type { Dimensions, Finding } from './findings';
+
+/** Names of dimensions that say which thing a series is of, the surest first. */
+const ASSET_NAMES = [/^asset(id)?$/, /^entity(id)?$/, /asset(id|name)?$/, /(machine|equipment|device)(id|name|no)?$/];
+
+/** Names that often do, but may as well name a part of the thing. */
+const LIKELY_NAMES = [/^(sensor|meter|station|node|point|tag)(id|name|no)?$/, /^host(name)?$/, /^(uu)?id$/, /^name$/];
+
+/** The line protocol's measurement says what is measured, not where. */
+const MEASUREMENT = 'measurement';
+
+/** Comparing an asset with every entity of a large twin would stall the server. */
+const MOST_NAMES_COMPARED = 5000;
+
+export function isDiscoveredComponent({ type }: Component): boolean {
+  return type.componentTypeId === DISCOVERED_TYPE;
+}
+
+/** The asset that discovery made an entity for, as long as no model has taken the entity over. */
+export function madeFor({ extras, components }: StoredEntity): string | undefined {
+  const isMade = member(extras?.tags, DISCOVERED_TAG) !== undefined && components.every(isDiscoveredComponent);
+  return isMade ? extras?.entityExternalId : undefined;
+}
+
+/** Where a series belongs. */
+export interface Place {
+  /** The dimension that names the thing. There is none where the series itself is an entity of the model. */
+  readonly assetDimension?: string;
+  /** Absent: the model has no such thing. */
+  readonly entity?: StoredEntity;
+}
+
+function rankAmong(patterns: readonly RegExp[], dimension: string): number {
+  const name = dimension.toLowerCase().replace(/[^a-z\d]/g, '');
+  const rank = patterns.findIndex((pattern) => pattern.test(name));
+  return rank < 0 ? Infinity : rank;
+}
+
+/** The first of the items with the lowest score. */
+function lowest<Item>(items: readonly Item[], scoreOf: (item: Item) => number): Item | undefined {
+  return items.reduce<Item | undefined>(
+    (best, item) => (best === undefined || scoreOf(item) < scoreOf(best) ? item : best),
+    undefined,
+  );
+}
+
+/** Entities by a text that they may share. A shared text names none of them. */
+class UniqueNames {
+  private readonly entities = new Map<string, StoredEntity | undefined>();
+
+  add(name: string | undefined, entity: StoredEntity): void {
+    if (name === undefined) return;
+    const isShared = this.entities.has(name) && this.entities.get(name) !== entity;
+    this.entities.set(name, isShared ? undefined : entity);
+  }
+
+  get(name: string): StoredEntity | undefined {
+    return this.entities.get(name);
+  }
+}
+
+/** Says which entity a series belongs to. */
+export class Owners {
+  /** The entities that discovery made, by their asset. */
+  readonly made = new Map<string, StoredEntity>();
+  private readonly byExternalId = new UniqueNames();
+  private readonly byName = new UniqueNames();
+  private readonly byLowerCase = new UniqueNames();
+  private readonly places = new Map<Dimensions, Place & { readonly assetDimension: string }>();
+  private readonly valueCounts = new Map<string, number>();
+
+  private constructor(
+    private readonly workspace: StoredWorkspace,
+    private readonly table: Table | undefined,
+  ) {}
+
+  static async of(workspace: StoredWorkspace, table: Table | undefined): Promise<Owners> {
+    const owners = new Owners(workspace, table);
+    await forEachYielding(workspace.entities.values(), (entity) => owners.add(entity));
+    return owners;
+  }
+
+  placeOf({ dimensions, name }: Finding): Place {
+    const place = remembered(this.places, dimensions, () => this.placeByDimensions(dimensions));
+    // A building's model has an entity for each point, and a file's column or tag is that point's id or name.
+    const tag = `${dimensions.get(place.assetDimension)}.${name}`;
+    const point = this.named(tag) ?? (place.entity ? undefined : this.named(name));
+    return point ? { entity: point } : place;
+  }
+
+  /** Whether discovery could have chosen this entity for a series. If not, a user has put the series there. */
+  mayOwn(entity: StoredEntity, { dimensions, name }: Finding): boolean {
+    const names = [name, ...dimensions.values()];
+    return madeFor(entity) !== undefined || names.some((text) => this.modelled(text) === entity);
+  }
+
+  /** The id of a modelled entity that an asset may be a slip for. */
+  nearId(asset: string): string | undefined {
+    const { entities } = this.workspace;
+    if (entities.size > MOST_NAMES_COMPARED) return undefined;
+    const modelled = [...entities.values()].filter((entity) => madeFor(entity) === undefined);
+    // `P-103` is no slip for `P-101`, but `P101` and `P_0101` are.
+    const digitsOf = (text: string): string => text.replace(/\D/g, '').replace(/^0+/, '');
+    const ids = modelled.map(({ extras, entityId }) => extras?.entityExternalId ?? entityId);
+    return nearestName(
+      asset,
+      ids.filter((id) => digitsOf(id) === digitsOf(asset)),
+    );
+  }
+
+  private add(entity: StoredEntity): void {
+    const asset = madeFor(entity);
+    if (asset !== undefined) return void this.made.set(asset, entity);
+    const { entityId, entityName, extras } = entity;
+    this.byExternalId.add(extras?.entityExternalId, entity);
+    this.byName.add(entityName, entity);
+    for (const name of [extras?.entityExternalId, entityId]) this.byLowerCase.add(name?.toLowerCase(), entity);
+  }
+
+  /** The modelled entity that has exactly this external id, id or name. */
+  private named(text: string): StoredEntity | undefined {
+    const withId = this.workspace.entities.get(text);
+    const modelledWithId = withId && madeFor(withId) === undefined ? withId : undefined;
+    return this.byExternalId.get(text) ?? modelledWithId ?? this.byName.get(text);
+  }
+
+  private modelled(text: string): StoredEntity | undefined {
+    return this.named(text) ?? this.byLowerCase.get(text.toLowerCase());
+  }
+
+  private placeByDimensions(dimensions: Dimensions): Place & { readonly assetDimension: string } {
+    const names = [...dimensions.keys()].sort();
+    const entityOf = (name: string): StoredEntity | undefined => this.modelled(dimensions.get(name)!);
+    const sure = names.filter((name) => rankAmong(ASSET_NAMES, name) < Infinity);
+    if (sure.length > 0) {
+      const known = sure.filter(entityOf);
+      const assetDimension = lowest(known.length > 0 ? known : sure, (name) => rankAmong(ASSET_NAMES, name))!;
+      return { assetDimension, entity: entityOf(assetDimension) };
+    }
+
+    const likeliest = this.likeliestOf(names);
+    // That `line` is 1 does not make a series that of the machine 1.
+    const isTelling = (name: string): boolean => name === likeliest || /\D/.test(dimensions.get(name)!);
+    const known = names.filter((name) => isTelling(name) && entityOf(name));
+    const score = (name: string): number => (name === likeliest ? -Infinity : -this.depthOf(entityOf(name)!));
+    const assetDimension = lowest(known, score) ?? likeliest;
+    return { assetDimension, entity: entityOf(assetDimension) };
+  }
+
+  private likeliestOf(names: readonly string[]): string {
+    const likely = names.filter((name) => rankAmong(LIKELY_NAMES, name) < Infinity);
+    const others = names.filter((name) => name !== MEASUREMENT);
+    return (
+      lowest(likely, (name) => rankAmong(LIKELY_NAMES, name)) ??
+      lowest(others, (name) => -this.valueCount(name)) ??
+      MEASUREMENT
+    );
+  }
+
+  private valueCount(dimension: string): number {
+    return remembered(this.valueCounts, dimension, () => {
+      const values = new Set<string | undefined>();
+      for (const { dimensions } of this.table?.series() ?? []) values.add(dimensions.get(dimension));
+      values.delete(undefined);
+      return values.size;
+    });
+  }
+
+  private depthOf({ parentEntityId }: StoredEntity): number {
+    const { entities } = this.workspace;
+    let depth = 0;
+    for (let parent = entities.get(parentEntityId); parent; parent = entities.get(parent.parentEntityId)) depth++;
+    return depth;
+  }
+}

@@ -1,0 +1,170 @@
+import type { Connectors } from '../connectors/connectors';
+import type { DiscoveryReport } from '../contract/discovery';
+import type { Limits } from '../contract/limits';
+import { DEFAULT_TABLE } from '../store/record';
+import type { Store } from '../store/store';
+import type { Series, Table } from '../store/telemetry';
+import type { StoredEntity } from '../twin/entity';
+import type { PropertySpec } from '../twin/specs';
+import { forEachYielding } from '../twin/turns';
+import type { StoredWorkspace } from '../twin/workspace';
+import { Changes } from './changes';
+import { isEdited, labelOf, renewed, seriesDefinition } from './definitions';
+import type { EntityEdit } from './entity-edit';
+import { findingsOf, type Finding, type KnownSeries } from './findings';
+import { takeInventory, type HeldProperty, type Inventory } from './inventory';
+import { Notices } from './notices';
+import { madeFor, Owners, type Place } from './owners';
+
+/** The name of the property of an entity that is itself one series. */
+const POINT_PROPERTY = 'value';
+
+export interface PassParts {
+  readonly store: Store;
+  readonly connectors: Connectors;
+  readonly limits: Limits;
+}
+
+export interface PassResult {
+  readonly changes: Changes;
+  /** How the workspace stands once they are made. */
+  readonly report: DiscoveryReport;
+}
+
+export function tableFor({ telemetry }: Store, workspaceId: string): Table | undefined {
+  return telemetry.findTable({ database: workspaceId, table: DEFAULT_TABLE });
+}
+
+/** A property as it must be under another name, in order to read the same series. */
+function renamed({ definition = {}, ...rest }: PropertySpec, name: string, finding: Finding): PropertySpec {
+  const { storedAs: _old, ...configuration } = definition.configuration ?? {};
+  const storedAs = name === finding.name ? undefined : { storedAs: finding.name };
+  return { ...rest, definition: { ...definition, configuration: { ...configuration, ...storedAs } } };
+}
+
+/** Holds a workspace against its table, and works out what must change so that each series has one place. */
+class Pass {
+  readonly changes: Changes;
+  /** The findings that have a property. */
+  private readonly placed = new Set<Finding>();
+  private readonly modelledOwners = new Set<StoredEntity>();
+  /** The assets that have a discovered entity. */
+  readonly strangers = new Set<string>();
+
+  constructor(
+    workspace: StoredWorkspace,
+    inventory: Inventory,
+    private readonly owners: Owners,
+    private readonly notices: Notices,
+    private readonly limits: Limits,
+  ) {
+    this.changes = new Changes(workspace, inventory);
+  }
+
+  get counts(): Pick<DiscoveryReport, 'entities' | 'newEntities' | 'properties'> {
+    const newEntities = this.strangers.size;
+    return { entities: this.modelledOwners.size + newEntities, newEntities, properties: this.placed.size };
+  }
+
+  /** Keeps, renews, moves or removes a property that was discovered earlier. */
+  review(held: HeldProperty, namesakes: readonly Finding[]): void {
+    const { entity, componentName, propertyName, spec } = held;
+    const { definition: before = {} } = spec;
+    const storedIn = before.configuration?.storedIn;
+    const finding = namesakes.find((each) => storedIn === undefined || each.storedIn === storedIn);
+    if (!finding || finding.isClaimed) {
+      // An edited property waits for its series, which may be on its way back from a correction or a backup.
+      if (finding ?? !isEdited(spec, propertyName)) this.changes.of(entity).remove(componentName, propertyName);
+      return;
+    }
+
+    this.placed.add(finding);
+    const definition = renewed(before, finding);
+    const place = this.owners.placeOf(finding);
+    if (place.entity && place.entity !== entity && this.owners.mayOwn(entity, finding)) {
+      this.changes.of(entity).remove(componentName, propertyName);
+      if (!isEdited(spec, propertyName)) return this.add(finding, place);
+      const property = { ...spec, definition };
+      this.editAt(place, finding).add({ ...finding, ...place }, propertyName, (name) =>
+        renamed(property, name, finding),
+      );
+      return;
+    }
+    this.countOwner(entity);
+    if (definition !== before) this.changes.of(entity).redefine(componentName, propertyName, definition);
+    this.notices.compareUnits(entity, propertyName, definition, finding.unit);
+  }
+
+  /** Gives a finding a property, if it needs one. */
+  offer(finding: Finding): void {
+    if (finding.isClaimed || this.placed.has(finding)) return;
+    if (this.placed.size >= this.limits.discoveredSeries) return this.notices.countPastLimit();
+    this.placed.add(finding);
+    this.add(finding, this.owners.placeOf(finding));
+  }
+
+  private add(finding: Finding, place: Place): void {
+    const label = place.assetDimension === undefined ? POINT_PROPERTY : labelOf(finding);
+    this.editAt(place, finding).add({ ...finding, ...place }, label, (name) => ({
+      definition: seriesDefinition(finding, name, label),
+    }));
+  }
+
+  private editAt({ entity, assetDimension = '' }: Place, { dimensions }: Finding): EntityEdit {
+    const asset = dimensions.get(assetDimension) ?? '';
+    const owner = entity ?? this.owners.made.get(asset);
+    if (owner) {
+      this.countOwner(owner);
+      return this.changes.of(owner);
+    }
+    this.strangers.add(asset);
+    return this.changes.ofNew(asset);
+  }
+
+  private countOwner(entity: StoredEntity): void {
+    const asset = madeFor(entity);
+    if (asset === undefined) this.modelledOwners.add(entity);
+    else this.strangers.add(asset);
+  }
+}
+
+function otherTablesOf({ telemetry }: Store, database: string): string[] {
+  const tables = telemetry.databaseNames().includes(database) ? telemetry.tables(database) : [];
+  return tables.filter((each) => each.table !== DEFAULT_TABLE && each.series().length > 0).map(({ table }) => table);
+}
+
+/** Changes nothing itself. It lets other work run in between, so the caller checks that the workspace is still the same. */
+export async function runPass(workspace: StoredWorkspace, parts: PassParts): Promise<PassResult> {
+  const { store, connectors, limits } = parts;
+  const { workspaceId } = workspace;
+  const table = tableFor(store, workspaceId);
+  // A series that is added from here on waits for the next pass, since its claim may be missed.
+  const stored = [...(table?.series() ?? [])];
+  const inventory = await takeInventory(workspace, connectors);
+  const owners = await Owners.of(workspace, table);
+  const notices = new Notices(limits);
+
+  const describe = (series: Series): KnownSeries => {
+    const dimensions = [...series.dimensions].map(([name, value]) => ({ name, value }));
+    const unit = store.units.of(table!, { dimensions, measureName: series.measureName, attribute: series.attribute });
+    const claim = inventory.claims.get(series);
+    if (claim) notices.compareUnits(claim.entity, claim.property.propertyName, claim.property.definition, unit);
+    return { series, unit, isClaimed: claim !== undefined };
+  };
+  const areApart = (key: string): boolean =>
+    inventory.held.get(key)?.some(({ spec }) => spec.definition?.configuration?.storedIn !== undefined) ?? false;
+  const findings = await findingsOf(stored, describe, areApart);
+
+  const pass = new Pass(workspace, inventory, owners, notices, limits);
+  await forEachYielding(inventory.held, ([key, held]) => {
+    for (const property of held) pass.review(property, findings.get(key) ?? []);
+  });
+  await forEachYielding(findings.values(), (namesakes) => {
+    for (const finding of namesakes) pass.offer(finding);
+  });
+
+  const hasModel = workspace.entities.size > owners.made.size;
+  const strangers = hasModel ? [...pass.strangers] : [];
+  const texts = notices.texts(strangers, (asset) => owners.nearId(asset), otherTablesOf(store, workspaceId));
+  return { changes: pass.changes, report: { workspaceId, isOn: true, ...pass.counts, notices: texts } };
+}
