@@ -4,7 +4,8 @@ import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
 import { SingleBar } from 'cli-progress';
 import { messageOf, TwinscopeError } from '../contract/error';
-import { count, quote, type ColumnReport, type ImportEvent, type ImportReport } from '../files/report';
+import type { ColumnReport, FileEvent, ImportReport } from '../contract/imports';
+import { count, quote } from '../files/report';
 import type { TelemetryFile, TelemetryFlags } from '../files/telemetry-file';
 import type { Client } from './client';
 import { formatTable, printable } from './print-frame';
@@ -38,7 +39,7 @@ async function send(client: Client, { path, flags }: TelemetryFile, show: ShowPr
   const reply = await client.send('POST', `/api/import/telemetry?${query}`, body).finally(() => body.destroy());
   try {
     for await (const line of createInterface({ input: reply })) {
-      const event = JSON.parse(line) as ImportEvent;
+      const event = JSON.parse(line) as FileEvent<ImportReport>;
       if ('report' in event) return event.report;
       if ('error' in event) throw new TwinscopeError(event.error.kind, event.error.message);
       show(event.progress.stage, event.progress.done);

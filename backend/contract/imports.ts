@@ -31,6 +31,7 @@ export const telemetryReadings = [
   'skip',
   ...measureTypeNames,
 ] as const;
+export type ColumnInterpretation = (typeof telemetryReadings)[number];
 
 /**
  * What `as` can make of a column of an equipment list. `parent` names another row. Each `place` column makes entities,
@@ -89,8 +90,8 @@ export interface ColumnReport {
   readonly example: string;
   /** In words, such as `relationship fedBy`. */
   readonly reading: string;
-  /** The same as one of `telemetryReadings` or `equipmentReadings`. A dimension that a flag gave has none. */
-  readonly as?: string;
+  /** The value of `--as` that reads it so. */
+  readonly as: ColumnInterpretation | EquipmentReading;
   readonly unit?: string;
   /** The flags that would read it otherwise. */
   readonly change: string;
@@ -112,8 +113,8 @@ export interface ImportReport {
   readonly rows: number;
   /** The records that the rows gave, before the store judged them. */
   readonly records: number;
-  /** Cells that say there is no value, such as those of bad quality. */
-  readonly gaps?: number;
+  /** How many of those are gaps, which say that a series has no value until its next point. */
+  readonly gaps: number;
   readonly earliest?: string;
   readonly latest?: string;
   /** Records whose key was new. */

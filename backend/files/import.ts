@@ -1,5 +1,6 @@
 import pLimit from 'p-limit';
 import { Counter } from 'prom-client';
+import type { ImportReport, Progress } from '../contract/imports';
 import type { Runtime } from '../contract/runtime';
 import type { BulkOutcome, Telemetry } from '../store/telemetry';
 import type { SeriesUnits } from '../store/units';
@@ -14,7 +15,6 @@ import { planImport } from './planning/plan';
 import { Survey } from './planning/survey';
 import { openSource } from './readers/open';
 import type { FileRows } from './readers/source';
-import type { ImportReport, Progress } from './report';
 import { receiveUpload, type Upload } from './upload';
 
 /** Each holds two batches in memory. Further imports wait once their file has arrived. */

@@ -1,28 +1,18 @@
 import { z } from 'zod';
+import { measureTypeNames, telemetryReadings } from '../contract/imports';
 import { parseIsoTime } from '../contract/time';
 import { dateOrders, DEFAULT_TABLE, epochUnits, exportFormats, repeatedHours } from './choices';
-
-const typeNames = ['double', 'bigint', 'boolean', 'varchar', 'timestamp'] as const;
-
-/** What `--as` can make of a column. A type makes it a measure of that type. */
-const readings = [
-  'time',
-  'date',
-  'dimension',
-  'measure_name',
-  'measure_value',
-  'measure_type',
-  'skip',
-  ...typeNames,
-] as const;
-export type ColumnInterpretation = (typeof readings)[number];
 
 const lowerCase = z.string().trim().toLowerCase();
 
 const list = z.string().transform((text) => text.split(',').map((item) => item.trim()));
 
 /** Repeated `NAME=VALUE` options. */
-function pairs<Value>(form: string, pattern: RegExp, value: z.ZodType<Value, string>): z.ZodType<Map<string, Value>> {
+export function pairs<Value>(
+  form: string,
+  pattern: RegExp,
+  value: z.ZodType<Value, string>,
+): z.ZodType<Map<string, Value>> {
   const pair = z
     .string()
     .regex(pattern, `expected ${form}`)
@@ -50,8 +40,8 @@ export const importOptions = z
     overwrite: z.stringbool().default(false),
     columns: list.optional(),
     /** The types that an UNLOAD's metadata declares for `columns`. */
-    types: list.pipe(z.array(lowerCase.pipe(z.enum(typeNames)))).optional(),
-    as: pairs('--as COLUMN=READING', /^(.+)=([^=]+)$/s, lowerCase.pipe(z.enum(readings))),
+    types: list.pipe(z.array(lowerCase.pipe(z.enum(measureTypeNames)))).optional(),
+    as: pairs('--as COLUMN=READING', /^(.+)=([^=]+)$/s, lowerCase.pipe(z.enum(telemetryReadings))),
     dimension: pairs('--dimension NAME=VALUE', /^([^=]+)=(.+)$/s, z.string()),
     measureName: z.string().min(1).optional(),
     timezone: z.string().optional(),
@@ -72,7 +62,10 @@ export const importOptions = z
   })
   .refine(({ database, dryRun }) => database !== undefined || dryRun, { path: ['database'], error: 'is required' });
 
-export type ImportOptions = z.output<typeof importOptions>;
+export type ImportOptions = z.output<typeof importOptions> & {
+  /** Knows the header of a table that is no telemetry, such as a list of equipment. */
+  readonly isHeader?: (cells: readonly string[]) => boolean;
+};
 
 const instant = z
   .string()

@@ -1,4 +1,5 @@
 import pLimit from 'p-limit';
+import type { ChangeCounts } from '../contract/imports';
 import type { Limits } from '../contract/limits';
 import type { DocumentChange } from '../store/documents';
 import { isBuiltIn } from './built-in-types';
@@ -24,11 +25,7 @@ import type { StoredEntityChange } from './workspace';
 
 const INITIALIZERS_AT_ONCE = 8;
 
-export interface ChangeCounts {
-  created: number;
-  updated: number;
-  unchanged: number;
-}
+type Tally = Record<keyof ChangeCounts, number>;
 
 function isSameType(spec: TypeSpec, stored: TypeSpec): boolean {
   const textOf = (type: TypeSpec): string =>
@@ -41,8 +38,8 @@ export class Revision {
   types: ReadonlyMap<string, ResolvedType>;
   readonly changes: StoredEntityChange[] = [];
   readonly documents: DocumentChange[] = [];
-  readonly typeCounts: ChangeCounts = { created: 0, updated: 0, unchanged: 0 };
-  readonly entityCounts: ChangeCounts = { created: 0, updated: 0, unchanged: 0 };
+  readonly typeCounts: Tally = { created: 0, updated: 0, unchanged: 0 };
+  readonly entityCounts: Tally = { created: 0, updated: 0, unchanged: 0 };
   private readonly now = Date.now();
 
   constructor(

@@ -68,7 +68,7 @@ export function fields<Shape extends z.ZodRawShape>(
   });
 }
 
-const MOST_TAGS = 50;
+export const MOST_TAGS = 50;
 
 export const tags = named(z.string().min(1).max(128), z.string().max(256)).refine(
   (all) => Object.keys(all).length <= MOST_TAGS,

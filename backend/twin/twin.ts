@@ -1,6 +1,7 @@
 import pLimit, { type LimitFunction } from 'p-limit';
 import { Counter, Gauge } from 'prom-client';
 import { TwinscopeError } from '../contract/error';
+import type { ChangeCounts } from '../contract/imports';
 import type { Runtime } from '../contract/runtime';
 import { validate } from '../contract/schema';
 import { didYouMean } from '../contract/suggest';
@@ -8,7 +9,7 @@ import type { Documents } from '../store/documents';
 import { isBuiltIn } from './built-in-types';
 import { Draft } from './draft';
 import { readModel, type ModelFile } from './import';
-import { Revision, type ChangeCounts } from './revision';
+import { Revision } from './revision';
 import type { SchemaInitializer } from './schema-initializer';
 import { workspaceId as workspaceIdSchema, type WorkspaceSpec } from './specs';
 import { emptyWorkspace, entitiesOf, loadWorkspaces, putRecord, typesOf, WORKSPACES } from './storage';
@@ -20,8 +21,8 @@ export type { SchemaInitializer, SchemaRequest } from './schema-initializer';
 const WORKSPACES_NAMED = 20;
 
 export interface ImportSummary {
-  readonly componentTypes: Readonly<ChangeCounts>;
-  readonly entities: Readonly<ChangeCounts>;
+  readonly componentTypes: ChangeCounts;
+  readonly entities: ChangeCounts;
 }
 
 /** All workspaces: in memory for reading, durable before a write resolves. Writes to one workspace take turns. */
@@ -123,9 +124,14 @@ export class Twin {
 
   /** Creates or replaces types and entities, all or none, creating the workspace if it is missing. */
   importModel(workspaceId: string, files: readonly ModelFile[], { dryRun = false } = {}): Promise<ImportSummary> {
+    return this.importDraft(workspaceId, (draft) => readModel(draft, files), { dryRun });
+  }
+
+  /** The same for a model of any format, which `read` puts into a draft. */
+  importDraft(workspaceId: string, read: (draft: Draft) => Promise<void>, { dryRun = false }): Promise<ImportSummary> {
     return this.enqueue(workspaceId, async () => {
       const draft = new Draft(this.all.get(workspaceId) ?? newWorkspace(workspaceId, {}));
-      await readModel(draft, files);
+      await read(draft);
       const { typeCounts, entityCounts } = await (dryRun ? this.prepare(draft) : this.write(draft));
       const summary = { componentTypes: typeCounts, entities: entityCounts };
       this.runtime.log.info({ workspaceId, dryRun, ...summary }, 'model imported');

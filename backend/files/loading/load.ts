@@ -1,7 +1,7 @@
 import { reasons } from '../../store/catalog/rules';
 import type { BulkOutcome } from '../../store/telemetry';
 import type { FileRows } from '../readers/source';
-import type { ImportReport, Refusal } from '../report';
+import type { ImportReport, Refusal } from '../../contract/imports';
 import { Batch } from './batch';
 import type { RowReader } from './row-reader';
 

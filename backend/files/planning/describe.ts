@@ -1,7 +1,7 @@
 import type { ScalarType } from '../../store/record';
 import { epochUnitOf } from '../cells/times';
-import type { ColumnInterpretation, ImportOptions } from '../options';
-import type { ColumnReport, ImportReport } from '../report';
+import type { ImportOptions } from '../options';
+import type { ColumnInterpretation, ColumnReport, ImportReport } from '../../contract/imports';
 import type { ImportPlan } from './plan';
 import type { PlacedColumn } from './roles';
 import type { Survey } from './survey';

@@ -1,5 +1,6 @@
 import type { ScalarType } from '../../store/record';
-import type { ImportOptions, ColumnInterpretation } from '../options';
+import type { ColumnInterpretation } from '../../contract/imports';
+import type { ImportOptions } from '../options';
 import type { FileColumn } from '../readers/source';
 
 export type ColumnRole =

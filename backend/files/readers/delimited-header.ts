@@ -78,6 +78,8 @@ export function findHeader(rows: readonly FileRow[], options: ImportOptions): Fi
     if (header) return header;
     throw new TwinscopeError('invalid', `--header-line ${options.headerLine} is empty, or too far down`);
   }
+  const known = options.isHeader && rows.find(({ cells }) => options.isHeader!(cells));
+  if (known) return known;
   // A name may be a serial number, which looks like an epoch time; only in an export is it ever a date.
   const mayBeHeader = (row: FileRow): boolean =>
     filled(row) > 1 && (!row.cells.some(parseWrittenTime) || row.cells.some((name) => splitTypedName(name).type));

@@ -4,7 +4,7 @@ import { validate } from '../../contract/schema';
 import { exportTable } from '../../files/export';
 import { Importer, type Import } from '../../files/import';
 import { exportOptions, importOptions, repeatableOptions } from '../../files/options';
-import type { ImportEvent } from '../../files/report';
+import type { FileEvent, ImportReport } from '../../contract/imports';
 import { Reply, type RouteCall, type Route } from '../route';
 import type { Services } from '../services';
 import { api } from './protocol';
@@ -28,7 +28,7 @@ export function telemetryFileRoutes(services: Services): Route[] {
     const reply = new Reply(lines, { 'content-type': 'application/x-ndjson' });
     let sentAt: number | undefined;
     return new Promise((resolve, reject) => {
-      const send = (event: ImportEvent): void => {
+      const send = (event: FileEvent<ImportReport>): void => {
         sentAt = performance.now();
         lines.write(`${JSON.stringify(event)}\n`);
         resolve(reply);
