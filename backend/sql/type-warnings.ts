@@ -1,6 +1,7 @@
 // A single measure has its values in one `measure_value::` column and NULL in the others, so a statement that reads
 // the wrong one is valid and gives nothing. One that was right goes wrong when a fraction widens BIGINT to DOUBLE.
 
+import { remembered } from '../contract/maps';
 import type { Column, Measure } from '../store/telemetry';
 import { conjunction } from './functions/predicates';
 import type { SqlPlan, SqlTerm } from './plan';
@@ -28,11 +29,13 @@ function valueColumns({ columnOf }: FilteredScan, terms: Iterable<SqlTerm>): Col
 /** The single measures that have a series which passes the scan's conditions. */
 function scannedMeasures({ scan: { table }, conditions, columnOf }: FilteredScan): Measure[] {
   const keeps = seriesTest(conjunction(conditions), true, columnOf);
-  const names = new Set<string>();
-  for (const { dimensions, measureName } of table.series()) {
-    if (!names.has(measureName) && (!keeps || keeps(dimensions, measureName))) names.add(measureName);
+  // A name has several types where measurements of the line protocol disagree.
+  const typesByName = new Map<string, Set<Measure['type']>>();
+  for (const { dimensions, measureName, type } of table.series()) {
+    const types = remembered(typesByName, measureName, () => new Set());
+    if (!types.has(type) && (!keeps || keeps(dimensions, measureName))) types.add(type);
   }
-  return table.measures.filter(({ name, type }) => type !== 'MULTI' && names.has(name));
+  return table.measures.filter(({ name, type }) => typesByName.get(name)?.has(type));
 }
 
 /** Those of the measures that a condition asks for by name. Undefined if it is open to any name. */
@@ -48,7 +51,8 @@ function askedFor(scan: FilteredScan, condition: SqlTerm, measures: readonly Mea
 
 /**
  * The measures that a read seems meant for, and misses. Where it finds some, it may well leave others out on purpose,
- * unless it reads BIGINT and they were widened from that, or it asks for them by name.
+ * unless it reads BIGINT and they were widened from that, or it asks for them by name, or they are the integers of a
+ * name whose doubles it reads.
  */
 function missedMeasures(scan: FilteredScan, { columns, condition }: ValueRead, scanned: readonly Measure[]): Measure[] {
   const types = new Set<Measure['type']>(columns.map(({ type }) => type));
@@ -56,7 +60,10 @@ function missedMeasures(scan: FilteredScan, { columns, condition }: ValueRead, s
   const candidates = named ?? scanned;
   const missed = candidates.filter(({ type }) => !types.has(type));
   if (missed.length === candidates.length) return missed;
-  if (!types.has('BIGINT')) return [];
+  if (!types.has('BIGINT')) {
+    const doubles = new Set(named?.filter(({ type }) => type === 'DOUBLE' && types.has(type)).map(({ name }) => name));
+    return missed.filter(({ name, type }) => type === 'BIGINT' && doubles.has(name));
+  }
   return missed.filter(({ type, widened }) => type === 'DOUBLE' && (widened || named));
 }
 

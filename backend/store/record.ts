@@ -46,12 +46,24 @@ export interface TableName {
   readonly table: string;
 }
 
+/** The dimension that holds a measurement of InfluxDB's line protocol. */
+export const MEASUREMENT = 'measurement';
+
+/**
+ * What becomes of a value of another type than its measure has.
+ * - `strict` rejects it.
+ * - `lenient` stores a whole number in a DOUBLE measure as a double, and widens a BIGINT measure for a fraction if no
+ *   stored value loses precision.
+ * - `perMeasurement` rejects it only if its measurement has that measure already. Any other measurement gets the measure
+ *   with a type of its own, as in InfluxDB.
+ */
+export type Typing = 'strict' | 'lenient' | 'perMeasurement';
+
 export interface WriteOptions {
-  /**
-   * `strict`, the default, rejects a value of another type than its measure has. `lenient` stores a whole number in a
-   * DOUBLE measure as a double, and widens a BIGINT measure for a fraction if no stored value loses precision.
-   */
-  readonly typing?: 'strict' | 'lenient';
+  /** `strict` if absent. */
+  readonly typing?: Typing;
+  /** A record replaces the one that has its key, whatever that one's version, and takes that version on. Of two in one write, the later stays. */
+  readonly overwrite?: boolean;
 }
 
 export interface Rejection {

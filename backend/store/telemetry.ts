@@ -78,11 +78,6 @@ export interface BulkRows {
   readonly values: readonly BulkColumn[];
 }
 
-export interface LoadOptions extends WriteOptions {
-  /** A row replaces the record that has its key, whatever that one's version, and takes that version on. */
-  readonly overwrite?: boolean;
-}
-
 export interface BulkOutcome {
   /** Records whose key was new. */
   readonly stored: number;
@@ -109,7 +104,7 @@ export interface Session {
   /** A DuckDB SELECT of a table's records, with the given columns as `c0`, `c1`... Timestamps are BIGINT nanoseconds. */
   scan(table: Table, columns: readonly Column[], pruning?: Pruning): Promise<string>;
   /** Stores many rows in one commit, by the rules of `write`, at version 1. */
-  load(table: TableName, rows: BulkRows, options?: LoadOptions): Promise<BulkOutcome>;
+  load(table: TableName, rows: BulkRows, options?: WriteOptions): Promise<BulkOutcome>;
   /**
    * Deletes records, all in one commit. `select` runs while writes to the table wait, and gives the name of a temporary
    * table of the records' `track` (their `seriesKeyColumn`) and `time`. A series goes with its last point, and takes

@@ -1,7 +1,7 @@
 import type { DocumentChange, Documents } from '../documents';
 import type { GapTarget } from '../record';
 import type { Segment } from '../segments/segment';
-import type { StoredField } from './series-key';
+import type { StoredField, StoredMeasure } from './series-key';
 
 /** The catalogue is JSON documents in these collections of the telemetry file. */
 export const collections = {
@@ -23,9 +23,11 @@ export const collections = {
   segments: (tableId: string): string => `segments/${tableId}`,
 };
 
+export type MeasureDocument = Pick<StoredMeasure, 'name' | 'field' | 'onlyFor'>;
+
 export interface SchemaDocument {
   readonly dimensions: readonly string[];
-  readonly measures: readonly { readonly name: string; readonly field?: StoredField }[];
+  readonly measures: readonly MeasureDocument[];
   readonly attributes: readonly StoredField[];
 }
 

@@ -1,8 +1,9 @@
 import { limitError, type Limits } from '../../contract/limits';
 import type { DocumentChange } from '../documents';
-import type { Dimension, GapTarget, MeasureValue, Scalar, TelemetryRecord } from '../record';
+import type { Dimension, GapTarget, MeasureValue, Scalar, TelemetryRecord, Typing } from '../record';
 import type { Column, DroppedName, Measure } from '../telemetry';
 import { collections, put, remove, type SchemaDocument, type SeriesKeyDocument } from './collections';
+import { measurementOf, Measures } from './measures';
 import { dimensionsFault, nameFault, quotas, quoted, repeatedName } from './rules';
 import {
   attributeNumber,
@@ -50,7 +51,7 @@ export class Schema {
   revision = 0;
   readonly attributes = new Map<string, StoredField>();
   private readonly dimensions: Set<string>;
-  private readonly measures = new Map<string, StoredMeasure>();
+  private readonly measures = new Measures();
   private nextKeyId = 0;
   private isSaved = true;
   private readonly unsavedKeys = new Set<SeriesKey>();
@@ -61,7 +62,7 @@ export class Schema {
     saved: SchemaDocument = { dimensions: [], measures: [], attributes: [] },
   ) {
     this.dimensions = new Set(saved.dimensions);
-    for (const measure of saved.measures) this.measures.set(measure.name, { ...measure, dimensions: new Set() });
+    for (const measure of saved.measures) this.measures.add(measure);
     for (const field of saved.attributes) this.attributes.set(field.name, field);
   }
 
@@ -77,26 +78,26 @@ export class Schema {
   }
 
   /** Why a record, whose series key is given if it exists, does not fit the table. */
-  fault(seriesKey: SeriesKey | undefined, shape: Shape, lenient: boolean): string | undefined {
-    const fault = seriesKey ? undefined : this.newKeyFault(shape);
+  fault(seriesKey: SeriesKey | undefined, shape: Shape, typing: Typing): string | undefined {
+    const stored = seriesKey?.measure ?? this.measureFor(shape, typing);
+    const fault = seriesKey ? undefined : this.newKeyFault(shape, stored);
     if (fault) return fault;
     const { measure, measureName, gapOf } = shape;
     if (gapOf?.attribute !== undefined) return nameFault('attribute name', gapOf.attribute, quotas.measureNameBytes);
     if (gapOf) return undefined;
-    const stored = seriesKey?.measure ?? this.measures.get(measureName);
     if (measure.type === 'TIMESTAMP') return 'a TIMESTAMP can only be an attribute of a multi-measure record';
     if (stored && (measure.type === 'MULTI') === (stored.field !== undefined)) {
       const type = stored.field?.type ?? 'MULTI';
       return `the measure ${quoted(measureName)} already has the type ${type}, so it cannot take a ${measure.type}`;
     }
-    if (measure.type === 'MULTI') return this.attributesFault(seriesKey, shape.dimensions, measure.values, lenient);
-    return stored?.field && typeFault('measure', stored.field, measure, lenient);
+    if (measure.type === 'MULTI') return this.attributesFault(seriesKey, shape.dimensions, measure.values, typing);
+    return stored?.field && typeFault('measure', stored.field, measure, typing);
   }
 
   /** Adds what a record without a fault brings to the table, and gives its series key. */
-  admit(known: SeriesKey | undefined, shape: Shape): SeriesKey {
+  admit(known: SeriesKey | undefined, shape: Shape, typing: Typing): SeriesKey {
     const { measure } = shape;
-    const seriesKey = known ?? this.admitKey(shape);
+    const seriesKey = known ?? this.admitKey(shape, typing);
     if (measure.type !== 'MULTI') this.adapt(seriesKey.measure.field!, measure);
     else for (const attribute of measure.values) this.admitAttribute(seriesKey, attribute);
     return seriesKey;
@@ -115,7 +116,7 @@ export class Schema {
 
   unsaved(): DocumentChange[] {
     const changes = [...this.unsavedKeys].map((seriesKey) => this.keyChange(seriesKey, seriesKey.series));
-    return this.isSaved ? changes : [...changes, this.namesChange(namesIn([]))];
+    return this.isSaved ? changes : [...changes, this.namesChange(namesIn([]), new Set())];
   }
 
   markSaved(): void {
@@ -143,6 +144,8 @@ export class Schema {
     const lostNames = namesIn(this.index.series.filter((series) => gone.has(series)));
     const roles = ['measure', 'attribute', 'dimension'] as const;
     for (const role of roles) for (const name of keptNames[role]) lostNames[role].delete(name);
+    const lostMeasures = new Set(seriesKeys.flatMap(({ measure, gapOf }) => (gapOf ? [] : measure)));
+    for (const series of this.index.series) if (stays(series)) lostMeasures.delete(series.seriesKey.measure);
 
     const keyChanges = seriesKeys.map((seriesKey) =>
       emptyKeys.has(seriesKey)
@@ -150,20 +153,20 @@ export class Schema {
         : this.keyChange(seriesKey, seriesKey.series.filter(stays)),
     );
     return {
-      changes: [...keyChanges, this.namesChange(lostNames)],
+      changes: [...keyChanges, this.namesChange(lostNames, lostMeasures)],
       dropped: roles.flatMap((role) => [...lostNames[role]].map((name) => ({ role, name }))),
       apply: () => {
         for (const seriesKey of seriesKeys) {
           if (!emptyKeys.has(seriesKey)) seriesKey.series = seriesKey.series.filter(stays);
         }
         this.removeKeys(emptyKeys);
-        this.removeNames(lostNames);
+        this.removeNames(lostNames, lostMeasures);
       },
     };
   }
 
   columns(): Column[] {
-    const fields = [...this.measures.values()].flatMap(({ field }) => field ?? []);
+    const fields = this.measures.all().flatMap(({ field }) => field ?? []);
     const types = new Set(fields.flatMap(({ type, widened }) => (widened ? (['BIGINT', type] as const) : [type])));
     return [
       ...[...this.dimensions].map((name): Column => ({ name, type: 'VARCHAR', role: 'DIMENSION' })),
@@ -179,12 +182,7 @@ export class Schema {
   }
 
   describeMeasures(): Measure[] {
-    return [...this.measures.values()].map(({ name, field, dimensions }) => ({
-      name,
-      type: field?.type ?? 'MULTI',
-      widened: field?.widened,
-      dimensions: [...this.dimensions].filter((dimension) => dimensions.has(dimension)),
-    }));
+    return this.measures.describe([...this.dimensions]);
   }
 
   private keyChange({ id, dimensions, measure, gapOf }: SeriesKey, series: readonly StoredSeries[]): DocumentChange {
@@ -193,27 +191,33 @@ export class Schema {
     return put(collections.seriesKeys(this.tableId), String(id), document);
   }
 
-  private namesChange(leftOut: Names): DocumentChange {
-    const measures = [...this.measures.values()].filter(({ name }) => !leftOut.measure.has(name));
+  private namesChange(leftOut: Names, lostMeasures: ReadonlySet<StoredMeasure>): DocumentChange {
+    const measures = this.measures.all().filter((measure) => !lostMeasures.has(measure));
     const document: SchemaDocument = {
       dimensions: [...this.dimensions].filter((name) => !leftOut.dimension.has(name)),
-      measures: measures.map(({ name, field }) => ({ name, field })),
+      measures: measures.map(({ name, field, onlyFor }) => ({ name, field, onlyFor })),
       attributes: [...this.attributes.values()].filter(({ name }) => !leftOut.attribute.has(name)),
     };
     return put(collections.schemas, this.tableId, document);
   }
 
-  private removeNames(names: Names): void {
-    for (const name of names.measure) this.measures.delete(name);
+  private removeNames(names: Names, lostMeasures: ReadonlySet<StoredMeasure>): void {
+    for (const measure of lostMeasures) this.measures.remove(measure);
     for (const name of names.attribute) this.attributes.delete(name);
     for (const name of names.dimension) this.dimensions.delete(name);
-    for (const { dimensions } of this.measures.values()) dimensions.clear();
-    for (const { measure, dimensions } of this.index.byId.values()) {
-      for (const name of dimensions.keys()) measure.dimensions.add(name);
-    }
+    this.measures.noteOnly(this.index.byId.values());
   }
 
-  private newKeyFault({ dimensions, measureName }: Shape): string | undefined {
+  /** The measure that a new series key would join. With none, it brings its own. */
+  private measureFor({ dimensions, measureName, measure }: Shape, typing: Typing): StoredMeasure | undefined {
+    const measurement = measurementOf(dimensions);
+    const stored = this.measures.find(measureName, measurement);
+    if (!stored || typing !== 'perMeasurement' || measurement === undefined) return stored;
+    const isBound = stored.onlyFor === measurement || stored.measurements.has(measurement);
+    return isBound || (stored.field?.type ?? 'MULTI') === measure.type ? stored : undefined;
+  }
+
+  private newKeyFault({ dimensions, measureName }: Shape, measure: StoredMeasure | undefined): string | undefined {
     const fault = dimensionsFault(dimensions) ?? nameFault('measure name', measureName, quotas.measureNameBytes);
     if (fault) return fault;
     const added = dimensions.filter(({ name }) => !this.dimensions.has(name));
@@ -222,7 +226,7 @@ export class Schema {
     if (this.dimensions.size + added.length > quotas.dimensions) {
       return `a table may have at most ${quotas.dimensions} dimension names`;
     }
-    if (!this.measures.has(measureName) && this.measures.size >= quotas.measures) {
+    if (!measure && this.measures.size >= quotas.measures) {
       return `a table may have at most ${quotas.measures} measure names`;
     }
     return this.seriesFault(1);
@@ -232,14 +236,14 @@ export class Schema {
     seriesKey: SeriesKey | undefined,
     dimensions: readonly Dimension[],
     attributes: readonly Attribute[],
-    lenient: boolean,
+    typing: Typing,
   ): string | undefined {
     const repeated = repeatedName(attributes);
     if (repeated !== undefined) return `the attribute ${quoted(repeated)} is given twice`;
     let newFields = 0;
     let newSeries = 0;
     for (const attribute of attributes) {
-      const fault = this.attributeFault(attribute, lenient, dimensions);
+      const fault = this.attributeFault(attribute, typing, dimensions);
       if (fault) return fault;
       const field = this.attributes.get(attribute.name);
       if (!field) newFields++;
@@ -251,10 +255,10 @@ export class Schema {
     return newSeries > 0 ? this.seriesFault(newSeries) : undefined;
   }
 
-  attributeFault(attribute: Attribute, lenient: boolean, dimensions: readonly Dimension[] = []): string | undefined {
+  attributeFault(attribute: Attribute, typing: Typing, dimensions: readonly Dimension[] = []): string | undefined {
     const { name } = attribute;
     const field = this.attributes.get(name);
-    if (field) return typeFault('attribute', field, attribute, lenient);
+    if (field) return typeFault('attribute', field, attribute, typing);
     if (this.dimensions.has(name) || dimensions.some((dimension) => dimension.name === name)) {
       return `the attribute name ${quoted(name)} is already the name of a dimension`;
     }
@@ -267,19 +271,22 @@ export class Schema {
   }
 
   /** A gap gives the table no column and no measure, since SQL and AWS's APIs do not show it. */
-  private admitKey(shape: Shape): SeriesKey {
-    if (!shape.gapOf) this.admitNames(shape);
+  private admitKey(shape: Shape, typing: Typing): SeriesKey {
+    if (!shape.gapOf) this.admitNames(shape, typing);
     const seriesKey = this.addKey(this.nextKeyId, shape.dimensions, shape.measureName, shape.gapOf);
     this.unsavedKeys.add(seriesKey);
     return seriesKey;
   }
 
-  private admitNames({ dimensions, measureName: name, measure: { type } }: Shape): void {
+  private admitNames(shape: Shape, typing: Typing): void {
+    const { dimensions, measureName: name } = shape;
+    const { type } = shape.measure;
     const known = this.dimensions.size + this.measures.size;
     for (const dimension of dimensions) this.dimensions.add(dimension.name);
-    if (!this.measures.has(name)) {
+    if (!this.measureFor(shape, typing)) {
       const field = type === 'MULTI' ? undefined : { name, prefix: SINGLE_PREFIX, type };
-      this.measures.set(name, { name, field, dimensions: new Set() });
+      const isNameTaken = this.measures.find(name, undefined) !== undefined;
+      this.measures.add({ name, field, onlyFor: isNameTaken ? measurementOf(dimensions) : undefined });
     }
     if (this.dimensions.size + this.measures.size > known) this.isSaved = false;
   }
@@ -312,12 +319,12 @@ export class Schema {
 
   private addKey(id: number, dimensions: readonly Dimension[], measureName: string, gapOf?: GapTarget): SeriesKey {
     const measure: StoredMeasure = gapOf
-      ? { name: measureName, field: gapField, dimensions: new Set() }
-      : this.measures.get(measureName)!;
+      ? { name: measureName, field: gapField, dimensions: new Set(), measurements: new Set() }
+      : this.measures.find(measureName, measurementOf(dimensions))!;
     const sibling = this.index.find(dimensions);
     const byName = sibling?.dimensions ?? new Map(dimensions.map(({ name, value }) => [name, value]));
     const seriesKey = new SeriesKey(this.tableId, id, byName, measure, gapOf);
-    for (const { name } of dimensions) measure.dimensions.add(name);
+    this.measures.noteKey(seriesKey);
     this.nextKeyId = Math.max(this.nextKeyId, id + 1);
     this.index.addKey(seriesKey);
     if (measure.field) this.addSeries(seriesKey, measure.field);

@@ -37,7 +37,11 @@ export interface StoredMeasure {
   readonly name: string;
   /** Absent for a multi-measure. */
   readonly field?: StoredField;
+  /** The one measurement that has it, where the table's measure of this name has another type. */
+  readonly onlyFor?: string;
+  /** The dimension names and the measurements of its series keys. */
   readonly dimensions: Set<string>;
+  readonly measurements: Set<string>;
 }
 
 /** The value of a single-measure record, or the attributes of a multi-measure one. */

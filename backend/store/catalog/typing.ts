@@ -1,4 +1,4 @@
-import type { Scalar } from '../record';
+import type { Scalar, Typing } from '../record';
 import { quoted } from './rules';
 import { valueOfInteger, type StoredField, type StoredValue } from './series-key';
 
@@ -13,10 +13,14 @@ function needsWidening(field: StoredField, scalar: Scalar): boolean {
 }
 
 /** Why a value cannot go into a field, if it cannot. */
-export function typeFault(what: string, field: StoredField, scalar: Scalar, lenient: boolean): string | undefined {
+export function typeFault(what: string, field: StoredField, scalar: Scalar, typing: Typing): string | undefined {
   if (field.type === scalar.type) return undefined;
+  // A source that has always sent integers must not be cut off because another writer has widened its measure.
+  const fitsWidened = field.widened && scalar.type === 'BIGINT' && !changesIntegerField(scalar.value);
+  if (typing === 'perMeasurement' && fitsWidened) return undefined;
   const clash = `the ${what} ${quoted(field.name)} already has the type ${field.type}, so it cannot take a ${scalar.type}`;
-  if (!lenient || ![field.type, scalar.type].every((type) => type === 'DOUBLE' || type === 'BIGINT')) return clash;
+  const areNumbers = [field.type, scalar.type].every((type) => type === 'DOUBLE' || type === 'BIGINT');
+  if (typing !== 'lenient' || !areNumbers) return clash;
   return needsWidening(field, scalar) && field.inexact
     ? `${clash}: as DOUBLE, a stored value would lose precision`
     : undefined;

@@ -7,7 +7,7 @@ import { NANOS_PER_MS } from '../../contract/time';
 import type { TableSettings } from '../definitions';
 import type { Instant } from '../../series/chunk';
 import type { LookUp } from '../read/look-up';
-import type { Dimension, MeasureValue, Rejection, TelemetryRecord } from '../record';
+import type { Dimension, MeasureValue, Rejection, TelemetryRecord, WriteOptions } from '../record';
 import { obstacleTo } from '../repair/held-rows';
 import type { SegmentFiles } from '../segments/segment-files';
 import type { TableSnapshot } from '../table-state';
@@ -17,7 +17,7 @@ import { RowBuffer } from './buffer';
 interface Candidate extends LookUp {
   readonly record: TelemetryRecord;
   readonly index: number;
-  readonly lenient: boolean;
+  readonly options: Required<WriteOptions>;
   /** The rejections of its write. */
   readonly rejected: Rejection[];
   seriesKey: SeriesKey | undefined;
@@ -53,7 +53,7 @@ export class Admission {
   }
 
   /** Applies the rules that need no stored record. The rejections that it gives grow until `decide` has run. */
-  offer(records: readonly TelemetryRecord[], lenient: boolean): Rejection[] {
+  offer(records: readonly TelemetryRecord[], options: Required<WriteOptions>): Rejection[] {
     const { writable, schema } = this;
     const rejected: Rejection[] = [];
     // Neighbouring records mostly share their time, and arithmetic on a bigint is slow.
@@ -74,7 +74,7 @@ export class Admission {
       this.candidates.push({
         record,
         index,
-        lenient,
+        options,
         rejected,
         ms,
         nanos,
@@ -85,29 +85,33 @@ export class Admission {
     return rejected;
   }
 
-  /** Takes the candidates in order, so of two that conflict the earlier one wins. */
+  /** Takes the candidates in order, so of two that conflict the earlier one wins, unless the later overwrites. */
   decide({ buffers }: TableSnapshot, files: SegmentFiles): void {
     const { schema } = this;
     for (const candidate of this.candidates) {
       const { record, index, ms, nanos } = candidate;
+      const { typing, overwrite } = candidate.options;
       const known = candidate.seriesKey ?? schema.find(record);
-      const reason = schema.fault(known, record, candidate.lenient);
+      const reason = schema.fault(known, record, typing);
       if (reason) {
         candidate.rejected.push({ index, reason });
         continue;
       }
 
-      const version = record.version ?? 1n;
+      let version = record.version ?? 1n;
       let overrides = false;
       if (known && ms <= known.newestMs) {
         const [active, frozen] = buffers.map((buffer) => buffer.seriesKeys.get(known)?.find(candidate));
         const older = frozen ?? candidate.sealed;
         const stored = this.pending(known, candidate) ?? active ?? older;
         if (stored && version <= stored.version) {
+          if (overwrite) version = stored.version;
           if (version === stored.version && this.isSame(known, stored.content, record.measure)) continue;
-          const reason = version === stored.version ? reasons.sameVersion : reasons.lowerVersion;
-          candidate.rejected.push({ index, reason, existingVersion: stored.version });
-          continue;
+          if (!overwrite) {
+            const reason = version === stored.version ? reasons.sameVersion : reasons.lowerVersion;
+            candidate.rejected.push({ index, reason, existingVersion: stored.version });
+            continue;
+          }
         }
         const obstacle = obstacleTo(candidate, files);
         if (obstacle) {
@@ -117,7 +121,7 @@ export class Admission {
         overrides = older !== undefined;
       }
 
-      const seriesKey = schema.admit(known, record);
+      const seriesKey = schema.admit(known, record, typing);
       seriesKey.newestMs = Math.max(seriesKey.newestMs, ms);
       this.rows.push({
         seriesKey,

@@ -4,7 +4,7 @@ import { WritableTimes } from '../catalog/retention';
 import { characterCount, NUMBER_SIZE, quotas, quoted, reasons, scalarFault } from '../catalog/rules';
 import type { SeriesKey, StoredValue } from '../catalog/series-key';
 import { changesIntegerField } from '../catalog/typing';
-import type { MeasureValue, Scalar } from '../record';
+import type { MeasureValue, Scalar, Typing } from '../record';
 import type { TableState } from '../table-state';
 import type { BulkColumn, BulkRows } from '../telemetry';
 import { requiredDimensionFault } from './admit';
@@ -60,7 +60,7 @@ export class BulkAdmission {
     private readonly table: TableState,
     private readonly rows: BulkRows,
     private readonly verdicts: Verdicts,
-    private readonly lenient: boolean,
+    private readonly typing: Typing,
   ) {}
 
   run(): Admitted {
@@ -94,7 +94,7 @@ export class BulkAdmission {
       // An attribute that can never go into the table must not take the rows without it along.
       const unfit =
         attribute &&
-        this.table.schema.attributeFault({ name: attribute, ...({ type, value: 0 } as Scalar) }, this.lenient);
+        this.table.schema.attributeFault({ name: attribute, ...({ type, value: 0 } as Scalar) }, this.typing);
       forEachValue(column, verdicts, (row, value) => {
         kinds[row] = attribute === undefined ? at : MULTI;
         const fault = Number.isFinite(value) ? undefined : scalarFault({ type, value } as Scalar);
@@ -184,8 +184,8 @@ export class BulkAdmission {
     const measure: MeasureValue = shape.kind === MULTI ? { type: 'MULTI', values: scalars } : scalars[0]!;
     const record = { ...this.rows.keys[shape.key]!, measure };
     const known = schema.find(record);
-    const fault = requiredDimensionFault(definition, record.dimensions) ?? schema.fault(known, record, this.lenient);
-    if (!fault) shape.seriesKey = schema.admit(known, record);
+    const fault = requiredDimensionFault(definition, record.dimensions) ?? schema.fault(known, record, this.typing);
+    if (!fault) shape.seriesKey = schema.admit(known, record, this.typing);
     return fault;
   }
 }

@@ -3,10 +3,11 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { reasons } from '../catalog/rules';
 import { viewOf } from '../read/decode';
 import { scanRows } from '../read/table-sql';
+import type { WriteOptions } from '../record';
 import { allColumns, columnName, columnsOf, enclosingRange, versionField } from '../segments/segment';
 import { writeRun, type WrittenSegments } from '../segments/write-segments';
 import type { StoredTable } from '../table';
-import type { BulkOutcome, BulkRows, LoadOptions } from '../telemetry';
+import type { BulkOutcome, BulkRows } from '../telemetry';
 import { BulkAdmission } from './bulk-admission';
 import { sortOpenRows, type Ordered } from './bulk-order';
 import type { SortedRows } from './sorted-rows';
@@ -46,7 +47,7 @@ export class BulkLoad {
     private readonly connection: DuckDBConnection,
     private readonly table: StoredTable,
     private readonly given: BulkRows,
-    private readonly options: LoadOptions,
+    private readonly options: WriteOptions,
   ) {
     this.verdicts = new Verdicts(given.line);
   }
@@ -56,7 +57,7 @@ export class BulkLoad {
     const { table, given, verdicts } = this;
     table.checkExists();
     const { typing, overwrite } = this.options;
-    const admitted = new BulkAdmission(table, given, verdicts, typing === 'lenient').run();
+    const admitted = new BulkAdmission(table, given, verdicts, typing ?? 'strict').run();
     await setImmediate();
     const ordered = sortOpenRows(table, given, admitted, verdicts);
     if (overwrite) this.keepLastOfRepeated(ordered);

@@ -11,7 +11,7 @@ const MOST_BUFFERS_BEHIND = 3;
 
 interface PendingWrite {
   readonly records: readonly TelemetryRecord[];
-  readonly lenient: boolean;
+  readonly options: Required<WriteOptions>;
   /** Set by the commit. */
   rejected: Rejection[];
 }
@@ -27,8 +27,11 @@ export class Writer {
     this.batcher = new Batcher((writes) => this.commit(writes), table.inTurn);
   }
 
-  async write(records: readonly TelemetryRecord[], { typing }: WriteOptions = {}): Promise<WriteOutcome> {
-    const write: PendingWrite = { records, lenient: typing === 'lenient', rejected: [] };
+  async write(
+    records: readonly TelemetryRecord[],
+    { typing = 'strict', overwrite = false }: WriteOptions = {},
+  ): Promise<WriteOutcome> {
+    const write: PendingWrite = { records, options: { typing, overwrite }, rejected: [] };
     await this.batcher.add(write);
     return { rejected: write.rejected };
   }
@@ -42,7 +45,7 @@ export class Writer {
 
     const stopTimer = context.metrics.commitSeconds.startTimer();
     const admission = new Admission(schema, table.definition);
-    for (const write of writes) write.rejected = admission.offer(write.records, write.lenient);
+    for (const write of writes) write.rejected = admission.offer(write.records, write.options);
     const snapshot = table.snapshotDespiteDamage();
     const late = admission.candidates.filter(({ seriesKey, ms }) => seriesKey && ms <= seriesKey.sealedMs);
     if (late.length > 0) await context.files.reading(() => findSealed(context.chunkCache, snapshot.segments, late));
