@@ -22,6 +22,8 @@ export const defaultLimits = {
   workbookBytes: 128 * MiB,
   /** Series that discovery puts into one workspace. */
   discoveredSeries: 100_000,
+  /** Wrong tokens from one address, past which answers to it are slowed. */
+  wrongTokens: 20,
   jsonDepth: 64,
   /** Values in one JSON request body, other than a model import. */
   jsonValues: 250_000,

@@ -1,9 +1,12 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
+import type { IncomingMessage } from 'node:http';
 import { isIPv4 } from 'node:net';
 import { anonymous, Caller } from '../contract/access';
 import { TwinscopeError } from '../contract/error';
+import type { Runtime } from '../contract/runtime';
 import type { Route } from './route';
 import { readSignature, type RequestHead } from './signature';
+import { Throttle } from './throttle';
 import type { Tokens } from './tokens';
 
 function equalInConstantTime(a: string, b: string): boolean {
@@ -57,7 +60,14 @@ const stranger = new Caller(anonymous.name, 'read', { workspaces: [] });
 
 /** The one access check, for every route and for MQTT. */
 export class Access {
-  constructor(private readonly tokens: Tokens) {}
+  private readonly throttle: Throttle;
+
+  constructor(
+    private readonly tokens: Tokens,
+    runtime: Runtime,
+  ) {
+    this.throttle = new Throttle(runtime);
+  }
 
   /** No token is set, so whoever reaches the server may do anything. */
   get isOpen(): boolean {
@@ -65,22 +75,28 @@ export class Access {
   }
 
   /** Whom an MQTT password stands for. */
-  authorize(password: string | undefined, _address: string | undefined): Promise<Caller | undefined> {
-    return Promise.resolve(this.isOpen ? anonymous : this.tokens.callerWith(password ?? ''));
+  async authorize(password: string | undefined, address: string | undefined): Promise<Caller | undefined> {
+    if (this.isOpen) return anonymous;
+    if (!password) return undefined;
+    const caller = this.tokens.callerWith(password);
+    await this.throttle.delayFor(address, caller);
+    return caller;
   }
 
   /** Throws unless the caller may use the route. */
-  check(route: Route, request: RequestHead): Caller | SignatureCheck {
+  check(route: Route, request: IncomingMessage): Caller | Promise<Caller> | SignatureCheck {
     if (this.isOpen) {
       refuseOtherSites(request);
       return anonymous;
     }
     if (route.access === 'public') return stranger;
 
+    const address = request.socket.remoteAddress;
     const { credentials } = route.protocol;
     const secret = credentials?.tokenOf(request.headers, queryOf(request)) ?? bearerOf(request);
     if (secret !== undefined) {
-      return admit(route, this.tokens.callerWith(secret), credentials ? 'the token or password' : 'the bearer token');
+      const credential = credentials ? 'the token or password' : 'the bearer token';
+      return this.admitInTurn(route, address, this.tokens.callerWith(secret), credential);
     }
     // Large bodies are not buffered for a caller who has proved nothing yet.
     const takesSignature = route.body === undefined && !credentials;
@@ -95,7 +111,18 @@ export class Access {
       for (const { secret, caller } of this.tokens.all) {
         if (!found && equalInConstantTime(await signature.expected(secret, body), signature.claimed)) found = caller;
       }
-      return admit(route, found, 'the secret key behind the signature (or the request was altered)');
+      const credential = 'the secret key behind the signature (or the request was altered)';
+      return this.admitInTurn(route, address, found, credential);
     };
+  }
+
+  private admitInTurn(
+    route: Route,
+    address: string | undefined,
+    caller: Caller | undefined,
+    credential: string,
+  ): Caller | Promise<Caller> {
+    const delay = this.throttle.delayFor(address, caller);
+    return delay ? delay.then(() => admit(route, caller, credential)) : admit(route, caller, credential);
   }
 }

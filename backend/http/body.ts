@@ -19,6 +19,9 @@ export function readBody(
 ): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const refuse = (): void => reject(limitError(limits, limit, 'the request body has too many bytes'));
+    const hungUp = (): void => reject(new TwinscopeError('cancelled', 'the caller hung up'));
+    // A caller that left while its token waited for its turn causes no further event.
+    if (request.destroyed) return hungUp();
     if (Number(request.headers['content-length']) > limits[limit]) return refuse();
     const chunks: Buffer[] = [];
     let size = 0;
@@ -35,7 +38,7 @@ export function readBody(
       }
     });
     request.on('end', () => resolve(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks)));
-    request.on('error', () => reject(new TwinscopeError('cancelled', 'the caller hung up')));
+    request.on('error', hungUp);
   });
 }
 

@@ -83,7 +83,7 @@ export function createExchange({ limits, log, metrics, gate }: Services, access:
     hangUp: AbortController,
     memory: RequestMemory,
   ): Promise<Reply> {
-    const admission = access.check(route, request);
+    const admission = await access.check(route, request);
     const limit = route.body === 'upload' ? undefined : (route.body ?? 'bodyBytes');
     let body = limit ? await readBody(request, limits, limit) : Buffer.alloc(0);
     const caller = admission instanceof Caller ? admission : await admission(body);

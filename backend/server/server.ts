@@ -61,7 +61,8 @@ function createRuntime({ limits, logLevel }: Config): Runtime {
 
 /** Opens the data folder, wires the parts together and listens. */
 export async function startServer({ data, host, port, mqttPort, tokens, config }: ServerOptions): Promise<Server> {
-  const access = new Access(new Tokens(tokens, config.tokens));
+  const runtime = createRuntime(config);
+  const access = new Access(new Tokens(tokens, config.tokens), runtime);
   if (access.isOpen && !isLoopback(host)) {
     throw new TwinscopeError(
       'invalid',
@@ -81,7 +82,6 @@ export async function startServer({ data, host, port, mqttPort, tokens, config }
 
   try {
     const { tls } = config;
-    const runtime = createRuntime(config);
     const store = closeLater(await openStore(data, runtime));
     const connectors = closeLater(createConnectors(config.connectors, store.telemetry, runtime));
     const twin = await openTwin(store.documents, runtime, (request) => connectors.initializeSchema(request));

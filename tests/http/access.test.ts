@@ -29,13 +29,14 @@ function send(url, { method, path, target }, headers = {}) {
 }
 
 describe('every route of the table', () => {
+  const config = loadConfig(undefined);
   const start = (tokens) =>
     startInProcess({
       data: scratchFolder(),
       host: '127.0.0.1',
       port: 0,
       tokens,
-      config: { ...loadConfig(undefined), logLevel: 'silent' },
+      config: { ...config, logLevel: 'silent', limits: { ...config.limits, wrongTokens: 1000 } },
     });
   let guarded, open;
   beforeAll(async () => ([guarded, open] = await Promise.all([start(tokens), start({})])));

@@ -8,7 +8,8 @@ import { Tokens } from '../../backend/http/tokens';
 
 /** Serves the routes of a server on a second port, where Express routes the calls by X-Amz-Target too. */
 export function listenThroughExpress({ routes, services }, tokens = {}) {
-  const exchange = createExchange({ ...services, metrics: new Registry() }, new Access(new Tokens(tokens)));
+  const parts = { ...services, metrics: new Registry() };
+  const exchange = createExchange(parts, new Access(new Tokens(tokens), parts));
   const byTarget = new Map(routes.filter(({ target }) => target).map((route) => [route.target, route]));
   const app = express().disable('x-powered-by').set('query parser', false);
   app.post('/', (request, response, next) => {

@@ -42,7 +42,7 @@ function bodyOf(call: RouteCall): unknown {
 }
 
 function route(name: string, target: string, handle: Route['handle']): Route {
-  return { name, method: 'POST', path: '/', target: PREFIX + target, access: 'write', protocol: kinesis, handle };
+  return { name, method: 'POST', path: '/', target: PREFIX + target, access: 'ingest', protocol: kinesis, handle };
 }
 
 /** The producer's side of Kinesis Data Streams. */

@@ -81,8 +81,8 @@ export function timestreamWriteRoutes({ store: { telemetry }, limits }: Services
     return request ?? validate(writeRequest, call.json());
   };
   return [
-    timestreamRoute('WriteRecords', 'write', (call) => writeRecords(telemetry, readBatch(requestOf(call)))),
-    timestreamRoute('DescribeEndpoints', 'read', describeEndpoints),
+    timestreamRoute('WriteRecords', 'ingest', (call) => writeRecords(telemetry, readBatch(requestOf(call)))),
+    timestreamRoute('DescribeEndpoints', 'token', describeEndpoints),
     ...resourceRoutes(telemetry),
     { ...timestreamRoute('*', 'read', refuse), name: 'UnsupportedTimestreamOperation' },
   ];
