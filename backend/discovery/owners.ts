@@ -1,3 +1,4 @@
+import { externalIdsOf, storedNameOf } from '../connectors/tables/series-matcher';
 import { remembered } from '../contract/maps';
 import { nearestName } from '../contract/suggest';
 import type { Table } from '../store/telemetry';
@@ -67,11 +68,16 @@ class UniqueNames {
   }
 }
 
+function dimensionKey(name: string, value: string): string {
+  return JSON.stringify([name.toLowerCase(), value]);
+}
+
 /** Says which entity a series belongs to. */
 export class Owners {
   /** The entities that discovery made, by their asset. */
   readonly made = new Map<string, StoredEntity>();
   private readonly byExternalId = new UniqueNames();
+  private readonly byDimension = new UniqueNames();
   private readonly byName = new UniqueNames();
   private readonly byLowerCase = new UniqueNames();
   private readonly places = new Map<Dimensions, Place & { readonly assetDimension: string }>();
@@ -98,8 +104,10 @@ export class Owners {
 
   /** Whether discovery could have chosen this entity for a series. If not, a user has put the series there. */
   mayOwn(entity: StoredEntity, { dimensions, name }: Finding): boolean {
-    const names = [name, ...dimensions.values()];
-    return madeFor(entity) !== undefined || names.some((text) => this.modelled(text) === entity);
+    if (madeFor(entity) !== undefined || this.modelled(name) === entity) return true;
+    return [...dimensions].some(
+      ([dimension, value]) => this.withDimension(dimension, value) === entity || this.modelled(value) === entity,
+    );
   }
 
   /** The id of a modelled entity that an asset may be a slip for. */
@@ -123,6 +131,12 @@ export class Owners {
     this.byExternalId.add(extras?.entityExternalId, entity);
     this.byName.add(entityName, entity);
     for (const name of [extras?.entityExternalId, entityId]) this.byLowerCase.add(name?.toLowerCase(), entity);
+    for (const component of entity.components.filter((each) => !isDiscoveredComponent(each))) {
+      const ids = externalIdsOf({ component }, storedNameOf);
+      // Of a site's id and a machine's, neither alone names the machine.
+      if (new Set(ids.map(({ value }) => value)).size > 1) continue;
+      for (const { name, value } of ids) this.byDimension.add(dimensionKey(name, value), entity);
+    }
   }
 
   /** The modelled entity that has exactly this external id, id or name. */
@@ -136,9 +150,14 @@ export class Owners {
     return this.named(text) ?? this.byLowerCase.get(text.toLowerCase());
   }
 
+  /** The entity that has a component with this external id, or else is named by the value. */
+  private withDimension(name: string, value: string): StoredEntity | undefined {
+    return this.byDimension.get(dimensionKey(name, value)) ?? this.modelled(value);
+  }
+
   private placeByDimensions(dimensions: Dimensions): Place & { readonly assetDimension: string } {
     const names = [...dimensions.keys()].sort();
-    const entityOf = (name: string): StoredEntity | undefined => this.modelled(dimensions.get(name)!);
+    const entityOf = (name: string): StoredEntity | undefined => this.withDimension(name, dimensions.get(name)!);
     const sure = names.filter((name) => rankAmong(ASSET_NAMES, name) < Infinity);
     if (sure.length > 0) {
       const known = sure.filter(entityOf);
@@ -149,8 +168,9 @@ export class Owners {
     const likeliest = this.likeliestOf(names);
     // That `line` is 1 does not make a series that of the machine 1.
     const isTelling = (name: string): boolean => name === likeliest || /\D/.test(dimensions.get(name)!);
-    const known = names.filter((name) => isTelling(name) && entityOf(name));
-    const score = (name: string): number => (name === likeliest ? -Infinity : -this.depthOf(entityOf(name)!));
+    const known = [likeliest, ...names].filter((name) => isTelling(name) && entityOf(name));
+    const isNamedSo = (name: string): boolean => name === likeliest && rankAmong(LIKELY_NAMES, name) < Infinity;
+    const score = (name: string): number => (isNamedSo(name) ? -Infinity : -this.depthOf(entityOf(name)!));
     const assetDimension = lowest(known, score) ?? likeliest;
     return { assetDimension, entity: entityOf(assetDimension) };
   }
