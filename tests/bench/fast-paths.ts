@@ -3,41 +3,18 @@ import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { rmSync } from 'node:fs';
-import http from 'node:http';
 import path from 'node:path';
-import { text } from 'node:stream/consumers';
 import { WriteShortcut } from '../../backend/http/timestream/write-shortcut';
 import { connect, putRule, ruleFor } from '../ingest/support';
 import { scratchFolder } from '../support/paths';
 import { startServer } from '../support/server';
 import { figure, printTable, quantile } from './graph/timing';
 import { leanPublisher } from './mqtt/publishers';
+import { agent, CLIENTS, createTable, storedCount, TABLE, times, writing } from './write-records';
 
 const WARM_UP_ROUNDS = 2;
 const ROUNDS = 5;
-const CLIENTS = 16;
 const START_MS = Date.UTC(2025, 0, 1);
-const TABLE = { DatabaseName: 'Plant', TableName: 'Readings' };
-
-const times = (count, make) => Array.from({ length: count }, (_, at) => make(at));
-const agent = new http.Agent({ keepAlive: true });
-
-async function timestream(url, operation, body) {
-  const headers = { 'x-amz-target': `Timestream_20181101.${operation}` };
-  const [response] = await once(http.request(url, { method: 'POST', headers, agent }).end(body), 'response');
-  const reply = await text(response);
-  assert.equal(response.statusCode, 200, reply);
-  return reply;
-}
-
-async function createTable({ url }) {
-  for (const operation of ['CreateDatabase', 'CreateTable']) await timestream(url, operation, JSON.stringify(TABLE));
-}
-
-async function storedCount({ url }) {
-  const reply = await timestream(url, 'Query', JSON.stringify({ QueryString: 'SELECT count(*) FROM Plant.Readings' }));
-  return Number(JSON.parse(reply).Rows[0].Data[0].ScalarValue);
-}
 
 /** One reading from each of `count` devices. */
 function writeRequest(step, count, first = {}) {
@@ -52,15 +29,6 @@ function writeRequest(step, count, first = {}) {
     Time: String(START_MS + step * 1000),
   }));
   return Buffer.from(JSON.stringify({ ...first, ...TABLE, Records }));
-}
-
-/** Gives the work of sending these WriteRecords requests, over all the clients' connections. */
-function writing({ url }, bodies) {
-  const queue = bodies.values();
-  const client = async () => {
-    for (const body of queue) await timestream(url, 'WriteRecords', body);
-  };
-  return () => Promise.all(times(CLIENTS, client));
 }
 
 /**
@@ -126,7 +94,7 @@ function mqttPublishes() {
     async start(isFast) {
       const server = await startServer({ args: ['--mqtt-port', '0'] });
       const timestamp = { value: '${ts}', unit: 'MILLISECONDS' };
-      await putRule(server, 'readings', ruleFor('Readings', `SELECT temperature FROM 'plant/+'`, { timestamp }));
+      await putRule(server, 'readings', ruleFor(TABLE.TableName, `SELECT temperature FROM 'plant/+'`, { timestamp }));
       // Any subscription sends every publish through aedes, even one that matches none of them.
       if (!isFast) await (await connect(server.mqttUrl)).subscribeAsync('elsewhere');
       return server;

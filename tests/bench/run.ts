@@ -2,7 +2,18 @@
 import { spawnSync } from 'node:child_process';
 import path from 'node:path';
 
-const all = ['graph', 'model', 'store', 'month', 'history', 'files', 'mqtt', 'line-protocol', 'fast-paths'];
+const all = [
+  'graph',
+  'model',
+  'discovery',
+  'store',
+  'month',
+  'history',
+  'files',
+  'mqtt',
+  'line-protocol',
+  'fast-paths',
+];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : all;
 
 const unknown = chosen.find((name) => !all.includes(name));
