@@ -1,7 +1,5 @@
+export { dateOrders, type DateOrder } from '../contract/written-time';
 export { DEFAULT_TABLE } from '../store/record';
-
-export const dateOrders = ['dmy', 'mdy', 'ymd'] as const;
-export type DateOrder = (typeof dateOrders)[number];
 
 export const epochUnits = ['s', 'ms', 'us', 'ns', 'excel'] as const;
 export type EpochUnit = (typeof epochUnits)[number];

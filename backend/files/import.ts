@@ -4,7 +4,7 @@ import type { ImportReport, Progress } from '../contract/imports';
 import type { Runtime } from '../contract/runtime';
 import type { BulkOutcome, Telemetry } from '../store/telemetry';
 import type { SeriesUnits } from '../store/units';
-import { TimeZone } from './cells/time-zone';
+import { TimeZone } from '../contract/clock-zone';
 import type { Batch } from './loading/batch';
 import { loadRows } from './loading/load';
 import { RowReader } from './loading/row-reader';

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { DateTime } from 'luxon';
 import { defaultLimits } from '../../backend/contract/limits';
 import { readBigint, readDouble } from '../../backend/files/cells/numbers';
-import { TimeZone } from '../../backend/files/cells/time-zone';
+import { TimeZone } from '../../backend/contract/clock-zone';
 import { nanosOfTime, readTimeCell } from '../../backend/files/cells/times';
 import { DelimitedSplitter } from '../../backend/files/readers/delimited-splitter';
 import { JsonSplitter } from '../../backend/files/readers/json-lines';

@@ -27,17 +27,6 @@ const MOST_SCALED_DIGITS = 100;
 
 const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 
-/** The number that the digits from `start` to `end` spell, or NaN. It is exact for up to 15 of them. */
-export function digitsIn(text: string, start: number, end: number): number {
-  let value = 0;
-  for (let at = start; at < end; at++) {
-    const digit = text.charCodeAt(at) - ZERO;
-    if (digit < 0 || digit > 9) return NaN;
-    value = value * 10 + digit;
-  }
-  return value;
-}
-
 /**
  * A number such as `-21.5`, or NaN. Most cells are one, and this is several times faster than a pattern and `Number`.
  * Dividing two exact doubles rounds as parsing does.

@@ -1,9 +1,10 @@
+import { digitsIn } from '../../contract/digits';
 import { MAX_TIME } from '../../contract/time';
+import { isClock, nanosIn, parseWrittenTime } from '../../contract/written-time';
 import type { DateOrder, EpochUnit } from '../choices';
 import { quote } from '../report';
 import { BadRow } from './bad-row';
-import { isClock, nanosIn, parseWrittenTime } from './calendar';
-import { checkNotRounded, digitsIn, isNumber, plainNumber, scaleExactly } from './numbers';
+import { checkNotRounded, isNumber, plainNumber, scaleExactly } from './numbers';
 
 /** A time since 1970 in two numbers, which are cheaper than a bigint. */
 export interface Time {

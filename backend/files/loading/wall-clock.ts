@@ -1,5 +1,5 @@
 import { BadRow } from '../cells/bad-row';
-import type { TimeZone } from '../cells/time-zone';
+import type { TimeZone } from '../../contract/clock-zone';
 import { checkStorable, compareTimes, type Time } from '../cells/times';
 import type { ImportOptions } from '../options';
 import { count, quote } from '../report';

@@ -1,5 +1,5 @@
 import { isBoolean, isOnOrOff } from '../cells/booleans';
-import { isClock, parseWrittenTime } from '../cells/calendar';
+import { isClock, parseWrittenTime } from '../../contract/written-time';
 import { fittingMarks, isMissing, withoutUnit, type DecimalMarks } from '../cells/numbers';
 import { dateOrders, type DateOrder } from '../choices';
 import { detach } from '../readers/source';

@@ -1,6 +1,6 @@
 import { TwinscopeError } from '../../contract/error';
 import type { Limits } from '../../contract/limits';
-import { parseWrittenTime } from '../cells/calendar';
+import { parseWrittenTime } from '../../contract/written-time';
 import { isNumber } from '../cells/numbers';
 import { looksLikeTime } from '../cells/times';
 import type { ImportOptions } from '../options';

@@ -1,5 +1,7 @@
-import { dateOrders, type DateOrder } from '../choices';
-import { digitsIn } from './numbers';
+import { digitsIn } from './digits';
+
+export const dateOrders = ['dmy', 'mdy', 'ymd'] as const;
+export type DateOrder = (typeof dateOrders)[number];
 
 /** The day since 1970 that a date names, for each order of its parts in which it is a date at all. */
 export type Days = Readonly<Partial<Record<DateOrder, number>>>;

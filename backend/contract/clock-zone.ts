@@ -1,6 +1,5 @@
-import { TwinscopeError } from '../../contract/error';
-import { findZone, type Zone } from '../../contract/time-zone';
-import { quote } from '../report';
+import { TwinscopeError } from './error';
+import { findZone, type Zone } from './time-zone';
 
 const DAY_MS = 86_400_000;
 /** Intl takes no time beyond 8.64e15 ms. The store's years end long before this. */
@@ -25,7 +24,7 @@ export class TimeZone {
     const zone = fixedZone(name) ?? findZone(name);
     if (!zone) {
       const advice = 'use a name such as Europe/Berlin or America/Chicago, or an offset such as +01:00';
-      throw new TwinscopeError('invalid', `unknown --timezone ${quote(name)}; ${advice}`);
+      throw new TwinscopeError('invalid', `unknown --timezone ${JSON.stringify(name.slice(0, 80))}; ${advice}`);
     }
     this.zone = zone;
   }
