@@ -1,3 +1,4 @@
+import { anonymous, type Caller } from '../contract/access';
 import { TwinscopeError } from '../contract/error';
 import { limitError } from '../contract/limits';
 import type { Points, Resolution } from '../contract/points';
@@ -19,6 +20,7 @@ import { checkSelection, seriesOfRequest } from './history/selection';
 import type { PointSource } from './history/series-page';
 import { LocalReader } from './local/local-reader';
 import { ConnectorMetrics, type ConnectorOperation } from './metrics';
+import { connectorRefusal } from './reach';
 import { Registry } from './registry';
 import { endOfNow } from '../series/samples';
 import type { TimestreamResult } from './timestream/query-client';
@@ -46,15 +48,19 @@ function complete({ points, failures: [failure] }: Histories): Points[] {
 /** Sends each read to the connector that its component is bound to: one call per connector. */
 export class Connectors {
   private readonly metrics: ConnectorMetrics;
-  private readonly registry: Registry;
 
   constructor(
-    config: ConnectorsConfig,
-    telemetry: Telemetry,
+    private readonly registry: Registry,
     private readonly runtime: Runtime,
+    private readonly caller: Caller = anonymous,
   ) {
-    this.metrics = new ConnectorMetrics(runtime);
-    this.registry = new Registry(config, telemetry, runtime, this.metrics);
+    this.metrics = registry.metrics;
+  }
+
+  /** The connectors as a limited caller may use them, over the local store as that caller sees it. */
+  within(caller: Caller, telemetry: Telemetry): Connectors {
+    const { registry, runtime, metrics } = this;
+    return new Connectors(new Registry(registry.config, telemetry, runtime, metrics, registry), runtime, caller);
   }
 
   /** The names of the Amazon Timestream connectors, which `sql` queries and rules can target. */
@@ -82,14 +88,16 @@ export class Connectors {
 
   /** A clause that begins in lower case, such as `looked for the measure ...`. */
   describeSearch(read: PropertyRead): string {
-    return this.readerOf(read).reader.describeSearch(read);
+    const connector = this.readerOf(read);
+    const refusal = connectorRefusal(connector, read.entity.workspaceId, this.caller);
+    return refusal?.message ?? connector.reader.describeSearch(read);
   }
 
   /** The series of the local store that hold a property's values. */
   localSeries(read: PropertyRead): readonly Series[] {
     const { isTimeSeries, isStoredExternally } = read.property.definition;
     if (!isTimeSeries && !isStoredExternally) return [];
-    const { reader } = this.registry.holderOf(read);
+    const { reader } = this.reached(this.registry.holderOf(read), read.entity);
     return reader instanceof LocalReader ? reader.seriesFor(read) : [];
   }
 
@@ -100,7 +108,7 @@ export class Connectors {
       (read) => {
         const { isTimeSeries, isStoredExternally } = read.property.definition;
         if (isTimeSeries) return 'series';
-        return isStoredExternally ? this.registry.holderOf(read) : 'twin';
+        return isStoredExternally ? this.reached(this.registry.holderOf(read), read.entity) : 'twin';
       },
       async (batch, holder): Promise<(DataValue | undefined)[]> => {
         if (holder === 'twin') return [];
@@ -122,6 +130,7 @@ export class Connectors {
     const type = scope.kind === 'entity' ? scope.component.type : scope.type;
     const connector =
       scope.kind === 'entity' ? this.readerOf(scope) : this.registry.readerByType(request.workspaceId, type);
+    this.reached(connector, request);
     if (connector instanceof FunctionConnector && connector.forwards(type, request)) {
       return this.metrics.observe(connector.name, 'read', () => connector.forward(type, request, signal));
     }
@@ -134,7 +143,7 @@ export class Connectors {
   write(writes: readonly PropertyWrite[], signal: AbortSignal): Promise<WriteFault[][]> {
     return inBatches(
       writes,
-      (write) => this.registry.writerOf(write),
+      (write) => this.reached(this.registry.writerOf(write), write.entity),
       async (batch, writer) => {
         try {
           return await this.metrics.observe(writer.name, 'write', () => writer.write(batch, signal));
@@ -149,11 +158,14 @@ export class Connectors {
 
   readonly initializeSchema: SchemaInitializer = async (request) => {
     const connector = this.registry.initializerOf(request.workspaceId, request.type);
-    return connector && this.metrics.observe(connector.name, 'schema', () => connector.initializeSchema(request));
+    if (!connector) return undefined;
+    this.reached(connector, request);
+    return this.metrics.observe(connector.name, 'schema', () => connector.initializeSchema(request));
   };
 
   /** Runs a statement on the named Amazon Timestream connector, through all its pages. */
   async timestreamQuery(name: string, statement: string, signal: AbortSignal): Promise<TimestreamResult> {
+    this.caller.requireNoLimits('SQL on a connector, which can name any of its databases,');
     const tables = this.registry.timestream(name);
     return this.metrics.observe(name, 'sql', () => tables.query(statement, signal));
   }
@@ -171,6 +183,13 @@ export class Connectors {
     this.registry.close();
   }
 
+  /** Gives the connector, or throws if it is past the caller's limits. */
+  private reached(connector: Connector, { workspaceId }: { readonly workspaceId: string }): Connector {
+    const refusal = connectorRefusal(connector, workspaceId, this.caller);
+    if (refusal) throw refusal;
+    return connector;
+  }
+
   private readerOf({ entity, component }: Owner): Connector {
     return this.registry.readerOf(entity.workspaceId, component.type);
   }
@@ -185,14 +204,17 @@ export class Connectors {
     const points = await inBatches(
       reads,
       (read) => this.readerOf(read),
-      async (batch, { name, reader }) => {
-        const results = await this.metrics
-          .observe(name, operation, () => call(reader, batch))
-          .catch((error: unknown) => {
-            signal.throwIfAborted();
-            if (!(error instanceof TwinscopeError) || error.kind === 'limit') throw error;
-            return batch.map(() => error);
-          });
+      async (batch, connector) => {
+        const { name, reader } = connector;
+        const ask = async (): Promise<ReadResult[]> => {
+          for (const { entity } of batch) this.reached(connector, entity);
+          return this.metrics.observe(name, operation, () => call(reader, batch));
+        };
+        const results = await ask().catch((error: unknown) => {
+          signal.throwIfAborted();
+          if (!(error instanceof TwinscopeError) || error.kind === 'limit') throw error;
+          return batch.map(() => error);
+        });
         failures.push(...summarize(results));
         return results.map((result) => (result instanceof TwinscopeError ? undefined : result));
       },
@@ -207,5 +229,5 @@ export class Connectors {
 }
 
 export function createConnectors(config: ConnectorsConfig, telemetry: Telemetry, runtime: Runtime): Connectors {
-  return new Connectors(config, telemetry, runtime);
+  return new Connectors(new Registry(config, telemetry, runtime, new ConnectorMetrics(runtime)), runtime);
 }

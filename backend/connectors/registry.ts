@@ -24,7 +24,14 @@ export class Registry {
   private readonly local: Connector;
   private readonly readers = new WeakMap<ComponentType, Map<string, Connector>>();
 
-  constructor(config: ConnectorsConfig, telemetry: Telemetry, runtime: Runtime, metrics: ConnectorMetrics) {
+  /** With `whole`, it shares that registry's remote connectors, and offers none of them for statements or rules. */
+  constructor(
+    readonly config: ConnectorsConfig,
+    telemetry: Telemetry,
+    runtime: Runtime,
+    readonly metrics: ConnectorMetrics,
+    whole?: Registry,
+  ) {
     const create = (config: ConnectorConfig): Connector => {
       if (config.kind === 'local') return new TableConnector(config, localTables(config, telemetry));
       const countRequest = (): void => metrics.countRequest(config.name);
@@ -37,7 +44,7 @@ export class Registry {
       const transport = config.kind === 'http' ? httpTransport(config, limits) : lambdaTransport(config, limits);
       return new FunctionConnector(new Invoker(config, transport, limits, countRequest), limits);
     };
-    this.configured = config.map(create);
+    this.configured = config.map((each, at) => (whole && each.kind !== 'local' ? whole.configured[at]! : create(each)));
     this.local = create({ kind: 'local', name: DEFAULT_CONNECTOR, arns: [], componentTypes: [] });
   }
 

@@ -35,3 +35,8 @@ export function didYouMean(name: string, candidates: Iterable<string>): string {
   const near = nearestName(name, candidates);
   return near === undefined ? '' : `; did you mean "${near}"?`;
 }
+
+/** A message without the end that `didYouMean` gave it. */
+export function withoutSuggestion(message: string): string {
+  return message.replace(/; did you mean ".*/s, '');
+}

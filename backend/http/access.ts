@@ -48,7 +48,8 @@ function bearerOf({ headers }: RequestHead): string | undefined {
 function admit(route: Route, caller: Caller | undefined, credential: string): Caller {
   if (!caller) throw new TwinscopeError('unauthenticated', `wrong token: ${credential} is not a token of this server`);
   if (route.access !== 'public' && route.access !== 'token') caller.require(route.access, route.name);
-  if (!route.limits) caller.requireNoLimits(`${route.name}, which concerns the whole server,`);
+  if ((route.limits ?? 'refused') === 'refused')
+    caller.requireNoLimits(`${route.name}, which concerns the whole server,`);
   return caller;
 }
 

@@ -7,8 +7,10 @@ import { Caller } from '../contract/access';
 import { asTwinscopeError, TwinscopeError } from '../contract/error';
 import { parseJson, stringifyJson } from '../contract/json';
 import type { RequestMemory } from '../contract/result-memory';
+import { withoutSuggestion } from '../contract/suggest';
 import { authorityOf, queryOf, type Access } from './access';
 import { decompress, readBody, bodyText } from './body';
+import { ChangeNote } from './change-note';
 import { Reply, type RouteCall, type Route } from './route';
 import type { Services } from './services';
 
@@ -62,6 +64,11 @@ async function send(response: ServerResponse, route: Route, reply: Reply, stallM
   response.end();
 }
 
+/** The name of something else that exists is not for a caller who may not read. */
+function withoutNearMatch(error: TwinscopeError): TwinscopeError {
+  return error.kind === 'notFound' ? new TwinscopeError(error.kind, withoutSuggestion(error.message)) : error;
+}
+
 export function createExchange({ limits, log, metrics, gate }: Services, access: Access): Exchange {
   const requests = new Counter({
     name: 'twinscope_http_requests_total',
@@ -75,6 +82,16 @@ export function createExchange({ limits, log, metrics, gate }: Services, access:
     labelNames: ['operation'],
     registers: [metrics],
   });
+
+  async function replyTo(route: Route, call: RouteCall): Promise<Reply> {
+    const result = await (route.isQuery
+      ? gate.run(call.signal, (signal) => route.handle({ ...call, signal }), call.memory)
+      : route.handle(call));
+    if (result instanceof Reply) return result;
+    const json = Buffer.from(stringifyJson(result ?? {}));
+    if (route.isQuery) call.memory.keep(json.length);
+    return new Reply(json);
+  }
 
   async function answer(
     route: Route,
@@ -90,8 +107,11 @@ export function createExchange({ limits, log, metrics, gate }: Services, access:
     const encoding = request.headers['content-encoding'];
     if (limit && encoding) body = await decompress(body, encoding, limits, limit);
     const valueLimit = route.body === 'modelBytes' ? 'modelValues' : 'jsonValues';
+    const change = new ChangeNote();
+    if (route.access === 'write') change.add(params);
     const call: RouteCall = {
       caller,
+      change,
       params,
       query: queryOf(request),
       headers: request.headers,
@@ -105,13 +125,22 @@ export function createExchange({ limits, log, metrics, gate }: Services, access:
       json: () => (body.length === 0 ? {} : parseJson(bodyText(body), limits, valueLimit)),
       stream: request,
     };
-    const result = await (route.isQuery
-      ? gate.run(call.signal, (signal) => route.handle({ ...call, signal }), memory)
-      : route.handle(call));
-    if (result instanceof Reply) return result;
-    const json = Buffer.from(stringifyJson(result ?? {}));
-    if (route.isQuery) memory.keep(json.length);
-    return new Reply(json);
+    // A socket that has closed no longer tells its address.
+    const address = request.socket.remoteAddress;
+    const logChange = (fault?: string): void => {
+      if (!change.subject) return;
+      const entry = { ...change.subject, operation: route.name, token: caller.name, address, fault };
+      log.info(entry, `${route.name} by ${caller.name}${fault ? ' failed' : ''}`);
+    };
+    try {
+      const reply = await replyTo(route, call);
+      logChange(reply.status < 400 ? undefined : `status ${reply.status}`);
+      return reply;
+    } catch (thrown) {
+      const error = asTwinscopeError(thrown);
+      logChange(error.kind);
+      throw caller.may('read') ? error : withoutNearMatch(error);
+    }
   }
 
   return (route, request, response, params = {}) => {

@@ -5,10 +5,13 @@ import type { TwinscopeError } from '../contract/error';
 import type { Json } from '../contract/json';
 import type { LimitName } from '../contract/limits';
 import type { RequestMemory } from '../contract/result-memory';
+import type { ChangeNote } from './change-note';
 
 /** One request, after the access check. */
 export interface RouteCall {
   readonly caller: Caller;
+  /** A request that needs `write` is logged as a change, with its path's parameters and what is added here. */
+  readonly change: ChangeNote;
   /** The path's parameters, decoded. */
   readonly params: Readonly<Record<string, string>>;
   readonly query: URLSearchParams;
@@ -62,11 +65,12 @@ export interface Route {
   readonly access: 'public' | 'token' | Action;
   /**
    * How the route keeps a limited token within its limits. A route that does not say is refused to such a token.
-   * - `narrowed`: its handler gets services that hold nothing else. The route table sets this.
+   * - `narrowed`: its handler uses `servicesFor` its caller, which hold nothing else. `narrowedRoutes` sees to that.
    * - `checked`: its handler asks `call.caller` about each workspace and database that it touches.
    * - `noData`: it touches none.
+   * - `refused`: it concerns the whole server.
    */
-  readonly limits?: 'narrowed' | 'checked' | 'noData';
+  readonly limits?: 'narrowed' | 'checked' | 'noData' | 'refused';
   readonly protocol: Protocol;
   /** Counts against `limits.concurrentQueries`, `limits.queryTimeoutMs` and `limits.resultMemoryBytes`. */
   readonly isQuery?: boolean;

@@ -9,8 +9,9 @@ import { telemetryFileRoutes } from './api/telemetry-files';
 import { workbenchRoutes } from './api/workbench';
 import { influxRoutes } from './influx/routes';
 import { ingestRoutes } from './iot/routes';
+import { narrowedRoutes } from './narrowing';
 import type { Route } from './route';
-import type { Services } from './services';
+import type { ServerServices, Services } from './services';
 import { timestreamQueryRoutes } from './timestream/query-routes';
 import { timestreamWriteRoutes } from './timestream/write-routes';
 import { executeQueryRoutes } from './twinmaker/execute-query';
@@ -18,23 +19,24 @@ import { modelRoutes } from './twinmaker/model-routes';
 import { propertyRoutes } from './twinmaker/property-routes';
 
 /** Every route of the server. Where two paths match a request, the earlier one takes it. */
-export function routeTable(services: Services): Route[] {
+export function routeTable(services: ServerServices): Route[] {
+  const narrowed = (routesOf: (services: Services) => Route[]): Route[] => narrowedRoutes(routesOf, services);
   return [
-    queryRoutes,
-    statusRoutes,
-    lookupRoutes,
-    modelFileRoutes,
-    telemetryFileRoutes,
-    deleteRoutes,
-    backupRoutes,
-    executeQueryRoutes,
-    propertyRoutes,
-    modelRoutes,
-    timestreamQueryRoutes,
-    timestreamWriteRoutes,
-    ingestRoutes,
-    influxRoutes,
-    discoveryRoutes,
-    workbenchRoutes,
-  ].flatMap((routesOf) => routesOf(services));
+    queryRoutes(services),
+    statusRoutes(services),
+    narrowed(lookupRoutes),
+    narrowed(modelFileRoutes),
+    telemetryFileRoutes(services),
+    narrowed(deleteRoutes),
+    backupRoutes(services),
+    narrowed(executeQueryRoutes),
+    narrowed(propertyRoutes),
+    narrowed(modelRoutes),
+    narrowed(timestreamQueryRoutes),
+    timestreamWriteRoutes(services),
+    ingestRoutes(services),
+    influxRoutes(services),
+    narrowed(discoveryRoutes),
+    workbenchRoutes(),
+  ].flat();
 }

@@ -4,10 +4,14 @@ import type { Sources } from '../query/shared/context';
 import type { QueryGate } from '../query/gate';
 import type { HeldMemory } from './held-results';
 
-/** The running parts that routes call. */
+/** The running parts that routes call. Each can be narrowed to what one caller reaches. */
 export interface Services extends Sources {
-  readonly ingest: Ingest;
   readonly discovery: Discovery;
   readonly gate: QueryGate;
   readonly heldMemory: HeldMemory;
+}
+
+/** With the rules and their dead letters, which belong to no one workspace or database. */
+export interface ServerServices extends Services {
+  readonly ingest: Ingest;
 }

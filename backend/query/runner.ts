@@ -2,6 +2,7 @@ import { Counter, Histogram } from 'prom-client';
 import { asTwinscopeError, statusOf, TwinscopeError } from '../contract/error';
 import { queryTypes, type QueryType } from '../contract/query';
 import type { RequestMemory } from '../contract/result-memory';
+import type { Runtime } from '../contract/runtime';
 import { didYouMean } from '../contract/suggest';
 import { alarmsQuery } from './alarms/alarms';
 import type { Answer, QueryHandler, Sources } from './shared/context';
@@ -42,24 +43,30 @@ function resultOf(refId: string, { frames, failures = [] }: Answer, signal?: Abo
 }
 
 /** Answers the body of `/api/query` with the parts of a `QueryResponse` in JSON. A query that fails does so alone. */
-export type QueryRunner = (body: unknown, signal: AbortSignal, memory: RequestMemory) => Promise<Buffer[]>;
+export type QueryRunner = (
+  body: unknown,
+  sources: Sources,
+  signal: AbortSignal,
+  memory: RequestMemory,
+) => Promise<Buffer[]>;
 
-export function createQueryRunner(sources: Sources, gate: QueryGate): QueryRunner {
+export function createQueryRunner({ metrics }: Runtime, gate: QueryGate): QueryRunner {
   const counts = new Counter({
     name: 'twinscope_queries_total',
     help: 'Queries to /api/query, by type and by "ok" or the kind of error.',
     labelNames: ['type', 'outcome'],
-    registers: [sources.metrics],
+    registers: [metrics],
   });
   const durations = new Histogram({
     name: 'twinscope_query_duration_seconds',
     help: 'Time of a query to /api/query, its wait included.',
     labelNames: ['type'],
-    registers: [sources.metrics],
+    registers: [metrics],
   });
 
   async function run(
     { refId, model }: RequestedQuery,
+    sources: Sources,
     now: number,
     outer: AbortSignal,
     memory: RequestMemory,
@@ -94,10 +101,10 @@ export function createQueryRunner(sources: Sources, gate: QueryGate): QueryRunne
     }
   }
 
-  return async (body, signal, memory) => {
+  return async (body, sources, signal, memory) => {
     const now = Date.now();
     const members = queriesOf(body, sources.limits).map(async (query, at) => {
-      const { parts } = await run(query, now, signal, memory);
+      const { parts } = await run(query, sources, now, signal, memory);
       return [Buffer.from(`${at === 0 ? '' : ','}${JSON.stringify(query.refId)}:`), ...parts];
     });
     return [Buffer.from('{"results":{'), ...(await Promise.all(members)).flat(), Buffer.from('}}')];

@@ -13,7 +13,7 @@ import { HeldMemory } from '../http/held-results';
 import { listen } from '../http/listener';
 import type { Route } from '../http/route';
 import { routeTable } from '../http/routes';
-import type { Services } from '../http/services';
+import type { ServerServices } from '../http/services';
 import { Tokens, type EnvironmentTokens } from '../http/tokens';
 import { startIngest } from '../ingest/ingest';
 import { QueryGate } from '../query/gate';
@@ -33,7 +33,7 @@ export interface ServerOptions {
 export interface Server {
   readonly url: string;
   readonly mqttUrl?: string;
-  readonly services: Services;
+  readonly services: ServerServices;
   readonly routes: readonly Route[];
   /** Lets requests and messages under way finish, then closes the store. */
   close(): Promise<void>;

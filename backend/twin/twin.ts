@@ -1,5 +1,6 @@
 import pLimit, { type LimitFunction } from 'p-limit';
 import { Counter, Gauge } from 'prom-client';
+import { anonymous, type Caller } from '../contract/access';
 import { TwinscopeError } from '../contract/error';
 import type { ChangeCounts } from '../contract/imports';
 import type { Runtime } from '../contract/runtime';
@@ -25,45 +26,41 @@ export interface ImportSummary {
   readonly entities: ChangeCounts;
 }
 
+/** What the twin shares with each caller's view of it. */
+interface TwinState {
+  readonly all: Map<string, StoredWorkspace>;
+  readonly documents: Documents;
+  readonly queues: Map<string, LimitFunction>;
+  readonly writes: Counter;
+}
+
 /** All workspaces: in memory for reading, durable before a write resolves. Writes to one workspace take turns. */
 export class Twin {
-  private readonly queues = new Map<string, LimitFunction>();
-  private readonly writes: Counter;
-
   constructor(
-    private readonly all: Map<string, StoredWorkspace>,
-    private readonly documents: Documents,
+    private readonly state: TwinState,
     private readonly runtime: Runtime,
     private readonly initializeSchema: SchemaInitializer,
-  ) {
-    const registers = [runtime.metrics];
-    this.writes = new Counter({
-      name: 'twinscope_model_writes_total',
-      help: 'Writes that changed a model.',
-      registers,
-    });
-    new Gauge({
-      name: 'twinscope_model_entities',
-      help: 'Entities in a workspace.',
-      labelNames: ['workspace'],
-      registers,
-      collect() {
-        this.reset();
-        for (const [workspace, { entities }] of all) this.set({ workspace }, entities.size);
-      },
-    });
+    private readonly caller: Caller = anonymous,
+  ) {}
+
+  /** The twin as a limited caller sees it: other workspaces are not listed or suggested, and naming one is refused. */
+  within(caller: Caller, initializeSchema: SchemaInitializer): Twin {
+    return new Twin(this.state, this.runtime, initializeSchema, caller);
   }
 
   get workspaces(): ReadonlyMap<string, StoredWorkspace> {
-    return this.all;
+    const { all } = this.state;
+    return this.caller.limits ? new Map([...all].filter(([id]) => this.caller.reachesWorkspace(id))) : all;
   }
 
   /** Throws a `notFound` error that names the workspaces there are. With no id, gives the only workspace. */
   workspace(workspaceId?: string): StoredWorkspace {
-    const only = this.all.size === 1 ? [...this.all.values()][0] : undefined;
-    const workspace = workspaceId ? this.all.get(workspaceId) : only;
+    if (workspaceId) this.caller.requireWorkspace(workspaceId);
+    const { workspaces } = this;
+    const only = workspaces.size === 1 ? [...workspaces.values()][0] : undefined;
+    const workspace = workspaceId ? workspaces.get(workspaceId) : only;
     if (workspace) return workspace;
-    const ids = [...this.all.keys()].sort();
+    const ids = [...workspaces.keys()].sort();
     const named = ids.length > WORKSPACES_NAMED ? [...ids.slice(0, WORKSPACES_NAMED), '...'] : ids;
     const known = ids.length > 0 ? `the workspaces are: ${named.join(', ')}` : 'there are none yet, so import a model';
     throw workspaceId
@@ -73,7 +70,8 @@ export class Twin {
 
   createWorkspace(workspaceId: string, spec: WorkspaceSpec): Promise<StoredWorkspace> {
     return this.enqueue(workspaceId, async () => {
-      if (this.all.has(workspaceId)) throw new TwinscopeError('conflict', `workspace "${workspaceId}" already exists`);
+      if (this.state.all.has(workspaceId))
+        throw new TwinscopeError('conflict', `workspace "${workspaceId}" already exists`);
       const workspace = newWorkspace(workspaceId, spec);
       await this.write(new Draft(workspace));
       return workspace;
@@ -87,7 +85,7 @@ export class Twin {
     return this.enqueue(workspaceId, async () => {
       const workspace = this.workspace(workspaceId);
       const record = { ...change(workspace.record), createdAt: workspace.createdAt, updatedAt: Date.now() };
-      await this.documents.commit([putRecord(WORKSPACES, workspaceId, record)]);
+      await this.state.documents.commit([putRecord(WORKSPACES, workspaceId, record)]);
       workspace.record = record;
       return workspace;
     });
@@ -102,12 +100,12 @@ export class Twin {
         const advice = 'delete them first, or add ?isRecursive=true';
         throw new TwinscopeError('invalid', `workspace "${workspaceId}" is not empty (${content}); ${advice}`);
       }
-      await this.documents.commit([
+      await this.state.documents.commit([
         { kind: 'clear', collection: entitiesOf(workspaceId) },
         { kind: 'clear', collection: typesOf(workspaceId) },
         { kind: 'delete', collection: WORKSPACES, id: workspaceId },
       ]);
-      this.all.delete(workspaceId);
+      this.state.all.delete(workspaceId);
       this.runtime.log.info({ workspaceId }, 'workspace deleted');
     });
   }
@@ -130,7 +128,7 @@ export class Twin {
   /** The same for a model of any format, which `read` puts into a draft. */
   importDraft(workspaceId: string, read: (draft: Draft) => Promise<void>, { dryRun = false }): Promise<ImportSummary> {
     return this.enqueue(workspaceId, async () => {
-      const draft = new Draft(this.all.get(workspaceId) ?? newWorkspace(workspaceId, {}));
+      const draft = new Draft(this.state.all.get(workspaceId) ?? newWorkspace(workspaceId, {}));
       await read(draft);
       const { typeCounts, entityCounts } = await (dryRun ? this.prepare(draft) : this.write(draft));
       const summary = { componentTypes: typeCounts, entities: entityCounts };
@@ -139,14 +137,15 @@ export class Twin {
     });
   }
 
-  private enqueue<Result>(workspaceId: string, write: () => Promise<Result>): Promise<Result> {
-    const queue = this.queues.get(workspaceId) ?? pLimit(1);
-    this.queues.set(workspaceId, queue);
+  private async enqueue<Result>(workspaceId: string, write: () => Promise<Result>): Promise<Result> {
+    this.caller.requireWorkspace(workspaceId);
+    const queue = this.state.queues.get(workspaceId) ?? pLimit(1);
+    this.state.queues.set(workspaceId, queue);
     return queue(async () => {
       try {
         return await write();
       } finally {
-        if (queue.pendingCount === 0) this.queues.delete(workspaceId);
+        if (queue.pendingCount === 0) this.state.queues.delete(workspaceId);
       }
     });
   }
@@ -162,12 +161,12 @@ export class Twin {
     const { workspaceId } = workspace;
     const revision = await this.prepare(draft);
     const { documents, types, changes } = revision;
-    if (!this.all.has(workspaceId)) documents.push(putRecord(WORKSPACES, workspaceId, workspace.record));
+    if (!this.state.all.has(workspaceId)) documents.push(putRecord(WORKSPACES, workspaceId, workspace.record));
     if (documents.length === 0) return revision;
-    await this.documents.commit(documents);
-    this.all.set(workspaceId, workspace);
+    await this.state.documents.commit(documents);
+    this.state.all.set(workspaceId, workspace);
     workspace.apply(types, changes);
-    this.writes.inc();
+    this.state.writes.inc();
     return revision;
   }
 }
@@ -183,5 +182,18 @@ export async function openTwin(
   runtime: Runtime,
   initializeSchema: SchemaInitializer = () => Promise.resolve(undefined),
 ): Promise<Twin> {
-  return new Twin(await loadWorkspaces(documents), documents, runtime, initializeSchema);
+  const all = await loadWorkspaces(documents);
+  const registers = [runtime.metrics];
+  const writes = new Counter({ name: 'twinscope_model_writes_total', help: 'Writes that changed a model.', registers });
+  new Gauge({
+    name: 'twinscope_model_entities',
+    help: 'Entities in a workspace.',
+    labelNames: ['workspace'],
+    registers,
+    collect() {
+      this.reset();
+      for (const [workspace, { entities }] of all) this.set({ workspace }, entities.size);
+    },
+  });
+  return new Twin({ all, documents, queues: new Map(), writes }, runtime, initializeSchema);
 }

@@ -14,7 +14,11 @@ let direct, behindExpress, listener, urls;
 
 function start() {
   const defaults = loadConfig(undefined);
-  const config = { ...defaults, limits: { ...defaults.limits, bodyBytes: BODY_BYTES }, logLevel: 'silent' };
+  const config = {
+    ...defaults,
+    limits: { ...defaults.limits, bodyBytes: BODY_BYTES, wrongTokens: 1000 },
+    logLevel: 'silent',
+  };
   return startServer({ data: scratchFolder(), host: '127.0.0.1', port: 0, tokens, config });
 }
 
@@ -59,7 +63,7 @@ test('every route with a target answers alike, with each token', async () => {
     const refuses = async (token) => (await callBoth(target, {}, { authorization: `Bearer ${token}` })).status === 403;
     expect([await refuses(tokens.write), await refuses(tokens.read), await refuses('guess')]).toEqual([
       false,
-      access === 'write',
+      access === 'write' || access === 'ingest',
       true,
     ]);
   }

@@ -72,6 +72,25 @@ async function whenReady({ child, output, exited }, data, token) {
     exited.then(({ stderr }) => reject(new Error(`the server did not start: ${stderr}`)), reject);
   });
 
+  return {
+    url,
+    port: Number(new URL(url).port),
+    mqttUrl: /MQTT broker: (\S+)/.exec(output.stdout)?.[1],
+    data,
+    pid: child.pid,
+    output,
+    exited,
+    ...clientOf(url, token),
+    /** `call`, `aws`, `cli` and `query` for the holder of another token. */
+    as: (other) => clientOf(url, other),
+    stop(signal = 'SIGTERM') {
+      child.kill(signal);
+      return exited;
+    },
+  };
+}
+
+function clientOf(url, token) {
   /** `{status, headers, body}`, the body parsed if it is JSON. */
   async function call(method, route, body = undefined, headers = {}) {
     const response = await fetch(url + route, {
@@ -85,13 +104,6 @@ async function whenReady({ child, output, exited }, data, token) {
   }
 
   return {
-    url,
-    port: Number(new URL(url).port),
-    mqttUrl: /MQTT broker: (\S+)/.exec(output.stdout)?.[1],
-    data,
-    pid: child.pid,
-    output,
-    exited,
     call,
     /** The settings of any AWS client for this server. */
     aws: {
@@ -108,10 +120,6 @@ async function whenReady({ child, output, exited }, data, token) {
       const { body } = await call('POST', '/api/query', { from, to, queries: [{ refId: 'A', ...query }] });
       if (!body.results) throw new Error(`the whole request failed: ${JSON.stringify(body)}`);
       return body.results.A;
-    },
-    stop(signal = 'SIGTERM') {
-      child.kill(signal);
-      return exited;
     },
   };
 }

@@ -15,8 +15,12 @@ export interface TableLayout {
   readonly multiMeasureName?: string;
 }
 
-export function tableOf({ database, table }: TableLayout, { entity }: PropertyRead): TableName {
-  return { database: database ?? entity.workspaceId, table: table ?? DEFAULT_TABLE };
+export function databaseFor({ database }: TableLayout, workspaceId: string): string {
+  return database ?? workspaceId;
+}
+
+export function tableOf(layout: TableLayout, { entity }: PropertyRead): TableName {
+  return { database: databaseFor(layout, entity.workspaceId), table: layout.table ?? DEFAULT_TABLE };
 }
 
 export function measureOf({ measures }: TableLayout, { property }: PropertyRead): string {

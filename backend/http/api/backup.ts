@@ -34,6 +34,7 @@ export function backupRoutes({ store }: Services): Route[] {
       method: 'POST',
       path: '/api/backup',
       access: 'write',
+      limits: 'refused',
       protocol: api,
       handle: () => backup(store),
     },

@@ -14,12 +14,16 @@ const deleteRequest = z.strictObject({
   yes: z.boolean().default(false),
 });
 
-export function deleteRoutes({ store, gate, limits, log }: Services): Route[] {
+export function deleteRoutes({ store, gate, limits }: Services): Route[] {
   async function deleteRecords(call: RouteCall): Promise<DeleteReport> {
     const { yes, ...selection } = validate(deleteRequest, call.json());
-    if (!yes) return gate.run(call.signal, (signal) => countWhere(selection, store.telemetry, limits, signal));
+    if (!yes) {
+      call.change.withdraw();
+      return gate.run(call.signal, (signal) => countWhere(selection, store.telemetry, limits, signal));
+    }
+    call.change.add(selection);
     const report = await deleteWhere(selection, store.telemetry, limits, call.signal);
-    log.info({ ...selection, records: report.records }, 'deleted records');
+    call.change.add({ records: report.records });
     return report;
   }
 

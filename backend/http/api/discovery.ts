@@ -16,12 +16,10 @@ export function discoveryRoutes({ discovery }: Services): Route[] {
       method: 'POST',
       path: '/api/discovery',
       access: 'write',
-      limits: 'checked',
       protocol: api,
-      handle({ query, caller }) {
+      handle({ query, change }) {
         const { workspaceId, isOn } = validate(parameters, Object.fromEntries(query));
-        caller.requireWorkspace(workspaceId);
-        caller.requireDatabase(workspaceId);
+        change.add({ workspaceId, isOn });
         return discovery.turn(workspaceId, isOn);
       },
     },

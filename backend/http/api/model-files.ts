@@ -25,6 +25,8 @@ export function modelFileRoutes({ twin }: Services): Route[] {
       body: 'modelBytes',
       handle(call) {
         const { workspaceId, dryRun } = validate(importParameters, Object.fromEntries(call.query));
+        if (dryRun) call.change.withdraw();
+        else call.change.add({ workspaceId });
         return twin.importModel(workspaceId, validate(importBody, call.json()).files, { dryRun });
       },
     },

@@ -1,4 +1,5 @@
 import { createQueryRunner } from '../../query/runner';
+import { servicesFor } from '../narrowing';
 import { Reply, type Route } from '../route';
 import type { Services } from '../services';
 import { api } from './protocol';
@@ -11,8 +12,10 @@ export function queryRoutes(services: Services): Route[] {
       method: 'POST',
       path: '/api/query',
       access: 'read',
+      limits: 'narrowed',
       protocol: api,
-      handle: async (call) => new Reply(await run(call.json(), call.signal, call.memory)),
+      handle: async (call) =>
+        new Reply(await run(call.json(), servicesFor(call.caller, services), call.signal, call.memory)),
     },
   ];
 }

@@ -15,12 +15,13 @@ function health(store: Store): object {
 export function statusRoutes({ metrics, store }: Services): Route[] {
   const get = { method: 'GET', protocol: api } as const;
   return [
-    { ...get, name: 'Health', path: '/healthz', access: 'public', handle: () => health(store) },
+    { ...get, name: 'Health', path: '/healthz', access: 'public', limits: 'noData', handle: () => health(store) },
     {
       ...get,
       name: 'Metrics',
       path: '/metrics',
       access: 'read',
+      limits: 'refused',
       handle: async () => new Reply(await metrics.metrics(), { 'content-type': metrics.contentType }),
     },
   ];

@@ -5,6 +5,7 @@ import { exportTable } from '../../files/export';
 import { Importer, type Import } from '../../files/import';
 import { exportOptions, importOptions, repeatableOptions } from '../../files/options';
 import type { FileEvent, ImportReport } from '../../contract/imports';
+import { servicesFor } from '../narrowing';
 import { Reply, type RouteCall, type Route } from '../route';
 import type { Services } from '../services';
 import { api } from './protocol';
@@ -49,21 +50,25 @@ export function telemetryFileRoutes(services: Services): Route[] {
     });
   }
 
-  async function importFile({ query, stream, signal }: RouteCall): Promise<unknown> {
+  async function importFile({ query, stream, signal, caller, change }: RouteCall): Promise<unknown> {
     try {
       const { progress, ...parameters } = parametersOf(query);
       // Destroying the request would close the connection before the caller is told why its file was refused.
       const body = stream.iterator({ destroyOnReturn: false });
       const request = { body, options: validate(importOptions, parameters), signal };
+      const { database, table, overwrite, dryRun } = request.options;
+      if (database !== undefined) caller.requireDatabase(database);
+      if (overwrite) caller.require('write', 'an import that overwrites');
+      if (!dryRun) change.add({ database, table, overwrite });
       return await (progress === 'true' ? importWithProgress(request) : importer.import(request));
     } finally {
       stream.resume();
     }
   }
 
-  async function exportFile({ query, signal }: RouteCall): Promise<Reply> {
+  async function exportFile({ query, signal, caller }: RouteCall): Promise<Reply> {
     const options = validate(exportOptions, parametersOf(query));
-    const { content, bytes } = await exportTable(store.telemetry, options, signal);
+    const { content, bytes } = await exportTable(servicesFor(caller, services).store.telemetry, options, signal);
     log.info({ database: options.database, table: options.table, bytes }, 'exported a table');
     return new Reply(content, { 'content-type': contentTypes[options.format], 'content-length': String(bytes) });
   }
@@ -73,7 +78,8 @@ export function telemetryFileRoutes(services: Services): Route[] {
       name: 'ImportTelemetry',
       method: 'POST',
       path: '/api/import/telemetry',
-      access: 'write',
+      access: 'ingest',
+      limits: 'checked',
       protocol: api,
       body: 'upload',
       handle: importFile,
@@ -83,6 +89,7 @@ export function telemetryFileRoutes(services: Services): Route[] {
       method: 'GET',
       path: '/api/export/telemetry',
       access: 'read',
+      limits: 'narrowed',
       protocol: api,
       handle: exportFile,
     },

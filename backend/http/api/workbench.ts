@@ -86,7 +86,7 @@ export function workbenchRoutes(): Route[] {
     return new Reply(asset.gzipped, { ...shared, 'content-encoding': 'gzip' });
   }
 
-  const get = { method: 'GET', access: 'public', protocol: api } as const;
+  const get = { method: 'GET', access: 'public', limits: 'noData', protocol: api } as const;
   return [
     { ...get, name: 'Workbench', path: '/', handle: (call) => serve('index.html', call) },
     { ...get, name: 'WorkbenchFile', path: '/workbench/*name', handle: (call) => serve(call.params.name ?? '', call) },

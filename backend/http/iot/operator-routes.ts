@@ -41,7 +41,7 @@ function route(
   path: string,
   handle: Route['handle'],
 ): Route {
-  return { name, method, path, access, protocol: api, handle };
+  return { name, method, path, access, limits: 'refused', protocol: api, handle };
 }
 
 /** What `twinscope rule` and `twinscope import` need beyond AWS IoT's operations. */
@@ -57,17 +57,24 @@ export function operatorRoutes({ rules, deadLetters, pipeline, ruleMetrics }: In
       }));
       return { rules: summaries };
     }),
-    route('PutRule', 'write', 'PUT', '/api/rules/:name', async (call) => ({
-      outcome: await rules.put(call.params.name ?? '', call.json(), { dryRun: call.query.get('dryRun') === 'true' }),
-    })),
+    route('PutRule', 'write', 'PUT', '/api/rules/:name', async (call) => {
+      const dryRun = call.query.get('dryRun') === 'true';
+      if (dryRun) call.change.withdraw();
+      return { outcome: await rules.put(call.params.name ?? '', call.json(), { dryRun }) };
+    }),
     route('ListDeadLetters', 'read', 'GET', '/api/dead-letters', ({ query }) => ({
       deadLetters: deadLetters.list({ rule: query.get('rule') ?? undefined }).map(summaryOf),
     })),
-    route('ReplayDeadLetters', 'write', 'POST', '/api/dead-letters/replay', (call) =>
-      pipeline.replay(validate(deadLetterFilter, call.json())),
-    ),
+    route('ReplayDeadLetters', 'write', 'POST', '/api/dead-letters/replay', async (call) => {
+      const filter = validate(deadLetterFilter, call.json());
+      const outcome = await pipeline.replay(filter);
+      call.change.add({ rule: filter.rule, ...outcome });
+      return outcome;
+    }),
     route('ClearDeadLetters', 'write', 'POST', '/api/dead-letters/clear', async (call) => {
-      const letters = deadLetters.list(validate(deadLetterFilter, call.json()));
+      const filter = validate(deadLetterFilter, call.json());
+      const letters = deadLetters.list(filter);
+      call.change.add({ rule: filter.rule, cleared: letters.length });
       await deadLetters.remove(letters);
       return { cleared: letters.length };
     }),

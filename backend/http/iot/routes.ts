@@ -1,9 +1,9 @@
 import type { Route } from '../route';
-import type { Services } from '../services';
+import type { ServerServices } from '../services';
 import { kinesisRoutes } from './kinesis-routes';
 import { operatorRoutes } from './operator-routes';
 import { topicRuleRoutes } from './rule-routes';
 
-export function ingestRoutes({ ingest }: Services): Route[] {
+export function ingestRoutes({ ingest }: ServerServices): Route[] {
   return [...topicRuleRoutes(ingest.rules), ...kinesisRoutes(ingest.streams), ...operatorRoutes(ingest)];
 }

@@ -49,7 +49,7 @@ function route(
   path: string,
   handle: Route['handle'],
 ): Route {
-  return { name, method, path, access, protocol: iot, handle };
+  return { name, method, path, access, limits: 'refused', protocol: iot, handle };
 }
 
 function refusal([name, access, method, path]: (typeof lacking)[number]): Route {
@@ -86,7 +86,7 @@ function list(rules: RuleBook, { query }: RouteCall): object {
   };
 }
 
-/** AWS IoT's topic rule operations. */
+/** AWS IoT's topic rule operations. A rule can listen to any topic, so a limited token has no say over rules. */
 export function topicRuleRoutes(rules: RuleBook): Route[] {
   const one = '/rules/:ruleName';
   const nameOf = ({ params }: RouteCall): string => params.ruleName ?? '';

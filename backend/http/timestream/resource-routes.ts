@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import { TwinscopeError } from '../../contract/error';
+import type { Json } from '../../contract/json';
 import { validate } from '../../contract/schema';
 import type { DatabaseDefinition, TableDefinition, TableSettings, Tags } from '../../store/definitions';
 import type { Telemetry } from '../../store/telemetry';
+import type { ChangeSubject } from '../change-note';
 import type { Route } from '../route';
 import { timestreamError, timestreamRoute } from './protocol';
 import {
@@ -21,6 +23,18 @@ import {
   wireTable,
 } from './resources';
 
+const namingMembers = z.object({
+  DatabaseName: z.string().optional().catch(undefined),
+  TableName: z.string().optional().catch(undefined),
+  ResourceARN: z.string().optional().catch(undefined),
+});
+
+/** What a request is about, in the words of the log. */
+function subjectOf(body: Json): ChangeSubject {
+  const { DatabaseName, TableName, ResourceARN } = namingMembers.parse(body);
+  return { database: DatabaseName, table: TableName, arn: ResourceARN };
+}
+
 function operation<Schema extends z.ZodType>(
   name: string,
   access: Route['access'],
@@ -28,7 +42,9 @@ function operation<Schema extends z.ZodType>(
   handle: (request: z.output<Schema>) => unknown,
 ): Route {
   return timestreamRoute(name, access, async (call) => {
-    const request = validate(schema, call.json());
+    const body = call.json();
+    const request = validate(schema, body);
+    if (access === 'write') call.change.add(subjectOf(body));
     try {
       return await handle(request);
     } catch (error) {

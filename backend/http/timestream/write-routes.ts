@@ -4,6 +4,7 @@ import { nanosOf } from '../../contract/time';
 import { memoryStartMs } from '../../store/catalog/retention';
 import type { Rejection, TableName, TelemetryRecord } from '../../store/record';
 import type { Telemetry } from '../../store/telemetry';
+import { narrowedRoutes, servicesFor } from '../narrowing';
 import type { RouteCall, Route } from '../route';
 import type { Services } from '../services';
 import { timestreamError, timestreamRoute } from './protocol';
@@ -72,7 +73,8 @@ function refuse({ headers }: RouteCall): never {
   throw new TwinscopeError('unsupported', `Twinscope does not support the Timestream operation ${name}`);
 }
 
-export function timestreamWriteRoutes({ store: { telemetry }, limits }: Services): Route[] {
+export function timestreamWriteRoutes(services: Services): Route[] {
+  const { limits } = services;
   const shortcut = new WriteShortcut();
   const requestOf = (call: RouteCall): WriteRequest => {
     // The shortcut does not count values, but a body has fewer of them than bytes.
@@ -80,10 +82,12 @@ export function timestreamWriteRoutes({ store: { telemetry }, limits }: Services
     const request = isWithinLimit ? shortcut.read(call.body) : undefined;
     return request ?? validate(writeRequest, call.json());
   };
+  const write = (call: RouteCall): Promise<object> =>
+    writeRecords(servicesFor(call.caller, services).store.telemetry, readBatch(requestOf(call)));
   return [
-    timestreamRoute('WriteRecords', 'ingest', (call) => writeRecords(telemetry, readBatch(requestOf(call)))),
-    timestreamRoute('DescribeEndpoints', 'token', describeEndpoints),
-    ...resourceRoutes(telemetry),
-    { ...timestreamRoute('*', 'read', refuse), name: 'UnsupportedTimestreamOperation' },
+    { ...timestreamRoute('WriteRecords', 'ingest', write), limits: 'narrowed' },
+    { ...timestreamRoute('DescribeEndpoints', 'token', describeEndpoints), limits: 'noData' },
+    ...narrowedRoutes(({ store }) => resourceRoutes(store.telemetry), services),
+    { ...timestreamRoute('*', 'read', refuse), name: 'UnsupportedTimestreamOperation', limits: 'noData' },
   ];
 }

@@ -28,12 +28,19 @@ const propertiesRequest = z
 export function entityRoutes({ twin }: Services): Route[] {
   return [
     withoutNotFound(
-      operation('CreateEntity', 'write', 'POST', `${WORKSPACE_PATH}/entities`, async ({ workspaceId, body }) => {
-        const spec = validate(entitySpec, { entityId: randomUUID(), ...body });
-        const entity = (await twin.edit(workspaceId, (draft) => createEntity(draft, spec))).entity(spec.entityId);
-        const { creationDateTime } = replies.datesOf(entity);
-        return { entityId: entity.entityId, arn: entityArn(entity), creationDateTime, state: replies.ACTIVE };
-      }),
+      operation(
+        'CreateEntity',
+        'write',
+        'POST',
+        `${WORKSPACE_PATH}/entities`,
+        async ({ workspaceId, body, change }) => {
+          const spec = validate(entitySpec, { entityId: randomUUID(), ...body });
+          change.add({ entityId: spec.entityId });
+          const entity = (await twin.edit(workspaceId, (draft) => createEntity(draft, spec))).entity(spec.entityId);
+          const { creationDateTime } = replies.datesOf(entity);
+          return { entityId: entity.entityId, arn: entityArn(entity), creationDateTime, state: replies.ACTIVE };
+        },
+      ),
     ),
 
     operation('GetEntity', 'read', 'GET', ENTITY, ({ workspaceId, entityId }) => {
@@ -47,7 +54,8 @@ export function entityRoutes({ twin }: Services): Route[] {
       return { updateDateTime: replies.datesOf(workspace.entity(entityId)).updateDateTime, state: replies.ACTIVE };
     }),
 
-    operation('DeleteEntity', 'write', 'DELETE', ENTITY, async ({ workspaceId, entityId, isRecursive }) => {
+    operation('DeleteEntity', 'write', 'DELETE', ENTITY, async ({ workspaceId, entityId, isRecursive, change }) => {
+      change.add({ isRecursive });
       await twin.edit(workspaceId, (draft) => deleteEntity(draft, entityId, isRecursive));
       return { state: 'DELETING' };
     }),

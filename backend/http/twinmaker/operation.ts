@@ -1,5 +1,6 @@
 import { TwinscopeError } from '../../contract/error';
 import { isJsonObject, type JsonObject } from '../../contract/json';
+import type { ChangeNote } from '../change-note';
 import type { RouteCall, Route } from '../route';
 import { twinMaker } from './protocol';
 
@@ -13,15 +14,16 @@ export interface ModelCall {
   readonly isRecursive: boolean;
   readonly query: URLSearchParams;
   readonly body: JsonObject;
+  readonly change: ChangeNote;
 }
 
 function modelCall(call: RouteCall): ModelCall {
   const { workspaceId = '', entityId = '', componentTypeId = '' } = call.params;
   const body = call.json();
   if (!isJsonObject(body)) throw new TwinscopeError('invalid', 'the request body must be a JSON object');
-  const { query } = call;
+  const { query, change } = call;
   const isRecursive = query.get('isRecursive')?.toLowerCase() === 'true';
-  return { workspaceId, entityId, componentTypeId, isRecursive, query, body };
+  return { workspaceId, entityId, componentTypeId, isRecursive, query, body, change };
 }
 
 /** The route of one TwinMaker operation on the model. */

@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import type { PropertyWrite, TimedValue } from '../../connectors/connector';
 import type { HistoryScope } from '../../connectors/history/request';
 import { namedComponent, propertyOf, referenceTo, resolveReference } from '../../connectors/reference';
+import type { Caller } from '../../contract/access';
 import { TwinscopeError } from '../../contract/error';
 import { stringifyJson } from '../../contract/json';
 import { validate } from '../../contract/schema';
@@ -31,8 +32,25 @@ function wireValues(values: readonly TimedValue[]): object[] {
   return values.map(({ time, value, text = formatIsoTime(time) }) => ({ time: text, value }));
 }
 
-function writeOf(workspace: Workspace, { entityPropertyReference, propertyValues }: Entry, at: number): PropertyWrite {
-  const read = resolveReference(workspace, entityPropertyReference);
+/** The model's errors tell what it has in place of what was asked for, which is only for a caller who may read it. */
+function discreetly<Found>(caller: Caller, plainReason: string, find: () => Found): Found {
+  try {
+    return find();
+  } catch (error) {
+    if (caller.may('read') || !(error instanceof TwinscopeError) || error.kind === 'forbidden') throw error;
+    throw new TwinscopeError(error.kind, plainReason);
+  }
+}
+
+function writeOf(
+  workspace: Workspace,
+  { entityPropertyReference, propertyValues }: Entry,
+  at: number,
+  caller: Caller,
+): PropertyWrite {
+  const read = discreetly(caller, `entries[${at}] names no property of the workspace`, () =>
+    resolveReference(workspace, entityPropertyReference),
+  );
   const { propertyName, definition } = read.property;
   if (!definition.isTimeSeries && !definition.isStoredExternally) {
     throw new TwinscopeError(
@@ -89,7 +107,7 @@ export function propertyRoutes({ twin, connectors, store }: Services): Route[] {
 
   async function putValues(workspace: Workspace, call: RouteCall): Promise<object> {
     const { entries } = validate(putRequest, call.json());
-    const writes = entries.map((entry, at) => writeOf(workspace, entry, at));
+    const writes = entries.map((entry, at) => writeOf(workspace, entry, at, call.caller));
     const faults = await connectors.write(writes, call.signal);
     const errorEntries = entries.map(({ entityPropertyReference }, at) => ({
       errors: faults[at]!.map(({ code, message, values }) => ({
@@ -108,12 +126,18 @@ export function propertyRoutes({ twin, connectors, store }: Services): Route[] {
     access,
     protocol: twinMaker,
     isQuery: access === 'read',
-    handle: (call) => handle(twin.workspace(call.params.workspaceId), call),
+    handle(call) {
+      const { workspaceId } = call.params;
+      const workspace = discreetly(call.caller, `unknown workspace "${workspaceId}"`, () =>
+        twin.workspace(workspaceId),
+      );
+      return handle(workspace, call);
+    },
   });
 
   return [
     route('GetPropertyValue', 'read', '/value', getValue),
     route('GetPropertyValueHistory', 'read', '/history', getHistory),
-    route('BatchPutPropertyValues', 'write', '', putValues),
+    route('BatchPutPropertyValues', 'ingest', '', putValues),
   ];
 }

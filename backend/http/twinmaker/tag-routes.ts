@@ -18,14 +18,18 @@ function resourceAt(arn: unknown): Resource {
 
 export function tagRoutes({ twin }: Services): Route[] {
   return [
-    operation('TagResource', 'write', 'POST', '/tags', ({ body }) => {
+    operation('TagResource', 'write', 'POST', '/tags', ({ body, change }) => {
       const added = validate(tags, body.tags, 'tags');
-      return retag(twin, resourceAt(body.resourceARN), (present) => ({ ...present, ...added }));
+      const resource = resourceAt(body.resourceARN);
+      change.add({ ...resource });
+      return retag(twin, resource, (present) => ({ ...present, ...added }));
     }),
 
-    operation('UntagResource', 'write', 'DELETE', '/tags', ({ query }) => {
+    operation('UntagResource', 'write', 'DELETE', '/tags', ({ query, change }) => {
       const keys = query.getAll('tagKeys');
-      return retag(twin, resourceAt(query.get('resourceARN')), (present) =>
+      const resource = resourceAt(query.get('resourceARN'));
+      change.add({ ...resource });
+      return retag(twin, resource, (present) =>
         Object.fromEntries(Object.entries(present).filter(([key]) => !keys.includes(key))),
       );
     }),

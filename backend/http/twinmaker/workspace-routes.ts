@@ -26,9 +26,10 @@ export function workspaceRoutes({ twin }: Services): Route[] {
       return { updateDateTime: datesOf(workspace).updateDateTime };
     }),
 
-    operation('DeleteWorkspace', 'write', 'DELETE', WORKSPACE_PATH, ({ workspaceId, isRecursive }) =>
-      twin.deleteWorkspace(workspaceId, { isRecursive }),
-    ),
+    operation('DeleteWorkspace', 'write', 'DELETE', WORKSPACE_PATH, ({ workspaceId, isRecursive, change }) => {
+      change.add({ isRecursive });
+      return twin.deleteWorkspace(workspaceId, { isRecursive });
+    }),
 
     operation('ListWorkspaces', 'read', 'POST', '/workspaces-list', ({ body }) => {
       const { items, nextToken } = new ListPaging(body, 'workspaces').of(

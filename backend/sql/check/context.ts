@@ -1,3 +1,4 @@
+import { TwinscopeError } from '../../contract/error';
 import { limitError } from '../../contract/limits';
 import { didYouMean } from '../../contract/suggest';
 import type { Name } from '../../language/base/expression';
@@ -43,10 +44,24 @@ export interface Environment {
   readonly inLambda?: boolean;
 }
 
+/** Gives the catalogue's refusal of a database its place in the statement. */
+function askAbout<Answer>(location: SourceLocation, database: Name, ask: () => Answer): Answer {
+  try {
+    return ask();
+  } catch (error) {
+    const isRefusal = error instanceof TwinscopeError && error.kind === 'forbidden';
+    throw isRefusal ? location.at(database).error(error.reason, error.kind) : error;
+  }
+}
+
 export function databaseOf(catalog: TableCatalog, location: SourceLocation, database: Name): readonly Table[] {
-  const names = catalog.databaseNames();
-  if (names.includes(database.name)) return catalog.tables(database.name);
-  throw location.at(database).error(`Database '${database.name}' does not exist${didYouMean(database.name, names)}`);
+  try {
+    return askAbout(location, database, () => catalog.tables(database.name));
+  } catch (error) {
+    if (!(error instanceof TwinscopeError) || error.kind !== 'notFound') throw error;
+    const hint = didYouMean(database.name, catalog.databaseNames());
+    throw location.at(database).error(`Database '${database.name}' does not exist${hint}`);
+  }
 }
 
 export function resolveTable(
@@ -55,7 +70,7 @@ export function resolveTable(
   { database, table }: TableReference,
 ): Table {
   if (!database) throw location.at(table).error(`Table '${table.name}' needs its database, as in "database"."table"`);
-  const found = catalog.findTable({ database: database.name, table: table.name });
+  const found = askAbout(location, database, () => catalog.findTable({ database: database.name, table: table.name }));
   if (found) return found;
   const names = databaseOf(catalog, location, database).map(({ table }) => table);
   throw location

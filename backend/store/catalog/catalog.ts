@@ -25,7 +25,7 @@ import {
   type SealedDocument,
   type SeriesKeyDocument,
 } from './collections';
-import { quotas, quoted } from './rules';
+import { missingDatabase, quotas, quoted } from './rules';
 import { Schema } from './schema';
 
 interface DatabaseEntry {
@@ -211,10 +211,7 @@ export class Catalog implements Definitions {
   private entry(name: string): DatabaseEntry {
     const entry = this.databases.get(name);
     if (entry) return entry;
-    throw new TwinscopeError(
-      'notFound',
-      `the database ${quoted(name)} does not exist${didYouMean(name, this.databases.keys())}`,
-    );
+    throw missingDatabase(name, this.databases.keys());
   }
 
   private async save(collection: string, id: string, definition: DatabaseSettings): Promise<void> {

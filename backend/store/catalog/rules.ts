@@ -1,3 +1,5 @@
+import { TwinscopeError } from '../../contract/error';
+import { didYouMean } from '../../contract/suggest';
 import type { Dimension, MeasureValue, Scalar } from '../record';
 
 /** Timestream's quotas. They are fixed, so that what is stored here can move there. */
@@ -116,4 +118,8 @@ export function valuesFault(measure: MeasureValue): string | undefined {
     size += attribute.type === 'VARCHAR' ? characterCount(attribute.value) : NUMBER_SIZE;
   }
   return size > quotas.valueCharacters ? reasons.attributeSize : undefined;
+}
+
+export function missingDatabase(name: string, others: Iterable<string>): TwinscopeError {
+  return new TwinscopeError('notFound', `the database ${quoted(name)} does not exist${didYouMean(name, others)}`);
 }
