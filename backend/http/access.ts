@@ -1,4 +1,3 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { isIPv4 } from 'node:net';
 import { anonymous, Caller } from '../contract/access';
@@ -8,11 +7,6 @@ import type { Route } from './route';
 import { readSignature, type RequestHead } from './signature';
 import { Throttle } from './throttle';
 import type { Tokens } from './tokens';
-
-function equalInConstantTime(a: string, b: string): boolean {
-  const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
-  return timingSafeEqual(digest(a), digest(b));
-}
 
 export function isLoopback(host: string): boolean {
   const name = host.toLowerCase();
@@ -54,7 +48,7 @@ function admit(route: Route, caller: Caller | undefined, credential: string): Ca
 }
 
 /** The rest of the check of a signed request. A signature covers the body, so this runs on it before anything else. */
-export type SignatureCheck = (body: Buffer) => Promise<Caller>;
+export type SignatureCheck = (body: Buffer) => Caller | Promise<Caller>;
 
 /** The caller of a public route, who has shown no token and reaches nothing. */
 const stranger = new Caller(anonymous.name, 'read', { workspaces: [] });
@@ -72,7 +66,7 @@ export class Access {
 
   /** No token is set, so whoever reaches the server may do anything. */
   get isOpen(): boolean {
-    return this.tokens.all.length === 0;
+    return this.tokens.isEmpty;
   }
 
   /** Whom an MQTT password stands for. */
@@ -107,11 +101,8 @@ export class Access {
     }
 
     const signature = readSignature(request);
-    return async (body) => {
-      let found: Caller | undefined;
-      for (const { secret, caller } of this.tokens.all) {
-        if (!found && equalInConstantTime(await signature.expected(secret, body), signature.claimed)) found = caller;
-      }
+    return (body) => {
+      const found = this.tokens.signer(signature.accessKeyId, signature.over(body));
       const credential = 'the secret key behind the signature (or the request was altered)';
       return this.admitInTurn(route, address, found, credential);
     };

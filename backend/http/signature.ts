@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
+import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { Hash } from '@smithy/hash-node';
-import { SignatureV4 } from '@smithy/signature-v4';
+import { ALGORITHM_IDENTIFIER, createScope, getCanonicalHeaders, SignatureV4Base } from '@smithy/signature-v4';
 import { TwinscopeError } from '../contract/error';
 
 /** The skew that AWS allows. */
@@ -16,10 +16,35 @@ export interface RequestHead {
   readonly headers: IncomingHttpHeaders;
 }
 
-/** A request's SigV4 signature, and the means to compute what it would be under a secret. */
+/** A request's SigV4 signature. */
 export interface Signature {
-  readonly claimed: string;
-  expected(secret: string, body: Buffer): Promise<string>;
+  readonly accessKeyId: string;
+  /** Hashes the body once, and gives a test of whether a secret made the signature. */
+  over(body: Buffer): (secret: string) => boolean;
+}
+
+type SignedRequest = Parameters<typeof getCanonicalHeaders>[0];
+
+/** AWS's signer hashes the body for each secret that it is given, and a server may have hundreds to try. */
+class Canonicalizer extends SignatureV4Base {
+  constructor() {
+    const credentials = { accessKeyId: '', secretAccessKey: '' };
+    super({ credentials, region: '', service: '', sha256: Hash.bind(null, 'sha256') });
+  }
+
+  textOf(request: SignedRequest, signed: Set<string>, bodyHash: string): string {
+    return this.createCanonicalRequest(request, getCanonicalHeaders(request, undefined, signed), bodyHash);
+  }
+}
+
+const canonicalizer = new Canonicalizer();
+
+function sha256(content: string | Buffer): string {
+  return createHash('sha256').update(content).digest('hex');
+}
+
+function hmac(key: Buffer, text: string): Buffer {
+  return createHmac('sha256', key).update(text).digest();
 }
 
 function refusal(reason: string): TwinscopeError {
@@ -46,7 +71,10 @@ export function readSignature({ method = 'GET', url = '/', headers }: RequestHea
   const unsigned = ['x-amz-date', 'x-amz-target'].find((name) => name in headers && !signed.has(name));
   if (unsigned) throw refusal(`it does not cover the header ${unsigned}`);
   if (!signed.has('host') && !signed.has(':authority')) throw refusal('it does not cover the header host');
-  const signingDate = signingDateOf(headers);
+  const stamp = signingDateOf(headers)
+    .toISOString()
+    .replace(/[-:]|\.\d+/g, '');
+  const scope = createScope(stamp.slice(0, 8), region, service);
 
   const [path = '/', search] = url.split(/\?(.*)/s);
   const parameters = new URLSearchParams(search);
@@ -54,24 +82,20 @@ export function readSignature({ method = 'GET', url = '/', headers }: RequestHea
   const sent = new Map(Object.entries({ host: headers[':authority'], ...headers }));
   const signedHeaders = Object.fromEntries([...signed].map((name) => [name, String(sent.get(name) ?? '')]));
 
+  const request = { method, protocol: 'http:', hostname: '', path, query, headers: signedHeaders };
+
   return {
-    claimed,
-    async expected(secretAccessKey, body) {
-      // The signer trusts this header in place of hashing the body.
-      const declaredHash = signedHeaders['x-amz-content-sha256'];
-      if (declaredHash !== undefined && declaredHash !== createHash('sha256').update(body).digest('hex')) {
+    accessKeyId,
+    over(body) {
+      const bodyHash = sha256(body);
+      if ((signedHeaders['x-amz-content-sha256'] ?? bodyHash) !== bodyHash) {
         throw refusal('X-Amz-Content-Sha256 is not the hash of the body');
       }
-      const signer = new SignatureV4({
-        credentials: { accessKeyId, secretAccessKey },
-        region,
-        service,
-        sha256: Hash.bind(null, 'sha256'),
-        applyChecksum: false,
-      });
-      const request = { method, protocol: 'http:', hostname: '', path, query, headers: signedHeaders, body };
-      const { headers: result } = await signer.sign(request, { signingDate, signableHeaders: signed });
-      return result.authorization?.split('Signature=').at(-1) ?? '';
+      const canonical = canonicalizer.textOf(request, signed, bodyHash);
+      // The key comes from the secret by one HMAC for each part of the scope, and one more gives the signature.
+      const steps = [...scope.split('/'), [ALGORITHM_IDENTIFIER, stamp, scope, sha256(canonical)].join('\n')];
+      const claimedBytes = Buffer.from(claimed, 'hex');
+      return (secret) => timingSafeEqual(steps.reduce(hmac, Buffer.from(`AWS4${secret}`)), claimedBytes);
     },
   };
 }

@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
-import { anonymous, Caller, roles } from '../contract/access';
+import { anonymous, Caller, roles, type StatedLimits } from '../contract/access';
 import { TwinscopeError } from '../contract/error';
+import { didYouMean } from '../contract/suggest';
 
 /** The values of TWINSCOPE_TOKEN and TWINSCOPE_READ_TOKEN. */
 export interface EnvironmentTokens {
@@ -10,7 +11,7 @@ export interface EnvironmentTokens {
 }
 
 /** A secret, and whom it stands for. */
-export interface KnownToken {
+interface KnownToken {
   readonly secret: string;
   readonly caller: Caller;
 }
@@ -18,26 +19,32 @@ export interface KnownToken {
 const RESERVED_NAMES = ['TWINSCOPE_TOKEN', 'TWINSCOPE_READ_TOKEN', anonymous.name];
 
 function limitList(what: string): z.ZodOptional<z.ZodArray<z.ZodString>> {
-  const name = z.string().regex(/^[\w.-]+$/, `expected the exact name of a ${what}; there are no patterns`);
+  const name = z
+    .string(`expected the name of a ${what}; put a number in quotes`)
+    .regex(/^[\w.-]+$/, `expected the exact name of a ${what}; there are no patterns`);
   return z
     .array(name, `expected a list of ${what}s, such as [Plant]`)
     .min(1, `the list is empty; name a ${what}, or leave the setting out`)
     .optional();
 }
 
-const namedToken = z.strictObject({
+const tokenShape = {
   name: z.string('give the token a name, which the log shows in its place').min(1).max(128),
   token: z
-    .string('expected the secret as text; quote one that looks like a number')
+    .string('expected the secret as text; put it in quotes')
     .regex(/^[\x21-\x7e]+$/, 'expected printable ASCII with no spaces, and not empty'),
   role: z.enum(roles, `expected one of the roles ${roles.join(', ')}`),
   workspaces: limitList('workspace'),
   databases: limitList('database'),
-});
+};
+
+export const tokenSettingNames = Object.keys(tokenShape);
+
+const TOKEN_FORM = '{name: NAME, token: SECRET, role: ROLE}';
 
 /** The `tokens` section of the configuration file. No message quotes a secret. */
 export const tokensConfig = z
-  .array(namedToken)
+  .array(z.strictObject(tokenShape, `expected ${TOKEN_FORM}`), `expected a list of ${TOKEN_FORM}`)
   .min(1, 'the list is empty; add a token, or leave the setting out')
   .superRefine((tokens, context) => {
     const names = new Set(RESERVED_NAMES);
@@ -63,9 +70,9 @@ function digestOf(secret: string): string {
 
 /** The tokens of the environment and of the configuration file. */
 export class Tokens {
-  readonly all: KnownToken[] = [];
+  private readonly byName = new Map<string, KnownToken>();
   /** By digest, so that the time of a look-up says nothing about a secret. */
-  private readonly callers = new Map<string, Caller>();
+  private readonly byDigest = new Map<string, Caller>();
 
   constructor({ write, read }: EnvironmentTokens, named: TokensConfig = []) {
     if (write) this.add(write, new Caller('TWINSCOPE_TOKEN', 'admin'));
@@ -73,14 +80,40 @@ export class Tokens {
     for (const { name, token, role, ...limits } of named) this.add(token, new Caller(name, role, limits));
   }
 
+  get isEmpty(): boolean {
+    return this.byName.size === 0;
+  }
+
   callerWith(secret: string): Caller | undefined {
-    return this.callers.get(digestOf(secret));
+    return this.byDigest.get(digestOf(secret));
+  }
+
+  /** Whose secret made a signature. Any key id will do, but a token's name spares trying the others. */
+  signer(accessKeyId: string, madeIt: (secret: string) => boolean): Caller | undefined {
+    const named = this.byName.get(accessKeyId);
+    if (named && madeIt(named.secret)) return named.caller;
+    return [...this.byName.values()].find(({ secret }) => madeIt(secret))?.caller;
   }
 
   private add(secret: string, caller: Caller): void {
     const other = this.callerWith(secret);
     if (other) throw new TwinscopeError('invalid', `the token ${caller.name} must differ from ${other.name}`);
-    this.all.push({ secret, caller });
-    this.callers.set(digestOf(secret), caller);
+    this.byName.set(caller.name, { secret, caller });
+    this.byDigest.set(digestOf(secret), caller);
   }
+}
+
+/** A warning for each limit that names what does not exist but is close to what does. It may yet be made. */
+export function misspeltLimits(
+  tokens: TokensConfig,
+  existing: Readonly<Record<keyof StatedLimits, readonly string[]>>,
+): string[] {
+  return tokens.flatMap((token, at) =>
+    (['workspaces', 'databases'] as const).flatMap((kind) =>
+      (token[kind] ?? []).flatMap((name) => {
+        const hint = existing[kind].includes(name) ? '' : didYouMean(name, existing[kind]);
+        return hint ? [`tokens[${at}].${kind}: "${name}" does not exist yet${hint}`] : [];
+      }),
+    ),
+  );
 }

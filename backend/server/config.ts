@@ -2,15 +2,15 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { createSecureContext } from 'node:tls';
 import { getHeapStatistics } from 'node:v8';
-import { LineCounter, parseDocument } from 'yaml';
 import { z } from 'zod';
 import { connectorsConfig } from '../connectors/config';
 import { messageOf, TwinscopeError } from '../contract/error';
 import { defaultLimits, defaultLimitsFor, type LimitName, type Limits } from '../contract/limits';
 import { formatPath } from '../contract/schema';
 import { didYouMean } from '../contract/suggest';
-import { tokensConfig } from '../http/tokens';
+import { tokenSettingNames, tokensConfig } from '../http/tokens';
 import { ingestConfig } from '../ingest/config';
+import { ConfigFile } from './config-file';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
@@ -21,7 +21,7 @@ const limitsShape = Object.fromEntries(
   }),
 ) as Record<LimitName, z.ZodDefault<z.ZodInt>>;
 
-const configFile = z.strictObject({
+const settings = z.strictObject({
   logLevel: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
   tls: z.strictObject({ cert: z.string(), key: z.string() }).optional(),
   limits: z.strictObject(limitsShape).prefault({}),
@@ -30,7 +30,7 @@ const configFile = z.strictObject({
   ingest: ingestConfig,
 });
 
-export interface Config extends Omit<z.output<typeof configFile>, 'tls'> {
+export interface Config extends Omit<z.output<typeof settings>, 'tls'> {
   readonly limits: Limits;
   /** What relative paths in the file are resolved against. */
   readonly folder: string;
@@ -61,48 +61,28 @@ function readTls(files: { cert: string; key: string }, folder: string): Config['
   return tls;
 }
 
+function settingNamesAt([section]: readonly PropertyKey[]): string[] {
+  return section === 'tokens' ? tokenSettingNames : [...Object.keys(settings.shape), ...Object.keys(defaultLimits)];
+}
+
 /** Reads the YAML or JSON configuration file, or gives the defaults. Faults are reported by line, without values. */
 export function loadConfig(file: string | undefined): Config {
-  if (file === undefined) return { ...configFile.parse({}), tls: undefined, folder: '.' };
+  if (file === undefined) return { ...settings.parse({}), tls: undefined, folder: '.' };
 
-  const lineCounter = new LineCounter();
-  const document = parseDocument(read(file, 'the configuration file').toString(), { lineCounter, prettyErrors: false });
-  const at = (offset: number): string =>
-    `${file}:${lineCounter.linePos(offset).line}:${lineCounter.linePos(offset).col}`;
-  const [syntax] = document.errors;
-  if (syntax) throw new TwinscopeError('invalid', `${at(syntax.pos[0])}: ${syntax.message}`);
-
-  const placeOf = (steps: readonly PropertyKey[]): string => {
-    const node = document.getIn(steps, true) as { range?: [number] } | undefined;
-    if (node?.range) return at(node.range[0]);
-    // A setting that is missing is reported at the section that lacks it.
-    return steps.length === 0 ? at(0) : placeOf(steps.slice(0, -1));
-  };
-  const withEnvironment = (_key: unknown, value: unknown): unknown =>
-    typeof value !== 'string'
-      ? value
-      : value.replace(/\$\{env:(\w+)\}/g, (_text, name: string) => {
-          const found = process.env[name];
-          if (found !== undefined) return found;
-          throw new Error(`the environment variable ${name} is not set`);
-        });
-
-  let content: unknown;
-  try {
-    content = document.toJS({ reviver: withEnvironment });
-  } catch (error) {
-    throw new TwinscopeError('invalid', `${file}: ${messageOf(error)}`);
-  }
-
-  const result = configFile.safeParse(content ?? {});
+  const source = new ConfigFile(file, read(file, 'the configuration file'));
+  const result = settings.safeParse(source.content() ?? {});
   if (!result.success) {
-    const known = [...Object.keys(configFile.shape), ...Object.keys(defaultLimits)];
     const faults = result.error.issues.flatMap((issue): [readonly PropertyKey[], string][] =>
       issue.code === 'unrecognized_keys'
-        ? issue.keys.map((key) => [[...issue.path, key], `unknown setting${didYouMean(key, known)}`])
+        ? issue.keys.map((key) => [
+            [...issue.path, key],
+            `unknown setting${didYouMean(key, settingNamesAt(issue.path))}`,
+          ])
         : [[issue.path, issue.message]],
     );
-    const lines = faults.map(([steps, message]) => `${placeOf(steps)}: ${formatPath(steps) || 'the file'}: ${message}`);
+    const lines = faults.map(
+      ([steps, message]) => `${source.placeOf(steps)}: ${formatPath(steps) || 'the file'}: ${message}`,
+    );
     throw new TwinscopeError('invalid', lines.join('\n'));
   }
   const folder = path.dirname(file);

@@ -14,7 +14,7 @@ import { listen } from '../http/listener';
 import type { Route } from '../http/route';
 import { routeTable } from '../http/routes';
 import type { ServerServices } from '../http/services';
-import { Tokens, type EnvironmentTokens } from '../http/tokens';
+import { misspeltLimits, Tokens, type EnvironmentTokens } from '../http/tokens';
 import { startIngest } from '../ingest/ingest';
 import { QueryGate } from '../query/gate';
 import { openStore } from '../store/store';
@@ -85,6 +85,8 @@ export async function startServer({ data, host, port, mqttPort, tokens, config }
     const store = closeLater(await openStore(data, runtime));
     const connectors = closeLater(createConnectors(config.connectors, store.telemetry, runtime));
     const twin = await openTwin(store.documents, runtime, (request) => connectors.initializeSchema(request));
+    const existing = { workspaces: [...twin.workspaces.keys()], databases: store.telemetry.databaseNames() };
+    for (const warning of misspeltLimits(config.tokens, existing)) runtime.log.warn(warning);
     const graph = new Graph(runtime);
     for (const workspace of twin.workspaces.values()) graph.index(workspace);
     const discovery = closeLater(startDiscovery({ twin, store, connectors }, runtime));

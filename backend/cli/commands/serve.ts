@@ -43,7 +43,10 @@ async function serve(options: ServeOptions): Promise<void> {
     config: demo?.demoConfig(config) ?? config,
   });
   try {
-    const plant = await demo?.startDemo(server, tokens.write);
+    const sender = config.tokens.find(
+      ({ role, workspaces, databases }) => role !== 'read' && !workspaces && !databases,
+    );
+    const plant = await demo?.startDemo(server, tokens.write || sender?.token);
     if (server.mqttUrl) console.log(`MQTT broker: ${server.mqttUrl}`);
     console.log(`Twinscope ${VERSION} is ready. Open the workbench at ${server.url}`);
     server.services.log.info({ signal: await stopRequested }, 'stopping');
