@@ -28,6 +28,8 @@ export const telemetryReadings = [
   'measure_name',
   'measure_value',
   'measure_type',
+  'quality',
+  'unit',
   'skip',
   ...measureTypeNames,
 ] as const;
@@ -123,7 +125,7 @@ export interface ImportReport {
   readonly replaced?: number;
   /** Records that were there already. */
   readonly unchanged: number;
-  /** Bad rows, and records that the store rejected. */
+  /** Bad rows and cells, and records that the store rejected. */
   readonly refusedCount: number;
   /** The first thousand. */
   readonly refused: readonly Refusal[];

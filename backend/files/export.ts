@@ -6,7 +6,7 @@ import { TwinscopeError } from '../contract/error';
 import { didYouMean } from '../contract/suggest';
 import { MAX_TIME } from '../contract/time';
 import { sqlText } from '../store/database';
-import type { Column, Session, Table, Telemetry } from '../store/telemetry';
+import { gapColumn, type Column, type Session, type Table, type Telemetry } from '../store/telemetry';
 import type { ExportOptions } from './options';
 import { RENAMED_COLUMNS } from './readers/parquet';
 import { FORMULA_START, guardText } from './spreadsheet-text';
@@ -25,9 +25,13 @@ const keyColumns: readonly Column[] = [
 ];
 
 /** In Timestream's order, by which an import tells dimensions from attributes. */
-function columnsOf({ columns }: Table): Column[] {
-  const having = (role: Column['role']): Column[] => columns.filter((column) => column.role === role);
-  return [...having('DIMENSION'), ...keyColumns, ...having('MEASURE_VALUE'), ...having('MULTI')];
+function columnsOf(table: Table): Column[] {
+  const having = (role: Column['role']): Column[] => table.columns.filter((column) => column.role === role);
+  const ofGaps = table.gapDimensions();
+  const names = new Set([...having('DIMENSION').map(({ name }) => name), ...ofGaps]);
+  const dimensions = [...names].map((name): Column => ({ name, type: 'VARCHAR', role: 'DIMENSION' }));
+  const gaps = ofGaps.length > 0 ? [gapColumn] : [];
+  return [...dimensions, ...keyColumns, ...having('MEASURE_VALUE'), ...having('MULTI'), ...gaps];
 }
 
 function labelOf({ name, type, role }: Column): string {
@@ -106,7 +110,7 @@ function clamp(time: bigint): bigint {
   return time > MAX_TIME ? MAX_TIME : time;
 }
 
-/** A table's records in time order, as a file that imports to the same records. */
+/** A table's records and gaps in time order, as a file that imports to the same. */
 export function exportTable(telemetry: Telemetry, options: ExportOptions, signal: AbortSignal): Promise<ExportedFile> {
   return telemetry.withSession(async (session) => {
     const table = tableOf(telemetry, options);

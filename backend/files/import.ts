@@ -2,15 +2,17 @@ import pLimit from 'p-limit';
 import { Counter } from 'prom-client';
 import type { ImportReport, Progress } from '../contract/imports';
 import type { Runtime } from '../contract/runtime';
-import type { BulkOutcome, Telemetry } from '../store/telemetry';
+import type { BulkOutcome, Table, Telemetry } from '../store/telemetry';
 import type { SeriesUnits } from '../store/units';
 import { TimeZone } from '../contract/clock-zone';
 import type { Batch } from './loading/batch';
 import { loadRows } from './loading/load';
 import { RowReader } from './loading/row-reader';
+import { UnitLedger } from './loading/unit-ledger';
 import { WallClock } from './loading/wall-clock';
 import type { ImportOptions } from './options';
 import { describePlan } from './planning/describe';
+import { splitMixedColumns } from './planning/mixed-columns';
 import { planImport } from './planning/plan';
 import { Survey } from './planning/survey';
 import { openSource } from './readers/open';
@@ -63,9 +65,9 @@ export class Importer {
 
   /** Imports a file that has arrived whole. */
   async importUpload(upload: Upload, request: Omit<Import, 'body'>): Promise<ImportReport> {
-    const { database, table, dryRun, timezone, repeatedHour } = request.options;
-    const clock = new WallClock(timezone === undefined ? undefined : new TimeZone(timezone), repeatedHour);
-    const report = await this.inTurn(() => this.read(upload, clock, request));
+    const { database, table, dryRun, timezone } = request.options;
+    const zone = timezone === undefined ? undefined : new TimeZone(timezone);
+    const report = await this.inTurn(() => this.read(upload, zone, request));
     if (dryRun) return report;
     const { stored, replaced = 0, unchanged, refusedCount: refused } = report;
     const outcomes = { stored, replaced, unchanged, refused };
@@ -77,7 +79,7 @@ export class Importer {
 
   private async read(
     upload: Upload,
-    clock: WallClock,
+    givenZone: TimeZone | undefined,
     { options, signal, onProgress }: Omit<Import, 'body'>,
   ): Promise<ImportReport> {
     const source = await openSource(upload, options, this.runtime.limits);
@@ -89,11 +91,12 @@ export class Importer {
       }
     }
 
-    const survey = new Survey(source, options);
+    const name = options.database === undefined ? undefined : { database: options.database, table: options.table };
+    const findTable = (): Table | undefined => name && this.telemetry.findTable(name);
+    const survey = new Survey(source, options, findTable());
     for await (const { rows } of chunks('checking')) survey.add(rows);
     const { format, notices } = source.describe();
     const outline = { format, counts: source.counts, rows: survey.rows };
-    const name = options.database === undefined ? undefined : { database: options.database, table: options.table };
     const { overwrite } = options;
     const target = options.dryRun ? undefined : name;
     if (survey.rows === 0) {
@@ -116,21 +119,28 @@ export class Importer {
       };
     }
 
-    const plan = planImport(survey, source, options, name && this.telemetry.findTable(name));
-    const reader = new RowReader(plan, options, clock);
+    const table = findTable();
+    const plan = await splitMixedColumns(planImport(survey, source, options, table), survey, table, () =>
+      chunks('checking'),
+    );
+    const clock = new WallClock(plan.zone === undefined ? givenZone : new TimeZone(plan.zone), options.repeatedHour);
+    const units = new UnitLedger(this.units, table);
+    const reader = new RowReader(plan, options, clock, units);
     const store =
       target &&
       (async (batch: Batch): Promise<BulkOutcome> => {
         await this.telemetry.ensureTable(target);
+        // Units go first, so that discovery never sees a series without its unit.
+        await units.save(target);
         return this.telemetry.withSession(
           (session) => session.load(target, batch.rows(), { typing: 'lenient', overwrite }),
           signal,
         );
       });
-    const { replaced, ...totals } = await loadRows(chunks('importing'), reader, store);
+    const { replaced, ...totals } = await loadRows(chunks('importing'), source.counts, reader, store);
     return {
       ...outline,
-      ...describePlan(plan, survey, options),
+      ...describePlan(plan, survey, options, (name) => units.unitOf(name)),
       ...reader.timeRange,
       ...totals,
       ...(overwrite && { replaced }),

@@ -29,7 +29,7 @@ const character = z
   .transform((text) => (/^(tab|\\t)$/i.test(text) ? '\t' : text))
   .pipe(z.string().regex(/^[^"\r\n]$/, 'expected one character, or "tab"'));
 
-export const repeatableOptions: readonly string[] = ['as', 'dimension'];
+export const repeatableOptions: readonly string[] = ['as', 'dimension', 'gap'];
 
 /** The flags of `twinscope import` for telemetry, as the route takes them. */
 export const importOptions = z
@@ -57,6 +57,10 @@ export const importOptions = z
     sheet: z.string().min(1).optional(),
     /** How a tag names its asset and its measure, such as `{asset}_{property}`. */
     tags: z.string().optional(),
+    /** Further cells that mean no value, such as -9999. */
+    gap: z.array(z.string().trim().min(1)).default([]),
+    /** The cells of a column of qualities that vouch for a value. */
+    goodQuality: list.optional(),
     /** The file's name, which is the asset of measures that have no other. */
     name: z.string().optional(),
   })

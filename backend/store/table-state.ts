@@ -72,6 +72,11 @@ export class TableState implements Table {
     return this.schema.index.series;
   }
 
+  gapDimensions(): readonly string[] {
+    const gapKeys = [...this.schema.index.byId.values()].filter(({ gapOf }) => gapOf);
+    return [...new Set(gapKeys.flatMap(({ dimensions }) => [...dimensions.keys()]))];
+  }
+
   seriesWith(dimension: string, value: string): readonly Series[] {
     return this.schema.index.seriesWith(dimension, value);
   }

@@ -3,17 +3,31 @@ import type { Points, Resolution } from '../contract/points';
 import type { TimeRange } from '../contract/time';
 import type { ReadOptions } from '../series/reducers';
 import type { Definitions } from './definitions';
-import type { Dimension, Gap, RecordWriter, Scalar, ScalarType, TableName, WriteOptions, WriteOutcome } from './record';
+import type {
+  Gap,
+  RecordWriter,
+  Scalar,
+  ScalarType,
+  TableName,
+  TelemetryRecord,
+  WriteOptions,
+  WriteOutcome,
+} from './record';
 
 export interface Column {
   /** As Timestream names it: a dimension, `measure_name`, `time`, `measure_value::double`, or an attribute. */
   readonly name: string;
   readonly type: ScalarType;
-  readonly role: 'DIMENSION' | 'MEASURE_NAME' | 'TIMESTAMP' | 'MEASURE_VALUE' | 'MULTI' | 'SERIES_KEY';
+  readonly role: 'DIMENSION' | 'MEASURE_NAME' | 'TIMESTAMP' | 'MEASURE_VALUE' | 'MULTI' | 'SERIES_KEY' | 'GAP';
 }
 
 /** The number that stands for a record's dimensions and measure name. No table lists it, but a scan can give it. */
 export const seriesKeyColumn: Column = { name: 'track', type: 'BIGINT', role: 'SERIES_KEY' };
+
+/** A scan with this column has a row for each gap too. There it holds the gap's attribute, or `SINGLE_GAP`. */
+export const gapColumn: Column = { name: 'measure_value::gap', type: 'VARCHAR', role: 'GAP' };
+/** No attribute can have this name. */
+export const SINGLE_GAP = 'measure_value';
 
 export interface Measure {
   readonly name: string;
@@ -39,6 +53,8 @@ export interface Table extends TableName {
   /** Grows whenever a series is added, removed or changes type, so that what was derived from the series can be cached. */
   readonly revision: number;
   series(): readonly Series[];
+  /** The dimensions that gaps have. A gap that comes before its series' first point gives `columns` none. */
+  gapDimensions(): readonly string[];
   /** The series in which a dimension has a value, from an index. */
   seriesWith(dimension: string, value: string): readonly Series[];
 }
@@ -71,11 +87,18 @@ export interface BulkRows {
   readonly line: Float64Array;
   readonly ms: Float64Array;
   readonly nanos: Int32Array;
-  /** A place in `keys`. */
+  /** A place in `keys`. The rows of a key that has `gapOf` are gaps, with the single value `true`. */
   readonly key: Int32Array;
-  readonly keys: readonly { readonly dimensions: readonly Dimension[]; readonly measureName: string }[];
+  readonly keys: readonly Pick<TelemetryRecord, 'dimensions' | 'measureName' | 'gapOf'>[];
   /** A single-measure row has one value that is no attribute; a multi-measure row has attributes. */
   readonly values: readonly BulkColumn[];
+}
+
+export interface BulkRejection {
+  readonly line: number;
+  readonly reason: string;
+  /** The line of the row that it conflicts with, if that is in the same load. */
+  readonly earlierLine?: number;
 }
 
 export interface BulkOutcome {
@@ -87,7 +110,7 @@ export interface BulkOutcome {
   readonly unchanged: number;
   readonly rejectedCount: number;
   /** The first thousand. */
-  readonly rejected: readonly { readonly line: number; readonly reason: string }[];
+  readonly rejected: readonly BulkRejection[];
 }
 
 /** A name that has left a table with the last record that had it. */

@@ -12,7 +12,7 @@ const good = (second) => `${1741946400 + second},a,x,${second},DOUBLE`;
 test.each([
   ['soon,a,x,1,DOUBLE', /^column "time": "soon" is not a time/],
   ['2025-02-30T10:00:00Z,a,x,1,DOUBLE', /^column "time": "2025-02-30T10:00:00Z" is not a time/],
-  ['2025-03-14 10:00 CET,a,x,1,DOUBLE', /^column "time": .* is not a time/],
+  ['2025-03-14 10:00 IST,a,x,1,DOUBLE', /^column "time": the zone IST may be \+05:30 or .*--timezone/],
   ['1.74195E+12,a,x,1,DOUBLE', /^column "time": .* lost its last digits to a spreadsheet/],
   ['17419,a,x,1,DOUBLE', /^column "time": the unit .* is unclear; give --time-unit/],
   ['1969-12-31,a,x,1,DOUBLE', /^column "time": .* is not between 1970 and 2262/],
@@ -22,7 +22,6 @@ test.each([
   ['1741946409,a,,1,DOUBLE', /^column "measure_name": the name of the measure is missing/],
   ['1741946409,a,x,12abc,DOUBLE', /^column "measure_value": "12abc" is not a number/],
   ['1741946409,a,x,0x1F,DOUBLE', /is not a number/],
-  ['1741946409,a,x,Infinity,DOUBLE', /is not a number/],
   ['1741946409,a,x,1e999,DOUBLE', /too large for a DOUBLE/],
   ['1741946409,a,x,9007199254740993,DOUBLE', /would lose digits/],
   ['1741946409,a,n,1.5,BIGINT', /is not a whole number/],
@@ -50,16 +49,16 @@ test('lines are counted through titles and cells of several lines', async () => 
   expect((await files.import(content.replaceAll('\n', '\r\n'))).refused).toMatchObject([{ line: 6 }]);
 });
 
-test('a bad cell keeps its whole row out, so that the corrected file adds just that row', async () => {
+test('a bad cell costs only itself, and the corrected file adds just that value', async () => {
   const content = lines('time,room,x,y', '1741946400,a,1,2', '1741946401,a,3,four');
   const { table, stored, refused } = await files.import(content);
   expect({ stored, refused }).toEqual({
-    stored: 2,
+    stored: 3,
     refused: [{ line: 3, reason: 'column "y": "four" is not a number' }],
   });
   expect(await files.import(content.replace('four', '4'), { table })).toMatchObject({
-    stored: 2,
-    unchanged: 2,
+    stored: 1,
+    unchanged: 3,
     refused: [],
   });
 });

@@ -106,7 +106,6 @@ test.each([
   ['time,room,x\n45730.5,a,1', /column "time" is ambiguous.*"45730.5" on line 2.*--time-unit/],
   ['time,room,x\n$T,a,"1,234"', /column "x" is ambiguous.*"1,234" on line 2.*--decimal/],
   ['time;room;x\n$T;a;1.234', /column "x" is ambiguous.*"1.234" on line 2.*--decimal/],
-  ['time,room,x\n$T,a,21.5 °C', /column "x" holds numbers with a unit.*--as "x=double"/],
   ['time,room,x\n10:00,a,1', /column "time" holds times of day without a date/],
   ['when,room,x\nsoon,a,1', /none of the columns "when", "room", "x" holds the time.*--as COLUMN=time/],
   ['$T,a,Temperature,1', /^line 1:1: the file has no header; name its 4 columns with --columns/],

@@ -160,8 +160,7 @@ test('what was assumed is said', async () => {
   expect((await files.import(iconv.encode(content, 'windows-1252'))).notices).toEqual([
     expect.stringMatching(/windows-1252.*"Küche".*--encoding/),
     expect.stringMatching(/1 line for a title, from "Kitchen log"/),
-    expect.stringMatching(/4 times without an offset as UTC.*--timezone/),
-    expect.stringMatching(/1 cell such as N\/A or NaN/),
-    '1 row held no value',
+    expect.stringMatching(/5 times without an offset as UTC.*--timezone/),
+    'took 1 cell such as "NaN" for a gap',
   ]);
 });

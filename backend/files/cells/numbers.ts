@@ -12,7 +12,8 @@ function numberPattern(mark: string, otherMark: string): RegExp {
 const WITH_POINT = numberPattern('.', ',');
 const WITH_COMMA = numberPattern(',', '.');
 const PLAIN = /^-?\d+(?:\.\d+)?$/;
-const WITH_UNIT = /^(?:[$€£¥]\s?)?([-+−]?\d(?:[\d.,'’\s]{0,30}\d)?)\s?(?:[%‰°$€£¥\p{L}][^\s\d]{0,9}[23]?)?$/u;
+const WITH_UNIT =
+  /^(?:([$€£¥])\s?)?([-+−]?\d(?:[\d.,'’\s]{0,30}\d)?)\s?([%‰°℃℉$€£¥\p{L}][^\s\d]{0,9}(?:[23](?:\/\p{L}{1,3})?)?)?$/u;
 const MISSING = /^(?:n\/?a|nan|-nan|null|none|nil|#n\/?[av]|\\n|<na>|[-–—]{1,3})$/i;
 const MAX_BIGINT = 2n ** 63n - 1n;
 
@@ -63,10 +64,11 @@ export function isNumber(text: string): boolean {
   return fittingMarks(text) !== '';
 }
 
-/** The number of `21.5 °C`, `45%` or `$12`. */
-export function withoutUnit(text: string): string | undefined {
-  const number = text.length <= 40 ? WITH_UNIT.exec(text)?.[1] : undefined;
-  return number !== undefined && isNumber(number) ? number : undefined;
+/** The parts of `21.5 °C`, `45%` or `$12`. */
+export function splitQuantity(text: string): { readonly number: string; readonly unit: string } | undefined {
+  const [, currency = '', number, after = ''] = (text.length <= 40 && WITH_UNIT.exec(text)) || [];
+  const unit = after + currency;
+  return number !== undefined && unit !== '' && isNumber(number) ? { number, unit } : undefined;
 }
 
 /** Whether the point is the decimal mark of a number such as `1,234` or `1.234`, which fits either mark. */

@@ -1,9 +1,10 @@
 import { digitsIn } from '../../contract/digits';
 import { MAX_TIME } from '../../contract/time';
-import { isClock, nanosIn, parseWrittenTime } from '../../contract/written-time';
+import { nanosIn } from '../../contract/written-time';
 import type { DateOrder, EpochUnit } from '../choices';
 import { quote } from '../report';
 import { BadRow } from './bad-row';
+import { isLoggedClock, parseLoggedTime } from './logger-times';
 import { checkNotRounded, isNumber, plainNumber, scaleExactly } from './numbers';
 
 /** A time since 1970 in two numbers, which are cheaper than a bigint. */
@@ -12,6 +13,8 @@ export interface Time {
   readonly nanos: number;
   /** Whether it was read off a wall clock, with no offset. */
   readonly isLocal: boolean;
+  /** Of the zone of that clock, such as `EDT`. */
+  readonly abbreviation?: string;
 }
 
 export interface TimeStyle {
@@ -44,7 +47,7 @@ export function epochUnitOf(text: string): EpochUnit | undefined {
 }
 
 export function looksLikeTime(text: string): boolean {
-  return parseWrittenTime(text) !== undefined || epochUnitOf(text) !== undefined || isClock(text);
+  return parseLoggedTime(text) !== undefined || epochUnitOf(text) !== undefined || isLoggedClock(text);
 }
 
 /** Digits alone, as nearly all epoch times are, need no bigint. */
@@ -77,7 +80,7 @@ function readEpoch(text: string, named: EpochUnit | undefined): Time {
 export function readTimeCell(text: string, { dateOrder, unit }: TimeStyle): Time {
   const whole = readWholeEpoch(text, unit);
   if (whole) return whole;
-  const written = unit && isNumber(text) ? undefined : parseWrittenTime(text);
+  const written = unit && isNumber(text) ? undefined : parseLoggedTime(text);
   if (!written) {
     if (isNumber(text)) return readEpoch(text, unit);
     throw new BadRow(`${quote(text)} is not a time such as 2025-03-04T10:00:00Z or 1741082400000`);
@@ -85,7 +88,10 @@ export function readTimeCell(text: string, { dateOrder, unit }: TimeStyle): Time
   const day = written.days[dateOrder];
   if (day === undefined) throw new BadRow(`${quote(text)} is not a date in the order ${dateOrder}`);
   const seconds = day * DAY_SECONDS + (written.seconds ?? 0) - (written.offset ?? 0);
-  return { seconds, nanos: written.nanos, isLocal: written.offset === undefined };
+  const { nanos, offset, abbreviation } = written;
+  return abbreviation
+    ? { seconds, nanos, isLocal: true, abbreviation }
+    : { seconds, nanos, isLocal: offset === undefined };
 }
 
 /** The store holds what 64 bits of nanoseconds count from 1970. */

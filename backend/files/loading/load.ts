@@ -1,9 +1,9 @@
-import { reasons } from '../../store/catalog/rules';
-import type { BulkOutcome } from '../../store/telemetry';
-import type { FileRows } from '../readers/source';
 import type { ImportReport, Refusal } from '../../contract/imports';
+import { reasons } from '../../store/catalog/rules';
+import type { BulkOutcome, BulkRejection } from '../../store/telemetry';
+import type { FileRows, RowSource } from '../readers/source';
 import { Batch } from './batch';
-import type { RowReader } from './row-reader';
+import type { RowReader, RowSink } from './row-reader';
 
 const REFUSALS_LISTED = 1000;
 /** Text in a batch keeps the chunks that it was cut from in memory. */
@@ -18,52 +18,70 @@ const conflicts = new Map<string, string>([
   [reasons.lowerVersion, `${reasons.lowerVersion}; --overwrite replaces it`],
 ]);
 
+function refusalOf({ line, reason, earlierLine }: BulkRejection, counts: RowSource['counts']): Refusal {
+  if (earlierLine === undefined) return { line, reason: conflicts.get(reason) ?? reason };
+  const conflict = `${counts} ${earlierLine} has the same time, dimensions and measure name, and another value`;
+  return { line, reason: `${conflict}; --overwrite keeps the later one` };
+}
+
 type Totals = Required<
   Pick<ImportReport, 'records' | 'gaps' | 'stored' | 'replaced' | 'unchanged' | 'refusedCount' | 'refused'>
 >;
 
-/** Reads the rows into batches. While DuckDB stores one, the next is read. */
+/** Reads the rows into batches. While one is stored, the next is read. */
 export async function loadRows(
   chunks: AsyncIterable<FileRows>,
+  counts: RowSource['counts'],
   reader: RowReader,
   store?: (batch: Batch) => Promise<BulkOutcome>,
 ): Promise<Totals> {
   const totals = { records: 0, gaps: 0, stored: 0, replaced: 0, unchanged: 0, refusedCount: 0 };
-  const badRows: Refusal[] = [];
+  const unreadable: Refusal[] = [];
   const rejected: Refusal[] = [];
-  let [batch, spare] = [new Batch(), new Batch()];
+  function refuse(line: number, reason: string): void {
+    totals.refusedCount++;
+    if (unreadable.length < REFUSALS_LISTED) unreadable.push({ line, reason });
+  }
+  const newSink = (): RowSink => ({ records: new Batch(), gaps: new Batch(), refuse });
+  let [sink, spare] = [newSink(), newSink()];
   let chunksInBatch = 0;
   let storing = Promise.resolve();
 
+  async function storeBatch(batch: Batch): Promise<BulkOutcome | undefined> {
+    if (!store || batch.size === 0) return undefined;
+    const outcome = await store(batch);
+    totals.refusedCount += outcome.rejectedCount;
+    if (rejected.length < REFUSALS_LISTED) rejected.push(...outcome.rejected.map((one) => refusalOf(one, counts)));
+    return outcome;
+  }
+
+  /** Gaps are no records, so they count neither as stored nor as unchanged. */
+  async function storeBoth({ records, gaps }: RowSink): Promise<void> {
+    const { stored = 0, replaced = 0, unchanged = 0 } = (await storeBatch(records)) ?? {};
+    totals.stored += stored;
+    totals.replaced += replaced;
+    totals.unchanged += unchanged;
+    await storeBatch(gaps);
+  }
+
   async function handOver(): Promise<void> {
     await storing;
-    totals.records += batch.size;
-    if (store && batch.size > 0) {
-      storing = store(batch).then((outcome) => {
-        totals.stored += outcome.stored;
-        totals.replaced += outcome.replaced ?? 0;
-        totals.unchanged += outcome.unchanged;
-        totals.refusedCount += outcome.rejectedCount;
-        if (rejected.length >= REFUSALS_LISTED) return;
-        for (const { line, reason } of outcome.rejected)
-          rejected.push({ line, reason: conflicts.get(reason) ?? reason });
-      });
-      // A failure is thrown where it is next awaited, not as an unhandled rejection.
-      storing.catch(() => undefined);
-    }
-    [batch, spare] = [spare, batch];
-    batch.clear();
+    totals.records += sink.records.size;
+    totals.gaps += sink.gaps.size;
+    storing = storeBoth(sink);
+    // A failure is thrown where it is next awaited, not as an unhandled rejection.
+    storing.catch(() => undefined);
+    [sink, spare] = [spare, sink];
+    sink.records.clear();
+    sink.gaps.clear();
     chunksInBatch = 0;
   }
 
   try {
     for await (const { rows } of chunks) {
       for (const row of rows) {
-        if (batch.isFull) await handOver();
-        const reason = reader.read(row, batch);
-        if (reason === undefined) continue;
-        totals.refusedCount++;
-        if (badRows.length < REFUSALS_LISTED) badRows.push({ line: row.line, reason });
+        if (sink.records.isFull || sink.gaps.isFull) await handOver();
+        reader.read(row, sink);
       }
       chunksInBatch++;
       if (chunksInBatch === MOST_CHUNKS) await handOver();
@@ -72,5 +90,5 @@ export async function loadRows(
   } finally {
     await storing;
   }
-  return { ...totals, refused: [...badRows, ...rejected].sort((a, b) => a.line - b.line).slice(0, REFUSALS_LISTED) };
+  return { ...totals, refused: [...unreadable, ...rejected].sort((a, b) => a.line - b.line).slice(0, REFUSALS_LISTED) };
 }

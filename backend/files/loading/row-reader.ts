@@ -1,18 +1,28 @@
 import { formatIsoTime } from '../../contract/time';
 import type { ScalarType } from '../../store/record';
+import { SINGLE_GAP } from '../../store/telemetry';
 import { BadRow } from '../cells/bad-row';
-import { readBoolean } from '../cells/booleans';
-import { isMissing, readBigint, readDouble, withoutUnit } from '../cells/numbers';
 import { compareTimes, nanosOfTime, readTimeCell, type Time } from '../cells/times';
 import type { ImportOptions } from '../options';
 import { typeNamed, type NamedColumn } from '../planning/names';
-import type { ImportPlan } from '../planning/plan';
+import type { ImportPlan, ValueColumn } from '../planning/plan';
+import { timeTextOf } from '../planning/time-column';
 import type { ValueStyle } from '../planning/value-style';
 import type { FileRow } from '../readers/source';
 import { count, quote } from '../report';
-import type { Batch, ValueTarget, CellValue } from './batch';
-import { SeriesKeys } from './series-keys';
+import type { Batch, CellValue, ValueTarget } from './batch';
+import { SeriesKeys, type DimensionSet, type FileSeries } from './series-keys';
+import type { UnitLedger } from './unit-ledger';
+import { GAP, ValueReader, type CellPlace } from './value-reader';
 import type { WallClock } from './wall-clock';
+
+/** Takes what rows give. */
+export interface RowSink {
+  readonly records: Batch;
+  readonly gaps: Batch;
+  /** A row, or one cell of it, cannot be read. */
+  refuse(line: number, reason: string): void;
+}
 
 const singleTargets = {
   number: { type: 'DOUBLE' },
@@ -24,30 +34,42 @@ const singleTargets = {
 const targetOf = (value: CellValue): ValueTarget => singleTargets[typeof value as keyof typeof singleTargets];
 
 /** For a measure whose rows all say that it is text, so that its values were never looked at. */
-const textStyle: ValueStyle = { type: 'VARCHAR', marks: '.', dropsUnit: false, dateOrder: 'ymd' };
+const textStyle: ValueStyle = {
+  type: 'VARCHAR',
+  marks: '.',
+  unitsInCells: 'none',
+  textHasGaps: false,
+  dateOrder: 'ymd',
+};
 
-/** Turns rows into records by a plan. A row gives all of its records or none. */
+const hasText = (cells: readonly string[], columns: readonly NamedColumn[]): boolean =>
+  columns.some(({ at }) => cells[at]);
+
+/** Turns rows into records and gaps by a plan. A bad time or dimension costs the row, and a bad value only its cell. */
 export class RowReader {
   private readonly keys: SeriesKeys;
+  private readonly values: ValueReader;
   private readonly attributes: readonly ValueTarget[];
-  /** The values of the row at hand, by measure column. */
-  private readonly values: (CellValue | undefined)[];
-  /** The column being read, for a bad row's message. */
+  /** The column being read, for the message of a fault. */
   private column?: NamedColumn;
   private lastTime?: { readonly text: string; readonly time: Time };
   private earliest?: Time;
   private latest?: Time;
   private emptyRows = 0;
-  private missingValues = 0;
+  private ownRows = 0;
+  private badQualities = 0;
+  private placeholders = 0;
+  private firstPlaceholder = '';
 
   constructor(
     private readonly plan: ImportPlan,
     private readonly options: ImportOptions,
     private readonly clock: WallClock,
+    private readonly units: UnitLedger,
   ) {
-    this.keys = new SeriesKeys(plan.dimensions, options.dimension);
+    this.keys = new SeriesKeys(plan.dimensions, options.dimension, plan.destinations);
+    this.values = new ValueReader(units, clock, options.gap);
     this.attributes = plan.measures.map(({ name, style: { type } }) => ({ type, attribute: name }));
-    this.values = plan.measures.map(() => undefined);
   }
 
   get timeRange(): { readonly earliest?: string; readonly latest?: string } {
@@ -56,39 +78,45 @@ export class RowReader {
   }
 
   get notices(): string[] {
+    const { placeholders, badQualities, ownRows, emptyRows } = this;
     return [
       ...this.clock.notices,
       ...this.keys.lookAlikes.notices,
-      ...(this.missingValues ? [`took ${count(this.missingValues, 'cell')} such as N/A or NaN to be empty`] : []),
-      ...(this.emptyRows ? [`${count(this.emptyRows, 'row')} held no value`] : []),
+      ...this.units.notices,
+      ...this.values.notices,
+      ...(placeholders ? [`took ${count(placeholders, 'cell')} such as ${this.firstPlaceholder} for a gap`] : []),
+      ...(badQualities ? [`took ${count(badQualities, 'value')} whose quality is not good for a gap`] : []),
+      ...(ownRows ? [`left out ${count(ownRows, 'row')} of the logger's own, such as $RT_OFF$`] : []),
+      ...(emptyRows ? [`${count(emptyRows, 'row')} held no value`] : []),
     ];
   }
 
-  /** Adds the row's records to the batch, or gives the reason why it cannot. */
-  read(row: FileRow, batch: Batch): string | undefined {
-    if (row.fault !== undefined) return row.fault;
+  read(row: FileRow, sink: RowSink): void {
+    if (row.fault !== undefined) return sink.refuse(row.line, row.fault);
     try {
-      this.addRecords(row, batch);
-      return undefined;
+      this.addRow(row, sink);
     } catch (error) {
-      if (!(error instanceof BadRow)) throw error;
-      return this.column ? `column ${quote(this.column.label)}: ${error.message}` : error.message;
+      this.report(error, row, sink);
     }
   }
 
-  private addRecords({ cells, line, isShort }: FileRow, batch: Batch): void {
+  private report(error: unknown, { line }: FileRow, sink: RowSink): void {
+    if (!(error instanceof BadRow)) throw error;
+    sink.refuse(line, this.column ? `column ${quote(this.column.label)}: ${error.message}` : error.message);
+  }
+
+  private addRow(row: FileRow, sink: RowSink): void {
     const { plan } = this;
-    const name = plan.nameColumn ? this.cell(cells, plan.nameColumn) : (this.options.measureName ?? '');
-    const single = this.readSingle(cells, name);
-    const measure = this.readMeasures(cells);
-    if (measure && single !== undefined)
-      this.refuse(
-        measure,
-        'a record has a measure value or attributes, not both; --as COLUMN=dimension or COLUMN=skip settles it',
-      );
-    const timeText = this.timeText(cells);
-    if (single === undefined && !measure) {
-      if (isShort) this.refuse(undefined, 'the row ends before any value');
+    const { cells } = row;
+    const name = plan.nameColumn ? (cells[plan.nameColumn.at] ?? '') : (this.options.measureName ?? '');
+    if (plan.isOwnRow?.(name)) {
+      this.ownRows++;
+      return;
+    }
+    this.column = plan.time;
+    const timeText = timeTextOf(plan, cells);
+    if (!this.holdsAnything(cells)) {
+      if (row.isShort) this.refuse(undefined, 'the row ends before any value');
       if (timeText !== '') this.timeOf(timeText);
       this.emptyRows++;
       return;
@@ -98,48 +126,113 @@ export class RowReader {
     if (plan.namesMeasure && name === '') this.refuse(plan.nameColumn, 'the name of the measure is missing');
     this.column = undefined;
     const dimensionSet = this.keys.dimensionSetOf(cells);
-    const key = this.keys.keyOf(dimensionSet, name);
+    const series = plan.namesMeasure ? this.keys.keyOf(dimensionSet, name) : undefined;
     this.column = plan.time;
-    const time = this.clock.place(written, timeText, key);
-    this.noteTime(time);
+    const time = this.clock.place(written, timeText, series ?? dimensionSet);
 
-    if (plan.namesMeasure) batch.addRecord(line, key, time);
-    if (single !== undefined) return batch.setValue(targetOf(single), single);
-    for (let at = 0; at < this.values.length; at++) {
-      const value = this.values[at];
+    const sizeBefore = sink.records.size;
+    if (series) this.addNamed(row, series, time, sink);
+    else this.addWide(row, dimensionSet, time, sink);
+    if (sink.records.size > sizeBefore) this.noteTime(time);
+  }
+
+  private holdsAnything(cells: readonly string[]): boolean {
+    const { measures, values, gapColumn } = this.plan;
+    if (hasText(cells, measures) || hasText(cells, values) || (gapColumn && cells[gapColumn.at])) return true;
+    return [...measures, ...values].some((column) => isOfBadQuality(cells, column));
+  }
+
+  /** Each cell is a record of the measure that its column names. */
+  private addWide(row: FileRow, dimensionSet: DimensionSet, time: Time, sink: RowSink): void {
+    for (const column of this.plan.measures) {
+      if ((!row.cells[column.at] && !column.quality) || column.takes?.(row.cells) === false) continue;
+      this.column = undefined;
+      const series = this.keys.keyOf(dimensionSet, column.name);
+      const value = this.readCell(row, column, column.style, series, undefined, sink);
+      if (value === GAP) this.addGap(row, series, undefined, time, sink);
+      else if (value !== undefined) addSingle(row, series, time, value, sink);
+    }
+  }
+
+  /** The row is one record of the measure that it names, with one value or with attributes. */
+  private addNamed(row: FileRow, series: FileSeries, time: Time, sink: RowSink): void {
+    const { plan } = this;
+    const single = this.readSingle(row, series, sink);
+    const hasSingle = single !== undefined && single !== GAP;
+    let hasRecord = false;
+    for (let at = 0; at < plan.measures.length; at++) {
+      const column = plan.measures[at]!;
+      const value = this.readCell(row, column, column.style, series, column.name, sink);
       if (value === undefined) continue;
-      if (!plan.namesMeasure) batch.addRecord(line, this.keys.keyOf(dimensionSet, plan.measures[at]!.name), time);
-      batch.setValue(plan.namesMeasure ? this.attributes[at]! : targetOf(value), value);
+      if (value === GAP) {
+        if (!hasSingle) this.addGap(row, series, column.name, time, sink);
+        continue;
+      }
+      if (hasSingle) {
+        const fix = '--as COLUMN=dimension or COLUMN=skip settles it';
+        this.refuse(column, `a record has a measure value or attributes, not both; ${fix}`);
+      }
+      if (!hasRecord) sink.records.addRecord(row.line, series, time);
+      hasRecord = true;
+      sink.records.setValue(this.attributes[at]!, value);
     }
+    if (hasSingle) addSingle(row, series, time, single, sink);
+    else if (single === GAP && !hasRecord) this.addGap(row, series, undefined, time, sink);
+    const gap = plan.gapColumn && row.cells[plan.gapColumn.at];
+    if (gap) this.addGap(row, series, gap === SINGLE_GAP ? undefined : gap, time, sink);
   }
 
-  /** The value of the measure that the row names. */
-  private readSingle(cells: readonly string[], name: string): CellValue | undefined {
-    let value: CellValue | undefined;
+  private readSingle(row: FileRow, series: FileSeries, sink: RowSink): CellValue | typeof GAP | undefined {
+    let single: CellValue | typeof GAP | undefined;
     for (const column of this.plan.values) {
-      if (!cells[column.at]) continue;
-      if (value !== undefined) this.refuse(column, 'the row has a value in another column too');
-      const style = column.style ?? this.plan.measureStyles.get(name) ?? textStyle;
+      const style = column.style ?? this.plan.measureStyles.get(series.nameInFile) ?? textStyle;
+      const value = this.readCell(row, column, style, series, undefined, sink);
+      if (value === undefined || (value === GAP && single !== undefined)) continue;
+      if (single !== undefined && single !== GAP) this.refuse(column, 'the row has a value in another column too');
+      single = value;
+    }
+    return single;
+  }
+
+  /** Gives nothing for a cell that is empty, or that it has refused. */
+  private readCell(
+    row: FileRow,
+    column: ValueColumn,
+    style: ValueStyle,
+    series: FileSeries,
+    attribute: string | undefined,
+    sink: RowSink,
+  ): CellValue | typeof GAP | undefined {
+    const { cells } = row;
+    if (isOfBadQuality(cells, column)) {
+      this.badQualities++;
+      return GAP;
+    }
+    const text = cells[column.at];
+    if (!text) return undefined;
+    try {
       const type = column.style?.type ?? this.typeOf(cells) ?? style.type;
-      value = this.valueOf(this.cell(cells, column), type, style);
+      const inRow = column.unitAt === undefined ? '' : cells[column.unitAt];
+      const place: CellPlace = { series, attribute, unit: inRow || (column.unit ?? series.unit) };
+      this.column = column;
+      const value = this.values.read(text, type, style, place);
+      if (value === GAP && this.placeholders++ === 0) this.firstPlaceholder = quote(text);
+      return value;
+    } catch (error) {
+      this.report(error, row, sink);
+      return undefined;
     }
-    return value;
   }
 
-  /** Fills `values`, and gives the first column that has one. */
-  private readMeasures(cells: readonly string[]): NamedColumn | undefined {
-    let first: NamedColumn | undefined;
-    for (let at = 0; at < this.values.length; at++) {
-      const column = this.plan.measures[at]!;
-      this.values[at] = this.valueOf(this.cell(cells, column), column.style.type, column.style);
-      if (this.values[at] !== undefined) first ??= column;
-    }
-    return first;
-  }
-
-  private cell(cells: readonly string[], column: NamedColumn): string {
-    this.column = column;
-    return cells[column.at] ?? '';
+  private addGap(
+    { line }: FileRow,
+    series: FileSeries,
+    attribute: string | undefined,
+    time: Time,
+    { gaps }: RowSink,
+  ): void {
+    gaps.addRecord(line, this.keys.gapKeyOf(series, attribute), time);
+    gaps.setValue(singleTargets.boolean, true);
   }
 
   private refuse(column: NamedColumn | undefined, reason: string): never {
@@ -148,34 +241,12 @@ export class RowReader {
   }
 
   private typeOf(cells: readonly string[]): ScalarType | undefined {
-    const text = this.plan.typeColumn ? this.cell(cells, this.plan.typeColumn) : '';
-    if (text === '') return undefined;
+    const { typeColumn } = this.plan;
+    const text = typeColumn && cells[typeColumn.at];
+    if (!text) return undefined;
     const type = typeNamed(text);
-    if (!type || type === 'TIMESTAMP') throw new BadRow(`${quote(text)} is not DOUBLE, BIGINT, VARCHAR or BOOLEAN`);
-    return type;
-  }
-
-  private valueOf(text: string, type: ScalarType, style: ValueStyle): CellValue | undefined {
-    if (text === '') return undefined;
-    if (type === 'VARCHAR') return text;
-    if (isMissing(text)) {
-      this.missingValues++;
-      return undefined;
-    }
-    if (type === 'BOOLEAN') return readBoolean(text);
-    if (type === 'TIMESTAMP') return nanosOfTime(this.clock.place(readTimeCell(text, style), text));
-    const number = style.dropsUnit ? (withoutUnit(text) ?? text) : text;
-    return type === 'DOUBLE' ? readDouble(number, style.marks) : readBigint(number, style.marks);
-  }
-
-  private timeText(cells: readonly string[]): string {
-    const { time, date } = this.plan;
-    const text = this.cell(cells, time);
-    if (!date || text === '') return text;
-    // Spreadsheets may add midnight to a date.
-    return `${cells[date.at] ?? ''} ${text}`
-      .replace(/^(\d{4})(\d\d)(\d\d) /, '$1-$2-$3 ')
-      .replace(/[ T]0?0:00(?::00)?(?= \d)/, '');
+    if (type && type !== 'TIMESTAMP') return type;
+    return this.refuse(typeColumn, `${quote(text)} is not DOUBLE, BIGINT, VARCHAR or BOOLEAN`);
   }
 
   private timeOf(text: string): Time {
@@ -189,4 +260,16 @@ export class RowReader {
     if (compareTimes(time, earliest) <= 0) this.earliest = time;
     if (compareTimes(time, latest) >= 0) this.latest = time;
   }
+}
+
+/** An empty quality says nothing against its value. */
+function isOfBadQuality(cells: readonly string[], { quality }: ValueColumn): boolean {
+  if (!quality) return false;
+  const text = cells[quality.at];
+  return text ? !quality.isGood(text) : false;
+}
+
+function addSingle({ line }: FileRow, series: FileSeries, time: Time, value: CellValue, { records }: RowSink): void {
+  records.addRecord(line, series, time);
+  records.setValue(targetOf(value), value);
 }

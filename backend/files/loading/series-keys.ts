@@ -1,7 +1,10 @@
+import { remembered } from '../../contract/maps';
 import { dimensionsFault, nameFault, quotas } from '../../store/catalog/rules';
-import type { Dimension } from '../../store/record';
+import type { Dimension, GapTarget } from '../../store/record';
 import { BadRow } from '../cells/bad-row';
+import type { Destinations } from '../planning/destinations';
 import type { PlacedColumn } from '../planning/roles';
+import { ASSET_DIMENSION } from '../planning/tags';
 import { detach } from '../readers/source';
 import { quote } from '../report';
 import { LookAlikes } from './look-alikes';
@@ -10,11 +13,17 @@ import { LookAlikes } from './look-alikes';
 export interface FileSeries {
   readonly dimensions: readonly Dimension[];
   readonly measureName: string;
+  /** Set in the key of a series' gaps. */
+  readonly gapOf: GapTarget | undefined;
+  /** The name of its column, or the name in its rows. */
+  readonly nameInFile: string;
+  /** As that name states it. */
+  readonly unit: string | undefined;
   /** Its place among the keys of the batch that last took it. */
   place: number;
 }
 
-/** One set of dimensions, with its series by measure name. */
+/** One set of dimensions, with its series by their names in the file. */
 export interface DimensionSet {
   readonly dimensions: readonly Dimension[];
   readonly keys: Map<string, FileSeries>;
@@ -54,10 +63,12 @@ class TrieNode {
 export class SeriesKeys {
   readonly lookAlikes = new LookAlikes();
   private readonly root = new TrieNode('');
+  private readonly gapKeys = new Map<FileSeries, Map<string | undefined, FileSeries>>();
 
   constructor(
     private readonly columns: readonly PlacedColumn[],
     private readonly given: ReadonlyMap<string, string>,
+    private readonly destinations: Destinations,
   ) {}
 
   dimensionSetOf(cells: readonly string[]): DimensionSet {
@@ -66,20 +77,36 @@ export class SeriesKeys {
     return (node.dimensionSet ??= { dimensions: this.dimensionsOf(cells), keys: new Map(), lastKey: undefined });
   }
 
-  /** The empty name stands for the rows of a wide file. */
   keyOf(dimensionSet: DimensionSet, name: string): FileSeries {
-    const { dimensions, keys, lastKey } = dimensionSet;
-    if (lastKey?.measureName === name) return lastKey;
+    const { keys, lastKey } = dimensionSet;
+    if (lastKey?.nameInFile === name) return lastKey;
     let key = keys.get(name);
     if (!key) {
-      const fault = name && nameFault('measure name', name, quotas.measureNameBytes);
-      if (fault) throw new BadRow(fault);
-      key = { dimensions, measureName: detach(name), place: 0 };
-      keys.set(key.measureName, key);
-      this.lookAlikes.add('the measure name', key.measureName);
+      key = this.newKey(dimensionSet.dimensions, detach(name));
+      keys.set(key.nameInFile, key);
     }
     dimensionSet.lastKey = key;
     return key;
+  }
+
+  gapKeyOf(series: FileSeries, attribute: string | undefined): FileSeries {
+    const keys = remembered(this.gapKeys, series, () => new Map<string | undefined, FileSeries>());
+    return remembered(keys, attribute, () => ({ ...series, gapOf: { attribute: attribute && detach(attribute) } }));
+  }
+
+  private newKey(ofRow: readonly Dimension[], nameInFile: string): FileSeries {
+    const { asset, measureName, unit } = this.destinations.of(nameInFile);
+    const dimensions = asset === undefined ? ofRow : [...ofRow, { name: ASSET_DIMENSION, value: asset }];
+    if (dimensions.length === 0) {
+      const isTagged = this.destinations.naming !== undefined;
+      const fault = isTagged ? `${quote(nameInFile)} names no asset` : 'all its dimensions are empty';
+      throw new BadRow(`${fault}, and a record needs ${isTagged ? 'one; check --tags' : 'one'}`);
+    }
+    const fault = dimensionsFault(dimensions) ?? nameFault('measure name', measureName, quotas.measureNameBytes);
+    if (fault) throw new BadRow(fault);
+    this.lookAlikes.add('the measure name', measureName);
+    if (asset !== undefined) this.lookAlikes.add('the asset', asset);
+    return { dimensions, measureName, gapOf: undefined, nameInFile, unit, place: 0 };
   }
 
   private dimensionsOf(cells: readonly string[]): Dimension[] {
@@ -88,9 +115,6 @@ export class SeriesKeys {
       return cell ? { name, value: detach(dropsPoint ? cell.replace(/[.,]0+$/, '') : cell) } : [];
     });
     const dimensions = [...own, ...[...this.given].map(([name, value]) => ({ name, value }))];
-    if (dimensions.length === 0) throw new BadRow('all its dimensions are empty, and a record needs one');
-    const fault = dimensionsFault(dimensions);
-    if (fault) throw new BadRow(fault);
     for (const { name, value } of own) this.lookAlikes.add(`the dimension ${quote(name)}`, value);
     return dimensions;
   }

@@ -1,6 +1,7 @@
 import { BadRow } from '../cells/bad-row';
 import type { TimeZone } from '../../contract/clock-zone';
 import { checkStorable, compareTimes, type Time } from '../cells/times';
+import { offsetsOf, offsetText, unclearZoneReason, usualOffsetOf } from '../cells/zone-names';
 import type { ImportOptions } from '../options';
 import { count, quote } from '../report';
 
@@ -14,6 +15,8 @@ interface Trend {
 /** Places times that carry no offset. The order of a series' rows tells the two passes of a repeated hour apart. */
 export class WallClock {
   private readonly trends = new Map<object, Trend>();
+  /** The abbreviations that were read with no zone to go by, with their offsets. */
+  private readonly assumed = new Map<string, number>();
   private takenAsUtc = 0;
   private placedByOrder = 0;
 
@@ -27,6 +30,12 @@ export class WallClock {
     if (this.takenAsUtc > 0) {
       notices.push(`read ${count(this.takenAsUtc, 'time')} without an offset as UTC; for local times, give --timezone`);
     }
+    for (const [abbreviation, offset] of this.assumed) {
+      const others = offsetsOf(abbreviation).slice(1).map(offsetText).join(' or ');
+      notices.push(
+        `read the zone ${abbreviation} as ${offsetText(offset)}${others && `; where it is ${others}, give --timezone`}`,
+      );
+    }
     if (this.placedByOrder > 0) {
       const times = count(this.placedByOrder, 'time');
       notices.push(
@@ -38,10 +47,33 @@ export class WallClock {
 
   /** The instant of a time. Rows with the same `series` object count as one series. */
   place(time: Time, text: string, series?: object): Time {
-    if (time.isLocal && !this.zone) this.takenAsUtc++;
-    const placed = time.isLocal && this.zone ? this.placeIn(this.zone, time, text, series) : time;
+    const placed = time.isLocal ? this.placeLocal(time, text, series) : time;
     checkStorable(placed, text);
     return placed;
+  }
+
+  private placeLocal(time: Time, text: string, series?: object): Time {
+    const offset = time.abbreviation === undefined ? undefined : this.offsetOf(time.abbreviation, time.seconds);
+    if (offset !== undefined) return { seconds: time.seconds - offset, nanos: time.nanos, isLocal: false };
+    if (this.zone) return this.placeIn(this.zone, time, text, series);
+    this.takenAsUtc++;
+    return time;
+  }
+
+  /** The zone tells which meaning an abbreviation has, and stands in for one that is not known. */
+  private offsetOf(abbreviation: string, wallSeconds: number): number | undefined {
+    const { zone } = this;
+    const meanings = offsetsOf(abbreviation);
+    if (zone && meanings.length === 0) return undefined;
+    const inZone = zone?.instantsOf(wallSeconds).map((seconds) => wallSeconds - seconds);
+    const fitting = meanings.find((offset) => inZone?.includes(offset));
+    if (fitting !== undefined) return fitting;
+    const usual = usualOffsetOf(abbreviation);
+    if (usual === undefined) {
+      throw new BadRow(zone ? `${zone.name} is not on ${abbreviation} at that time` : unclearZoneReason(abbreviation));
+    }
+    this.assumed.set(abbreviation, usual);
+    return usual;
   }
 
   private placeIn(zone: TimeZone, time: Time, text: string, series?: object): Time {

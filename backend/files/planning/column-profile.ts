@@ -1,6 +1,7 @@
+import { meansNoNumber, meansNoValue } from '../../series/no-value';
 import { isBoolean, isOnOrOff } from '../cells/booleans';
-import { isClock, parseWrittenTime } from '../../contract/written-time';
-import { fittingMarks, isMissing, withoutUnit, type DecimalMarks } from '../cells/numbers';
+import { isLoggedClock, parseLoggedTime, withColons } from '../cells/logger-times';
+import { fittingMarks, isMissing, splitQuantity, type DecimalMarks } from '../cells/numbers';
 import { dateOrders, type DateOrder } from '../choices';
 import { detach } from '../readers/source';
 
@@ -9,15 +10,32 @@ export interface Example {
   readonly line: number;
 }
 
-/** `padded` is `007`, `fraction` is `1.5` or `1e3`, `quantity` is `21.5 °C`, and `missing` is `N/A`. */
+/**
+ * `padded` is `007`, `fraction` is `1.5` or `1e3`, `quantity` is `21.5 °C`, and `missing` is `N/A`.
+ * `noValue` is `I/O Timeout`, and `noNumber` is `offline`, which among other text is a state.
+ */
 type Kind =
-  'whole' | 'padded' | 'fraction' | 'quantity' | 'boolean' | 'onOrOff' | 'time' | 'date' | 'clock' | 'text' | 'missing';
+  | 'whole'
+  | 'padded'
+  | 'fraction'
+  | 'quantity'
+  | 'boolean'
+  | 'onOrOff'
+  | 'time'
+  | 'date'
+  | 'clock'
+  | 'text'
+  | 'missing'
+  | 'noValue'
+  | 'noNumber';
 
 const ISO_START = /^\d{4}-\d\d-\d\d[T ]\d\d:/;
 
 /** So many values are kept to find a repeat. Later cells are sampled, since a file that starts over repeats many. */
 const MOST_COMPARED = 20_000;
 const SAMPLE_EVERY = 17;
+/** More than the qualities or units of any file. */
+const FEW_VALUES = 64;
 
 const MINUS = 0x2d;
 const ZERO = 0x30;
@@ -54,6 +72,11 @@ export class ColumnProfile {
   unclearDate?: Example;
   /** Whether each cell is one more than the last. */
   isSequence = true;
+  /** Whether each cell could be a time of day without colons, such as `08.30` or `0830`. */
+  fitsClock = true;
+  /** The units in its cells, up to the second. */
+  readonly units: string[] = [];
+  private readonly firstValues = new Set<string>();
   private readonly counts = new Map<Kind, number>();
   /** How many cells in a row, up to the last, are of its kind. They are not in `counts` yet. */
   private streak = 0;
@@ -68,6 +91,16 @@ export class ColumnProfile {
     return this.distinctValues !== undefined;
   }
 
+  /** The first few different cells. */
+  get fewValues(): string[] {
+    return [...this.firstValues];
+  }
+
+  /** Whether a cell holds anything but a word for no value. */
+  get hasValue(): boolean {
+    return this.filled > this.count('missing', 'noValue');
+  }
+
   count(...kinds: Kind[]): number {
     const counted = kinds.reduce((sum, kind) => sum + (this.counts.get(kind) ?? 0), 0);
     return kinds.includes(this.lastKind) ? counted + this.streak : counted;
@@ -76,7 +109,8 @@ export class ColumnProfile {
   /** Whether at least half of the cells that hold a value are of these kinds. */
   mostly(...kinds: Kind[]): boolean {
     const count = this.count(...kinds);
-    return count > 0 && count * 2 >= this.filled - this.count('missing');
+    const states = this.count('text') > 0 ? 0 : this.count('noNumber');
+    return count > 0 && count * 2 >= this.filled - this.count('missing', 'noValue') - states;
   }
 
   add(text: string, line: number): void {
@@ -86,6 +120,10 @@ export class ColumnProfile {
       if (this.distinctValues.has(text)) this.distinctValues = undefined;
       else if (this.filled < MOST_COMPARED) this.distinctValues.add(text);
     }
+    if (this.firstValues.size < FEW_VALUES && text !== this.lastText && !this.firstValues.has(text)) {
+      this.firstValues.add(detach(text));
+    }
+    this.fitsClock &&= withColons(text) !== undefined;
     const kind = this.classify(text, line);
     if (kind !== this.lastKind) {
       this.counts.set(this.lastKind, (this.counts.get(this.lastKind) ?? 0) + this.streak);
@@ -119,14 +157,17 @@ export class ColumnProfile {
     if (ISO_START.test(text)) return 'time';
     if (this.noteNumber(text, line)) return 'fraction';
     if (isMissing(text)) return 'missing';
+    if (meansNoNumber(text)) return meansNoValue(text) ? 'noValue' : 'noNumber';
     if (isBoolean(text)) return 'boolean';
     if (isOnOrOff(text)) return 'onOrOff';
-    if (isClock(text)) return 'clock';
+    if (isLoggedClock(text)) return 'clock';
     const kind = this.noteDate(text, line);
     if (kind) return kind;
     // `2B` is more likely a name than a quantity.
-    const number = /^\d+\p{L}+\d?$/u.test(text) ? undefined : withoutUnit(text);
-    return number !== undefined && this.noteNumber(number, line) ? 'quantity' : 'text';
+    const quantity = /^\d+\p{L}+\d?$/u.test(text) ? undefined : splitQuantity(text);
+    if (!quantity || !this.noteNumber(quantity.number, line)) return 'text';
+    if (this.units.length < 2 && !this.units.includes(quantity.unit)) this.units.push(detach(quantity.unit));
+    return 'quantity';
   }
 
   private noteNumber(text: string, line: number): boolean {
@@ -141,7 +182,7 @@ export class ColumnProfile {
   }
 
   private noteDate(text: string, line: number): Kind | undefined {
-    const written = parseWrittenTime(text);
+    const written = parseLoggedTime(text);
     if (!written) return undefined;
     const { dmy, mdy, ymd } = written.days;
     for (const order of dateOrders) {

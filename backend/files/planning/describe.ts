@@ -26,14 +26,20 @@ function flagFor(name: string, reading: string): string {
   return `--as ${/^[\w.:=-]+$/.test(value) ? value : `'${value.replaceAll("'", "'\\''")}'`}`;
 }
 
-function styleText({ type, marks, dropsUnit }: ValueStyle): string {
-  return `${type}${marks === ',' ? ', decimal comma' : ''}${dropsUnit ? ', without its unit' : ''}`;
+function styleText({ type, marks }: ValueStyle, unit?: string): string {
+  return `${type}${unit === undefined ? '' : ` in ${unit}`}${marks === ',' ? ', decimal comma' : ''}`;
+}
+
+/** Such as `Temp of P-101`. It is empty where the values are stored under the name that the file has. */
+function destinationText(name: string, { destinations }: ImportPlan): string {
+  const { asset, measureName } = destinations.of(name);
+  return asset === undefined ? '' : `${measureName} of ${asset}`;
 }
 
 const typeReading = ({ type }: ValueStyle): ColumnInterpretation => type.toLowerCase() as Lowercase<ScalarType>;
 
-function describeTime(role: string, profile: ColumnProfile, { style }: ImportPlan): Description {
-  if (profile.mostly('clock')) return ['time of day', '--timezone'];
+function describeTime(role: string, profile: ColumnProfile, { style, date }: ImportPlan): Description {
+  if (date && role === 'time') return ['time of day', '--timezone'];
   const unit = profile.mostly('time', 'date') ? undefined : (style.unit ?? epochUnitOf(profile.first?.text ?? ''));
   if (unit) return [`${role}, ${unitNames[unit]}`, '--time-unit'];
   const isOrdered = profile.unclearDate !== undefined || profile.ruledOut.size > 0;
@@ -45,6 +51,7 @@ function describeColumn(
   profile: ColumnProfile,
   plan: ImportPlan,
   styles: ReadonlyMap<number, ValueStyle | undefined>,
+  unit: string | undefined,
 ): Description {
   const { role, label, name, at } = column;
   const style = styles.get(at);
@@ -57,11 +64,18 @@ function describeColumn(
       const measure = profile.mostly('whole', 'padded', 'fraction') ? 'double' : 'varchar';
       return [`dimension${renamed}`, flagFor(label, plan.values.length > 0 ? 'skip' : measure)];
     }
-    case 'measure':
-      return [
-        `${plan.namesMeasure ? 'attribute' : 'measure'}${renamed}, ${styleText(style!)}`,
-        flagFor(label, 'dimension'),
-      ];
+    case 'measure': {
+      const what = plan.namesMeasure
+        ? `attribute${renamed}`
+        : `measure ${destinationText(name, plan) || renamed.trim()}`;
+      return [`${what.trim()}, ${styleText(style!, unit)}`, flagFor(label, 'dimension')];
+    }
+    case 'quality':
+      return ['quality', `--good-quality, ${flagFor(label, 'skip')}`];
+    case 'unit':
+      return ['unit', flagFor(label, 'skip')];
+    case 'gap':
+      return ['gaps', flagFor(label, 'skip')];
     case 'measure_value':
       return style ? [`${role}, ${styleText(style)}`, '--decimal'] : [role, '--decimal'];
     case 'measure_name':
@@ -77,15 +91,24 @@ export function describePlan(
   plan: ImportPlan,
   survey: Survey,
   options: ImportOptions,
+  unitOf: (name: string) => string | undefined,
 ): Pick<ImportReport, 'columns' | 'measures'> {
   const exampleOf = ({ first }: ColumnProfile): string => first?.text.slice(0, 80) ?? '';
-  const styles = new Map([...plan.values, ...plan.measures].map(({ at, style }) => [at, style]));
+  const styles = new Map([...plan.values, ...plan.measures.toReversed()].map(({ at, style }) => [at, style]));
   const columns = plan.columns.map((column): ColumnReport => {
     const profile = survey.profileOf(column);
-    const [reading, change] = describeColumn(column, profile, plan, styles);
+    const unit = column.role === 'measure' ? unitOf(column.name) : undefined;
+    const [reading, change] = describeColumn(column, profile, plan, styles, unit);
     const because = column.because ? ` (${column.because})` : '';
     const as = column.role === 'measure' ? typeReading(styles.get(column.at)!) : column.role;
-    return { name: column.label, example: exampleOf(profile), reading: reading + because, as, change };
+    return {
+      name: column.label,
+      example: exampleOf(profile),
+      reading: reading + because,
+      as: as === 'gap' ? 'measure_value' : as,
+      unit,
+      change,
+    };
   });
   const given = [...options.dimension].map(([name, example]) => ({
     name,
@@ -97,7 +120,8 @@ export function describePlan(
   const measures = [...(plan.typeColumn ? [] : plan.measureStyles)].map(([name, style]) => ({
     name,
     example: exampleOf(survey.measures.get(name)!),
-    reading: styleText(style),
+    reading: [destinationText(name, plan), styleText(style, unitOf(name))].filter(Boolean).join(', '),
+    unit: unitOf(name),
     as: typeReading(style),
     change: flagFor(name, style.type === 'VARCHAR' ? 'double' : 'varchar'),
   }));

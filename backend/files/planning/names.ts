@@ -1,10 +1,21 @@
 import type { ScalarType } from '../../store/record';
+import { gapColumn, type Table } from '../../store/telemetry';
 import type { ColumnInterpretation } from '../../contract/imports';
 import type { ImportOptions } from '../options';
 import type { FileColumn } from '../readers/source';
 
 export type ColumnRole =
-  'time' | 'date' | 'dimension' | 'measure_name' | 'measure_value' | 'measure_type' | 'measure' | 'skip';
+  | 'time'
+  | 'date'
+  | 'dimension'
+  | 'measure_name'
+  | 'measure_value'
+  | 'measure_type'
+  | 'measure'
+  | 'quality'
+  | 'unit'
+  | 'gap'
+  | 'skip';
 
 /** What is known of a column before its cells are seen. */
 export interface NamedColumn {
@@ -18,6 +29,8 @@ export interface NamedColumn {
   readonly type?: ScalarType;
   /** Declared by the file's format. */
   readonly declared?: ScalarType;
+  /** From a row of units below the header. */
+  readonly unit?: string;
 }
 
 const TYPES = new Map<string, ScalarType>([
@@ -32,9 +45,13 @@ const TIME =
   /^(?:(?:event|unix|epoch|utc|local|sample)?(?:time|timestamp|datetime|date|ts)|epoch|zeit(?:stempel)?|datum)(?:utc|iso|local|[mun]?s)?$/;
 const MEASURE_NAME = /^(?:(?:measure|metric|property|variable|parameter|signal|field|tag)(?:name)?)$/;
 const MEASURE_VALUE = /^(?:(?:measure|metric|property)?value|val|reading)$/;
+/** These count only where the table has no such dimension, since they once were read as a dimension and a measure. */
+const PAIRED_NAME = /^(?:(?:attribute|var|tag|point)name|attribute|tag|tagpath)$/;
+const PAIRED_VALUE = /^(?:attribute|var|tag|point)val(?:ue)?$/;
 const MEASURE_TYPE = /^(?:measure|measurevalue|value|data)type$/;
 const THING =
   /^(?:sensor|device|machine|asset|entity|equipment|meter|node|station|line|zone|room|floor|site|plant|unit|channel|gpio|pin|port|slot|serial|batch|lot|ip|address|tag)(?:id|no|nr|num|number|address)?$/;
+const SOURCE = /(?:name|host|location|source|city|building|area|region|measurement|sensor|device|machine|asset|meter)$/;
 const STATE = /(?:state|status|mode|alarm|message|comments?|notes?|remarks?|quality|error)$/;
 
 /** A name in lower case, without punctuation or a unit in brackets: `Time (UTC)` is `time`. */
@@ -58,10 +75,21 @@ export function splitTypedName(label: string): { readonly name: string; readonly
 
 export const isTimeName = (name: string): boolean => TIME.test(normalizedName(name));
 
+/** Whether a name is one that only an export has. */
+export const isTypedName = (label: string): boolean =>
+  label === gapColumn.name || splitTypedName(label).type !== undefined;
+
+/** Names that say nothing of what was measured. */
+export const isValueName = (name: string): boolean => MEASURE_VALUE.test(normalizedName(name));
+
 export const isIdName = (name: string): boolean => /(?:^|[^a-z])id$/i.test(name) || /[a-z]I[dD]$/.test(name);
 
 /** Names of what is numbered rather than measured. */
 export const isThingName = (name: string): boolean => THING.test(normalizedName(name));
+
+/** Names of what tells one source of readings from another. */
+export const isSourceName = (name: string): boolean =>
+  isIdName(name) || isThingName(name) || SOURCE.test(normalizedName(name));
 
 /** Names of text that changes over time. */
 export const isStateName = (name: string): boolean => STATE.test(normalizedName(name));
@@ -87,7 +115,9 @@ function readAs(column: NamedColumn, reading: ColumnInterpretation): NamedColumn
 function byTimestreamOrder(columns: NamedColumn[]): void {
   const nameAt = columns.findIndex(({ label }, at) => label === 'measure_name' && columns[at + 1]?.label === 'time');
   const hasPlainValue = columns.some(({ label }) => MEASURE_VALUE.test(normalizedName(label)));
-  const isTyped = columns.some(({ type, declared }) => type ?? (declared && !hasPlainValue));
+  const isTyped = columns.some(
+    ({ label, type, declared }) => type ?? (isTypedName(label) || (declared && !hasPlainValue)),
+  );
   if (nameAt < 1 || !isTyped) return;
   for (const column of columns.filter(({ role }) => !role)) {
     const role = column.at < nameAt ? 'dimension' : (['measure_name', 'time'] as const)[column.at - nameAt];
@@ -96,11 +126,12 @@ function byTimestreamOrder(columns: NamedColumn[]): void {
 }
 
 /** Gives each column the role that its name, its place or a flag settles. */
-export function nameColumns(fileColumns: readonly FileColumn[], options: ImportOptions): NamedColumn[] {
-  const columns = fileColumns.map(({ name: written, type: declared }, at): NamedColumn => {
+export function nameColumns(fileColumns: readonly FileColumn[], options: ImportOptions, table?: Table): NamedColumn[] {
+  const columns = fileColumns.map(({ name: written, type: declared, unit }, at): NamedColumn => {
     const label = written || `#${at + 1}`;
     const { name, type } = splitTypedName(label);
-    const column = { at, label, name, declared };
+    const column = { at, label, name, declared, unit };
+    if (label === gapColumn.name) return { ...column, role: 'gap' };
     return type ? readAs(column, type.toLowerCase() as ColumnInterpretation) : column;
   });
   byTimestreamOrder(columns);
@@ -124,6 +155,12 @@ export function nameColumns(fileColumns: readonly FileColumn[], options: ImportO
       ...column,
       role: column.role ?? (column.label === `#${column.at + 1}` ? 'skip' : 'dimension'),
     }));
+  }
+  const pairedName = find(PAIRED_NAME);
+  const isStored = table?.columns.some(({ name }) => name === pairedName?.name) ?? false;
+  if (options.measureName === undefined && pairedName && find(PAIRED_VALUE) && !isStored && !has('measure_name')) {
+    give('measure_name', pairedName);
+    give('measure_value', find(PAIRED_VALUE));
   }
   // Other words for the same roles count only as a pair, since `value` alone is the name of a measure.
   if (options.measureName === undefined && (has('measure_value') || find(MEASURE_VALUE)))

@@ -3,19 +3,36 @@ import { didYouMean } from '../../contract/suggest';
 import { dimensionsFault, nameFault, quotas } from '../../store/catalog/rules';
 import type { ScalarType } from '../../store/record';
 import type { Table } from '../../store/telemetry';
+import type { QualityTest } from '../cells/quality';
+import { splitUnitName } from '../cells/units';
 import type { ImportOptions } from '../options';
 import type { RowSource } from '../readers/source';
 import { quote } from '../report';
+import type { ColumnProfile } from './column-profile';
+import { findCompanions, type Companion } from './companions';
+import { Destinations, type AssetNaming } from './destinations';
 import { columnCalled, typeNamed, type NamedColumn, type ColumnRole } from './names';
+import { piecesWarnings } from './pieces';
 import { inferRoles, type PlacedColumn } from './roles';
 import { StoredNames } from './stored-names';
 import type { Survey } from './survey';
+import { ASSET_DIMENSION, assetOfFile, TagPattern } from './tags';
 import { findTimeColumns, type TimeColumns } from './time-column';
 import { ValueStyles, type ValueStyle } from './value-style';
 
-export interface MeasureColumn extends NamedColumn {
+export interface ValueColumn extends NamedColumn {
   /** Absent in the value column of a long file, where each measure has a style of its own. */
   readonly style?: ValueStyle;
+  /** The column that tells the quality of its values. */
+  readonly quality?: { readonly at: number; readonly isGood: QualityTest };
+  /** The place of the column that tells their unit. */
+  readonly unitAt?: number;
+}
+
+export interface MeasureColumn extends ValueColumn {
+  readonly style: ValueStyle;
+  /** Set where a column is two measures, to tell the rows of each. */
+  readonly takes?: (cells: readonly string[]) => boolean;
 }
 
 /** How the rows of a file become records. */
@@ -25,11 +42,16 @@ export interface ImportPlan extends TimeColumns {
   readonly dimensions: readonly PlacedColumn[];
   readonly nameColumn?: NamedColumn;
   readonly typeColumn?: NamedColumn;
+  /** In an export, it marks the rows that are gaps. */
+  readonly gapColumn?: NamedColumn;
+  readonly destinations: Destinations;
+  /** Knows the names of the rows that a logger writes about itself. */
+  readonly isOwnRow?: (name: string) => boolean;
   /** The columns that hold the value of the measure that the row names. */
-  readonly values: readonly MeasureColumn[];
+  readonly values: readonly ValueColumn[];
   readonly measureStyles: ReadonlyMap<string, ValueStyle>;
   /** The columns that are each a measure; if the row names a measure, they are its attributes. */
-  readonly measures: readonly (NamedColumn & { readonly style: ValueStyle })[];
+  readonly measures: readonly MeasureColumn[];
   readonly namesMeasure: boolean;
   readonly notices: readonly string[];
 }
@@ -83,12 +105,8 @@ function checkRoles(columns: readonly PlacedColumn[], options: ImportOptions): v
       `no column names the measure of ${quote(value.label)}; give --as COLUMN=measure_name, or --measure-name NAME`,
     );
   }
-  if (!value && having('measure').length === 0) {
+  if (!value && having('measure').length + having('gap').length === 0) {
     refuse('no column holds numbers or booleans; name a measure with --as COLUMN=varchar or --as COLUMN=double');
-  }
-  if (having('dimension').length + options.dimension.size === 0) {
-    const fix = 'give every row one with --dimension assetId=mixer-1, or name a column with --as COLUMN=dimension';
-    refuse(`no column says what was measured, and a record needs a dimension; ${fix}`);
   }
   const mostMeasures = namesMeasure ? quotas.attributes : quotas.measures;
   if (having('measure').length > mostMeasures) refuse(`a table holds at most ${mostMeasures} such measures`);
@@ -112,49 +130,144 @@ function checkNames(columns: readonly PlacedColumn[], options: ImportOptions): v
   }
 }
 
+/** With `--tags`, or with no dimension, the names of the measures tell the assets. */
+function assetNaming(
+  columns: readonly PlacedColumn[],
+  names: readonly string[],
+  options: ImportOptions,
+): AssetNaming | undefined {
+  const dimensions = [
+    ...columns.filter(({ role }) => role === 'dimension').map(({ name }) => name),
+    ...options.dimension.keys(),
+  ];
+  if (dimensions.length > 0 && options.tags === undefined) return undefined;
+  if (dimensions.includes(ASSET_DIMENSION))
+    refuse(`--tags gives the dimension ${ASSET_DIMENSION}, but the rows have it already`);
+  const tags = new TagPattern(options.tags);
+  const ofFile = dimensions.length > 0 ? undefined : assetOfFile(options.name);
+  const plainNames = names.filter((name) => !tags.split(splitUnitName(name).name));
+  if (options.tags !== undefined && names.length > 0 && plainNames.length === names.length) {
+    refuse(`--tags ${quote(options.tags)} fits no name in the file, such as ${quote(names[0]!)}`);
+  }
+  if (dimensions.length === 0 && ofFile === undefined && (plainNames.length > 0 || names.length === 0)) {
+    const fix = 'give every row one with --dimension assetId=mixer-1, or name a column with --as COLUMN=dimension';
+    const what =
+      plainNames.length < names.length ? `${quote(plainNames[0]!)} names no asset` : 'no column says what was measured';
+    refuse(`${what}, and a record needs a dimension; ${fix}`);
+  }
+  return { tags, ofFile };
+}
+
+function withCompanions<Column extends NamedColumn>(
+  column: Column,
+  companions: readonly Companion[],
+): Column & ValueColumn {
+  const own = companions.filter(({ of }) => of.includes(column.at));
+  const qualities = own.filter((companion) => companion.role === 'quality');
+  // Wonderware gives its own codes beside OPC's, and a flag names the one that counts.
+  const quality = qualities.find(({ column }) => column.role === 'quality') ?? qualities[0];
+  return {
+    ...column,
+    unit: column.unit ?? splitUnitName(column.name).unit,
+    quality: quality && { at: quality.column.at, isGood: quality.isGood },
+    unitAt: own.find(({ role }) => role === 'unit')?.column.at,
+  };
+}
+
+interface TypedName {
+  readonly name: string;
+  readonly profile: ColumnProfile;
+  readonly style: ValueStyle;
+}
+
+/** Numbers keep a name that tags of several types share, as `PV` is in `FIC101.PV` and `XV102.PV`. */
+function claimNames(named: readonly TypedName[], destinations: Destinations, notices: string[]): void {
+  const isNumber = ({ style }: TypedName): number => Number(style.type === 'DOUBLE' || style.type === 'BIGINT');
+  const renamed = named
+    .filter(({ profile }) => profile.hasValue)
+    .toSorted((a, b) => isNumber(b) - isNumber(a))
+    .filter(({ name, style }) => destinations.claim(name, style.type));
+  if (renamed.length === 0) return;
+  const { name } = renamed[0]!;
+  const more = renamed.length > 1 ? `, and so for ${renamed.length - 1} more` : '';
+  const stored = quote(destinations.of(name).measureName);
+  notices.push(
+    `${quote(name)} is the measure ${stored}, since another asset has that property with another type${more}`,
+  );
+}
+
+/** WinCC logs its own starts and stops as `$RT_OFF$` and the like. */
+const isOwnName = (name: string): boolean => name.startsWith('$RT_') && name.endsWith('$');
+
 /** Decides how each column is read, or says which flag has to. What the table holds already is the best clue. */
 export function planImport(survey: Survey, source: RowSource, options: ImportOptions, table?: Table): ImportPlan {
   survey.checkReadable();
   const notices: string[] = [];
   const asked = askedTypes(survey, options, notices);
-  const timeColumns = findTimeColumns(survey, options);
+  const timeColumns = findTimeColumns(survey, options, notices);
   const namesMeasure = options.measureName !== undefined || survey.columns.some(({ role }) => role === 'measure_name');
   const stored = new StoredNames(table, namesMeasure);
-  const columns = inferRoles(survey, timeColumns, stored, options);
+  const companions = findCompanions(survey, options);
+  const columns = inferRoles(survey, timeColumns, companions, stored, options);
   checkRoles(columns, options);
   checkNames(columns, options);
+  notices.push(...piecesWarnings(columns, survey));
 
   const having = (role: ColumnRole): PlacedColumn[] => columns.filter((column) => column.role === role);
-  const styles = new ValueStyles(survey, source, options);
-  const styleOf = (column: NamedColumn, storedType?: ScalarType): ValueStyle => {
-    const clues = { asked: column.type, declared: column.declared, stored: storedType };
+  const [nameColumn] = having('measure_name');
+  const namedInRows = [...survey.measures].filter(([name]) => !isOwnName(name));
+  const firstNames = nameColumn ? survey.profileOf(nameColumn).fewValues : [options.measureName ?? ''];
+  const names = namesMeasure
+    ? [...new Set([...namedInRows.map(([name]) => name), ...firstNames])].filter(
+        (name) => name !== '' && !isOwnName(name),
+      )
+    : having('measure').map(({ name }) => name);
+  const naming = assetNaming(columns, names, options);
+  const destinations = new Destinations(names, naming, table);
+  if (naming?.ofFile !== undefined && names.some((name) => destinations.of(name).asset === naming.ofFile)) {
+    notices.push(
+      `took the file's name for the asset ${quote(naming.ofFile)}; --dimension ${ASSET_DIMENSION}=NAME names another`,
+    );
+  }
+
+  const styles = new ValueStyles(survey, source, options, naming !== undefined);
+  const hasUnit = ({ unit, unitAt }: ValueColumn): boolean => unit !== undefined || unitAt !== undefined;
+  const styled = (column: ValueColumn & PlacedColumn, storedType?: ScalarType): MeasureColumn => {
+    const clues = { asked: column.type, declared: column.declared, stored: storedType, hasUnit: hasUnit(column) };
     const style = styles.of('column', column.label, survey.profileOf(column), clues);
-    if (style.type !== 'TIMESTAMP' || (namesMeasure && column.role === 'measure')) return style;
+    if (style.type !== 'TIMESTAMP' || (namesMeasure && column.role === 'measure')) return { ...column, style };
     return refuse(
       `column ${quote(column.label)} holds timestamps, which only a multi-measure can; give --measure-name`,
     );
   };
-  const values = having('measure_value').map((column) =>
-    column.type ? { ...column, style: styleOf(column) } : column,
-  );
+  const values = having('measure_value')
+    .map((column) => withCompanions(column, companions))
+    .map((column): ValueColumn => (column.type ? styled(column) : column));
+  const measures = having('measure').map((column) => {
+    const storedType = namesMeasure ? stored.columnType(column.name) : destinations.storedType(column.name);
+    return styled(withCompanions(column, companions), storedType);
+  });
   // One column of text may hold the values of measures of any type.
   const declared = values.find(({ type, declared }) => !type && declared !== 'VARCHAR')?.declared;
-  const measureStyles = [...survey.measures].map(([name, profile]) => {
-    const clues = { asked: asked.get(name), declared, stored: stored.measureType(name) };
-    return [name, styles.of('measure', name, profile, clues)] as const;
+  const measuresInRows = namedInRows.map(([name, profile]): TypedName => {
+    const isStated = values.some(hasUnit) || destinations.of(name).unit !== undefined;
+    const clues = { asked: asked.get(name), declared, stored: destinations.storedType(name), hasUnit: isStated };
+    return { name, profile, style: styles.of('measure', name, profile, clues) };
   });
+  const measuresInColumns = measures.map((column) => ({ ...column, profile: survey.profileOf(column) }));
+  claimNames(namesMeasure ? measuresInRows : measuresInColumns, destinations, notices);
   return {
     ...timeColumns,
     columns,
     dimensions: having('dimension'),
-    nameColumn: having('measure_name')[0],
+    nameColumn,
     typeColumn: having('measure_type')[0],
+    gapColumn: having('gap')[0],
+    destinations,
+    isOwnRow: namedInRows.length < survey.measures.size ? isOwnName : undefined,
     values,
-    measureStyles: new Map(measureStyles),
-    measures: having('measure').map((column) => ({
-      ...column,
-      style: styleOf(column, stored.columnType(column.name)),
-    })),
+    measureStyles: new Map(measuresInRows.map(({ name, style }) => [name, style])),
+    measures,
     namesMeasure,
     notices,
   };

@@ -2,7 +2,18 @@ import { TwinscopeError } from '../../contract/error';
 import { looksLikeTime } from '../cells/times';
 import type { ImportOptions } from '../options';
 import { quote } from '../report';
-import { isIdName, isStateName, isThingName, isTimeName, type NamedColumn, type ColumnRole } from './names';
+import {
+  isIdName,
+  isSourceName,
+  isStateName,
+  isThingName,
+  isTimeName,
+  normalizedName,
+  type NamedColumn,
+  type ColumnRole,
+} from './names';
+import type { Companion } from './companions';
+import { inferAssetRoles } from './asset-roles';
 import type { StoredNames } from './stored-names';
 import type { Survey } from './survey';
 import type { ColumnProfile } from './column-profile';
@@ -15,9 +26,11 @@ export interface PlacedColumn extends NamedColumn {
   readonly because?: string;
   /** Whether it is a dimension in which `22.0` is 22. */
   readonly dropsPoint?: boolean;
+  /** Whether it is a dimension only because it is text, or is in a long file. */
+  readonly isGuessedDimension?: boolean;
 }
 
-type InferredRole = Pick<PlacedColumn, 'role' | 'because' | 'type'>;
+type InferredRole = Pick<PlacedColumn, 'role' | 'because' | 'type' | 'isGuessedDimension'>;
 
 /** From this many rows on, a column that never repeats numbers the rows rather than naming what was measured. */
 const MANY_ROWS = 1000;
@@ -26,6 +39,10 @@ const MANY_ROWS = 1000;
 const LEAST_ROW_IDS = 10;
 
 const ROW_NUMBER = /^(?:#|index|idx|row[ _]?(?:no|num|number|id)?|unnamed: 0|__index_level_0__)$/i;
+
+const INTERVAL_END = /^(?:end|until|to|stop|bis)(?:time)?$|(?:interval|period)end/;
+/** What historians add to each row about itself. */
+const BOOKKEEPING = /^(?:trendflags|qualitydetail|annotated|substituted|vvalue|ww[a-z]+)$/;
 
 function askUser({ label }: NamedColumn, fault: string, ...readings: string[]): never {
   const flags = readings.map((reading) => `--as ${quote(`${label}=${reading}`)}`).join(' or ');
@@ -52,9 +69,21 @@ function skipIfUseless(column: NamedColumn, profile: ColumnProfile): InferredRol
 }
 
 function holdsTimes({ name, declared }: NamedColumn, profile: ColumnProfile): boolean {
-  return (
-    declared === 'TIMESTAMP' || profile.mostly('time', 'date') || (isTimeName(name) && looksLikeTime(profile.lastText))
-  );
+  if (declared === 'TIMESTAMP' || profile.mostly('time', 'date')) return true;
+  return isTimeName(name) && looksLikeTime(profile.lastText);
+}
+
+/** Skips what an export adds beside the readings, and what would otherwise be taken for a dimension. */
+function skipIfBookkeeping(column: NamedColumn, survey: Survey): InferredRole | undefined {
+  const name = normalizedName(column.name);
+  const profile = survey.profileOf(column);
+  const hasColumn = (label: string): boolean => survey.columns.some((other) => other.label === label);
+  const isLong = survey.columns.some(({ role }) => role === 'measure_value');
+  if (INTERVAL_END.test(name) && profile.mostly('clock')) return { role: 'skip', because: 'it ends an interval' };
+  if (isLong && isTimeName(name) && profile.mostly('fraction')) return { role: 'skip', because: 'it is a second time' };
+  const isOfFlux = (column.label === 'result' || column.label === 'table') && hasColumn('_time') && hasColumn('table');
+  const isOwn = isOfFlux || (BOOKKEEPING.test(name) && (isLong || name === 'trendflags'));
+  return isOwn ? { role: 'skip', because: "it is the export's bookkeeping" } : undefined;
 }
 
 function namesThing({ name }: NamedColumn, { isWhole }: ColumnProfile): boolean {
@@ -66,7 +95,7 @@ function inLongFile(column: NamedColumn, profile: ColumnProfile): InferredRole {
   if (profile.mostly('fraction') && !namesThing(column, profile)) {
     return askUser(column, "holds fractions beside the measure's value", 'dimension', 'skip');
   }
-  return { role: 'dimension' };
+  return { role: 'dimension', isGuessedDimension: !isSourceName(column.name) };
 }
 
 function inWideFile(column: NamedColumn, profile: ColumnProfile, namesMeasure: boolean): InferredRole {
@@ -79,23 +108,25 @@ function inWideFile(column: NamedColumn, profile: ColumnProfile, namesMeasure: b
   if (isStateName(name)) return { role: 'measure' };
   if (isWhole && profile.count('padded') > 0) return { role: 'dimension', because: 'its numbers have leading zeros' };
   if (isMostlyNumeric(profile)) return { role: isWhole && declared === 'VARCHAR' ? 'dimension' : 'measure' };
-  return { role: profile.mostly('boolean', 'onOrOff', 'quantity') || !profile.first ? 'measure' : 'dimension' };
+  if (profile.mostly('boolean', 'onOrOff', 'quantity') || !profile.first) return { role: 'measure' };
+  return { role: 'dimension', isGuessedDimension: !isSourceName(name) };
 }
 
 /** Gives a role to each column whose name does not settle one. */
 export function inferRoles(
   survey: Survey,
   { time, date }: TimeColumns,
+  companions: readonly Companion[],
   stored: StoredNames,
   options: ImportOptions,
-): PlacedColumn[] {
+): readonly PlacedColumn[] {
   const has = (role: ColumnRole): boolean => survey.columns.some((column) => column.role === role);
   const isLong = has('measure_value');
   const namesMeasure = has('measure_name') || options.measureName !== undefined;
   const names = new Set(survey.columns.map(({ name }) => name));
-  const inferred: PlacedColumn[] = [];
+  const inferred = new Set<number>();
 
-  const columns = survey.columns.map((column): PlacedColumn => {
+  const firstGuesses = survey.columns.map((column): PlacedColumn => {
     if (column === time || column === date) return { ...column, role: column === time ? 'time' : 'date' };
     if (column.role) return { ...column, role: column.role };
     const profile = survey.profileOf(column);
@@ -105,30 +136,35 @@ export function inferRoles(
     if (fits && (known.name === column.name || !names.has(known.name))) {
       return { ...column, name: known.name, role: known.role, because: 'the table has it so', dropsPoint };
     }
-    const inferredRole =
+    const inferredRole: InferredRole =
       skipIfUseless(column, profile) ??
+      skipIfBookkeeping(column, survey) ??
+      (isLong && companions.some((one) => one.column === column && one.role === 'quality')
+        ? { role: 'quality' }
+        : undefined) ??
       (isLong ? inLongFile(column, profile) : inWideFile(column, profile, namesMeasure));
-    inferred.push({ ...column, ...inferredRole, dropsPoint });
-    return inferred.at(-1)!;
+    inferred.add(column.at);
+    return { ...column, ...inferredRole, dropsPoint };
   });
+  const columns = inferAssetRoles(firstGuesses, inferred, survey, companions, options);
 
   const dimensionCount = columns.filter(({ role }) => role === 'dimension').length + options.dimension.size;
   // A snapshot has one row for each of many things, at shared times. Its one dimension rightly never repeats.
   const isSnapshot = dimensionCount === 1 && !survey.profileOf(time).neverRepeats;
-  for (const column of inferred.filter(({ role }) => role === 'dimension')) {
+  for (const column of columns.filter(({ at, role }) => role === 'dimension' && inferred.has(at))) {
     const profile = survey.profileOf(column);
     if (profile.neverRepeats && profile.filled >= MANY_ROWS && !isSnapshot) {
       const fault = `differs in every row, so as a dimension it would make ${profile.filled} series`;
       askUser(column, fault, 'skip', 'dimension', ...(isLong ? [] : ['varchar']));
     }
   }
-  if (dimensionCount > 0) return columns;
+  if (dimensionCount > 0 || options.tags !== undefined) return columns;
 
   const isKey = (column: PlacedColumn): boolean => {
     const profile = survey.profileOf(column);
     return column.at < time.at && profile.count('whole') === survey.rows && column.role === 'measure';
   };
   const because = 'its whole numbers stand before the time, and no other column is a dimension';
-  const keys = new Set(inferred.filter(isKey));
+  const keys = new Set(columns.filter((column) => inferred.has(column.at) && isKey(column)));
   return columns.map((column) => (keys.has(column) ? { ...column, role: 'dimension', because } : column));
 }

@@ -9,16 +9,15 @@ interface Stored {
 
 /** What the columns of a file would be in the table that it goes into. */
 export class StoredNames {
-  private readonly measures = new Map<string, ScalarType>();
   private readonly exact = new Map<string, Stored>();
   private readonly folded = new Map<string, Stored>();
 
   /** With `asAttributes`, the file's measures are attributes of multi-measure records. */
   constructor(table: Table | undefined, asAttributes: boolean) {
     const { columns = [], measures = [] } = table ?? {};
-    for (const { name, type } of measures) if (type !== 'MULTI') this.measures.set(name, type);
+    const singles = measures.flatMap(({ name, type }) => (type === 'MULTI' ? [] : [[name, type] as const]));
     const attributes = columns.filter(({ role }) => role === 'MULTI').map(({ name, type }) => [name, type] as const);
-    for (const [name, type] of asAttributes ? attributes : this.measures) this.add({ name, role: 'measure', type });
+    for (const [name, type] of asAttributes ? attributes : singles) this.add({ name, role: 'measure', type });
     for (const { name, role } of columns) if (role === 'DIMENSION') this.add({ name, role: 'dimension' });
   }
 
@@ -29,10 +28,6 @@ export class StoredNames {
 
   columnType(name: string): ScalarType | undefined {
     return this.exact.get(name)?.type;
-  }
-
-  measureType(name: string): ScalarType | undefined {
-    return this.measures.get(name);
   }
 
   private add(stored: Stored): void {

@@ -1,5 +1,6 @@
 import { TwinscopeError } from '../../contract/error';
 import { quotas } from '../../store/catalog/rules';
+import type { Table } from '../../store/telemetry';
 import type { ImportOptions } from '../options';
 import { detach, type FileRow, type RowSource } from '../readers/source';
 import { quote } from '../report';
@@ -8,6 +9,7 @@ import { ColumnProfile } from './column-profile';
 
 /** In so many rows every column is profiled, to give each an example. */
 const EXAMPLE_ROWS = 100;
+const SAMPLE_CELLS = 50_000;
 
 /** A first reading of the whole file, so that how a column is read never depends on which rows came first. */
 export class Survey {
@@ -15,6 +17,8 @@ export class Survey {
   /** In a long file, the values of each measure. */
   readonly measures = new Map<string, ColumnProfile>();
   rows = 0;
+  /** The first rows. */
+  readonly sample: FileRow[] = [];
   /** The first row, as long as no row could be read. */
   private unreadable?: FileRow;
   private readonly profiles: ColumnProfile[] = [];
@@ -27,6 +31,7 @@ export class Survey {
   constructor(
     private readonly source: RowSource,
     private readonly options: ImportOptions,
+    private readonly table?: Table,
   ) {}
 
   profileOf({ at }: NamedColumn): ColumnProfile {
@@ -37,7 +42,8 @@ export class Survey {
     if (this.columns.length !== this.source.columns.length) this.nameColumns();
     if (this.rows === 0) this.unreadable = rows[0];
     if (this.unreadable && rows.some(({ fault }) => fault === undefined)) this.unreadable = undefined;
-    const { profiles, valueAt } = this;
+    const { profiles, valueAt, sample } = this;
+    if (sample.length * profiles.length < SAMPLE_CELLS) sample.push(...rows.filter(({ fault }) => fault === undefined));
     for (const { cells, line } of rows) {
       const places = this.rows < EXAMPLE_ROWS ? [...profiles.keys()] : this.watched;
       this.rows++;
@@ -54,7 +60,7 @@ export class Survey {
   }
 
   private nameColumns(): void {
-    this.columns = nameColumns(this.source.columns, this.options);
+    this.columns = nameColumns(this.source.columns, this.options, this.table);
     while (this.profiles.length < this.columns.length) this.profiles.push(new ColumnProfile({ watchRepeats: true }));
     this.nameAt = this.columns.find(({ role }) => role === 'measure_name')?.at;
     this.typeAt = this.columns.find(({ role }) => role === 'measure_type')?.at;

@@ -1,6 +1,8 @@
 import { TwinscopeError } from '../../contract/error';
+import { parseLoggedTime, withColons } from '../cells/logger-times';
 import { isNumber } from '../cells/numbers';
 import { looksLikeTime, type TimeStyle } from '../cells/times';
+import { offsetText, unclearZoneReason, usualOffsetOf, zoneInName } from '../cells/zone-names';
 import { dateOrders, type DateOrder } from '../choices';
 import type { ImportOptions } from '../options';
 import { quote } from '../report';
@@ -12,8 +14,16 @@ import type { Example, ColumnProfile } from './column-profile';
 export interface TimeColumns {
   readonly time: NamedColumn;
   readonly date?: NamedColumn;
+  /** Whether the times of day have no colons, as in `08.30.00` or `0830`. */
+  readonly hasBareClock: boolean;
   readonly style: TimeStyle;
+  /** The zone that their header names, unless `--timezone` gives one. */
+  readonly zone?: string;
 }
+
+const CLOCK_NAME =
+  /^(?:(?:start|local|utc)?time(?:ofday)?|hhmm(?:ss)?|hrmn|uhrzeit|zeit|heure|hora|ora|tijd|tid|aika|klo)$/;
+const HOUR_NAME = /^(?:hour(?:ending|beginning)?|hr|stunde)$/;
 
 const shown = ({ text, line }: Example): string => `${quote(text)} on line ${line}`;
 
@@ -33,6 +43,29 @@ export function dateOrderOf(what: string, { ruledOut, unclearDate }: ColumnProfi
     'invalid',
     `${what} is ambiguous: which part of ${shown(unclearDate)} is the day? Give ${flags}`,
   );
+}
+
+/** Beside dates that repeat, a column called `Time` or `Hour` is their time of day, however it is written. */
+function findBareClock(survey: Survey): Pick<TimeColumns, 'time' | 'date'> | undefined {
+  const open = (role: string): NamedColumn[] => survey.columns.filter((column) => (column.role ?? role) === role);
+  const isClock = (column: NamedColumn): boolean => {
+    const { fitsClock, fewValues } = survey.profileOf(column);
+    const name = normalizedName(column.name);
+    const hasMinutes = fewValues.some((text) => text.length > 2);
+    return (
+      fitsClock &&
+      fewValues.length > 0 &&
+      (column.role === 'time' || HOUR_NAME.test(name) || (CLOCK_NAME.test(name) && hasMinutes))
+    );
+  };
+  const time = open('time').find(isClock);
+  const date = time && open('date').find((column) => column !== time && survey.profileOf(column).mostly('date'));
+  const hasFullTime = open('time').some((column) =>
+    column.role ? column !== time : survey.profileOf(column).mostly('time', 'clock'),
+  );
+  if (!time || !date || hasFullTime) return undefined;
+  const isPlainlyClock = time.role === 'time' || /^\d\d?\.\d\d\.\d\d$|^0\d/.test(survey.profileOf(time).first!.text);
+  return isPlainlyClock || !survey.profileOf(date).neverRepeats ? { time, date } : undefined;
 }
 
 export function findTime(survey: Survey): NamedColumn | undefined {
@@ -67,7 +100,7 @@ function refuseWithoutTime(survey: Survey): never {
   );
 }
 
-export function findTimeColumns(survey: Survey, options: ImportOptions): TimeColumns {
+function findTimeAndDate(survey: Survey): Pick<TimeColumns, 'time' | 'date'> {
   const found = findTime(survey) ?? refuseWithoutTime(survey);
   const others = survey.columns.filter((column) => !column.role && column !== found);
   const holds = (column: NamedColumn, kind: 'date' | 'clock'): boolean => survey.profileOf(column).mostly(kind);
@@ -83,7 +116,46 @@ export function findTimeColumns(survey: Survey, options: ImportOptions): TimeCol
     const clock = others.find((column) => holds(column, 'clock'));
     if (clock) [time, date] = [clock, found];
   }
+  return { time, date };
+}
 
+/** The zone that a header names, as in `Date Time, GMT-05:00`. */
+function zoneOfHeader(column: NamedColumn, options: ImportOptions, notices: string[]): string | undefined {
+  const named = zoneInName(column.label) ?? zoneInName(column.unit ?? '');
+  if (!named) return undefined;
+  const what = `column ${quote(column.label)}`;
+  if (options.timezone !== undefined) {
+    notices.push(`${what} names a zone, but --timezone ${options.timezone} comes first`);
+    return undefined;
+  }
+  if ('zone' in named) {
+    if (!/^(?:utc|gmt)$/i.test(named.zone))
+      notices.push(`${what} names the zone ${named.zone}; --timezone changes that`);
+    return named.zone;
+  }
+  const offset = usualOffsetOf(named.abbreviation);
+  if (offset === undefined)
+    throw new TwinscopeError('invalid', `${what} is ambiguous: ${unclearZoneReason(named.abbreviation)}`);
+  notices.push(
+    `read ${named.abbreviation} in ${what} as ${offsetText(offset)} all year; if the clocks change, give --timezone`,
+  );
+  return offsetText(offset);
+}
+
+/** A row's time as one text. */
+export function timeTextOf({ time, date, hasBareClock }: Omit<TimeColumns, 'style'>, cells: readonly string[]): string {
+  const text = cells[time.at] ?? '';
+  if (!date || text === '') return text;
+  // Spreadsheets may add midnight to a date.
+  return `${cells[date.at] ?? ''} ${(hasBareClock && withColons(text)) || text}`
+    .replace(/^(\d{4})(\d\d)(\d\d) /, '$1-$2-$3 ')
+    .replace(/[ T]0?0:00(?::00)?(?= \d)/, '');
+}
+
+export function findTimeColumns(survey: Survey, options: ImportOptions, notices: string[]): TimeColumns {
+  const bare = findBareClock(survey);
+  const { time, date } = bare ?? findTimeAndDate(survey);
+  const columns = { time, date, hasBareClock: bare !== undefined };
   const profile = survey.profileOf(date ?? time);
   const what = `column ${quote((date ?? time).label)}`;
   const { first } = profile;
@@ -92,5 +164,10 @@ export function findTimeColumns(survey: Survey, options: ImportOptions): TimeCol
     const fix = 'Give --time-unit s, ms, us or ns for a count since 1970, or excel for the days of a spreadsheet';
     throw new TwinscopeError('invalid', `${what} is ambiguous: what does ${shown(first)} count? ${fix}`);
   }
-  return { time, date, style: { dateOrder: dateOrderOf(what, profile, options), unit: options.timeUnit } };
+  const abbreviation = parseLoggedTime(timeTextOf(columns, survey.sample[0]?.cells ?? []))?.abbreviation;
+  const zone = zoneOfHeader(time, options, notices) ?? (date && zoneOfHeader(date, options, notices));
+  if (abbreviation && usualOffsetOf(abbreviation) === undefined && (options.timezone ?? zone) === undefined) {
+    throw new TwinscopeError('invalid', `column ${quote(time.label)} is ambiguous: ${unclearZoneReason(abbreviation)}`);
+  }
+  return { ...columns, zone, style: { dateOrder: dateOrderOf(what, profile, options), unit: options.timeUnit } };
 }

@@ -13,8 +13,10 @@ import { dateOrderOf } from './time-column';
 export interface ValueStyle extends TimeStyle {
   readonly type: ScalarType;
   readonly marks: DecimalMarks;
-  /** Whether a unit after a number is dropped. */
-  readonly dropsUnit: boolean;
+  /** Whether cells may be like `21.5 °C`, or must be, since nothing tells the unit of a bare number among them. */
+  readonly unitsInCells: 'none' | 'allowed' | 'required';
+  /** Whether `unavailable` and the like are gaps in text too. */
+  readonly textHasGaps: boolean;
 }
 
 /** What is known of a measure's type, beside its values. */
@@ -23,6 +25,8 @@ export interface TypeClues {
   readonly declared?: ScalarType;
   /** Its type in the table. */
   readonly stored?: ScalarType;
+  /** Whether its name or another column states a unit. */
+  readonly hasUnit?: boolean;
 }
 
 /** A tenth of the cells with a fraction is enough, since a sensor that was down may fill the rest with `ERR`. */
@@ -41,6 +45,12 @@ function typeOf(profile: ColumnProfile, { asked, declared, stored }: TypeClues):
   return profile.mostly('boolean') ? 'BOOLEAN' : 'VARCHAR';
 }
 
+function unitsInCells(profile: ColumnProfile, { asked, hasUnit }: TypeClues): ValueStyle['unitsInCells'] {
+  if (profile.count('quantity') === 0) return 'none';
+  if (hasUnit || (asked && profile.units.length === 1)) return 'allowed';
+  return asked || profile.mostly('quantity') ? 'required' : 'none';
+}
+
 function union(marks: readonly string[]): DecimalMarks {
   return ['.', ','].filter((mark) => marks.some((some) => some.includes(mark))).join('') as DecimalMarks;
 }
@@ -53,6 +63,7 @@ export class ValueStyles {
     survey: Survey,
     private readonly source: RowSource,
     private readonly options: ImportOptions,
+    private readonly textHasGaps: boolean,
   ) {
     const columns = survey.columns.filter(({ role }) => !role || role === 'measure');
     const profiles = [...survey.measures.values(), ...columns.map((column) => survey.profileOf(column))];
@@ -63,17 +74,11 @@ export class ValueStyles {
     const what = `${kind} ${quote(name)}`;
     const type = typeOf(profile, clues);
     const isNumber = type === 'DOUBLE' || type === 'BIGINT';
-    if (isNumber && !clues.asked && profile.mostly('quantity') && !profile.mostly('whole', 'fraction')) {
-      const fix = `--as ${quote(`${name}=double`)} drops the unit, and --as ${quote(`${name}=varchar`)} keeps the text`;
-      throw new TwinscopeError(
-        'invalid',
-        `${what} holds numbers with a unit, such as ${quote(profile.first!.text)}; ${fix}`,
-      );
-    }
     return {
       type,
       marks: isNumber ? this.marksOf(what, profile) : '.',
-      dropsUnit: clues.asked !== undefined && profile.count('quantity') > 0,
+      unitsInCells: unitsInCells(profile, clues),
+      textHasGaps: this.textHasGaps,
       dateOrder: type === 'TIMESTAMP' ? dateOrderOf(what, profile, this.options) : 'ymd',
       unit: this.options.timeUnit,
     };

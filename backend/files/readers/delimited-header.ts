@@ -1,19 +1,22 @@
 import { TwinscopeError } from '../../contract/error';
 import type { Limits } from '../../contract/limits';
-import { parseWrittenTime } from '../../contract/written-time';
+import { parseLoggedTime } from '../cells/logger-times';
 import { isNumber } from '../cells/numbers';
 import { looksLikeTime } from '../cells/times';
+import { isKnownUnit } from '../cells/units';
 import type { ImportOptions } from '../options';
-import { isTimeName, splitTypedName } from '../planning/names';
+import { isTimeName, isTypedName } from '../planning/names';
 import { count, quote } from '../report';
 import { DelimitedSplitter, type CsvDialect } from './delimited-splitter';
-import type { FileRow } from './source';
+import type { FileColumn, FileRow } from './source';
 import type { Head } from './text-file';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 export const SAMPLE_ROWS = 200;
 /** Above a header that no times below it confirm. */
 const MOST_TITLES = 10;
+/** Between the header and the data: units, and such as Campbell's kinds of processing. */
+const MOST_SUBHEADINGS = 3;
 
 export function isBlank({ cells, fault }: FileRow): boolean {
   return fault === undefined && cells.every((cell) => cell === '');
@@ -82,7 +85,7 @@ export function findHeader(rows: readonly FileRow[], options: ImportOptions): Fi
   if (known) return known;
   // A name may be a serial number, which looks like an epoch time; only in an export is it ever a date.
   const mayBeHeader = (row: FileRow): boolean =>
-    filled(row) > 1 && (!row.cells.some(parseWrittenTime) || row.cells.some((name) => splitTypedName(name).type));
+    filled(row) > 1 && (!row.cells.some(parseLoggedTime) || row.cells.some(isTypedName));
   const named = rows.filter((row, index) => mayBeHeader(row) && namesTimeColumn(rows, index, options));
   const [dataWidth] = mode(rows.filter(hasTime).map(filled));
   const firstData = rows.findIndex((row) => hasTime(row) && filled(row) >= dataWidth);
@@ -101,6 +104,49 @@ export function findHeader(rows: readonly FileRow[], options: ImportOptions): Fi
       ? `${fault ?? `${quote(cells.join(','))} is not a header of several columns`}; check --delimiter and --header-line`
       : `the file has no header; name its ${cells.length} columns with --columns, such as time,assetId,measure_name,measure_value`;
   throw new TwinscopeError('invalid', advice, { position: { line, column: 1 } });
+}
+
+const withoutBrackets = (cell: string): string => cell.replace(/^[([](.*)[)\]]$/, '$1').trim();
+
+function isUnitRow({ cells }: FileRow): boolean {
+  // Campbell's loggers call the unit of the time `TS`.
+  const units = cells.filter((cell) => cell === 'TS' || /^\[.*\]$/.test(cell) || isKnownUnit(withoutBrackets(cell)));
+  return cells[0] === 'TS' || (units.length > 0 && units.length * 3 >= cells.filter(Boolean).length);
+}
+
+/** The columns that a header names, with the rows right below it that are no data, if one of those states units. */
+export function columnsBelow(
+  header: FileRow,
+  names: readonly string[],
+  rows: readonly FileRow[],
+): { columns: FileColumn[]; subheadings: FileRow[] } {
+  const below = rows.filter(({ line }) => line > header.line);
+  const firstData = below.findIndex(
+    (row) => hasTime(row) || row.fault !== undefined || row.cells.some((cell) => isNumber(cell) && cell !== '1'),
+  );
+  const subheadings =
+    firstData > MOST_SUBHEADINGS || !below.some(hasTime) ? [] : below.slice(0, Math.max(firstData, 0));
+  const units = subheadings
+    .find(isUnitRow)
+    ?.cells.map((cell) => withoutBrackets(cell).replace(/^(?:-+|1|unitless|none)$/i, ''));
+  return {
+    columns: names.map((name, at) => ({ name, unit: units?.[at] || undefined })),
+    subheadings: units ? subheadings : [],
+  };
+}
+
+/** R writes the names of its rows as a first column that the header leaves out. */
+export function lacksFirstName(header: FileRow, rows: readonly FileRow[]): boolean {
+  const below = rows.filter(({ line }) => line > header.line);
+  const isShifted = ({ cells }: FileRow): boolean =>
+    cells.length === header.cells.length + 1 && /^\d{1,8}$/.test(cells[0]!);
+  const timeAt = below[0]?.cells.findIndex(looksLikeTime) ?? -1;
+  return (
+    timeAt > 0 &&
+    below.every(isShifted) &&
+    !isTimeName(header.cells[timeAt] ?? '') &&
+    below.some(({ cells }) => cells.at(-1) !== '')
+  );
 }
 
 /** The titles, and the header, of a file whose columns were named by `--columns`. */

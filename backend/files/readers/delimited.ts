@@ -2,22 +2,35 @@ import { TwinscopeError } from '../../contract/error';
 import type { Limits } from '../../contract/limits';
 import { looksLikeTime } from '../cells/times';
 import type { ImportOptions } from '../options';
-import { splitTypedName, typeNamed } from '../planning/names';
+import { isTypedName, typeNamed } from '../planning/names';
 import { count, quote } from '../report';
 import { unguardText } from '../spreadsheet-text';
-import { detectDelimiter, findHeader, isBlank, rowsAboveData, sampleRows, titleNotices } from './delimited-header';
+import {
+  columnsBelow,
+  detectDelimiter,
+  findHeader,
+  isBlank,
+  lacksFirstName,
+  rowsAboveData,
+  sampleRows,
+  titleNotices,
+} from './delimited-header';
 import { DelimitedSplitter, type CsvDialect } from './delimited-splitter';
-import { checkColumnCount, type FileRow, type RowSource } from './source';
+import { checkColumnCount, type FileColumn, type FileRow, type RowSource } from './source';
 import type { Head, TextFile } from './text-file';
 
 const DOS_END_OF_FILE = '\x1a';
+/** InfluxDB writes these above each of its tables. */
+const FLUX_ANNOTATIONS = ['#group', '#datatype', '#default'];
 
 interface Layout {
   readonly dialect: CsvDialect;
-  readonly names: readonly string[];
+  readonly columns: readonly FileColumn[];
   /** The titles and the header. */
   readonly above: readonly FileRow[];
   readonly header?: FileRow;
+  /** The rows of units and the like below the header. */
+  readonly subheadings?: readonly FileRow[];
 }
 
 function layoutOf(head: Head, options: ImportOptions, limits: Limits): Layout {
@@ -33,25 +46,39 @@ function layoutOf(head: Head, options: ImportOptions, limits: Limits): Layout {
       throw new TwinscopeError('invalid', `--columns names ${columns.length} columns, but ${found}`);
     }
     const above = rowsAboveData(rows, columns, options);
-    return { dialect, names: columns, above, header: above.findLast(({ cells }) => cells.filter(Boolean).length > 1) };
+    return {
+      dialect,
+      columns: columns.map((name, at) => ({ name, type: typeNamed(options.types?.[at] ?? '') })),
+      above,
+      header: above.findLast(({ cells }) => cells.filter(Boolean).length > 1),
+    };
   }
 
   const header = findHeader(rows, options);
   const above = rows.filter(({ line }) => line <= header.line);
   checkColumnCount(header.cells.length, header.line);
-  if (!header.cells.some((name) => splitTypedName(name).type)) {
-    return { dialect, names: header.cells.with(0, header.cells[0]!.replace(/^#\s*(?=\S)/, '')), above, header };
+  if (!header.cells.some(isTypedName)) {
+    const names = header.cells.with(0, header.cells[0]!.replace(/^#\s*(?=\S)/, ''));
+    return {
+      dialect,
+      ...columnsBelow(header, lacksFirstName(header, rows) ? ['', ...names] : names, rows),
+      above,
+      header,
+    };
   }
   // Typed names mark an export, whose text is exact and guarded against spreadsheets.
   const exact = { ...dialect, exact: true };
   const { cells } = sampleRows(head, exact, limits).find(({ line }) => line === header.line)!;
-  return { dialect: exact, names: cells.map(unguardText), above, header };
+  return { dialect: exact, columns: cells.map((name) => ({ name: unguardText(name) })), above, header };
 }
 
 /** CSV, TSV and the like. */
 export function openDelimited(file: TextFile, head: Head, options: ImportOptions, limits: Limits): RowSource {
-  const { dialect, names, above, header } = layoutOf(head, options, limits);
-  const lastAbove = above.at(-1)?.line ?? 0;
+  const { dialect, columns, above, header, subheadings = [] } = layoutOf(head, options, limits);
+  const names = columns.map(({ name }) => name);
+  const lastAbove = (subheadings.at(-1) ?? above.at(-1))?.line ?? 0;
+  const headings = [...(header ? [header] : []), ...subheadings];
+  const oddFirstCells = ['', DOS_END_OF_FILE, ...headings.map(({ cells }) => cells[0])];
   const titles = above.filter((row) => row !== header && !/^sep=/i.test(row.cells[0] ?? ''));
   const width = Math.max(names.findLastIndex((name) => name !== '') + 1, 1);
   let shortRows = 0;
@@ -59,16 +86,22 @@ export function openDelimited(file: TextFile, head: Head, options: ImportOptions
   function isData(row: FileRow): boolean {
     const { line, cells } = row;
     if (line <= lastAbove || isBlank(row)) return false;
-    const isComment = cells.length < width && cells[0]?.startsWith('#') && !cells.some(looksLikeTime);
+    const isComment =
+      FLUX_ANNOTATIONS.includes(cells[0] ?? '') ||
+      (cells.length < width && cells[0]?.startsWith('#') && !cells.some(looksLikeTime));
     // Files that were joined repeat their header.
-    const isHeader = header?.cells.every((name, at) => name === (cells[at] ?? ''));
+    const isHeader = headings.some((heading) => heading.cells.every((name, at) => name === (cells[at] ?? '')));
+    if (!isHeader && cells[1] === 'result' && cells[2] === 'table') {
+      const reason = 'a table with other columns starts here; import each as a file of its own';
+      throw new TwinscopeError('invalid', reason, { position: { line, column: 1 } });
+    }
     return !isComment && !isHeader && cells[0] !== DOS_END_OF_FILE;
   }
 
   /** A quick test for rows that `isData` and `checked` would pass unchanged. */
   function isOrdinary({ line, cells }: FileRow): boolean {
     if (line <= lastAbove || cells.length !== names.length) return false;
-    return cells[0] !== '' && cells[0] !== header?.cells[0] && cells[0] !== DOS_END_OF_FILE;
+    return !oddFirstCells.includes(cells[0]!);
   }
 
   function checked(row: FileRow): FileRow {
@@ -84,7 +117,7 @@ export function openDelimited(file: TextFile, head: Head, options: ImportOptions
   }
 
   return {
-    columns: names.map((name, at) => ({ name, type: typeNamed(options.types?.[at] ?? '') })),
+    columns,
     counts: 'line',
     usualDecimalMark: dialect.delimiter === ';' ? ',' : '.',
     async *read() {

@@ -29,6 +29,8 @@ export interface FileColumn {
   readonly name: string;
   /** Set where the format itself declares types. */
   readonly type?: ScalarType;
+  /** Set where a row below the header states it. */
+  readonly unit?: string;
 }
 
 /** A file of any format as rows of text, so that one set of rules reads them all. */

@@ -4,7 +4,7 @@ import type { Limits } from '../../contract/limits';
 import type { ImportOptions } from '../options';
 import { quote } from '../report';
 import type { Upload } from '../upload';
-import { findHeader, rowsAboveData, SAMPLE_ROWS, titleNotices } from './delimited-header';
+import { columnsBelow, findHeader, rowsAboveData, SAMPLE_ROWS, titleNotices } from './delimited-header';
 import { checkColumnCount, type RowSource } from './source';
 import { readSheets, type Sheet } from './workbook-sheets';
 
@@ -36,7 +36,10 @@ export async function openWorkbook(upload: Upload, options: ImportOptions, limit
   const names = header?.cells ?? options.columns!;
   const above = header ? sample.filter(({ line }) => line <= header.line) : rowsAboveData(sample, names, options);
   checkColumnCount(names.length, header?.line ?? 1);
-  const rows = sheet.rows.slice(above.length);
+  const { columns, subheadings } = header
+    ? columnsBelow(header, names, sample)
+    : { columns: names.map((name) => ({ name })), subheadings: [] };
+  const rows = sheet.rows.slice(above.length + subheadings.length);
   const notices = titleNotices(above.filter((row) => row !== header));
   if (options.sheet === undefined && others.length > 0) {
     notices.push(`read the sheet ${quote(sheet.name)}, and not ${listed(others)}; --sheet picks another`);
@@ -44,7 +47,7 @@ export async function openWorkbook(upload: Upload, options: ImportOptions, limit
   const format = `the sheet ${quote(sheet.name)} of a workbook${header ? `, with its header in row ${header.line}` : ''}`;
 
   return {
-    columns: names.map((name) => ({ name })),
+    columns,
     counts: 'row',
     decimalMark: '.',
     async *read() {

@@ -4,7 +4,7 @@ import { quoted } from '../catalog/rules';
 import { SINGLE_PREFIX, type SeriesKey } from '../catalog/series-key';
 import { columnName, columnsOf, fieldSql, overlap, keyFilter, withoutKeysOf, type MsRange } from '../segments/segment';
 import type { TableState } from '../table-state';
-import type { Column, Pruning } from '../telemetry';
+import { SINGLE_GAP, type Column, type Pruning } from '../telemetry';
 import { copyBuffer } from '../write/buffer-copy';
 import { stage, type StagedColumn } from '../write/stage';
 import { instantOf } from './range-scan';
@@ -66,6 +66,10 @@ function sourceOf(
       };
     case 'MEASURE_NAME':
       return { sql: ofKey, fromKeys: [`${ofKey} VARCHAR`, seriesKeys.map(({ measure }) => measure.name)] };
+    case 'GAP': {
+      const targets = seriesKeys.map(({ gapOf }) => (gapOf ? (gapOf.attribute ?? SINGLE_GAP) : null));
+      return { sql: ofKey, fromKeys: [`${ofKey} VARCHAR`, targets] };
+    }
     case 'MULTI': {
       const field = table.schema.attributes.get(name);
       const isStillThere = field && (field.type === type || (field.widened && type === 'BIGINT'));
@@ -99,9 +103,10 @@ export async function scanTable(
     fromMs: Math.max(table.snapshot().keptFromMs, wanted ? instantOf(wanted.from).ms : 0),
     toMs: wanted ? instantOf(wanted.to).ms : Number.MAX_SAFE_INTEGER,
   };
+  const hasGaps = columns.some(({ role }) => role === 'GAP');
   const seriesKeys = [...table.schema.index.byId.values()].filter(
     ({ dimensions, measure, newestMs, gapOf }) =>
-      !gapOf && newestMs >= range.fromMs && (!keeps || keeps(dimensions, measure.name)),
+      (!gapOf || hasGaps) && newestMs >= range.fromMs && (!keeps || keeps(dimensions, measure.name)),
   );
   const sources = columns.map((column, at) => sourceOf(table, seriesKeys, column, at));
   const fromRows = [...new Set(sources.flatMap(({ fromRows = [] }) => fromRows))];

@@ -152,7 +152,7 @@ export class BulkLoad {
   private keepFirstOfRepeated({ sorted, order }: Ordered): void {
     forEachRepeat(sorted, (at, first) => {
       if (sorted.haveSameValues(first, at)) this.verdicts.skip(order[at]!);
-      else this.verdicts.reject(order[at]!, reasons.sameVersion);
+      else this.verdicts.rejectRepeat(order[at]!, order[first]!);
     });
   }
 

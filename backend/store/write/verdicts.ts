@@ -1,4 +1,5 @@
-import type { BulkOutcome } from '../telemetry';
+import { reasons } from '../catalog/rules';
+import type { BulkOutcome, BulkRejection } from '../telemetry';
 
 const REJECTIONS_LISTED = 1000;
 const OPEN = 0;
@@ -15,6 +16,7 @@ export class Verdicts {
   private superseded = 0;
   private readonly codes: Int32Array;
   private readonly codeOf = new Map<string, number>();
+  private readonly earlierRows = new Map<number, number>();
 
   constructor(private readonly lines: Float64Array) {
     this.openCount = lines.length;
@@ -45,16 +47,24 @@ export class Verdicts {
     this.close(row, this.codeOf.get(reason)!);
   }
 
+  /** An earlier row has its key and another value. */
+  rejectRepeat(row: number, earlierRow: number): void {
+    if (this.isOpen(row)) this.earlierRows.set(row, earlierRow);
+    this.reject(row, reasons.sameVersion);
+  }
+
   outcome(): Required<BulkOutcome> {
     const { codes, lines, unchanged } = this;
     const stored = this.openCount - this.replacing.size;
     const replaced = this.replacing.size + this.superseded;
     const rejectedCount = codes.length - stored - replaced - unchanged;
-    const reasons = [...this.codeOf.keys()];
-    const rejected = [];
+    const reasonsByCode = [...this.codeOf.keys()];
+    const rejected: BulkRejection[] = [];
     for (let row = 0; rejected.length < Math.min(rejectedCount, REJECTIONS_LISTED); row++) {
-      if (codes[row]! >= FIRST_REASON)
-        rejected.push({ line: lines[row]!, reason: reasons[codes[row]! - FIRST_REASON]! });
+      if (codes[row]! < FIRST_REASON) continue;
+      const earlierRow = this.earlierRows.get(row);
+      const earlierLine = earlierRow === undefined ? undefined : lines[earlierRow];
+      rejected.push({ line: lines[row]!, reason: reasonsByCode[codes[row]! - FIRST_REASON]!, earlierLine });
     }
     return { stored, replaced, unchanged, rejectedCount, rejected };
   }
