@@ -36,6 +36,15 @@ export interface Notice {
   readonly text: string;
 }
 
+/** A series that has no value in a query's range, but has a point outside it. Listed in `meta.custom.outsideRange`. */
+export type OutsideRange = {
+  readonly entityId: string;
+  readonly componentName: string;
+  readonly propertyName: string;
+  /** Its last point before the range, or else its first after it, in epoch milliseconds. */
+  readonly time: number;
+};
+
 export interface FrameMeta {
   readonly type?: 'timeseries-multi' | 'numeric-multi' | 'numeric-long';
   readonly typeVersion?: readonly [number, number];

@@ -1,6 +1,8 @@
 import type { Position } from './error';
+import type { Json } from './json';
 import type { SeriesKind } from './points';
 import type { OneOrMany, Selection } from './query';
+import type { Heading } from './relations';
 
 /** A search result. `more` says that further items match, so the user should type more. */
 export interface Matches<Item> {
@@ -63,6 +65,45 @@ export interface Vocabulary {
   readonly componentTypes: readonly (ComponentTypeItem & { readonly properties: readonly PropertyItem[] })[];
 }
 
+/** A property of one entity, with its value: for a time series, the last. */
+export interface ValueItem extends PropertyItem {
+  readonly componentName: string;
+  /** Absent where there is none, as for a series that has ended in a gap or is past its `maxAge`. */
+  readonly value?: Json;
+  /** When a series was last written, in epoch milliseconds. */
+  readonly time?: number;
+}
+
+/** The entities at the other end of one entity's edges of one name and heading. */
+export interface NeighbourGroup {
+  readonly relationship: string;
+  readonly direction: Heading;
+  readonly count: number;
+  /** The first by name, up to the look-up's `limit`. */
+  readonly items: readonly EntityItem[];
+}
+
+/** From a first point to a last, in epoch milliseconds. */
+export interface DataSpan {
+  readonly from: number;
+  readonly to: number;
+}
+
+/** A chart that shows what a workspace holds. */
+export interface FirstChart {
+  readonly properties: readonly string[];
+  /** The entities that it shows. */
+  readonly entityIds: readonly string[];
+  /** Where one entity feeds them: the question that finds them. */
+  readonly downstream?: {
+    readonly start: string;
+    readonly relationship: string;
+    readonly direction: Heading;
+    readonly componentTypeId?: string;
+  };
+  readonly span?: DataSpan;
+}
+
 export interface TableItem {
   readonly database: string;
   readonly table: string;
@@ -90,7 +131,7 @@ export interface Lookups {
     reply: Matches<EntityItem>;
   };
   'component-types': { parameters: InWorkspace & Search; reply: Matches<ComponentTypeItem> };
-  components: { parameters: InSelection & Search; reply: Matches<ComponentItem> };
+  components: { parameters: InSelection & Search & { readonly timeSeries?: boolean }; reply: Matches<ComponentItem> };
   properties: { parameters: InSelection & Search & { readonly timeSeries?: boolean }; reply: Matches<PropertyItem> };
   /** How many entities a selection holds, and the labels that its series carry. */
   selection: { parameters: InSelection; reply: { readonly entityCount: number; readonly labels: readonly string[] } };
@@ -100,6 +141,27 @@ export interface Lookups {
     reply: { readonly problem?: { readonly reason: string; readonly position?: Position } };
   };
   vocabulary: { parameters: InWorkspace; reply: Vocabulary };
+  /** An entity's properties, but for relationships and external ids. `problems` say why values could not be read. */
+  entity: {
+    parameters: InWorkspace & { readonly entityId: string };
+    reply: EntityItem & {
+      readonly description: string;
+      readonly types: readonly string[];
+      readonly properties: readonly ValueItem[];
+      readonly problems: readonly string[];
+    };
+  };
+  neighbours: {
+    parameters: InWorkspace & { readonly entityId: string; readonly limit?: number };
+    reply: { readonly groups: readonly NeighbourGroup[] };
+  };
+  /** When the selected series begin and end, unless they have no points. */
+  span: {
+    parameters: InSelection & { readonly properties?: OneOrMany };
+    reply: { readonly span?: DataSpan };
+  };
+  /** None where no series has data. `from` and `to` are the times of an import, whose series are then preferred. */
+  'first-chart': { parameters: InWorkspace & Partial<DataSpan>; reply: { readonly chart?: FirstChart } };
   tables: {
     parameters: object;
     reply: { readonly tables: readonly TableItem[]; readonly connectors: readonly string[] };

@@ -107,6 +107,7 @@ test('component types are found by name or id, and count the entities of subtype
 test.each([
   ['', ['Hall', 'Pump']],
   ['entityId=hall', ['Hall']],
+  ['timeSeries=true', ['Pump']],
   ['componentTypeId=pump', ['Pump']],
   ["statement=SELECT e FROM EntityGraph MATCH (e)-[:isChildOf]->(p) WHERE p.entityId = 'site'", ['Hall']],
 ])('components?%s gives %j', async (query, expected) => {

@@ -85,6 +85,13 @@ describe('alarms', () => {
     });
   });
 
+  test('the table begins with the most urgent, and an unknown state comes before a quiet one', async () => {
+    const order = async (seconds) =>
+      rowsOf((await alarms({}, { from: at(0), to: at(seconds) })).frames[0]).map(({ entityId }) => entityId);
+    expect(await order(25)).toEqual(['m1', 'm2', 'm4', 'm3']);
+    expect(await order(55)).toEqual(['m1', 'm3', 'm4', 'm2']);
+  });
+
   test('a status filter applies to the state, not to past points', async () => {
     expect(statesOf(await alarms({ statuses: ['active'] }))).toEqual({ m1: 'ACTIVE', m3: 'ACTIVE' });
     expect((await alarms({ statuses: ['RINGING'] })).error).toMatch(/^statuses\[0\]: .*"ACTIVE"/);

@@ -3,8 +3,8 @@ import type { Route } from '../route';
 import type { Services } from '../services';
 import { api } from './protocol';
 
-/** These may run a statement, so they wait their turn like any query. */
-const selecting = new Set(['components', 'properties', 'selection']);
+/** These may run a statement or read history, so they wait their turn like any query. */
+const selecting = new Set(['components', 'properties', 'selection', 'entity', 'neighbours', 'span', 'first-chart']);
 
 export function lookupRoutes(services: Services): Route[] {
   return lookupNames.map((name) => ({

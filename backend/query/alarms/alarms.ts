@@ -4,10 +4,10 @@ import { alarmStatuses } from '../../contract/query';
 import { validate } from '../../contract/schema';
 import { ALARM_TYPE } from '../../twin/model';
 import { alarmEvents } from './events';
-import { alarmTable, planAlarms, alarmStatusOf } from './states';
+import { alarmTable, planAlarms, alarmStatusOf, byUrgency } from './states';
 import type { QueryHandler } from '../shared/context';
 import { currentValues } from '../shared/current-values';
-import { emptyNotices } from '../shared/empty-series';
+import { explainEmpty } from '../shared/empty-series';
 import { isEmpty, names, select, selectionFields } from '../shared/selection';
 import { annotated, numberFrames } from '../shared/series-fields';
 import { withPoints, type ReadSeries } from '../shared/series-plan';
@@ -53,10 +53,10 @@ export const alarmsQuery: QueryHandler = async (input, context) => {
       ? numberFrames(alarms.map((alarm) => flagOf(alarm, statuses ?? ['ACTIVE'])))
       : [
           alarmTable(
-            alarms.filter((alarm) => statuses?.includes(alarmStatusOf(alarm) ?? '') ?? true),
+            byUrgency(alarms.filter((alarm) => statuses?.includes(alarmStatusOf(alarm) ?? '') ?? true)),
             plan.labelNames,
           ),
         ];
-  const notices = [...plan.notices, ...(await emptyNotices(alarms, context))];
+  const notices = [...plan.notices, ...(await explainEmpty(alarms, context)).notices];
   return { frames: annotated(frames, notices, selector.statement), failures: states.failures };
 };

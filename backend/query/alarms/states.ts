@@ -1,5 +1,5 @@
 import type { Field, Frame } from '../../contract/frame';
-import type { AlarmStatus } from '../../contract/query';
+import { alarmStatuses, type AlarmStatus } from '../../contract/query';
 import { ALARM_TYPE, type Component } from '../../twin/model';
 import type { QueryContext } from '../shared/context';
 import type { Selected } from '../shared/selection';
@@ -36,6 +36,18 @@ export function planAlarms(selected: Selected, context: QueryContext): SeriesPla
 export function alarmStatusOf({ points }: ReadSeries): string | undefined {
   const [value] = points.values;
   return typeof value === 'string' ? value : undefined;
+}
+
+/** An alarm whose state is not known may be raised, so it comes before those that are known to be quiet. */
+const urgencies = ['ACTIVE', 'ACKNOWLEDGED', 'SNOOZE_DISABLED', undefined, 'NORMAL'] as const;
+
+function urgencyOf(alarm: ReadSeries): number {
+  return urgencies.indexOf(alarmStatuses.find((status) => status === alarmStatusOf(alarm)));
+}
+
+/** The most urgent first. Alarms in one state keep their order, so that rows do not jump at each refresh. */
+export function byUrgency(alarms: readonly ReadSeries[]): ReadSeries[] {
+  return alarms.toSorted((a, b) => urgencyOf(a) - urgencyOf(b));
 }
 
 const statusConfig: Field['config'] = {

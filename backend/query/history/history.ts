@@ -2,7 +2,7 @@ import { limitError } from '../../contract/limits';
 import { timedAggregates } from '../../contract/points';
 import { validate } from '../../contract/schema';
 import type { QueryHandler } from '../shared/context';
-import { emptyNotices } from '../shared/empty-series';
+import { explainEmpty, withOutsideRange } from '../shared/empty-series';
 import { annotated } from '../shared/series-fields';
 import { selectSeries, withPoints } from '../shared/series-plan';
 import { historyFrames } from './frames';
@@ -43,13 +43,14 @@ export const historyQuery: QueryHandler = async (input, context) => {
   const result: Grouped = groupBy ? grouped(series, model) : { series, notices: [] };
 
   const isOverTime = timedAggregates.some((name) => name === aggregate);
+  const empty = await explainEmpty(alone, context, { ...model, takesKind: holdsWhenStepped(model), isOverTime });
   const notices = [
     ...plan.notices,
     ...histories.notices,
-    ...(await emptyNotices(alone, context, { ...model, takesKind: holdsWhenStepped(model), isOverTime })),
+    ...empty.notices,
     ...result.notices,
     ...resultNotices(alone, model, timing, context.maxDataPoints),
   ];
-  const frames = historyFrames(result.series, model, context.to);
-  return { frames: annotated(frames, notices, model.statement), failures: histories.failures };
+  const frames = annotated(historyFrames(result.series, model, context.to), notices, model.statement);
+  return { frames: withOutsideRange(frames, empty.outsideRange), failures: histories.failures };
 };

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Frame, Notice } from '../../contract/frame';
+import type { Frame, Notice, OutsideRange } from '../../contract/frame';
 import { groupBy } from '../../contract/maps';
 import { noPoints, seriesKinds } from '../../contract/points';
 import { validate } from '../../contract/schema';
@@ -8,7 +8,7 @@ import type { Property } from '../../twin/model';
 import { duration } from '../shared/duration';
 import type { Answer, QueryContext, QueryHandler } from '../shared/context';
 import { lapseOf } from '../shared/current-values';
-import { emptyNotices } from '../shared/empty-series';
+import { explainEmpty, ifOutsideRange, withOutsideRange } from '../shared/empty-series';
 import { nameSeries, nameTime, remark, warning } from '../shared/notices';
 import { names, selectionFields, standardLabels } from '../shared/selection';
 import { annotated, numberFrames, valueFields } from '../shared/series-fields';
@@ -70,7 +70,7 @@ function withoutLapsed(
   read: readonly ReadSeries[],
   model: LatestModel,
   context: QueryContext,
-): { current: ReadSeries[]; notices: Notice[] } {
+): { current: ReadSeries[]; notices: Notice[]; tooOld: OutsideRange[] } {
   const reasons = read.map((one) => whyLapsed(one, model, context));
   const lapsed = read.filter((_, at) => reasons[at] !== undefined);
   const byReason = groupBy(lapsed, (one) => (one.points.gapAt === undefined ? whyLapsed(one, model, context) : 'gap'));
@@ -79,7 +79,24 @@ function withoutLapsed(
     const written = `${alike.length > 1 ? 'The first' : 'It'} was last written at ${nameTime(first.points.times[0]!)}.`;
     return warning(`No value of ${nameSeries(alike)} ${whyLapsed(first, model, context)}. ${written}`);
   });
-  return { current: read.map((one, at) => (reasons[at] === undefined ? one : { ...one, points: noPoints })), notices };
+  return {
+    current: read.map((one, at) => (reasons[at] === undefined ? one : { ...one, points: noPoints })),
+    notices,
+    tooOld: lapsed.flatMap((one) => ifOutsideRange(one, one.points.times[0], context)),
+  };
+}
+
+/** A property may be declared a number while its measure is stored as text. Text would fail a whole alert rule. */
+function withoutText(read: readonly ReadSeries[]): { numbers: ReadSeries[]; notices: Notice[] } {
+  const isText = ({ points }: ReadSeries): boolean =>
+    points.times.length > 0 && (points.kind === 'string' || points.kind === 'json');
+  const texts = read.filter(isText);
+  const notice = (): Notice =>
+    warning(`No number for ${nameSeries(texts)}: the last value is stored as text. The format table shows it.`);
+  return {
+    numbers: read.map((one) => (isText(one) ? { ...one, points: noPoints } : one)),
+    notices: texts.length > 0 ? [notice()] : [],
+  };
 }
 
 export const latestQuery: QueryHandler = async (input, context) => {
@@ -92,9 +109,12 @@ export const latestQuery: QueryHandler = async (input, context) => {
   );
   const histories = await context.connectors.latest(plan.reads, context.range.to, context.signal);
   const read = withPoints(plan, histories);
-  const neverWritten = await emptyNotices(read, context, { areNewest: true });
-  const answer = (frames: Frame[], notices: readonly Notice[]): Answer => ({
-    frames: annotated(frames, [...plan.notices, ...neverWritten, ...notices], model.statement),
+  const neverWritten = await explainEmpty(read, context, { areNewest: true });
+  const answer = (frames: Frame[], notices: readonly Notice[], tooOld: readonly OutsideRange[] = []): Answer => ({
+    frames: withOutsideRange(
+      annotated(frames, [...plan.notices, ...neverWritten.notices, ...notices], model.statement),
+      [...tooOld, ...neverWritten.outsideRange],
+    ),
     failures: histories.failures,
   });
 
@@ -108,10 +128,11 @@ export const latestQuery: QueryHandler = async (input, context) => {
       notices,
     );
   }
-  const { current, notices } = withoutLapsed(read, model, context);
-  if (format === 'table') return answer([tableOf(current, plan.labelNames)], notices);
-  const fields = valueFields(current, { alias }).map((field) =>
+  const { current, notices, tooOld } = withoutLapsed(read, model, context);
+  if (format === 'table') return answer([tableOf(current, plan.labelNames)], notices, tooOld);
+  const { numbers, notices: textNotices } = withoutText(current);
+  const fields = valueFields(numbers, { alias }).map((field) =>
     field.values.length > 0 ? field : { ...field, values: [null] },
   );
-  return answer(numberFrames(fields), notices);
+  return answer(numberFrames(fields), [...notices, ...textNotices], tooOld);
 };

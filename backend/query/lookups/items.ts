@@ -1,6 +1,11 @@
 import type { ComponentTypeItem, EntityItem, PropertyItem } from '../../contract/lookups';
-import type { ComponentType, Entity, PropertyDefinition, Workspace } from '../../twin/model';
+import type { Component, ComponentType, DataType, Entity, PropertyDefinition, Workspace } from '../../twin/model';
 import { statedRules } from '../shared/series-rules';
+import { unitOf } from '../shared/units';
+
+export function hasTimeSeries({ definitions }: Component): boolean {
+  return [...definitions.values()].some(({ isTimeSeries }) => isTimeSeries);
+}
 
 export function entityItem(workspace: Workspace, entity: Entity): EntityItem {
   const { entityId, entityName, components } = entity;
@@ -12,13 +17,23 @@ export function entityItem(workspace: Workspace, entity: Entity): EntityItem {
     entityName,
     ancestors: ancestors.reverse(),
     hasChildren: workspace.childrenOf(entityId).size > 0,
-    hasTimeSeries: components.some(({ definitions }) => [...definitions.values()].some((it) => it.isTimeSeries)),
+    hasTimeSeries: components.some(hasTimeSeries),
   };
 }
 
 export function componentTypeItem(workspace: Workspace, type: ComponentType): ComponentTypeItem {
   const { componentTypeId, componentTypeName } = type;
   return { componentTypeId, componentTypeName, entityCount: workspace.entitiesOfType(componentTypeId).size };
+}
+
+export function propertyItem(propertyName: string, definition: PropertyDefinition): PropertyItem {
+  const { displayName, dataType, isTimeSeries } = definition;
+  const { kind } = statedRules(definition);
+  return { propertyName, displayName, dataType: dataType.type, unit: unitOf({ definition }), isTimeSeries, kind };
+}
+
+export function holdsRelationships({ type, nestedType }: DataType): boolean {
+  return nestedType ? holdsRelationships(nestedType) : type === 'RELATIONSHIP';
 }
 
 /** One item per property name, from the first definition of that name that `keep` lets through. */
@@ -30,10 +45,7 @@ export function propertyItems(
   for (const definitions of definitionSets) {
     for (const [propertyName, definition] of definitions) {
       if (items.has(propertyName) || !keep(definition)) continue;
-      const { displayName, dataType, isTimeSeries } = definition;
-      const unit = dataType.unitOfMeasure;
-      const { kind } = statedRules(definition);
-      items.set(propertyName, { propertyName, displayName, dataType: dataType.type, unit, isTimeSeries, kind });
+      items.set(propertyName, propertyItem(propertyName, definition));
     }
   }
   return [...items.values()];

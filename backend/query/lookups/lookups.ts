@@ -2,14 +2,23 @@ import { z } from 'zod';
 import { TwinscopeError } from '../../contract/error';
 import type { LookupName, Lookups, Matches } from '../../contract/lookups';
 import { validate } from '../../contract/schema';
-import { nanosOf } from '../../contract/time';
+import { MAX_TIME, NANOS_PER_MS, nanosOf } from '../../contract/time';
 import { VERSION } from '../../contract/version';
-import type { Component } from '../../twin/model';
-import type { Sources } from '../shared/context';
-import { componentFilter, select, selectionFields, standardLabels, type Selected } from '../shared/selection';
-import { componentTypeItem, entityItem, propertyItems } from './items';
+import type { Component, Entity } from '../../twin/model';
+import type { LookupContext } from '../shared/context';
+import { names, select, selectedComponents, selectionFields, standardLabels, type Selected } from '../shared/selection';
+import { entityDetails, neighboursOf } from './entity';
+import { firstChart } from './first-chart';
+import { componentTypeItem, entityItem, hasTimeSeries, propertyItems } from './items';
 import { bestMatches } from './search';
+import { seriesOf, spanOf } from './span';
 import { vocabularyOf } from './vocabulary';
+
+const epochMs = z.coerce
+  .number()
+  .int()
+  .min(0)
+  .max(Number(MAX_TIME / NANOS_PER_MS) - 1);
 
 const parametersSchema = z.object({
   ...selectionFields,
@@ -18,14 +27,16 @@ const parametersSchema = z.object({
   search: z.string().max(2048).optional(),
   limit: z.coerce.number().int().min(1).max(10_000).default(100),
   timeSeries: z.stringbool().optional(),
+  properties: names,
+  from: epochMs.optional(),
+  to: epochMs.optional(),
 });
 
 type Request = z.output<typeof parametersSchema>;
-type Context = Sources & { readonly signal: AbortSignal };
 type Handlers = {
   readonly [Name in LookupName]: (
     request: Request,
-    context: Context,
+    context: LookupContext,
   ) => Lookups[Name]['reply'] | Promise<Lookups[Name]['reply']>;
 };
 
@@ -33,7 +44,7 @@ function mapMatches<From, To>({ items, more }: Matches<From>, convert: (item: Fr
   return { items: items.map(convert), more };
 }
 
-function selected(request: Request, context: Context): Promise<Selected> {
+function selected(request: Request, context: LookupContext): Promise<Selected> {
   const range = { from: 0n, to: nanosOf(Date.now()) };
   return select(request, { ...context, workspaceId: request.workspaceId, range });
 }
@@ -41,22 +52,29 @@ function selected(request: Request, context: Context): Promise<Selected> {
 /** The first selected component for each distinct key. */
 async function distinctComponents(
   request: Request,
-  context: Context,
+  context: LookupContext,
   keyOf: (component: Component) => unknown,
+  isWanted: (component: Component) => boolean = () => true,
 ): Promise<Component[]> {
   const workspace = context.twin.workspace(request.workspaceId);
   for (const id of request.componentTypeId ?? []) workspace.componentType(id);
   // Filtering the whole workspace in place costs far less than selecting most of it.
   const isListed = request.statement ?? request.entityId;
-  const owners = isListed ? (await selected(request, context)).targets : workspace.entities.values();
-  const isWanted = componentFilter(request);
+  const entities = isListed
+    ? (await selected(request, context)).targets.map(({ entity }) => entity)
+    : workspace.entities.values();
   const distinct = new Map<unknown, Component>();
-  for (const { components } of owners) {
-    for (const component of components) {
+  for (const entity of entities) {
+    for (const component of selectedComponents(entity, request)) {
       if (!distinct.has(keyOf(component)) && isWanted(component)) distinct.set(keyOf(component), component);
     }
   }
   return [...distinct.values()];
+}
+
+function theEntity({ workspaceId, entityId }: Request, { twin }: LookupContext): Entity {
+  if (entityId?.length !== 1) throw new TwinscopeError('invalid', 'this look-up needs exactly one entityId');
+  return twin.workspace(workspaceId).entity(entityId[0]!);
 }
 
 const handlers: Handlers = {
@@ -99,7 +117,9 @@ const handlers: Handlers = {
 
   async components(request, context) {
     const nameOf = ({ componentName }: Component): string => componentName;
-    const matches = bestMatches(await distinctComponents(request, context, nameOf), request, nameOf);
+    const isWanted = (component: Component): boolean =>
+      request.timeSeries === undefined || request.timeSeries === hasTimeSeries(component);
+    const matches = bestMatches(await distinctComponents(request, context, nameOf, isWanted), request, nameOf);
     return mapMatches(matches, ({ componentName, type }) => ({ componentName, componentTypeId: type.componentTypeId }));
   },
 
@@ -137,6 +157,25 @@ const handlers: Handlers = {
 
   vocabulary: ({ workspaceId }, { twin }) => vocabularyOf(twin.workspace(workspaceId)),
 
+  entity: (request, context) => entityDetails(theEntity(request, context), context),
+
+  neighbours: async (request, context) => ({
+    groups: await neighboursOf(theEntity(request, context), request.limit, context),
+  }),
+
+  async span(request, context) {
+    const { targets } = await selected(request, context);
+    const reads = targets
+      .flatMap(({ entity, components }) => seriesOf(entity, components))
+      .filter(({ property }) => request.properties?.includes(property.propertyName) ?? true);
+    return { span: await spanOf(reads, context) };
+  },
+
+  async 'first-chart'({ workspaceId, from, to }, context) {
+    const imported = from === undefined || to === undefined ? undefined : { from, to };
+    return { chart: await firstChart(context.twin.workspace(workspaceId), imported, context) };
+  },
+
   tables(_request, { store: { telemetry }, connectors }) {
     const tables = telemetry
       .databaseNames()
@@ -154,7 +193,7 @@ const handlers: Handlers = {
 export const lookupNames = Object.keys(handlers) as LookupName[];
 
 /** Answers one look-up. As in a query, an empty parameter counts as absent. */
-export function lookUp(name: LookupName, query: URLSearchParams, context: Context): unknown {
+export function lookUp(name: LookupName, query: URLSearchParams, context: LookupContext): unknown {
   const parameters = [...new Set(query.keys())].map((key) => {
     const values = query.getAll(key).filter((value) => value !== '');
     return [key, values.length > 1 ? values : values[0]] as const;

@@ -1,15 +1,11 @@
 import type { Vocabulary } from '../../contract/lookups';
 import { PARENT_RELATIONSHIP } from '../../twin/model';
-import type { Component, DataType, DataValue, Entity, Workspace } from '../../twin/model';
-import { componentTypeItem, entityItem, propertyItems } from './items';
+import type { Component, DataValue, Entity, Workspace } from '../../twin/model';
+import { componentTypeItem, entityItem, holdsRelationships, propertyItems } from './items';
 
 type Definitions = Component['definitions'];
 
 const known = new WeakMap<Workspace, { readonly revision: number; readonly vocabulary: Vocabulary }>();
-
-function holdsRelationships({ type, nestedType }: DataType): boolean {
-  return nestedType ? holdsRelationships(nestedType) : type === 'RELATIONSHIP';
-}
 
 function targetIds({ relationshipValue, listValue, mapValue }: DataValue): string[] {
   if (relationshipValue?.targetEntityId) return [relationshipValue.targetEntityId];

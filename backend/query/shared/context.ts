@@ -15,6 +15,11 @@ export interface Sources extends Runtime {
   readonly connectors: Connectors;
 }
 
+/** What one look-up runs with. */
+export interface LookupContext extends Sources {
+  readonly signal: AbortSignal;
+}
+
 /** What one query runs with, defaults filled in. */
 export interface QueryContext extends Sources {
   readonly workspaceId?: string;

@@ -1,5 +1,5 @@
 import type { PropertyRead } from '../../connectors/history-reader';
-import type { Notice } from '../../contract/frame';
+import type { Frame, Notice, OutsideRange } from '../../contract/frame';
 import { stringifyJson } from '../../contract/json';
 import type { Points } from '../../contract/points';
 import { formatDuration, MAX_TIME } from '../../contract/time';
@@ -81,14 +81,31 @@ function hasValue({ points }: ReadSeries): boolean {
   return points.values.some((value) => value !== null);
 }
 
+/** What is known of the series that have no value. */
+export interface Emptiness {
+  readonly notices: readonly Notice[];
+  readonly outsideRange: readonly OutsideRange[];
+}
+
+/** The series as one that has data elsewhere, if this point of it lies outside the range. */
+export function ifOutsideRange(
+  { entity, component, property }: PropertyRead,
+  time: number | undefined,
+  { from, to }: QueryContext,
+): OutsideRange[] {
+  if (time === undefined || (time >= from && time <= to)) return [];
+  const { componentName } = component;
+  return [{ entityId: entity.entityId, componentName, propertyName: property.propertyName, time }];
+}
+
 /** Says of the first few series without a value whether they were never written, or when they last were. */
-export async function emptyNotices(
+export async function explainEmpty(
   series: readonly ReadSeries[],
   context: QueryContext,
   options: EmptySeriesOptions = {},
-): Promise<Notice[]> {
+): Promise<Emptiness> {
   const empty = series.filter((one) => !hasValue(one));
-  if (empty.length === 0) return [];
+  if (empty.length === 0) return { notices: [], outsideRange: [] };
   const explained = empty.slice(0, SERIES_EXPLAINED);
   const nearest = await findNearest(explained, context, options);
   const texts = explained.map((one, at) => {
@@ -96,5 +113,16 @@ export async function emptyNotices(
     return `No data${passing} for ${nameSeries([one])}: ${whyEmpty(one, nearest[at]!, context, options)}`;
   });
   if (empty.length > texts.length) texts.push(`${empty.length - texts.length} more series have no data.`);
-  return texts.map(warning);
+  const outsideRange = nearest.flatMap(({ last, next }, at) =>
+    ifOutsideRange(explained[at]!, last?.times[0] ?? next?.times[0], context),
+  );
+  return { notices: texts.map(warning), outsideRange };
+}
+
+/** Tells on the first frame where the data lies, so that a client can go there. */
+export function withOutsideRange(frames: readonly Frame[], outsideRange: readonly OutsideRange[]): readonly Frame[] {
+  const [first, ...rest] = frames;
+  if (!first || outsideRange.length === 0) return frames;
+  const custom = { ...first.meta?.custom, outsideRange: outsideRange.slice(0, SERIES_EXPLAINED) };
+  return [{ ...first, meta: { ...first.meta, custom } }, ...rest];
 }

@@ -4,7 +4,7 @@ import type { Labels, Notice } from '../../contract/frame';
 import type { Json } from '../../contract/json';
 import { didYouMean } from '../../contract/suggest';
 import type { Cell, GraphResult } from '../../graph/result';
-import type { Component, Entity, Workspace } from '../../twin/model';
+import { DISCOVERED_TYPE, type Component, type Entity, type Workspace } from '../../twin/model';
 import type { QueryContext } from './context';
 import { liveValues } from './live-values';
 
@@ -124,10 +124,20 @@ export function isEmpty({ entityId, componentTypeId, statement }: Selector): boo
   return !entityId && !componentTypeId && !statement;
 }
 
-export function componentFilter({ componentTypeId, componentName }: Selector): (component: Component) => boolean {
-  return (component) =>
-    (componentTypeId?.some((id) => component.type.lineage.has(id)) ?? true) &&
-    (componentName?.includes(component.componentName) ?? true);
+/**
+ * The components of an entity that a selection's types and names leave. Discovered series belong to the entity and to no
+ * type of its model, so they go with whichever of its types is selected.
+ */
+export function selectedComponents({ components }: Entity, selector: Selector): readonly Component[] {
+  const { componentTypeId, componentName } = selector;
+  if (!componentTypeId && !componentName) return components;
+  const isOfType = ({ type }: Component): boolean => componentTypeId?.some((id) => type.lineage.has(id)) ?? true;
+  if (!components.some(isOfType)) return [];
+  return components.filter(
+    (component) =>
+      (isOfType(component) || component.type.lineage.has(DISCOVERED_TYPE)) &&
+      (componentName?.includes(component.componentName) ?? true),
+  );
 }
 
 /** Finds what a query selects. Each field that is given narrows the others; with none, the whole workspace counts. */
@@ -141,11 +151,10 @@ export async function select(selector: Selector, context: SelectionContext): Pro
     : { found: fromIds(selector, workspace), labelNames: [] };
 
   const ids = entityId && new Set(entityId);
-  const wanted = componentFilter(selector);
   const narrowed = componentTypeId !== undefined || componentName !== undefined;
   const targets: Target[] = [];
   for (const { entity, labels } of found) {
-    const components = narrowed ? entity.components.filter(wanted) : entity.components;
+    const components = selectedComponents(entity, selector);
     if ((ids?.has(entity.entityId) ?? true) && (components.length > 0 || !narrowed)) {
       targets.push({ entity, components, labels });
     }

@@ -4,7 +4,7 @@ import { ALARM_TYPE } from '../../twin/model';
 import { alarmTable, planAlarms, alarmStatusOf } from '../alarms/states';
 import type { Answer, QueryContext, QueryHandler } from '../shared/context';
 import { currentValues } from '../shared/current-values';
-import { emptyNotices } from '../shared/empty-series';
+import { explainEmpty } from '../shared/empty-series';
 import { select, type Selector } from '../shared/selection';
 import { annotated, seriesFieldKind } from '../shared/series-fields';
 import { selectSeries, withPoints } from '../shared/series-plan';
@@ -42,7 +42,7 @@ async function history(model: z.output<typeof historyModel> & Selector, context:
       };
     });
   return {
-    frames: annotated(frames, [...plan.notices, ...(await emptyNotices(series, context))]),
+    frames: annotated(frames, [...plan.notices, ...(await explainEmpty(series, context)).notices]),
     failures: histories.failures,
   };
 }

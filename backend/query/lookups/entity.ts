@@ -1,0 +1,94 @@
+import type { PropertyRead } from '../../connectors/history-reader';
+import { TwinscopeError } from '../../contract/error';
+import type { Json } from '../../contract/json';
+import type { Lookups, NeighbourGroup, ValueItem } from '../../contract/lookups';
+import type { Heading } from '../../contract/relations';
+import { endOfNow } from '../../series/samples';
+import { DISCOVERED_TYPE, type Entity } from '../../twin/model';
+import { plainValue } from '../../twin/values';
+import type { LookupContext } from '../shared/context';
+import { lapseOf } from '../shared/current-values';
+import { optionalRead } from '../shared/optional-read';
+import { rulesOf } from '../shared/series-rules';
+import { entityItem, holdsRelationships, propertyItem } from './items';
+import { PATIENCE_MS, seriesOf } from './span';
+import { arrowOf, textLiteral } from './statements';
+
+interface Values {
+  readonly items: readonly ValueItem[];
+  readonly problems: readonly string[];
+}
+
+/** A browser would round a whole number of 64 bits, so it goes as its digits. */
+function valueItem({ component, property }: PropertyRead, value: Json | undefined, time?: number): ValueItem {
+  return {
+    ...propertyItem(property.propertyName, property.definition),
+    componentName: component.componentName,
+    value: typeof value === 'bigint' ? String(value) : value,
+    time,
+  };
+}
+
+async function lastValues(entity: Entity, { connectors, signal }: LookupContext): Promise<Values> {
+  const reads = seriesOf(entity);
+  const { points, failures } = await optionalRead(PATIENCE_MS, signal, (patient) =>
+    connectors.latest(reads, endOfNow(), patient),
+  );
+  const items = reads.map((read, at) => {
+    const last = points[at];
+    const hasLapsed = last && lapseOf(last, rulesOf(read.property.definition).maxAgeMs, Date.now());
+    return valueItem(read, hasLapsed ? undefined : last?.values[0], last?.times[0]);
+  });
+  return { items, problems: failures.map(({ message }) => message) };
+}
+
+async function staticValues(entity: Entity, { connectors, signal }: LookupContext): Promise<Values> {
+  const reads = entity.components.flatMap((component) =>
+    component
+      .properties()
+      .filter(({ definition }) => !definition.isTimeSeries && !holdsRelationships(definition.dataType))
+      // These say where the series are stored, and nothing about the entity.
+      .filter(({ definition }) => !definition.isExternalId)
+      .map((property) => ({ entity, component, property })),
+  );
+  const problems: string[] = [];
+  const values = await connectors.values(reads, signal).catch((error: unknown) => {
+    if (signal.aborted || !(error instanceof TwinscopeError)) throw error;
+    problems.push(error.message);
+    return reads.map(({ property }) => (property.definition.isStoredExternally ? undefined : property.value));
+  });
+  return { items: reads.map((read, at) => valueItem(read, values[at] && plainValue(values[at]))), problems };
+}
+
+export async function entityDetails(entity: Entity, context: LookupContext): Promise<Lookups['entity']['reply']> {
+  const parts = await Promise.all([lastValues(entity, context), staticValues(entity, context)]);
+  const types = entity.components
+    .filter(({ type }) => !type.lineage.has(DISCOVERED_TYPE))
+    .map(({ type }) => type.componentTypeName || type.componentTypeId);
+  return {
+    ...entityItem(context.twin.workspace(entity.workspaceId), entity),
+    description: entity.description,
+    types: [...new Set(types)],
+    properties: parts.flatMap(({ items }) => items),
+    problems: parts.flatMap(({ problems }) => problems),
+  };
+}
+
+/** Counted and cut in the graph, since a hub may have more neighbours than a result may have rows. */
+export async function neighboursOf(entity: Entity, limit: number, context: LookupContext): Promise<NeighbourGroup[]> {
+  const { twin, graph, signal } = context;
+  const workspace = twin.workspace(entity.workspaceId);
+  const match = (direction: Heading, relationship?: string): string =>
+    `FROM EntityGraph MATCH (s)${arrowOf(direction, relationship, 'r')}(e) WHERE s.entityId = ${textLiteral(entity.entityId)}`;
+  const groups: NeighbourGroup[] = [];
+  for (const direction of ['outgoing', 'incoming'] as const) {
+    const counting = `SELECT r.relationshipName, COUNT(DISTINCT e.entityId) ${match(direction)} GROUP BY 1 ORDER BY 1`;
+    const counts = await graph.run(workspace, counting, { signal });
+    for (const [relationship, count] of counts.rows as [string, number][]) {
+      const listing = `SELECT DISTINCT e, e.entityName ${match(direction, relationship)} ORDER BY 2 LIMIT ${limit}`;
+      const { rows } = await graph.run(workspace, listing, { signal });
+      groups.push({ relationship, direction, count, items: rows.map(([one]) => entityItem(workspace, one as Entity)) });
+    }
+  }
+  return groups;
+}
