@@ -1,4 +1,5 @@
 import type { PropertyItem, TableItem, Vocabulary } from '../../backend/contract/lookups';
+import { relationNamed } from '../../backend/contract/relations';
 import { stringLiteral } from '../data-source/quote';
 import { edgeLabel, writeStatement } from '../editor/question';
 import { sqlName, tableName } from './sql-completion';
@@ -41,17 +42,14 @@ function busiestSeries({
 }
 
 function reachExamples({ relationships }: Vocabulary, output: 'entities' | 'rows'): Example[] {
-  return relationships
-    .slice(0, MOST_RELATIONSHIPS)
-    .map(({ name, source, target }) =>
-      name === PARENT_LINK
-        ? example(`Everything under ${target.entityName}`, [
-            writeStatement({ start: target.entityId, relationship: name, direction: 'incoming' }, output),
-          ])
-        : example(`Everything that ${source.entityName} reaches by ${name}`, [
-            writeStatement({ start: source.entityId, relationship: name, direction: 'outgoing' }, output),
-          ]),
-    );
+  const plainFirst = relationships.toSorted((a, b) => Number(!relationNamed(a.name)) - Number(!relationNamed(b.name)));
+  return plainFirst.slice(0, MOST_RELATIONSHIPS).map(({ name, source, target }) => {
+    const { meaning = `reaches by ${name}`, heading = 'outgoing' } = relationNamed(name) ?? {};
+    const start = heading === 'outgoing' ? source : target;
+    return example(`Everything that ${start.entityName} ${meaning}`, [
+      writeStatement({ start: start.entityId, relationship: name, direction: heading }, output),
+    ]);
+  });
 }
 
 /** Statements that select entities, made of the names in the user's own twin. */

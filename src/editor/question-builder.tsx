@@ -1,42 +1,42 @@
 import { css } from '@emotion/css';
 import type { GrafanaTheme2 } from '@grafana/data';
-import { Badge, RadioButtonGroup, Stack, Text, useStyles2 } from '@grafana/ui';
-import React, { type ReactElement } from 'react';
+import { Badge, useStyles2 } from '@grafana/ui';
+import React, { useRef, type ReactElement } from 'react';
 import type { Vocabulary } from '../../backend/contract/lookups';
 import type { DataSource } from '../data-source/data-source';
+import { hasVariable } from '../data-source/references';
 import { listOf } from '../data-source/saved-query';
 import { Choice } from './inputs';
 import { EditorField, Fields } from './layout';
 import type { Option } from './options';
-import { among, Picker } from './picker';
-import { readQuestion, writeStatement, type Direction, type Output, type Question } from './question';
+import { Picker } from './picker';
+import { readQuestion, writeStatement, type Output, type Question } from './question';
 import { componentTypeSearch, countOfEntities, entitySearch } from './searches';
 import { useEntityNames, useTypeNames } from './use-names';
 import { useLookup } from './use-lookup';
-
-const directions: { value: Direction; label: string; description: string }[] = [
-  { value: 'outgoing', label: 'Outgoing', description: 'Along the arrows: downstream, or up to a parent' },
-  { value: 'incoming', label: 'Incoming', description: 'Against the arrows: upstream, or down to the children' },
-  { value: 'both', label: 'Both', description: 'Whichever way the arrows point' },
-];
+import { WalkPicker } from './walk-picker';
+import { fittingWalk } from './walks';
 
 const distances: Option[] = [
   { value: 'any', label: 'Any' },
-  { value: '1', label: '1 hop' },
-  ...[2, 3, 4, 5, 10].map((hops) => ({ value: String(hops), label: `Up to ${hops} hops` })),
+  { value: '1', label: '1 step' },
+  ...[2, 3, 4, 5, 10].map((hops) => ({ value: String(hops), label: `Up to ${hops} steps` })),
 ];
 
-const previewStyle = (theme: GrafanaTheme2): string =>
-  css({
-    flexGrow: 1,
+const stylesOf = (theme: GrafanaTheme2) => ({
+  count: css({ alignSelf: 'flex-end', marginBottom: theme.spacing(0.5) }),
+  preview: css({
     margin: 0,
     padding: 0,
     border: 'none',
     background: 'none',
     color: theme.colors.text.secondary,
     fontSize: theme.typography.bodySmall.fontSize,
-    whiteSpace: 'pre-wrap',
-  });
+    whiteSpace: 'normal',
+    // A laptop's screen needs the room for the chart, and Code shows the statement too.
+    '@media (max-height: 760px)': { display: 'none' },
+  }),
+});
 
 interface BuilderProps {
   readonly dataSource: DataSource;
@@ -47,44 +47,45 @@ interface BuilderProps {
   readonly onChange: (statement: string) => void;
 }
 
-function Preview({
-  dataSource,
-  workspaceId,
-  statement,
-  question,
-}: BuilderProps & { question: Question }): ReactElement {
+function MatchCount({ dataSource, workspaceId, question }: BuilderProps & { question: Question }): ReactElement {
   const matched = { workspaceId, statement: writeStatement(question, 'entities') };
   const { reply, error } = useLookup(dataSource, 'selection', matched);
   const count = reply?.entityCount;
   return (
-    <Stack alignItems="flex-start" gap={2}>
-      <pre className={useStyles2(previewStyle)} aria-label="The PartiQL that the builder writes">
-        {statement}
-      </pre>
-      <div role="status">
-        {error && <Badge color="red" icon="exclamation-triangle" text={error} />}
-        {count !== undefined && (
-          <Badge
-            color={count > 0 ? 'green' : 'orange'}
-            text={`${countOfEntities(count)} ${count === 1 ? 'matches' : 'match'}`}
-          />
-        )}
-      </div>
-    </Stack>
+    <div role="status" className={useStyles2(stylesOf).count}>
+      {error && <Badge color="red" icon="exclamation-triangle" text={error} />}
+      {count !== undefined && (
+        <Badge
+          color={count > 0 ? 'green' : 'orange'}
+          text={`${countOfEntities(count)} ${count === 1 ? 'matches' : 'match'}`}
+        />
+      )}
+    </div>
   );
 }
 
 export function QuestionBuilder(props: BuilderProps): ReactElement {
   const { dataSource, workspaceId, vocabulary, statement, output, onChange } = props;
-  const question = readQuestion(statement) ?? { start: '', direction: 'outgoing' };
+  const styles = useStyles2(stylesOf);
+  const asked = readQuestion(statement);
+  const question = asked ?? { start: '', direction: 'outgoing' };
   const change = (changes: Partial<Question>): void => onChange(writeStatement({ ...question, ...changes }, output));
   const names = useEntityNames(dataSource, workspaceId, listOf(question.start));
   const typeNames = useTypeNames(dataSource, workspaceId, listOf(question.componentTypeId));
-  const relationships = (vocabulary?.relationships ?? []).map(({ name, source, target }) => ({
-    value: name,
-    description: `${source.entityName} → ${target.entityName}`,
-  }));
-  const disabled = !question.start;
+  const disabled = !asked;
+
+  // The query may have been edited while the look-up ran.
+  const latestChange = useRef(change);
+  latestChange.current = change;
+  const startAt = async (start: string | undefined): Promise<void> => {
+    if (!start) return;
+    const found = await dataSource
+      .lookup('neighbours', { workspaceId, entityId: start, limit: 1 })
+      .catch(() => undefined);
+    // A variable may stand for any entity, so what its present value is joined to must not undo a choice.
+    const walk = asked && hasVariable(start) ? asked : fittingWalk(found?.groups ?? [], asked);
+    latestChange.current({ start, ...(walk && { relationship: walk.relationship, direction: walk.direction }) });
+  };
 
   return (
     <>
@@ -97,26 +98,11 @@ export function QuestionBuilder(props: BuilderProps): ReactElement {
             search={entitySearch(dataSource, { workspaceId })}
             labels={names}
             value={question.start}
-            onChange={(start) => change({ start })}
+            onChange={(start) => void startAt(start)}
           />
         </EditorField>
-        <EditorField label="Follow">
-          <Picker
-            disabled={disabled}
-            placeholder="Any relationship"
-            search={among(relationships)}
-            value={question.relationship}
-            onChange={(relationship) => change({ relationship })}
-          />
-        </EditorField>
-        <EditorField label="Direction">
-          <RadioButtonGroup
-            aria-label="Direction"
-            disabled={disabled}
-            options={directions}
-            value={question.direction}
-            onChange={(direction) => change({ direction })}
-          />
+        <EditorField label="Find">
+          <WalkPicker vocabulary={vocabulary} walk={asked} onChange={change} />
         </EditorField>
         <EditorField label="Distance">
           <Choice
@@ -127,7 +113,7 @@ export function QuestionBuilder(props: BuilderProps): ReactElement {
             onChange={(hops) => change({ maxHops: hops ? Number(hops) : undefined })}
           />
         </EditorField>
-        <EditorField label="Keep" hint="Keeps the entities that have a component of this type, or of a subtype.">
+        <EditorField label="Keep" hint="Keeps the entities of this type, or of a subtype.">
           <Picker
             disabled={disabled}
             placeholder="Any type"
@@ -137,13 +123,12 @@ export function QuestionBuilder(props: BuilderProps): ReactElement {
             onChange={(componentTypeId) => change({ componentTypeId })}
           />
         </EditorField>
+        {asked && <MatchCount {...props} question={asked} />}
       </Fields>
-      {disabled ? (
-        <Text variant="bodySmall" color="secondary">
-          Choose where to start, and the builder writes the PartiQL for you.
-        </Text>
-      ) : (
-        <Preview {...props} question={question} />
+      {asked && (
+        <pre className={styles.preview} aria-label="The PartiQL that the builder writes">
+          {statement}
+        </pre>
       )}
     </>
   );

@@ -9,11 +9,15 @@ export interface Answer<Reply> {
   readonly error?: string;
 }
 
-/** The answer to a look-up, asked again when its parameters or their variables change. Without parameters nothing is asked. */
+/**
+ * The answer to a look-up, asked again when its parameters or their variables change. Without parameters nothing is asked.
+ * A new `occasion` asks again too, and the last answer stays meanwhile.
+ */
 export function useLookup<Name extends LookupName>(
   dataSource: DataSource,
   name: Name,
   parameters: Lookups[Name]['parameters'] | undefined,
+  occasion?: object,
 ): Answer<Lookups[Name]['reply']> {
   const asked = parameters && JSON.stringify(parameters);
   const variableValues = getTemplateSrv().replace(asked);
@@ -29,7 +33,7 @@ export function useLookup<Name extends LookupName>(
     return () => {
       wanted = false;
     };
-  }, [dataSource, name, asked, variableValues]);
+  }, [dataSource, name, asked, variableValues, occasion]);
 
   return answer.asked === asked ? answer : {};
 }

@@ -40,6 +40,10 @@ export function viewOf(hash: string): View {
   return { query: queryOf(parameters.get('query')), from: time('from'), to: time('to'), timeZone };
 }
 
+export function hasQuery(hash: string): boolean {
+  return new URLSearchParams(hash.slice(1)).has('query');
+}
+
 export function hashOf({ query, from, to, timeZone }: View): string {
   return `#${new URLSearchParams({ query: JSON.stringify({ ...query, refId: undefined }), from, to, timezone: timeZone })}`;
 }

@@ -19,6 +19,8 @@ const MAX_DATA_POINTS = 1000;
 
 export interface Result extends PanelData {
   readonly elapsedMs?: number;
+  /** Its series hold only the points that passed a filter. */
+  readonly isFiltered?: boolean;
 }
 
 export function rangeOf({ from, to, timeZone }: View): TimeRange {
@@ -47,8 +49,9 @@ export function useResult(dataSource: DataSource, view: View): Result {
       timezone: view.timeZone,
       startTime,
     };
+    const isFiltered = Boolean(view.query.filters?.length || view.query.filter?.length);
     const finish = (state: LoadingState, series: DataFrame[], errors?: PanelData['errors']): void =>
-      setResult({ state, series, timeRange, request, errors, elapsedMs: Date.now() - startTime });
+      setResult({ state, series, timeRange, request, errors, isFiltered, elapsedMs: Date.now() - startTime });
     const responses = defer(() => {
       if (!dataSource.filterQuery(view.query)) {
         finish(LoadingState.NotStarted, []);

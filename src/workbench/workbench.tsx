@@ -1,20 +1,20 @@
 import { css } from '@emotion/css';
-import { dateTime, type GrafanaTheme2 } from '@grafana/data';
-import { Alert, Button, ErrorBoundary, useStyles2 } from '@grafana/ui';
-import React, { type ReactElement, type ReactNode } from 'react';
+import { dateTime, LoadingState, type GrafanaTheme2 } from '@grafana/data';
+import { Alert, Button, ErrorBoundary, IconButton, useStyles2 } from '@grafana/ui';
+import React, { useState, type ReactElement, type ReactNode } from 'react';
 import type { EntityItem } from '../../backend/contract/lookups';
 import type { DataSource } from '../data-source/data-source';
-import { ianaZone } from '../data-source/query-zone';
-import { listOf, type SavedQuery } from '../data-source/saved-query';
-import { writeStatement } from '../editor/question';
+import { listOf } from '../data-source/saved-query';
+import { EntityPanel } from './entity-panel';
 import { EntityTree } from './entity-tree';
 import { Header } from './header';
 import type { Plugin } from './host/load-plugin';
 import { Results } from './results/results';
 import { TimeControls } from './time-controls';
-import { timesOf, type View } from './url-state';
+import { timesOf } from './url-state';
 import { rangeOf, useResult } from './use-result';
 import { useView } from './use-view';
+import { queryAbout, queryAlong, subjectOf, timesOfData } from './views';
 
 const stylesOf = (theme: GrafanaTheme2) => {
   const panel = {
@@ -27,31 +27,28 @@ const stylesOf = (theme: GrafanaTheme2) => {
   return {
     columns: css({
       display: 'grid',
-      gridTemplateColumns: '264px minmax(0, 1fr)',
+      gridTemplateColumns: '232px minmax(0, 1fr)',
+      gridAutoFlow: 'column',
+      gridAutoColumns: 248,
       gap: theme.spacing(1),
       flexGrow: 1,
       minHeight: 0,
       padding: theme.spacing(1),
-      [theme.breakpoints.down('md')]: { gridTemplateColumns: 'minmax(0, 1fr)', gridTemplateRows: '200px auto' },
+      [theme.breakpoints.down('md')]: {
+        gridTemplateColumns: 'minmax(0, 1fr)',
+        gridTemplateRows: '200px max-content',
+        gridAutoFlow: 'row',
+        gridAutoRows: 'max-content',
+        overflowY: 'auto',
+      },
     }),
     tree: css({ ...panel, minHeight: 0 }),
     main: css({ display: 'flex', flexDirection: 'column', gap: theme.spacing(1), overflowY: 'auto' }),
-    editor: css({ ...panel, padding: theme.spacing(1) }),
-    results: css({ ...panel, flex: '1 0 320px' }),
+    editor: css({ ...panel, padding: theme.spacing(1), '&[hidden]': { display: 'none' } }),
+    results: css({ ...panel, flex: '1 0 240px', minHeight: 0 }),
+    entity: css({ ...panel, padding: theme.spacing(1.5), overflowY: 'auto', scrollbarWidth: 'thin' }),
   };
 };
-
-/** An entity's history, or for one that measures nothing, a drawing of its neighbours. */
-function queryAbout(
-  { entityId, hasTimeSeries }: EntityItem,
-  { query: { refId, workspaceId, queryType }, timeZone }: View,
-): SavedQuery {
-  if (hasTimeSeries && queryType === 'latest') return { refId, workspaceId, queryType, entityId };
-  const zone = { timezone: ianaZone(timeZone), followsDashboardTimezone: true };
-  if (hasTimeSeries) return { refId, workspaceId, queryType: 'history', entityId, ...zone };
-  const statement = writeStatement({ start: entityId, direction: 'both', maxHops: 1 }, 'paths');
-  return { refId, workspaceId, queryType: 'graph', format: 'nodeGraph', statement };
-}
 
 interface WorkbenchProps {
   readonly plugin: Plugin;
@@ -62,9 +59,18 @@ interface WorkbenchProps {
 export function Workbench({ plugin, dataSource, pageActions }: WorkbenchProps): ReactElement {
   const styles = useStyles2(stylesOf);
   const { QueryEditor } = plugin.components;
-  const { view, ran, change, run } = useView();
+  const { view, ran, change, run } = useView(dataSource);
   const result = useResult(dataSource, ran);
   const { query, timeZone } = view;
+  const { workspaceId } = query;
+  const [closed, setClosed] = useState<string>();
+  const [isEnlarged, setIsEnlarged] = useState(false);
+  const hidesEditor = isEnlarged && result.state !== LoadingState.NotStarted;
+  const subject = subjectOf(query);
+  const choose = (entity: EntityItem): void => {
+    setClosed(undefined);
+    run({ query: queryAbout(entity, view) });
+  };
 
   const damagedLink = (
     <Alert title="The link holds a query that the editor cannot show" bottomSpacing={0}>
@@ -85,13 +91,13 @@ export function Workbench({ plugin, dataSource, pageActions }: WorkbenchProps): 
           <EntityTree
             key={dataSource.defaultWorkspaceId}
             dataSource={dataSource}
-            workspaceId={query.workspaceId}
-            chosen={listOf(query.entityId)}
-            onChoose={(entity) => run({ query: queryAbout(entity, view) })}
+            workspaceId={workspaceId}
+            chosen={listOf(subject ?? query.entityId)}
+            onChoose={choose}
           />
         </nav>
         <main className={styles.main}>
-          <section className={styles.editor} aria-label="Query">
+          <section className={styles.editor} aria-label="Query" hidden={hidesEditor}>
             <ErrorBoundary dependencies={[query]}>
               {({ error }) =>
                 error || !QueryEditor ? (
@@ -112,11 +118,30 @@ export function Workbench({ plugin, dataSource, pageActions }: WorkbenchProps): 
             <Results
               result={result}
               timeZone={timeZone}
-              hasWorkspace={dataSource.defaultWorkspaceId !== undefined}
+              actions={
+                <IconButton
+                  name={isEnlarged ? 'angle-down' : 'angle-up'}
+                  tooltip={isEnlarged ? 'Show the query' : 'Hide the query'}
+                  onClick={() => setIsEnlarged(!isEnlarged)}
+                />
+              }
+              onGoToData={(series) => void timesOfData(dataSource, workspaceId, series).then(run)}
               onZoom={({ from, to }) => run(timesOf({ from: dateTime(from), to: dateTime(to) }))}
             />
           </section>
         </main>
+        {subject !== undefined && subject !== closed && (
+          <aside className={styles.entity} aria-label="Entity">
+            <EntityPanel
+              {...{ dataSource, workspaceId, timeZone }}
+              entityId={subject}
+              run={ran}
+              onChoose={choose}
+              onChart={(walk) => run({ query: queryAlong({ start: subject, ...walk }, view) })}
+              onClose={() => setClosed(subject)}
+            />
+          </aside>
+        )}
       </div>
     </>
   );

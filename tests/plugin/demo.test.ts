@@ -182,7 +182,8 @@ describe('a converted TwinMaker query', () => {
     };
     const before = rowsOf((await framesOf(saved))[0]);
     expect(before.length).toBeGreaterThan(0);
-    expect(await rowsOfConverted(saved)).toEqual(before);
+    // The converted query sorts them by urgency.
+    expect(new Set(await rowsOfConverted(saved))).toEqual(new Set(before));
   });
 
   test('reads the same property', async () => {

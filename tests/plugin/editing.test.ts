@@ -3,6 +3,8 @@ import { diagnose } from '../../src/code/diagnose';
 import { isComplete } from '../../src/data-source/saved-query';
 import { asType } from '../../src/editor/change-type';
 import { readQuestion, writeStatement } from '../../src/editor/question';
+import { walkLabel, walksAlong } from '../../src/editor/walks';
+import { instantsOf, stretchesOf } from '../../src/workbench/results/stretches';
 import { resolving } from './resolving';
 
 const resolve = resolving({ ids: ['a-long-first-value', 'and-a-second'], limit: '5' });
@@ -30,10 +32,46 @@ describe('the builder', () => {
     );
   });
 
+  test.each([
+    ['feeds', 'outgoing', 'What it feeds (downstream)'],
+    ['fedBy', 'incoming', 'What it feeds (downstream)'],
+    ['fedBy', 'outgoing', 'What feeds it (upstream)'],
+    ['isChildOf', 'incoming', 'What it contains'],
+    ['hasPart', 'outgoing', 'What it contains'],
+    ['backup', 'incoming', 'What reaches it by backup'],
+    [undefined, 'both', 'Whatever is joined to it'],
+  ])('calls %s, %s, "%s"', (relationship, direction, label) => {
+    expect(walkLabel({ relationship, direction })).toBe(label);
+  });
+
+  test('gives no two choices one label', () => {
+    const walks = walksAlong(['isChildOf', 'hasPart', 'feeds', 'fedBy', 'backup', undefined]);
+    expect(new Set(walks.map((walk) => walkLabel(walk, walks))).size).toBe(18);
+  });
+
   test('does not claim a statement that was edited by hand', () => {
     const statement = writeStatement({ start: 'tank', direction: 'outgoing' }, 'entities');
     expect(readQuestion(`${statement} LIMIT 5`)).toBeUndefined();
     expect(readQuestion(statement.replace('DISTINCT ', ''))).toBeUndefined();
+  });
+});
+
+describe('a timeline', () => {
+  test('shows at each time the state of the last point, and none in a gap', () => {
+    const states = fc.array(fc.constantFrom('on', 'off', null), { minLength: 1 });
+    fc.assert(
+      fc.property(states, (values) => {
+        const times = values.map((_, at) => 10 * at);
+        const stretches = stretchesOf(times, values, 10 * values.length);
+        const shownAt = (time) =>
+          stretches.filter(({ from, to }) => from <= time && time < to).map(({ state }) => state);
+        expect(times.map((time) => shownAt(time + 5))).toEqual(values.map((value) => (value ? [value] : [])));
+      }),
+    );
+  });
+
+  test('claims nothing for the time between filtered points', () => {
+    expect(instantsOf([1, 9], [true, true]).map(({ from, to }) => to - from)).toEqual([0, 0]);
   });
 });
 

@@ -87,7 +87,7 @@ test('a saved query without a zone gets none, even while its selection is replac
   await pick(page, 'Properties', 'Temp', 'Temperature');
   await expectSaved({ entityId: 'oven-a', properties: ['Temperature'], ...daily });
   await choose(page, 'Select by', 'Type');
-  await pick(page, 'Component types', 'oven', 'Oven');
+  await pick(page, 'Types', 'oven', 'Oven');
   await expectSaved({ componentTypeId: 'plant.oven', properties: ['Temperature'], ...daily, timezone: '' });
 });
 
@@ -148,10 +148,11 @@ async function drawnColumns() {
 
 const shareOf = (columns, holds) => columns.filter(holds).length / columns.length;
 
-test('the chart draws an on/off state in steps', async () => {
-  await show({ entityId: 'packer-a', properties: ['Running'] }, { from: 'now-12h' });
+test('the chart draws a step series in steps', async () => {
+  const peaks = { aggregate: 'max', interval: '5m', kind: 'step' };
+  await show({ entityId: 'mixer-1', properties: ['Temperature'], ...peaks }, { from: 'now-6h' });
   const columns = await eventually(drawnColumns);
-  const halfway = shareOf(columns, (heights) => heights.some((height) => height > 0.3 && height < 0.6));
+  const halfway = shareOf(columns, (heights) => heights.some((height) => height > 0.3 && height < 0.45));
   expect(halfway).toBeGreaterThan(0);
   expect(halfway).toBeLessThan(0.06);
 });

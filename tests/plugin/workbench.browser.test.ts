@@ -5,10 +5,15 @@ import { choose, openTab, pick, statementOn } from './browsing';
 let browser, demo, page, problems;
 
 const following = { timezone: 'Europe/Berlin', followsDashboardTimezone: true };
-const linkTo = (query) => `${demo.url}/#${new URLSearchParams({ query: JSON.stringify(query) })}`;
+const linkTo = (query, view = {}) => `${demo.url}/#${new URLSearchParams({ query: JSON.stringify(query), ...view })}`;
 const linkedQuery = () => JSON.parse(new URLSearchParams(new URL(page.url()).hash.slice(1)).get('query'));
 const result = () => page.getByRole('region', { name: 'Result' });
 const legend = () => result().locator('[data-testid*="VizLegend series"]').allInnerTexts();
+const field = (name) => page.getByRole('combobox', { name, exact: true });
+const chartTitles = () =>
+  result()
+    .getByRole('figure')
+    .evaluateAll((figures) => figures.map(({ ariaLabel }) => ariaLabel));
 const suggestion = (text) => page.locator('.suggest-widget.visible .monaco-list-row.focused', { hasText: text });
 
 /** Follows a link within the open page, which is much quicker than loading it again. */
@@ -40,6 +45,21 @@ describe('with the demo', () => {
   afterEach(() => expect(problems.splice(0)).toEqual([]));
   afterAll(() => page.close());
 
+  test('the page opens on the mixers downstream of the tank, whole on a small screen', async () => {
+    const size = page.viewportSize();
+    await page.setViewportSize({ width: 1366, height: 650 });
+    await eventually(async () =>
+      expect(await legend()).toEqual([1, 2, 3, 4, 5, 6].map((number) => `Mixer ${number} Temperature`)),
+    );
+    await page.getByText('6 entities match').waitFor();
+    await eventually(async () => {
+      const { y, height } = await result().getByRole('figure').boundingBox();
+      expect(height).toBeGreaterThan(200);
+      expect(y + height).toBeLessThan(650);
+    });
+    await page.setViewportSize(size);
+  });
+
   test('picking an entity in the tree draws its chart, and the link restores it', async () => {
     await page.getByRole('textbox', { name: 'Search entities' }).fill('oven b');
     await page
@@ -56,7 +76,7 @@ describe('with the demo', () => {
 
   test('an entity that measures nothing is drawn with its neighbours, and Back returns', async () => {
     await show({ queryType: 'history', entityId: 'oven-b' });
-    await page.getByRole('button', { name: 'Cookie plant', exact: true }).click();
+    await page.getByRole('navigation').getByRole('button', { name: 'Cookie plant', exact: true }).click();
     await result()
       .getByRole('img', { name: /^A graph of \d+ entities/ })
       .locator('canvas')
@@ -88,16 +108,75 @@ describe('with the demo', () => {
     await show({ queryType: 'history', properties: ['Temperature'] });
     await choose(page, 'Select by', 'Graph');
     await pick(page, 'Start at', 'water', 'Water tank');
-    await pick(page, 'Follow', 'feed');
+    await page.getByText('10 entities match').waitFor();
+    expect(await field('Find').inputValue()).toBe('What it feeds (downstream)');
     await pick(page, 'Keep', 'mixer', 'Mixer');
     await page.getByText('6 entities match').waitFor();
-    expect(await page.getByLabel('The PartiQL that the builder writes').innerText()).toBe(linkedQuery().statement);
+    expect(await page.getByLabel('The PartiQL that the builder writes').textContent()).toBe(linkedQuery().statement);
     await eventually(async () =>
       expect(await legend()).toEqual([1, 2, 3, 4, 5, 6].map((number) => expect.stringContaining(`Mixer ${number}`))),
     );
 
     await result().getByRole('tab', { name: 'Executed query' }).click();
     expect(await result().locator('pre').innerText()).toContain('-[:feed]->');
+  });
+
+  test('starting at a line finds its machines, and a new start keeps the choice where it can', async () => {
+    await show({ queryType: 'history' });
+    await choose(page, 'Select by', 'Graph');
+    await pick(page, 'Start at', 'line a', 'Line A');
+    await page.getByText('4 entities match').waitFor();
+    expect(await field('Find').inputValue()).toBe('What it contains');
+
+    await pick(page, 'Start at', 'oven c', 'Oven C');
+    await page.getByText('3 entities match').waitFor();
+    expect(await field('Find').inputValue()).toBe('What feeds it (upstream)');
+    await pick(page, 'Find', 'what contains', 'What contains it');
+    await page.getByText('1 entity matches').waitFor();
+    await pick(page, 'Start at', 'mixer 4', 'Mixer 4');
+    await page.getByText('2 entities match').waitFor();
+    expect(linkedQuery().statement).toContain('(s)-[:isChildOf]->{1,}(e)');
+  });
+
+  test('each unit has a chart, and the states a timeline whose bars last as long as the server says', async () => {
+    await show({ queryType: 'history', entityId: 'mixer-1' });
+    await eventually(async () => expect(await chartTitles()).toEqual(['Temperature', 'RPM', 'States']));
+
+    const to = Date.now() - 60_000;
+    const from = to - 12 * 3_600_000;
+    const query = { queryType: 'history', entityId: 'packer-a', properties: ['Running'] };
+    await page.goto(linkTo(query, { from: new Date(from).toISOString(), to: new Date(to).toISOString() }));
+    const { frames } = await demo.query({ ...query, aggregate: 'timeAvg', interval: 'range' }, { from, to });
+    const bars = await result()
+      .getByRole('img', { name: 'Packer A Running' })
+      .evaluate((row) => [...row.children].map((bar) => [bar.textContent, parseFloat(bar.getAttribute('width'))]));
+    const running = bars.reduce((sum, [state, width]) => sum + (state === 'true' ? width : 0), 0);
+    expect(running / 100).toBeCloseTo(frames[0].data.values[1][0], 2);
+  });
+
+  test('an entity shows its last values, properties and neighbours, which lead on', async () => {
+    await show({ queryType: 'history', entityId: 'mixer-4' });
+    const panel = page.getByRole('complementary', { name: 'Entity' });
+    const part = (name) => panel.getByRole('region', { name, exact: true });
+    expect(await part('Last values').innerText()).toMatch(/Temperature\s+[\d.]+ °C\s+.* ago/);
+    expect(await part('Properties').innerText()).toMatch(/capacity\s+500 kg\s+model\s+Spiral XL/);
+    await part('Part of').getByRole('button', { name: 'Line B' }).waitFor();
+    await part('Fed by').getByRole('button', { name: 'Manifold B' }).click();
+    await panel.getByRole('heading', { name: 'Manifold B' }).waitFor();
+    await part('Feeds')
+      .getByRole('button', { name: /^Chart/ })
+      .click();
+    await eventually(async () => expect(await legend()).toContain('Oven B Temperature'));
+  });
+
+  test('one click goes to data that lies outside the range', async () => {
+    const query = { queryType: 'history', entityId: 'oven-a', properties: ['Temperature'] };
+    await page.goto(linkTo(query, { from: 'now-30d', to: 'now-20d' }));
+    await result().getByRole('button', { name: 'Go to the data' }).click();
+    await result().locator('.uplot canvas').waitFor();
+    const { frames } = await demo.query({ ...query, aggregate: 'raw' });
+    const from = new URLSearchParams(new URL(page.url()).hash.slice(1)).get('from');
+    expect(Date.parse(from)).toBe(frames[0].data.values[0][0]);
   });
 
   test('a statement is completed from the live model, and Ctrl+Enter runs it', async () => {
@@ -143,7 +222,7 @@ describe('with the demo', () => {
     await show({ queryType: 'sql' });
     await page.getByRole('button', { name: 'Examples' }).click();
     await page.getByRole('menuitem', { name: 'Chart the average of each measure' }).click();
-    await result().locator('.uplot canvas').waitFor();
+    await result().getByRole('figure', { name: 'Temperature' }).locator('canvas').waitFor();
     expect(await statementOn(page)).toContain('$__timeFilter');
   });
 
@@ -257,7 +336,9 @@ test('a server with a token asks for it, and the settings page tells its faults 
     await server.stop();
     await saveAndTest('Cannot reach');
     // Chromium itself logs each refused request.
-    expect(problems.filter((text) => !/^Failed to load resource: .*\/api\//.test(text))).toEqual([]);
+    expect(
+      problems.filter((text) => !/^Failed to load resource: .*(\/api\/|ERR_CONNECTION_REFUSED)/.test(text)),
+    ).toEqual([]);
   } finally {
     await server.stop();
   }

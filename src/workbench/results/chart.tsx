@@ -10,7 +10,6 @@ import { SortOrder } from '@grafana/schema';
 import {
   LegendDisplayMode,
   PanelContextProvider,
-  Text,
   TimeSeries,
   TooltipDisplayMode,
   TooltipPlugin,
@@ -18,39 +17,36 @@ import {
   ZoomPlugin,
 } from '@grafana/ui';
 import React, { useMemo, useRef, useState, type ReactElement } from 'react';
-import { forDisplay, isPlottable, nameOf } from './frames';
-import { withPlotValues } from './plot-values';
+import { forDisplay, nameOf } from './frames';
 import { Sized } from './sized';
-
-/** More lines than this cannot be told apart, and slow the page. */
-const MOST_SERIES = 100;
 
 const legend = { showLegend: true, displayMode: LegendDisplayMode.List, placement: 'bottom' as const, calcs: [] };
 const line = { drawStyle: 'line', lineWidth: 1.5, fillOpacity: 0, showPoints: 'auto', pointSize: 4 };
 
 interface ChartProps {
   readonly frames: readonly DataFrame[];
+  readonly colours: readonly string[];
   readonly timeRange: TimeRange;
   readonly timeZone: string;
   readonly onZoom: (range: AbsoluteTimeRange) => void;
 }
 
-export function Chart({ frames, timeRange, timeZone, onZoom }: ChartProps): ReactElement {
+/** Lines that share an axis. */
+export function Chart({ frames, colours, timeRange, timeZone, onZoom }: ChartProps): ReactElement {
   const theme = useTheme2();
   const [isolated, setIsolated] = useState<string>();
   const revisions = useRef(0);
   const [plotted, revision] = useMemo(() => {
-    const plottable = withPlotValues(frames.filter(isPlottable).slice(0, MOST_SERIES));
-    const only = plottable.map(nameOf).find((name) => name === isolated);
-    const shown = forDisplay(plottable, theme, timeZone, (field, frame) => ({
-      color: { mode: FieldColorModeId.PaletteClassic },
+    const only = frames.map(nameOf).find((name) => name === isolated);
+    const shown = forDisplay(frames, theme, timeZone, (field, frame) => ({
+      color: { mode: FieldColorModeId.Fixed, fixedColor: colours[frames.indexOf(frame)] },
       custom: {
         ...line,
         hideFrom: { viz: field.type !== FieldType.time && only !== undefined && nameOf(frame) !== only },
       },
     }));
     return [shown, ++revisions.current] as const;
-  }, [frames, theme, timeZone, isolated]);
+  }, [frames, colours, theme, timeZone, isolated]);
   const panel = useMemo(
     () => ({
       eventsScope: 'workbench',
@@ -88,11 +84,6 @@ export function Chart({ frames, timeRange, timeZone, onZoom }: ChartProps): Reac
           </TimeSeries>
         )}
       </Sized>
-      {plotted.length < frames.length && (
-        <Text variant="bodySmall" color="secondary" textAlignment="right">
-          The chart draws {plotted.length} of {frames.length} series; the table has them all.
-        </Text>
-      )}
     </PanelContextProvider>
   );
 }

@@ -21,10 +21,6 @@ export function isSeries(frame: DataFrame): boolean {
   return isTyped || (has(frame, FieldType.time) && frame.fields.some(({ labels }) => labels));
 }
 
-export function isPlottable(frame: DataFrame): boolean {
-  return isSeries(frame) && (has(frame, FieldType.number) || has(frame, FieldType.boolean));
-}
-
 export function isNodeGraph(frame: DataFrame): boolean {
   return frame.meta?.preferredVisualisationType === 'nodeGraph';
 }

@@ -28,15 +28,11 @@ function longestSeconds(durations: readonly Field[]): number {
   return Math.max(0, ...durations.map(longestOf));
 }
 
-/**
- * Frames as the chart can draw them. It takes only numbers, so booleans become 0 and 1. It puts its ticks at round
- * values, which for seconds read "1.39 hours", so durations get one unit that suits the longest.
- */
+/** A chart puts its ticks at round values, which for seconds read "1.39 hours". So durations get a unit that suits the longest. */
 export function withPlotValues(frames: readonly DataFrame[]): DataFrame[] {
   const longest = longestSeconds(frames.flatMap(({ fields }) => fields.filter(isDuration)));
   const axisUnit = axisUnits.find(({ seconds }) => longest >= 2 * seconds);
   const forPlot = (field: Field): Field => {
-    if (field.type === FieldType.boolean) return converted(field, Number, { unit: 'bool', min: 0, max: 1 });
     if (!axisUnit || !isDuration(field)) return field;
     const seconds = secondsIn.get(field.config.unit)!;
     return converted(field, (value) => (value * seconds) / axisUnit.seconds, { unit: `suffix:${axisUnit.suffix}` });

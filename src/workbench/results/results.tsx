@@ -1,11 +1,16 @@
 import { css } from '@emotion/css';
 import { LoadingState, type AbsoluteTimeRange, type DataFrame, type IconName } from '@grafana/data';
-import { Alert, Box, Icon, Spinner, Stack, Tab, TabsBar, Text } from '@grafana/ui';
-import React, { useState, type ReactElement, type ReactNode } from 'react';
+import { Box, Button, Icon, Spinner, Stack, Tab, TabsBar, Text } from '@grafana/ui';
+import React, { useMemo, useState, type ReactElement, type ReactNode } from 'react';
+import type { OutsideRange } from '../../../backend/contract/frame';
+import { counted } from '../counted';
 import type { Result } from '../use-result';
-import { Chart } from './chart';
+import { outsideRangeOf } from '../views';
+import { Charts } from './charts';
 import { Drawing } from './drawing';
-import { isNodeGraph, isPlottable, isSeries } from './frames';
+import { isNodeGraph, isSeries } from './frames';
+import { Messages } from './messages';
+import { panelsOf, seriesCountOf, valueField } from './panels';
 import { Tables } from './tables';
 
 type Way = 'Chart' | 'Drawing' | 'Table' | 'Executed query';
@@ -17,19 +22,28 @@ const icons: Record<Way, IconName> = {
   'Executed query': 'brackets-curly',
 };
 
-const MOST_NOTICES = 3;
-
+const bodyStyle = css({
+  display: 'flex',
+  flexDirection: 'column',
+  flex: '1 1 0',
+  gap: 8,
+  padding: 8,
+  overflowY: 'auto',
+});
 const barStyle = css({ flexGrow: 1, paddingLeft: 8 });
 
-function counted(count: number, one: string, many = `${one}s`): string {
-  return `${count.toLocaleString('en')} ${count === 1 ? one : many}`;
+/** A null marks a gap or a series without data, and is no point. */
+function pointCountOf(frames: readonly DataFrame[]): number {
+  const values = frames.map((frame) => valueField(frame)?.values ?? []);
+  return values.reduce((sum, own) => sum + own.filter((value) => value !== null).length, 0);
 }
 
 function summaryOf(frames: readonly DataFrame[]): string {
   const rows = frames.reduce((sum, { length }) => sum + length, 0);
   if (frames.some(isNodeGraph))
     return frames.map(({ name = '', length }) => counted(length, name.slice(0, -1))).join(' · ');
-  if (frames.some(isSeries)) return `${counted(frames.length, 'series', 'series')} · ${counted(rows, 'point')}`;
+  if (frames.some(isSeries))
+    return `${counted(frames.length, 'series', 'series')} · ${counted(pointCountOf(frames), 'point')}`;
   return counted(rows, 'row');
 }
 
@@ -47,44 +61,37 @@ function Placeholder({ icon, title, children }: { icon: IconName; title: string;
   );
 }
 
-function Messages({ result: { errors = [], series } }: { readonly result: Result }): ReactElement {
-  const notices = [
-    ...new Map(series.flatMap(({ meta }) => meta?.notices ?? []).map((notice) => [notice.text, notice.severity])),
-  ];
-  return (
-    <>
-      {errors.map(({ message }) => (
-        <Alert key={message} title="The query failed" bottomSpacing={0} style={{ flexGrow: 0 }}>
-          {message}
-        </Alert>
-      ))}
-      {notices.slice(0, MOST_NOTICES).map(([text, severity]) => (
-        <Text key={text} variant="bodySmall" color={severity === 'info' ? 'secondary' : severity}>
-          <Icon name={severity === 'info' ? 'info-circle' : 'exclamation-triangle'} size="sm" /> {text}
-        </Text>
-      ))}
-      {notices.length > MOST_NOTICES && (
-        <Text variant="bodySmall" color="secondary">
-          {counted(notices.length - MOST_NOTICES, 'more notice')}
-        </Text>
-      )}
-    </>
-  );
-}
-
 interface ResultsProps {
   readonly result: Result;
   readonly timeZone: string;
-  readonly hasWorkspace: boolean;
+  /** Buttons for the end of the bar. */
+  readonly actions: ReactNode;
   readonly onZoom: (range: AbsoluteTimeRange) => void;
+  readonly onGoToData: (series: readonly OutsideRange[]) => void;
 }
 
-export function Results({ result, timeZone, hasWorkspace, onZoom }: ResultsProps): ReactElement {
-  const { state, series: frames, timeRange, elapsedMs } = result;
+export function Results({ result, timeZone, actions, onZoom, onGoToData }: ResultsProps): ReactElement {
+  const { state, series: frames, timeRange, elapsedMs, isFiltered = false } = result;
   const executed = [...new Set(frames.flatMap(({ meta }) => meta?.executedQueryString ?? []))].join('\n\n');
   const hasRows = frames.some(({ length }) => length > 0);
+  const panels = useMemo(() => panelsOf(frames), [frames]);
+  const outside = outsideRangeOf(frames);
+  const isAllOutside = outside.length > 0 && frames.every(isSeries) && pointCountOf(frames) === 0;
+  const goToData = (
+    <Button size={isAllOutside ? 'md' : 'sm'} icon="clock-nine" onClick={() => onGoToData(outside)}>
+      Go to the data
+    </Button>
+  );
   const views: Record<Way, ReactNode> = {
-    Chart: frames.some(isPlottable) && <Chart {...{ frames, timeRange, timeZone, onZoom }} />,
+    Chart: isAllOutside ? (
+      <Placeholder icon="search" title="The data lies outside this time range">
+        {goToData}
+      </Placeholder>
+    ) : (
+      seriesCountOf(panels) > 0 && (
+        <Charts total={frames.length} {...{ panels, timeRange, timeZone, isFiltered, onZoom }} />
+      )
+    ),
     Drawing: hasRows && frames.some(isNodeGraph) && <Drawing frames={frames} />,
     Table: hasRows ? (
       <Tables frames={frames} timeZone={timeZone} />
@@ -102,17 +109,13 @@ export function Results({ result, timeZone, hasWorkspace, onZoom }: ResultsProps
   const [choice, setChoice] = useState<{ way: Way; among: string }>();
   if (choice && choice.among !== ways.join()) setChoice(undefined);
   // One value for each series, as for the whole range, would be a dot at the chart's edge or beyond it.
-  const hasNoLine = ways[0] === 'Chart' && hasRows && frames.every(({ length }) => length <= 1);
+  const hasNoLine = ways[0] === 'Chart' && hasRows && !isAllOutside && frames.every(({ length }) => length <= 1);
   const way = choice?.way ?? (hasNoLine ? 'Table' : ways[0]);
 
   if (state === LoadingState.NotStarted) {
-    return hasWorkspace ? (
+    return (
       <Placeholder icon="chart-line" title="Pick an entity to see its history">
         Or select by Graph, to chart everything that an entity feeds or contains.
-      </Placeholder>
-    ) : (
-      <Placeholder icon="import" title="This server has no twin yet">
-        Load one with <code>twinscope import</code>, or start the server with <code>--demo</code>.
       </Placeholder>
     );
   }
@@ -130,15 +133,17 @@ export function Results({ result, timeZone, hasWorkspace, onZoom }: ResultsProps
             />
           ))}
         </TabsBar>
+        {outside.length > 0 && !isAllOutside && goToData}
         {state === LoadingState.Loading && <Spinner size="sm" />}
         <Text variant="bodySmall" color="secondary" role="status">
           {frames.length > 0 ? `${summaryOf(frames)} · ${elapsedMs} ms` : ''}
         </Text>
+        {actions}
       </Box>
-      <Box display="flex" direction="column" grow={1} gap={1} padding={1}>
+      <div className={bodyStyle}>
         <Messages result={result} />
         {way && views[way]}
-      </Box>
+      </div>
     </>
   );
 }

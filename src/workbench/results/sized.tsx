@@ -6,7 +6,7 @@ export interface Size {
   readonly height: number;
 }
 
-const outer = css({ position: 'relative', flexGrow: 1, minHeight: 160 });
+const outer = css({ position: 'relative', flexGrow: 1, minHeight: 120 });
 const inner = css({ position: 'absolute', inset: 0, overflow: 'hidden' });
 
 /** Fills the room that is left, and tells its child how much that is: Grafana's visualisations need pixels. */

@@ -1,0 +1,171 @@
+import { css, cx } from '@emotion/css';
+import { dateTimeFormat, dateTimeFormatTimeAgo, type GrafanaTheme2 } from '@grafana/data';
+import { Button, clearButtonStyles, IconButton, Stack, Text, useStyles2 } from '@grafana/ui';
+import React, { type ReactElement, type ReactNode } from 'react';
+import type { EntityItem, NeighbourGroup, ValueItem } from '../../backend/contract/lookups';
+import type { DataSource } from '../data-source/data-source';
+import { placeOf } from '../editor/searches';
+import { useLookup } from '../editor/use-lookup';
+import { plainFirst, walkHeading, walkLabel, type Walk } from '../editor/walks';
+
+const MOST_NEIGHBOURS = 12;
+const SIGNIFICANT_DIGITS = 6;
+
+const stylesOf = (theme: GrafanaTheme2) => ({
+  values: css({
+    width: '100%',
+    tableLayout: 'fixed',
+    fontSize: theme.typography.bodySmall.fontSize,
+    'th, td': { padding: theme.spacing(0.25, 0), verticalAlign: 'top', overflowWrap: 'anywhere' },
+    th: { fontWeight: theme.typography.fontWeightRegular },
+    td: { textAlign: 'right' },
+    time: { display: 'block', color: theme.colors.text.secondary },
+    'tr + tr': { borderTop: `1px solid ${theme.colors.border.weak}` },
+  }),
+  link: cx(
+    clearButtonStyles(theme),
+    css({
+      padding: 0,
+      textAlign: 'left',
+      overflowWrap: 'anywhere',
+      fontSize: theme.typography.bodySmall.fontSize,
+      color: theme.colors.text.link,
+      '&:hover': { textDecoration: 'underline' },
+    }),
+  ),
+});
+
+interface PanelProps {
+  readonly dataSource: DataSource;
+  readonly workspaceId: string | undefined;
+  readonly entityId: string;
+  readonly timeZone: string;
+  /** The values are read again whenever this is another object. */
+  readonly run: object;
+  readonly onChoose: (entity: EntityItem) => void;
+  readonly onChart: (walk: Walk) => void;
+  readonly onClose: () => void;
+}
+
+function valueText({ value, unit }: ValueItem): string {
+  if (value === undefined || value === null) return 'No value';
+  if (typeof value === 'object') return JSON.stringify(value);
+  const isFraction = typeof value === 'number' && !Number.isInteger(value);
+  // A meter's reading keeps all of its whole digits.
+  const digits = isFraction && Math.max(SIGNIFICANT_DIGITS, Math.trunc(Math.abs(value)).toFixed().length + 1);
+  const text = digits ? String(Number((value as number).toPrecision(digits))) : String(value);
+  return unit ? `${text} ${unit}` : text;
+}
+
+function Part({ title, action, children }: { title: string; action?: ReactNode; children: ReactNode }): ReactElement {
+  return (
+    <section aria-label={title}>
+      <Stack justifyContent="space-between" alignItems="center">
+        <Text element="h3" variant="bodySmall" weight="medium" color="secondary">
+          {title}
+        </Text>
+        {action}
+      </Stack>
+      {children}
+    </section>
+  );
+}
+
+function Values({ title, items, timeZone }: { title: string; items: ValueItem[]; timeZone: string }): ReactNode {
+  const styles = useStyles2(stylesOf);
+  const nameOf = ({ displayName, propertyName }: ValueItem): string => displayName ?? propertyName;
+  const hasNamesake = (item: ValueItem): boolean =>
+    items.some((other) => other !== item && nameOf(other) === nameOf(item));
+  if (items.length === 0) return null;
+  return (
+    <Part title={title}>
+      <table className={styles.values}>
+        <tbody>
+          {items.map((item) => (
+            <tr key={`${item.componentName} ${item.propertyName}`}>
+              <th scope="row">{hasNamesake(item) ? `${nameOf(item)} (${item.componentName})` : nameOf(item)}</th>
+              <td>
+                {valueText(item)}
+                {item.time !== undefined && (
+                  <time title={dateTimeFormat(item.time, { timeZone })}>{dateTimeFormatTimeAgo(item.time)}</time>
+                )}
+              </td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </Part>
+  );
+}
+
+function Neighbours({ groups, onChoose, onChart }: PanelProps & { groups: readonly NeighbourGroup[] }): ReactNode {
+  const styles = useStyles2(stylesOf);
+  return plainFirst(groups).map((group) => {
+    const { relationship, direction, count, items } = group;
+    const chart = (
+      <Button
+        size="sm"
+        fill="text"
+        variant="secondary"
+        icon="chart-line"
+        aria-label={`Chart: ${walkLabel(group, groups)}`}
+        onClick={() => onChart({ relationship, direction })}
+      >
+        Chart
+      </Button>
+    );
+    return (
+      <Part key={`${direction} ${relationship}`} title={walkHeading(group, groups)} action={chart}>
+        <Stack wrap="wrap" gap={1.5} rowGap={0}>
+          {items.map((item) => (
+            <button key={item.entityId} type="button" className={styles.link} onClick={() => onChoose(item)}>
+              {item.entityName}
+            </button>
+          ))}
+          {count > items.length && (
+            <Text variant="bodySmall" color="secondary">
+              and {(count - items.length).toLocaleString('en')} more
+            </Text>
+          )}
+        </Stack>
+      </Part>
+    );
+  });
+}
+
+/** What one entity is, what it last reported, and what it is joined to. */
+export function EntityPanel(props: PanelProps): ReactElement {
+  const { dataSource, workspaceId, entityId, timeZone, run, onClose } = props;
+  const { reply: entity, error } = useLookup(dataSource, 'entity', { workspaceId, entityId }, run);
+  const neighbours = useLookup(dataSource, 'neighbours', { workspaceId, entityId, limit: MOST_NEIGHBOURS });
+  const properties = entity?.properties ?? [];
+  const stated = properties.filter(({ isTimeSeries, value }) => !isTimeSeries && value !== undefined);
+  const about = entity && [entity.types.join(', '), placeOf(entity), entity.description].filter(Boolean);
+  const problems = new Set([error ?? neighbours.error, ...(entity?.problems ?? [])].filter(Boolean));
+
+  return (
+    <Stack direction="column" gap={1.5}>
+      <div>
+        <Stack justifyContent="space-between" alignItems="flex-start">
+          <Text element="h2" variant="h5">
+            {entity?.entityName ?? ''}
+          </Text>
+          <IconButton name="times" aria-label="Close the entity’s details" onClick={onClose} />
+        </Stack>
+        {about?.map((text, at) => (
+          <Text key={at} element="p" variant="bodySmall" color="secondary">
+            {text}
+          </Text>
+        ))}
+      </div>
+      {[...problems].map((text) => (
+        <Text key={text} variant="bodySmall" color="error">
+          {text ?? ''}
+        </Text>
+      ))}
+      <Values title="Last values" items={properties.filter(({ isTimeSeries }) => isTimeSeries)} timeZone={timeZone} />
+      <Values title="Properties" items={stated} timeZone={timeZone} />
+      <Neighbours {...props} groups={neighbours.reply?.groups ?? []} />
+    </Stack>
+  );
+}
