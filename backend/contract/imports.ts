@@ -1,8 +1,8 @@
 import type { DiscoveryReport } from './discovery';
 import type { ErrorBody } from './error';
 
-// `POST /api/import/file` takes the bytes of one file as its body, and `FileParameters` as its query string. It needs
-// the write token. It tells by the content what the file is, and answers with a `FileReport`.
+// `POST /api/import/file` takes the bytes of one file as its body, and `FileParameters` as its query string. It tells
+// by the content what the file is, and answers with a `FileReport`. Telemetry needs the role `ingest`, and a model `admin`.
 //
 // With `progress=true` it answers with lines of JSON, each a `FileEvent`. A failure before the first line is an
 // ordinary error reply.
@@ -56,15 +56,15 @@ export const equipmentReadings = [
 export type EquipmentReading = (typeof equipmentReadings)[number];
 
 export interface FileParameters {
-  /** It is made if it is missing. Telemetry goes to the database of this name. */
-  readonly workspaceId: string;
+  /** A model or `discover` makes it if it is missing. Telemetry goes to the database of this name. A dry run needs none. */
+  readonly workspaceId?: string;
   /** The file's name. Telemetry that names no asset takes it as the asset. */
   readonly name?: string;
   /** Overrides what the content suggests. */
   readonly kind?: FileKind;
   readonly dryRun?: boolean;
   readonly progress?: boolean;
-  /** Turns discovery on in the workspace. An equipment list that creates the workspace does so unasked. */
+  /** Turns discovery on in the workspace. An equipment list or a Brick model that creates the workspace does so unasked. */
   readonly discover?: boolean;
   /** Each is `COLUMN=READING`, and is a parameter of its own. */
   readonly as?: readonly string[];
@@ -72,8 +72,12 @@ export interface FileParameters {
   readonly sheet?: string;
   readonly encoding?: string;
   readonly decimal?: '.' | ',';
-  /** For an equipment list: deletes the entities that it listed before and lists no longer. */
+  /** For an equipment list, Brick or DTDL: deletes the entities that the file had before and has no longer. */
   readonly prune?: boolean;
+  /** For an equipment list: the component that takes its columns. */
+  readonly component?: string;
+  /** For DTDL: the properties that are time series, parted by commas. */
+  readonly series?: string;
   // For telemetry, as are all other parameters of `POST /api/import/telemetry`.
   readonly tags?: string;
   readonly timezone?: string;

@@ -3,13 +3,13 @@ import { readdir, readFile, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
-import { visit } from 'jsonc-parser';
 import { z } from 'zod';
-import { messageOf, positionAt, TwinscopeError } from '../contract/error';
-import { isJsonObject, parseJson, type Json } from '../contract/json';
+import { messageOf, TwinscopeError } from '../contract/error';
+import { isJsonObject, type Json } from '../contract/json';
 import { validate } from '../contract/schema';
 import { decodeText } from '../contract/text-encoding';
 import type { ModelFile } from '../twin/twin';
+import { parseModelJson } from './models/json-file';
 
 /** The manifest of a project made by the TwinMaker Development Tools. */
 const MANIFEST = 'tmdt.json';
@@ -29,24 +29,6 @@ export interface ModelReadOptions {
   readonly note: (file: string, text: string) => void;
 }
 
-/** A parser keeps the last of two equal keys, so a component that was pasted and not renamed would vanish. */
-function refuseRepeatedKeys(text: string): void {
-  const open: Set<string>[] = [];
-  visit(text, {
-    onObjectBegin: () => void open.push(new Set()),
-    onObjectEnd: () => void open.pop(),
-    onObjectProperty(key, offset) {
-      const keys = open.at(-1)!;
-      if (keys.has(key)) {
-        throw new TwinscopeError('invalid', `this object has the key "${key}" twice`, {
-          position: positionAt(text, offset),
-        });
-      }
-      keys.add(key);
-    },
-  });
-}
-
 async function readJsonFile(file: string, { encoding, note }: ModelReadOptions): Promise<Json> {
   try {
     if ((await stat(file)).size > constants.MAX_STRING_LENGTH) throw new Error('too large; split it into several');
@@ -54,10 +36,7 @@ async function readJsonFile(file: string, { encoding, note }: ModelReadOptions):
     const unzip = (): Promise<Buffer> => promisify(gunzip)(bytes, { maxOutputLength: constants.MAX_STRING_LENGTH });
     const { text, notice } = decodeText(/\.gz$/i.test(file) ? await unzip() : bytes, encoding);
     if (notice) note(file, notice);
-    if (text.trim() === '') throw new Error('the file is empty');
-    const content = parseJson(text);
-    refuseRepeatedKeys(text);
-    return content;
+    return parseModelJson(text);
   } catch (error) {
     const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
     throw new TwinscopeError('invalid', `${file}: ${isMissing ? 'no such file or folder' : messageOf(error)}`);

@@ -1,5 +1,8 @@
-/** The parameters of `POST /api/import/telemetry`, which the server checks. */
+import type { FileKind } from '../contract/imports';
+
+/** The parameters of an import, which the server checks. */
 export interface TelemetryFlags {
+  readonly kind?: FileKind;
   readonly database?: string;
   readonly table?: string;
   readonly dryRun?: boolean;

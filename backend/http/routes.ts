@@ -1,11 +1,11 @@
 import { backupRoutes } from './api/backup';
 import { deleteRoutes } from './api/delete';
 import { discoveryRoutes } from './api/discovery';
+import { exportRoutes } from './api/exports';
+import { importRoutes } from './api/imports';
 import { lookupRoutes } from './api/lookups';
-import { modelFileRoutes } from './api/model-files';
 import { queryRoutes } from './api/query';
 import { statusRoutes } from './api/status';
-import { telemetryFileRoutes } from './api/telemetry-files';
 import { workbenchRoutes } from './api/workbench';
 import { influxRoutes } from './influx/routes';
 import { ingestRoutes } from './iot/routes';
@@ -25,8 +25,8 @@ export function routeTable(services: ServerServices): Route[] {
     queryRoutes(services),
     statusRoutes(services),
     narrowed(lookupRoutes),
-    narrowed(modelFileRoutes),
-    telemetryFileRoutes(services),
+    importRoutes(services),
+    narrowed(exportRoutes),
     narrowed(deleteRoutes),
     backupRoutes(services),
     narrowed(executeQueryRoutes),

@@ -34,7 +34,7 @@ export class StoredComponent implements Component {
     readonly componentName: string,
     readonly type: ResolvedType,
     readonly description: string,
-    private readonly externalId: string | undefined,
+    readonly externalId: string | undefined,
     private readonly layout: ComponentLayout,
     private readonly values: readonly (Packed | undefined)[],
   ) {}

@@ -36,12 +36,17 @@ export class FaultCollector {
     return this.count < FAULTS_ADVISED;
   }
 
-  throwIfAny(): void {
+  /** The faults that are listed, and a line for the others. */
+  get texts(): string[] {
     const { count, listed } = this;
+    return count > listed.length ? [...listed, `and ${count - listed.length} more`] : [...listed];
+  }
+
+  throwIfAny(): void {
+    const { count } = this;
     if (count === 0) return;
     const heading =
       count > 1 ? [`${count < FAULTS_COUNTED ? '' : 'at least '}${count} faults, so nothing was changed:`] : [];
-    const rest = count > listed.length ? [`and ${count - listed.length} more`] : [];
-    throw new TwinscopeError('invalid', [...heading, ...listed, ...rest].join('\n'));
+    throw new TwinscopeError('invalid', [...heading, ...this.texts].join('\n'));
   }
 }

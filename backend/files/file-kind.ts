@@ -1,0 +1,98 @@
+import { TwinscopeError } from '../contract/error';
+import { equipmentReadings, type FileKind } from '../contract/imports';
+import type { Limits } from '../contract/limits';
+import { isTwinSheetHeader } from './models/dtdl/sheet';
+import { listColumnsOf, findIdColumn } from './models/equipment/columns';
+import { idRank, isLifeDate, isListHeader } from './models/equipment/headers';
+import { isLayoutParameter, isModelParameter, layoutOptionsOf, type ImportParameters } from './models/options';
+import type { ImportOptions } from './options';
+import { isTimeName } from './planning/names';
+import { Survey } from './planning/survey';
+import { findTime } from './planning/time-column';
+import { openSource } from './readers/open';
+import type { FileRow, RowSource } from './readers/source';
+import { TextFile } from './readers/text-file';
+import { HEAD_BYTES, isTurtle, kindOfJson } from './text-kind';
+import type { Upload } from './upload';
+
+const ROWS_LOOKED_AT = 1000;
+
+const JSON_START = /^\s*(?:\{|\[\s*[{\]])/;
+
+/** The keys by which Twinscope's own JSON differs from telemetry whose time has an unusual name. */
+const MODEL_KEY = /"(?:componentTypes?(?:Id)?|entities|entityComponents|entityName|componentName|propertyDefinitions)"/;
+
+interface Sample {
+  readonly source: RowSource;
+  readonly rows: readonly FileRow[];
+}
+
+/** Undefined if the file is no table. The reader that gets it then says why. */
+async function sampleOf(upload: Upload, options: ImportOptions, limits: Limits): Promise<Sample | undefined> {
+  try {
+    const source = await openSource(upload, options, limits);
+    const rows: FileRow[] = [];
+    for await (const chunk of source.read()) {
+      for (const row of chunk.rows) rows.push(row);
+      if (rows.length >= ROWS_LOOKED_AT) break;
+    }
+    return { source, rows };
+  } catch (error) {
+    if (error instanceof TwinscopeError && error.kind === 'invalid') return undefined;
+    throw error;
+  }
+}
+
+/** A list may say when each thing was installed, which is no time of a reading. */
+function hasTimeOfReadings(sample: Sample, options: ImportOptions): boolean {
+  const survey = new Survey(sample.source, options);
+  survey.add(sample.rows);
+  const time = findTime(survey);
+  if (!time) return false;
+  if (isTimeName(time.name)) return true;
+  const columns = listColumnsOf(sample);
+  const id = findIdColumn(columns);
+  const isOneRowEach = id && idRank(id.header) !== undefined && new Set(id.cells).size > id.cells.length / 2;
+  return !(isOneRowEach && isLifeDate(time.name));
+}
+
+async function kindOfTable(upload: Upload, options: ImportOptions, limits: Limits): Promise<FileKind> {
+  let sample = await sampleOf(upload, options, limits);
+  const headers = sample?.source.columns.map(({ name }) => name) ?? [];
+  if (isTwinSheetHeader(headers)) return 'dtdl';
+  if (sample && hasTimeOfReadings(sample, options)) return 'telemetry';
+  if (!isListHeader(headers)) sample = await sampleOf(upload, { ...options, isHeader: isListHeader }, limits);
+  return sample && findIdColumn(listColumnsOf(sample)) ? 'equipment' : 'telemetry';
+}
+
+/** The kind of a table, where a flag fits only one. */
+function kindByFlags(parameters: ImportParameters): FileKind | undefined {
+  const readings = [parameters.as ?? []].flat().map((pair) => pair.slice(pair.lastIndexOf('=') + 1).toLowerCase());
+  const ofLists: readonly string[] = equipmentReadings.filter((reading) => reading !== 'skip' && reading !== 'boolean');
+  if (readings.some((reading) => reading === 'time' || reading === 'date')) return 'telemetry';
+  if (readings.some((reading) => ofLists.includes(reading))) return 'equipment';
+  // The same command may import a list and its history, so `tags` and `timezone` decide nothing.
+  const isOfTelemetry = (name: string): boolean =>
+    !isLayoutParameter(name) && !isModelParameter(name) && !indifferentParameters.includes(name);
+  return Object.keys(parameters).some(isOfTelemetry) ? 'telemetry' : undefined;
+}
+
+/** Parameters of telemetry that a model ignores. */
+export const indifferentParameters: readonly string[] = ['tags', 'timezone', 'dateOrder'];
+
+/** Tells by its content what a file is, since its name may say anything. */
+export async function kindOfUpload(upload: Upload, parameters: ImportParameters, limits: Limits): Promise<FileKind> {
+  const options = layoutOptionsOf(parameters);
+  if (upload.magic.startsWith('PAR1')) return kindByFlags(parameters) ?? 'telemetry';
+  if (!upload.magic.startsWith('PK\x03\x04')) {
+    const head = await new TextFile(upload, options.encoding).head(HEAD_BYTES);
+    if (isTurtle(head.text)) return 'brick';
+    if (JSON_START.test(head.text)) {
+      const kind = kindByFlags(parameters) ?? kindOfJson(head);
+      if (kind === 'rule')
+        throw new TwinscopeError('invalid', 'the file is a topic rule; "twinscope import FILE" adds it');
+      return kind === 'model' && !MODEL_KEY.test(head.text) ? 'telemetry' : kind;
+    }
+  }
+  return kindByFlags(parameters) ?? kindOfTable(upload, options, limits);
+}

@@ -1,0 +1,101 @@
+import { memberNameFor } from '../../../twin/names';
+
+// What the header of a column says, in English and German. The patterns match a header in lower case, without
+// accents, spaces, punctuation or a remark in brackets.
+
+const THING = '(?:asset|equipment|machine|device|entity|item|object|instrument|anlagen?|maschinen?|gerate?)';
+const NUMBER = '(?:id|tag|code|key|no|nr|num|number|nummer)';
+
+/** The surest first. */
+const IDS = [
+  `(?:${THING}?(?:id|tag)|tag(?:${NUMBER}|name)|${THING}tag${NUMBER}|kennzeichen|kks|bmk)`,
+  `(?:${THING}${NUMBER}|assetnum|identifier|code|key)`,
+  `(?:${THING}|anlage|functionallocation)`,
+].map((pattern) => new RegExp(`^${pattern}$`));
+
+const NAME = new RegExp(`^(?:${THING}?name|displayname|label|title|designation|bezeichnung|benennung)$`);
+const TYPES = [new RegExp(`^${THING}?(?:type|typ)$`), new RegExp(`^${THING}?(?:class|kind|category|klasse|art)$`)];
+const DESCRIPTION = new RegExp(`^${THING}?(?:description|desc|beschreibung)$`);
+const PARENT = new RegExp(
+  `^(?:(?:parent|superior|superordinate|ubergeordnete?s?)${THING}?(?:${NUMBER}|name)?|(?:is)?(?:part|child)of|belongsto|teilvon)$`,
+);
+
+/** The widest first. */
+const PLACES = [
+  'enterprise|company',
+  'region',
+  'site|campus|standort',
+  'plant|factory|facility|werk',
+  'building|hall|gebaude|halle',
+  'floor|storey|etage',
+  '(?:process|production)?area|department|bereich',
+  'zone|section',
+  '(?:production)?line|linie',
+  '(?:work)?cell|workcent(?:er|re)|zelle',
+  'room|raum',
+  'location|place|ort',
+].map((pattern) => new RegExp(`^(?:${pattern})(?:${NUMBER}|name)?$`));
+
+const SURE_RELATIONSHIP = /^(?:(?:is)?fed(?:by|from)|feeds?(?:into|to|from)?|upstream(?:of)?|downstream(?:of)?)$/;
+const LIKELY_RELATIONSHIP =
+  /(?:^|[^a-z])(?:by|to|from|of|von|nach)$|[a-z](?:By|To|From|Of)$|^(?:serves|supplies|powers|controls|meters)/;
+
+/** Dates of a thing's life, which do not make a list a history. */
+const LIFE_DATE =
+  /install|commission|purchas|acqui|deliver|manufactur|buil[dt]|warrant|inspect|maint|servic|overhaul|calibrat|due|since|expir|startup|inbetrieb|baujahr|wartung|einbau/;
+
+function folded(header: string): string {
+  return header
+    .slice(0, 200)
+    .normalize('NFKD')
+    .toLowerCase()
+    .replace(/(?<=\w)\s*[([].*|[^\p{L}\p{N}]/gsu, '');
+}
+
+function rankIn(patterns: readonly RegExp[], header: string): number | undefined {
+  const word = folded(header);
+  const rank = patterns.findIndex((pattern) => pattern.test(word));
+  return rank < 0 ? undefined : rank;
+}
+
+// Each gives 0 for the header that fits best, and undefined for one that does not fit.
+export const idRank = (header: string): number | undefined => rankIn(IDS, header);
+export const nameRank = (header: string): number | undefined => rankIn([NAME], header);
+export const typeRank = (header: string): number | undefined => rankIn(TYPES, header);
+export const descriptionRank = (header: string): number | undefined => rankIn([DESCRIPTION], header);
+export const parentRank = (header: string): number | undefined => rankIn([PARENT], header);
+export const placeRank = (header: string): number | undefined => rankIn(PLACES, header);
+
+export const isSureRelationship = (header: string): boolean => SURE_RELATIONSHIP.test(folded(header));
+
+export const isLikelyRelationship = (header: string): boolean =>
+  LIKELY_RELATIONSHIP.test(header) || LIKELY_RELATIONSHIP.test(header.toLowerCase());
+
+export const isLifeDate = (header: string): boolean => LIFE_DATE.test(folded(header));
+
+/** A serial number is text, however it looks. */
+export function isCodeHeader(header: string): boolean {
+  return /serial|serien|phone|(?:^|[^a-z])(?:id|code|no|nr|number|version|firmware|model|zip)\.?$/i.test(header);
+}
+
+/** Whether a row is the header of a list, and no title above it. */
+export function isListHeader(cells: readonly string[]): boolean {
+  const ranks = [idRank, nameRank, typeRank, descriptionRank, parentRank];
+  const said = ranks.filter((rankOf) => cells.some((cell) => rankOf(cell) !== undefined));
+  return said.length > 1;
+}
+
+/** `Fed by` gives `fedBy`. */
+export function relationshipNameFor(header: string): string {
+  const words = memberNameFor(header.replace(/(?<=\w)\s*[([].*/s, '')).split(/[_-]+/);
+  const [first = '', ...others] = words.filter(Boolean).map((word) => (/[a-z]/.test(word) ? word : word.toLowerCase()));
+  const rest = others.map((word) => word.charAt(0).toUpperCase() + word.slice(1));
+  return memberNameFor(first.charAt(0).toLowerCase() + first.slice(1) + rest.join(''));
+}
+
+/** Splits `Power (kW)` or `Power [kW]`. Words such as `(design)` are a remark, and no unit. */
+export function splitHeaderUnit(header: string): { readonly name: string; readonly unit?: string } {
+  const [, name, unit] = /^(.*\S)\s*[([]\s*([^\s()[\]]{1,12})\s*[)\]]$/s.exec(header.slice(0, 300)) ?? [];
+  const isRemark = unit === undefined || /^(?:\p{L}{5,}|min\.|max\.?|avg|nom\.?|old|new|\d+)$/iu.test(unit);
+  return isRemark ? { name: header } : { name: name!, unit };
+}

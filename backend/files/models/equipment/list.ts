@@ -1,0 +1,282 @@
+import { TwinscopeError } from '../../../contract/error';
+import type { ColumnReport, EquipmentReading } from '../../../contract/imports';
+import { remembered } from '../../../contract/maps';
+import type { FaultReporter } from '../../../twin/faults';
+import { DISCOVERED_TYPE, PARENT_RELATIONSHIP } from '../../../twin/model';
+import { componentTypeIdFor, displayNameFor, memberNameFor, unusedName } from '../../../twin/names';
+import { description as descriptionSchema, type PropertySpec, type TypeSpec } from '../../../twin/specs';
+import { forEachYielding } from '../../../twin/turns';
+import { dataValueOf, plainValue, typeName } from '../../../twin/values';
+import { BadRow } from '../../cells/bad-row';
+import { isMissing } from '../../cells/numbers';
+import { quote } from '../../report';
+import { cyclesOf, cycleText } from '../cycles';
+import { someOf } from '../notes';
+import { RELATIONSHIPS, type ModelUpload, type ModelOutline, type ReadingContext } from '../outline';
+import type { Thing, ThingEdges, ThingReference } from '../outline';
+import { readModelTable, type ModelTable } from '../table';
+import { filledCells, layoutOfList, type ListColumn, type ListLayout } from './columns';
+import { isListHeader, relationshipNameFor } from './headers';
+import { Places } from './places';
+import { isValueReading, PropertyColumns, type PropertyColumn } from './properties';
+
+const DEFAULT_COMPONENT = 'equipment';
+const DEFAULT_TYPE = 'Equipment';
+
+/** Turns the rows of a list into things, and reports each fault by its row. */
+class ListReader {
+  /** The types that the workspace lacks. One that it has is used as it is. */
+  readonly newTypes: TypeSpec[] = [];
+  readonly things = new Map<string, Thing>();
+  readonly notices: string[] = [];
+  private readonly places: Places;
+  private readonly properties = new Map<ListColumn, PropertyColumn>();
+  private readonly relationships = new Map<ListColumn, string>();
+  private readonly typeIds = new Map<string, string>();
+  /** The row of each id. */
+  private readonly rowOf = new Map<string, number>();
+
+  constructor(
+    private readonly table: ModelTable,
+    private readonly layout: ListLayout,
+    private readonly context: ReadingContext,
+  ) {
+    this.places = new Places(layout);
+    const { columns, readings } = layout;
+    const names = new Set([PARENT_RELATIONSHIP]);
+    const claim = (wanted: string): string => {
+      const name = unusedName(wanted, (other) => names.has(other));
+      names.add(name);
+      return name;
+    };
+    const holdsValues = (column: ListColumn): boolean => isValueReading(readings.get(column) ?? 'text');
+    const planner = new PropertyColumns(table, columns.filter(holdsValues), context.options.layout);
+    for (const column of columns) {
+      const reading = readings.get(column);
+      if (reading === 'relationship') {
+        // `Fed by 1` and `Fed by 2` are two cells of one relationship.
+        const wanted = relationshipNameFor(column.header.replace(/(?<=\p{L})\s*\d+$/u, ''));
+        this.relationships.set(column, [...this.relationships.values()].includes(wanted) ? wanted : claim(wanted));
+      } else if (reading === undefined || isValueReading(reading)) {
+        const property = planner.plan(column, reading, (label) => claim(memberNameFor(label.replace(/^#/, 'column'))));
+        this.properties.set(column, property);
+        if (property.notice) this.notices.push(property.notice);
+      }
+    }
+  }
+
+  async read(): Promise<void> {
+    await forEachYielding(this.table.rows.keys(), (row) => this.readRow(row));
+    for (const { key, name, column, row, parent } of this.places.made.values()) {
+      const typeIds = [this.typeIdFor(column.header.replace(/(?<=\p{L})[\s_]+(?:name|id|code|no\.?)$/iu, ''))];
+      const empty = { properties: new Map(), edges: new Map() };
+      this.things.set(key, { key, label: key, name, parent, typeIds, isMention: true, ...empty, report: this.at(row) });
+    }
+    this.checkCycles();
+    this.noteBareRows();
+  }
+
+  columnReports(): ColumnReport[] {
+    return this.layout.columns.map((column) => {
+      const property = this.properties.get(column);
+      const as = property?.reading ?? this.layout.readings.get(column)!;
+      const unit = property?.definition.dataType?.unitOfMeasure;
+      const flag = `${column.header}=${otherReadings[as]}`;
+      return {
+        name: column.header,
+        example: filledCells(column)[0] ?? '',
+        reading: this.readingOf(column, as) + (unit === undefined ? '' : `, in ${unit}`),
+        as,
+        unit,
+        change: `--as ${/^[\w=.-]+$/.test(flag) ? flag : `'${flag.replaceAll("'", "'\\''")}'`}`,
+      };
+    });
+  }
+
+  private readingOf(column: ListColumn, as: EquipmentReading): string {
+    const property = this.properties.get(column);
+    if (property) return `property ${property.name}, ${as}`;
+    if (as === 'relationship') return `relationship ${this.relationships.get(column)}`;
+    if (as === 'skip') return filledCells(column).length === 0 ? 'skipped, since it is empty' : 'skipped';
+    const outer = this.places.columns[this.places.columns.indexOf(column) - 1];
+    return outer ? `place, within ${outer.header}` : as;
+  }
+
+  private at(row: number): FaultReporter {
+    const report = this.context.faults.in(`row ${this.table.rows[row]!.line}`);
+    // A path into an entity's JSON means nothing to the author of a list.
+    return (message) => report(message);
+  }
+
+  private columnOf(reading: EquipmentReading): ListColumn | undefined {
+    return this.layout.columns.find((column) => this.layout.readings.get(column) === reading);
+  }
+
+  private readRow(row: number): void {
+    const report = this.at(row);
+    const { fault } = this.table.rows[row]!;
+    if (fault !== undefined) return report(fault);
+    const key = this.layout.id.cells[row]!;
+    if (key === '' || /^[-–—]+$/.test(key)) return report(`it has no id in the column ${quote(this.layout.id.header)}`);
+    const first = this.rowOf.get(key);
+    if (first !== undefined) return report(`the id ${quote(key)} is that of row ${this.table.rows[first]!.line} too`);
+    this.rowOf.set(key, row);
+
+    const cellOf = (reading: EquipmentReading): string | undefined => this.columnOf(reading)?.cells[row];
+    const [name, type, description] = [cellOf('name'), cellOf('type'), cellOf('description')];
+    if (description && !descriptionSchema.safeParse(description).success) {
+      report(`the description is too long; --as COLUMN=text makes its column a property`);
+    }
+    const typeId = this.typeIdFor(type && !isMissing(type) ? type : DEFAULT_TYPE);
+    this.things.set(key, {
+      key,
+      label: key,
+      name: name === '' ? key : name,
+      description,
+      parent: this.parentOf(row),
+      typeIds: [typeId],
+      properties: this.propertiesOf(row, typeId),
+      edges: this.edgesOf(row),
+      report,
+    });
+  }
+
+  /** `pump` is a slip for `Pump`, so the first spelling stands for both. */
+  private typeIdFor(text: string): string {
+    const { componentTypes } = this.context.workspace;
+    return remembered(this.typeIds, text.toLowerCase(), () => {
+      const wanted = unusedName(componentTypeIdFor(text), (id) => id === DISCOVERED_TYPE);
+      const known = [wanted, ...componentTypes.keys()].find(
+        (id) => componentTypes.has(id) && id.toLowerCase() === wanted.toLowerCase(),
+      );
+      if (known !== undefined) return known;
+      if (![...this.typeIds.values()].includes(wanted)) {
+        this.newTypes.push({
+          componentTypeId: wanted,
+          ...(wanted !== text && { componentTypeName: displayNameFor(text) }),
+        });
+      }
+      return wanted;
+    });
+  }
+
+  private referencesIn(column: ListColumn, row: number): ThingReference[] {
+    const { references } = this.layout;
+    return references.partsOf(column.cells[row]!).flatMap((text) => {
+      const found = references.find(text) ?? this.places.made.get(text.toLowerCase());
+      if (found) return 'key' in found ? { key: found.key } : found;
+      this.at(row)(`${column.header}: ${references.explain(text, this.context.faults.deserveSuggestions)}`);
+      return [];
+    });
+  }
+
+  private parentOf(row: number): Thing['parent'] {
+    const column = this.columnOf('parent');
+    if (!column && this.places.columns.length === 0) return undefined;
+    const parents = column ? this.referencesIn(column, row) : [];
+    if (parents.length > 1) this.at(row)(`${column!.header}: it names ${parents.length} parents, and can have one`);
+    return parents[0] ?? this.places.ofRows[row] ?? null;
+  }
+
+  private edgesOf(row: number): Map<string, ThingEdges> {
+    const edges = new Map<string, ThingEdges>();
+    for (const [column, name] of this.relationships) {
+      const targets = [...(edges.get(name)?.targets ?? []), ...this.referencesIn(column, row)];
+      if (targets.length > 0) edges.set(name, { targets, definition: { dataType: RELATIONSHIPS } });
+    }
+    return edges;
+  }
+
+  private propertiesOf(row: number, typeId: string): Map<string, PropertySpec> {
+    const declared = this.context.workspace.componentTypes.get(typeId)?.propertyDefinitions;
+    const properties = new Map<string, PropertySpec>();
+    for (const [column, property] of this.properties) {
+      const cell = column.cells[row]!;
+      try {
+        const value = property.read(cell);
+        if (!value) continue;
+        const { dataType } = declared?.get(property.name) ?? {};
+        if (!dataType) {
+          properties.set(property.name, { definition: property.definition, value });
+          continue;
+        }
+        const [unit, ownUnit] = [dataType.unitOfMeasure, property.definition.dataType?.unitOfMeasure];
+        const fitted = dataValueOf(dataType.type === 'STRING' ? cell : plainValue(value), dataType);
+        if (!fitted) throw new BadRow(`${quote(cell)} is no ${typeName(dataType)}, as the type ${typeId} demands`);
+        if (unit && ownUnit && unit !== ownUnit)
+          throw new BadRow(`it is in ${ownUnit}, but the type ${typeId} has ${unit}`);
+        properties.set(property.name, { value: fitted });
+      } catch (error) {
+        if (!(error instanceof BadRow)) throw error;
+        this.at(row)(`${column.header}: ${error.message}`);
+      }
+    }
+    return properties;
+  }
+
+  /** Nothing can lie within itself, or feed only itself. But a circuit is a loop, so a longer one gets a note. */
+  private checkCycles(): void {
+    const cyclesBy = (targetsOf: (thing: Thing) => readonly (ThingReference | null | undefined)[]): Thing[][] =>
+      cyclesOf(this.things.values(), (thing) =>
+        targetsOf(thing).flatMap((target) => (target && 'key' in target ? (this.things.get(target.key) ?? []) : [])),
+      );
+    const textOf = (cycle: readonly Thing[]): string =>
+      cycleText(
+        cycle.map(({ key }) =>
+          this.rowOf.has(key) ? `${key} (row ${this.table.rows[this.rowOf.get(key)!]!.line})` : key,
+        ),
+      );
+    for (const cycle of cyclesBy(({ parent }) => [parent]))
+      cycle[0]!.report(`the parents form a cycle: ${textOf(cycle)}`);
+    for (const name of new Set(this.relationships.values())) {
+      const loops = cyclesBy(({ edges }) => edges.get(name)?.targets ?? []);
+      for (const [thing] of loops.filter(({ length }) => length === 1))
+        thing!.report(`${name} leads to the row itself`);
+      const circuits = loops.filter(({ length }) => length > 1).map(textOf);
+      if (circuits.length > 0) this.notices.push(`${name} runs in a loop: ${someOf(circuits)}`);
+    }
+  }
+
+  /** A heading or a footer looks like a row that has only its id. */
+  private noteBareRows(): void {
+    if (!this.columnOf('type') && !this.columnOf('name')) return;
+    const bare = [...this.rowOf].flatMap(([key, row]) => {
+      const { cells, line } = this.table.rows[row]!;
+      return cells.filter(Boolean).length === 1 ? `${quote(key)} (row ${line})` : [];
+    });
+    if (bare.length > 0) this.notices.push(`taken for equipment, though the row holds nothing else: ${someOf(bare)}`);
+  }
+}
+
+/** For each reading, the one that a user most likely wants instead. */
+const otherReadings: Readonly<Record<EquipmentReading, EquipmentReading>> = {
+  id: 'name',
+  name: 'text',
+  type: 'text',
+  description: 'name',
+  parent: 'place',
+  place: 'text',
+  relationship: 'text',
+  skip: 'text',
+  text: 'skip',
+  number: 'text',
+  integer: 'text',
+  boolean: 'text',
+};
+
+export async function readEquipmentList(upload: ModelUpload, context: ReadingContext): Promise<ModelOutline> {
+  const { options, limits, workspace } = context;
+  const table = await readModelTable(upload, { ...options.layout, isHeader: isListHeader }, limits);
+  if (table.rows.length === 0) throw new TwinscopeError('invalid', 'the list has no rows');
+  const reader = new ListReader(table, layoutOfList(table, options.as, workspace), context);
+  await reader.read();
+  return {
+    format: `an equipment list, as ${table.format}`,
+    componentName: options.component ?? DEFAULT_COMPONENT,
+    types: reader.newTypes.map((spec) => ({ spec })),
+    things: [...reader.things.values()],
+    columns: reader.columnReports(),
+    notices: [...table.notices, ...reader.notices],
+    needsDiscovery: true,
+  };
+}

@@ -1,0 +1,142 @@
+import { TwinscopeError } from '../../../contract/error';
+import type { EquipmentReading } from '../../../contract/imports';
+import { meansNoValue } from '../../../series/no-value';
+import type { DataType, DataValue } from '../../../twin/model';
+import { displayNameFor } from '../../../twin/names';
+import type { DefinitionSpec } from '../../../twin/specs';
+import { BadRow } from '../../cells/bad-row';
+import { isBoolean, isOnOrOff, readBoolean } from '../../cells/booleans';
+import { fittingMarks, isMissing, readBigint, readDouble, type DecimalMarks } from '../../cells/numbers';
+import type { ImportOptions } from '../../options';
+import { quote } from '../../report';
+import type { ModelTable } from '../table';
+import { filledCells, type ListColumn } from './columns';
+import { isCodeHeader, splitHeaderUnit } from './headers';
+
+type ValueReading = Extract<EquipmentReading, 'text' | 'number' | 'integer' | 'boolean'>;
+
+const dataTypes: Readonly<Record<ValueReading, DataType['type']>> = {
+  text: 'STRING',
+  number: 'DOUBLE',
+  integer: 'LONG',
+  boolean: 'BOOLEAN',
+};
+
+/** A double holds any 15 digits, so a longer run of them is a code. So is `007`. */
+const CODE = /^(?:0\d+|\d{16,})$/;
+const QUANTITY = /^([-+−]?\d[\d.,'’\s]{0,30}?)\s?([%‰°\p{L}][^\s\d]{0,9}[23]?(?:\/[^\s\d]{1,5})?)$/u;
+
+/** How the cells of a column become values. */
+export interface PropertyColumn {
+  readonly reading: ValueReading;
+  readonly name: string;
+  readonly definition: DefinitionSpec;
+  readonly notice?: string;
+  /** Undefined for a cell that holds no value. Throws a `BadRow`. */
+  read(cell: string): DataValue | undefined;
+}
+
+export function isValueReading(reading: EquipmentReading): reading is ValueReading {
+  return Object.hasOwn(dataTypes, reading);
+}
+
+function splitQuantity(cell: string): { readonly number: string; readonly unit?: string } {
+  const [, number, unit] = fittingMarks(cell) === '' ? (QUANTITY.exec(cell) ?? []) : [];
+  // `2B` is more likely a name than a quantity.
+  const isName = /^\d+\p{L}$/u.test(cell);
+  return number !== undefined && !isName && fittingMarks(number) !== '' ? { number, unit } : { number: cell };
+}
+
+const isNumeric = (cell: string): boolean => fittingMarks(splitQuantity(cell).number) !== '';
+
+const hasNoNumber = (cell: string): boolean => isMissing(cell) || meansNoValue(cell) || /^(?:\?+|tb[acd])$/i.test(cell);
+
+const valuesOf = (column: ListColumn): string[] => filledCells(column).filter((cell) => !hasNoNumber(cell));
+
+/** The marks of the numbers that can be read in one way only. */
+function sureMarks(cells: readonly string[]): DecimalMarks {
+  const found = new Set(cells.map((cell) => fittingMarks(splitQuantity(cell).number)));
+  return (['.', ','] as const).filter((mark) => found.has(mark)).join('') as DecimalMarks;
+}
+
+/** Settles the type, unit and decimal mark of each property from its cells, and failing that from the rest of the list. */
+export class PropertyColumns {
+  private readonly listMarks: DecimalMarks;
+
+  constructor(
+    private readonly table: ModelTable,
+    columns: readonly ListColumn[],
+    private readonly options: ImportOptions,
+  ) {
+    const numeric = columns.filter((column) => !isCodeHeader(column.header) && valuesOf(column).every(isNumeric));
+    this.listMarks = sureMarks(numeric.flatMap(valuesOf));
+  }
+
+  /** `nameFor` gives the property's name for the text that it is named after. */
+  plan(column: ListColumn, asked: ValueReading | undefined, nameFor: (label: string) => string): PropertyColumn {
+    const cells = valuesOf(column);
+    const fromHeader = splitHeaderUnit(column.header);
+    const cellUnits = cells.flatMap((cell) => splitQuantity(cell).unit ?? []);
+    const [firstUnit, otherUnit] = new Set([...(fromHeader.unit ? [fromHeader.unit] : []), ...cellUnits]);
+    const { reading, notice } = asked
+      ? { reading: asked }
+      : this.guess(column, cells, otherUnit && [firstUnit!, otherUnit]);
+    const isNumber = reading === 'number' || reading === 'integer';
+    const unit = isNumber ? firstUnit : undefined;
+    const label = fromHeader.name;
+    const name = nameFor(label);
+    const shown = isNumber ? label : column.header;
+    const definition = {
+      dataType: { type: dataTypes[reading], ...(unit !== undefined && { unitOfMeasure: unit }) },
+      ...(shown !== name && { displayName: displayNameFor(shown) }),
+    };
+    const marks = isNumber ? this.marksOf(column, cells) : '';
+    const read = (cell: string): DataValue | undefined => {
+      if (cell === '') return undefined;
+      if (reading === 'text') return { stringValue: cell };
+      if (hasNoNumber(cell)) return undefined;
+      if (reading === 'boolean') return { booleanValue: readBoolean(cell) };
+      const { number, unit: own = unit } = splitQuantity(cell);
+      if (own !== unit) throw new BadRow(`${quote(cell)} is not in ${unit}, as the column is`);
+      if (reading === 'number') return { doubleValue: readDouble(number, marks) + 0 };
+      const whole = readBigint(number, marks);
+      return { longValue: Number.isSafeInteger(Number(whole)) ? Number(whole) : whole };
+    };
+    return { reading, name, definition, notice, read };
+  }
+
+  private guess(
+    { header, cells: all }: ListColumn,
+    cells: readonly string[],
+    mixedUnits: readonly string[] | '' | undefined,
+  ): { readonly reading: ValueReading; readonly notice?: string } {
+    if (cells.length === 0) return { reading: 'text' };
+    if (cells.every((cell) => isBoolean(cell) || isOnOrOff(cell))) return { reading: 'boolean' };
+    if (isCodeHeader(splitHeaderUnit(header).name) || cells.some((cell) => CODE.test(cell))) return { reading: 'text' };
+    const words = cells.filter((cell) => !isNumeric(cell));
+    if (words.length * 2 > cells.length) return { reading: 'text' };
+    const isText = `the column ${quote(header)} is text, since`;
+    if (words.length > 0) {
+      const { line } = this.table.rows[all.indexOf(words[0]!)]!;
+      return { reading: 'text', notice: `${isText} row ${line} holds ${quote(words[0]!)}` };
+    }
+    if (mixedUnits) return { reading: 'text', notice: `${isText} it has both ${mixedUnits.join(' and ')}` };
+    return { reading: 'number' };
+  }
+
+  private marksOf({ header, cells: all }: ListColumn, cells: readonly string[]): DecimalMarks {
+    const { decimalMark, usualDecimalMark } = this.table.source;
+    const unclear = cells.find((cell) => {
+      const { number } = splitQuantity(cell);
+      return /[.,]/.test(number) && fittingMarks(number) === '.,';
+    });
+    const known = [this.options.decimal, sureMarks(cells), this.listMarks].find((marks) => marks?.length === 1);
+    // A workbook's own numbers have a point, whatever its cells of text have.
+    if (decimalMark && !unclear?.includes(',')) return decimalMark;
+    if (known) return known;
+    if (unclear === undefined || (usualDecimalMark === '.' && !unclear.includes(','))) return '.';
+    const { line } = this.table.rows[all.indexOf(unclear)]!;
+    const question = `has ${quote(unclear)} in row ${line} a fraction, or thousands? Give --decimal . or --decimal ,`;
+    throw new TwinscopeError('invalid', `the column ${quote(header)} is ambiguous: ${question}`);
+  }
+}

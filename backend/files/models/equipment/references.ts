@@ -1,0 +1,80 @@
+import { remembered } from '../../../contract/maps';
+import { didYouMean } from '../../../contract/suggest';
+import type { StoredWorkspace } from '../../../twin/workspace';
+import { isMissing } from '../../cells/numbers';
+import { quote } from '../../report';
+import { isOnlyDiscovered } from '../entity-ids';
+import type { ThingReference } from '../outline';
+
+/** Comparing a slip with every id of a long list would stall the server. */
+const MOST_IDS_COMPARED = 5000;
+
+/** Things by a text that several may share. */
+type Index = Map<string, ThingReference[]>;
+
+function add(index: Index, text: string | undefined, reference: ThingReference): void {
+  if (!text) return;
+  const all = remembered(index, text, () => []);
+  if (all.at(-1) !== reference) all.push(reference);
+}
+
+/** Finds what a cell names: a row of the list, or else an entity that another file has modelled. */
+export class References {
+  private readonly rowIds: Index = new Map();
+  private readonly entityIds: Index = new Map();
+  private readonly lowerCaseIds: Index = new Map();
+  private readonly names: Index = new Map();
+
+  constructor(rows: readonly { readonly id: string; readonly name?: string }[], workspace: StoredWorkspace) {
+    for (const { id, name } of rows) {
+      if (this.rowIds.has(id)) continue;
+      const reference = { key: id };
+      add(this.rowIds, id, reference);
+      add(this.lowerCaseIds, id.toLowerCase(), reference);
+      add(this.names, name?.toLowerCase(), reference);
+    }
+    for (const entity of workspace.entities.values()) {
+      // Were discovered entities known, a list would be right or wrong by the order of the imports.
+      if (isOnlyDiscovered(entity)) continue;
+      const reference = { entityId: entity.entityId };
+      for (const id of [entity.entityId, entity.extras?.entityExternalId]) add(this.entityIds, id, reference);
+    }
+  }
+
+  isRowId(text: string): boolean {
+    return this.rowIds.has(text);
+  }
+
+  isId(text: string): boolean {
+    return this.rowIds.has(text) || this.entityIds.has(text);
+  }
+
+  /** The row that has this id, or else this id in another letter case, or else this name. */
+  row(text: string): ThingReference | undefined {
+    const lowerCase = text.toLowerCase();
+    const found = this.rowIds.get(text) ?? this.lowerCaseIds.get(lowerCase) ?? this.names.get(lowerCase);
+    return found?.length === 1 ? found[0] : undefined;
+  }
+
+  find(text: string): ThingReference | undefined {
+    const entities = this.entityIds.get(text);
+    return this.row(text) ?? (entities?.length === 1 ? entities[0] : undefined);
+  }
+
+  /** The ids in a cell such as `P-101; P-102`. A cell such as `-` or `n/a` has none. */
+  partsOf(cell: string): string[] {
+    if (this.find(cell)) return [cell];
+    return cell
+      .split(/[;,|\r\n]|\s[/&+]\s/)
+      .map((part) => part.trim())
+      .filter((part) => part !== '' && (this.isId(part) || !isMissing(part)));
+  }
+
+  /** Why `find` gives nothing. */
+  explain(text: string, withSuggestion: boolean): string {
+    const namesakes = this.names.get(text.toLowerCase())?.length ?? 0;
+    if (namesakes > 1) return `${quote(text)} is the name of ${namesakes} rows; give the id`;
+    const candidates = withSuggestion && this.rowIds.size <= MOST_IDS_COMPARED ? this.rowIds.keys() : [];
+    return `no row has the id ${quote(text)}${didYouMean(text, candidates)}`;
+  }
+}
