@@ -64,6 +64,10 @@ export interface WriteOptions {
   readonly typing?: Typing;
   /** A record replaces the one that has its key, whatever that one's version, and takes that version on. Of two in one write, the later stays. */
   readonly overwrite?: boolean;
+  /** A single measure may be an empty text, which Timestream forbids. Not for a bulk load. */
+  readonly allowsEmptyText?: boolean;
+  /** If any record is rejected, none is stored. Only for single measures that overwrite, and not for a bulk load. */
+  readonly isAllOrNothing?: boolean;
 }
 
 export interface Rejection {

@@ -105,3 +105,31 @@ describe('types per measurement', () => {
     expect(await write([of('a', 'x', 2, 2n), of('a', 'x', 3, 2n ** 62n + 1n)])).toMatchObject([{ index: 1 }]);
   });
 });
+
+test('an empty text is kept where a write allows it: in the journal, in a segment and through a merge', async () => {
+  const { name, write } = await newTable({ overwrite: true, allowsEmptyText: true });
+  expect(await write([record('a', 1, '')], {})).toMatchObject([{ index: 0 }]);
+  await write([record('a', 1, ''), record('a', 2, 'on'), record('a', 3, 'off')]);
+  const replace = () => write([record('a', 3, '')]);
+  const compact = () => store.telemetry.compact();
+  for (const step of [compact, replace, () => store.restart(), compact]) await step();
+  const series = store.telemetry.findTable(name).series();
+  const [points] = await store.telemetry.read([{ series }], ALL_TIME, { kind: 'raw' });
+  expect([...points.values]).toEqual(['', 'on', '']);
+  expect((await scanAll(store.telemetry, name)).map((row) => row.at(-1))).toEqual(['', 'on', '']);
+});
+
+test.each([
+  ['a stored type', [record('b', 2, 2), record('a', 2, 'on')]],
+  ['a type that the write itself brings', ['on', 2].map((value, ms) => record('a', ms, value, { measureName: 'new' }))],
+  ['its time', [record('b', 2, 2), record('a', -1, 1)]],
+])(
+  'a write that is all or nothing leaves no trace when a record fails on %s, and costs no other',
+  async (_what, records) => {
+    const { name, write } = await newTable({ overwrite: true, isAllOrNothing: true });
+    expect(await write([record('a', 1, 1)])).toEqual([]);
+    expect(await Promise.all([write(records), write([record('a', 3, 3)])])).toMatchObject([[{ index: 1 }], []]);
+    expect((await scanAll(store.telemetry, name)).map((row) => row.at(-1))).toEqual([1, 3]);
+    expect(store.telemetry.findTable(name).series()).toHaveLength(1);
+  },
+);

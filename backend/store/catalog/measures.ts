@@ -17,10 +17,14 @@ function keyOf(name: string, measurement: string | undefined): string {
  * it brought that name with another type.
  */
 export class Measures {
-  private readonly byKey = new Map<string, StoredMeasure>();
+  constructor(private readonly byKey = new Map<string, StoredMeasure>()) {}
 
   get size(): number {
     return this.byKey.size;
+  }
+
+  copy(): Measures {
+    return new Measures(structuredClone(this.byKey));
   }
 
   all(): StoredMeasure[] {

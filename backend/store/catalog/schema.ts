@@ -51,7 +51,9 @@ export class Schema {
   revision = 0;
   readonly attributes = new Map<string, StoredField>();
   private readonly dimensions: Set<string>;
-  private readonly measures = new Measures();
+  private measures = new Measures();
+  /** In a copy: how many series the original has. */
+  private seriesLeftOut = 0;
   private nextKeyId = 0;
   private isSaved = true;
   private readonly unsavedKeys = new Set<SeriesKey>();
@@ -64,6 +66,15 @@ export class Schema {
     this.dimensions = new Set(saved.dimensions);
     for (const measure of saved.measures) this.measures.add(measure);
     for (const field of saved.attributes) this.attributes.set(field.name, field);
+  }
+
+  /** A schema on which to try out new series keys: it has these names and types, and as much room for series. */
+  copyWithoutSeries(): Schema {
+    const attributes = structuredClone([...this.attributes.values()]);
+    const copy = new Schema(this.tableId, this.limits, { dimensions: [...this.dimensions], measures: [], attributes });
+    copy.measures = this.measures.copy();
+    copy.seriesLeftOut = this.index.seriesCount;
+    return copy;
   }
 
   restoreKey(id: number, { dimensions, measure, attributes, gapOf }: SeriesKeyDocument): void {
@@ -266,7 +277,7 @@ export class Schema {
   }
 
   private seriesFault(added: number): string | undefined {
-    if (this.index.series.length + this.index.gapSeriesCount + added <= this.limits.seriesPerTable) return undefined;
+    if (this.seriesLeftOut + this.index.seriesCount + added <= this.limits.seriesPerTable) return undefined;
     return limitError(this.limits, 'seriesPerTable', 'the table has too many series').message;
   }
 

@@ -51,6 +51,11 @@ export class SeriesIndex {
   private lastAsked?: readonly Dimension[];
   private lastFound?: DimensionSet;
 
+  /** With those of gaps. */
+  get seriesCount(): number {
+    return this.series.length + this.gapSeriesCount;
+  }
+
   find(dimensions: readonly Dimension[]): DimensionSet | undefined {
     if (dimensions === this.lastAsked && this.lastFound) return this.lastFound;
     this.lastAsked = dimensions;

@@ -86,6 +86,10 @@ export class RowBuffer {
   /** The last of the journals takes its new rows; there are others after a restart. */
   constructor(readonly journals: readonly string[]) {}
 
+  find(seriesKey: SeriesKey, instant: Instant): Versioned | undefined {
+    return this.seriesKeys.get(seriesKey)?.find(instant);
+  }
+
   put(row: StoredRow): void {
     let rows = this.seriesKeys.get(row.seriesKey);
     if (!rows) {

@@ -19,6 +19,7 @@ const flags = { nanos: 1, version: 2, overrides: 4 } as const;
 const tags = { number: 0, bigint: 1, false: 2, true: 3, string: 4 } as const;
 
 const MOST_HEADER_BYTES = 27;
+const LITTLE_ENDIAN = true;
 
 function mostBytesOf(content: Content): number {
   if (typeof content === 'string') return 5 + 3 * content.length;
@@ -28,37 +29,52 @@ function mostBytesOf(content: Content): number {
   return bytes;
 }
 
-function writeValue(bytes: Buffer, at: number, value: StoredValue): number {
+/** It writes through a DataView, whose calls V8 compiles to single instructions; those of a Buffer check their values. */
+function writeValue(bytes: Buffer, view: DataView, at: number, value: StoredValue): number {
   switch (typeof value) {
     case 'number':
-      return bytes.writeDoubleLE(value, bytes.writeUInt8(tags.number, at));
+      view.setUint8(at, tags.number);
+      view.setFloat64(at + 1, value, LITTLE_ENDIAN);
+      return at + 9;
     case 'bigint':
-      return bytes.writeBigInt64LE(value, bytes.writeUInt8(tags.bigint, at));
+      view.setUint8(at, tags.bigint);
+      view.setBigInt64(at + 1, value, LITTLE_ENDIAN);
+      return at + 9;
     case 'boolean':
-      return bytes.writeUInt8(value ? tags.true : tags.false, at);
+      view.setUint8(at, value ? tags.true : tags.false);
+      return at + 1;
     case 'string': {
       const length = bytes.write(value, at + 5);
-      return bytes.writeUInt32LE(length, bytes.writeUInt8(tags.string, at)) + length;
+      view.setUint8(at, tags.string);
+      view.setUint32(at + 1, length, LITTLE_ENDIAN);
+      return at + 5 + length;
     }
   }
 }
 
 export function encodeRows(rows: readonly StoredRow[]): Uint8Array {
   const bytes = Buffer.allocUnsafe(rows.reduce((sum, row) => sum + MOST_HEADER_BYTES + mostBytesOf(row.content), 0));
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   let at = 0;
   for (const { seriesKey, ms, nanos, version, content, overrides } of rows) {
     const set =
       (nanos > 0 ? flags.nanos : 0) | (version !== 1n ? flags.version : 0) | (overrides ? flags.overrides : 0);
-    at = bytes.writeUInt8(set, bytes.writeDoubleLE(ms, bytes.writeUInt32LE(seriesKey.id, at)));
-    if (set & flags.nanos) at = bytes.writeUInt32LE(nanos, at);
+    view.setUint32(at, seriesKey.id, LITTLE_ENDIAN);
+    view.setFloat64(at + 4, ms, LITTLE_ENDIAN);
+    view.setUint8(at + 12, set);
+    at += 13;
+    if (set & flags.nanos) {
+      view.setUint32(at, nanos, LITTLE_ENDIAN);
+      at += 4;
+    }
     if (set & flags.version) at = bytes.writeBigInt64LE(version, at);
     if (typeof content !== 'object') {
-      at = writeValue(bytes, at, content);
+      at = writeValue(bytes, view, at, content);
       continue;
     }
     at = bytes.writeUInt16LE(content.size, at);
     for (const [field, value] of content)
-      at = writeValue(bytes, bytes.writeUInt16LE(attributeNumber(field), at), value);
+      at = writeValue(bytes, view, bytes.writeUInt16LE(attributeNumber(field), at), value);
   }
   return bytes.subarray(0, at);
 }

@@ -3,17 +3,19 @@ import { findSealed } from '../read/look-up';
 import type { Rejection, TelemetryRecord, WriteOptions, WriteOutcome } from '../record';
 import type { Compactor } from '../segments/compactor';
 import type { TableState } from '../table-state';
-import { Admission } from './admit';
+import { Admission, type Write } from './admit';
 import { encodeRows } from './row-codec';
 
 /** Writers wait for compaction once the buffer is this many times its usual size. */
 const MOST_BUFFERS_BEHIND = 3;
 
-interface PendingWrite {
-  readonly records: readonly TelemetryRecord[];
-  readonly options: Required<WriteOptions>;
+interface PendingWrite extends Write {
   /** Set by the commit. */
   rejected: Rejection[];
+}
+
+function rejectedCount({ records, options, rejected }: PendingWrite): number {
+  return options.isAllOrNothing && rejected.length > 0 ? records.length : rejected.length;
 }
 
 /** Commits the writes to one table in batches: all that arrive while one commit is under way share the next. */
@@ -27,11 +29,8 @@ export class Writer {
     this.batcher = new Batcher((writes) => this.commit(writes), table.inTurn);
   }
 
-  async write(
-    records: readonly TelemetryRecord[],
-    { typing = 'strict', overwrite = false }: WriteOptions = {},
-  ): Promise<WriteOutcome> {
-    const write: PendingWrite = { records, options: { typing, overwrite }, rejected: [] };
+  async write(records: readonly TelemetryRecord[], options: WriteOptions = {}): Promise<WriteOutcome> {
+    const write: PendingWrite = { records, options, rejected: [] };
     await this.batcher.add(write);
     return { rejected: write.rejected };
   }
@@ -44,12 +43,11 @@ export class Writer {
     if (table.active.bytes >= MOST_BUFFERS_BEHIND * storeBufferBytes) await compactor.drain();
 
     const stopTimer = context.metrics.commitSeconds.startTimer();
-    const admission = new Admission(schema, table.definition);
-    for (const write of writes) write.rejected = admission.offer(write.records, write.options);
     const snapshot = table.snapshotDespiteDamage();
-    const late = admission.candidates.filter(({ seriesKey, ms }) => seriesKey && ms <= seriesKey.sealedMs);
+    const admission = new Admission(schema, table.definition, snapshot, context.files);
+    const late = admission.lookUpsFor(writes);
     if (late.length > 0) await context.files.reading(() => findSealed(context.chunkCache, snapshot.segments, late));
-    admission.decide(snapshot, context.files);
+    for (const write of writes) write.rejected = admission.decide(write);
 
     const { rows } = admission;
     if (rows.length > 0) {
@@ -61,8 +59,7 @@ export class Writer {
 
     stopTimer();
     const offered = writes.reduce((sum, { records }) => sum + records.length, 0);
-    const rejected = writes.reduce((sum, write) => sum + write.rejected.length, 0);
+    const rejected = writes.reduce((sum, write) => sum + rejectedCount(write), 0);
     context.metrics.count({ stored: rows.length, rejected, unchanged: offered - rows.length - rejected });
-    for (const write of writes) write.rejected.sort((a, b) => a.index - b.index);
   }
 }
