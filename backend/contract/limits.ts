@@ -27,6 +27,8 @@ export const defaultLimits = {
   jsonDepth: 64,
   /** Values in one JSON request body, other than a model import. */
   jsonValues: 250_000,
+  /** Fields in a write of line protocol that must be stored whole or not at all. */
+  allOrNothingFields: 250_000,
   /** Characters in a PartiQL, Timestream SQL or rule SQL statement. */
   statementLength: 262_144,
   /** Nesting in a statement. */

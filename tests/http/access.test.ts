@@ -53,7 +53,7 @@ describe('every route of the table', () => {
   }
 
   test('refuses a caller with no token or a wrong one, bar the health check and the static page', async () => {
-    const publicRoutes = ['Health', 'Workbench', 'WorkbenchFile'];
+    const publicRoutes = ['Health', 'InfluxHealth', 'InfluxPing', 'Workbench', 'WorkbenchFile'];
     expect(await admitting(guarded, {}, /needs a token/)).toEqual(publicRoutes);
     expect(await admitting(guarded, { authorization: 'Bearer guess' }, /wrong token/)).toEqual(publicRoutes);
   });
@@ -64,6 +64,8 @@ describe('every route of the table', () => {
       'CancelQuery',
       'ExecuteQuery',
       'Health',
+      'InfluxHealth',
+      'InfluxPing',
       'IotConfirmTopicRuleDestination',
       'Metrics',
       'PrepareQuery',

@@ -1,10 +1,9 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
-import path from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { eventually, freePort } from '../../support/server';
+import { startInfluxd } from '../../support/influxd';
 import { send } from './measure';
 import { idOf, loadsOf, seriesOf, valueOf } from './readings';
 
@@ -35,28 +34,7 @@ function tagOf({ size, groupOf }, { series }) {
 
 export async function startInflux(fleet, data) {
   const { stepMs, timeOf } = fleet;
-  const address = `127.0.0.1:${await freePort()}`;
-  const config = path.join(data, 'influxdb.conf');
-  writeFileSync(
-    config,
-    `reporting-enabled = false
-     bind-address = "127.0.0.1:${await freePort()}"
-     [meta]
-     dir = "${data}/meta"
-     [data]
-     dir = "${data}/data"
-     wal-dir = "${data}/wal"
-     query-log-enabled = false
-     [monitor]
-     store-enabled = false
-     [ifql]
-     enabled = false
-     [http]
-     bind-address = "${address}"
-     log-enabled = false\n`,
-  );
-  const url = `http://${address}`;
-  const process = await launch('influxd', ['-config', config], `${url}/ping`);
+  const { url, ...process } = await startInfluxd(data);
   const ask = (q) => send(`${url}/query?${new URLSearchParams({ db: 'bench', epoch: 'ms', q })}`);
   await ask('CREATE DATABASE bench');
   return {

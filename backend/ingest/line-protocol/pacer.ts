@@ -1,0 +1,43 @@
+import type { ParsedLines } from './parser';
+
+/** Enough for one commit to be read while the one before it waits for the disk. */
+const MOST_RECORDS = 10_000;
+
+/**
+ * Lets lines be read only as fast as they are stored. As bytes they cost nothing to keep, but the garbage collector
+ * copies every record that waits, which under many long bodies was over a third of all work.
+ */
+export class Pacer {
+  private records = 0;
+  private readonly waiting: (() => void)[] = [];
+  private isWaking = false;
+
+  /** Calls take their turns in order. */
+  async run<Result>(read: () => ParsedLines, store: (lines: ParsedLines) => Promise<Result>): Promise<Result> {
+    if (this.records >= MOST_RECORDS || this.waiting.length > 0) {
+      await new Promise<void>((resolve) => this.waiting.push(resolve));
+    }
+    let count = 0;
+    try {
+      const lines = read();
+      count = lines.records.length;
+      this.records += count;
+      const stored = store(lines);
+      this.wakeNext();
+      return await stored;
+    } finally {
+      this.records -= count;
+      this.wakeNext();
+    }
+  }
+
+  /** One for each turn of the event loop, so that a commit starts before the next lines are read. */
+  private wakeNext(): void {
+    if (this.isWaking || this.waiting.length === 0) return;
+    this.isWaking = true;
+    setImmediate(() => {
+      this.isWaking = false;
+      if (this.records < MOST_RECORDS) this.waiting.shift()?.();
+    });
+  }
+}
