@@ -7,7 +7,7 @@ import { quoted } from '../../store/catalog/rules';
 import type { Telemetry } from '../../store/telemetry';
 import { bodyText } from '../body';
 import type { Route, RouteCall } from '../route';
-import { databaseFor } from './database';
+import { addressedDatabase } from './database';
 import { influx1 } from './protocol';
 
 const LONGEST_STATEMENT = 1000;
@@ -42,7 +42,7 @@ export function influxQueryRoutes(writer: LineWriter, telemetry: Telemetry): Rou
     const create = statement.length <= LONGEST_STATEMENT ? CREATE_DATABASE.exec(statement) : null;
     if (!create) throw unsupported(statement);
     const [, inQuotes, bare, settings = ''] = create;
-    const database = databaseFor(caller, inQuotes ?? bare!);
+    const database = addressedDatabase(caller, inQuotes ?? bare!);
     const unmet = settings.replace(IDLE_SETTING, '').trim();
     if (unmet !== '') {
       const advice = "leave it out, and set a retention with Timestream's UpdateTable";

@@ -4,7 +4,7 @@ import type { LineWrite, LineWriter } from '../../ingest/line-protocol/line-writ
 import type { Precision } from '../../ingest/line-protocol/timestamps';
 import { quoted } from '../../store/catalog/rules';
 import { Reply, type Route } from '../route';
-import { databaseFor } from './database';
+import { addressedDatabase } from './database';
 import { influx1, influx2, influx3, type InfluxProtocol } from './protocol';
 
 const { SECONDS, MILLISECONDS, MICROSECONDS, NANOSECONDS } = nanosPerUnit;
@@ -94,7 +94,12 @@ export function influxWriteRoutes(writer: LineWriter): Route[] {
     protocol,
     async handle({ caller, query, body }) {
       const { database, precision, isAllOrNothing = false } = settingsOf(query);
-      const refusals = await writer.write({ database: databaseFor(caller, database), body, precision, isAllOrNothing });
+      const refusals = await writer.write({
+        database: addressedDatabase(caller, database),
+        body,
+        precision,
+        isAllOrNothing,
+      });
       return refusals.count === 0 ? STORED : protocol.refusal(refusals, isAllOrNothing);
     },
   }));

@@ -12,10 +12,10 @@ import {
   endsValue,
   EQUALS,
   HASH,
-  isBlank,
+  isSpacing,
   NEWLINE,
   QUOTE,
-  skipBlanks,
+  skipSpacing,
   SPACE,
 } from './syntax';
 import type { Timestamps } from './timestamps';
@@ -87,7 +87,7 @@ export class LineParser {
       const byte = bytes[at];
       if (byte === NEWLINE) isComment = false;
       else if (byte === HASH) isComment = true;
-      else if (!isComment && !isBlank(byte)) break;
+      else if (!isComment && !isSpacing(byte)) break;
     }
     this.at = at;
   }
@@ -100,7 +100,7 @@ export class LineParser {
     const { bytes } = this;
     const tagsEnd = endOfName(bytes, this.at, SPACE);
     const start = this.at;
-    this.at = skipBlanks(bytes, tagsEnd);
+    this.at = skipSpacing(bytes, tagsEnd);
     if (this.isAtLineEnd()) return noFields;
     const dimensions = this.names.dimensions(bytes, start, tagsEnd);
     if (dimensions instanceof BadLine) return dimensions;
@@ -149,13 +149,13 @@ export class LineParser {
 
   private readTime(): bigint | BadLine {
     const { bytes } = this;
-    const start = (this.at = skipBlanks(bytes, this.at));
+    const start = (this.at = skipSpacing(bytes, this.at));
     if (this.isAtLineEnd()) return this.timestamps.arrival;
     let lineEnd = start;
     while (lineEnd < bytes.length && bytes[lineEnd] !== NEWLINE) lineEnd++;
     this.at = lineEnd;
     let end = lineEnd;
-    while (isBlank(bytes[end - 1])) end--;
+    while (isSpacing(bytes[end - 1])) end--;
     return this.timestamps.read(bytes, start, end);
   }
 }

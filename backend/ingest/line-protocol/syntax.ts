@@ -20,18 +20,18 @@ export class BadLine {
   constructor(readonly reason: string) {}
 }
 
-export function isBlank(byte: number | undefined): boolean {
+export function isSpacing(byte: number | undefined): boolean {
   return byte === SPACE || byte === TAB || byte === RETURN;
 }
 
 /** Whether a field's value ends before this byte, which is undefined at the end of the body. */
 export function endsValue(byte: number | undefined): boolean {
-  return byte === COMMA || byte === NEWLINE || byte === undefined || isBlank(byte);
+  return byte === COMMA || byte === NEWLINE || byte === undefined || isSpacing(byte);
 }
 
-export function skipBlanks(bytes: Buffer, from: number): number {
+export function skipSpacing(bytes: Buffer, from: number): number {
   let at = from;
-  while (at < bytes.length && isBlank(bytes[at])) at++;
+  while (at < bytes.length && isSpacing(bytes[at])) at++;
   return at;
 }
 

@@ -13,7 +13,7 @@ import type { SegmentFiles } from '../segments/segment-files';
 import type { TableSnapshot } from '../table-state';
 import { RowBuffer } from './buffer';
 
-export interface Write {
+export interface OfferedWrite {
   readonly records: readonly TelemetryRecord[];
   readonly options: WriteOptions;
 }
@@ -57,7 +57,7 @@ export class Admission {
   }
 
   /** The keys of the records that a segment may hold. They must be filled in before those records are decided. */
-  lookUpsFor(writes: readonly Write[]): LookUp[] {
+  lookUpsFor(writes: readonly OfferedWrite[]): LookUp[] {
     const sealedEnd = nanosOf(this.snapshot.segments.reduce((end, { toMs }) => Math.max(end, toMs + 1), 0));
     for (const { records } of writes) {
       for (const record of records) {
@@ -71,7 +71,7 @@ export class Admission {
   }
 
   /** Takes the records in order, so of two that conflict the earlier one wins, unless the later overwrites. */
-  decide({ records, options }: Write): Rejection[] {
+  decide({ records, options }: OfferedWrite): Rejection[] {
     const rejected = options.isAllOrNothing ? this.rehearse(records, options) : [];
     if (rejected.length > 0) return rejected;
     for (let index = 0; index < records.length; index++) {

@@ -3,13 +3,13 @@ import { findSealed } from '../read/look-up';
 import type { Rejection, TelemetryRecord, WriteOptions, WriteOutcome } from '../record';
 import type { Compactor } from '../segments/compactor';
 import type { TableState } from '../table-state';
-import { Admission, type Write } from './admit';
+import { Admission, type OfferedWrite } from './admit';
 import { encodeRows } from './row-codec';
 
 /** Writers wait for compaction once the buffer is this many times its usual size. */
 const MOST_BUFFERS_BEHIND = 3;
 
-interface PendingWrite extends Write {
+interface PendingWrite extends OfferedWrite {
   /** Set by the commit. */
   rejected: Rejection[];
 }
