@@ -16,6 +16,53 @@ services:
       - twinscope-data:/data
     restart: unless-stopped
 
+  # For clients that need MQTT 5: `docker compose --profile mosquitto up`. They connect to port 1884 as the user
+  # `twinscope`, with TWINSCOPE_TOKEN as the password, and a bridge takes their messages to Twinscope.
+  mosquitto:
+    profiles: ['mosquitto']
+    image: eclipse-mosquitto:2.0
+    user: mosquitto
+    environment:
+      TWINSCOPE_TOKEN: ${TWINSCOPE_TOKEN:-demo-write-token}
+    entrypoint: ['sh', '-ec']
+    command:
+      - |
+        umask 077
+        cd /mosquitto/data
+        rm -f passwords
+        mosquitto_passwd -b -c passwords twinscope "$$TWINSCOPE_TOKEN"
+        cat > mosquitto.conf <<END
+        listener 1883 0.0.0.0
+        password_file /mosquitto/data/passwords
+        persistence true
+        persistence_location /mosquitto/data/
+        autosave_interval 30
+        max_queued_messages 1000000
+        max_inflight_messages 500
+
+        connection twinscope
+        address twinscope:1883
+        remote_clientid mosquitto
+        remote_username mosquitto
+        remote_password $$TWINSCOPE_TOKEN
+        topic # out 1
+        topic spBv1.0/+/NCMD/# in 0
+        topic spBv1.0/+/DCMD/# in 0
+        topic spBv1.0/STATE/+ in 1
+        bridge_protocol_version mqttv311
+        cleansession false
+        notifications false
+        restart_timeout 1 10
+        END
+        exec mosquitto -c mosquitto.conf
+    ports:
+      - '127.0.0.1:${MOSQUITTO_PORT:-1884}:1883'
+    volumes:
+      - mosquitto-data:/mosquitto/data
+    depends_on:
+      - twinscope
+    restart: unless-stopped
+
   grafana:
     build:
       context: .
@@ -40,3 +87,4 @@ services:
 volumes:
   twinscope-data:
   grafana-data:
+  mosquitto-data:

@@ -84,6 +84,10 @@ export class Tokens {
     return this.byName.size === 0;
   }
 
+  get callers(): Caller[] {
+    return [...this.byDigest.values()];
+  }
+
   callerWith(secret: string): Caller | undefined {
     return this.byDigest.get(digestOf(secret));
   }

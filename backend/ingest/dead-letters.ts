@@ -1,8 +1,9 @@
 import { Counter } from 'prom-client';
+import { Caller, type Role, type StatedLimits } from '../contract/access';
 import type { Runtime } from '../contract/runtime';
 import { Batcher } from '../store/batcher';
 import type { DocumentChange, Documents } from '../store/documents';
-import type { Message } from './message';
+import { copyOf, type Message } from './message';
 
 const COLLECTION = 'dead-letters';
 
@@ -20,10 +21,17 @@ export interface DeadLetterFilter {
   readonly ids?: readonly number[];
 }
 
+interface StoredToken extends StatedLimits {
+  readonly name: string;
+  readonly role: Role;
+}
+
 interface StoredLetter {
   readonly rule: string;
   readonly topic: string;
   readonly clientId?: string;
+  /** The sender's token, if it has limits. They hold for a replay too. */
+  readonly token?: StoredToken;
   /** Epoch nanoseconds. */
   readonly receivedAt: string;
   /** Base64. */
@@ -33,11 +41,18 @@ interface StoredLetter {
 
 type Change = { readonly kind: 'add' | 'update' | 'remove'; readonly letter: DeadLetter };
 
-function encode({ rule, reasons, message: { topic, clientId, receivedAt, payload } }: DeadLetter): string {
+function storedToken(caller: Caller | undefined): StoredToken | undefined {
+  if (!caller?.limits) return undefined;
+  const { name, role, limits } = caller;
+  return { name, role, workspaces: [...limits.workspaces], databases: [...limits.databases] };
+}
+
+function encode({ rule, reasons, message: { topic, clientId, caller, receivedAt, payload } }: DeadLetter): string {
   const stored = {
     rule,
     topic,
     clientId,
+    token: storedToken(caller),
     receivedAt: String(receivedAt),
     payload: payload.toString('base64'),
     reasons,
@@ -45,9 +60,12 @@ function encode({ rule, reasons, message: { topic, clientId, receivedAt, payload
   return JSON.stringify(stored satisfies StoredLetter);
 }
 
-function decode(id: number, body: string): DeadLetter {
-  const { rule, topic, clientId, receivedAt, payload, reasons } = JSON.parse(body) as StoredLetter;
-  const message = { topic, clientId, receivedAt: BigInt(receivedAt), payload: Buffer.from(payload, 'base64') };
+/** A token that still exists has the limits that it has now. */
+function decode(id: number, body: string, callers: readonly Caller[]): DeadLetter {
+  const { rule, topic, clientId, token, receivedAt, payload, reasons } = JSON.parse(body) as StoredLetter;
+  const caller =
+    token && (callers.find(({ name }) => name === token.name) ?? new Caller(token.name, token.role, token));
+  const message = { topic, clientId, caller, receivedAt: BigInt(receivedAt), payload: Buffer.from(payload, 'base64') };
   return { id, rule, message, reasons };
 }
 
@@ -75,10 +93,10 @@ export class DeadLetters {
     });
   }
 
-  async load(): Promise<void> {
+  async load(callers: readonly Caller[]): Promise<void> {
     const found: DeadLetter[] = [];
     for await (const batch of this.documents.read(COLLECTION)) {
-      for (const { id, body } of batch) found.push(decode(Number(id), body));
+      for (const { id, body } of batch) found.push(decode(Number(id), body, callers));
     }
     for (const letter of found.sort((a, b) => a.id - b.id)) this.remember(letter.id, letter);
     this.lastId = found.at(-1)?.id ?? 0;
@@ -93,10 +111,7 @@ export class DeadLetters {
   }
 
   add(rule: string, message: Message, reasons: readonly string[]): Promise<void> {
-    // A payload is a view of a whole socket read, which it would keep alive.
-    const payload = Buffer.alloc(message.payload.length);
-    message.payload.copy(payload);
-    const letter = { id: ++this.lastId, rule, message: { ...message, payload }, reasons };
+    const letter = { id: ++this.lastId, rule, message: { ...message, payload: copyOf(message.payload) }, reasons };
     return this.batcher.add([{ kind: 'add', letter }]);
   }
 

@@ -1,4 +1,5 @@
 import { Gauge } from 'prom-client';
+import type { Caller } from '../contract/access';
 import type { Runtime } from '../contract/runtime';
 import type { RecordWriter } from '../store/record';
 import type { Store } from '../store/store';
@@ -6,6 +7,8 @@ import type { IngestConfig } from './config';
 import { DeadLetters } from './dead-letters';
 import { Destinations } from './destinations';
 import type { Broker, BrokerOptions } from './mqtt/broker';
+import { TopicPermissions } from './mqtt/permissions';
+import { Replays } from './mqtt/replays';
 import type { Subscription } from './mqtt/subscription';
 import { Pipeline } from './pipeline';
 import { RuleBook } from './rules/rule-book';
@@ -18,6 +21,8 @@ export interface IngestOptions {
   /** What relative paths in the configuration start from. */
   readonly configFolder?: string;
   readonly store: Store;
+  /** Those of the server's tokens. */
+  readonly callers?: readonly Caller[];
   /** The writer of a named Amazon Timestream connector. */
   readonly remoteWriter: (connector: string) => RecordWriter;
   /** Absent: the embedded broker does not listen. */
@@ -53,22 +58,29 @@ export async function startIngest(options: IngestOptions, runtime: Runtime): Pro
   const rules = new RuleBook(store.documents, destinations, runtime);
   const deadLetters = new DeadLetters(store.documents, runtime);
   await rules.load();
-  await deadLetters.load();
+  await deadLetters.load(options.callers ?? []);
   const ruleMetrics = new RuleMetrics(rules, deadLetters, runtime);
   const pipeline = new Pipeline({ rules, destinations, deadLetters, ruleMetrics }, runtime);
 
+  const replays = new Replays(store.documents, runtime);
   let broker: Broker | undefined;
   let statistics: { close(): Promise<void> } | undefined;
   const subscriptions: Subscription[] = [];
   const close = async (): Promise<void> => {
     await Promise.all([broker?.close(), ...subscriptions.map((subscription) => subscription.close())]);
     await pipeline.backlog.empty();
+    await replays.close();
     await statistics?.close();
   };
 
   try {
     if (config.statistics) statistics = await startStatistics(config.statistics, ruleMetrics, store.telemetry, runtime);
-    if (options.broker) broker = await (await import('./mqtt/broker')).startBroker(options.broker, pipeline, runtime);
+    if (options.broker) {
+      const { startBroker } = await import('./mqtt/broker');
+      await replays.load();
+      const permissions = new TopicPermissions(undefined);
+      broker = await startBroker(options.broker, { pipeline, permissions, replays }, runtime);
+    }
     for (const subscription of config.subscriptions) {
       const { subscribe } = await import('./mqtt/subscription');
       subscriptions.push(subscribe(subscription, configFolder, pipeline, runtime));

@@ -1,3 +1,4 @@
+import type { Caller } from '../contract/access';
 import { NANOS_PER_MS, nanosOf } from '../contract/time';
 
 /** One MQTT message or stream record. */
@@ -6,8 +7,17 @@ export interface Message {
   readonly payload: Buffer;
   /** Absent unless a client sent it to the embedded broker. */
   readonly clientId?: string;
+  /** Whose token sent it. Absent for a message from the user's own broker, which has no limits. */
+  readonly caller?: Caller;
   /** Epoch nanoseconds. */
   readonly receivedAt: bigint;
+}
+
+/** A payload is a view of a whole socket read, which it would keep alive. So what is kept for long is a copy. */
+export function copyOf(payload: Buffer): Buffer {
+  const copy = Buffer.alloc(payload.length);
+  payload.copy(copy);
+  return copy;
 }
 
 let lastReceipt = 0n;

@@ -1,4 +1,4 @@
-import { LRUCache } from 'lru-cache';
+import type { Caller } from '../contract/access';
 import { asTwinscopeError, type TwinscopeError } from '../contract/error';
 import type { Runtime } from '../contract/runtime';
 import { Backlog } from './backlog';
@@ -12,14 +12,16 @@ import { errorReport, type Publication } from './rules/error-action';
 import type { Failure, Rule, RuleOutput } from './rules/rule';
 import type { RuleBook } from './rules/rule-book';
 import { NO_RULE, type RuleMetrics, type RuleCounters } from './rule-counters';
+import { WarningPace } from './warnings';
 
 const REASONS_KEPT = 10;
-const WARNING_INTERVAL_MS = 60_000;
 
 /** Where a message came from. */
 export interface Sender {
   /** It sends the message again unless it is acknowledged, so an outage is better passed back than made a dead letter. */
   readonly resends: boolean;
+  /** It can be told that a message is past its token's limits. MQTT 3 cannot say so, and gets a dead letter. */
+  readonly hearsRefusals?: boolean;
   /** Its own broker, for an error action. Otherwise the report goes to the embedded broker and the rules. */
   readonly publish?: (report: Publication) => void;
 }
@@ -50,12 +52,28 @@ function failing(reason: string): RuleOutput {
   return { writes: [], failures: [{ reason }] };
 }
 
+/** The error for each database that the writes name and the caller does not reach. */
+function trespassesOf({ writes }: RuleOutput, caller: Caller | undefined): TwinscopeError[] {
+  if (!caller?.limits) return [];
+  const databases = new Set(writes.map(({ table }) => table.database).filter((name) => !caller.reachesDatabase(name)));
+  return [...databases].map((database) => caller.pastLimits(`the database "${database}"`));
+}
+
+/** The output with failures in place of the writes that are past the caller's limits. */
+function confined(output: RuleOutput, caller: Caller | undefined): RuleOutput {
+  if (!caller?.limits) return output;
+  return {
+    writes: output.writes.filter(({ table }) => caller.reachesDatabase(table.database)),
+    failures: [...trespassesOf(output, caller).map(({ reason }) => ({ reason })), ...output.failures],
+  };
+}
+
 /** Takes each message through its rules, to a table or to the dead letters. */
 export class Pipeline {
   readonly backlog: Backlog;
   /** The embedded broker's way to its subscribers. */
   toSubscribers?: (report: Publication) => void;
-  private readonly warned = new LRUCache<string, true>({ max: 1000, ttl: WARNING_INTERVAL_MS });
+  private readonly warnings = new WarningPace();
 
   constructor(
     private readonly dependencies: Dependencies,
@@ -69,17 +87,13 @@ export class Pipeline {
    * already logged, so a caller with nothing to acknowledge may ignore the promise.
    */
   accept(message: Message, sender: Sender): Promise<unknown> {
-    const { rules, ruleMetrics } = this.dependencies;
-    const context = new MessageContext(message, this.runtime.limits);
-    const addressedRule = addressOf(message.topic).rule;
-    if (addressedRule !== undefined)
-      return this.deliver(addressedRule, this.outputOf(addressedRule, context), message, sender);
-    const deliveries: Promise<unknown>[] = [];
-    for (const rule of rules.matching(message.topic)) {
-      if (rule.enabled) deliveries.push(this.deliver(rule.name, rule.apply(context), message, sender));
+    const outputs = this.outputsOf(message);
+    if (outputs.length === 0) this.dependencies.ruleMetrics.of(NO_RULE).messages++;
+    if (sender.hearsRefusals) {
+      const [trespass] = outputs.flatMap(({ output }) => trespassesOf(output, message.caller));
+      if (trespass) return Promise.reject(trespass);
     }
-    if (deliveries.length === 0) ruleMetrics.of(NO_RULE).messages++;
-    return allOf(deliveries);
+    return allOf(outputs.map(({ name, output }) => this.deliver(name, output, message, sender)));
   }
 
   /** Keeps as a dead letter a message that no rule can be run on. */
@@ -105,7 +119,7 @@ export class Pipeline {
       const policy = { resends: false, conclude, refuse: asTwinscopeError };
       const output = this.outputOf(letter.rule, new MessageContext(letter.message, this.runtime.limits));
       return new Delivery(letter.message, policy, this.countersOf(letter.rule), this.backlog).start(
-        output,
+        confined(output, letter.message.caller),
         destinations,
       );
     };
@@ -116,6 +130,17 @@ export class Pipeline {
     }
     await Promise.all(replays);
     return { replayed, failed: letters.length - replayed };
+  }
+
+  private outputsOf(message: Message): { readonly name: string; readonly output: RuleOutput }[] {
+    const context = new MessageContext(message, this.runtime.limits);
+    const addressedRule = addressOf(message.topic).rule;
+    if (addressedRule !== undefined) return [{ name: addressedRule, output: this.outputOf(addressedRule, context) }];
+    const outputs = [];
+    for (const rule of this.dependencies.rules.matching(message.topic)) {
+      if (rule.enabled) outputs.push({ name: rule.name, output: rule.apply(context) });
+    }
+    return outputs;
   }
 
   private outputOf(name: string, context: MessageContext): RuleOutput {
@@ -138,7 +163,8 @@ export class Pipeline {
         failures.length === 0 ? undefined : this.keepDeadLetter(name, message, failures, sender),
       refuse: (error) => this.refusal(name, asTwinscopeError(error)),
     };
-    return new Delivery(message, policy, counters, this.backlog).start(output, this.dependencies.destinations);
+    const delivery = new Delivery(message, policy, counters, this.backlog);
+    return delivery.start(confined(output, message.caller), this.dependencies.destinations);
   }
 
   private async keepDeadLetter(
@@ -159,7 +185,8 @@ export class Pipeline {
     if (!report) return;
     if (sender.publish) return sender.publish(report);
     this.toSubscribers?.(report);
-    void this.accept({ topic: report.topic, payload: report.payload, receivedAt: receiptTime() }, { resends: false });
+    const { topic, payload } = report;
+    void this.accept({ topic, payload, caller: message.caller, receivedAt: receiptTime() }, { resends: false });
   }
 
   private refusal(name: string, error: TwinscopeError): TwinscopeError {
@@ -170,11 +197,7 @@ export class Pipeline {
     return error;
   }
 
-  /** True at most once a minute for a subject and rule, since a faulty device repeats its fault with every message. */
   private mayWarnNow(subject: string, rule: Rule | undefined): boolean {
-    const key = `${subject} ${rule?.name ?? NO_RULE}`;
-    if (this.warned.has(key)) return false;
-    this.warned.set(key, true);
-    return true;
+    return this.warnings.allows(`${subject} ${rule?.name ?? NO_RULE}`);
   }
 }

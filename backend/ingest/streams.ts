@@ -1,8 +1,11 @@
+import type { Caller } from '../contract/access';
 import { asTwinscopeError, TwinscopeError } from '../contract/error';
 import { didYouMean } from '../contract/suggest';
 import { receiptTime } from './message';
-import type { Pipeline } from './pipeline';
+import type { Pipeline, Sender } from './pipeline';
 import type { RuleBook } from './rules/rule-book';
+
+const PRODUCER: Sender = { resends: true, hearsRefusals: true };
 
 /** Named streams of records, which feed the rules with the stream's name as the topic. */
 export class Streams {
@@ -15,9 +18,15 @@ export class Streams {
    * Gives each record's sequence number once it is durable, or why it is not. A stream exists while a rule's FROM matches its
    * name, since nothing else would ever read it.
    */
-  async put(stream: string, records: readonly Buffer[], signal: AbortSignal): Promise<(bigint | TwinscopeError)[]> {
+  async put(
+    stream: string,
+    records: readonly Buffer[],
+    caller: Caller,
+    signal: AbortSignal,
+  ): Promise<(bigint | TwinscopeError)[]> {
     if (this.rules.matching(stream).length === 0) {
-      const filters = this.rules.list().flatMap((rule) => rule.topicFilter?.text ?? []);
+      const readable = caller.may('read') && !caller.limits ? this.rules.list() : [];
+      const filters = readable.flatMap((rule) => rule.topicFilter?.text ?? []);
       const reason = `no rule reads the stream "${stream}"; create one with FROM '${stream}'`;
       throw new TwinscopeError('notFound', reason + didYouMean(stream, filters));
     }
@@ -26,7 +35,7 @@ export class Streams {
     for (const payload of records) {
       while (backlog.isFull) await backlog.room(signal);
       const receivedAt = receiptTime();
-      const stored = this.pipeline.accept({ topic: stream, payload, receivedAt }, { resends: true });
+      const stored = this.pipeline.accept({ topic: stream, payload, caller, receivedAt }, PRODUCER);
       outcomes.push(stored.then(() => receivedAt, asTwinscopeError));
     }
     return Promise.all(outcomes);

@@ -62,7 +62,8 @@ function createRuntime({ limits, logLevel }: Config): Runtime {
 /** Opens the data folder, wires the parts together and listens. */
 export async function startServer({ data, host, port, mqttPort, tokens, config }: ServerOptions): Promise<Server> {
   const runtime = createRuntime(config);
-  const access = new Access(new Tokens(tokens, config.tokens), runtime);
+  const knownTokens = new Tokens(tokens, config.tokens);
+  const access = new Access(knownTokens, runtime);
   if (access.isOpen && !isLoopback(host)) {
     throw new TwinscopeError(
       'invalid',
@@ -95,7 +96,8 @@ export async function startServer({ data, host, port, mqttPort, tokens, config }
     const broker = mqttPort === undefined ? undefined : { host, port: mqttPort, tls, authorize };
     const remoteWriter = connectors.recordWriter.bind(connectors);
     const ingestOptions = { config: config.ingest, configFolder: config.folder, store, twin, remoteWriter, broker };
-    const ingest = closeLater(await startIngest(ingestOptions, runtime));
+    const { callers } = knownTokens;
+    const ingest = closeLater(await startIngest({ ...ingestOptions, callers }, runtime));
 
     const gate = new QueryGate(runtime);
     const heldMemory = new HeldMemory(runtime.limits);

@@ -22,8 +22,11 @@ function collect(client, messages) {
 }
 
 /** A client that stays away once it is dropped. `heard` gets its messages, those queued for its session too. */
-export function connect(url, options = {}, heard = []) {
-  const client = mqtt.connect(url, { reconnectPeriod: 0, ...options });
+export function connect(url, { isBridge = false, ...options } = {}, heard = []) {
+  const client = mqtt.connect(url, { reconnectPeriod: 0, manualConnect: true, ...options });
+  // The library has no setting for the flag with which a bridge connects.
+  if (isBridge) client.once('packetsend', (packet) => (packet.bridgeMode = true));
+  client.connect();
   collect(client, heard);
   return new Promise((resolve, reject) => {
     client.on('connect', () => resolve(client));

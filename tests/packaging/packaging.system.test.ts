@@ -10,9 +10,10 @@ const PLUGIN = 'twinscope-twin-datasource';
 
 test('docker-compose accepts the file, which builds stages of the Dockerfile and publishes ports on loopback alone', async () => {
   const { services } = parse(await succeed(['docker-compose', 'config'], root));
-  expect(Object.keys(services).sort()).toEqual(['grafana', 'twinscope']);
-  for (const { build, ports } of Object.values(services)) {
-    expect(readStages().map(({ name }) => name)).toContain(build.target);
+  const started = Object.keys(services).filter((name) => !services[name].profiles);
+  expect(started.sort()).toEqual(['grafana', 'twinscope']);
+  for (const name of started) expect(readStages().map((stage) => stage.name)).toContain(services[name].build.target);
+  for (const { ports } of Object.values(services)) {
     for (const port of ports) expect(typeof port === 'string' ? port.split(':')[0] : port.host_ip).toBe('127.0.0.1');
   }
 });

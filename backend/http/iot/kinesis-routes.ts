@@ -42,7 +42,8 @@ function bodyOf(call: RouteCall): unknown {
 }
 
 function route(name: string, target: string, handle: Route['handle']): Route {
-  return { name, method: 'POST', path: '/', target: PREFIX + target, access: 'ingest', protocol: kinesis, handle };
+  const access = { access: 'ingest', limits: 'checked' } as const;
+  return { name, method: 'POST', path: '/', target: PREFIX + target, ...access, protocol: kinesis, handle };
 }
 
 /** The producer's side of Kinesis Data Streams. */
@@ -50,14 +51,14 @@ export function kinesisRoutes(streams: Streams): Route[] {
   return [
     route('PutRecord', 'PutRecord', async (call) => {
       const request = validate(putRecord, bodyOf(call));
-      const [outcome] = await streams.put(streamOf(request), [request.Data], call.signal);
+      const [outcome] = await streams.put(streamOf(request), [request.Data], call.caller, call.signal);
       if (outcome instanceof TwinscopeError) throw outcome;
       return { ShardId, SequenceNumber: String(outcome), EncryptionType: 'NONE' };
     }),
     route('PutRecords', 'PutRecords', async (call) => {
       const request = validate(putRecords, bodyOf(call));
       const payloads = request.Records.map(({ Data }) => Data);
-      const outcomes = await streams.put(streamOf(request), payloads, call.signal);
+      const outcomes = await streams.put(streamOf(request), payloads, call.caller, call.signal);
       return {
         FailedRecordCount: outcomes.filter((outcome) => outcome instanceof TwinscopeError).length,
         Records: outcomes.map((outcome) =>

@@ -3,11 +3,10 @@ import tls from 'node:tls';
 import { messageOf, TwinscopeError } from '../../contract/error';
 import { limitError } from '../../contract/limits';
 import type { Runtime } from '../../contract/runtime';
-import type { Pipeline } from '../pipeline';
 import type { Authorize } from './access';
 import { Connection, LINGER_MS } from './connection';
 import { Framer } from './framer';
-import { Hub } from './hub';
+import { Hub, type HubParts } from './hub';
 
 export interface BrokerOptions {
   readonly host: string;
@@ -36,9 +35,9 @@ async function listen(server: net.Server, { host, port }: BrokerOptions): Promis
 }
 
 /** The embedded broker's listener. */
-export async function startBroker(options: BrokerOptions, pipeline: Pipeline, runtime: Runtime): Promise<Broker> {
+export async function startBroker(options: BrokerOptions, parts: HubParts, runtime: Runtime): Promise<Broker> {
   const { limits } = runtime;
-  const hub = new Hub(options.authorize, pipeline, runtime);
+  const hub = new Hub(options.authorize, parts, runtime);
   await hub.start();
   const connections = new Set<Connection>();
   /** Also those still in their TLS handshake. */
@@ -50,7 +49,7 @@ export async function startBroker(options: BrokerOptions, pipeline: Pipeline, ru
   const serve = (socket: Socket): void => {
     if (!server.listening) return void socket.destroy();
     const framer = new Framer(limits.mqttPacketBytes, refuseOversize);
-    const connection = new Connection(socket, framer, pipeline.backlog, limits);
+    const connection = new Connection(socket, framer, parts.pipeline.backlog, limits);
     connections.add(connection);
     connection.on('close', () => connections.delete(connection));
     hub.serve(connection);

@@ -1,19 +1,39 @@
 import { Aedes, type Client, type ConnectPacket, type PublishPacket } from 'aedes';
 import { Counter, Gauge } from 'prom-client';
+import { limitError } from '../../contract/limits';
 import type { Runtime } from '../../contract/runtime';
-import { receiptTime } from '../message';
-import type { Pipeline, Sender } from '../pipeline';
+import { receiptTime, type Message } from '../message';
+import type { Pipeline } from '../pipeline';
 import type { Publication } from '../rules/error-action';
-import { accessHooks, type Authorize, type AccessListener } from './access';
+import { WarningPace } from '../warnings';
+import { accessHooks, type Authorize, type AccessListener, type Peer } from './access';
 import type { Connection } from './connection';
+import type { TopicPermissions } from './permissions';
+import { CatchUp, type Replays } from './replays';
+import { boundRetained } from './retained';
 import { boundQueues, ExactlyOnce } from './sessions';
 import { readPublishes, type PlainPublish } from './shortcut';
 
 /** MQTT 3 has no way to tell a client how many packets it may send unanswered, so aedes's bounds must be generous. */
 const UNANSWERED_PACKETS = 0xffff;
 
-const RESENDING: Sender = { resends: true };
-const ONE_SHOT: Sender = { resends: false };
+const MQTT_5_ADVICE =
+  'a client was refused, since it speaks MQTT 5 and the embedded broker does not: set the client to MQTT 3.1.1, or ' +
+  'connect it to Mosquitto, which "docker compose --profile mosquitto up" starts and ingest.subscriptions can read; ' +
+  'see docs/mqtt.md';
+
+/** What the embedded broker works with. */
+export interface HubParts {
+  readonly pipeline: Pipeline;
+  readonly permissions: TopicPermissions;
+  readonly replays: Replays;
+}
+
+/** A client that may publish. */
+interface Writer extends Peer {
+  /** Only a bridge has one. */
+  readonly catchUp?: CatchUp;
+}
 
 /** Aedes, wired to the rules: every message goes to them, and to any subscribers. */
 export class Hub implements AccessListener {
@@ -22,14 +42,16 @@ export class Hub implements AccessListener {
   private readonly online = new Set<string>();
   /** The ids of clients, and of absent clients' sessions, that may have a subscription. */
   private readonly subscribers = new Set<string>();
+  private readonly writers = new WeakMap<Client, Writer>();
+  private readonly warnings = new WarningPace();
 
   constructor(
     authorize: Authorize,
-    private readonly pipeline: Pipeline,
+    private readonly parts: HubParts,
     private readonly runtime: Runtime,
   ) {
     this.aedes = new Aedes({
-      ...accessHooks(authorize, this),
+      ...accessHooks(authorize, parts.permissions, this),
       queueLimit: UNANSWERED_PACKETS,
       maxInflightInbound: UNANSWERED_PACKETS,
       // Connections read on while deliveries wait, so a queue of deliveries would only grow.
@@ -40,7 +62,7 @@ export class Hub implements AccessListener {
 
   async start(): Promise<void> {
     const { aedes, online } = this;
-    const { limits, log, metrics } = this.runtime;
+    const { log, metrics } = this.runtime;
     await aedes.listen();
     const clients: Gauge = new Gauge({
       name: 'twinscope_mqtt_clients',
@@ -48,16 +70,13 @@ export class Hub implements AccessListener {
       registers: [metrics],
       collect: () => clients.set(online.size),
     });
-    const unqueued = new Counter({
-      name: 'twinscope_mqtt_unqueued_messages_total',
-      help: 'Messages not queued for an absent subscriber, whose queue was full.',
-      registers: [metrics],
-    });
-    boundQueues(aedes, limits.sessionMessages, online, () => unqueued.inc());
+    this.boundMemory();
 
     const onClientError = (client: Client, error: Error): void => {
       const isOrdinary = 'syscall' in error || error.message === 'connection closed';
-      log[isOrdinary ? 'debug' : 'warn']({ clientId: client.id }, `an MQTT connection was closed: ${error.message}`);
+      const isExplained = error.message === 'unacceptable protocol version';
+      const level = isOrdinary || isExplained ? 'debug' : 'warn';
+      log[level]({ clientId: client.id }, `an MQTT connection was closed: ${error.message}`);
     };
     aedes.on('clientError', onClientError).on('connectionError', onClientError);
     aedes.on('client', ({ id }) => online.add(id));
@@ -67,7 +86,7 @@ export class Hub implements AccessListener {
     });
     aedes.addListener('error', (error) => log.error({ err: error }, 'the MQTT broker failed'));
     // Aedes takes a message for a duplicate if one of a lower QoS overtakes it, so each gets a turn of its own.
-    this.pipeline.toSubscribers = (report) => void setImmediate(() => this.publish(report));
+    this.parts.pipeline.toSubscribers = (report) => void setImmediate(() => this.publish(report));
   }
 
   serve(connection: Connection): void {
@@ -78,10 +97,16 @@ export class Hub implements AccessListener {
     return new Promise((resolve) => this.aedes.close(resolve));
   }
 
-  onWriter(client: Client, { keepalive }: ConnectPacket): void {
+  onMqtt5(clientId: string, address: string | undefined): void {
+    if (this.warnings.allows(`MQTT 5 ${address}`)) this.runtime.log.warn({ clientId, address }, MQTT_5_ADVICE);
+  }
+
+  onWriter(client: Client, peer: Peer, { keepalive }: ConnectPacket): void {
+    const writer = { ...peer, catchUp: peer.isBridge ? new CatchUp() : undefined };
+    this.writers.set(client, writer);
     const connection = client.conn as Connection;
     const take = (publish: PlainPublish): void => {
-      const stored = this.store(client, publish, publish.qos > 0);
+      const stored = this.store(client, writer, publish, publish.qos > 0);
       if (publish.qos > 0) connection.holdUntil(stored);
     };
     // Aedes drops a client that it has not heard from, so some packets go to it four times in each keep-alive period.
@@ -100,22 +125,74 @@ export class Hub implements AccessListener {
     };
   }
 
-  onPublish(client: Client, packet: PublishPacket): void {
-    // A closed client's message is its will. The broker's own stop says nothing about a device, so it triggers none.
-    if (client.closed && this.aedes.closed) return;
-    if (client.closed || packet.qos === 0) return void this.store(client, packet, false);
-    const store = (): Promise<unknown> => this.store(client, packet, true);
-    const stored = packet.qos === 2 ? this.exactlyOnce.accept(client, packet, store) : store();
-    (client.conn as Connection).holdUntil(stored);
+  onPublish(client: Client, packet: PublishPacket): boolean {
+    const writer = this.writers.get(client)!;
+    if (client.closed) {
+      // A closed client's message is its will. The broker's own stop says nothing about a device, so it triggers none.
+      if (!this.aedes.closed) void this.store(client, writer, packet, false);
+    } else if (packet.qos === 0) {
+      void this.store(client, writer, packet, false);
+    } else {
+      const store = (): Promise<unknown> => this.store(client, writer, packet, true);
+      const stored = packet.qos === 2 ? this.exactlyOnce.accept(client, packet, store) : store();
+      (client.conn as Connection).holdUntil(stored);
+    }
+    return this.parts.permissions.publishFault(writer.caller, packet.topic) === undefined;
   }
 
   onSubscribe({ id }: Client): void {
     this.subscribers.add(id);
   }
 
-  private store(client: Client, { topic, payload }: PlainPublish | PublishPacket, resends: boolean): Promise<unknown> {
-    const message = { topic, payload: payload as Buffer, clientId: client.id, receivedAt: receiptTime() };
-    return this.pipeline.accept(message, resends ? RESENDING : ONE_SHOT);
+  onRefusedSubscription({ caller, clientId }: Peer, filter: string): void {
+    if (!this.warnings.allows(`subscription ${caller.name}`)) return;
+    const reason = "an MQTT subscription was refused, since the token's role or limits do not allow it";
+    this.runtime.log.warn({ token: caller.name, clientId, filter }, reason);
+  }
+
+  private boundMemory(): void {
+    const { limits, log, metrics } = this.runtime;
+    const counter = (name: string, help: string): Counter => new Counter({ name, help, registers: [metrics] });
+    const unqueued = counter(
+      'twinscope_mqtt_unqueued_messages_total',
+      'Messages not queued for an absent subscriber, whose queue was full.',
+    );
+    const unretained = counter('twinscope_mqtt_unretained_messages_total', 'Messages not retained, for lack of room.');
+    boundQueues(this.aedes, limits, this.online, () => unqueued.inc());
+    boundRetained(
+      this.aedes,
+      limits,
+      () => false,
+      (topic, limit) => {
+        unretained.inc();
+        const { message } = limitError(limits, limit, 'a message was delivered and stored, but not retained');
+        if (this.warnings.allows(limit)) log.warn({ topic }, message);
+      },
+    );
+  }
+
+  private store(
+    client: Client,
+    { caller, clientId, catchUp }: Writer,
+    publish: PlainPublish | PublishPacket,
+    resends: boolean,
+  ): Promise<unknown> {
+    const { pipeline, permissions, replays } = this.parts;
+    const { topic, payload } = publish;
+    const message: Message = {
+      topic,
+      payload: payload as Buffer,
+      clientId: clientId || client.id,
+      caller,
+      receivedAt: receiptTime(),
+    };
+    const fault = permissions.publishFault(caller, topic);
+    if (fault) return pipeline.reject(message, fault);
+    const sender = { resends };
+    if (!catchUp) return pipeline.accept(message, sender);
+    const accept = (): Promise<unknown> => pipeline.accept(message, sender);
+    const isRetained = 'retain' in publish && publish.retain && !client.closed;
+    return catchUp.take((isQueued) => (isRetained ? replays.take(message, isQueued, accept) : accept()));
   }
 
   private publish({ topic, payload, qos }: Publication): void {

@@ -1,4 +1,5 @@
 import type { Aedes, PublishPacket } from 'aedes';
+import type { Limits } from '../../contract/limits';
 
 /** So many messages can be in flight to one client. */
 const PACKET_IDS = 0xffff;
@@ -7,34 +8,42 @@ interface Session {
   readonly id: string;
 }
 
+interface KeptPacket {
+  readonly topic: string;
+  readonly payload: Buffer;
+}
+
 /** The part of aedes-persistence that we reach into; aedes's own types leave it out. */
 interface Persistence {
-  outgoingEnqueueCombi(subscriptions: readonly { readonly clientId: string }[], packet: object): Promise<void>;
-  outgoingClearMessageId(client: Session, packet: object): Promise<object | undefined>;
+  storeRetained(packet: KeptPacket): Promise<void>;
+  outgoingEnqueueCombi(subscriptions: readonly { readonly clientId: string }[], packet: KeptPacket): Promise<void>;
+  outgoingClearMessageId(client: Session, packet: object): Promise<Partial<KeptPacket> | undefined>;
   incomingGetPacket(client: Session, packet: PublishPacket): Promise<object>;
   incomingDelPacket(client: Session, packet: PublishPacket): Promise<void>;
 }
 
-function persistenceOf(broker: Aedes): Persistence {
+export function persistenceOf(broker: Aedes): Persistence {
   return (broker as unknown as { persistence: Persistence }).persistence;
 }
 
-/** Aedes queues without end for a subscriber that never comes back. Past `most`, newer messages are not queued. */
-export function boundQueues(broker: Aedes, most: number, online: ReadonlySet<string>, onDrop: () => void): void {
+/** Aedes queues without end for a subscriber that never comes back. Past a limit, newer messages are not queued. */
+export function boundQueues(broker: Aedes, limits: Limits, online: ReadonlySet<string>, onDrop: () => void): void {
   const persistence = persistenceOf(broker);
   const enqueue = persistence.outgoingEnqueueCombi.bind(persistence);
   const dequeue = persistence.outgoingClearMessageId.bind(persistence);
-  const lengths = new Map<string, number>();
+  const queues = new Map<string, { length: number; bytes: number }>();
 
   persistence.outgoingEnqueueCombi = (subscriptions, packet) => {
     const withRoom = [];
     for (const subscription of subscriptions) {
       const { clientId } = subscription;
-      const length = lengths.get(clientId) ?? 0;
+      const queue = queues.get(clientId) ?? { length: 0, bytes: 0 };
       // A connected subscriber is sent its messages at once, and a burst may outrun its acknowledgements.
-      const limit = online.has(clientId) ? Math.max(most, PACKET_IDS) : most;
-      if (length < limit) {
-        lengths.set(clientId, length + 1);
+      const hasRoom = online.has(clientId)
+        ? queue.length < Math.max(limits.sessionMessages, PACKET_IDS)
+        : queue.length < limits.sessionMessages && queue.bytes + packet.payload.length <= limits.pendingBytes;
+      if (hasRoom) {
+        queues.set(clientId, { length: queue.length + 1, bytes: queue.bytes + packet.payload.length });
         withRoom.push(subscription);
       } else {
         onDrop();
@@ -44,9 +53,12 @@ export function boundQueues(broker: Aedes, most: number, online: ReadonlySet<str
   };
   persistence.outgoingClearMessageId = async (client, packet) => {
     const removed = await dequeue(client, packet);
-    const length = (lengths.get(client.id) ?? 0) - (removed ? 1 : 0);
-    if (length > 0) lengths.set(client.id, length);
-    else lengths.delete(client.id);
+    const queue = queues.get(client.id);
+    if (!removed || !queue) return removed;
+    queue.length--;
+    // At QoS 2 a PUBREL has taken the message's place by now, so the bytes are only sure to be right at the end.
+    queue.bytes -= removed.payload?.length ?? 0;
+    if (queue.length === 0) queues.delete(client.id);
     return removed;
   };
 }
