@@ -5,6 +5,7 @@ import { DEFAULT_TABLE } from '../store/record';
 import type { Store } from '../store/store';
 import type { Series, Table } from '../store/telemetry';
 import type { StoredEntity } from '../twin/entity';
+import { POINT_UNIT } from '../twin/model';
 import type { PropertySpec } from '../twin/specs';
 import { forEachYielding } from '../twin/turns';
 import type { StoredWorkspace } from '../twin/workspace';
@@ -40,6 +41,13 @@ function renamed({ definition = {}, ...rest }: PropertySpec, name: string, findi
   const { storedAs: _old, ...configuration } = definition.configuration ?? {};
   const storedAs = name === finding.name ? undefined : { storedAs: finding.name };
   return { ...rest, definition: { ...definition, configuration: { ...configuration, ...storedAs } } };
+}
+
+/** A series that was stored without a unit takes the one that a building's model states for its point. */
+function withPointUnit(finding: Finding, entity: StoredEntity | undefined): Finding {
+  if (finding.unit !== undefined) return finding;
+  const [unit] = entity?.components.flatMap((each) => each.property(POINT_UNIT)?.value?.stringValue ?? []) ?? [];
+  return unit === undefined ? finding : { ...finding, unit };
 }
 
 /** Holds a workspace against its table, and works out what must change so that each series has one place. */
@@ -79,7 +87,7 @@ class Pass {
     }
 
     this.placed.add(finding);
-    const definition = renewed(before, finding);
+    const definition = renewed(before, withPointUnit(finding, entity));
     const place = this.owners.placeOf(finding);
     if (place.entity && place.entity !== entity && this.owners.mayOwn(entity, finding)) {
       this.changes.of(entity).remove(componentName, propertyName);
@@ -106,7 +114,7 @@ class Pass {
   private add(finding: Finding, place: Place): void {
     const label = place.assetDimension === undefined ? POINT_PROPERTY : labelOf(finding);
     this.editAt(place, finding).add({ ...finding, ...place }, label, (name) => ({
-      definition: seriesDefinition(finding, name, label),
+      definition: seriesDefinition(withPointUnit(finding, place.entity), name, label),
     }));
   }
 

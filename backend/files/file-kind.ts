@@ -27,6 +27,8 @@ interface Sample {
   readonly rows: readonly FileRow[];
 }
 
+const headersOf = (sample: Sample | undefined): string[] => sample?.source.columns.map(({ name }) => name) ?? [];
+
 /** Undefined if the file is no table. The reader that gets it then says why. */
 async function sampleOf(upload: Upload, options: ImportOptions, limits: Limits): Promise<Sample | undefined> {
   try {
@@ -58,11 +60,11 @@ function hasTimeOfReadings(sample: Sample, options: ImportOptions): boolean {
 
 async function kindOfTable(upload: Upload, options: ImportOptions, limits: Limits): Promise<FileKind> {
   let sample = await sampleOf(upload, options, limits);
-  const headers = sample?.source.columns.map(({ name }) => name) ?? [];
-  if (isTwinSheetHeader(headers)) return 'dtdl';
+  if (isTwinSheetHeader(headersOf(sample))) return 'dtdl';
   if (sample && hasTimeOfReadings(sample, options)) return 'telemetry';
-  if (!isListHeader(headers)) sample = await sampleOf(upload, { ...options, isHeader: isListHeader }, limits);
-  return sample && findIdColumn(listColumnsOf(sample)) ? 'equipment' : 'telemetry';
+  if (!isListHeader(headersOf(sample))) sample = await sampleOf(upload, { ...options, isHeader: isListHeader }, limits);
+  const isList = sample && (isListHeader(headersOf(sample)) || findIdColumn(listColumnsOf(sample)));
+  return isList ? 'equipment' : 'telemetry';
 }
 
 /** The kind of a table, where a flag fits only one. */

@@ -7,6 +7,9 @@ export const DISCOVERED_TYPE = 'twinscope.discovered';
 /** Marks an entity that discovery made. */
 export const DISCOVERED_TAG = 'twinscope:discovered';
 
+/** On an entity that is itself one series, as a point of Brick is: the property that states the series' unit. */
+export const POINT_UNIT = 'hasUnit';
+
 /** A value as TwinMaker writes it: exactly one member is set. */
 export interface DataValue {
   readonly booleanValue?: boolean;

@@ -5,6 +5,8 @@ import type { Draft } from '../../twin/draft';
 import { readModel, type ModelFile } from '../../twin/import';
 import { displayNameFor } from '../../twin/names';
 import type { Twin } from '../../twin/twin';
+import { readBrick } from './brick/building';
+import { readDtdl } from './dtdl/graph';
 import { readEquipmentList } from './equipment/list';
 import { parseModelJson } from './json-file';
 import { mergeOutline } from './merge';
@@ -27,8 +29,9 @@ export interface ModelImport {
 
 export interface ModelOutcome {
   readonly report: ModelReport;
-  /** Whether the import made the workspace, for things that get their history through discovery. */
-  readonly startsDiscovery: boolean;
+  /** Whether the model's things get their history through discovery. */
+  readonly needsDiscovery: boolean;
+  readonly isNewWorkspace: boolean;
 }
 
 export const kindNames: Readonly<Record<ModelKind, string>> = {
@@ -50,7 +53,9 @@ function refuseUnfitOptions({ kind, options }: ModelImport): void {
   if (unfit.length > 0) throw new TwinscopeError('invalid', `${kindNames[kind]} takes no ${unfit.join(' or ')}`);
 }
 
-function readOutline({ uploads }: ModelImport, context: ReadingContext): Promise<ModelOutline> {
+function readOutline({ kind, uploads }: ModelImport, context: ReadingContext): Promise<ModelOutline> {
+  if (kind === 'brick') return readBrick(uploads, context);
+  if (kind === 'dtdl') return readDtdl(uploads, context);
   if (uploads.length > 1) throw new TwinscopeError('invalid', 'equipment lists are imported one at a time');
   return readEquipmentList(uploads[0]!, context);
 }
@@ -101,21 +106,21 @@ export async function importModelFiles(twin: Twin, request: ModelImport, limits:
   }
   const counts = { componentTypes: NO_CHANGES, entities: NO_CHANGES, deleted: 0, relationships: {} };
   let report: ModelReport = { kind, format: kindNames[kind], columns: [], notices: [], faults: [], ...counts };
-  let startsDiscovery = false;
+  let circumstances = { needsDiscovery: false, isNewWorkspace: false };
   let checked: Draft | undefined;
   const read = async (draft: Draft): Promise<void> => {
     checked = draft;
     const { needsDiscovery, ...reading } = await readInto(draft, request, limits);
     report = { ...report, ...reading };
-    startsDiscovery = needsDiscovery && !twin.workspaces.has(workspaceId);
+    circumstances = { needsDiscovery, isNewWorkspace: !twin.workspaces.has(workspaceId) };
   };
   try {
     const summary = await twin.importDraft(workspaceId, read, { dryRun });
-    return { report: { ...report, ...summary }, startsDiscovery };
+    return { report: { ...report, ...summary }, ...circumstances };
   } catch (error) {
     const faults = checked?.faults.texts ?? [];
     // Callers that send parsed JSON have always been told of its faults by an error.
     if (!dryRun || uploads.length === 0 || faults.length === 0 || !(error instanceof TwinscopeError)) throw error;
-    return { report: { ...report, ...counts, faults }, startsDiscovery: false };
+    return { report: { ...report, ...counts, faults }, ...circumstances };
   }
 }

@@ -107,19 +107,25 @@ class OutlineMerge {
   private componentsOf(thing: Thing, before: Named<ComponentSpec>): EntitySpec['components'] {
     const { componentName } = this.outline;
     const old = member(before, componentName);
-    const kept = thing.isMention ? old : undefined;
+    const [firstType, ...otherTypes] = thing.typeIds;
+    const isDefinedElsewhere = thing.isMention && old?.componentTypeId !== firstType;
+    const kept = isDefinedElsewhere ? old : undefined;
     const properties = new Map([...Object.entries(kept?.properties ?? {}), ...thing.properties]);
     for (const [name, { targets, definition }] of thing.edges) {
-      const targetIds = new Set(targets.map((target) => this.idOf(target)));
+      const ownIds = new Set(targets.map((target) => this.idOf(target)));
+      const keptItems = member(kept?.properties, name)?.value?.listValue ?? [];
+      const targetIds = new Set([
+        ...keptItems.flatMap((item) => item.relationshipValue?.targetEntityId ?? []),
+        ...ownIds,
+      ]);
       const listValue = [...targetIds].map((targetEntityId) => ({ relationshipValue: { targetEntityId } }));
       properties.set(name, { definition, value: { listValue } });
-      this.countEdges(name, targetIds.size);
+      this.countEdges(name, ownIds.size);
     }
     for (const name of Object.keys(old?.properties ?? {})) {
       if (!properties.has(name) && !this.stated.has(name)) this.lost.add(name);
     }
 
-    const [firstType, ...otherTypes] = thing.typeIds;
     const componentTypeId = kept?.componentTypeId ?? firstType!;
     const componentExternalId = thing.key;
     const main = {

@@ -1,4 +1,5 @@
 import type { Draft } from '../../twin/draft';
+import { member, type ComponentSpec } from '../../twin/specs';
 import { quote } from '../report';
 import { sourceFileOf } from './merge';
 import { someOf } from './notes';
@@ -25,7 +26,22 @@ function unlistedIn({ workspace, entities }: Draft, { source, componentName, def
   return unlisted;
 }
 
-/** Takes from `unlisted` the parents and the targets of the entities that stay, and gives them. */
+function targetsIn({ properties = {} }: ComponentSpec): { readonly name: string; readonly id?: string }[] {
+  return Object.entries(properties).flatMap(([name, { value }]) =>
+    (value?.listValue ?? [value]).map((item) => ({ name, id: item?.relationshipValue?.targetEntityId })),
+  );
+}
+
+/** A file cannot both lead to an entity and ask to delete it. */
+function reportDangling({ entities }: Draft, { componentName, definedIds }: Listing, unlisted: Set<string>): void {
+  for (const { spec, report } of definedIds.map((id) => entities.get(id)!)) {
+    for (const { name, id } of targetsIn(member(spec.components, componentName)!)) {
+      if (id !== undefined && unlisted.has(id)) report(`${name} leads to ${quote(id)}, which --prune would delete`);
+    }
+  }
+}
+
+/** Takes from `unlisted` the parents, and the targets of the file's entities, and gives them. */
 function spareNeeded({ workspace, entities }: Draft, unlisted: Set<string>): string[] {
   const needed: string[] = [];
   const spare = (id: string | undefined): void => {
@@ -33,10 +49,7 @@ function spareNeeded({ workspace, entities }: Draft, unlisted: Set<string>): str
   };
   for (const { spec } of entities.values()) {
     spare(spec.parentEntityId);
-    const properties = Object.values(spec.components ?? {}).flatMap((each) => Object.values(each.properties ?? {}));
-    for (const { value } of properties) {
-      for (const item of value?.listValue ?? [value]) spare(item?.relationshipValue?.targetEntityId);
-    }
+    for (const { id } of Object.values(spec.components ?? {}).flatMap(targetsIn)) spare(id);
   }
   for (const { entityId, parentEntityId } of workspace.entities.values()) {
     if (!entities.has(entityId) && !unlisted.has(entityId)) spare(parentEntityId);
@@ -51,6 +64,7 @@ export function pruneUnlisted(draft: Draft, listing: Listing, isAsked: boolean):
   const unlisted = unlistedIn(draft, listing);
   if (unlisted.size === 0) return [];
   const named = (ids: Iterable<string>): string => someOf([...ids].map(quote));
+  if (isAsked) reportDangling(draft, listing, unlisted);
   const needed = spareNeeded(draft, unlisted);
   const notices = needed.length > 0 ? [`not in this file, but kept since others refer to them: ${named(needed)}`] : [];
   if (unlisted.size === 0) return notices;

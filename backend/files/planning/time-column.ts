@@ -96,7 +96,7 @@ function refuseWithoutTime(survey: Survey): never {
   const names = survey.columns.slice(0, 20).map(({ label }) => quote(label));
   throw new TwinscopeError(
     'invalid',
-    `none of the columns ${names.join(', ')} holds the time; name it with --as COLUMN=time`,
+    `none of the columns ${names.join(', ')} holds the time; name it with --as COLUMN=time, or the ids of an equipment list with --as COLUMN=id`,
   );
 }
 

@@ -165,8 +165,11 @@ export class FileImports {
     const request = { ...files, workspaceId, dryRun, options: modelOptionsOf(Object.fromEntries(own)) };
     const { twin, limits } = servicesFor(caller, this.services);
     onProgress?.({ stage: dryRun ? 'checking' : 'importing', done: 0 });
-    const { report, startsDiscovery } = await importModelFiles(twin, request, limits);
-    return { ...report, discovery: await this.discover(call, call.discover || startsDiscovery) };
+    const { report, needsDiscovery, isNewWorkspace } = await importModelFiles(twin, request, limits);
+    const discovery = await this.discover(call, call.discover || (needsDiscovery && isNewWorkspace));
+    if (discovery || dryRun || !needsDiscovery) return { ...report, discovery };
+    const notice = 'discovery is off in this workspace, so these entities get no series; --discover turns it on';
+    return { ...report, notices: [...report.notices, notice] };
   }
 
   /** Discovery shows a database's series in a workspace, so it is only for a caller that reaches both. */

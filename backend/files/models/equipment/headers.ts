@@ -92,10 +92,3 @@ export function relationshipNameFor(header: string): string {
   const rest = others.map((word) => word.charAt(0).toUpperCase() + word.slice(1));
   return memberNameFor(first.charAt(0).toLowerCase() + first.slice(1) + rest.join(''));
 }
-
-/** Splits `Power (kW)` or `Power [kW]`. Words such as `(design)` are a remark, and no unit. */
-export function splitHeaderUnit(header: string): { readonly name: string; readonly unit?: string } {
-  const [, name, unit] = /^(.*\S)\s*[([]\s*([^\s()[\]]{1,12})\s*[)\]]$/s.exec(header.slice(0, 300)) ?? [];
-  const isRemark = unit === undefined || /^(?:\p{L}{5,}|min\.|max\.?|avg|nom\.?|old|new|\d+)$/iu.test(unit);
-  return isRemark ? { name: header } : { name: name!, unit };
-}

@@ -9,6 +9,7 @@ import { forEachYielding } from '../../../twin/turns';
 import { dataValueOf, plainValue, typeName } from '../../../twin/values';
 import { BadRow } from '../../cells/bad-row';
 import { isMissing } from '../../cells/numbers';
+import { powerBetween } from '../../cells/units';
 import { quote } from '../../report';
 import { cyclesOf, cycleText } from '../cycles';
 import { someOf } from '../notes';
@@ -203,7 +204,7 @@ class ListReader {
         const [unit, ownUnit] = [dataType.unitOfMeasure, property.definition.dataType?.unitOfMeasure];
         const fitted = dataValueOf(dataType.type === 'STRING' ? cell : plainValue(value), dataType);
         if (!fitted) throw new BadRow(`${quote(cell)} is no ${typeName(dataType)}, as the type ${typeId} demands`);
-        if (unit && ownUnit && unit !== ownUnit)
+        if (unit && ownUnit && powerBetween(ownUnit, unit) !== 0)
           throw new BadRow(`it is in ${ownUnit}, but the type ${typeId} has ${unit}`);
         properties.set(property.name, { value: fitted });
       } catch (error) {

@@ -6,12 +6,21 @@ import { displayNameFor } from '../../../twin/names';
 import type { DefinitionSpec } from '../../../twin/specs';
 import { BadRow } from '../../cells/bad-row';
 import { isBoolean, isOnOrOff, readBoolean } from '../../cells/booleans';
-import { fittingMarks, isMissing, readBigint, readDouble, type DecimalMarks } from '../../cells/numbers';
+import {
+  fittingMarks,
+  isMissing,
+  plainNumber,
+  readBigint,
+  readDouble,
+  splitQuantity,
+  type DecimalMarks,
+} from '../../cells/numbers';
+import { isKnownUnit, powerBetween, splitUnitName, timesPowerOfTen } from '../../cells/units';
 import type { ImportOptions } from '../../options';
 import { quote } from '../../report';
 import type { ModelTable } from '../table';
 import { filledCells, type ListColumn } from './columns';
-import { isCodeHeader, splitHeaderUnit } from './headers';
+import { isCodeHeader } from './headers';
 
 type ValueReading = Extract<EquipmentReading, 'text' | 'number' | 'integer' | 'boolean'>;
 
@@ -24,7 +33,6 @@ const dataTypes: Readonly<Record<ValueReading, DataType['type']>> = {
 
 /** A double holds any 15 digits, so a longer run of them is a code. So is `007`. */
 const CODE = /^(?:0\d+|\d{16,})$/;
-const QUANTITY = /^([-+−]?\d[\d.,'’\s]{0,30}?)\s?([%‰°\p{L}][^\s\d]{0,9}[23]?(?:\/[^\s\d]{1,5})?)$/u;
 
 /** How the cells of a column become values. */
 export interface PropertyColumn {
@@ -40,14 +48,13 @@ export function isValueReading(reading: EquipmentReading): reading is ValueReadi
   return Object.hasOwn(dataTypes, reading);
 }
 
-function splitQuantity(cell: string): { readonly number: string; readonly unit?: string } {
-  const [, number, unit] = fittingMarks(cell) === '' ? (QUANTITY.exec(cell) ?? []) : [];
+function partsOf(cell: string): { readonly number: string; readonly unit?: string } {
   // `2B` is more likely a name than a quantity.
-  const isName = /^\d+\p{L}$/u.test(cell);
-  return number !== undefined && !isName && fittingMarks(number) !== '' ? { number, unit } : { number: cell };
+  const quantity = /^\d+[A-Z]$/.test(cell) ? undefined : splitQuantity(cell);
+  return quantity && isKnownUnit(quantity.unit) ? quantity : { number: cell };
 }
 
-const isNumeric = (cell: string): boolean => fittingMarks(splitQuantity(cell).number) !== '';
+const isNumeric = (cell: string): boolean => fittingMarks(partsOf(cell).number) !== '';
 
 const hasNoNumber = (cell: string): boolean => isMissing(cell) || meansNoValue(cell) || /^(?:\?+|tb[acd])$/i.test(cell);
 
@@ -55,7 +62,7 @@ const valuesOf = (column: ListColumn): string[] => filledCells(column).filter((c
 
 /** The marks of the numbers that can be read in one way only. */
 function sureMarks(cells: readonly string[]): DecimalMarks {
-  const found = new Set(cells.map((cell) => fittingMarks(splitQuantity(cell).number)));
+  const found = new Set(cells.map((cell) => fittingMarks(partsOf(cell).number)));
   return (['.', ','] as const).filter((mark) => found.has(mark)).join('') as DecimalMarks;
 }
 
@@ -75,12 +82,12 @@ export class PropertyColumns {
   /** `nameFor` gives the property's name for the text that it is named after. */
   plan(column: ListColumn, asked: ValueReading | undefined, nameFor: (label: string) => string): PropertyColumn {
     const cells = valuesOf(column);
-    const fromHeader = splitHeaderUnit(column.header);
-    const cellUnits = cells.flatMap((cell) => splitQuantity(cell).unit ?? []);
-    const [firstUnit, otherUnit] = new Set([...(fromHeader.unit ? [fromHeader.unit] : []), ...cellUnits]);
-    const { reading, notice } = asked
-      ? { reading: asked }
-      : this.guess(column, cells, otherUnit && [firstUnit!, otherUnit]);
+    const fromHeader = splitUnitName(column.header);
+    const cellUnits = cells.flatMap((cell) => partsOf(cell).unit ?? []);
+    const firstUnit = fromHeader.unit ?? cellUnits[0];
+    const otherUnit = cellUnits.find((other) => powerBetween(other, firstUnit!) === undefined);
+    const mixedUnits = otherUnit === undefined ? undefined : `${firstUnit} and ${otherUnit}`;
+    const { reading, notice } = asked ? { reading: asked, notice: undefined } : this.guess(column, cells, mixedUnits);
     const isNumber = reading === 'number' || reading === 'integer';
     const unit = isNumber ? firstUnit : undefined;
     const label = fromHeader.name;
@@ -96,10 +103,13 @@ export class PropertyColumns {
       if (reading === 'text') return { stringValue: cell };
       if (hasNoNumber(cell)) return undefined;
       if (reading === 'boolean') return { booleanValue: readBoolean(cell) };
-      const { number, unit: own = unit } = splitQuantity(cell);
-      if (own !== unit) throw new BadRow(`${quote(cell)} is not in ${unit}, as the column is`);
-      if (reading === 'number') return { doubleValue: readDouble(number, marks) + 0 };
-      const whole = readBigint(number, marks);
+      const { number, unit: own } = partsOf(cell);
+      const power = own === undefined ? 0 : powerBetween(own, unit!);
+      if (power === undefined) throw new BadRow(`${quote(cell)} is not in ${unit}, as the column is`);
+      const plain = plainNumber(number, marks);
+      const scaled = power === 0 ? plain : timesPowerOfTen(plain, power);
+      if (reading === 'number') return { doubleValue: readDouble(scaled, '.') + 0 };
+      const whole = readBigint(scaled, '.');
       return { longValue: Number.isSafeInteger(Number(whole)) ? Number(whole) : whole };
     };
     return { reading, name, definition, notice, read };
@@ -108,11 +118,11 @@ export class PropertyColumns {
   private guess(
     { header, cells: all }: ListColumn,
     cells: readonly string[],
-    mixedUnits: readonly string[] | '' | undefined,
+    mixedUnits: string | undefined,
   ): { readonly reading: ValueReading; readonly notice?: string } {
     if (cells.length === 0) return { reading: 'text' };
     if (cells.every((cell) => isBoolean(cell) || isOnOrOff(cell))) return { reading: 'boolean' };
-    if (isCodeHeader(splitHeaderUnit(header).name) || cells.some((cell) => CODE.test(cell))) return { reading: 'text' };
+    if (isCodeHeader(splitUnitName(header).name) || cells.some((cell) => CODE.test(cell))) return { reading: 'text' };
     const words = cells.filter((cell) => !isNumeric(cell));
     if (words.length * 2 > cells.length) return { reading: 'text' };
     const isText = `the column ${quote(header)} is text, since`;
@@ -120,14 +130,14 @@ export class PropertyColumns {
       const { line } = this.table.rows[all.indexOf(words[0]!)]!;
       return { reading: 'text', notice: `${isText} row ${line} holds ${quote(words[0]!)}` };
     }
-    if (mixedUnits) return { reading: 'text', notice: `${isText} it has both ${mixedUnits.join(' and ')}` };
+    if (mixedUnits) return { reading: 'text', notice: `${isText} it has both ${mixedUnits}` };
     return { reading: 'number' };
   }
 
   private marksOf({ header, cells: all }: ListColumn, cells: readonly string[]): DecimalMarks {
     const { decimalMark, usualDecimalMark } = this.table.source;
     const unclear = cells.find((cell) => {
-      const { number } = splitQuantity(cell);
+      const { number } = partsOf(cell);
       return /[.,]/.test(number) && fittingMarks(number) === '.,';
     });
     const known = [this.options.decimal, sureMarks(cells), this.listMarks].find((marks) => marks?.length === 1);
