@@ -1,4 +1,4 @@
-// Starts the built demo and writes docs/images/workbench.png: every mixer downstream of the water tank.
+// Writes the docs' pictures from the built server: the demo as it opens, and the preview of two dropped files.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
@@ -6,17 +6,13 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
-import { writeStatement } from '../src/editor/question';
+import type { Page } from 'playwright-core';
 import { root } from './build/target';
 import { launchChromium } from './chromium';
 
-const query = {
-  queryType: 'history',
-  statement: writeStatement(
-    { start: 'water-tank', relationship: 'feed', direction: 'outgoing', componentTypeId: 'plant.mixer' },
-    'entities',
-  ),
-  properties: ['Temperature'],
+const files = {
+  'equipment.csv': ['Tag,Name,Line,Fed by', 'T-100,Milk tank,Line 1,', 'P-101,Feed pump,Line 1,T-100'],
+  'history.csv': ['Time,T-100.Level [%],P-101.Flow [m3/h]', '2025-01-15 10:00,80.5,10.2', '2025-01-15 10:01,80.1,10.4'],
 };
 
 async function workbenchUrl(output: Readable): Promise<string> {
@@ -24,44 +20,57 @@ async function workbenchUrl(output: Readable): Promise<string> {
     const url = /is ready\. .* at (\S+)/.exec(line)?.[1];
     if (url) return url;
   }
-  throw new Error('the demo did not start');
+  throw new Error('the server did not start');
 }
 
-async function photograph(url: string): Promise<void> {
-  const browser = await launchChromium();
+/** Starts a server with these flags, lets `pose` bring its page into shape, and saves the picture. */
+async function photograph(name: string, flags: readonly string[], pose: (page: Page) => Promise<void>): Promise<void> {
+  const data = mkdtempSync(path.join(tmpdir(), 'twinscope-screenshot-'));
+  const command = [path.join(root, 'dist/backend/twinscope.cjs'), 'serve', '--data', data, '--port', '0', ...flags];
+  const server = spawn(process.execPath, command, {
+    env: { ...process.env, TWINSCOPE_TOKEN: undefined, TWINSCOPE_READ_TOKEN: undefined },
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  const exited = once(server, 'exit');
   try {
-    const page = await browser.newPage({
-      viewport: { width: 1360, height: 820 },
-      deviceScaleFactor: 1.5,
-      colorScheme: 'dark',
-    });
-    await page.goto(`${url}/#${new URLSearchParams({ query: JSON.stringify(query), from: 'now-3h', to: 'now' })}`);
-    await page.getByText('entities match').waitFor();
-    await page.locator('.uplot canvas').waitFor();
-    await page.waitForLoadState('networkidle');
-    // The first run's time includes the page's start.
-    await Promise.all([
-      page.waitForResponse('**/api/query'),
-      page.getByRole('button', { name: 'Run query' }).dispatchEvent('click'),
-    ]);
-    await page.getByTestId('Spinner').waitFor({ state: 'detached' });
-    await page.screenshot({ path: path.join(root, 'docs/images/workbench.png') });
+    const url = await workbenchUrl(server.stdout);
+    const browser = await launchChromium();
+    try {
+      const viewport = { width: 1360, height: 820 };
+      const page = await browser.newPage({ viewport, deviceScaleFactor: 1.5, colorScheme: 'dark' });
+      await page.goto(url);
+      await pose(page);
+      await page.screenshot({ path: path.join(root, 'docs/images', name) });
+    } finally {
+      await browser.close();
+    }
   } finally {
-    await browser.close();
+    server.kill();
+    await exited;
+    rmSync(data, { recursive: true, force: true });
   }
 }
 
-const data = mkdtempSync(path.join(tmpdir(), 'twinscope-screenshot-'));
-const flags = ['--demo', '--data', data, '--port', '0', '--mqtt-port', '0'];
-const server = spawn(process.execPath, [path.join(root, 'dist/backend/twinscope.cjs'), 'serve', ...flags], {
-  env: { ...process.env, TWINSCOPE_TOKEN: undefined, TWINSCOPE_READ_TOKEN: undefined },
-  stdio: ['ignore', 'pipe', 'inherit'],
+await photograph('workbench.png', ['--demo', '--mqtt-port', '0'], async (page) => {
+  await page.getByText('entities match').waitFor();
+  await page.locator('.uplot canvas').waitFor();
+  await page.waitForLoadState('networkidle');
+  // The first run's time includes the page's start.
+  await Promise.all([
+    page.waitForResponse('**/api/query'),
+    page.getByRole('button', { name: 'Run query' }).dispatchEvent('click'),
+  ]);
+  await page.getByTestId('Spinner').waitFor({ state: 'detached' });
 });
-const exited = once(server, 'exit');
-try {
-  await photograph(await workbenchUrl(server.stdout));
-} finally {
-  server.kill();
-  await exited;
-  rmSync(data, { recursive: true, force: true });
-}
+
+await photograph('import.png', [], async (page) => {
+  await page.setViewportSize({ width: 1040, height: 940 });
+  const chosen = Object.entries(files).map(([name, lines]) => ({
+    name,
+    mimeType: 'text/csv',
+    buffer: Buffer.from(lines.join('\n')),
+  }));
+  await page.locator('input[type=file]').setInputFiles(chosen);
+  await page.getByRole('button', { name: 'Import 2 files' }).click({ trial: true });
+  await page.waitForLoadState('networkidle');
+});

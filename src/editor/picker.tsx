@@ -119,7 +119,7 @@ export function MultiPicker(props: MultiProps): ReactElement {
   const { id, values, placeholder, minWidth = 24, onChange } = props;
   const chosen = values.map((value) => ({ value, label: labels.get(value) ?? value }));
   // Left to size itself, the combobox hides chosen values rather than grow.
-  const needed = chosen.reduce((sum, { label }) => sum + label.length + 7, 8);
+  const needed = chosen.reduce((sum, { label }) => sum + label.length + 8, 10);
   return (
     <MultiCombobox
       id={id}

@@ -122,7 +122,7 @@ export function PropertiesField({ dataSource, query, apply }: PartProps): ReactE
     <EditorField label="Properties">
       <MultiPicker
         placeholder="All time series"
-        minWidth={32}
+        minWidth={28}
         search={propertySearch(dataSource, scopeOf(query))}
         values={listOf(query.properties)}
         onChange={(properties) => apply({ properties })}

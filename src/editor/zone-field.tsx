@@ -19,7 +19,19 @@ export function zoneLabel({ timezone, followsDashboardTimezone }: SavedQuery, pl
   return followsDashboardTimezone ? followLabel(place) : timezone || 'None (UTC)';
 }
 
-function zoneSearch(place: Place): Search {
+/** Searches the zones, with `first` ahead of the others. */
+export function zoneSearch(first: string): Search {
+  return (typed) => {
+    const names = new Set([first, 'UTC', ...Intl.supportedValuesOf('timeZone')]);
+    const text = typed.trim().replaceAll(' ', '_');
+    // Intl lists one name of each zone, which may be Asia/Calcutta and not Asia/Kolkata.
+    const isOtherName = findZone(text) && ![...names].some((name) => name.toLowerCase() === text.toLowerCase());
+    return among([...(isOtherName ? [text] : []), ...names].map((value) => ({ value })))(text);
+  };
+}
+
+function choiceSearch(place: Place): Search {
+  if (place.isAlertRule) return zoneSearch(place.zone);
   const follow: Option = {
     value: FOLLOW,
     label: followLabel(place),
@@ -30,14 +42,11 @@ function zoneSearch(place: Place): Search {
     label: 'None (UTC)',
     description: 'Weeks begin on Thursday',
   };
-  return (typed) => {
-    const names = new Set([place.zone, 'UTC', ...Intl.supportedValuesOf('timeZone')]);
-    const text = typed.trim().replaceAll(' ', '_');
-    // Intl lists one name of each zone, which may be Asia/Calcutta and not Asia/Kolkata.
-    const isOtherName = findZone(text) && ![...names].some((name) => name.toLowerCase() === text.toLowerCase());
-    const zones = [...(isOtherName ? [text] : []), ...names].map((value) => ({ value }));
-    if (place.isAlertRule) return among(zones)(text);
-    return among(text ? [...zones, follow, none] : [follow, ...zones, none])(text);
+  return async (typed) => {
+    const text = typed.trim();
+    const zones = (await zoneSearch(place.zone)(text)).items;
+    const items = text ? [...zones, ...(await among([follow, none])(text)).items] : [follow, ...zones, none];
+    return { items, more: false };
   };
 }
 
@@ -59,7 +68,7 @@ export function ZoneField({ query, place, apply }: PartProps): ReactElement {
         required
         noCustomValue
         minWidth={28}
-        search={zoneSearch(place)}
+        search={choiceSearch(place)}
         labels={new Map([[value, zoneLabel(query, place)]])}
         invalid={value === timezone && !findZone(value) && !hasVariable(value)}
         value={value}

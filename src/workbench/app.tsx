@@ -3,13 +3,18 @@ import { createTheme, ThemeContext, type GrafanaTheme2 } from '@grafana/data';
 import { isFetchError, toDataQueryError } from '@grafana/runtime';
 import { Alert, Box, Button, GlobalStyles, PortalContainer, Stack, Text, ToolbarButton } from '@grafana/ui';
 import React, { useCallback, useEffect, useMemo, useState, type ReactElement } from 'react';
+import type { FileReport } from '../../backend/contract/imports';
 import type { DataSource } from '../data-source/data-source';
 import { Header } from './header';
 import { storeConnection, storedConnection, type Connection } from './host/connection';
 import type { Plugin } from './host/load-plugin';
 import { connect } from './host/services';
+import { viewAfterImport } from './import/first-view';
+import { ImportPage } from './import/import-page';
+import { useDrop } from './import/use-drop';
 import { SettingsDrawer } from './settings-drawer';
 import { TokenPrompt } from './token-prompt';
+import { hashOf, hasQuery, viewOf } from './url-state';
 import { Workbench } from './workbench';
 
 type Mode = 'dark' | 'light';
@@ -28,6 +33,12 @@ type Greeting =
   | { readonly kind: 'needsToken' }
   | { readonly kind: 'failed'; readonly message?: string };
 
+interface Session {
+  readonly connection: Connection;
+  readonly dataSource: DataSource;
+  readonly greeting: Greeting;
+}
+
 async function greet(dataSource: DataSource): Promise<Greeting> {
   try {
     const { items } = await dataSource.lookup('workspaces', { limit: 1 });
@@ -38,14 +49,32 @@ async function greet(dataSource: DataSource): Promise<Greeting> {
   }
 }
 
-const pageStyle = (theme: GrafanaTheme2): string =>
-  css({ display: 'flex', flexDirection: 'column', height: '100vh', background: theme.colors.background.canvas });
+const stylesOf = ({ colors, typography, zIndex }: GrafanaTheme2) => ({
+  page: css({ display: 'flex', flexDirection: 'column', height: '100vh', background: colors.background.canvas }),
+  dropHint: css({
+    ...typography.h2,
+    position: 'fixed',
+    inset: 0,
+    zIndex: zIndex.modal,
+    display: 'grid',
+    placeItems: 'center',
+    border: `3px dashed ${colors.primary.border}`,
+    background: colors.background.canvas,
+    opacity: 0.92,
+    pointerEvents: 'none',
+  }),
+});
 
 export function App({ plugin }: { readonly plugin: Plugin }): ReactElement {
   const [mode, setMode] = useState(preferredMode);
   const theme = useMemo(() => createTheme({ colors: { mode } }), [mode]);
-  const [session, setSession] = useState<{ connection: Connection; dataSource: DataSource; greeting: Greeting }>();
+  const [session, setSession] = useState<Session>();
   const [showsSettings, setShowsSettings] = useState(false);
+  // While this is a list, the page for importing shows.
+  const [dropped, setDropped] = useState<readonly File[]>();
+  const isDragging = useDrop(setDropped);
+  const ready = session?.greeting.kind === 'ready' ? session : undefined;
+  const styles = stylesOf(theme);
 
   const open = useCallback(
     async (wanted: Connection) => {
@@ -55,6 +84,8 @@ export function App({ plugin }: { readonly plugin: Plugin }): ReactElement {
       const connection = { ...wanted, workspaceId };
       const dataSource = connect(plugin, connection);
       if (greeting.kind === 'ready') storeConnection(wanted);
+      const isEmptyServer = greeting.kind === 'ready' && greeting.workspaceId === undefined;
+      if (isEmptyServer && !hasQuery(location.hash)) setDropped((files) => files ?? []);
       setSession({ connection, dataSource, greeting });
       return dataSource;
     },
@@ -62,9 +93,24 @@ export function App({ plugin }: { readonly plugin: Plugin }): ReactElement {
   );
   useEffect(() => void open(storedConnection()), [open]);
 
+  async function showImport(
+    { connection, dataSource }: Session,
+    workspaceId: string,
+    reports: readonly FileReport[],
+  ): Promise<void> {
+    history.pushState(null, '', hashOf(await viewAfterImport(dataSource, workspaceId, reports)));
+    await open({ ...connection, workspaceId });
+    setDropped(undefined);
+  }
+
   const otherMode = mode === 'dark' ? 'light' : 'dark';
   const pageActions = (
     <>
+      {ready && !dropped && (
+        <ToolbarButton icon="import" variant="canvas" onClick={() => setDropped([])}>
+          Import
+        </ToolbarButton>
+      )}
       <ToolbarButton
         icon="adjust-circle"
         tooltip={`Switch to the ${otherMode} theme`}
@@ -80,12 +126,22 @@ export function App({ plugin }: { readonly plugin: Plugin }): ReactElement {
   return (
     <ThemeContext.Provider value={theme}>
       <GlobalStyles />
-      <div className={pageStyle(theme)}>
-        {session?.greeting.kind === 'ready' ? (
-          <Workbench plugin={plugin} dataSource={session.dataSource} pageActions={pageActions} />
+      <div className={styles.page}>
+        {ready && !dropped ? (
+          <Workbench plugin={plugin} dataSource={ready.dataSource} pageActions={pageActions} />
         ) : (
           <Header>{pageActions}</Header>
         )}
+        {ready && dropped && (
+          <ImportPage
+            dropped={dropped}
+            workspaceId={viewOf(location.hash).query.workspaceId ?? ready.connection.workspaceId}
+            token={ready.connection.token}
+            onImported={(workspaceId, reports) => void showImport(ready, workspaceId, reports)}
+            onClose={() => setDropped(undefined)}
+          />
+        )}
+        {ready && isDragging && <div className={styles.dropHint}>Drop the files to see how they would be read</div>}
         {session?.greeting.kind === 'needsToken' && (
           <TokenPrompt
             refused={Boolean(session.connection.token)}

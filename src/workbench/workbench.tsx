@@ -45,7 +45,7 @@ const stylesOf = (theme: GrafanaTheme2) => {
     tree: css({ ...panel, minHeight: 0 }),
     main: css({ display: 'flex', flexDirection: 'column', gap: theme.spacing(1), overflowY: 'auto' }),
     editor: css({ ...panel, padding: theme.spacing(1), '&[hidden]': { display: 'none' } }),
-    results: css({ ...panel, flex: '1 0 240px', minHeight: 0 }),
+    results: css({ ...panel, flex: '1 0 240px', minHeight: 0, [theme.breakpoints.down('md')]: { minHeight: 480 } }),
     entity: css({ ...panel, padding: theme.spacing(1.5), overflowY: 'auto', scrollbarWidth: 'thin' }),
   };
 };

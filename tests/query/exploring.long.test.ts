@@ -2,6 +2,8 @@ import { noticesOf, seriesOf } from '../support/frames';
 import { entity, entityWith, READER, SERIES, STRING, text } from '../twin/fixtures';
 import { at, firstMinute, importModel, startPlant, timestream } from './plant';
 
+const DAIRY_TOKEN = 'the-token-of-the-dairy';
+
 let server;
 
 async function lookUp(name, parameters = {}) {
@@ -56,7 +58,8 @@ async function loadDairy() {
 }
 
 beforeAll(async () => {
-  server = await startPlant();
+  const tokens = [{ name: 'dairy', token: DAIRY_TOKEN, role: 'read', workspaces: ['Dairy'] }];
+  server = await startPlant({ token: 'the-write-token', config: { tokens } });
   await loadDairy();
 });
 afterAll(() => server.stop());
@@ -167,6 +170,17 @@ describe('discovered series', () => {
     expect(properties).toMatchObject([{ propertyName: 'Temp', value: 72 }]);
   });
 });
+
+test.each(['entity', 'neighbours', 'span', 'first-chart'])(
+  'the look-up %s keeps to a token’s workspaces',
+  async (name) => {
+    const statusOf = async (query) =>
+      (await server.call('GET', `/api/lookup/${name}?${query}`, undefined, { authorization: `Bearer ${DAIRY_TOKEN}` }))
+        .status;
+    expect(await statusOf('workspaceId=Dairy&entityId=p1')).toBe(200);
+    expect(await statusOf('workspaceId=Plant&entityId=m1')).toBe(403);
+  },
+);
 
 describe('the first chart', () => {
   test('shows every machine downstream, also where the edges point upstream and the properties differ', async () => {

@@ -18,6 +18,10 @@ export interface Answer {
 /** The server that served this page, perhaps under a path of a reverse proxy. */
 const ownUrl = new URL('.', location.href).href.replace(/\/$/, '');
 
+export function apiUrl(path: string): string {
+  return `${ownUrl}/api/${path}`;
+}
+
 const STORAGE_KEY = 'twinscope.connection';
 
 /** Settings last as long as the tab, so that no token stays behind on a shared machine. */
@@ -32,7 +36,7 @@ export function storeConnection({ token, workspaceId }: Connection): void {
 async function call({ url, token }: Connection, path: string, init: RequestInit): Promise<Answer> {
   if (url.replace(/\/+$/, '') !== ownUrl) throw new Error(`the workbench talks to ${ownUrl} alone`);
   const headers = { 'content-type': 'application/json', ...(token && { authorization: `Bearer ${token}` }) };
-  const response = await fetch(`${ownUrl}/api/${path}`, { ...init, headers });
+  const response = await fetch(apiUrl(path), { ...init, headers });
   return { status: response.status, data: await response.json().catch(() => undefined) };
 }
 

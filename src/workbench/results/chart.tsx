@@ -26,13 +26,15 @@ const line = { drawStyle: 'line', lineWidth: 1.5, fillOpacity: 0, showPoints: 'a
 interface ChartProps {
   readonly frames: readonly DataFrame[];
   readonly colours: readonly string[];
+  /** In pixels. Absent: what its labels need. */
+  readonly axisWidth?: number;
   readonly timeRange: TimeRange;
   readonly timeZone: string;
   readonly onZoom: (range: AbsoluteTimeRange) => void;
 }
 
 /** Lines that share an axis. */
-export function Chart({ frames, colours, timeRange, timeZone, onZoom }: ChartProps): ReactElement {
+export function Chart({ frames, colours, axisWidth, timeRange, timeZone, onZoom }: ChartProps): ReactElement {
   const theme = useTheme2();
   const [isolated, setIsolated] = useState<string>();
   const revisions = useRef(0);
@@ -42,11 +44,12 @@ export function Chart({ frames, colours, timeRange, timeZone, onZoom }: ChartPro
       color: { mode: FieldColorModeId.Fixed, fixedColor: colours[frames.indexOf(frame)] },
       custom: {
         ...line,
+        axisWidth: field.type === FieldType.time ? undefined : axisWidth,
         hideFrom: { viz: field.type !== FieldType.time && only !== undefined && nameOf(frame) !== only },
       },
     }));
     return [shown, ++revisions.current] as const;
-  }, [frames, colours, theme, timeZone, isolated]);
+  }, [frames, colours, axisWidth, theme, timeZone, isolated]);
   const panel = useMemo(
     () => ({
       eventsScope: 'workbench',

@@ -5,7 +5,7 @@ import React, { useMemo, type ReactElement } from 'react';
 import { Chart } from './chart';
 import { seriesCountOf, valueField, type Panels } from './panels';
 import { Sized, type Size } from './sized';
-import { Timeline, timelineHeight } from './timeline';
+import { Timeline, TIMELINE_LABEL_WIDTH, timelineHeight } from './timeline';
 
 /** The least room in which a chart with its title, axes and legend can be read, in pixels. */
 const SMALLEST_CHART: Size = { width: 330, height: 170 };
@@ -63,23 +63,25 @@ export function Charts({ panels, total, isFiltered, onZoom, ...times }: ChartsPr
   }, [panels, palette]);
   const drawn = seriesCountOf(panels);
 
-  const grid = (room: Size): ReactElement => (
-    <div
-      className={styles.grid}
-      style={{ gridTemplateColumns: `repeat(${columnsFor(charts.length, room)}, minmax(0, 1fr))` }}
-    >
-      {charts.map(({ key, title, frames, colours }) => (
-        <figure key={key} className={styles.figure} aria-label={title}>
-          {charts.length > 1 && (
-            <Text element="p" variant="bodySmall" weight="medium" truncate>
-              {title}
-            </Text>
-          )}
-          <Chart {...{ frames, colours, onZoom }} {...times} />
-        </figure>
-      ))}
-    </div>
-  );
+  const grid = (room: Size): ReactElement => {
+    const columns = columnsFor(charts.length, room);
+    // Above a timeline, a time lies at the same place in both.
+    const axisWidth = columns === 1 && panels.states.length > 0 ? TIMELINE_LABEL_WIDTH : undefined;
+    return (
+      <div className={styles.grid} style={{ gridTemplateColumns: `repeat(${columns}, minmax(0, 1fr))` }}>
+        {charts.map(({ key, title, frames, colours }) => (
+          <figure key={key} className={styles.figure} aria-label={title}>
+            {charts.length > 1 && (
+              <Text element="p" variant="bodySmall" weight="medium" truncate>
+                {title}
+              </Text>
+            )}
+            <Chart {...{ frames, colours, axisWidth, onZoom }} {...times} />
+          </figure>
+        ))}
+      </div>
+    );
+  };
 
   return (
     <>

@@ -56,6 +56,7 @@ export function forDisplay(
 
 function formattedNumber({ fields }: DataFrame): string {
   const value: unknown = fields.at(-1)?.values[0];
+  if (typeof value === 'boolean') return String(value);
   return typeof value === 'number'
     ? formattedValueToString(getValueFormat(fields.at(-1)?.config.unit)(value))
     : 'No data';

@@ -14,6 +14,7 @@ import { valueField } from './panels';
 import { instantsOf, stretchesOf, type Stretch } from './stretches';
 import { ticksBetween } from './time-ticks';
 
+export const TIMELINE_LABEL_WIDTH = 160;
 const BAR_HEIGHT = 18;
 const ROW_GAP = 2;
 const MOST_TICKS = 7;
@@ -38,8 +39,10 @@ const stylesOf = (theme: GrafanaTheme2) => ({
   swatch: css({ display: 'inline-block', width: 10, height: 10, borderRadius: 2 }),
   rows: css({
     display: 'grid',
-    gridTemplateColumns: 'fit-content(25%) minmax(0, 1fr)',
-    gap: `${ROW_GAP}px ${theme.spacing(1)}`,
+    gridTemplateColumns: `${TIMELINE_LABEL_WIDTH}px minmax(0, 1fr)`,
+    rowGap: ROW_GAP,
+    // As much as a chart leaves there.
+    paddingRight: theme.spacing(1),
     alignItems: 'center',
     svg: { width: '100%', height: BAR_HEIGHT },
   }),
