@@ -23,11 +23,15 @@ const namings: readonly (Relation & { readonly pattern: RegExp })[] = [
     heading: 'incoming',
     pattern: /^((fed|supplied|powered)(by|from)|(feed|flow|draw|come)s?from|upstream|downstreamof|source)$/,
   },
-  { meaning: 'contains', heading: 'outgoing', pattern: /^(contains|includes|has(part|child|member)s?|haschildren)$/ },
+  {
+    meaning: 'contains',
+    heading: 'outgoing',
+    pattern: /^(contains|includes|has(part|child|member|point)s?|haschildren)$/,
+  },
   {
     meaning: 'contains',
     heading: 'incoming',
-    pattern: /^((child|part|member)of|belongs?to|(located|contained|installed)in|haslocation|location|parent)$/,
+    pattern: /^((child|part|member|point)of|belongs?to|(located|contained|installed)in|haslocation|location|parent)$/,
   },
 ];
 

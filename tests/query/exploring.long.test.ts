@@ -193,6 +193,11 @@ describe('the first chart', () => {
     });
   });
 
+  test('shows them also after an import whose last reading is the source’s own', async () => {
+    const { chart } = await lookUp('first-chart', { workspaceId: 'Dairy', from: at(0), to: at(40) });
+    expect(chart).toMatchObject({ properties: ['Flow', 'Temp'], downstream: { start: 'silo' } });
+  });
+
   test('prefers the series of an import', async () => {
     const imported = { from: at(35), to: at(40) };
     const { chart } = await lookUp('first-chart', { workspaceId: 'Dairy', ...imported });

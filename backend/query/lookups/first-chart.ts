@@ -45,19 +45,20 @@ function sampleOf(workspace: Workspace, size: number): PropertyRead[] {
   return sample;
 }
 
-/** The commonest of the series that have data. */
-async function commonestSeries(
-  workspace: Workspace,
-  imported: DataSpan | undefined,
-  context: LookupContext,
-): Promise<PropertyRead[]> {
+interface Survey {
+  /** The series that have data; after an import, in its time. */
+  readonly written: readonly PropertyRead[];
+  /** Those with a point at an import's very last time. They are from that import, and do not merely overlap it. */
+  readonly surelyImported: readonly PropertyRead[];
+}
+
+async function survey(workspace: Workspace, imported: DataSpan | undefined, context: LookupContext): Promise<Survey> {
   const sample = sampleOf(workspace, imported ? SERIES_SURVEYED_AFTER_IMPORT : SERIES_SURVEYED);
   const times = await lastTimes(sample, imported ? nanosOf(imported.to + 1) - 1n : MAX_TIME, context);
-  const written = sample.filter((_, at) => (times[at] ?? -1) >= (imported?.from ?? 0));
-  // A series with a point at the import's very last time is from that import, and not one that merely overlaps it.
-  const surelyImported = sample.filter((_, at) => imported && times[at] === imported.to);
-  const names = new Set(surelyImported.map(nameOf));
-  return commonest(names.size > 0 ? written.filter((one) => names.has(nameOf(one))) : written);
+  return {
+    written: sample.filter((_, at) => (times[at] ?? -1) >= (imported?.from ?? 0)),
+    surelyImported: sample.filter((_, at) => imported && times[at] === imported.to),
+  };
 }
 
 interface Flow {
@@ -112,6 +113,36 @@ function downstreamSeries(
   return { shown, componentTypeId: shown[0]!.component.type.componentTypeId };
 }
 
+interface Choice extends Pick<FirstChart, 'downstream'> {
+  readonly shown: readonly PropertyRead[];
+}
+
+async function chooseDownstream(
+  workspace: Workspace,
+  { written, surelyImported }: Survey,
+  flow: Flow,
+  context: LookupContext,
+): Promise<Choice | undefined> {
+  const source = await bestSource(workspace, written, flow, context);
+  if (!source) return undefined;
+  const below = new Set(source.fed.map(({ entity }) => entity.entityId));
+  const isOnFlow = ({ entity }: PropertyRead): boolean =>
+    below.has(entity.entityId) || entity.entityId === source.start;
+  if (surelyImported.length > 0 && !surelyImported.some(isOnFlow)) return undefined;
+  const [first] = commonest(written.filter(({ entity }) => below.has(entity.entityId)));
+  if (!first) return undefined;
+  const { shown, componentTypeId } = downstreamSeries(source.fed, nameOf(first));
+  if (shown.length < 2 || shown.length > MOST_LINES) return undefined;
+  return { shown, downstream: { start: source.start, ...flow, componentTypeId } };
+}
+
+function chooseByName({ written, surelyImported }: Survey): Choice {
+  const names = new Set(surelyImported.map(nameOf));
+  const series = commonest(names.size > 0 ? written.filter((one) => names.has(nameOf(one))) : written);
+  series.sort((a, b) => a.entity.entityName.localeCompare(b.entity.entityName, 'en', { numeric: true }));
+  return { shown: series.slice(0, MOST_NAMED_ENTITIES) };
+}
+
 /**
  * Chooses a chart: everything downstream of the entity that feeds the most, or where nothing does, the commonest
  * property of the first few entities.
@@ -121,26 +152,19 @@ export async function firstChart(
   imported: DataSpan | undefined,
   context: LookupContext,
 ): Promise<FirstChart | undefined> {
-  const series = await commonestSeries(workspace, imported, context);
-  if (series.length === 0) return undefined;
-  const chartOf = async (shown: readonly PropertyRead[]): Promise<FirstChart> => ({
-    properties: [...new Set(shown.map(nameOf))],
-    entityIds: [...new Set(shown.map(({ entity }) => entity.entityId))],
-    span: imported ?? (await spanOf(shown, context)),
-  });
-
+  const found = await survey(workspace, imported, context);
+  if (found.written.length === 0) return undefined;
+  let choice: Choice | undefined;
   for (const { name } of vocabularyOf(workspace).relationships) {
     const relation = relationNamed(name);
     if (relation?.meaning !== 'feeds') continue;
-    const flow = { relationship: name, direction: relation.heading };
-    const { start, fed = [] } = (await bestSource(workspace, series, flow, context)) ?? {};
-    const { shown, componentTypeId } = downstreamSeries(fed, nameOf(series[0]!));
-    const hasData = shown.some(({ entity }) => series.some((one) => one.entity === entity));
-    if (start === undefined || !hasData || shown.length < 2 || shown.length > MOST_LINES) continue;
-    return { ...(await chartOf(shown)), downstream: { start, ...flow, componentTypeId } };
+    choice ??= await chooseDownstream(workspace, found, { relationship: name, direction: relation.heading }, context);
   }
-  const byName = series.toSorted((a, b) =>
-    a.entity.entityName.localeCompare(b.entity.entityName, 'en', { numeric: true }),
-  );
-  return chartOf(byName.slice(0, MOST_NAMED_ENTITIES));
+  const { shown, downstream } = choice ?? chooseByName(found);
+  return {
+    properties: [...new Set(shown.map(nameOf))],
+    entityIds: [...new Set(shown.map(({ entity }) => entity.entityId))],
+    downstream,
+    span: imported ?? (await spanOf(shown, context)),
+  };
 }
