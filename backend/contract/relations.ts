@@ -2,7 +2,7 @@
 export type Heading = 'outgoing' | 'incoming';
 
 /** What a relationship's name says. `heading` is the way from a source to what it feeds, or from a whole to its parts. */
-export interface Relation {
+export interface PlainRelation {
   readonly meaning: 'feeds' | 'contains';
   readonly heading: Heading;
 }
@@ -11,7 +11,7 @@ export interface Relation {
  * Names in lower case, without separators and without a leading "is". `isLocationOf` is not among them: in Brick it
  * points from a room to a machine, and in TwinMaker's samples from a machine to its room.
  */
-const namings: readonly (Relation & { readonly pattern: RegExp })[] = [
+const namings: readonly (PlainRelation & { readonly pattern: RegExp })[] = [
   {
     meaning: 'feeds',
     heading: 'outgoing',
@@ -36,7 +36,7 @@ const namings: readonly (Relation & { readonly pattern: RegExp })[] = [
 ];
 
 /** What a relationship means in plain words, where its name leaves no doubt. */
-export function relationNamed(name: string): Relation | undefined {
+export function relationNamed(name: string): PlainRelation | undefined {
   const word = name
     .toLowerCase()
     .replace(/[^a-z]/g, '')

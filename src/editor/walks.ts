@@ -1,5 +1,5 @@
 import type { NeighbourGroup } from '../../backend/contract/lookups';
-import { relationNamed, type Relation } from '../../backend/contract/relations';
+import { relationNamed, type PlainRelation } from '../../backend/contract/relations';
 import type { Question } from './question';
 
 /** Which edges a question follows, and which way. */
@@ -9,7 +9,7 @@ export type Walk = Pick<Question, 'relationship' | 'direction'>;
 const findings = ['contents', 'downstream', 'upstream', 'container'] as const;
 type Finding = (typeof findings)[number];
 
-const findingsOf: Readonly<Record<Relation['meaning'], { readonly along: Finding; readonly against: Finding }>> = {
+const findingsOf: Readonly<Record<PlainRelation['meaning'], { readonly along: Finding; readonly against: Finding }>> = {
   contains: { along: 'contents', against: 'container' },
   feeds: { along: 'downstream', against: 'upstream' },
 };

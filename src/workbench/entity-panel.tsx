@@ -47,13 +47,17 @@ interface PanelProps {
   readonly onClose: () => void;
 }
 
+/** A fraction is rounded, but a meter's reading keeps all of its whole digits. */
+function numberText(value: number): string {
+  if (Number.isInteger(value)) return String(value);
+  const wholeDigits = String(Math.trunc(Math.abs(value))).length;
+  return String(Number(value.toPrecision(Math.max(SIGNIFICANT_DIGITS, wholeDigits + 1))));
+}
+
 function valueText({ value, unit }: ValueItem): string {
   if (value === undefined || value === null) return 'No value';
   if (typeof value === 'object') return JSON.stringify(value);
-  const isFraction = typeof value === 'number' && !Number.isInteger(value);
-  // A meter's reading keeps all of its whole digits.
-  const digits = isFraction && Math.max(SIGNIFICANT_DIGITS, Math.trunc(Math.abs(value)).toFixed().length + 1);
-  const text = digits ? String(Number((value as number).toPrecision(digits))) : String(value);
+  const text = typeof value === 'number' ? numberText(value) : String(value);
   return unit ? `${text} ${unit}` : text;
 }
 

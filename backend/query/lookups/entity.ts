@@ -11,7 +11,7 @@ import { lapseOf } from '../shared/current-values';
 import { optionalRead } from '../shared/optional-read';
 import { rulesOf } from '../shared/series-rules';
 import { entityItem, holdsRelationships, propertyItem } from './items';
-import { PATIENCE_MS, seriesOf } from './span';
+import { PATIENCE_MS, seriesReadsOf } from './span';
 import { arrowOf, textLiteral } from './statements';
 
 interface Values {
@@ -30,7 +30,7 @@ function valueItem({ component, property }: PropertyRead, value: Json | undefine
 }
 
 async function lastValues(entity: Entity, { connectors, signal }: LookupContext): Promise<Values> {
-  const reads = seriesOf(entity);
+  const reads = seriesReadsOf(entity);
   const { points, failures } = await optionalRead(PATIENCE_MS, signal, (patient) =>
     connectors.latest(reads, endOfNow(), patient),
   );

@@ -6,7 +6,7 @@ import { MAX_TIME, nanosOf } from '../../contract/time';
 import { DISCOVERED_TYPE, type Entity, type Workspace } from '../../twin/model';
 import type { LookupContext } from '../shared/context';
 import { isNumericProperty } from '../shared/series-plan';
-import { lastTimes, seriesOf, spanOf } from './span';
+import { lastTimes, seriesReadsOf, spanOf } from './span';
 import { arrowOf, textLiteral } from './statements';
 import { vocabularyOf } from './vocabulary';
 
@@ -39,7 +39,7 @@ function commonest(series: readonly PropertyRead[]): PropertyRead[] {
 function sampleOf(workspace: Workspace, size: number): PropertyRead[] {
   const sample: PropertyRead[] = [];
   for (const entity of [...workspace.entities.values()].sort((a, b) => b.updatedAt - a.updatedAt)) {
-    sample.push(...seriesOf(entity).slice(0, size - sample.length));
+    sample.push(...seriesReadsOf(entity).slice(0, size - sample.length));
     if (sample.length === size) break;
   }
   return sample;
@@ -84,7 +84,7 @@ async function bestSource(
   if (!source) return undefined;
   const below = await reach([source.entityId], direction);
   if (below.length === MOST_REACHED) return undefined;
-  return { start: source.entityId, fed: below.flatMap((entity) => seriesOf(entity)) };
+  return { start: source.entityId, fed: below.flatMap((entity) => seriesReadsOf(entity)) };
 }
 
 /** The series of one property, and of as few others as it takes to show every entity. */

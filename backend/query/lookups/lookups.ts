@@ -11,7 +11,7 @@ import { entityDetails, neighboursOf } from './entity';
 import { firstChart } from './first-chart';
 import { componentTypeItem, entityItem, hasTimeSeries, propertyItems } from './items';
 import { bestMatches } from './search';
-import { seriesOf, spanOf } from './span';
+import { seriesReadsOf, spanOf } from './span';
 import { vocabularyOf } from './vocabulary';
 
 const epochMs = z.coerce
@@ -166,7 +166,7 @@ const handlers: Handlers = {
   async span(request, context) {
     const { targets } = await selected(request, context);
     const reads = targets
-      .flatMap(({ entity, components }) => seriesOf(entity, components))
+      .flatMap(({ entity, components }) => seriesReadsOf(entity, components))
       .filter(({ property }) => request.properties?.includes(property.propertyName) ?? true);
     return { span: await spanOf(reads, context) };
   },

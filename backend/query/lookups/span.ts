@@ -9,7 +9,7 @@ import { optionalRead } from '../shared/optional-read';
 /** How long a look-up waits for a connector. */
 export const PATIENCE_MS = 5000;
 
-export function seriesOf(entity: Entity, components: readonly Component[] = entity.components): PropertyRead[] {
+export function seriesReadsOf(entity: Entity, components: readonly Component[] = entity.components): PropertyRead[] {
   return components.flatMap((component) =>
     component
       .properties()

@@ -34,7 +34,7 @@ const barStyle = css({ flexGrow: 1, paddingLeft: 8 });
 
 /** A null marks a gap or a series without data, and is no point. */
 function pointCountOf(frames: readonly DataFrame[]): number {
-  const values = frames.map((frame) => valueField(frame)?.values ?? []);
+  const values = frames.map((frame): unknown[] => valueField(frame)?.values ?? []);
   return values.reduce((sum, own) => sum + own.filter((value) => value !== null).length, 0);
 }
 
