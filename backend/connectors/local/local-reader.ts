@@ -11,6 +11,7 @@ import { alike, asDeclared, declaredKind } from '../declared-type';
 import { NEWEST, OLDEST, type HistoryReader, type PropertyRead, type ReadResult } from '../history-reader';
 import { refine } from '../refine';
 import { kindOfType, measureOf, ofOneKind, recordNameOf, tableOf, type TableLayout } from '../tables/layout';
+import { suggestDimensionValue, suggestMeasure } from '../tables/near-names';
 import { anchorsOf, dimensionsOf, matches, seriesMatcher, type SeriesMatcher } from '../tables/series-matcher';
 import { describeDimensions, describeTableSearch } from '../tables/describe-search';
 
@@ -163,11 +164,11 @@ export class LocalReader implements HistoryReader {
     const { dimension, series } = narrowest(table, matcher);
     if (series.length === 0) {
       const values = new Set(table.series().flatMap(({ dimensions }) => dimensions.get(dimension) ?? []));
-      return `no series has that ${dimension}${didYouMean(matcher.expected.get(dimension)!, values)}`;
+      return `no series has that ${dimension}${suggestDimensionValue(matcher.expected.get(dimension)!, values)}`;
     }
     const near = series.find(this.holds(read));
     if (near) return `the nearest series has ${describeDimensions(near.dimensions)}`;
     const others = series.map(({ attribute, measureName }) => attribute ?? measureName);
-    return `that ${dimension} has other measures only${didYouMean(measureOf(this.layout, read), others)}`;
+    return `that ${dimension} has other measures only${suggestMeasure(measureOf(this.layout, read), others)}`;
   }
 }

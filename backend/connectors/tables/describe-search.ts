@@ -1,6 +1,6 @@
-import { didYouMean } from '../../contract/suggest';
 import type { PropertyRead } from '../history-reader';
 import { measureOf, tableOf, type TableLayout } from './layout';
+import { suggestMeasure } from './near-names';
 import {
   dimensionsOf,
   identifiersOf,
@@ -60,7 +60,7 @@ export function describeTableSearch(
   const search = `${place} where ${describeDimensions(sought)}`;
   if (!schema) return { text: search };
   if (used.length === 0) {
-    return { text: `${search}; the table has no such measure${didYouMean(measure, valueNames(schema))}` };
+    return { text: `${search}; the table has no such measure${suggestMeasure(measure, valueNames(schema))}` };
   }
   if (!matcher?.required.every((names) => names.some((name) => used.includes(name)))) {
     return { text: `${search}; that measure has the dimensions ${used.join(', ')}` };
