@@ -8,13 +8,14 @@ import { decodeText } from '../contract/text-encoding';
 import { formatIsoTime } from '../contract/time';
 import { ruleOf } from '../files/rule-files';
 import { MessageContext } from '../ingest/evaluate/message-context';
+import { withWordsAsGaps } from '../ingest/gaps';
 import { receiptTime } from '../ingest/message';
 import { addressOf } from '../ingest/rules/basic-ingest';
 import { readDefinition } from '../ingest/rules/definition';
 import { Rule } from '../ingest/rules/rule';
 import type { Write } from '../ingest/rules/timestream-action';
 import { dimensionsFault, nameFault, quotas, quoted, valuesFault } from '../store/catalog/rules';
-import type { TelemetryRecord } from '../store/record';
+import { gapRecord, type TelemetryRecord } from '../store/record';
 import { Client, type ServerAddress } from './client';
 
 export interface TrialOptions extends ServerAddress {
@@ -55,16 +56,20 @@ function faultOf({ dimensions, measureName, measure }: TelemetryRecord): string 
   return nameFault('measure name', measureName, quotas.measureNameBytes) ?? dimensionsFault(dimensions);
 }
 
-function rowsOf({ table, records }: Write): Trial['rows'] {
-  return records
+/** As an empty table would store them. */
+function rowsOf({ table, records, silences = [] }: Write): Trial['rows'] {
+  const ended = silences.flatMap(({ prefixes, ...silence }) =>
+    prefixes.map((prefix) => gapRecord({ ...silence, measureName: `${prefix}*` })),
+  );
+  return [...withWordsAsGaps(records, () => []), ...ended]
     .filter((record) => !faultOf(record))
-    .map(({ time, dimensions, measureName, measure }) => ({
+    .map(({ time, dimensions, measureName, measure, gapOf }) => ({
       table: `${table.database}.${table.table}`,
       time: formatIsoTime(time),
       dimensions: Object.fromEntries(dimensions.map(({ name, value }) => [name, value])),
       measure_name: measureName,
-      type: measure.type,
-      value: 'value' in measure ? measure.value : null,
+      type: gapOf ? 'gap' : measure.type,
+      value: 'value' in measure && !gapOf ? measure.value : null,
     }));
 }
 

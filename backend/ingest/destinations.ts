@@ -3,8 +3,9 @@ import { formatIsoTime } from '../contract/time';
 import { Batcher } from '../store/batcher';
 import { quoted } from '../store/catalog/rules';
 import type { RecordWriter, Rejection, TableName, TelemetryRecord, WriteOutcome } from '../store/record';
-import type { Telemetry } from '../store/telemetry';
+import type { Measure, Telemetry } from '../store/telemetry';
 import type { IngestConfig } from './config';
+import { SeriesOfBatch, withWordsAsGaps } from './gaps';
 import type { Write } from './rules/timestream-action';
 
 /** Is told what became of a write. If it gives a promise, the write's batch waits for that. */
@@ -36,6 +37,20 @@ function report(batch: readonly Watched[], rejected: readonly Rejection[]): Prom
   return followUps;
 }
 
+/** Amazon Timestream has no place for a gap. */
+async function writeWithoutGaps(
+  writer: RecordWriter,
+  table: TableName,
+  records: readonly TelemetryRecord[],
+): Promise<WriteOutcome> {
+  const places = [...records.keys()].filter((at) => !records[at]!.gapOf);
+  const { rejected } = await writer.write(
+    table,
+    places.map((at) => records[at]!),
+  );
+  return { rejected: rejected.map((rejection) => ({ ...rejection, index: places[rejection.index]! })) };
+}
+
 /** Takes records to their table, local or remote. The records of many messages go in one write. */
 export class Destinations {
   private readonly remotes: readonly (IngestConfig['remoteTables'][number] & { readonly writer: RecordWriter })[];
@@ -63,14 +78,31 @@ export class Destinations {
     return this.remotes.find((remote) => remote.database === database && (remote.table ?? table) === table)?.writer;
   }
 
+  private async writeRecords(table: TableName, batch: readonly Watched[]): Promise<WriteOutcome> {
+    const records: TelemetryRecord[] = [];
+    for (const { write } of batch) for (const record of write.records) records.push(record);
+    const remote = this.remoteOf(table);
+    if (remote) return writeWithoutGaps(remote, table, records);
+    const { typing } = this.config;
+    const measures = (): readonly Measure[] => this.local.findTable(table)?.measures ?? [];
+    return this.local.write(table, typing === 'strict' ? records : withWordsAsGaps(records, measures), { typing });
+  }
+
+  private withSilencesAsGaps(table: TableName, batch: readonly Watched[]): readonly Watched[] {
+    if (!batch.some(({ write }) => write.silences) || this.remoteOf(table)) return batch;
+    const known = new SeriesOfBatch(this.local.findTable(table));
+    return batch.map(({ write, watcher }) => {
+      const { records, silences = [] } = write;
+      const gaps = silences.flatMap((silence) => known.gapsOf(silence, records));
+      known.add(records);
+      return { write: { ...write, records: [...records, ...gaps] }, watcher };
+    });
+  }
+
   private openBatcher({ key, ...table }: Write['table']): Batcher<Watched> {
-    const writer = this.remoteOf(table) ?? this.local;
-    const write = async (records: TelemetryRecord[]): Promise<WriteOutcome> =>
-      writer.write(table, records, { typing: this.config.typing });
-    const batcher = new Batcher<Watched>(async (batch) => {
-      const records: TelemetryRecord[] = [];
-      for (const watched of batch) for (const record of watched.write.records) records.push(record);
-      const outcome = await write(records).catch(asTwinscopeError);
+    const batcher = new Batcher<Watched>(async (given) => {
+      const batch = this.withSilencesAsGaps(table, given);
+      const outcome = await this.writeRecords(table, batch).catch(asTwinscopeError);
       // Templates can name any number of tables, so an idle batcher is not kept.
       if (!batcher.hasWaiting) this.batchers.delete(key);
       await Promise.all(

@@ -10,7 +10,14 @@ import { readLatest } from './read/latest';
 import { instantOf, RangeScan } from './read/range-scan';
 import type { StoredRead } from './read/series-scan';
 import { scanTable } from './read/table-sql';
-import type { Gap, TableName, TelemetryRecord, WriteOptions, WriteOutcome } from './record';
+import {
+  gapRecord,
+  type Gap,
+  type TableName,
+  type TelemetryRecord,
+  type WriteOptions,
+  type WriteOutcome,
+} from './record';
 import type { StoredTable } from './table';
 import type { TableSnapshot } from './table-state';
 import type { SeriesRead, Session, Table, Telemetry } from './telemetry';
@@ -53,10 +60,7 @@ export class LocalTelemetry implements Telemetry {
   }
 
   writeGaps(name: TableName, gaps: readonly Gap[]): Promise<WriteOutcome> {
-    const records = gaps.map(({ dimensions, measureName, time, attribute }): TelemetryRecord => {
-      return { dimensions, measureName, time, measure: { type: 'BOOLEAN', value: true }, gapOf: { attribute } };
-    });
-    return this.write(name, records);
+    return this.write(name, gaps.map(gapRecord));
   }
 
   read(

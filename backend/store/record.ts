@@ -41,6 +41,11 @@ export interface GapTarget {
 /** Says that a series has no value from this time to its next point. */
 export type Gap = Pick<TelemetryRecord, 'dimensions' | 'measureName' | 'time'> & GapTarget;
 
+/** A gap in the form that a write takes. */
+export function gapRecord({ dimensions, measureName, time, attribute }: Gap): TelemetryRecord {
+  return { dimensions, measureName, time, measure: { type: 'BOOLEAN', value: true }, gapOf: { attribute } };
+}
+
 export interface TableName {
   readonly database: string;
   readonly table: string;

@@ -5,7 +5,8 @@ import { MessageContext } from '../../backend/ingest/evaluate/message-context';
 import { messageFunctions } from '../../backend/ingest/evaluate/functions/messages';
 import { numberFunctions } from '../../backend/ingest/evaluate/functions/numbers';
 import { textFunctions } from '../../backend/ingest/evaluate/functions/texts';
-import { parsePayload } from '../../backend/ingest/evaluate/payload';
+import { ruleTimeFunctions } from '../../backend/ingest/evaluate/functions/times';
+import { parsePayload, parseValue } from '../../backend/ingest/evaluate/payload';
 import { decimalOf, isDecimal } from '../../backend/ingest/evaluate/value';
 import { Framer } from '../../backend/ingest/mqtt/framer';
 import { readDefinition } from '../../backend/ingest/rules/definition';
@@ -19,6 +20,7 @@ const statements = [
   `SELECT VALUE {'n': (SELECT VALUE v % 2 FROM l WHERE v <> 0), 'c': CASE t WHEN 21.5 THEN [1, -t] ELSE null END} FROM 't'`,
   `SELECT time_to_epoch(d, "yyyy-MM-dd'T'HH:mm VV") AS t, parse_time('EEE d MMM', ts, 'Asia/Tokyo') AS u FROM 't'`,
   `SELECT regexp_replace(s, '(a|b)+', '$1') AS r, decode(encode(*, 'base64'), 'base64').t AS t, trunc(t / 3, 2) AS q FROM 't'`,
+  `SELECT VALUE r.values FROM 't' CROSS JOIN UNNEST(readings(*, {'name': topic(2, -1), 'ignore': ['s']})) AS r`,
 ];
 const templates = ['${topic(2)}', 'id-${a.b.c}/${s + t}', "${get({'a': 1}, 'a')}", '${ts * 1000}'];
 const payloads = [
@@ -58,7 +60,7 @@ test('a damaged payload gives records or a reason', () => {
   );
 });
 
-test('a payload is taken for JSON exactly when JSON.parse takes it', () => {
+test('a text is taken for JSON exactly when JSON.parse takes it', () => {
   const takes = (parse) => {
     try {
       return parse() !== undefined;
@@ -68,8 +70,11 @@ test('a payload is taken for JSON exactly when JSON.parse takes it', () => {
   };
   fc.assert(
     fc.property(mutationsOf(payloads, [',', '.', '-', '0', '\t', '\f', '\u00a0', '//', '\\']), (text) => {
-      const ours = takes(() => parsePayload(Buffer.from(` ${text} `), defaultLimits));
+      const ours = takes(() => parseValue(` ${text} `, defaultLimits));
       expect(ours ?? takes(() => JSON.parse(text))).toBe(takes(() => JSON.parse(text)));
+      if (!ours) return;
+      const value = parseValue(text, defaultLimits);
+      expect(parsePayload(Buffer.from(text), defaultLimits)).toEqual({ value, isPlain: false });
     }),
     { numRuns: fuzzRuns(1500) },
   );
@@ -86,7 +91,7 @@ test('the quick and the exact reading of a payload agree on every type and digit
       return [...value.entries()].map(([key, item]) => [key, spelled(item)]);
     return isDecimal(value) ? `Decimal ${decimalOf(value).toString()}` : value;
   };
-  const read = (text) => spelled(parsePayload(Buffer.from(text), defaultLimits)[0]);
+  const read = (text) => spelled(parsePayload(Buffer.from(text), defaultLimits).value[0]);
   fc.assert(
     fc.property(fc.array(member, { maxLength: 2 }), (members) => {
       const object = `{${members.map(([key, value]) => `"${key}": ${value}`).join()}}`;
@@ -98,7 +103,7 @@ test('the quick and the exact reading of a payload agree on every type and digit
 });
 
 test('every function takes any arguments', () => {
-  const functions = Object.entries({ ...messageFunctions, ...numberFunctions, ...textFunctions });
+  const functions = Object.entries({ ...messageFunctions, ...numberFunctions, ...textFunctions, ...ruleTimeFunctions });
   const calls = fc.constantFrom(...functions).chain(([name, { arity }]) => {
     const keys = fc.array(fc.constantFrom(...'abcx'), { minLength: arity[0], maxLength: Math.min(arity[1], 3) });
     return keys.map((args) => `SELECT ${name}(${args.join(', ')}) AS result FROM 't'`);

@@ -3,8 +3,11 @@ import { TwinscopeError } from '../../contract/error';
 import type { Json } from '../../contract/json';
 import type { DeadLetterSummary, RuleSummary } from '../../http/iot/operator-routes';
 import type { ReplayOutcome } from '../../ingest/pipeline';
+import { deviceKinds } from '../../ingest/rules/short/devices';
 import { Client, withServerOptions, type ServerAddress } from '../client';
 import { formatFrame, outputFormats } from '../print-frame';
+import type { AddOptions } from '../rule-add';
+import { fetchRule, formatRule } from '../rule-show';
 import type { TrialOptions } from '../rule-test';
 
 /** Characters of a payload or a statement that a table shows. */
@@ -93,6 +96,10 @@ function collectId(text: string, ids: number[]): number[] {
   return [...ids, Number(text)];
 }
 
+function collectKeys(text: string, keys: readonly string[] = []): string[] {
+  return [...keys, ...text.split(',').map((key) => key.trim())].filter(Boolean);
+}
+
 function withFormat(command: Command): Command {
   return command.addOption(
     new Option('--format <FORMAT>', 'how to print the rows').choices(outputFormats).default('table'),
@@ -115,7 +122,33 @@ function addDeadLetterCommands(parent: Command): void {
 }
 
 export function addRuleCommand(program: Command): void {
-  const rule = program.command('rule').description('test and manage topic rules; "twinscope import" creates one');
+  const rule = program.command('rule').description('add, test and manage topic rules');
+
+  withServerOptions(rule.command('add'))
+    .description("store what devices publish under some topics in a workspace's table")
+    .argument('<TOPICS>', `a pattern such as 'plant/{asset}/{property}', or one of ${deviceKinds.join(', ')}`)
+    .requiredOption('--workspace <W>', 'the workspace, which is also the name of the database')
+    .option('--discover', 'make an entity for each asset, and a property for each measure')
+    .option('--timezone <ZONE>', 'the zone of times that have no offset, such as Europe/Berlin')
+    .option('--time <KEY>', 'the key that holds the time, if it has an unusual name; "receipt" for the time of receipt')
+    .option('--asset <ID>', "the asset, if the topic lacks it; '${key}' takes it from the payload")
+    .option('--ignore <KEYS>', 'keys or measures to leave out, with commas between', collectKeys)
+    .addOption(
+      new Option('--device <KIND>', 'whose conventions to follow, if not those that the topics suggest').choices([
+        ...deviceKinds,
+        'none',
+      ]),
+    )
+    .option('--name <NAME>', "the rule's name; by default, from the workspace and the pattern")
+    .option('--dry-run', 'print the rule, and change nothing')
+    .action(async (topics: string, options: AddOptions) => (await import('../rule-add')).addRule(topics, options));
+
+  withServerOptions(rule.command('show'))
+    .description('print a rule as a file that can be edited, and given to "twinscope import"')
+    .argument('<NAME>')
+    .action(async (name: string, server: ServerAddress) => {
+      console.log(formatRule(name, await fetchRule(new Client(server), name)));
+    });
 
   withFormat(withServerOptions(rule.command('test')))
     .description('show the records that a rule makes of a message, writing nothing')

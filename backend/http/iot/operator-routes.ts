@@ -12,6 +12,7 @@ export interface RuleSummary extends RuleCounts {
   readonly name: string;
   readonly enabled: boolean;
   readonly sql: string;
+  readonly description?: string;
 }
 
 export interface DeadLetterSummary {
@@ -53,6 +54,7 @@ export function operatorRoutes({ rules, deadLetters, pipeline, ruleMetrics }: In
         name,
         enabled,
         sql: definition.sql,
+        description: definition.description,
         ...counts.get(name)!,
       }));
       return { rules: summaries };

@@ -1,5 +1,6 @@
 import { TwinscopeError, type ErrorKind } from '../../contract/error';
 import { didYouMean } from '../../contract/suggest';
+import { meansNoNumber } from '../../series/no-value';
 import type { Call, Case, Cast, Node } from '../../language/base/expression';
 import { errorAt } from '../../language/base/source';
 import type { NestedSelect, RuleExpression, RuleNode, RuleSelection, SelectItem } from '../../language/rule/tree';
@@ -7,8 +8,10 @@ import type { MessageEvaluator, MessageContext } from './message-context';
 import { messageFunctions } from './functions/messages';
 import { numberFunctions } from './functions/numbers';
 import { textFunctions } from './functions/texts';
+import { ruleTimeFunctions } from './functions/times';
+import { numericInputsOf } from './numeric-inputs';
 import { areEqual, comparisons, elementAt, logical, negate, not, ruleCasts, ruleOperators } from './operators';
-import { isArray, isObject, numberSpelled, toNumeric, type RuleValue } from './value';
+import { isArray, isObject, isRuleNumber, NO_VALUE, numberSpelled, toNumeric, type RuleValue } from './value';
 
 export const sqlVersions = ['2015-10-08', '2016-03-23', 'beta'] as const;
 
@@ -25,7 +28,9 @@ export interface RuleScope {
 
 const LONGEST_ALIAS = 16;
 
-const functions = new Map(Object.entries({ ...messageFunctions, ...numberFunctions, ...textFunctions }));
+const functions = new Map(
+  Object.entries({ ...messageFunctions, ...numberFunctions, ...textFunctions, ...ruleTimeFunctions }),
+);
 
 // prettier-ignore
 const functionsOfAws = new Set([
@@ -216,7 +221,7 @@ export class Compiler {
         if (isObject(object)) object.forEach((value, key) => result.set(key, value));
       };
     }
-    const evaluate = this.expression(item.value);
+    const evaluate = this.withGaps(item.value);
     const name = impliedName(item.value);
     const path = item.alias ?? (name === undefined ? undefined : [name]);
     if (!path) throw this.error(item, 'this item has no name; give it one with AS');
@@ -224,6 +229,20 @@ export class Compiler {
     return (context, result) => {
       const value = evaluate(context);
       if (value !== undefined) setPath(result, path, value);
+    };
+  }
+
+  /** What is computed from a reading that the device lacks, as in `cast(rpm AS Double)`, is lacking too. */
+  private withGaps(node: RuleExpression): MessageEvaluator {
+    const evaluate = this.expression(node);
+    const inputs = numericInputsOf(node).map((input) => this.expression(input));
+    if (inputs.length === 0) return evaluate;
+    const isLacking = (value: RuleValue): boolean =>
+      value === NO_VALUE || (typeof value === 'string' && meansNoNumber(value));
+    return (context) => {
+      const value = evaluate(context);
+      if (isRuleNumber(value) || typeof value === 'boolean') return value;
+      return inputs.some((input) => isLacking(input(context))) ? NO_VALUE : value;
     };
   }
 
@@ -256,15 +275,17 @@ export class Compiler {
     if (called.since2016) this.requireVersion2016(callee, `${callee.name}()`);
     const [least, most] = called.arity;
     if (args.length < least || args.length > most) {
-      const count = least === most ? least : `${least} or ${most}`;
+      const count = least === most ? least : `${least} ${most === least + 1 ? 'or' : 'to'} ${most}`;
       const noun = most === 1 && least === 1 ? 'argument' : 'arguments';
       throw this.error(node, `${callee.name}() takes ${count} ${noun}, not ${args.length}`);
     }
-    const checked = called.checks && args[called.checks.argument];
-    try {
-      if (checked?.kind === 'string') called.checks?.check(checked.value);
-    } catch (error) {
-      throw error instanceof TwinscopeError ? this.error(checked!, error.reason, error.kind) : error;
+    for (const { argument, check } of called.checks ?? []) {
+      const checked = args[argument];
+      try {
+        if (checked?.kind === 'string') check(checked.value);
+      } catch (error) {
+        throw error instanceof TwinscopeError ? this.error(checked!, error.reason, error.kind) : error;
+      }
     }
     if (name === 'encode' && args[0]?.kind === 'star' && this.scope.element === undefined) {
       return (context) => context.message.payload.toString('base64');

@@ -1,18 +1,41 @@
 import { TwinscopeError } from '../../contract/error';
 import type { Limits } from '../../contract/limits';
+import { quoted } from '../../store/catalog/rules';
 import type { Message } from '../message';
 import { addressOf } from '../rules/basic-ingest';
-import { parsePayload } from './payload';
-import { describeType, isObject, type RuleValue, type ValueObject } from './value';
+import { parsePayload, type Payload } from './payload';
+import { describeType, isObject, toText, type RuleValue, type ValueObject } from './value';
 
 /** The work that the rules may do on one message, in values visited, so that no payload can hold up the server. */
 const MOST_VISITS = 2_000_000;
+
+/** A wall time in the hour that a zone's clocks repeat. */
+export interface RepeatedTime {
+  /** Its two instants, in epoch nanoseconds. */
+  readonly first: bigint;
+  readonly second: bigint;
+  /** The one that the time of receipt shows it to be, unless the message came late. */
+  readonly known?: bigint;
+}
+
+/** What functions have found while one rule runs, beside the values that they gave. */
+export class Findings {
+  /** Why a part of the message is left out, though the rest is stored. */
+  faults?: string[];
+  /** Why the last time that could not be read gave Undefined. */
+  timeFault?: string;
+  repeatedTime?: RepeatedTime;
+  /** The rule read a payload that is not JSON, and has not shown that it expects one. */
+  hasStrayText = false;
+}
 
 /** What the rules see of one message, and their working state. */
 export class MessageContext {
   /** The present values of variables and aliases. The compiler assigns the places. */
   readonly slots: RuleValue[] = [];
-  private parsed: RuleValue;
+  /** Each rule starts with its own. */
+  findings = new Findings();
+  private parsed?: Payload;
   private visits = 0;
 
   constructor(
@@ -27,13 +50,18 @@ export class MessageContext {
 
   /** Parsed on first use, since a rule that never looks inside a payload takes any bytes. */
   get payload(): RuleValue {
-    if (this.parsed === undefined) this.parsed = parsePayload(this.message.payload, this.limits);
-    return this.parsed;
+    const { value, isPlain } = (this.parsed ??= parsePayload(this.message.payload, this.limits));
+    if (isPlain && value !== '') this.findings.hasStrayText = true;
+    return value;
   }
 
   get payloadObject(): ValueObject {
     const { payload } = this;
     if (isObject(payload)) return payload;
+    if (this.parsed?.isPlain) {
+      const found = `the payload is not valid JSON, but the text ${quoted(toText(payload) ?? '')}`;
+      throw new TwinscopeError('invalid', `${found}; select it with "* AS name"`);
+    }
     const advice = 'select it with "* AS name", or unpack an array with CROSS JOIN UNNEST(*)';
     throw new TwinscopeError('invalid', `the payload is ${describeType(payload)}, not a JSON object; ${advice}`);
   }

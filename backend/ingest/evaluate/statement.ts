@@ -1,6 +1,8 @@
 import { limitError, type Limits } from '../../contract/limits';
+import { childrenOf } from '../../language/base/expression';
 import { parseRuleStatement } from '../../language/rule/parser';
 import { parseTemplate } from '../../language/rule/template';
+import type { RuleExpression } from '../../language/rule/tree';
 import { Compiler, type RuleScope, type SqlVersion } from './compiler';
 import type { MessageEvaluator, MessageContext } from './message-context';
 import { joinTexts } from './operators';
@@ -44,6 +46,15 @@ function runLoops(loops: readonly Loop[], depth: number, context: MessageContext
   }
 }
 
+/** Whether an expression has one value for the whole message, whatever its payload is. */
+function needsNoPayload(node: RuleExpression): boolean {
+  if (node.kind === 'call') return !/^(?:rand|newuuid)$/i.test(node.callee.name) && node.args.every(needsNoPayload);
+  if (!['string', 'number', 'list', 'sign', 'binary', 'comparison', 'in', 'not', 'logical'].includes(node.kind)) {
+    return false;
+  }
+  return (childrenOf(node) as RuleExpression[]).every(needsNoPayload);
+}
+
 export function compileStatement(text: string, version: SqlVersion, limits: Limits): CompiledStatement {
   const tree = parseRuleStatement(text, limits);
   let compiler = new Compiler(text, { version, slots: [] });
@@ -63,7 +74,14 @@ export function compileStatement(text: string, version: SqlVersion, limits: Limi
   const select = compiler.selection(tree.selection);
   const fault = tree.topicFilter && topicFilterFault(tree.topicFilter.value);
   if (fault) throw compiler.error(tree.topicFilter, fault);
-  const holds = compiler.condition(tree.where);
+  const condition = tree.where ? compiler.expression(tree.where) : () => true;
+  const holds = (context: MessageContext): boolean => {
+    const truth = condition(context);
+    if (truth === false) context.findings.hasStrayText = false;
+    return truth === true;
+  };
+  // The payload of a topic that WHERE rules out may be anything, so UNNEST must not read it.
+  const isDecidedByTopic = tree.where !== undefined && needsNoPayload(tree.where);
 
   const setVariables = (context: MessageContext): void =>
     variables.forEach((evaluate, slot) => {
@@ -79,9 +97,10 @@ export function compileStatement(text: string, version: SqlVersion, limits: Limi
     setVariables,
     run(context, onResult) {
       setVariables(context);
+      if (isDecidedByTopic && !holds(context)) return;
       let results = 0;
       runLoops(loops, 0, context, () => {
-        if (!holds(context)) return;
+        if (!isDecidedByTopic && !holds(context)) return;
         results++;
         if (results > context.limits.recordsPerMessage) throw tooManyRecords(context.limits);
         onResult(select(context));

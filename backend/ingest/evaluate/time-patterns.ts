@@ -98,11 +98,45 @@ function readerOf(letter: string, count: number): FieldReader {
   }
 }
 
-/** For a pattern of Java's DateTimeFormatter: text to epoch milliseconds. Without a zone, the text is in UTC. */
-export function timeReader(pattern: string): (text: string) => number | undefined {
-  const readers = tokensOf(pattern).map((token) =>
-    typeof token === 'string' ? token : readerOf(token.letter, token.count),
-  );
+/** A fraction of a second with its mark, of any length or none. */
+const anyFraction: FieldReader = {
+  syntax: /(?:[.,]\d+)?/y,
+  store: (parsed, text) => (parsed.millisecond = Number(text.slice(1, 4).padEnd(3, '0'))),
+};
+
+function readersOf(tokens: readonly Token[]): (FieldReader | string)[] {
+  return tokens.map((token) => (typeof token === 'string' ? token : readerOf(token.letter, token.count)));
+}
+
+/** Java, Go and .NET leave out a fraction's last zeros, so the times of one device come with any number of digits. */
+function readersOfAnyFraction(tokens: readonly Token[]): (FieldReader | string)[] | undefined {
+  const isLetter = (token: Token | undefined, letter: string): boolean =>
+    typeof token === 'object' && token.letter === letter;
+  const end = tokens.findIndex((token) => isLetter(token, 's')) + 1;
+  if (end === 0) return undefined;
+  const hasFraction = (tokens[end] === '.' || tokens[end] === ',') && isLetter(tokens[end + 1], 'S');
+  return [...readersOf(tokens.slice(0, end)), anyFraction, ...readersOf(tokens.slice(hasFraction ? end + 2 : end))];
+}
+
+export interface PatternTime {
+  /** Epoch milliseconds. A text that names no zone is taken to be in UTC. */
+  readonly ms: number;
+  readonly zoneName?: string;
+}
+
+export type TimeReader = (text: string) => PatternTime | undefined;
+
+/** For a pattern of Java's DateTimeFormatter. */
+export function timeReader(pattern: string): TimeReader {
+  const tokens = tokensOf(pattern);
+  const exact = readerOfFields(readersOf(tokens));
+  const loose = readersOfAnyFraction(tokens);
+  if (!loose) return exact;
+  const withAnyFraction = readerOfFields(loose);
+  return (text) => exact(text) ?? withAnyFraction(text);
+}
+
+function readerOfFields(readers: readonly (FieldReader | string)[]): TimeReader {
   return (text) => {
     const parsed: ParsedFields = {};
     let at = 0;
@@ -118,14 +152,14 @@ export function timeReader(pattern: string): (text: string) => number | undefine
       if (found === undefined) return undefined;
       at += found.length;
     }
-    const { zone: zoneName = 'UTC', afternoon, ...fields } = parsed;
-    const zone = zoneNamed(zoneName);
+    const { zone: zoneName, afternoon, ...fields } = parsed;
+    const zone = zoneNamed(zoneName ?? 'UTC');
     const hasDate = fields.ordinal === undefined ? fields.month && fields.day : !('month' in fields || 'day' in fields);
     if (at < text.length || !zone || fields.year === undefined || !hasDate) return undefined;
     if (afternoon && fields.hour !== undefined && fields.hour < 12) fields.hour += 12;
     if (!Object.values(fields).every(Number.isFinite)) return undefined;
     const time = DateTime.fromObject(fields, { zone });
-    return time.isValid ? time.toMillis() : undefined;
+    return time.isValid ? { ms: time.toMillis(), zoneName } : undefined;
   };
 }
 

@@ -14,8 +14,21 @@ export type Decimal = AnyDecimal;
  */
 export type RuleNumber = bigint | number | Decimal;
 
+export class NoValue {
+  /** With `prefixes` it stands for all stored measures whose names start with one of them, and not for its own. */
+  constructor(readonly prefixes: readonly string[] | undefined) {}
+
+  /** In the JSON of an object or an array. */
+  toString(): string {
+    return 'null';
+  }
+}
+
+/** A reading that the device says it lacks, such as a `nan` in its JSON. As a measure's value it is a gap. */
+export const NO_VALUE = new NoValue(undefined);
+
 /** A value of rule SQL. `undefined` is AWS IoT's Undefined: a missing key, or what a bad argument leads to. */
-export type RuleValue = undefined | null | boolean | string | RuleNumber | readonly RuleValue[] | ValueObject;
+export type RuleValue = undefined | null | NoValue | boolean | string | RuleNumber | readonly RuleValue[] | ValueObject;
 
 export type ValueObject = ReadonlyMap<string, RuleValue>;
 
@@ -94,7 +107,7 @@ export function toBoolean(value: RuleValue): boolean | undefined {
 /** Null has no text, as in AWS IoT. */
 export function toText(value: RuleValue): string | undefined {
   if (typeof value === 'string' || value === undefined) return value;
-  return value === null ? undefined : toJson(value);
+  return value === null || value instanceof NoValue ? undefined : toJson(value);
 }
 
 export function toJson(value: RuleValue): string {
@@ -115,6 +128,7 @@ export function toJson(value: RuleValue): string {
 export function describeType(value: RuleValue): string {
   if (value === undefined) return 'Undefined';
   if (value === null) return 'null';
+  if (value instanceof NoValue) return 'NaN';
   if (isArray(value)) return 'an array';
   if (isObject(value)) return 'an object';
   return isRuleNumber(value) ? 'a number' : `a ${typeof value}`;

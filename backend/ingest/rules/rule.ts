@@ -1,7 +1,7 @@
 import { asTwinscopeError, TwinscopeError } from '../../contract/error';
 import type { Limits } from '../../contract/limits';
 import type { TableName } from '../../store/record';
-import type { MessageEvaluator, MessageContext } from '../evaluate/message-context';
+import { Findings, type MessageEvaluator, type MessageContext } from '../evaluate/message-context';
 import { compileStatement, compileTemplate, tooManyRecords, type CompiledStatement } from '../evaluate/statement';
 import type { TopicFilter } from '../evaluate/topic-filter';
 import type { RuleDefinition } from './definition';
@@ -17,6 +17,8 @@ export interface RuleOutput {
   readonly writes: readonly Write[];
   readonly failures: readonly Failure[];
 }
+
+const STRAY_TEXT = 'the payload is not valid JSON, and the rule makes no record of it as a bare text or number';
 
 /** Puts the field's path before an error's line and column. */
 function withFieldPath<Result>(place: string, compile: () => Result): Result {
@@ -77,6 +79,7 @@ export class Rule {
     const writes: Write[] = [];
     const failures: Failure[] = [];
     const report = (reason: string): void => void failures.push({ reason });
+    const findings = (context.findings = new Findings());
     let count = 0;
     const add = (write: Write | undefined): void => {
       if (!write) return;
@@ -95,6 +98,8 @@ export class Rule {
           }
         }
       });
+      findings.faults?.forEach(report);
+      if (findings.hasStrayText && writes.length + failures.length === 0) report(STRAY_TEXT);
       return { writes, failures };
     } catch (error) {
       return { writes: [], failures: [{ reason: asTwinscopeError(error).message }] };

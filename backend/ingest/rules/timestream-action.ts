@@ -1,7 +1,6 @@
 import { TwinscopeError } from '../../contract/error';
-import { MAX_TIME, nanosPerUnit } from '../../contract/time';
 import { quoted } from '../../store/catalog/rules';
-import type { Scalar, TableName, TelemetryRecord } from '../../store/record';
+import { gapRecord, type Dimension, type Scalar, type TableName, type TelemetryRecord } from '../../store/record';
 import type { SqlVersion } from '../evaluate/compiler';
 import type { MessageEvaluator, MessageContext } from '../evaluate/message-context';
 import {
@@ -9,12 +8,14 @@ import {
   describeType,
   isDecimal,
   isObject,
+  NoValue,
   toJson,
-  toNumeric,
   intOrDecimal,
   type RuleValue,
 } from '../evaluate/value';
 import type { TimestreamActionDefinition } from './definition';
+import type { Silence } from '../gaps';
+import { compileTime } from './record-time';
 
 /** Compiles the template at a path within the action. */
 export type TemplateCompiler = (text: string, place: string) => MessageEvaluator<string>;
@@ -23,6 +24,7 @@ export interface Write {
   /** `key` is the same text for the same table. */
   readonly table: TableName & { readonly key: string };
   readonly records: readonly TelemetryRecord[];
+  readonly silences?: readonly Silence[];
 }
 
 /** The records of one result. A measure that cannot be one is left out and reported. */
@@ -52,27 +54,6 @@ function scalarOf(value: RuleValue, version: SqlVersion): Scalar | undefined {
     if (fitsBigint(integer)) return { type: 'BIGINT', value: integer };
   }
   return Number.isFinite(double) ? { type: 'DOUBLE', value: double } : undefined;
-}
-
-function compileTime({ timestamp }: TimestreamActionDefinition, compile: TemplateCompiler): MessageEvaluator<bigint> {
-  const { value = '', unit = 'MILLISECONDS' } = timestamp ?? {};
-  // `${timestamp()}` is the receipt time cut to milliseconds. The uncut one keeps apart the messages of one millisecond.
-  const isReceiptTime = unit === 'MILLISECONDS' && /^\$\{ *timestamp\(\) *\}$/i.test(value);
-  if (value.trim() === '' || isReceiptTime) {
-    return (context) => context.message.receivedAt;
-  }
-  const evaluate = compile(value, 'timestamp.value');
-  const nanos = nanosPerUnit[unit];
-  return (context) => {
-    const text = evaluate(context);
-    const number = toNumeric(text);
-    const time = isDecimal(number)
-      ? intOrDecimal(decimalOf(number).times(Number(nanos)).round())
-      : number && number * nanos;
-    if (typeof time === 'bigint' && time >= 0n && time <= MAX_TIME) return time;
-    const found = text === '' ? 'is empty' : `gives ${JSON.stringify(text.slice(0, 60))}`;
-    throw new TwinscopeError('invalid', `the timestamp ${value} ${found}, not an epoch time in ${unit}`);
-  };
 }
 
 /** A template that has to give some text. */
@@ -126,7 +107,7 @@ export function compileTimestreamAction(
     ),
     (values) => action.dimensions.map(({ name }, at) => ({ name, value: values[at]! })),
   );
-  const timeOf = compileTime(action, compile);
+  const timeOf = compileTime(action.timestamp, (text) => compile(text, 'timestamp.value'));
 
   return (context, result, report) => {
     if (result === undefined) return undefined;
@@ -140,21 +121,27 @@ export function compileTimestreamAction(
     // V8 gives an array room for 17 items at its first `push`, and thousands of messages are in memory at once.
     const records = new Array<TelemetryRecord>(result.size);
     let count = 0;
+    let silences: Silence[] | undefined;
+    let dimensions: readonly Dimension[] | undefined;
+    let time: bigint | undefined;
     result.forEach((value, measureName) => {
       // Timestream has neither a null nor an empty text.
       if (value === undefined || value === null || value === '') return;
-      const measure = scalarOf(value, version);
-      if (!measure) {
+      const measure = value instanceof NoValue ? undefined : scalarOf(value, version);
+      if (!measure && !(value instanceof NoValue)) {
         const type = isDecimal(value) ? 'DOUBLE' : 'BIGINT; cast it to Double';
         return report(`${quoted(measureName)} is out of range for a ${type}`);
       }
       // With UNNEST, SELECT * writes the whole array out again for each of its elements.
-      if (measure.type === 'VARCHAR') context.visit(Math.floor(measure.value.length / CHARACTERS_PER_VISIT));
-      const first = records[0];
-      const dimensions = first?.dimensions ?? dimensionsOf(context);
-      records[count++] = { dimensions, measureName, time: first?.time ?? timeOf(context), measure };
+      if (measure?.type === 'VARCHAR') context.visit(Math.floor(measure.value.length / CHARACTERS_PER_VISIT));
+      dimensions ??= dimensionsOf(context);
+      time ??= timeOf(context, dimensions, result);
+      const prefixes = value instanceof NoValue ? value.prefixes : undefined;
+      if (measure) records[count++] = { dimensions, measureName, time, measure };
+      else if (prefixes) (silences ??= []).push({ dimensions, time, prefixes });
+      else records[count++] = gapRecord({ dimensions, measureName, time });
     });
     if (count < records.length) records.length = count;
-    return count === 0 ? undefined : { table: tableOf(context), records };
+    return count === 0 && !silences ? undefined : { table: tableOf(context), records, silences };
   };
 }

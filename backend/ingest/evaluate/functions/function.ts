@@ -3,13 +3,18 @@ import { TwinscopeError } from '../../../contract/error';
 import type { MessageContext } from '../message-context';
 import type { RuleValue } from '../value';
 
+/** Run when the rule is compiled, if this argument is a string literal. It throws if the call could only give Undefined. */
+export interface ArgumentCheck {
+  readonly argument: number;
+  readonly check: (text: string) => unknown;
+}
+
 export interface RuleFunction {
   /** The least and the most arguments. */
   readonly arity: readonly [number, number];
   /** SQL version 2015-10-08 lacks it. */
   readonly since2016?: true;
-  /** Run when the rule is compiled, if this argument is a string literal. It throws if the call could only give Undefined. */
-  readonly checks?: { readonly argument: number; readonly check: (text: string) => unknown };
+  readonly checks?: readonly ArgumentCheck[];
   call(args: readonly RuleValue[], context: MessageContext): RuleValue;
 }
 

@@ -1,15 +1,11 @@
 import { isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
 import { TwinscopeError } from '../../../contract/error';
-import { NANOS_PER_MS } from '../../../contract/time';
 import { elementAt } from '../operators';
 import { parseValue } from '../payload';
-import { timeReader, timeWriter } from '../time-patterns';
-import { checkTextLength, isArray, isObject, toInteger, toText, type RuleValue } from '../value';
-import { patternCache, type RuleFunction, type RuleFunctions } from './function';
-
-const timeReaders = patternCache(timeReader);
-const timeWriters = patternCache(timeWriter);
+import { readingsOf } from '../readings';
+import { checkTextLength, isArray, isObject, NO_VALUE, NoValue, toInteger, toText, type RuleValue } from '../value';
+import { type RuleFunction, type RuleFunctions } from './function';
 
 const BASE64 = /^[A-Za-z0-9+/]*={0,2}$/;
 
@@ -18,7 +14,7 @@ function only(argument: number, supported: string): RuleFunction['checks'] {
     if (text.toLowerCase() === supported.toLowerCase()) return;
     throw new TwinscopeError('unsupported', `'${text}' is not supported here; only '${supported}' is`);
   };
-  return { argument, check };
+  return [{ argument, check }];
 }
 
 /** Counted from 1. Nearly every rule asks for one, and `split` takes several times as long. */
@@ -32,40 +28,45 @@ function levelOf(topic: string, level: number): string | undefined {
   return level < 1 ? undefined : topic.slice(start, end === -1 ? undefined : end);
 }
 
+/** Both ends included. A negative level counts from the end. */
+function levelsOf(topic: string, first: number, last: number): string | undefined {
+  const levels = topic.split('/');
+  const [from, to] = [first, last].map((level) => (level < 0 ? levels.length + 1 + level : level)) as [number, number];
+  return from >= 1 && from <= to && to <= levels.length ? levels.slice(from - 1, to).join('/') : undefined;
+}
+
+function orElse([value, fallback]: readonly RuleValue[]): RuleValue {
+  return value === NO_VALUE ? fallback : (value ?? fallback);
+}
+
 function isBase64(scheme: RuleValue): boolean {
   return toText(scheme)?.toLowerCase() === 'base64';
 }
 
-/** The functions of the message itself, of times, and of whole values. */
+/** The functions of the message itself, and of whole values. */
 export const messageFunctions: RuleFunctions = {
   topic: {
-    arity: [0, 1],
-    call: (args, { topic }) => (args.length === 0 ? topic : levelOf(topic, toInteger(args[0]) ?? 0)),
+    arity: [0, 2],
+    call(args, { topic }) {
+      if (args.length === 0) return topic;
+      const first = toInteger(args[0]) ?? 0;
+      return args.length === 1 ? levelOf(topic, first) : levelsOf(topic, first, toInteger(args[1]) ?? 0);
+    },
   },
   clientid: { arity: [0, 0], call: (_args, { message }) => message.clientId ?? 'n/a' },
-  timestamp: { arity: [0, 0], call: (_args, { message }) => message.receivedAt / NANOS_PER_MS },
   newuuid: { arity: [0, 0], call: () => randomUUID() },
-  time_to_epoch: {
-    arity: [2, 2],
-    since2016: true,
-    checks: { argument: 1, check: timeReaders.check },
-    call([value, pattern]) {
-      const text = toText(value);
-      const ms = text === undefined ? undefined : timeReaders.find(pattern)?.(text);
-      return ms === undefined ? undefined : BigInt(ms);
-    },
-  },
-  parse_time: {
-    arity: [2, 3],
-    since2016: true,
-    checks: { argument: 0, check: timeWriters.check },
-    call(args) {
-      const [ms, zone] = [toInteger(args[1]), args.length > 2 ? toText(args[2]) : 'UTC'];
-      return ms === undefined || zone === undefined ? undefined : timeWriters.find(args[0])?.(ms, zone);
-    },
-  },
   get: { arity: [2, 2], call: ([container, key]) => elementAt(container, key) },
-  get_or_default: { arity: [1, 2], call: ([value, fallback]) => value ?? fallback },
+  get_or_default: { arity: [1, 2], call: orElse },
+  nanvl: { arity: [2, 2], call: orElse },
+  readings: {
+    arity: [1, 2],
+    since2016: true,
+    call: ([value, options], context) => readingsOf(value, options, context),
+  },
+  gaps: {
+    arity: [0, Infinity],
+    call: (args) => new NoValue(args.length === 0 ? [''] : args.flatMap((prefix) => toText(prefix) ?? [])),
+  },
   isnull: { arity: [1, 1], call: ([value]) => value === null },
   isundefined: { arity: [1, 1], since2016: true, call: ([value]) => value === undefined },
   encode: {

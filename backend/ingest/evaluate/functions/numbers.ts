@@ -68,7 +68,6 @@ export const numberFunctions: RuleFunctions = {
       return decimalOf(number).toDecimalPlaces(Math.min(Math.max(places, 0), MOST_PLACES), Decimal.ROUND_DOWN);
     },
   },
-  nanvl: { arity: [2, 2], call: ([value, fallback]) => value ?? fallback },
   abs: { arity: [1, 1], call: ([value]) => (sign(value) === -1n ? negate(value) : toNumeric(value)) },
   sign: { arity: [1, 1], call: ([value]) => sign(value) },
   mod: remainder,

@@ -45,7 +45,7 @@ function matching(
 ): RuleFunction {
   return {
     arity: [arity, arity],
-    checks: { argument: 1, check: regularExpressions.check },
+    checks: [{ argument: 1, check: regularExpressions.check }],
     call([value, pattern, third]) {
       const [text, expression] = [toText(value), regularExpressions.find(pattern)];
       return text === undefined || !expression ? undefined : compute(expression.matcher(text), text, third);
