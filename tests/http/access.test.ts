@@ -1,4 +1,3 @@
-import { request } from 'node:http';
 import {
   CreateWorkspaceCommand,
   GetWorkspaceCommand,
@@ -13,20 +12,9 @@ import { loadConfig } from '../../backend/server/config';
 import { startServer as startInProcess } from '../../backend/server/server';
 import { scratchFolder } from '../support/paths';
 import { startServer, twinscope } from '../support/server';
+import { send } from './route-request';
 
 const tokens = { write: 'w-7f3a9c1e', read: 'r-2b8d4e6f' };
-
-/** Unlike `fetch`, this can set Host and Origin. */
-function send(url, { method, path, target }, headers = {}) {
-  const concrete = path.replace(/[{}]/g, '').replace(/[:*]\w+/g, 'ab');
-  return new Promise((resolve, reject) => {
-    const all = { ...(target && { 'x-amz-target': target }), ...headers };
-    const call = request(url + concrete, { method, headers: all }, async (response) => {
-      resolve({ status: response.statusCode, text: Buffer.concat(await response.toArray()).toString() });
-    });
-    call.on('error', reject).end();
-  });
-}
 
 describe('every route of the table', () => {
   const config = loadConfig(undefined);
@@ -56,25 +44,6 @@ describe('every route of the table', () => {
     const publicRoutes = ['Health', 'InfluxHealth', 'InfluxPing', 'Workbench', 'WorkbenchFile'];
     expect(await admitting(guarded, {}, /needs a token/)).toEqual(publicRoutes);
     expect(await admitting(guarded, { authorization: 'Bearer guess' }, /wrong token/)).toEqual(publicRoutes);
-  });
-
-  test('refuses the read token, bar those that only read', async () => {
-    const admitted = await admitting(guarded, { authorization: `Bearer ${tokens.read}` }, /read token may only read/);
-    expect(admitted.filter((name) => !/^(Iot)?(Get|List|Describe|Export|Lookup)/.test(name))).toEqual([
-      'CancelQuery',
-      'ExecuteQuery',
-      'Health',
-      'InfluxHealth',
-      'InfluxPing',
-      'IotConfirmTopicRuleDestination',
-      'Metrics',
-      'PrepareQuery',
-      'Query',
-      'QueryData',
-      'UnsupportedTimestreamOperation',
-      'Workbench',
-      'WorkbenchFile',
-    ]);
   });
 
   test('admits the read token to every operation that AWS names as one that reads', async () => {

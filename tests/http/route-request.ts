@@ -1,0 +1,18 @@
+import { request } from 'node:http';
+
+/** Calls a route with any name for each parameter of its path. Unlike `fetch`, this can set Host and Origin. */
+export function send(
+  url,
+  { method, path, target },
+  headers = {},
+  { parameterOf = () => 'ab', search = '', body = '' } = {},
+) {
+  const concrete = path.replace(/[{}]/g, '').replace(/[:*](\w+)/g, (_text, name) => parameterOf(name));
+  return new Promise((resolve, reject) => {
+    const all = { ...(target && { 'x-amz-target': target }), 'content-length': Buffer.byteLength(body), ...headers };
+    const call = request(url + concrete + search, { method, headers: all }, async (response) => {
+      resolve({ status: response.statusCode, text: Buffer.concat(await response.toArray()).toString() });
+    });
+    call.on('error', reject).end(body);
+  });
+}
