@@ -25,9 +25,15 @@ export class ConfigFile {
     private readonly file: string,
     bytes: Buffer,
   ) {
-    this.document = parseDocument(textOf(bytes, file), { lineCounter: this.lineCounter, prettyErrors: false });
+    const text = textOf(bytes, file).replace(/\r(?!\n)/g, '\n');
+    this.document = parseDocument(text, { lineCounter: this.lineCounter, prettyErrors: false });
     const [syntax] = this.document.errors;
-    if (syntax) throw this.errorAt(syntax.pos[0], syntax.message);
+    if (syntax) {
+      // Text that is copied from a web page has them, and they look like spaces.
+      const noBreak = /(?<=^ *|^[ -]*\w+:|^ *-)\u00a0/m.exec(text);
+      if (noBreak) throw this.errorAt(noBreak.index, 'this is a no-break space; type a plain one in its place');
+      throw this.errorAt(syntax.pos[0], syntax.message);
+    }
     visit(this.document, {
       Scalar: (role, node) => {
         if (role !== 'key' && typeof node.value === 'string') node.value = this.expand(node.value, node.range?.[0]);

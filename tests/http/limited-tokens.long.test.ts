@@ -16,7 +16,6 @@ import {
   meterType,
   named,
   recordsFor,
-  ROOT,
   ruleInto,
   secretOf,
   startWithTokens,
@@ -27,6 +26,8 @@ const [OWN_VALUE, FOREIGN_VALUE] = [11.5, 77.25];
 const range = { from: TIME - 1000, to: TIME + 1000 };
 const pastLimits = expect.stringMatching(/is past the limits of the token "/);
 const denied = { name: 'AccessDeniedException', message: pastLimits };
+
+const lambda = { implementedBy: { lambda: { arn: 'arn:aws:lambda:us-east-1:123456789012:function:f' } } };
 
 let server, remote, owner, viewer;
 
@@ -58,7 +59,9 @@ beforeAll(async () => {
 
   const types = ['via-store', 'via-cloud', 'via-function', 'via-own-function'];
   const content = {
-    componentTypes: types.map((id) => meterType(id)),
+    componentTypes: types.map((id) =>
+      meterType(id, { dataWriter: lambda, attributePropertyValueReaderByEntity: lambda }),
+    ),
     entities: types.map((id) => meter(id, id, 'south-meter')),
   };
   expect(await importModel(owner, 'North', content)).toMatchObject({ status: 200 });
@@ -130,18 +133,16 @@ describe.each(['via-store', 'via-cloud', 'via-function'])(
     beforeEach(() => (remote.requests.length = 0));
     afterEach(() => expect(remote.requests).toEqual([]));
 
-    test.each(
-      [
-        { queryType: 'history', properties: ['Power'] },
-        { queryType: 'latest', properties: ['Power'] },
-        { queryType: 'latest', properties: ['Rating'] },
-        { queryType: 'EntityHistory', properties: ['Power'] },
-        {
-          queryType: 'graph',
-          statement: `SELECT latest(e, 'Power') FROM EntityGraph MATCH (e) WHERE e.entityId = '${entityId}'`,
-        },
-      ].filter(({ properties }) => entityId !== 'via-function' || properties?.[0] !== 'Rating'),
-    )('gives nothing to %j', async (query) => {
+    test.each([
+      { queryType: 'history', properties: ['Power'] },
+      { queryType: 'latest', properties: ['Power'] },
+      { queryType: 'EntityHistory', properties: ['Power'] },
+      { queryType: 'GetPropertyValue', properties: ['Rating'] },
+      {
+        queryType: 'graph',
+        statement: `SELECT latest(e, 'Power') FROM EntityGraph MATCH (e) WHERE e.entityId = '${entityId}'`,
+      },
+    ])('gives nothing to %j', async (query) => {
       const result = await owner.query({ ...place, ...query }, range);
       expect(result).toMatchObject({ status: 403, error: pastLimits });
       expect(JSON.stringify(result)).not.toMatch(/South|77\.25/);
@@ -194,10 +195,7 @@ describe('connectors', () => {
 
   test('are not asked for a schema', async () => {
     remote.requests.length = 0;
-    const schemaInitializer = {
-      scope: 'WORKSPACE',
-      implementedBy: { lambda: { arn: 'arn:aws:lambda:us-east-1:123456789012:function:f' } },
-    };
+    const schemaInitializer = { scope: 'WORKSPACE', ...lambda };
     const reply = await importModel(owner, 'North', {
       componentTypes: [meterType('initialized', { schemaInitializer })],
     });
@@ -293,7 +291,7 @@ describe("another's paging token", () => {
     const { nextToken } = await twin(server, new twinMaker.GetPropertyValueHistoryCommand(request));
     const next = new twinMaker.GetPropertyValueHistoryCommand({ ...request, nextToken });
     await expect(twin(viewer, next)).rejects.toMatchObject(denied);
-    expect((await twin(server.as(ROOT), next)).propertyValues[0].values).toMatchObject([{ value: { doubleValue: 1 } }]);
+    expect((await twin(server, next)).propertyValues[0].values).toMatchObject([{ value: { doubleValue: 1 } }]);
   });
 
   test('is not needed for its own pages', async () => {

@@ -10,11 +10,17 @@ import { send } from './route-request';
 // Who may use a route is stated here a second time, by its name. A route that is in no list needs an admin, and has to
 // keep a limited one within its limits.
 
-const PUBLIC = ['Health', 'Workbench', 'WorkbenchFile'];
+const PUBLIC = ['Health', 'InfluxHealth', 'InfluxPing', 'Workbench', 'WorkbenchFile'];
 const FOR_ANY_ROLE = ['DescribeEndpoints'];
 const SENDING = [
   'BatchPutPropertyValues',
+  'ImportFile',
   'ImportTelemetry',
+  'InfluxQuery',
+  'InfluxWriteV1',
+  'InfluxWriteV2',
+  'InfluxWriteV3',
+  'IotPublish',
   'KinesisUnsupported',
   'PutRecord',
   'PutRecords',

@@ -56,6 +56,14 @@ describe('the encoding of the file', () => {
   });
 });
 
+test('lines may end in a carriage return alone', () => {
+  expect(load('logLevel: warn\rlimits:\r  resultRows: 2\r').limits.resultRows).toBe(2);
+});
+
+test('a no-break space after a key is named', () => {
+  expect(faultOf('logLevel:\u00a0warn\nlimits: {}\n')).toMatch(/^FILE:1:10: this is a no-break space/);
+});
+
 describe('the tokens setting', () => {
   const one = (...lines) => ['tokens:', '  - name: gateway', ...lines.map((line) => `    ${line}`)].join('\n');
   const valid = [`token: ${SECRET}`, 'role: ingest'];
