@@ -3,6 +3,7 @@ import { asTwinscopeError, TwinscopeError } from '../contract/error';
 import { didYouMean } from '../contract/suggest';
 import { receiptTime } from './message';
 import type { Pipeline, Sender } from './pipeline';
+import { isBasicIngest } from './rules/basic-ingest';
 import type { RuleBook } from './rules/rule-book';
 
 const PRODUCER: Sender = { resends: true, hearsRefusals: true };
@@ -24,7 +25,7 @@ export class Streams {
     caller: Caller,
     signal: AbortSignal,
   ): Promise<(bigint | TwinscopeError)[]> {
-    if (this.rules.matching(stream).length === 0) {
+    if (!isBasicIngest(stream) && this.rules.matching(stream).length === 0) {
       const readable = caller.may('read') && !caller.limits ? this.rules.list() : [];
       const filters = readable.flatMap((rule) => rule.topicFilter?.text ?? []);
       const reason = `no rule reads the stream "${stream}"; create one with FROM '${stream}'`;

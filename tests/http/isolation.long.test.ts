@@ -14,6 +14,7 @@ import {
   named,
   recordsFor,
   ROOT,
+  ruleInto,
   secretOf,
   startWithTokens,
   TIME,
@@ -37,11 +38,14 @@ function probesFor(name, { path, target }) {
   const place = { workspaceId: name, entityId, componentName: 'Meter' };
   const query = { ...place, properties: ['Power'], from: 0, to: TIME + 1 };
   const graph = 'SELECT e.entityId FROM EntityGraph MATCH (e)';
+  const message = { asset: entityId, Power: 1.5 };
   const bodies = target
     ? [
         {
           ...recordsFor(name, entityId, 1),
           QueryString: statement,
+          StreamName: name,
+          Data: Buffer.from(JSON.stringify(message)).toString('base64'),
           ResourceARN: `arn:aws:timestream:us-east-1:000000000000:database/${name}`,
           ...{ Tags: [{ Key: 'k', Value: 'v' }], TagKeys: ['k'], KmsKeyId: 'key' },
         },
@@ -51,6 +55,7 @@ function probesFor(name, { path, target }) {
         '',
         { ...place, selectedProperties: ['Power'], queryStatement: graph, resourceARN: workspaceArn, tags: { k: 'v' } },
         { database: name, where: 'true', yes: true },
+        ...(path.startsWith('/topics') ? [message] : []),
         { files: [{ name: 'm.json', content: { entities: [{ entityId: 'new', entityName: 'new' }] } }] },
         'time,assetId,Power\n2025-01-01T00:00:00Z,south-meter,1.5\n',
         'meter,assetId=south-meter Power=1.5 1750000000000000000',
@@ -99,6 +104,8 @@ beforeAll(async () => {
   [alone, shared] = await Promise.all([startWithTokens(tokens), startWithTokens(tokens)]);
   await Promise.all([addPlant(alone, 'North', 11.5), addPlant(shared, 'North', 11.5)]);
   await addPlant(shared, 'South', 77.25);
+  // Topics belong to the whole server, and any sender is told whether a rule reads its own. This makes no table.
+  expect(await alone.call('POST', '/rules/South', ruleInto('South', 'South'))).toMatchObject({ status: 200 });
 
   const config = { ...loadConfig(undefined), logLevel: 'silent' };
   const third = await startInProcess({ data: scratchFolder(), host: '127.0.0.1', port: 0, tokens: {}, config });

@@ -94,6 +94,29 @@ describe.each(Object.entries(senders))('by %s', (protocol, send) => {
   });
 });
 
+describe("IoT's Publish", () => {
+  test.each([
+    ['with its slashes', 'hall/3/power'],
+    ['encoded, as AWS sends it', 'hall%2F3%2Fpower'],
+    ['of Basic Ingest', '$aws/rules/hall/anything'],
+  ])('takes a topic %s', async (asset, topic) => {
+    await succeeded(server.call('PUT', '/api/rules/hall', ruleInto('North', 'hall/+/power')));
+    const reply = await server.call('POST', `/topics/${topic}`, { asset, Power: 4.5 });
+    expect(reply).toMatchObject({ status: 200, body: { message: 'OK' } });
+    expect(await stored('North', asset)).toEqual([4.5]);
+  });
+
+  test.each([
+    ['nobody/listens', 404, /no rule reads/],
+    ['hall/%2B/power', 400, /cannot hold \+ or #/],
+    ['North?retain=true', 400, /cannot be retained/],
+  ])('refuses %s', async (topic, status, message) => {
+    const reply = await server.call('POST', `/topics/${topic}`, { asset: 'refused', Power: 4.5 });
+    expect(reply).toMatchObject({ status, body: { message: expect.stringMatching(message) } });
+    expect(await stored('North', 'refused')).toEqual([]);
+  });
+});
+
 describe('an ingest token', () => {
   let fleet;
   beforeAll(() => (fleet = server.as(secretOf('fleet'))));

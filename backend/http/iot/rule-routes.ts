@@ -39,7 +39,6 @@ const lacking: readonly (readonly [name: string, Route['access'], Route['method'
   ['ListPolicies', 'read', 'GET', '/policies'],
   ['CreateKeysAndCertificate', 'write', 'POST', '/keys-and-certificate'],
   ['ListCertificates', 'read', 'GET', '/certificates'],
-  ['Publish', 'write', 'POST', '/topics/*topic'],
 ];
 
 function route(
