@@ -31,63 +31,71 @@ const tokens = [
   named('owner', 'admin', { workspaces: reach }),
 ];
 
-/** Requests that name one workspace or database, in each of the places where some route looks for one. */
-function probesFor(name, { path, target }) {
-  const [entityId, statement] = ['south-meter', `SELECT count(*) FROM "${name}".Telemetry`];
-  const workspaceArn = `arn:aws:iottwinmaker:us-east-1:000000000000:workspace/${name}`;
-  const place = { workspaceId: name, entityId, componentName: 'Meter' };
-  const query = { ...place, properties: ['Power'], from: 0, to: TIME + 1 };
-  const graph = 'SELECT e.entityId FROM EntityGraph MATCH (e)';
-  const message = { asset: entityId, Power: 1.5 };
-  const bodies = target
-    ? [
-        {
-          ...recordsFor(name, entityId, 1),
-          QueryString: statement,
-          StreamName: name,
-          Data: Buffer.from(JSON.stringify(message)).toString('base64'),
-          ResourceARN: `arn:aws:timestream:us-east-1:000000000000:database/${name}`,
-          ...{ Tags: [{ Key: 'k', Value: 'v' }], TagKeys: ['k'], KmsKeyId: 'key' },
-        },
-        { QueryString: 'SHOW DATABASES' },
-      ]
-    : [
-        '',
-        { ...place, selectedProperties: ['Power'], queryStatement: graph, resourceARN: workspaceArn, tags: { k: 'v' } },
-        { database: name, where: 'true', yes: true },
-        ...(path.startsWith('/topics') ? [message] : []),
-        { files: [{ name: 'm.json', content: { entities: [{ entityId: 'new', entityName: 'new' }] } }] },
-        'time,assetId,Power\n2025-01-01T00:00:00Z,south-meter,1.5\n',
-        'meter,assetId=south-meter Power=1.5 1750000000000000000',
-      ];
-  if (path === '/api/query') {
-    const queries = [...queryTypes, ...twinMakerQueryTypes].map((queryType) => ({
-      ...query,
-      queryType,
-      refId: queryType,
-      statement: { sql: statement, graph }[queryType],
-    }));
-    bodies.push({ from: 0, to: TIME + 1, queries });
-  }
-  const searches = target
-    ? ['']
-    : [
-        `workspaceId=${name}`,
-        `workspaceId=${name}&isOn=false`,
-        `database=${name}`,
-        `db=${name}&bucket=${name}&q=SHOW+DATABASES`,
-        `isRecursive=true&entityId=${entityId}&workspaceId=${name}&resourceARN=${workspaceArn}`,
-      ];
-  const parameterOf = (parameter) =>
-    ({ workspaceId: name || 'none', entityId, componentTypeId: 'meter' })[parameter] ?? 'South';
-  const isOwnRoute = /^\/(api|write|query$)/.test(path);
-  return (isOwnRoute ? searches : searches.slice(-1)).flatMap((search) =>
-    bodies.map((body) => ({
-      parameterOf,
-      search: search && `?${search}`,
-      body: typeof body === 'string' ? body : JSON.stringify(body),
-    })),
-  );
+const entityId = 'south-meter';
+const message = { asset: entityId, Power: 1.5 };
+const partiql = 'SELECT e.entityId FROM EntityGraph MATCH (e)';
+const sqlOn = (name) => `SELECT count(*) FROM "${name}".Telemetry`;
+
+/** AWS's operations pass over the members that they do not know, so one body serves many. */
+function probesByTarget(name) {
+  const body = {
+    ...recordsFor(name, entityId, 1),
+    QueryString: sqlOn(name),
+    StreamName: name,
+    Data: Buffer.from(JSON.stringify(message)).toString('base64'),
+    ResourceARN: `arn:aws:timestream:us-east-1:000000000000:database/${name}`,
+    Tags: [{ Key: 'k', Value: 'v' }],
+    TagKeys: ['k'],
+    KmsKeyId: 'key',
+  };
+  return [{ body }, { body: { QueryString: 'SHOW DATABASES' } }];
+}
+
+function probesByPath(name) {
+  const resourceARN = `arn:aws:iottwinmaker:us-east-1:000000000000:workspace/${name}`;
+  const place = { workspaceId: name, entityId, componentName: 'Meter', resourceARN };
+  const body = { ...place, ...message, selectedProperties: ['Power'], queryStatement: partiql, tags: { k: 'v' } };
+  const values = { workspaceId: name || 'none', topic: name || 'none', entityId, componentTypeId: 'meter' };
+  const url = {
+    parameterOf: (parameter) => values[parameter] ?? 'ab',
+    search: `?isRecursive=true&resourceARN=${resourceARN}`,
+  };
+  return [url, { ...url, body }];
+}
+
+function probeOfQueries(name) {
+  const queries = [...queryTypes, ...twinMakerQueryTypes].map((queryType) => ({
+    ...{ refId: queryType, queryType, statement: { sql: sqlOn(name), graph: partiql }[queryType] },
+    ...{ workspaceId: name, entityId, componentName: 'Meter', properties: ['Power'] },
+  }));
+  return { body: { from: 0, to: TIME + 1, queries } };
+}
+
+/** Our own routes refuse what they do not know, so each way to name a place is tried with each kind of body. */
+function probesOfOwnRoutes(name) {
+  const searches = [
+    `?workspaceId=${name}`,
+    `?workspaceId=${name}&isOn=false`,
+    `?workspaceId=${name}&entityId=${entityId}&properties=Power`,
+    `?database=${name}`,
+    `?db=${name}&bucket=${name}&q=SHOW+DATABASES`,
+  ];
+  const bodies = [
+    undefined,
+    { database: name, where: 'true', yes: true },
+    { files: [{ name: 'm.json', content: { entities: [{ entityId: 'new', entityName: 'new' }] } }] },
+    `time,assetId,Power\n2025-01-01T00:00:00Z,${entityId},1.5\n`,
+    `meter,assetId=${entityId} Power=1.5 1750000000000000000`,
+  ];
+  return searches.flatMap((search) => bodies.map((body) => ({ search, body })));
+}
+
+/** Requests that name one workspace or database, in each of the places where such a route may look for one. */
+function probesFor(name, { method, path, target }) {
+  if (target) return probesByTarget(name);
+  if (path === '/api/query') return [probeOfQueries(name)];
+  const probes = /^\/(api|write|query$)/.test(path) ? probesOfOwnRoutes(name) : probesByPath(name);
+  return probes.filter(({ body }) => method !== 'GET' || body === undefined);
 }
 
 /** Without what differs between any two servers: times, ids and the port. */
@@ -123,7 +131,6 @@ async function differences(secret, among, names = NAMES) {
   const found = [];
   for (const route of among) {
     for (const probe of names.flatMap((name) => probesFor(name, route))) {
-      if (route.method === 'GET' && probe.body !== '') continue;
       const ask = async (server) =>
         comparable(await send(server.url, route, { authorization: `Bearer ${secret}` }, probe), server);
       const replies = await Promise.all([alone, shared].map(ask));

@@ -8,11 +8,12 @@ export function send(
   { parameterOf = () => 'ab', search = '', body = '' } = {},
 ) {
   const concrete = path.replace(/[{}]/g, '').replace(/[:*](\w+)/g, (_text, name) => parameterOf(name));
+  const content = typeof body === 'string' ? body : JSON.stringify(body);
   return new Promise((resolve, reject) => {
-    const all = { ...(target && { 'x-amz-target': target }), 'content-length': Buffer.byteLength(body), ...headers };
+    const all = { ...(target && { 'x-amz-target': target }), 'content-length': Buffer.byteLength(content), ...headers };
     const call = request(url + concrete + search, { method, headers: all }, async (response) => {
       resolve({ status: response.statusCode, text: Buffer.concat(await response.toArray()).toString() });
     });
-    call.on('error', reject).end(body);
+    call.on('error', reject).end(content);
   });
 }
