@@ -25,10 +25,14 @@ function unknownRoute({ method, url = '', headers }: IncomingMessage): Route {
 export function createApp(routes: readonly Route[], exchange: Exchange): RequestListener {
   const app = express().disable('x-powered-by').set('query parser', false).set('case sensitive routing', true);
   const byTarget = new Map<string, Route>();
+  const ingestByPath = new Map<string, Route>();
   for (const route of routes) {
     if (route.target) {
       byTarget.set(route.target, route);
       continue;
+    }
+    if (route.access === 'ingest' && route.method === 'POST' && /^[\w/]+$/.test(route.path)) {
+      ingestByPath.set(route.path, route);
     }
     app[expressMethods[route.method]](route.path, (request, response) => {
       const params = Object.entries(request.params).map(([name, value]) => [name, [value].flat().join('/')] as const);
@@ -47,7 +51,10 @@ export function createApp(routes: readonly Route[], exchange: Exchange): Request
       const route = byTarget.get(target) ?? byTarget.get(target.replace(/\..*/s, '.*'));
       exchange(route ?? unknownRoute(request), request, response);
     } else if (request.httpVersionMajor === 1) {
-      void app(request, response);
+      // So do senders of telemetry, whose calls are many and small, where their path is spelt just as its route's.
+      const route = request.method === 'POST' ? ingestByPath.get(request.url!.split('?', 1)[0]!) : undefined;
+      if (route) exchange(route, request, response);
+      else void app(request, response);
     } else {
       // Express cannot take HTTP/2 requests; only the Kinesis client sends them.
       exchange(

@@ -102,3 +102,20 @@ test("AWS's client is admitted by its signature both ways", async () => {
     expect(Databases.map(({ DatabaseName }) => DatabaseName)).toContain('signed');
   }
 });
+
+test.each([
+  ['a write', 'm v=1 1', tokens.write, 204],
+  ['a bad line', 'm v=', tokens.write, 400],
+  ['the read token', 'm v=1 1', tokens.read, 403],
+  ['a body past the limit', ' '.repeat(BODY_BYTES + 1), tokens.write, 413],
+])('a sender of telemetry gets one reply both ways, for %s', async (_what, body, token, status) => {
+  // A path with a closing slash is left to Express.
+  const replies = ['/write', '/write/'].map(async (path) => {
+    const headers = { authorization: `Token ${token}` };
+    const response = await fetch(`${direct.url}${path}?db=lines`, { method: 'POST', headers, body });
+    return { status: response.status, headers: [...response.headers.keys()], text: await response.text() };
+  });
+  const [bypassed, routed] = await Promise.all(replies);
+  expect(bypassed).toEqual({ ...routed, status });
+  expect(routed.status).toBe(status);
+});

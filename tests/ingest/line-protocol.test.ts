@@ -1,4 +1,4 @@
-import { ByteCache } from '../../backend/ingest/line-protocol/byte-cache';
+import { ByteCache, wordsOf } from '../../backend/ingest/line-protocol/byte-cache';
 import { Pacer } from '../../backend/ingest/line-protocol/pacer';
 import { ArrivalClock } from '../../backend/ingest/line-protocol/timestamps';
 import { NOW, parse } from './line-protocol-support';
@@ -146,7 +146,7 @@ test('bodies that arrive in one millisecond get times of their own', () => {
 test('a cache of names reads a name once, and forgets when it is full', () => {
   const read = [];
   const cache = new ByteCache((bytes) => read.push(String(bytes)) && String(bytes), 10_000);
-  const get = (name) => cache.get(Buffer.from(`<${name}>`), 1, name.length + 1);
+  const get = (name) => cache.get(wordsOf(Buffer.from(`<${name}>`)), 1, name.length + 1);
   expect(['a', 'b', 'a', 'ab'].map(get)).toEqual(['a', 'b', 'a', 'ab']);
   expect(read).toEqual(['a', 'b', 'ab']);
   for (let name = 0; name < 100; name++) get(String(name));
@@ -154,12 +154,13 @@ test('a cache of names reads a name once, and forgets when it is full', () => {
   expect(read.at(-1)).toBe('a');
 });
 
-test('long bodies are read in order, only as earlier ones are stored or fail', async () => {
+test('long bodies are read only as earlier ones are stored or fail: those that have begun first, the rest in order', async () => {
   const pacer = new Pacer();
   const [order, held] = [[], []];
   let storing = 0;
   const runs = Array.from({ length: 8 }, (_, at) =>
     pacer.run(
+      at === 7,
       () => order.push(at) && { records: new Array(5000) },
       async () => {
         held.push(++storing);
@@ -170,6 +171,6 @@ test('long bodies are read in order, only as earlier ones are stored or fail', a
     ),
   );
   expect((await Promise.allSettled(runs)).filter(({ status }) => status === 'fulfilled')).toHaveLength(4);
-  expect(order).toEqual([0, 1, 2, 3, 4, 5, 6, 7]);
+  expect(order).toEqual([0, 1, 7, 2, 3, 4, 5, 6]);
   expect(Math.max(...held)).toBe(2);
 });

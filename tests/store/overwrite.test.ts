@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { ALL_TIME, deleteRecords, record, scanAll, testStore } from './support';
 
 let store;
@@ -36,6 +37,20 @@ test('with overwrite, the last record of a key stays: in one write, in the buffe
   await store.telemetry.compact();
   await store.restart();
   await expectValues([1, value]);
+});
+
+test('of many repeats in any order, within one commit and across commits, the last stays', async () => {
+  const { name, write } = await newTable({ overwrite: true });
+  const point = fc.tuple(fc.constantFrom('a', 'b'), fc.nat(99), fc.constantFrom(0, 0, 1), fc.nat(2));
+  const expected = new Map();
+  for (const points of fc.sample(fc.array(point, { minLength: 300, maxLength: 300 }), 3)) {
+    const records = points.map(([id, ms, nanos, value]) => record(id, ms, value, { time: BigInt(ms * 1e6 + nanos) }));
+    for (const [id, ms, nanos, value] of points) expected.set(`${id} ${ms * 1e6 + nanos}`, value);
+    expect(await write(records)).toEqual([]);
+  }
+  const rows = await scanAll(store.telemetry, name);
+  expect(rows).toHaveLength(expected.size);
+  expect(new Map(rows.map(([id, , time, value]) => [`${id} ${time}`, value]))).toEqual(expected);
 });
 
 test('a record that overwrites takes on the version of the one before it', async () => {

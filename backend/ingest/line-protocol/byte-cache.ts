@@ -1,52 +1,80 @@
 const FNV_PRIME = 0x01000193;
+const WORD_BYTES = 4;
+const LITTLE_ENDIAN = true;
 /** What an entry and its value take in memory, roughly, for each byte of its key and beside those. */
 const BYTES_PER_KEY_BYTE = 8;
 const ENTRY_BYTES = 300;
 
 interface Entry<Value> {
-  readonly key: Uint8Array;
+  /** Where its key is among all keys. */
+  readonly start: number;
+  readonly length: number;
   readonly value: Value;
 }
 
-function hashOf(bytes: Buffer, start: number, end: number): number {
-  let hash = 0;
-  for (let at = start; at < end; at++) hash = Math.imul(hash ^ bytes[at]!, FNV_PRIME);
-  // A Map is fastest with keys that V8 holds as small integers.
-  return hash >> 1;
+export function wordsOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-function isKey(key: Uint8Array, bytes: Buffer, start: number, end: number): boolean {
-  if (key.length !== end - start) return false;
-  for (let at = 0; at < key.length; at++) if (key[at] !== bytes[start + at]) return false;
-  return true;
+function hashOf(view: DataView, start: number, end: number): number {
+  let hash = 0;
+  let at = start;
+  for (; at + WORD_BYTES <= end; at += WORD_BYTES) {
+    hash = Math.imul(hash ^ view.getInt32(at, LITTLE_ENDIAN), FNV_PRIME);
+    // A product carries only upwards, so a word's last byte would reach no more than eight bits.
+    hash ^= hash >>> 15;
+  }
+  for (; at < end; at++) hash = Math.imul(hash ^ view.getUint8(at), FNV_PRIME);
+  // A Map is fastest with keys that V8 holds as small integers.
+  return (hash << 1) >> 1;
 }
 
 /** Remembers what stretches of bytes were read as, and finds that again without making a string of them. */
 export class ByteCache<Value> {
   /** Of two keys with one hash, only the later is kept. */
   private readonly byHash = new Map<number, Entry<Value>>();
+  /** All keys end to end, which keeps them close together in the processor's cache. */
+  private readonly keys: Uint8Array;
+  private readonly keyWords: DataView;
+  private keysEnd = 0;
   private heldBytes = 0;
 
   /** It forgets everything when it would hold more than `mostBytes`. */
   constructor(
     private readonly read: (bytes: Buffer) => Value,
     private readonly mostBytes: number,
-  ) {}
+  ) {
+    this.keys = new Uint8Array(Math.ceil(mostBytes / BYTES_PER_KEY_BYTE));
+    this.keyWords = wordsOf(this.keys);
+  }
 
-  get(bytes: Buffer, start: number, end: number): Value {
-    const hash = hashOf(bytes, start, end);
+  get(view: DataView, start: number, end: number): Value {
+    const hash = hashOf(view, start, end);
     const entry = this.byHash.get(hash);
-    return entry && isKey(entry.key, bytes, start, end) ? entry.value : this.add(hash, bytes.subarray(start, end));
+    if (entry?.length === end - start && this.isKeyOf(entry, view, start)) return entry.value;
+    return this.add(hash, Buffer.from(view.buffer, view.byteOffset + start, end - start));
+  }
+
+  private isKeyOf({ start: keyStart, length }: Entry<Value>, view: DataView, start: number): boolean {
+    const { keyWords } = this;
+    let at = 0;
+    for (; at + WORD_BYTES <= length; at += WORD_BYTES) {
+      if (keyWords.getInt32(keyStart + at, LITTLE_ENDIAN) !== view.getInt32(start + at, LITTLE_ENDIAN)) return false;
+    }
+    for (; at < length; at++) if (keyWords.getUint8(keyStart + at) !== view.getUint8(start + at)) return false;
+    return true;
   }
 
   private add(hash: number, key: Buffer): Value {
     const value = this.read(key);
     this.heldBytes += ENTRY_BYTES + BYTES_PER_KEY_BYTE * key.length;
     if (this.heldBytes <= this.mostBytes) {
-      this.byHash.set(hash, { key: new Uint8Array(key), value });
+      this.keys.set(key, this.keysEnd);
+      this.byHash.set(hash, { start: this.keysEnd, length: key.length, value });
+      this.keysEnd += key.length;
     } else {
       this.byHash.clear();
-      this.heldBytes = 0;
+      this.heldBytes = this.keysEnd = 0;
     }
     return value;
   }

@@ -74,9 +74,9 @@ export class LineWriter {
     const refusals = new Refusals(body);
     if (isAllOrNothing) refusals.add(await this.storeAllOrNothing(database, parser));
     const pacer = remembered(this.pacers, database, () => new Pacer());
-    while (!parser.isDone) {
+    for (let part = 0; !parser.isDone; part++) {
       const read = (): ParsedLines => parser.read(FIELDS_AT_ONCE);
-      refusals.add(await pacer.run(read, (lines) => this.store(database, lines, WRITE_OPTIONS)));
+      refusals.add(await pacer.run(part > 0, read, (lines) => this.store(database, lines, WRITE_OPTIONS)));
     }
     if (refusals.count > 0) this.refusedLines.inc(refusals.count);
     return refusals;

@@ -65,13 +65,13 @@ export class LineNames {
   private readonly dimensionSets = new ByteCache(readDimensions, 64 * MiB);
   private readonly fieldNames = new ByteCache(readFieldName, 4 * MiB);
 
-  dimensions(bytes: Buffer, start: number, end: number): readonly Dimension[] | BadLine {
-    if (end - start <= MOST_NAME_BYTES) return this.dimensionSets.get(bytes, start, end);
+  dimensions(view: DataView, start: number, end: number): readonly Dimension[] | BadLine {
+    if (end - start <= MOST_NAME_BYTES) return this.dimensionSets.get(view, start, end);
     return new BadLine(`the measurement and the tags have more than ${quotas.dimensionBytes} bytes`);
   }
 
-  fieldName(bytes: Buffer, start: number, end: number): string | BadLine {
-    if (end - start <= MOST_NAME_BYTES) return this.fieldNames.get(bytes, start, end);
+  fieldName(view: DataView, start: number, end: number): string | BadLine {
+    if (end - start <= MOST_NAME_BYTES) return this.fieldNames.get(view, start, end);
     return new BadLine(`a field's name has more than ${quotas.measureNameBytes} bytes`);
   }
 }

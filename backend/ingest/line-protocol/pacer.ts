@@ -12,10 +12,14 @@ export class Pacer {
   private readonly waiting: (() => void)[] = [];
   private isWaking = false;
 
-  /** Calls take their turns in order. */
-  async run<Result>(read: () => ParsedLines, store: (lines: ParsedLines) => Promise<Result>): Promise<Result> {
+  /** Bodies take their turns in order. One that has begun goes first, since rows that come out of order cost more. */
+  async run<Result>(
+    hasBegun: boolean,
+    read: () => ParsedLines,
+    store: (lines: ParsedLines) => Promise<Result>,
+  ): Promise<Result> {
     if (this.records >= MOST_RECORDS || this.waiting.length > 0) {
-      await new Promise<void>((resolve) => this.waiting.push(resolve));
+      await new Promise<void>((resolve) => (hasBegun ? this.waiting.unshift(resolve) : this.waiting.push(resolve)));
     }
     let count = 0;
     try {

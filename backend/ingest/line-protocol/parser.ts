@@ -2,6 +2,7 @@
 
 import { quotas, quoted } from '../../store/catalog/rules';
 import type { Dimension, Scalar, TelemetryRecord } from '../../store/record';
+import { wordsOf } from './byte-cache';
 import type { LineNames } from './names';
 import {
   BadLine,
@@ -16,6 +17,7 @@ import {
   NEWLINE,
   QUOTE,
   skipSpacing,
+  skipWords,
   SPACE,
 } from './syntax';
 import type { Timestamps } from './timestamps';
@@ -44,12 +46,14 @@ const noFields = new BadLine('the line has no fields; a space must come between 
 /** Reads a body of line protocol from its start to its end, a part at a time. */
 export class LineParser {
   private at = 0;
+  private readonly view: DataView;
 
   constructor(
     private readonly bytes: Buffer,
     private readonly names: LineNames,
     private readonly timestamps: Timestamps,
   ) {
+    this.view = wordsOf(bytes);
     const hasByteOrderMark = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
     if (hasByteOrderMark) this.at = 3;
     this.skipToLine();
@@ -98,11 +102,11 @@ export class LineParser {
 
   private readLine(records: OpenRecord[]): BadLine | undefined {
     const { bytes } = this;
-    const tagsEnd = endOfName(bytes, this.at, SPACE);
+    const tagsEnd = endOfName(bytes, skipWords(this.view, bytes.length, this.at), SPACE);
     const start = this.at;
     this.at = skipSpacing(bytes, tagsEnd);
     if (this.isAtLineEnd()) return noFields;
-    const dimensions = this.names.dimensions(bytes, start, tagsEnd);
+    const dimensions = this.names.dimensions(this.view, start, tagsEnd);
     if (dimensions instanceof BadLine) return dimensions;
 
     const first = records.length;
@@ -116,7 +120,7 @@ export class LineParser {
     const { bytes } = this;
     for (let count = 0; count < quotas.measures; count++) {
       const nameEnd = endOfName(bytes, this.at, EQUALS);
-      const measureName = this.names.fieldName(bytes, this.at, nameEnd);
+      const measureName = this.names.fieldName(this.view, this.at, nameEnd);
       if (typeof measureName !== 'string') return measureName;
       if (bytes[nameEnd] !== EQUALS)
         return new BadLine(`expected a field as name=value, but found ${quoted(measureName)}`);
@@ -151,7 +155,7 @@ export class LineParser {
     const { bytes } = this;
     const start = (this.at = skipSpacing(bytes, this.at));
     if (this.isAtLineEnd()) return this.timestamps.arrival;
-    let lineEnd = start;
+    let lineEnd = skipWords(this.view, bytes.length, start);
     while (lineEnd < bytes.length && bytes[lineEnd] !== NEWLINE) lineEnd++;
     this.at = lineEnd;
     let end = lineEnd;

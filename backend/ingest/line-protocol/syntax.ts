@@ -35,6 +35,17 @@ export function skipSpacing(bytes: Buffer, from: number): number {
   return at;
 }
 
+/** Passes quickly over most of a long stretch with no space or newline: it stops within four bytes before the first. */
+export function skipWords(view: DataView, length: number, from: number): number {
+  let at = from;
+  for (; at + 4 <= length; at += 4) {
+    const word = view.getInt32(at, true);
+    // Taking 0x21 from each byte sets a top bit that was clear only if some byte is a space or a control character.
+    if (((word - 0x21212121) & ~word & 0x80808080) !== 0) break;
+  }
+  return at;
+}
+
 /**
  * The place of the first newline, or of the first space or `delimiter` that no backslash comes before. As in InfluxDB 1
  * and 2, a backslash in a name does not escape another.

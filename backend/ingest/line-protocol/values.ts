@@ -23,7 +23,9 @@ function shortNumber(bytes: Buffer, start: number, end: number): Scalar | undefi
   const isNegative = bytes[start] === MINUS;
   const isInteger = bytes[end - 1] === INTEGER_SUFFIX;
   const digitsEnd = isInteger ? end - 1 : end;
-  let [digits, count, pointAt] = [0, 0, -1];
+  let digits = 0;
+  let count = 0;
+  let pointAt = -1;
   for (let at = isNegative ? start + 1 : start; at < digitsEnd; at++) {
     const digit = bytes[at]! - ZERO;
     if (digit >= 0 && digit <= 9) {

@@ -116,10 +116,10 @@ export class SeriesKey {
     this.revision++;
   }
 
-  /** Where the series' newest point is not known, only a row past all that were committed is surely newer. */
+  /** A row past all that were committed is newer. Where the series' newest point is not known, no other surely is. */
   private compareWithNewest(row: StoredRow, { newest }: StoredSeries): number {
-    if (newest) return compareInstants(row, newest);
-    return row.ms > this.committedMs ? 1 : -1;
+    if (row.ms > this.committedMs) return 1;
+    return newest ? compareInstants(row, newest) : -1;
   }
 
   private extendTo(ms: number): void {

@@ -24,7 +24,7 @@ function rowsOf({ seriesKeys }: RowBuffer): StoredRow[] {
     times.map((ms, at) => ({
       seriesKey,
       ms,
-      nanos: nanos[at]!,
+      nanos: nanos?.[at] ?? 0,
       version: versions?.[at] ?? 1n,
       content: contents[at]!,
       overrides: overridden !== undefined && overridden.fromMs <= ms && ms <= overridden.toMs,

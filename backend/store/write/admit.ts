@@ -1,7 +1,7 @@
 import { WritableTimes } from '../catalog/retention';
 import { quoted, reasons, valuesFault } from '../catalog/rules';
 import type { Schema } from '../catalog/schema';
-import { valueIn, type Content, type StoredRow, type SeriesKey, type Versioned } from '../catalog/series-key';
+import { valueIn, type Content, type StoredRow, type SeriesKey } from '../catalog/series-key';
 import { storedValue } from '../catalog/typing';
 import { NANOS_PER_MS, nanosOf } from '../../contract/time';
 import type { TableSettings } from '../definitions';
@@ -11,7 +11,7 @@ import type { Dimension, MeasureValue, Rejection, TelemetryRecord, WriteOptions 
 import { obstacleTo } from '../repair/held-rows';
 import type { SegmentFiles } from '../segments/segment-files';
 import type { TableSnapshot } from '../table-state';
-import { RowBuffer } from './buffer';
+import { PendingRows } from './pending-rows';
 
 export interface OfferedWrite {
   readonly records: readonly TelemetryRecord[];
@@ -41,9 +41,7 @@ export class Admission {
   readonly rows: StoredRow[] = [];
   private readonly writable: WritableTimes;
   private readonly lookUps = new Map<TelemetryRecord, LookUp>();
-  /** This commit's rows by series key and time. Most commits only add later rows, and never need it. */
-  private readonly pendingRows = new RowBuffer([]);
-  private indexed = 0;
+  private readonly pending = new PendingRows(this.rows);
   private lastTime = -1n;
   private lastInstant?: Instant;
 
@@ -115,7 +113,7 @@ export class Admission {
       const { buffers } = this.snapshot;
       const lookUp = instant.ms <= known.sealedMs ? this.lookUps.get(record) : undefined;
       const older = buffers[1]?.find(known, instant) ?? lookUp?.sealed;
-      const stored = this.pending(known, instant) ?? buffers[0]!.find(known, instant) ?? older;
+      const stored = this.pending.find(known, instant) ?? buffers[0]!.find(known, instant) ?? older;
       if (stored && version <= stored.version) {
         if (overwrite) version = stored.version;
         if (version === stored.version && this.isSame(known, stored.content, record.measure)) return undefined;
@@ -153,11 +151,6 @@ export class Admission {
       this.lastInstant = isInside ? { ms: Number(time / NANOS_PER_MS), nanos: Number(time % NANOS_PER_MS) } : undefined;
     }
     return this.lastInstant;
-  }
-
-  private pending(seriesKey: SeriesKey, instant: Instant): Versioned | undefined {
-    for (; this.indexed < this.rows.length; this.indexed++) this.pendingRows.put(this.rows[this.indexed]!);
-    return this.pendingRows.find(seriesKey, instant);
   }
 
   private isSame(seriesKey: SeriesKey, content: Content, measure: MeasureValue): boolean {

@@ -31,7 +31,7 @@ export function copyBuffer(
   let offset = 0;
   for (const { seriesKey, rows, start, end } of selected) {
     sorted.ms.set(rows.times.slice(start, end), offset);
-    sorted.nanos.set(rows.nanos.slice(start, end), offset);
+    if (rows.nanos) sorted.nanos.set(rows.nanos.slice(start, end), offset);
     for (const { field } of seriesKey.series) {
       const column = sorted.column(columnName(field));
       for (let at = start; at < end; at++) {

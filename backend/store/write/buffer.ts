@@ -6,7 +6,7 @@ import {
   type SeriesKey,
   type Versioned,
 } from '../catalog/series-key';
-import { countBefore, indexOfInstant, placesBetween, chunkOf, type Instant, type PointChunk } from '../../series/chunk';
+import { countBefore, placesBetween, chunkOf, type Instant, type PointChunk } from '../../series/chunk';
 import type { MsRange } from '../segments/segment';
 
 /** Rough bytes of memory. */
@@ -14,6 +14,8 @@ const ROW_BYTES = 32;
 const MAP_BYTES = 160;
 /** Inserting in the middle moves every later row. Charging for that empties a buffer before it gets slow. */
 const MOVES_PER_BYTE = 64;
+/** A late row is mostly among the last few, as when two calls overtake each other. */
+const FEW_ROWS = 8;
 
 function bytesOf(content: Content): number {
   if (typeof content === 'string') return 16 + content.length;
@@ -23,10 +25,16 @@ function bytesOf(content: Content): number {
   return bytes;
 }
 
+function setAt<Item>(items: Item[], at: number, item: Item, replaces: boolean): void {
+  if (replaces) items[at] = item;
+  else items.splice(at, 0, item);
+}
+
 /** The buffered rows of one series key, ascending. */
 class BufferedRows {
   readonly times: number[] = [];
-  readonly nanos: number[] = [];
+  /** Absent while all are 0. */
+  nanos?: number[];
   readonly contents: Content[] = [];
   /** Absent while all are 1. */
   versions?: bigint[];
@@ -36,29 +44,41 @@ class BufferedRows {
   /** Adds or replaces a row, and says how many rows had to move. */
   put({ ms, nanos, version, content, overrides }: StoredRow): number {
     const { times, contents, overridden } = this;
+    if (nanos !== 0) this.nanos ??= times.map(() => 0);
     if (version !== 1n) this.versions ??= times.map(() => 1n);
     if (overrides) {
       this.overridden = { fromMs: Math.min(ms, overridden?.fromMs ?? ms), toMs: Math.max(ms, overridden?.toMs ?? ms) };
     }
     if (times.length === 0 || times[times.length - 1]! < ms) {
       times.push(ms);
-      this.nanos.push(nanos);
+      this.nanos?.push(nanos);
       contents.push(content);
       this.versions?.push(version);
       return 0;
     }
-    const at = countBefore(this, ms, nanos);
-    const replaced = times[at] === ms && this.nanos[at] === nanos ? 1 : 0;
-    times.splice(at, replaced, ms);
-    this.nanos.splice(at, replaced, nanos);
-    contents.splice(at, replaced, content);
-    this.versions?.splice(at, replaced, version);
-    return replaced ? 0 : times.length - 1 - at;
+    const at = this.placeOf(ms, nanos);
+    const replaces = this.hasAt(at, ms, nanos);
+    setAt(times, at, ms, replaces);
+    if (this.nanos) setAt(this.nanos, at, nanos, replaces);
+    setAt(contents, at, content, replaces);
+    if (this.versions) setAt(this.versions, at, version, replaces);
+    return replaces ? 0 : times.length - 1 - at;
   }
 
-  find(instant: Instant): Versioned | undefined {
-    const at = indexOfInstant(this, instant);
-    return at < 0 ? undefined : { version: this.versions?.[at] ?? 1n, content: this.contents[at]! };
+  find({ ms, nanos }: Instant): Versioned | undefined {
+    const at = this.placeOf(ms, nanos);
+    if (!this.hasAt(at, ms, nanos)) return undefined;
+    return { version: this.versions?.[at] ?? 1n, content: this.contents[at]! };
+  }
+
+  private hasAt(at: number, ms: number, nanos: number): boolean {
+    return at < this.times.length && this.times[at] === ms && (this.nanos?.[at] ?? 0) === nanos;
+  }
+
+  /** How many rows come before an instant. */
+  private placeOf(ms: number, nanos: number): number {
+    const recent = this.times.length - FEW_ROWS;
+    return countBefore(this, ms, nanos, recent > 0 && this.times[recent]! < ms ? recent : 0);
   }
 
   chunk({ field, kind }: StoredSeries, from: Instant, to: Instant): PointChunk {
@@ -70,7 +90,7 @@ class BufferedRows {
     return chunkOf({
       kind,
       times: present(this.times.slice(start, end)),
-      nanos: present(this.nanos.slice(start, end)),
+      nanos: this.nanos && present(this.nanos.slice(start, end)),
       values: present(values as NonNullable<(typeof values)[number]>[]),
     });
   }
@@ -79,6 +99,8 @@ class BufferedRows {
 /** The rows of a table that are in its journals and not yet in a segment. */
 export class RowBuffer {
   readonly seriesKeys = new Map<SeriesKey, BufferedRows>();
+  /** The same by their numbers, which is faster to look up. */
+  private readonly byId: (BufferedRows | undefined)[] = [];
   bytes = 0;
   /** When it got its first row. */
   filledSince?: number;
@@ -87,13 +109,14 @@ export class RowBuffer {
   constructor(readonly journals: readonly string[]) {}
 
   find(seriesKey: SeriesKey, instant: Instant): Versioned | undefined {
-    return this.seriesKeys.get(seriesKey)?.find(instant);
+    return this.byId[seriesKey.id]?.find(instant);
   }
 
   put(row: StoredRow): void {
-    let rows = this.seriesKeys.get(row.seriesKey);
+    let rows = this.byId[row.seriesKey.id];
     if (!rows) {
       this.seriesKeys.set(row.seriesKey, (rows = new BufferedRows()));
+      this.byId[row.seriesKey.id] = rows;
       this.filledSince ??= Date.now();
     }
     this.bytes += ROW_BYTES + bytesOf(row.content) + rows.put(row) / MOVES_PER_BYTE;
