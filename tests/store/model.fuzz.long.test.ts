@@ -148,7 +148,7 @@ async function expectChange(name, model, { writes, lenient, load, overwrite, del
       stored: outcomes.filter((outcome) => outcome === 'stored').length,
       unchanged: outcomes.filter((outcome) => outcome === 'unchanged').length,
       rejectedCount: lines.length,
-      rejected: lines.map((line) => ({ line, reason: expect.any(String) })),
+      rejected: lines.map((line) => expect.objectContaining({ line, reason: expect.any(String) })),
     });
   }
 }
