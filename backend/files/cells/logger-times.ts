@@ -16,6 +16,10 @@ const YEAR_LAST = /^(\w{3} \w{3}) +(\d\d?) (\d\d:\d\d:\d\d(?: [A-Z]{3,5})?) (\d{
 const DOTTED_CLOCK = /(?<=\d\.?[ T])(\d\d?)\.(\d\d)(?:\.(\d\d))?(?=$|[.,]\d+$|\s|Z|[-+])/;
 /** The end of `08:00 - 08:15`. Without the spaces it would be an offset. */
 const INTERVAL_END = /(?<=\d:\d\d) [-–] (?:\d[\d./-]{5,9} )?\d\d?:\d\d(?::\d\d)?$/;
+/** The end of an interval of ISO 8601. */
+const ISO_INTERVAL_END = /(?<=T[\d:.Z+-]{5,25})\/\d{4}-.*$/;
+/** PVGIS writes `20250513:0830`. */
+const COMPACT_WITH_COLON = /^(\d{8}):(\d{4})$/;
 const BARE_CLOCK = /^(\d\d?)(?:[.h]?([0-5]\d)(?:\.?([0-5]\d))?)?$/;
 
 /** A date, perhaps with a time of day and a zone. An interval gives its start. */
@@ -25,6 +29,8 @@ export function parseLoggedTime(text: string): LoggedTime | undefined {
   const usual = text
     .replace(YEAR_LAST, '$1 $2 $4 $3')
     .replace(INTERVAL_END, '')
+    .replace(ISO_INTERVAL_END, '')
+    .replace(COMPACT_WITH_COLON, '$1T$2')
     .replace(DOTTED_CLOCK, (_, hour: string, minute: string, second = '00') => `${hour}:${minute}:${second}`);
   const [, local = usual, abbreviation] = ABBREVIATED_ZONE.exec(usual) ?? [];
   const rewritten = local === text ? undefined : parseWrittenTime(local);

@@ -4,17 +4,18 @@ const PREFIX_POWERS = new Map([
 ]);
 
 const PREFIX = `[${[...PREFIX_POWERS.keys()].join('')}]`;
-const TAKES_PREFIX = 'Wh|Wp|W|VAh|VArh?|VA|varh?|Varh?|V|Ah|A|Ω|[oO]hms?|Hz|Pa|bar|J|g|m|L|l|s|B|bit|bps|Nm|N|S|Sv|mol';
+const TAKES_PREFIX =
+  'Whr?|Wp|W|VAh|VArh?|VA|varh?|Varh?|V|Ah|A|Ω|[oO]hms?|Hz|Pa|bar|J|g|m|L|l|s|B|bit|bps|Nm|N|S|Sv|mol';
 const OTHER_SYMBOLS = '%|‰|°|°[CFK]|[CFK]|h|d|t|G|[$€£¥]';
 const WORDS =
   'ppm|ppb|rpm|psi[ag]?|inHg|mmHg|inH2O|inWC|atm|barg|dB[am]?|lux|lx|ntu|ph|%?rh|mph|kph|kmh|knots?|kts?|gal|gpm|cfm|' +
-  'lpm|lbs?|ft|in|min|sec|hrs?|day|btu|hp|deg|degrees?|percent|volts?|amps?|watts?|kwh?|mwh?|kvarh?|kvah?|hpa|kpa|mbar';
+  'lpm|lbs?|met(?:er|re)s?|feet|ft|in|min|sec|hrs?|day|btu|hp|deg|degrees?|percent|volts?|amps?|watts?|kwh?|mwh?|kvarh?|kvah?|hpa|kpa|mbar';
 
 const SYMBOL = new RegExp(`^(?:${PREFIX}?(?:${TAKES_PREFIX})|${OTHER_SYMBOLS})$`);
 const WORD = new RegExp(`^(?:${WORDS})$`, 'i');
 /** A prefix before a power, as in km², is squared too, so such a unit does not match. */
 const PREFIXED = new RegExp(`^(${PREFIX}?)((?:${TAKES_PREFIX})(?:/.+)?)$`);
-const DEGREES = /^(?:[°º˚]|deg(?:rees?)?)?[ _.]*([CF])(?:elsius|ahrenheit)?$/i;
+const DEGREES = /^(?:[°º˚o]|deg(?:rees?)?)?[ _.]*([CF])(?:elsius|ahrenheit)?$/i;
 const LONGEST_UNIT = 20;
 
 /** One spelling for `°C`, `Deg C` and `℃`, and for `m³` and `m^3`. */

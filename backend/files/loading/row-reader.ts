@@ -1,3 +1,4 @@
+import { groupBy } from '../../contract/maps';
 import { formatIsoTime } from '../../contract/time';
 import type { ScalarType } from '../../store/record';
 import { SINGLE_GAP } from '../../store/telemetry';
@@ -5,8 +6,8 @@ import { BadRow } from '../cells/bad-row';
 import { compareTimes, nanosOfTime, readTimeCell, type Time } from '../cells/times';
 import type { ImportOptions } from '../options';
 import { typeNamed, type NamedColumn } from '../planning/names';
-import type { ImportPlan, ValueColumn } from '../planning/plan';
-import { timeTextOf } from '../planning/time-column';
+import type { ImportPlan, MeasureColumn, ValueColumn } from '../planning/plan';
+import { wholeTime, type TimeParts } from '../planning/time-parts';
 import type { ValueStyle } from '../planning/value-style';
 import type { FileRow } from '../readers/source';
 import { count, quote } from '../report';
@@ -45,8 +46,28 @@ const textStyle: ValueStyle = {
 const hasText = (cells: readonly string[], columns: readonly NamedColumn[]): boolean =>
   columns.some(({ at }) => cells[at]);
 
+/** The measures of a row that share a time. Most files have one such part. */
+interface RowPart {
+  /** For messages. */
+  readonly timeColumn: NamedColumn;
+  readonly timeTextOf: TimeParts['textOf'];
+  readonly measures: readonly MeasureColumn[];
+}
+
+function rowPartsOf(plan: ImportPlan): RowPart[] {
+  const byTime = groupBy(plan.measures, ({ at }) => plan.ownTimes.get(at));
+  const partOf = ({ time, date, textOf }: TimeParts, measures: readonly MeasureColumn[]): RowPart => ({
+    timeColumn: time[0] ?? date[0]!,
+    timeTextOf: textOf,
+    measures,
+  });
+  const own = [...byTime].flatMap(([time, measures]) => (time ? partOf(wholeTime(time), measures) : []));
+  return [partOf(plan, byTime.get(undefined) ?? []), ...own];
+}
+
 /** Turns rows into records and gaps by a plan. A bad time or dimension costs the row, and a bad value only its cell. */
 export class RowReader {
+  private readonly parts: readonly RowPart[];
   private readonly keys: SeriesKeys;
   private readonly values: ValueReader;
   private readonly attributes: readonly ValueTarget[];
@@ -67,6 +88,7 @@ export class RowReader {
     private readonly clock: WallClock,
     private readonly units: UnitLedger,
   ) {
+    this.parts = rowPartsOf(plan);
     this.keys = new SeriesKeys(plan.dimensions, options.dimension, plan.destinations);
     this.values = new ValueReader(units, clock, options.gap);
     this.attributes = plan.measures.map(({ name, style: { type } }) => ({ type, attribute: name }));
@@ -93,10 +115,12 @@ export class RowReader {
 
   read(row: FileRow, sink: RowSink): void {
     if (row.fault !== undefined) return sink.refuse(row.line, row.fault);
-    try {
-      this.addRow(row, sink);
-    } catch (error) {
-      this.report(error, row, sink);
+    for (const part of this.parts) {
+      try {
+        this.addPart(row, part, sink);
+      } catch (error) {
+        this.report(error, row, sink);
+      }
     }
   }
 
@@ -105,7 +129,7 @@ export class RowReader {
     sink.refuse(line, this.column ? `column ${quote(this.column.label)}: ${error.message}` : error.message);
   }
 
-  private addRow(row: FileRow, sink: RowSink): void {
+  private addPart(row: FileRow, part: RowPart, sink: RowSink): void {
     const { plan } = this;
     const { cells } = row;
     const name = plan.nameColumn ? (cells[plan.nameColumn.at] ?? '') : (this.options.measureName ?? '');
@@ -113,9 +137,11 @@ export class RowReader {
       this.ownRows++;
       return;
     }
-    this.column = plan.time;
-    const timeText = timeTextOf(plan, cells);
-    if (!this.holdsAnything(cells)) {
+    this.column = part.timeColumn;
+    const timeText = part.timeTextOf(cells);
+    if (!this.holdsAnything(cells, part)) {
+      // The columns of one tag may end before those of the next.
+      if (this.parts.length > 1) return;
       if (row.isShort) this.refuse(undefined, 'the row ends before any value');
       if (timeText !== '') this.timeOf(timeText);
       this.emptyRows++;
@@ -127,24 +153,26 @@ export class RowReader {
     this.column = undefined;
     const dimensionSet = this.keys.dimensionSetOf(cells);
     const series = plan.namesMeasure ? this.keys.keyOf(dimensionSet, name) : undefined;
-    this.column = plan.time;
-    const time = this.clock.place(written, timeText, series ?? dimensionSet);
+    this.column = part.timeColumn;
+    const rowsOfOneClock =
+      series ?? (this.parts.length === 1 ? dimensionSet : this.keys.keyOf(dimensionSet, part.measures[0]!.name));
+    const time = this.clock.place(written, timeText, rowsOfOneClock);
 
     const sizeBefore = sink.records.size;
     if (series) this.addNamed(row, series, time, sink);
-    else this.addWide(row, dimensionSet, time, sink);
+    else this.addWide(row, part, dimensionSet, time, sink);
     if (sink.records.size > sizeBefore) this.noteTime(time);
   }
 
-  private holdsAnything(cells: readonly string[]): boolean {
-    const { measures, values, gapColumn } = this.plan;
+  private holdsAnything(cells: readonly string[], { measures }: RowPart): boolean {
+    const { values, gapColumn } = this.plan;
     if (hasText(cells, measures) || hasText(cells, values) || (gapColumn && cells[gapColumn.at])) return true;
     return [...measures, ...values].some((column) => isOfBadQuality(cells, column));
   }
 
   /** Each cell is a record of the measure that its column names. */
-  private addWide(row: FileRow, dimensionSet: DimensionSet, time: Time, sink: RowSink): void {
-    for (const column of this.plan.measures) {
+  private addWide(row: FileRow, { measures }: RowPart, dimensionSet: DimensionSet, time: Time, sink: RowSink): void {
+    for (const column of measures) {
       if ((!row.cells[column.at] && !column.quality) || column.takes?.(row.cells) === false) continue;
       this.column = undefined;
       const series = this.keys.keyOf(dimensionSet, column.name);

@@ -1,14 +1,9 @@
 import { meansNoNumber, meansNoValue } from '../../series/no-value';
 import { isBoolean, isOnOrOff } from '../cells/booleans';
-import { isLoggedClock, parseLoggedTime, withColons } from '../cells/logger-times';
+import { isLoggedClock, parseLoggedTime } from '../cells/logger-times';
 import { fittingMarks, isMissing, splitQuantity, type DecimalMarks } from '../cells/numbers';
-import { dateOrders, type DateOrder } from '../choices';
 import { detach } from '../readers/source';
-
-export interface Example {
-  readonly text: string;
-  readonly line: number;
-}
+import { DateEvidence, type Example } from './date-order';
 
 /**
  * `padded` is `007`, `fraction` is `1.5` or `1e3`, `quantity` is `21.5 °C`, and `missing` is `N/A`.
@@ -66,14 +61,11 @@ export class ColumnProfile {
   hasLongInteger = false;
   /** Whether no number has a fraction other than `.0`, which pandas writes in a column of integers with gaps. */
   isWhole = true;
-  /** For each order, a date that cannot be read in it. */
-  readonly ruledOut = new Map<DateOrder, Example>();
-  /** A date such as `03/04/2025`. */
-  unclearDate?: Example;
+  readonly dates = new DateEvidence();
   /** Whether each cell is one more than the last. */
   isSequence = true;
-  /** Whether each cell could be a time of day without colons, such as `08.30` or `0830`. */
-  fitsClock = true;
+  /** The length of its longest cell. */
+  longest = 0;
   /** The units in its cells, up to the second. */
   readonly units: string[] = [];
   private readonly firstValues = new Set<string>();
@@ -123,7 +115,7 @@ export class ColumnProfile {
     if (this.firstValues.size < FEW_VALUES && text !== this.lastText && !this.firstValues.has(text)) {
       this.firstValues.add(detach(text));
     }
-    this.fitsClock &&= withColons(text) !== undefined;
+    if (text.length > this.longest) this.longest = text.length;
     const kind = this.classify(text, line);
     if (kind !== this.lastKind) {
       this.counts.set(this.lastKind, (this.counts.get(this.lastKind) ?? 0) + this.streak);
@@ -184,13 +176,7 @@ export class ColumnProfile {
   private noteDate(text: string, line: number): Kind | undefined {
     const written = parseLoggedTime(text);
     if (!written) return undefined;
-    const { dmy, mdy, ymd } = written.days;
-    for (const order of dateOrders) {
-      if (written.days[order] === undefined && !this.ruledOut.has(order)) this.ruledOut.set(order, { text, line });
-    }
-    const day = dmy ?? mdy;
-    const isUnclear = day !== undefined && ((mdy ?? day) !== day || (ymd ?? day) !== day);
-    if (isUnclear) this.unclearDate ??= { text, line };
+    this.dates.add(written, text, line);
     return written.seconds === undefined ? 'date' : 'time';
   }
 }

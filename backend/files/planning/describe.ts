@@ -39,10 +39,11 @@ function destinationText(name: string, { destinations }: ImportPlan): string {
 const typeReading = ({ type }: ValueStyle): ColumnInterpretation => type.toLowerCase() as Lowercase<ScalarType>;
 
 function describeTime(role: string, profile: ColumnProfile, { style, date }: ImportPlan): Description {
-  if (date && role === 'time') return ['time of day', '--timezone'];
+  if (date.length > 1 && role === 'date') return ['part of the date', '--timezone'];
+  if (date.length > 0 && role === 'time') return ['time of day', '--timezone'];
   const unit = profile.mostly('time', 'date') ? undefined : (style.unit ?? epochUnitOf(profile.first?.text ?? ''));
   if (unit) return [`${role}, ${unitNames[unit]}`, '--time-unit'];
-  const isOrdered = profile.unclearDate !== undefined || profile.ruledOut.size > 0;
+  const isOrdered = profile.dates.unclearDate !== undefined || profile.dates.ruledOut.size > 0;
   return isOrdered ? [`${role}, ${orderNames[style.dateOrder]}`, '--date-order, --timezone'] : [role, '--timezone'];
 }
 

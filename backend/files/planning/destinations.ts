@@ -1,3 +1,4 @@
+import { groupBy } from '../../contract/maps';
 import type { ScalarType } from '../../store/record';
 import type { Table } from '../../store/telemetry';
 import { splitUnitName } from '../cells/units';
@@ -33,13 +34,20 @@ export class Destinations {
   private readonly types = new Map<string, ScalarType>();
   /** How many of the file's names lead to each asset and measure. */
   private readonly uses = new Map<string, number>();
+  /** Names such as `Voltage (A)` beside `Voltage (B)`, whose letters are no units. */
+  private readonly phases: ReadonlySet<string>;
 
   constructor(
-    names: Iterable<string>,
+    names: readonly string[],
     readonly naming: AssetNaming | undefined,
     private readonly table: Table | undefined,
   ) {
     for (const { name, type } of table?.measures ?? []) if (type !== 'MULTI') this.types.set(name, type);
+    const withLetter = groupBy(
+      names.filter((name) => /^[ABC]$/.test(splitUnitName(name).unit ?? '')),
+      (name) => splitUnitName(name).name,
+    );
+    this.phases = new Set([...withLetter.values()].filter((alike) => alike.length > 1).flat());
     for (const name of names) {
       const destination = this.split(name, true);
       this.uses.set(keyOf(destination), this.usesOf(destination) + 1);
@@ -52,6 +60,10 @@ export class Destinations {
     const destination = this.split(name, true);
     // `Temp (°C)` and `Temp (°F)` must stay apart.
     return this.usesOf(destination) > 1 ? this.split(name, false) : destination;
+  }
+
+  unitIn(name: string): string | undefined {
+    return this.phases.has(name) ? undefined : splitUnitName(name).unit;
   }
 
   /** The type of the series that a name leads to, if the table has it. */
@@ -85,7 +97,7 @@ export class Destinations {
 
   /** A file that has dimensions keeps its names whole, as they always were stored. */
   private split(label: string, dropsUnit: boolean): Destination {
-    const { name, unit } = splitUnitName(label);
+    const [{ name }, unit] = [splitUnitName(label), this.unitIn(label)];
     if (!this.naming) return { measureName: label, unit };
     const kept = dropsUnit ? '' : label.slice(name.length);
     const tag = this.naming.tags.split(name);

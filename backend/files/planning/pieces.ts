@@ -5,38 +5,48 @@ import type { Survey } from './survey';
 /** Sources that take turns change in most rows, and a state in far fewer. So many rows are needed to tell. */
 const ENOUGH_ROWS = 12;
 
-/** Whether a dimension changes over time, in rows that are otherwise of one series, and never has two values at once. */
-function followsOneSeries(dimension: PlacedColumn, columns: readonly PlacedColumn[], survey: Survey): boolean {
+/** The guessed dimensions that change over time, if the rows need none of them to tell two points of one time apart. */
+function changingDimensions(
+  guessed: readonly PlacedColumn[],
+  columns: readonly PlacedColumn[],
+  survey: Survey,
+): PlacedColumn[] {
   const placesOf = (...roles: string[]): number[] =>
-    columns.filter((column) => column !== dimension && roles.includes(column.role)).map(({ at }) => at);
+    columns.filter((column) => !guessed.includes(column) && roles.includes(column.role)).map(({ at }) => at);
   const [seriesAt, timeAt] = [placesOf('dimension', 'measure_name'), placesOf('time', 'date')];
-  const valueOfSeries = new Map<string, string>();
-  const valueOfPoint = new Map<string, string>();
-  let changes = 0;
+  const lastOfSeries = new Map<string, readonly string[]>();
+  const lastOfPoint = new Map<string, readonly string[]>();
+  const changes = guessed.map(() => 0);
   for (const { cells } of survey.sample) {
-    const value = cells[dimension.at] ?? '';
     const series = seriesAt.map((at) => cells[at]).join('\0');
     const point = `${series}\0${timeAt.map((at) => cells[at]).join(' ')}`;
-    if ((valueOfPoint.get(point) ?? value) !== value) return false;
-    if ((valueOfSeries.get(series) ?? value) !== value) changes++;
-    valueOfPoint.set(point, value);
-    valueOfSeries.set(series, value);
+    const [ofSeries = cells, ofPoint = cells] = [lastOfSeries.get(series), lastOfPoint.get(point)];
+    if (guessed.some(({ at }) => ofPoint[at] !== cells[at])) return [];
+    guessed.forEach(({ at }, place) => (changes[place]! += Number(ofSeries[at] !== cells[at])));
+    lastOfPoint.set(point, cells);
+    lastOfSeries.set(series, cells);
   }
   const { length } = survey.sample;
-  if (changes > 0) return length < ENOUGH_ROWS || changes * 3 < length;
-  const firstValues = new Set(valueOfSeries.values());
-  return firstValues.size === 1 && length < survey.rows && survey.profileOf(dimension).fewValues.length > 1;
+  const changesLater = (column: PlacedColumn): boolean =>
+    survey.profileOf(column).fewValues.length > 1 &&
+    new Set(survey.sample.map(({ cells }) => cells[column.at])).size === 1;
+  return guessed.filter((column, place) =>
+    changes[place] === 0 ? changesLater(column) : length < ENOUGH_ROWS || changes[place]! * 3 < length,
+  );
 }
 
-/** Warns of each guessed dimension that looks more like a state, such as a recipe, than like a source. */
+/** Warns of guessed dimensions that look more like states, such as a recipe, than like sources. */
 export function piecesWarnings(columns: readonly PlacedColumn[], survey: Survey): string[] {
-  const isLong = columns.some(({ role }) => role === 'measure_value');
-  return columns
-    .filter((column) => column.isGuessedDimension && followsOneSeries(column, columns, survey))
-    .map(({ label }) => {
-      const fix = isLong
-        ? `--as ${quote(`${label}=skip`)} leaves it out`
-        : `--as ${quote(`${label}=varchar`)} makes it a measure`;
-      return `column ${quote(label)} was taken for a dimension, but it changes over time, and so cuts a series into pieces; ${fix}`;
-    });
+  const guessed = columns.filter(({ isGuessedDimension }) => isGuessedDimension);
+  // One of them may be the true source, and the others are then judged beside it.
+  const together = guessed.length === 0 ? [] : changingDimensions(guessed, columns, survey);
+  const cutting =
+    together.length > 0 ? together : guessed.flatMap((column) => changingDimensions([column], columns, survey));
+  const [reading, effect] = columns.some(({ role }) => role === 'measure_value')
+    ? ['skip', 'leaves it out']
+    : ['varchar', 'makes it a measure'];
+  return cutting.map(({ label }) => {
+    const fault = 'was taken for a dimension, but it changes over time, and so cuts a series into pieces';
+    return `column ${quote(label)} ${fault}; --as ${quote(`${label}=${reading}`)} ${effect}`;
+  });
 }

@@ -85,11 +85,12 @@ function askedTypes(survey: Survey, options: ImportOptions, notices: string[]): 
   return types;
 }
 
-function checkRoles(columns: readonly PlacedColumn[], options: ImportOptions): void {
+function checkRoles(columns: readonly PlacedColumn[], survey: Survey, options: ImportOptions): void {
   const having = (role: ColumnRole): PlacedColumn[] => columns.filter((column) => column.role === role);
 
   const plainValues = having('measure_value').filter(({ type }) => !type);
-  for (const [a, b] of [having('time'), having('date'), having('measure_name'), having('measure_type'), plainValues]) {
+  const asked = (role: ColumnRole): NamedColumn[] => survey.columns.filter((column) => column.role === role);
+  for (const [a, b] of [asked('time'), asked('date'), having('measure_name'), having('measure_type'), plainValues]) {
     if (a && b)
       refuse(`${both(a, b)} are both read as ${a.role}; change one with --as, such as --as "#${b.at + 1}=skip"`);
   }
@@ -161,6 +162,7 @@ function assetNaming(
 function withCompanions<Column extends NamedColumn>(
   column: Column,
   companions: readonly Companion[],
+  destinations: Destinations,
 ): Column & ValueColumn {
   const own = companions.filter(({ of }) => of.includes(column.at));
   const qualities = own.filter((companion) => companion.role === 'quality');
@@ -168,7 +170,7 @@ function withCompanions<Column extends NamedColumn>(
   const quality = qualities.find(({ column }) => column.role === 'quality') ?? qualities[0];
   return {
     ...column,
-    unit: column.unit ?? splitUnitName(column.name).unit,
+    unit: column.unit ?? destinations.unitIn(column.name),
     quality: quality && { at: quality.column.at, isGood: quality.isGood },
     unitAt: own.find(({ role }) => role === 'unit')?.column.at,
   };
@@ -209,7 +211,7 @@ export function planImport(survey: Survey, source: RowSource, options: ImportOpt
   const stored = new StoredNames(table, namesMeasure);
   const companions = findCompanions(survey, options);
   const columns = inferRoles(survey, timeColumns, companions, stored, options);
-  checkRoles(columns, options);
+  checkRoles(columns, survey, options);
   checkNames(columns, options);
   notices.push(...piecesWarnings(columns, survey));
 
@@ -223,7 +225,11 @@ export function planImport(survey: Survey, source: RowSource, options: ImportOpt
       )
     : having('measure').map(({ name }) => name);
   const naming = assetNaming(columns, names, options);
-  const destinations = new Destinations(names, naming, table);
+  const destinations = new Destinations(
+    [...new Set([...names, ...having('measure').map(({ name }) => name)])],
+    naming,
+    table,
+  );
   if (naming?.ofFile !== undefined && names.some((name) => destinations.of(name).asset === naming.ofFile)) {
     notices.push(
       `took the file's name for the asset ${quote(naming.ofFile)}; --dimension ${ASSET_DIMENSION}=NAME names another`,
@@ -241,11 +247,11 @@ export function planImport(survey: Survey, source: RowSource, options: ImportOpt
     );
   };
   const values = having('measure_value')
-    .map((column) => withCompanions(column, companions))
+    .map((column) => withCompanions(column, companions, destinations))
     .map((column): ValueColumn => (column.type ? styled(column) : column));
   const measures = having('measure').map((column) => {
     const storedType = namesMeasure ? stored.columnType(column.name) : destinations.storedType(column.name);
-    return styled(withCompanions(column, companions), storedType);
+    return styled(withCompanions(column, companions, destinations), storedType);
   });
   // One column of text may hold the values of measures of any type.
   const declared = values.find(({ type, declared }) => !type && declared !== 'VARCHAR')?.declared;

@@ -115,7 +115,7 @@ function inWideFile(column: NamedColumn, profile: ColumnProfile, namesMeasure: b
 /** Gives a role to each column whose name does not settle one. */
 export function inferRoles(
   survey: Survey,
-  { time, date }: TimeColumns,
+  { time, date, ownTimes }: TimeColumns,
   companions: readonly Companion[],
   stored: StoredNames,
   options: ImportOptions,
@@ -124,10 +124,13 @@ export function inferRoles(
   const isLong = has('measure_value');
   const namesMeasure = has('measure_name') || options.measureName !== undefined;
   const names = new Set(survey.columns.map(({ name }) => name));
+  const timeColumns = new Set([...time, ...ownTimes.values()]);
+  const firstTime = time[0] ?? date[0]!;
   const inferred = new Set<number>();
 
   const firstGuesses = survey.columns.map((column): PlacedColumn => {
-    if (column === time || column === date) return { ...column, role: column === time ? 'time' : 'date' };
+    if (date.includes(column)) return { ...column, role: 'date' };
+    if (timeColumns.has(column)) return { ...column, role: 'time' };
     if (column.role) return { ...column, role: column.role };
     const profile = survey.profileOf(column);
     const dropsPoint = profile.isWhole && profile.mostly('fraction');
@@ -150,7 +153,7 @@ export function inferRoles(
 
   const dimensionCount = columns.filter(({ role }) => role === 'dimension').length + options.dimension.size;
   // A snapshot has one row for each of many things, at shared times. Its one dimension rightly never repeats.
-  const isSnapshot = dimensionCount === 1 && !survey.profileOf(time).neverRepeats;
+  const isSnapshot = dimensionCount === 1 && !survey.profileOf(firstTime).neverRepeats;
   for (const column of columns.filter(({ at, role }) => role === 'dimension' && inferred.has(at))) {
     const profile = survey.profileOf(column);
     if (profile.neverRepeats && profile.filled >= MANY_ROWS && !isSnapshot) {
@@ -162,7 +165,7 @@ export function inferRoles(
 
   const isKey = (column: PlacedColumn): boolean => {
     const profile = survey.profileOf(column);
-    return column.at < time.at && profile.count('whole') === survey.rows && column.role === 'measure';
+    return column.at < firstTime.at && profile.count('whole') === survey.rows && column.role === 'measure';
   };
   const because = 'its whole numbers stand before the time, and no other column is a dimension';
   const keys = new Set(columns.filter((column) => inferred.has(column.at) && isKey(column)));

@@ -3,6 +3,7 @@ import type { RowSource } from '../readers/source';
 import { isTimeName } from './names';
 import { Survey } from './survey';
 import { findTime } from './time-column';
+import { findNumberedParts } from './time-parts';
 
 /** What tells telemetry from a list of things, which may have a column of dates too, such as `Installed`. */
 export interface TimeEvidence {
@@ -26,13 +27,14 @@ export async function timeEvidence(source: RowSource, options: ImportOptions): P
     survey.add(rows.slice(0, ENOUGH_ROWS));
     if (survey.rows >= ENOUGH_ROWS) break;
   }
-  const column = findTime(survey);
+  const parts = findNumberedParts(survey);
+  const column = parts?.date[0] ?? findTime(survey);
   if (!column) return undefined;
   const profile = survey.profileOf(column);
   return {
     column: column.label,
-    isNamed: column.role === 'time' || isTimeName(column.name),
-    hasTimeOfDay: !profile.mostly('date'),
+    isNamed: parts !== undefined || column.role === 'time' || isTimeName(column.name),
+    hasTimeOfDay: parts ? parts.time.length > 0 : !profile.mostly('date'),
     isFirst: column.at === 0,
     isComplete: profile.filled === survey.rows,
   };

@@ -7,7 +7,7 @@ import type { RowSource } from '../readers/source';
 import { quote } from '../report';
 import type { Survey } from './survey';
 import type { ColumnProfile } from './column-profile';
-import { dateOrderOf } from './time-column';
+import { dateOrderOf } from './date-order';
 
 /** How to read the values of one measure. */
 export interface ValueStyle extends TimeStyle {
@@ -79,7 +79,7 @@ export class ValueStyles {
       marks: isNumber ? this.marksOf(what, profile) : '.',
       unitsInCells: unitsInCells(profile, clues),
       textHasGaps: this.textHasGaps,
-      dateOrder: type === 'TIMESTAMP' ? dateOrderOf(what, profile, this.options) : 'ymd',
+      dateOrder: type === 'TIMESTAMP' ? dateOrderOf(name, profile.dates, this.options) : 'ymd',
       unit: this.options.timeUnit,
     };
   }

@@ -6,6 +6,7 @@ import { looksLikeTime } from '../cells/times';
 import { isKnownUnit } from '../cells/units';
 import type { ImportOptions } from '../options';
 import { isTimeName, isTypedName } from '../planning/names';
+import { namesDateParts } from '../planning/time-parts';
 import { count, quote } from '../report';
 import { DelimitedSplitter, type CsvDialect } from './delimited-splitter';
 import type { FileColumn, FileRow } from './source';
@@ -83,6 +84,8 @@ export function findHeader(rows: readonly FileRow[], options: ImportOptions): Fi
   }
   const known = options.isHeader && rows.find(({ cells }) => options.isHeader!(cells));
   if (known) return known;
+  const ofParts = rows.find(({ cells }) => namesDateParts(cells));
+  if (ofParts) return ofParts;
   // A name may be a serial number, which looks like an epoch time; only in an export is it ever a date.
   const mayBeHeader = (row: FileRow): boolean =>
     filled(row) > 1 && (!row.cells.some(parseLoggedTime) || row.cells.some(isTypedName));
