@@ -6,6 +6,7 @@ import type { BulkOutcome, Table, Telemetry } from '../store/telemetry';
 import type { SeriesUnits } from '../store/units';
 import { TimeZone } from '../contract/clock-zone';
 import type { Batch } from './loading/batch';
+import { GridReader } from './loading/grid-reader';
 import { loadRows } from './loading/load';
 import { RowReader } from './loading/row-reader';
 import { UnitLedger } from './loading/unit-ledger';
@@ -94,7 +95,7 @@ export class Importer {
     const name = options.database === undefined ? undefined : { database: options.database, table: options.table };
     const findTable = (): Table | undefined => name && this.telemetry.findTable(name);
     const survey = new Survey(source, options, findTable());
-    for await (const { rows } of chunks('checking')) survey.add(rows);
+    for await (const chunk of chunks('checking')) survey.addChunk(chunk);
     const { format, notices } = source.describe();
     const outline = { format, counts: source.counts, rows: survey.rows };
     const { overwrite } = options;
@@ -137,7 +138,7 @@ export class Importer {
           signal,
         );
       });
-    const { replaced, ...totals } = await loadRows(chunks('importing'), source.counts, reader, store);
+    const { replaced, ...totals } = await loadRows(chunks('importing'), source.counts, { reader, gridReader: GridReader.of(plan, options, reader) }, store);
     return {
       ...outline,
       ...describePlan(plan, survey, options, (name) => units.unitOf(name)),

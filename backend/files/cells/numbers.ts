@@ -22,11 +22,11 @@ const ZERO = 0x30;
 const NINE = 0x39;
 
 /** So many digits are exact in a double. */
-const EXACT_DIGITS = 15;
+export const EXACT_DIGITS = 15;
 /** Bounds the text that an exponent such as `1e999999999` is written out to. */
 const MOST_SCALED_DIGITS = 100;
 
-const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
+export const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 
 /**
  * A number such as `-21.5`, or NaN. Most cells are one, and this is several times faster than a pattern and `Number`.

@@ -9,6 +9,21 @@ export type CellValue = Scalar['value'];
 export interface ValueTarget {
   readonly type: ScalarType;
   readonly attribute?: string;
+  /** Tells it from the other targets of its file. */
+  readonly slot: number;
+}
+
+/** By the type of a value in JavaScript. */
+export const singleTargets = {
+  number: { type: 'DOUBLE', attribute: undefined, slot: 0 },
+  bigint: { type: 'BIGINT', attribute: undefined, slot: 1 },
+  boolean: { type: 'BOOLEAN', attribute: undefined, slot: 2 },
+  string: { type: 'VARCHAR', attribute: undefined, slot: 3 },
+} as const;
+
+/** `place` counts the attributes of the file. */
+export function attributeTarget(attribute: string, type: ScalarType, place: number): ValueTarget {
+  return { type, attribute, slot: Object.keys(singleTargets).length + place };
 }
 
 /** About 500,000 records of one number each. */
@@ -31,8 +46,8 @@ export class Batch {
   private ms = new Float64Array(FIRST_CAPACITY);
   private nanos = new Int32Array(FIRST_CAPACITY);
   private key = new Int32Array(FIRST_CAPACITY);
-  /** NaN stands for none. */
-  private readonly doubles = new Map<ValueTarget, Float64Array>();
+  /** By slot. NaN stands for none. */
+  private readonly doubles: (Float64Array | undefined)[] = [];
   private readonly others = new Map<ValueTarget, (CellValue | null)[]>();
   /** In the order of their first values, which becomes that of the table's columns. */
   private readonly targets: ValueTarget[] = [];
@@ -56,17 +71,18 @@ export class Batch {
 
   /** Gives the last record a value. */
   setValue(target: ValueTarget, value: CellValue): void {
-    if (typeof value === 'number') {
-      this.doublesOf(target)[this.size - 1] = value;
-      return;
-    }
+    if (typeof value === 'number') return this.setNumber(target, value);
     this.othersUpTo(target, this.size - 1).push(value);
     if (typeof value === 'string') this.textLength += value.length;
   }
 
+  setNumber(target: ValueTarget, value: number): void {
+    this.doublesOf(target)[this.size - 1] = value;
+  }
+
   /** Keeps the memory for the next records. */
   clear(): void {
-    for (const cells of this.doubles.values()) cells.fill(NaN, 0, this.size);
+    for (const cells of this.doubles) cells?.fill(NaN, 0, this.size);
     for (const cells of this.others.values()) cells.length = 0;
     this.keys = [];
     this.size = this.textLength = 0;
@@ -76,8 +92,9 @@ export class Batch {
   rows(): BulkRows {
     const { size } = this;
     const columnOf = (target: ValueTarget): BulkColumn => ({
-      ...target,
-      cells: this.doubles.has(target) ? this.doublesOf(target).subarray(0, size) : this.othersUpTo(target, size),
+      type: target.type,
+      attribute: target.attribute,
+      cells: this.doubles[target.slot] ? this.doublesOf(target).subarray(0, size) : this.othersUpTo(target, size),
     });
     return {
       line: this.line.subarray(0, size),
@@ -91,11 +108,14 @@ export class Batch {
 
   /** Each column grows by itself, since one that first shows in a later batch may need far less room than the rest. */
   private doublesOf(target: ValueTarget): Float64Array {
-    const cells = this.doubles.get(target);
-    if (cells && cells.length >= this.size) return cells;
+    const cells = this.doubles[target.slot];
+    return cells && cells.length >= this.size ? cells : this.growDoubles(target, cells);
+  }
+
+  private growDoubles(target: ValueTarget, cells: Float64Array | undefined): Float64Array {
     if (!cells) this.targets.push(target);
     const larger = new Float64Array(Math.min(2 * this.size, this.line.length)).fill(NaN, cells?.length);
-    this.doubles.set(target, cells ? grown(cells, larger) : larger);
+    this.doubles[target.slot] = cells ? grown(cells, larger) : larger;
     return larger;
   }
 

@@ -3,6 +3,7 @@ import { reasons } from '../../store/catalog/rules';
 import type { BulkOutcome, BulkRejection } from '../../store/telemetry';
 import type { FileRows, RowSource } from '../readers/source';
 import { Batch } from './batch';
+import type { GridReader } from './grid-reader';
 import type { RowReader, RowSink } from './row-reader';
 
 const REFUSALS_LISTED = 1000;
@@ -24,6 +25,8 @@ function refusalOf({ line, reason, earlierLine }: BulkRejection, counts: RowSour
   return { line, reason: `${conflict}; --overwrite keeps the later one` };
 }
 
+const isFull = ({ records, gaps }: RowSink): boolean => records.isFull || gaps.isFull;
+
 type Totals = Required<
   Pick<ImportReport, 'records' | 'gaps' | 'stored' | 'replaced' | 'unchanged' | 'refusedCount' | 'refused'>
 >;
@@ -32,7 +35,7 @@ type Totals = Required<
 export async function loadRows(
   chunks: AsyncIterable<FileRows>,
   counts: RowSource['counts'],
-  reader: RowReader,
+  { reader, gridReader }: { readonly reader: RowReader; readonly gridReader?: GridReader },
   store?: (batch: Batch) => Promise<BulkOutcome>,
 ): Promise<Totals> {
   const totals = { records: 0, gaps: 0, stored: 0, replaced: 0, unchanged: 0, refusedCount: 0 };
@@ -78,10 +81,15 @@ export async function loadRows(
   }
 
   try {
-    for await (const { rows } of chunks) {
-      for (const row of rows) {
-        if (sink.records.isFull || sink.gaps.isFull) await handOver();
-        reader.read(row, sink);
+    for await (const chunk of chunks) {
+      if (chunk.grid && gridReader) {
+        if (isFull(sink)) await handOver();
+        gridReader.read(chunk.grid, sink);
+      } else {
+        for (const row of chunk.rows) {
+          if (isFull(sink)) await handOver();
+          reader.read(row, sink);
+        }
       }
       chunksInBatch++;
       if (chunksInBatch === MOST_CHUNKS) await handOver();

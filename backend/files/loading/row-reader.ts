@@ -11,7 +11,7 @@ import { wholeTime, type TimeParts } from '../planning/time-parts';
 import type { ValueStyle } from '../planning/value-style';
 import type { FileRow } from '../readers/source';
 import { count, quote } from '../report';
-import type { Batch, CellValue, ValueTarget } from './batch';
+import { attributeTarget, singleTargets, type Batch, type CellValue, type ValueTarget } from './batch';
 import { SeriesKeys, type DimensionSet, type FileSeries } from './series-keys';
 import type { UnitLedger } from './unit-ledger';
 import { GAP, ValueReader, type CellPlace } from './value-reader';
@@ -24,13 +24,6 @@ export interface RowSink {
   /** A row, or one cell of it, cannot be read. */
   refuse(line: number, reason: string): void;
 }
-
-const singleTargets = {
-  number: { type: 'DOUBLE' },
-  bigint: { type: 'BIGINT' },
-  boolean: { type: 'BOOLEAN' },
-  string: { type: 'VARCHAR' },
-} as const;
 
 const targetOf = (value: CellValue): ValueTarget => singleTargets[typeof value as keyof typeof singleTargets];
 
@@ -45,6 +38,16 @@ const textStyle: ValueStyle = {
 
 const hasText = (cells: readonly string[], columns: readonly NamedColumn[]): boolean =>
   columns.some(({ at }) => cells[at]);
+
+/** Where the numbers of a column go, in rows that differ only in their times and values. */
+export interface PlainPlace {
+  readonly series: FileSeries;
+  readonly target: ValueTarget;
+  /** The code of the decimal mark. */
+  readonly mark: number;
+  /** The same for all rows whose order tells the passes of a repeated hour apart. */
+  readonly rowsOfOneClock: object;
+}
 
 /** The measures of a row that share a time. Most files have one such part. */
 interface RowPart {
@@ -91,7 +94,7 @@ export class RowReader {
     this.parts = rowPartsOf(plan);
     this.keys = new SeriesKeys(plan.dimensions, options.dimension, plan.destinations);
     this.values = new ValueReader(units, clock, options.gap);
-    this.attributes = plan.measures.map(({ name, style: { type } }) => ({ type, attribute: name }));
+    this.attributes = plan.measures.map(({ name, style: { type } }, place) => attributeTarget(name, type, place));
   }
 
   get timeRange(): { readonly earliest?: string; readonly latest?: string } {
@@ -124,6 +127,35 @@ export class RowReader {
     }
   }
 
+  /** For the fast path: says where a column's values go, if an earlier row has shown that, and they are plain doubles. */
+  plainPlaceOf(cells: readonly string[], column: ValueColumn): PlainPlace | undefined {
+    const { plan } = this;
+    const name = plan.namesMeasure ? this.nameIn(cells) : column.name;
+    const style = column.style ?? plan.measureStyles.get(name) ?? textStyle;
+    const isDouble = (column.style?.type ?? this.typeOf(cells) ?? style.type) === 'DOUBLE';
+    if (!isDouble || style.unitsInCells !== 'none' || isOfBadQuality(cells, column)) return undefined;
+    const series = this.keys.knownKeyOf(cells, name);
+    const place = plan.measures.indexOf(column as MeasureColumn);
+    if (!series || plan.measures[place]?.takes || (plan.gapColumn && cells[plan.gapColumn.at])) return undefined;
+    const target = (plan.namesMeasure && this.attributes[place]) || singleTargets.number;
+    const unit = unitOf(cells, column, series);
+    if (unit !== undefined && !this.units.isIn(series, target.attribute, unit)) return undefined;
+    const rowsOfOneClock = plan.namesMeasure ? series : this.keys.dimensionSetOf(cells);
+    return { series, target, mark: (style.marks === ',' ? ',' : '.').charCodeAt(0), rowsOfOneClock };
+  }
+
+  /** For the fast path: the instant of a row that it is about to add. */
+  placeTime(written: Time, { rowsOfOneClock }: PlainPlace): Time {
+    const time = this.clock.place(written, '', rowsOfOneClock);
+    this.noteTime(time);
+    return time;
+  }
+
+  private nameIn(cells: readonly string[]): string {
+    const { nameColumn } = this.plan;
+    return nameColumn ? (cells[nameColumn.at] ?? '') : (this.options.measureName ?? '');
+  }
+
   private report(error: unknown, { line }: FileRow, sink: RowSink): void {
     if (!(error instanceof BadRow)) throw error;
     sink.refuse(line, this.column ? `column ${quote(this.column.label)}: ${error.message}` : error.message);
@@ -132,7 +164,7 @@ export class RowReader {
   private addPart(row: FileRow, part: RowPart, sink: RowSink): void {
     const { plan } = this;
     const { cells } = row;
-    const name = plan.nameColumn ? (cells[plan.nameColumn.at] ?? '') : (this.options.measureName ?? '');
+    const name = this.nameIn(cells);
     if (plan.isOwnRow?.(name)) {
       this.ownRows++;
       return;
@@ -240,8 +272,7 @@ export class RowReader {
     if (!text) return undefined;
     try {
       const type = column.style?.type ?? this.typeOf(cells) ?? style.type;
-      const inRow = column.unitAt === undefined ? '' : cells[column.unitAt];
-      const place: CellPlace = { series, attribute, unit: inRow || (column.unit ?? series.unit) };
+      const place: CellPlace = { series, attribute, unit: unitOf(cells, column, series) };
       this.column = column;
       const value = this.values.read(text, type, style, place);
       if (value === GAP && this.placeholders++ === 0) this.firstPlaceholder = quote(text);
@@ -277,7 +308,7 @@ export class RowReader {
     return this.refuse(typeColumn, `${quote(text)} is not DOUBLE, BIGINT, VARCHAR or BOOLEAN`);
   }
 
-  private timeOf(text: string): Time {
+  timeOf(text: string): Time {
     if (text === '') throw new BadRow('the time is missing');
     if (text !== this.lastTime?.text) this.lastTime = { text, time: readTimeCell(text, this.plan.style) };
     return this.lastTime.time;
@@ -288,6 +319,11 @@ export class RowReader {
     if (compareTimes(time, earliest) <= 0) this.earliest = time;
     if (compareTimes(time, latest) >= 0) this.latest = time;
   }
+}
+
+/** The unit that a value's row or column states. */
+function unitOf(cells: readonly string[], { unitAt, unit }: ValueColumn, series: FileSeries): string | undefined {
+  return (unitAt !== undefined && cells[unitAt]) || (unit ?? series.unit);
 }
 
 /** An empty quality says nothing against its value. */

@@ -72,9 +72,12 @@ export class SeriesKeys {
   ) {}
 
   dimensionSetOf(cells: readonly string[]): DimensionSet {
-    let node = this.root;
-    for (const { at } of this.columns) node = node.child(cells[at] ?? '');
-    return (node.dimensionSet ??= { dimensions: this.dimensionsOf(cells), keys: new Map(), lastKey: undefined });
+    return (this.nodeOf(cells).dimensionSet ??= { dimensions: this.dimensionsOf(cells), keys: new Map(), lastKey: undefined });
+  }
+
+  /** The key of an earlier row that had these cells and this name. */
+  knownKeyOf(cells: readonly string[], name: string): FileSeries | undefined {
+    return this.nodeOf(cells).dimensionSet?.keys.get(name);
   }
 
   keyOf(dimensionSet: DimensionSet, name: string): FileSeries {
@@ -92,6 +95,12 @@ export class SeriesKeys {
   gapKeyOf(series: FileSeries, attribute: string | undefined): FileSeries {
     const keys = remembered(this.gapKeys, series, () => new Map<string | undefined, FileSeries>());
     return remembered(keys, attribute, () => ({ ...series, gapOf: { attribute: attribute && detach(attribute) } }));
+  }
+
+  private nodeOf(cells: readonly string[]): TrieNode {
+    let node = this.root;
+    for (const { at } of this.columns) node = node.child(cells[at] ?? '');
+    return node;
   }
 
   private newKey(ofRow: readonly Dimension[], nameInFile: string): FileSeries {

@@ -31,6 +31,11 @@ export class UnitLedger {
     return this.unitsByName.get(name);
   }
 
+  /** Whether the series is known to be in this unit. */
+  isIn(series: FileSeries, attribute: string | undefined, unit: string): boolean {
+    return this.units.get(series)?.get(attribute) === unit;
+  }
+
   /** The power of ten that puts a value of this unit into that of its series. */
   powerFor(series: FileSeries, attribute: string | undefined, stated: string): number {
     const unit = this.units.get(series)?.get(attribute) ?? this.settle(series, attribute, detach(stated));

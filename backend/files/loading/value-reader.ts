@@ -18,6 +18,8 @@ export const GAP = Symbol('gap');
 /** Loggers write these for a missing reading, but they are numbers too. */
 const SUSPECT_NUMBERS = new Set([-999, -999.9, -999.99, -7999, -9999, -9999.9, -99_999, -32_768]);
 
+export const isSuspectNumber = (value: number): boolean => value <= -999 && SUSPECT_NUMBERS.has(value);
+
 /** The series that a cell belongs to, and the unit that its column or row states. */
 export interface CellPlace {
   series: FileSeries;
@@ -65,7 +67,7 @@ export class ValueReader {
   }
 
   private watched(value: number): number {
-    if (value <= -999 && SUSPECT_NUMBERS.has(value)) this.suspects.set(value, (this.suspects.get(value) ?? 0) + 1);
+    if (isSuspectNumber(value)) this.suspects.set(value, (this.suspects.get(value) ?? 0) + 1);
     return value;
   }
 

@@ -49,15 +49,14 @@ export class WallClock {
   place(time: Time, text: string, series?: object): Time {
     const placed = time.isLocal ? this.placeLocal(time, text, series) : time;
     checkStorable(placed, text);
+    if (placed.isLocal) this.takenAsUtc++;
     return placed;
   }
 
   private placeLocal(time: Time, text: string, series?: object): Time {
     const offset = time.abbreviation === undefined ? undefined : this.offsetOf(time.abbreviation, time.seconds);
     if (offset !== undefined) return { seconds: time.seconds - offset, nanos: time.nanos, isLocal: false };
-    if (this.zone) return this.placeIn(this.zone, time, text, series);
-    this.takenAsUtc++;
-    return time;
+    return this.zone ? this.placeIn(this.zone, time, text, series) : time;
   }
 
   /** The zone tells which meaning an abbreviation has, and stands in for one that is not known. */

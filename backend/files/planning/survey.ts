@@ -2,7 +2,9 @@ import { TwinscopeError } from '../../contract/error';
 import { quotas } from '../../store/catalog/rules';
 import type { Table } from '../../store/telemetry';
 import type { ImportOptions } from '../options';
-import { detach, type FileRow, type RowSource } from '../readers/source';
+import type { Grid } from '../readers/grid';
+import { GridMemo } from '../readers/grid-memo';
+import { detach, type FileRow, type FileRows, type RowSource } from '../readers/source';
 import { quote } from '../report';
 import { nameColumns, typeNamed, type NamedColumn } from './names';
 import { ColumnProfile } from './column-profile';
@@ -22,6 +24,7 @@ export class Survey {
   /** The first row, as long as no row could be read. */
   private unreadable?: FileRow;
   private readonly profiles: ColumnProfile[] = [];
+  private measuresOfRows?: GridMemo<ColumnProfile | undefined>;
   private nameAt?: number;
   private typeAt?: number;
   private valueAt?: number;
@@ -38,17 +41,23 @@ export class Survey {
     return this.profiles[at]!;
   }
 
+  addChunk(chunk: FileRows): void {
+    const hasFirstRows = this.rows >= EXAMPLE_ROWS && !this.needsSample && !this.unreadable;
+    if (chunk.grid && hasFirstRows) this.addGrid(chunk.grid);
+    else this.add(chunk.rows);
+  }
+
   add(rows: readonly FileRow[]): void {
     if (this.columns.length !== this.source.columns.length) this.nameColumns();
     if (this.rows === 0) this.unreadable = rows[0];
     if (this.unreadable && rows.some(({ fault }) => fault === undefined)) this.unreadable = undefined;
     const { profiles, valueAt, sample } = this;
-    if (sample.length * profiles.length < SAMPLE_CELLS) sample.push(...rows.filter(({ fault }) => fault === undefined));
+    if (this.needsSample) sample.push(...rows.filter(({ fault }) => fault === undefined));
     for (const { cells, line } of rows) {
       const places = this.rows < EXAMPLE_ROWS ? [...profiles.keys()] : this.watched;
       this.rows++;
       for (const at of places) profiles[at]!.add(cells[at] ?? '', line);
-      if (valueAt !== undefined && cells[valueAt]) this.addValue(cells, cells[valueAt], line);
+      if (valueAt !== undefined && cells[valueAt]) this.measureOf(cells, line)?.add(cells[valueAt], line);
     }
   }
 
@@ -57,6 +66,25 @@ export class Survey {
     if (!this.unreadable) return;
     const { line, fault } = this.unreadable;
     throw new TwinscopeError('invalid', `no row can be read: ${fault}`, { position: { line, column: 1 } });
+  }
+
+  private get needsSample(): boolean {
+    return this.sample.length * this.profiles.length < SAMPLE_CELLS;
+  }
+
+  private addGrid(grid: Grid): void {
+    const { valueAt } = this;
+    const { width, height } = grid;
+    this.rows += height;
+    for (const at of this.watched) this.profiles[at]!.addColumn(grid, at);
+    if (valueAt === undefined) return;
+    this.measuresOfRows ??= new GridMemo(
+      [this.nameAt, this.typeAt].filter((at) => at !== undefined),
+      (grid, row) => this.measureOf(grid.row(row).cells, grid.firstLine + row),
+    );
+    for (let row = 0, cell = valueAt; row < height; row++, cell += width) {
+      if (!grid.isEmpty(cell)) this.measuresOfRows.of(grid, row)?.addCell(grid, cell, grid.firstLine + row);
+    }
   }
 
   private nameColumns(): void {
@@ -70,9 +98,10 @@ export class Survey {
     this.watched = this.columns.filter((column) => !isSettled(column)).map(({ at }) => at);
   }
 
-  private addValue(cells: readonly string[], value: string, line: number): void {
+  /** The profile of the measure that a row names, unless the row says that it is text. */
+  private measureOf(cells: readonly string[], line: number): ColumnProfile | undefined {
     const name = (this.nameAt === undefined ? this.options.measureName : cells[this.nameAt]) ?? '';
-    if (this.typeAt !== undefined && typeNamed(cells[this.typeAt] ?? '') === 'VARCHAR') return;
+    if (this.typeAt !== undefined && typeNamed(cells[this.typeAt] ?? '') === 'VARCHAR') return undefined;
     let profile = this.measures.get(name);
     if (!profile) {
       if (this.measures.size === quotas.measures) {
@@ -84,6 +113,6 @@ export class Survey {
       profile = new ColumnProfile();
       this.measures.set(detach(name), profile);
     }
-    profile.add(value, line);
+    return profile;
   }
 }

@@ -1,4 +1,5 @@
 import { limitError, type Limits } from '../../contract/limits';
+import { cellIn, GridMaker, type Grid } from './grid';
 import { isPastRowLimit, rowLimitError, trimmed, type FileRow } from './source';
 import type { RowSplitter } from './text-file';
 
@@ -16,14 +17,6 @@ const SPACE = 0x20;
 const QUOTE = 0x22;
 const LINE_BREAK = /\r\n?|\n/g;
 
-const isVisible = (code: number): boolean => code > SPACE && code < 0x7f;
-
-function cellIn(text: string, start: number, end: number): string {
-  if (end === start) return '';
-  const cell = text.slice(start, end);
-  return isVisible(text.charCodeAt(start)) && isVisible(text.charCodeAt(end - 1)) ? cell : trimmed(cell);
-}
-
 /**
  * Splits CSV and its kin. Unlike csv-parse it is fast enough for bulk loads, and a stray quote costs it one line
  * instead of the rest of the file.
@@ -31,6 +24,7 @@ function cellIn(text: string, start: number, end: number): string {
 export class DelimitedSplitter implements RowSplitter {
   private readonly delimiter: number;
   private readonly escape: number;
+  private readonly grids: GridMaker;
   private text = '';
   private at = 0;
   private line = 1;
@@ -48,6 +42,7 @@ export class DelimitedSplitter implements RowSplitter {
     private readonly limits: Limits,
   ) {
     this.delimiter = dialect.delimiter.charCodeAt(0);
+    this.grids = new GridMaker(dialect.delimiter);
     this.escape = dialect.escape?.charCodeAt(0) ?? -1;
   }
 
@@ -75,6 +70,19 @@ export class DelimitedSplitter implements RowSplitter {
       this.at += this.text.charCodeAt(this.at) === CR && this.text.charCodeAt(this.at + 1) === LF ? 2 : 1;
     }
     return rows;
+  }
+
+  splitGrid(more: string): Grid | undefined {
+    const text = this.text.slice(this.at) + more;
+    const end = text.lastIndexOf('\n') + 1;
+    // If all of the lines together are within the limit of a row, each is.
+    if (end === 0 || this.escape >= 0 || isPastRowLimit(this.limits, text, 0, text.length)) return undefined;
+    const grid = this.grids.make(text.slice(0, end), this.line);
+    if (!grid) return undefined;
+    this.text = text;
+    this.seek(end);
+    this.line += grid.height;
+    return grid;
   }
 
   private seek(at: number): void {

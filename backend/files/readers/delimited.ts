@@ -16,6 +16,7 @@ import {
   titleNotices,
 } from './delimited-header';
 import { DelimitedSplitter, type CsvDialect } from './delimited-splitter';
+import type { Grid } from './grid';
 import { checkColumnCount, type FileColumn, type FileRow, type RowSource } from './source';
 import type { Head, TextFile } from './text-file';
 
@@ -78,7 +79,7 @@ export function openDelimited(file: TextFile, head: Head, options: ImportOptions
   const names = columns.map(({ name }) => name);
   const lastAbove = (subheadings.at(-1) ?? above.at(-1))?.line ?? 0;
   const headings = [...(header ? [header] : []), ...subheadings];
-  const oddFirstCells = ['', DOS_END_OF_FILE, ...headings.map(({ cells }) => cells[0])];
+  const oddFirstCells = ['', DOS_END_OF_FILE, ...headings.map(({ cells }) => cells[0] ?? '')];
   const titles = above.filter((row) => row !== header && !/^sep=/i.test(row.cells[0] ?? ''));
   const width = Math.max(names.findLastIndex((name) => name !== '') + 1, 1);
   let shortRows = 0;
@@ -104,6 +105,10 @@ export function openDelimited(file: TextFile, head: Head, options: ImportOptions
     return !oddFirstCells.includes(cells[0]!);
   }
 
+  function isOrdinaryGrid(grid: Grid): boolean {
+    return grid.firstLine > lastAbove && grid.width === names.length && !grid.startsRowWith(oddFirstCells);
+  }
+
   function checked(row: FileRow): FileRow {
     const { line, cells, fault } = row;
     if (cells.length > names.length && cells.slice(names.length).some(Boolean)) {
@@ -122,7 +127,12 @@ export function openDelimited(file: TextFile, head: Head, options: ImportOptions
     usualDecimalMark: dialect.delimiter === ';' ? ',' : '.',
     async *read() {
       shortRows = 0;
-      for await (const { rows, done } of file.rows(new DelimitedSplitter(dialect, limits))) {
+      for await (const chunk of file.rows(new DelimitedSplitter(dialect, limits))) {
+        if (chunk.grid && !dialect.exact && isOrdinaryGrid(chunk.grid)) {
+          yield chunk;
+          continue;
+        }
+        const { rows, done } = chunk;
         yield { rows: !dialect.exact && rows.every(isOrdinary) ? rows : rows.filter(isData).map(checked), done };
       }
     },

@@ -1,6 +1,7 @@
 import { TwinscopeError } from '../../contract/error';
 import { limitError, type Limits } from '../../contract/limits';
 import type { ScalarType } from '../../store/record';
+import type { Grid } from './grid';
 
 /** What is read in one turn of the event loop: less than a millisecond of work. */
 export const CHUNK_BYTES = 64 * 1024;
@@ -21,6 +22,8 @@ export interface FileRow {
 
 export interface FileRows {
   readonly rows: readonly FileRow[];
+  /** The same rows, where they are plain. `rows` is then made when it is asked for. Use either before the next chunk. */
+  readonly grid?: Grid;
   /** The share of the file read so far. */
   readonly done: number;
 }

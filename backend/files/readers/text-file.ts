@@ -3,6 +3,7 @@ import { createReadStream } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { TextDecoding } from '../../contract/text-encoding';
 import type { Upload } from '../upload';
+import type { Grid } from './grid';
 import { CHUNK_BYTES, type FileRow, type FileRows } from './source';
 
 const BLOCK_BYTES = 1024 * 1024;
@@ -11,6 +12,8 @@ const LF = 0x0a;
 /** Cuts text into rows. It keeps a row that is not complete until the text that follows, or the last. */
 export interface RowSplitter {
   split(text: string, last: boolean): FileRow[];
+  /** Takes the text in place of `split`, if its rows are plain. */
+  splitGrid?(text: string): Grid | undefined;
 }
 
 export interface Head {
@@ -31,6 +34,17 @@ function* chunksOf(block: Buffer): Iterable<Buffer> {
     const chunk = lastBreak === -1 ? most : most.subarray(0, lastBreak + 1);
     yield chunk;
     start += chunk.length;
+  }
+}
+
+class GridRows implements FileRows {
+  constructor(
+    readonly grid: Grid,
+    readonly done: number,
+  ) {}
+
+  get rows(): FileRow[] {
+    return this.grid.rows();
   }
 }
 
@@ -65,7 +79,9 @@ export class TextFile {
 
   async *rows(splitter: RowSplitter): AsyncIterable<FileRows> {
     for await (const { text, last, bytes } of this.chunks()) {
-      yield { rows: splitter.split(text, last), done: bytes / this.upload.bytes };
+      const done = bytes / this.upload.bytes;
+      const grid = last ? undefined : splitter.splitGrid?.(text);
+      yield grid ? new GridRows(grid, done) : { rows: splitter.split(text, last), done };
     }
   }
 

@@ -50,6 +50,16 @@ export function forEachValue(
   }
 }
 
+/** Gives the rows that have a number this kind. It stops, and says so, at one that cannot be stored. */
+function markFinite(numbers: Float64Array, kinds: Int16Array, kind: number): boolean {
+  for (let row = 0; row < numbers.length; row++) {
+    const number = numbers[row]!;
+    if (Math.abs(number) === Infinity) return false;
+    if (!Number.isNaN(number)) kinds[row] = kind;
+  }
+  return true;
+}
+
 function valueAt({ cells }: BulkColumn, row: number): StoredValue | undefined {
   return Number.isNaN(cells[row]) ? undefined : (cells[row] ?? undefined);
 }
@@ -95,8 +105,10 @@ export class BulkAdmission {
       const unfit =
         attribute &&
         this.table.schema.attributeFault({ name: attribute, ...({ type, value: 0 } as Scalar) }, this.typing);
+      const kind = attribute === undefined ? at : MULTI;
+      if (!unfit && column.cells instanceof Float64Array && markFinite(column.cells, kinds, kind)) return;
       forEachValue(column, verdicts, (row, value) => {
-        kinds[row] = attribute === undefined ? at : MULTI;
+        kinds[row] = kind;
         const fault = Number.isFinite(value) ? undefined : scalarFault({ type, value } as Scalar);
         if (fault) verdicts.reject(row, attribute ? `the attribute ${quoted(attribute)}: ${fault}` : fault);
         else if (unfit) verdicts.reject(row, unfit);
@@ -137,12 +149,16 @@ export class BulkAdmission {
     }
     rows.values.forEach((column, at) => {
       const isSettled = new Uint8Array(shapes.length);
-      forEachValue(column, verdicts, (row, value) => {
+      let unsettled = shapes.length;
+      for (let row = 0; row < shapeOf.length && unsettled > 0; row++) {
         const place = shapeOf[row]!;
-        if (isSettled[place]) return;
+        const value = place < 0 || isSettled[place] ? undefined : valueAt(column, row);
+        if (value === undefined) continue;
         shapes[place]!.samples[at] = value;
-        isSettled[place] = Number(changesIntegerField(value));
-      });
+        if (!changesIntegerField(value)) continue;
+        isSettled[place] = 1;
+        unsettled--;
+      }
     });
     return { shapes, shapeOf };
   }

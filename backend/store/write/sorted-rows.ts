@@ -11,7 +11,7 @@ export class ValueColumn {
   cells: Cells;
 
   constructor(
-    private readonly type: string,
+    readonly type: string,
     length: number,
   ) {
     this.cells = type === 'VARCHAR' ? new Array<null>(length).fill(null) : new Float64Array(length).fill(NaN);
