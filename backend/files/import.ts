@@ -129,16 +129,21 @@ export class Importer {
     const reader = new RowReader(plan, options, clock, units);
     const store =
       target &&
-      (async (batch: Batch): Promise<BulkOutcome> => {
+      (async (batch: Batch, moreFollow: boolean): Promise<BulkOutcome> => {
         await this.telemetry.ensureTable(target);
         // Units go first, so that discovery never sees a series without its unit.
         await units.save(target);
         return this.telemetry.withSession(
-          (session) => session.load(target, batch.rows(), { typing: 'lenient', overwrite }),
+          (session) => session.load(target, batch.rows(), { typing: 'lenient', overwrite, moreFollow }),
           signal,
         );
       });
-    const { replaced, ...totals } = await loadRows(chunks('importing'), source.counts, { reader, gridReader: GridReader.of(plan, options, reader) }, store);
+    const { replaced, ...totals } = await loadRows(
+      chunks('importing'),
+      source.counts,
+      { reader, gridReader: GridReader.of(plan, options, reader) },
+      store,
+    );
     return {
       ...outline,
       ...describePlan(plan, survey, options, (name) => units.unitOf(name)),

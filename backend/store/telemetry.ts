@@ -94,6 +94,11 @@ export interface BulkRows {
   readonly values: readonly BulkColumn[];
 }
 
+export interface LoadOptions extends WriteOptions {
+  /** Further loads come at once, which a merge would only slow down. */
+  readonly moreFollow?: boolean;
+}
+
 export interface BulkRejection {
   readonly line: number;
   readonly reason: string;
@@ -127,7 +132,7 @@ export interface Session {
   /** A DuckDB SELECT of a table's records, with the given columns as `c0`, `c1`... Timestamps are BIGINT nanoseconds. */
   scan(table: Table, columns: readonly Column[], pruning?: Pruning): Promise<string>;
   /** Stores many rows in one commit, by the rules of `write`, at version 1. */
-  load(table: TableName, rows: BulkRows, options?: WriteOptions): Promise<BulkOutcome>;
+  load(table: TableName, rows: BulkRows, options?: LoadOptions): Promise<BulkOutcome>;
   /**
    * Deletes records, all in one commit. `select` runs while writes to the table wait, and gives the name of a temporary
    * table of the records' `track` (their `seriesKeyColumn`) and `time`. A series goes with its last point, and takes

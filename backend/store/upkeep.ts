@@ -91,6 +91,6 @@ export class Upkeep {
     const hasPaused = bytes === seen?.bytes && bytes >= WORTH_SEALING_BYTES;
     if (mustSeal || hasPaused || now - filledSince >= LONGEST_BUFFERED_MS) await table.inTurn(() => table.freeze());
     await compactor.seal();
-    compactor.inBackground(compactor.merge());
+    compactor.mergeInBackground();
   }
 }

@@ -1,6 +1,6 @@
 import { parse } from 'csv-parse/sync';
 import { expectRoundTrip, MAX, MIN, record, tableOf, texts, TIME } from './round-trip';
-import { duckdb, fileOf, openFiles } from './support';
+import { database, duckdb, fileOf, openFiles } from './support';
 
 let files;
 beforeAll(async () => (files = await openFiles()));
@@ -32,6 +32,28 @@ describe.each(['csv', 'parquet'])('an export in %s', (format) => {
   test('imports to the same records, of every kind', async () => {
     const { table, rejected } = await tableOf(files, everyKind);
     expect(rejected).toEqual([]);
+    await expectRoundTrip(files, table, format);
+  });
+
+  test.each([
+    ['among records', everyKind],
+    ['alone', []],
+  ])('keeps gaps %s', async (_, records) => {
+    const { table } = await tableOf(files, records);
+    const gap = (dimensions, measureName, time, attribute?) => ({
+      ...record(dimensions, measureName, time, undefined),
+      attribute,
+    });
+    await files.telemetry.writeGaps({ database, table }, [
+      gap({ gpio: '022' }, 'level', TIME + 100n),
+      gap({ gpio: '022' }, 'batch', TIME, '-lot, "a"'),
+      gap({ silo: '7' }, 'never', TIME),
+    ]);
+    expect((await files.import(await files.export(table, { format }))).heldGaps).toEqual([
+      'gpio=022 batch.-lot, "a" 2025-03-14T10:00:00Z',
+      'gpio=022 level 2025-03-14T10:00:00.000000100Z',
+      'silo=7 never 2025-03-14T10:00:00Z',
+    ]);
     await expectRoundTrip(files, table, format);
   });
 

@@ -22,6 +22,7 @@ export async function expectRoundTrip(files, table, format) {
   const copy = await files.import(exported);
   expect(copy.refused).toEqual([]);
   expect(copy.held).toEqual(await files.recordsOf(table));
+  expect(copy.heldGaps).toEqual(await files.gapsOf(table));
   expect(await files.import(exported, { table })).toMatchObject({ stored: 0, unchanged: copy.stored, refused: [] });
 }
 

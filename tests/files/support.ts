@@ -9,6 +9,7 @@ import { exportTable } from '../../backend/files/export';
 import { Importer } from '../../backend/files/import';
 import { exportOptions, importOptions } from '../../backend/files/options';
 import { openStore } from '../../backend/store/store';
+import { gapColumn, SINGLE_GAP } from '../../backend/store/telemetry';
 import { scratchFolder } from '../support/paths';
 import { testRuntime } from '../support/runtime';
 
@@ -41,6 +42,27 @@ export async function openFiles(limits = {}) {
     return lines.sort();
   }
 
+  /** One line for each stored gap, sorted: `assetId=m1 Temperature 2025-03-04T10:00:00Z`. */
+  async function gapsOf(table) {
+    const found = telemetry.findTable({ database, table });
+    const dimensions = found?.gapDimensions().toSorted() ?? [];
+    if (dimensions.length === 0) return [];
+    const columns = [
+      gapColumn,
+      { name: 'measure_name', type: 'VARCHAR', role: 'MEASURE_NAME' },
+      { name: 'time', type: 'TIMESTAMP', role: 'TIMESTAMP' },
+      ...dimensions.map((name) => ({ name, type: 'VARCHAR', role: 'DIMENSION' })),
+    ];
+    const rows = await telemetry.withSession(async ({ connection, scan }) =>
+      (await connection.runAndReadAll(`FROM (${await scan(found, columns)}) WHERE c0 IS NOT NULL`)).getRows(),
+    );
+    const lineOf = ([of, measure, time, ...values]) => {
+      const origin = dimensions.flatMap((name, at) => (values[at] === null ? [] : `${name}=${values[at]}`));
+      return `${origin} ${measure}${of === SINGLE_GAP ? '' : `.${of}`} ${formatIsoTime(time)}`;
+    };
+    return rows.map(lineOf).sort();
+  }
+
   async function run(content, { table = newTable(), ...flags } = {}) {
     const options = validate(importOptions, { database, table, ...flags });
     return { table, report: await importer.import({ body: Readable.from([Buffer.from(content)]), options, signal }) };
@@ -51,11 +73,12 @@ export async function openFiles(limits = {}) {
     units: store.units,
     newTable,
     recordsOf,
+    gapsOf,
     run,
-    /** The report of an import, with what its table then holds as `held`. */
+    /** The report of an import, with what its table then holds as `held` and `heldGaps`. */
     async import(content, flags = {}) {
       const { table, report } = await run(content, flags);
-      return { ...report, table, held: await recordsOf(table) };
+      return { ...report, table, held: await recordsOf(table), heldGaps: await gapsOf(table) };
     },
     async export(table, flags = {}) {
       const { content } = await exportTable(telemetry, validate(exportOptions, { database, table, ...flags }), signal);

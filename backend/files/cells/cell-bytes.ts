@@ -43,7 +43,13 @@ function twoDigits(bytes: Uint8Array, at: number): number {
 
 /** The date of a cell that starts like `2025-03-14T10:`, as the number 20250314, or -1. */
 export function isoDateInBytes(bytes: Uint8Array, start: number, end: number): number {
-  if (end - start < 14 || bytes[start + 4] !== Char.Minus || bytes[start + 7] !== Char.Minus || bytes[start + 13] !== Char.Colon) return -1;
+  if (
+    end - start < 14 ||
+    bytes[start + 4] !== Char.Minus ||
+    bytes[start + 7] !== Char.Minus ||
+    bytes[start + 13] !== Char.Colon
+  )
+    return -1;
   if (bytes[start + 10] !== Char.CapitalT && bytes[start + 10] !== Char.Space) return -1;
   const century = twoDigits(bytes, start);
   const year = twoDigits(bytes, start + 2);
@@ -81,7 +87,9 @@ export class IsoTimeBytes {
       nanos *= POWERS_OF_TEN[NANO_DIGITS - digits]!;
     }
     if (date !== this.date) {
-      this.midnight = readTimeCell(String.fromCharCode(...bytes.subarray(start, start + 10)), { dateOrder: 'ymd' }).seconds;
+      this.midnight = readTimeCell(String.fromCharCode(...bytes.subarray(start, start + 10)), {
+        dateOrder: 'ymd',
+      }).seconds;
       this.date = date;
     }
     return { seconds: this.midnight + hour * 3600 + minute * 60 + second, nanos, isLocal: !isUtc };

@@ -51,11 +51,12 @@ export class GridReader {
     });
   }
 
-  /** Gives none for a plan in which a row has several times, or could have both a value and attributes. */
+  /** Gives none for a plan in which a row has several times, a column that is no plain number, or both a value and attributes. */
   static of(plan: ImportPlan, options: ImportOptions, reader: RowReader): GridReader | undefined {
     const hasOneTime = plan.date.length === 0 && plan.ownTimes.size === 0;
     const hasOneForm = plan.values.length === 0 || plan.values.length + plan.measures.length === 1;
-    return hasOneTime && hasOneForm && options.gap.length === 0 ? new GridReader(plan, reader) : undefined;
+    const hasNumbers = plan.measures.every(({ style }) => style.type === 'DOUBLE' && style.unitsInCells === 'none');
+    return hasOneTime && hasOneForm && hasNumbers && options.gap.length === 0 ? new GridReader(plan, reader) : undefined;
   }
 
   read(grid: Grid, sink: RowSink): void {
@@ -112,7 +113,8 @@ export class GridReader {
     const cell = row * grid.width + this.timeAt;
     if (this.timeAbove && grid.repeats(cell)) return this.timeAbove;
     const { bytes, bounds } = grid;
-    this.timeAbove = this.isoTimes.read(bytes, bounds[2 * cell]!, bounds[2 * cell + 1]!) ?? this.reader.timeOf(grid.cell(cell));
+    this.timeAbove =
+      this.isoTimes.read(bytes, bounds[2 * cell]!, bounds[2 * cell + 1]!) ?? this.reader.timeOf(grid.cell(cell));
     return this.timeAbove;
   }
 }

@@ -36,7 +36,7 @@ export async function loadRows(
   chunks: AsyncIterable<FileRows>,
   counts: RowSource['counts'],
   { reader, gridReader }: { readonly reader: RowReader; readonly gridReader?: GridReader },
-  store?: (batch: Batch) => Promise<BulkOutcome>,
+  store?: (batch: Batch, moreFollow: boolean) => Promise<BulkOutcome>,
 ): Promise<Totals> {
   const totals = { records: 0, gaps: 0, stored: 0, replaced: 0, unchanged: 0, refusedCount: 0 };
   const unreadable: Refusal[] = [];
@@ -50,28 +50,28 @@ export async function loadRows(
   let chunksInBatch = 0;
   let storing = Promise.resolve();
 
-  async function storeBatch(batch: Batch): Promise<BulkOutcome | undefined> {
+  async function storeBatch(batch: Batch, moreFollow: boolean): Promise<BulkOutcome | undefined> {
     if (!store || batch.size === 0) return undefined;
-    const outcome = await store(batch);
+    const outcome = await store(batch, moreFollow);
     totals.refusedCount += outcome.rejectedCount;
     if (rejected.length < REFUSALS_LISTED) rejected.push(...outcome.rejected.map((one) => refusalOf(one, counts)));
     return outcome;
   }
 
   /** Gaps are no records, so they count neither as stored nor as unchanged. */
-  async function storeBoth({ records, gaps }: RowSink): Promise<void> {
-    const { stored = 0, replaced = 0, unchanged = 0 } = (await storeBatch(records)) ?? {};
+  async function storeBoth({ records, gaps }: RowSink, moreFollow: boolean): Promise<void> {
+    const { stored = 0, replaced = 0, unchanged = 0 } = (await storeBatch(records, moreFollow)) ?? {};
     totals.stored += stored;
     totals.replaced += replaced;
     totals.unchanged += unchanged;
-    await storeBatch(gaps);
+    await storeBatch(gaps, moreFollow);
   }
 
-  async function handOver(): Promise<void> {
+  async function handOver({ isLast = false } = {}): Promise<void> {
     await storing;
     totals.records += sink.records.size;
     totals.gaps += sink.gaps.size;
-    storing = storeBoth(sink);
+    storing = storeBoth(sink, !isLast);
     // A failure is thrown where it is next awaited, not as an unhandled rejection.
     storing.catch(() => undefined);
     [sink, spare] = [spare, sink];
@@ -94,7 +94,7 @@ export async function loadRows(
       chunksInBatch++;
       if (chunksInBatch === MOST_CHUNKS) await handOver();
     }
-    await handOver();
+    await handOver({ isLast: true });
   } finally {
     await storing;
   }

@@ -72,7 +72,11 @@ export class SeriesKeys {
   ) {}
 
   dimensionSetOf(cells: readonly string[]): DimensionSet {
-    return (this.nodeOf(cells).dimensionSet ??= { dimensions: this.dimensionsOf(cells), keys: new Map(), lastKey: undefined });
+    return (this.nodeOf(cells).dimensionSet ??= {
+      dimensions: this.dimensionsOf(cells),
+      keys: new Map(),
+      lastKey: undefined,
+    });
   }
 
   /** The key of an earlier row that had these cells and this name. */

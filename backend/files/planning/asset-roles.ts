@@ -17,7 +17,8 @@ function holdsTextTags(
 ): boolean {
   const tags = new TagPattern(options.tags);
   const assetOf = ({ name }: PlacedColumn): string | undefined => tags.split(splitUnitName(name).name)?.asset;
-  if (!columns.some((column) => column.role === 'measure' && assetOf(column) !== undefined)) return false;
+  const measures = columns.filter(({ role }) => role === 'measure');
+  if (!(measures.length > 0 ? measures : texts).some((column) => assetOf(column) !== undefined)) return false;
   if (options.tags !== undefined) return true;
   // JSON's nested keys are joined by dots, and the InfluxDB family keeps its dimensions under `tags`.
   const isTag = (column: PlacedColumn): boolean => !/^(?:tags|labels|meta|metadata)$/.test(assetOf(column) ?? 'tags');

@@ -35,7 +35,6 @@ const SAMPLE_EVERY = 17;
 /** More than the qualities or units of any file. */
 const FEW_VALUES = 64;
 
-
 /** Once the latest streak of text outnumbers all other cells by this many, a cell that starts with a letter is text too. */
 const SURE_TEXT_LEAD = 1000;
 

@@ -9,7 +9,6 @@ interface Entry<Value> {
   follower?: Entry<Value>;
 }
 
-
 /** Remembers a value for each way in which some columns of a row are written. */
 export class GridMemo<Value> {
   private readonly entries = new Map<string, Entry<Value>>();

@@ -109,7 +109,8 @@ export class GridMaker {
       bounds[count] = at;
       let code = bytes[at]!;
       // The line feed at the end of the text ends this loop too.
-      while (code !== delimiter && (code > Char.Return || (code !== Char.LineFeed && code !== Char.Return))) code = bytes[++at]!;
+      while (code !== delimiter && (code > Char.Return || (code !== Char.LineFeed && code !== Char.Return)))
+        code = bytes[++at]!;
       bounds[count + 1] = at;
       count += 2;
       if (code === delimiter) continue;

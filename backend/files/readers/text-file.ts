@@ -1,5 +1,5 @@
 import { isAscii } from 'node:buffer';
-import { createReadStream } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { setImmediate } from 'node:timers/promises';
 import { TextDecoding } from '../../contract/text-encoding';
 import type { Upload } from '../upload';
@@ -24,6 +24,28 @@ export interface Head {
 
 function asAscii(bytes: Uint8Array): string | undefined {
   return isAscii(bytes) ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1') : undefined;
+}
+
+/** Each block is valid until the next is asked for. New memory for each would bring on a full collection every 64 MB. */
+async function* blocksOf({ file, bytes }: Upload): AsyncIterable<Buffer> {
+  const handle = await open(file);
+  const readInto = (buffer: Buffer): Promise<{ bytesRead: number; buffer: Buffer }> => {
+    const reading = handle.read(buffer, 0, buffer.length);
+    // A failure is thrown where it is awaited, not as an unhandled rejection.
+    reading.catch(() => undefined);
+    return reading;
+  };
+  const newBuffer = (): Buffer => Buffer.allocUnsafe(Math.min(bytes, BLOCK_BYTES));
+  try {
+    for (let [reading, spare] = [readInto(newBuffer()), newBuffer()]; ;) {
+      const { bytesRead, buffer } = await reading;
+      if (bytesRead === 0) return;
+      [reading, spare] = [readInto(spare), buffer];
+      yield buffer.subarray(0, bytesRead);
+    }
+  } finally {
+    await handle.close();
+  }
 }
 
 /** Cuts after line breaks where it can, since V8 scans a flat string faster than one joined to an unfinished row. */
@@ -89,8 +111,8 @@ export class TextFile {
     const decoding = new TextDecoding(this.namedEncoding, asAscii);
     this.decoding = decoding;
     let bytes = 0;
-    for await (const block of createReadStream(this.upload.file, { highWaterMark: BLOCK_BYTES })) {
-      for (const chunk of chunksOf(block as Buffer)) {
+    for await (const block of blocksOf(this.upload)) {
+      for (const chunk of chunksOf(block)) {
         bytes += chunk.length;
         const last = bytes === this.upload.bytes;
         yield { text: decoding.decode(chunk, last), last, bytes };

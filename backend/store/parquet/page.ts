@@ -1,6 +1,7 @@
 // Parquet's data page of version 2: a header, which rows have a value, and those values.
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { ByteReader, buildBytes } from './bytes';
+import { isNoise } from './noise';
 import { thrift, thriftTypes } from './thrift';
 import { decodeValues, encodeValues, packBits, unpackBits, type ColumnValues, type PhysicalType } from './values';
 
@@ -90,7 +91,7 @@ export function encodePage(type: PhysicalType, values: ColumnValues): EncodedPag
   const filled = countFilled(values);
   const presence = encodePresence(values, filled);
   const { encoding, bytes: plain } = encodeValues(type, withoutNulls(values, filled));
-  const zipped = plain.length >= LEAST_ZIPPED_BYTES ? zip(plain) : plain;
+  const zipped = plain.length >= LEAST_ZIPPED_BYTES && !isNoise(plain) ? zip(plain) : plain;
   const isZipped = zipped.length < MOST_ZIPPED_SHARE * plain.length;
   const stored = isZipped ? zipped : plain;
   const bytes = buildBytes((out) => {

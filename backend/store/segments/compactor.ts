@@ -34,6 +34,11 @@ export interface Replacement {
 /** Writes the new segments of a replacement, and adds each to the draft as soon as it exists. */
 type Preparation = (connection: DuckDBConnection, draft: Replacement) => Promise<Replacement>;
 
+/** Each run adds to the cost of a read. */
+const MOST_RUNS_WHILE_LOADING = 32;
+/** An import that is broken off never sends its last load. */
+const LONGEST_PAUSE_OF_LOADS_MS = 10_000;
+
 /** Moves a table's rows from its buffers into segments, merges small runs, and removes what has expired. */
 export class Compactor {
   /** Held while segments are read in order to be replaced. Adding segments does not need it. */
@@ -41,6 +46,7 @@ export class Compactor {
   private sealing?: Promise<void>;
   private merging?: Promise<void>;
   private lastRun: number;
+  private nextLoadBy = 0;
 
   constructor(private readonly table: TableState) {
     this.lastRun = table.segments.reduce((last, { run }) => Math.max(last, run), 0);
@@ -71,12 +77,20 @@ export class Compactor {
   }
 
   /** In the table's turn: adds the run of a bulk load. */
-  async addLoaded(written: WrittenSegments): Promise<void> {
+  async addLoaded(written: WrittenSegments, moreFollow = false): Promise<void> {
     const { schema } = this.table;
     if (written.segments.length === 0) return;
     await this.replace({ removed: [], added: [...written.segments], grown: written.seriesKeys });
     schema.markSaved();
     for (const { id } of written.seriesKeys) schema.index.byId.get(id)!.forgetNewest();
+    this.nextLoadBy = moreFollow ? performance.now() + LONGEST_PAUSE_OF_LOADS_MS : 0;
+    this.mergeInBackground();
+  }
+
+  /** A merge would slow an import down, so it waits for the last load, unless the runs grow many. */
+  mergeInBackground(): void {
+    const isLoading = performance.now() < this.nextLoadBy;
+    if (isLoading && new Set(this.table.segments.map(({ run }) => run)).size <= MOST_RUNS_WHILE_LOADING) return;
     this.inBackground(this.merge());
   }
 

@@ -3,11 +3,10 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { reasons } from '../catalog/rules';
 import { viewOf } from '../read/decode';
 import { scanRows } from '../read/table-sql';
-import type { WriteOptions } from '../record';
 import { allColumns, columnName, columnsOf, enclosingRange, versionField } from '../segments/segment';
 import { writeRun, type WrittenSegments } from '../segments/write-segments';
 import type { StoredTable } from '../table';
-import type { BulkOutcome, BulkRows } from '../telemetry';
+import type { BulkOutcome, BulkRows, LoadOptions } from '../telemetry';
 import { BulkAdmission } from './bulk-admission';
 import { sortOpenRows, type Ordered } from './bulk-order';
 import type { SortedRows } from './sorted-rows';
@@ -47,7 +46,7 @@ export class BulkLoad {
     private readonly connection: DuckDBConnection,
     private readonly table: StoredTable,
     private readonly given: BulkRows,
-    private readonly options: WriteOptions,
+    private readonly options: LoadOptions,
   ) {
     this.verdicts = new Verdicts(given.line);
   }
@@ -79,7 +78,7 @@ export class BulkLoad {
   }
 
   private async add({ sorted }: Ordered): Promise<void> {
-    await this.table.compactor.addLoaded(await this.writeRun(sorted));
+    await this.table.compactor.addLoaded(await this.writeRun(sorted), this.options.moreFollow);
   }
 
   /** Adds the rows and takes out the records that have their keys, in one commit. */
