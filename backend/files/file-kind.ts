@@ -9,6 +9,7 @@ import type { ImportOptions } from './options';
 import { isTimeName } from './planning/names';
 import { Survey } from './planning/survey';
 import { findTime } from './planning/time-column';
+import { findNumberedParts } from './planning/time-parts';
 import { openSource } from './readers/open';
 import type { FileRow, RowSource } from './readers/source';
 import { TextFile } from './readers/text-file';
@@ -49,6 +50,7 @@ async function sampleOf(upload: Upload, options: ImportOptions, limits: Limits):
 function hasTimeOfReadings(sample: Sample, options: ImportOptions): boolean {
   const survey = new Survey(sample.source, options);
   survey.add(sample.rows);
+  if (findNumberedParts(survey)?.time.length) return true;
   const time = findTime(survey);
   if (!time) return false;
   if (isTimeName(time.name)) return true;

@@ -13,7 +13,7 @@ afterAll(() => files.close());
 // prettier-ignore
 const oddValues = [
   '', ' ', ' 1.5', '2 ', '-', '-0', '007', '1.', '.5', '1,5', '1.234', '1e3', '+2', '1.2.3', '-9999', 'NaN', 'Bad', 'four', 'é',
-  '5 kW', '123456789012345', '9007199254740993', '0.1234567890123456', 'true', '2025-03-14T10:00:00Z', '3\0',
+  '123456789012345', '9007199254740993', '0.1234567890123456', 'true', '2025-03-14T10:00:00Z', '3\0',
 ];
 // prettier-ignore
 const oddTimes = [
@@ -30,7 +30,7 @@ test('a profile is the same from a grid as from its cells', () => {
     (row) => new Date(1.7e12 + row * 1000).toISOString(),
     () => '1',
   );
-  const odd = fc.array(fc.tuple(fc.nat(1299), fc.constantFrom(...oddValues, ...oddTimes)), { maxLength: 12 });
+  const odd = fc.array(fc.tuple(fc.nat(1299), fc.constantFrom(...oddValues, ...oddTimes, '5 kW')), { maxLength: 12 });
   fc.assert(
     fc.property(usual, odd, (cellOf, odd) => {
       const changed = new Map(odd.map(([row, cell]) => [row > 650 ? 1200 + (row % 100) : row, cell]));

@@ -39,6 +39,11 @@ describe('tags', () => {
     ['follow --tags', ['Time,B_1_Temp', '$0,1'], ['B_1 Temp $0 1'], { tags: '{asset}_{property}' }],
     ['may have the asset last', ['Time,T@a@b', '$0,1'], ['a@b T $0 1'], { tags: '{property}@{asset}' }],
     ['stay whole beside a dimension', ['Time,host,cpu.idle', '$0,a,1'], ['host=a cpu.idle $0 1']],
+    [
+      'stay whole beside sources that take turns',
+      ['Time,Oven,P.T', '$0,L,1', '$1,R,2'],
+      ['Oven=L P.T $0 1', 'Oven=R P.T $1 2'],
+    ],
     ['stay whole beside --dimension', ['Time,P-1.Temp', '$0,1'], ['x P-1.Temp $0 1'], { dimension: ['assetId=x'] }],
     [
       'split beside a dimension if asked',

@@ -55,6 +55,8 @@ const telemetryOptions = [
     '--measure-name <NAME>',
     'give every record this measure name; a wide file then makes multi-measure records',
   ),
+  new Option('--gap <CELL>', 'a further cell that means no value, such as -9999 (repeatable)').argParser(repeated),
+  new Option('--good-quality <a,b,...>', 'the qualities that vouch for a value; any other makes a gap'),
   new Option('--timezone <ZONE>', 'the zone of times without an offset, such as Europe/Berlin (default: UTC)'),
   new Option('--repeated-hour <WHICH>', 'the pass of the hour that clocks repeat in autumn').choices(repeatedHours),
   new Option('--date-order <ORDER>', 'how to read 03/04/2025').choices(dateOrders),

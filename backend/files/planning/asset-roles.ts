@@ -8,6 +8,13 @@ import { TagPattern } from './tags';
 
 const RECORD_NUMBER = /^(?:record|recno|rec|no|nr|n|number|scan|sample|seq|id)$/;
 
+/** A state holds for a while, whereas sources that take turns change with nearly every row. */
+function changesLikeState(column: PlacedColumn, survey: Survey): boolean {
+  const cells = survey.sample.map(({ cells }) => cells[column.at]).filter(Boolean);
+  const changes = cells.filter((cell, row) => row > 0 && cell !== cells[row - 1]).length;
+  return survey.profileOf(column).fewValues.length > 1 && changes * 2 < cells.length;
+}
+
 /** Whether the text columns of a wide file are further tags, such as `P-101.Run` or `Recipe`, and no dimensions. */
 function holdsTextTags(
   columns: readonly PlacedColumn[],
@@ -22,9 +29,7 @@ function holdsTextTags(
   if (options.tags !== undefined) return true;
   // JSON's nested keys are joined by dots, and the InfluxDB family keeps its dimensions under `tags`.
   const isTag = (column: PlacedColumn): boolean => !/^(?:tags|labels|meta|metadata)$/.test(assetOf(column) ?? 'tags');
-  const changes = (column: PlacedColumn): boolean =>
-    assetOf(column) === undefined && survey.profileOf(column).fewValues.length > 1;
-  return texts.some((column) => isTag(column) || changes(column));
+  return texts.some((column) => isTag(column) || (assetOf(column) === undefined && changesLikeState(column, survey)));
 }
 
 /** Whether several rows among the first have one time, so that something must tell their sources apart. */

@@ -10,7 +10,7 @@ import { DateEvidence, type Example } from './date-order';
 
 /**
  * `padded` is `007`, `fraction` is `1.5` or `1e3`, `quantity` is `21.5 °C`, and `missing` is `N/A`.
- * `noValue` is `I/O Timeout`, and `noNumber` is `offline`, which among other text is a state.
+ * `noValue` is `I/O Timeout`, and `noNumber` is `offline`. Among other text, both count as text.
  */
 type Kind =
   | 'whole'
@@ -103,8 +103,8 @@ export class ColumnProfile {
   /** Whether at least half of the cells that hold a value are of these kinds. */
   mostly(...kinds: Kind[]): boolean {
     const count = this.count(...kinds);
-    const states = this.count('text') > 0 ? 0 : this.count('noNumber');
-    return count > 0 && count * 2 >= this.filled - this.count('missing', 'noValue') - states;
+    const gaps = this.count('text') > 0 ? 0 : this.count('noValue', 'noNumber');
+    return count > 0 && count * 2 >= this.filled - this.count('missing') - gaps;
   }
 
   add(text: string, line: number): void {

@@ -27,12 +27,12 @@ function changingDimensions(
     lastOfSeries.set(series, cells);
   }
   const { length } = survey.sample;
-  const changesLater = (column: PlacedColumn): boolean =>
-    survey.profileOf(column).fewValues.length > 1 &&
-    new Set(survey.sample.map(({ cells }) => cells[column.at])).size === 1;
-  return guessed.filter((column, place) =>
-    changes[place] === 0 ? changesLater(column) : length < ENOUGH_ROWS || changes[place]! * 3 < length,
-  );
+  return guessed.filter((column, place) => {
+    const values = new Set(survey.sample.map(({ cells }) => cells[column.at])).size;
+    if (changes[place] === 0) return values === 1 && survey.profileOf(column).fewValues.length > 1;
+    const takesTurns = length >= ENOUGH_ROWS && changes[place]! * 3 >= length && values * 2 < length;
+    return !takesTurns;
+  });
 }
 
 /** Warns of guessed dimensions that look more like states, such as a recipe, than like sources. */

@@ -161,7 +161,8 @@ export function inferRoles(
       askUser(column, fault, 'skip', 'dimension', ...(isLong ? [] : ['varchar']));
     }
   }
-  if (dimensionCount > 0 || options.tags !== undefined) return columns;
+  const hadDimension = firstGuesses.some(({ role }) => role === 'dimension');
+  if (dimensionCount > 0 || hadDimension || options.tags !== undefined) return columns;
 
   const isKey = (column: PlacedColumn): boolean => {
     const profile = survey.profileOf(column);
@@ -169,5 +170,7 @@ export function inferRoles(
   };
   const because = 'its whole numbers stand before the time, and no other column is a dimension';
   const keys = new Set(columns.filter((column) => inferred.has(column.at) && isKey(column)));
-  return columns.map((column) => (keys.has(column) ? { ...column, role: 'dimension', because } : column));
+  return columns.map((column) =>
+    keys.has(column) ? { ...column, role: 'dimension', because, isGuessedDimension: true } : column,
+  );
 }
