@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { workspaceId } from '../twin/specs';
 import { topicFilterFault } from './evaluate/topic-filter';
 
 const name = z.string().min(1);
@@ -31,11 +32,23 @@ const subscription = z
   .refine(({ cert, key }) => !cert === !key, 'cert and key go together')
   .refine(({ username, password }) => password === undefined || username !== undefined, 'a password needs a username');
 
+const sparkplug = z.strictObject({
+  workspace: workspaceId.min(3, 'expected 3 characters or more, since it names a database too'),
+  /** Makes Twinscope the primary host of the nodes that name this id. */
+  primaryHostId: z
+    .string()
+    .regex(/^[^/+#\0]{1,256}$/, 'expected 1 to 256 characters, without "/", "+" or "#"')
+    .optional(),
+  reorderTimeoutMs: z.int().min(0).max(600_000).default(2000),
+  rebirthIntervalMs: z.int().min(100).max(3_600_000).default(5000),
+});
+
 /** The `ingest` section of the configuration file. */
 export const ingestConfig = z
   .strictObject({
     typing: z.enum(['lenient', 'strict']).default('lenient'),
     subscriptions: z.array(subscription).default([]),
+    sparkplug: sparkplug.optional(),
     /** The databases, or single tables, whose records go to Amazon Timestream through a connector. */
     remoteTables: z.array(z.strictObject({ database: name, table: name.optional(), connector: name })).default([]),
     statistics: z
@@ -45,4 +58,5 @@ export const ingestConfig = z
   .prefault({});
 
 export type IngestConfig = z.output<typeof ingestConfig>;
+export type SparkplugConfig = z.output<typeof sparkplug>;
 export type SubscriptionConfig = z.output<typeof subscription>;

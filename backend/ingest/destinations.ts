@@ -2,7 +2,7 @@ import { asTwinscopeError, type TwinscopeError } from '../contract/error';
 import { formatIsoTime } from '../contract/time';
 import { Batcher } from '../store/batcher';
 import { quoted } from '../store/catalog/rules';
-import type { RecordWriter, Rejection, TableName, TelemetryRecord, WriteOutcome } from '../store/record';
+import type { RecordWriter, Rejection, TableName, TelemetryRecord, Typing, WriteOutcome } from '../store/record';
 import type { Measure, Telemetry } from '../store/telemetry';
 import type { IngestConfig } from './config';
 import { SeriesOfBatch, withWordsAsGaps } from './gaps';
@@ -13,6 +13,13 @@ export interface WriteWatcher {
   /** The records are durable, except the rejected ones, whose reasons are given. */
   written(write: Write, rejections: readonly string[]): Promise<void> | undefined;
   failed(write: Write, error: TwinscopeError): Promise<void> | undefined;
+}
+
+/** How a protocol that states its own types writes to a local table. */
+export interface Reservation {
+  readonly typing: Typing;
+  /** Each batch waits for this. */
+  prepare(): Promise<unknown>;
 }
 
 interface Watched {
@@ -54,6 +61,7 @@ async function writeWithoutGaps(
 /** Takes records to their table, local or remote. The records of many messages go in one write. */
 export class Destinations {
   private readonly remotes: readonly (IngestConfig['remoteTables'][number] & { readonly writer: RecordWriter })[];
+  private readonly reservations = new Map<string, Reservation>();
   private readonly batchers = new Map<string, Batcher<Watched>>();
 
   constructor(
@@ -69,6 +77,13 @@ export class Destinations {
     if (!this.remoteOf(table)) await this.local.ensureTable(table);
   }
 
+  /** Gives the table for writes that have batches of their own. */
+  reserve(table: TableName, reservation: Reservation): Write['table'] {
+    const key = `reservation ${this.reservations.size}`;
+    this.reservations.set(key, reservation);
+    return { ...table, key };
+  }
+
   /** Resolves when the watchers of the whole batch are done. */
   write(write: Write, watcher: WriteWatcher): Promise<void> {
     return (this.batchers.get(write.table.key) ?? this.openBatcher(write.table)).add({ write, watcher });
@@ -78,11 +93,17 @@ export class Destinations {
     return this.remotes.find((remote) => remote.database === database && (remote.table ?? table) === table)?.writer;
   }
 
-  private async writeRecords(table: TableName, batch: readonly Watched[]): Promise<WriteOutcome> {
+  private async writeRecords(
+    table: TableName,
+    batch: readonly Watched[],
+    reservation?: Reservation,
+  ): Promise<WriteOutcome> {
+    if (reservation) await reservation.prepare();
     const records: TelemetryRecord[] = [];
     for (const { write } of batch) for (const record of write.records) records.push(record);
     const remote = this.remoteOf(table);
     if (remote) return writeWithoutGaps(remote, table, records);
+    if (reservation) return this.local.write(table, records, { typing: reservation.typing });
     const { typing } = this.config;
     const measures = (): readonly Measure[] => this.local.findTable(table)?.measures ?? [];
     return this.local.write(table, typing === 'strict' ? records : withWordsAsGaps(records, measures), { typing });
@@ -102,7 +123,7 @@ export class Destinations {
   private openBatcher({ key, ...table }: Write['table']): Batcher<Watched> {
     const batcher = new Batcher<Watched>(async (given) => {
       const batch = this.withSilencesAsGaps(table, given);
-      const outcome = await this.writeRecords(table, batch).catch(asTwinscopeError);
+      const outcome = await this.writeRecords(table, batch, this.reservations.get(key)).catch(asTwinscopeError);
       // Templates can name any number of tables, so an idle batcher is not kept.
       if (!batcher.hasWaiting) this.batchers.delete(key);
       await Promise.all(

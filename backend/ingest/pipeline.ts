@@ -11,7 +11,8 @@ import { addressOf } from './rules/basic-ingest';
 import { errorReport, type Publication } from './rules/error-action';
 import type { Failure, Rule, RuleOutput } from './rules/rule';
 import type { RuleBook } from './rules/rule-book';
-import { NO_RULE, type RuleMetrics, type RuleCounters } from './rule-counters';
+import { NO_RULE, SPARKPLUG, type RuleMetrics, type RuleCounters } from './rule-counters';
+import type { BrokerLink } from './sparkplug/link';
 import { WarningPace } from './warnings';
 
 const REASONS_KEPT = 10;
@@ -24,6 +25,16 @@ export interface Sender {
   readonly hearsRefusals?: boolean;
   /** Its own broker, for an error action. Otherwise the report goes to the embedded broker and the rules. */
   readonly publish?: (report: Publication) => void;
+  /** The way back to a Sparkplug node. Only what comes with one is taken for Sparkplug. */
+  readonly link?: BrokerLink;
+}
+
+/** Takes the messages of a protocol that needs no rule. */
+export interface Decoder {
+  /** Like the pipeline's own, but undefined for a message that is not the protocol's. */
+  accept(message: Message, link: BrokerLink): Promise<unknown> | undefined;
+  /** What one of its dead letters gives now. */
+  replay(message: Message): RuleOutput;
 }
 
 export interface ReplayOutcome {
@@ -73,6 +84,7 @@ export class Pipeline {
   readonly backlog: Backlog;
   /** The embedded broker's way to its subscribers. */
   toSubscribers?: (report: Publication) => void;
+  sparkplug?: Decoder;
   private readonly warnings = new WarningPace();
 
   constructor(
@@ -88,12 +100,29 @@ export class Pipeline {
    */
   accept(message: Message, sender: Sender): Promise<unknown> {
     const outputs = this.outputsOf(message);
-    if (outputs.length === 0) this.dependencies.ruleMetrics.of(NO_RULE).messages++;
     if (sender.hearsRefusals) {
       const [trespass] = outputs.flatMap(({ output }) => trespassesOf(output, message.caller));
       if (trespass) return Promise.reject(trespass);
     }
-    return allOf(outputs.map(({ name, output }) => this.deliver(name, output, message, sender)));
+    const deliveries = outputs.map(({ name, output }) => this.deliver(name, output, message, sender));
+    const decoded = sender.link && this.sparkplug?.accept(message, sender.link);
+    if (decoded) deliveries.push(decoded);
+    if (deliveries.length === 0) this.dependencies.ruleMetrics.of(NO_RULE).messages++;
+    return allOf(deliveries);
+  }
+
+  /** Stores what a rule or a decoder made of a message. The promise is like that of `accept`. */
+  deliver(name: string, output: RuleOutput, message: Message, sender: Sender): Promise<unknown> {
+    const counters = this.countersOf(name);
+    counters.messages++;
+    const policy: DeliveryPolicy = {
+      resends: sender.resends,
+      conclude: (failures) =>
+        failures.length === 0 ? undefined : this.keepDeadLetter(name, message, failures, sender),
+      refuse: (error) => this.refusal(name, asTwinscopeError(error)),
+    };
+    const delivery = new Delivery(message, policy, counters, this.backlog);
+    return delivery.start(confined(output, message.caller), this.dependencies.destinations);
   }
 
   /** Keeps as a dead letter a message that no rule can be run on. */
@@ -117,9 +146,8 @@ export class Pipeline {
         replayed++;
       };
       const policy = { resends: false, conclude, refuse: asTwinscopeError };
-      const output = this.outputOf(letter.rule, new MessageContext(letter.message, this.runtime.limits));
       return new Delivery(letter.message, policy, this.countersOf(letter.rule), this.backlog).start(
-        confined(output, letter.message.caller),
+        confined(this.replayedOutput(letter), letter.message.caller),
         destinations,
       );
     };
@@ -130,6 +158,11 @@ export class Pipeline {
     }
     await Promise.all(replays);
     return { replayed, failed: letters.length - replayed };
+  }
+
+  private replayedOutput({ rule, message }: DeadLetter): RuleOutput {
+    if (rule === SPARKPLUG) return this.sparkplug?.replay(message) ?? failing('ingest.sparkplug is not set');
+    return this.outputOf(rule, new MessageContext(message, this.runtime.limits));
   }
 
   private outputsOf(message: Message): { readonly name: string; readonly output: RuleOutput }[] {
@@ -151,20 +184,8 @@ export class Pipeline {
 
   /** A topic of Basic Ingest can name anything, so only rules that exist get counters of their own. */
   private countersOf(name: string): RuleCounters {
-    return this.dependencies.ruleMetrics.of(this.dependencies.rules.find(name) ? name : NO_RULE);
-  }
-
-  private deliver(name: string, output: RuleOutput, message: Message, sender: Sender): Promise<unknown> {
-    const counters = this.countersOf(name);
-    counters.messages++;
-    const policy: DeliveryPolicy = {
-      resends: sender.resends,
-      conclude: (failures) =>
-        failures.length === 0 ? undefined : this.keepDeadLetter(name, message, failures, sender),
-      refuse: (error) => this.refusal(name, asTwinscopeError(error)),
-    };
-    const delivery = new Delivery(message, policy, counters, this.backlog);
-    return delivery.start(confined(output, message.caller), this.dependencies.destinations);
+    const exists = this.dependencies.rules.find(name) ?? (name === SPARKPLUG && this.sparkplug);
+    return this.dependencies.ruleMetrics.of(exists ? name : NO_RULE);
   }
 
   private async keepDeadLetter(

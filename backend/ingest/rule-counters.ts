@@ -5,6 +5,8 @@ import type { RuleBook } from './rules/rule-book';
 
 /** No rule can have this name. */
 export const NO_RULE = '(no rule)';
+/** Nor this, under which Sparkplug's messages are counted and kept as dead letters. */
+export const SPARKPLUG = '(sparkplug)';
 
 /** What one rule has done since the server started. */
 export class RuleCounters {
@@ -56,7 +58,8 @@ export class RuleMetrics {
 
   /** For each rule, and for `NO_RULE`, which also takes the dead letters of rules that are gone. */
   snapshot(): Map<string, RuleCounts> {
-    const names = [...this.rules.list().map(({ name }) => name), NO_RULE];
+    const others = this.byRule.has(SPARKPLUG) ? [NO_RULE, SPARKPLUG] : [NO_RULE];
+    const names = [...this.rules.list().map(({ name }) => name), ...others];
     const counts = new Map(names.map((name) => [name, { ...this.of(name), deadLettersKept: 0 }]));
     for (const { rule } of this.deadLetters.list()) (counts.get(rule) ?? counts.get(NO_RULE)!).deadLettersKept++;
     return counts;

@@ -62,6 +62,7 @@ export async function startBroker(options: BrokerOptions, parts: HubParts, runti
 
   const close = async (): Promise<void> => {
     const closed = new Promise((resolve) => server.close(resolve));
+    await hub.announce(false);
     await Promise.all([...connections].map((connection) => connection.finish()));
     await hub.close();
     for (const connection of connections) connection.destroy();

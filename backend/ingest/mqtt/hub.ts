@@ -5,6 +5,9 @@ import type { Runtime } from '../../contract/runtime';
 import { receiptTime, type Message } from '../message';
 import type { Pipeline } from '../pipeline';
 import type { Publication } from '../rules/error-action';
+import type { BrokerLink, LinkListener } from '../sparkplug/link';
+import type { HostState } from '../sparkplug/state';
+import { isCommandFilter } from '../sparkplug/topic';
 import { WarningPace } from '../warnings';
 import { accessHooks, type Authorize, type AccessListener, type Peer } from './access';
 import type { Connection } from './connection';
@@ -27,10 +30,15 @@ export interface HubParts {
   readonly pipeline: Pipeline;
   readonly permissions: TopicPermissions;
   readonly replays: Replays;
+  readonly sparkplug?: LinkListener;
+  /** Only a primary host has one. */
+  readonly state?: HostState;
 }
 
 /** A client that may publish. */
 interface Writer extends Peer {
+  /** A bridge has its own, since the nodes behind it are out of reach without it. */
+  readonly link: BrokerLink;
   /** Only a bridge has one. */
   readonly catchUp?: CatchUp;
 }
@@ -43,7 +51,9 @@ export class Hub implements AccessListener {
   /** The ids of clients, and of absent clients' sessions, that may have a subscription. */
   private readonly subscribers = new Set<string>();
   private readonly writers = new WeakMap<Client, Writer>();
+  private readonly link = this.newLink();
   private readonly warnings = new WarningPace();
+  private isAnnounced = false;
 
   constructor(
     authorize: Authorize,
@@ -63,6 +73,7 @@ export class Hub implements AccessListener {
   async start(): Promise<void> {
     const { aedes, online } = this;
     const { log, metrics } = this.runtime;
+    const { pipeline, sparkplug, state } = this.parts;
     await aedes.listen();
     const clients: Gauge = new Gauge({
       name: 'twinscope_mqtt_clients',
@@ -80,13 +91,28 @@ export class Hub implements AccessListener {
     };
     aedes.on('clientError', onClientError).on('connectionError', onClientError);
     aedes.on('client', ({ id }) => online.add(id));
-    aedes.on('clientDisconnect', ({ id, clean }) => {
-      online.delete(id);
-      if (clean) this.subscribers.delete(id);
+    aedes.on('clientDisconnect', (client) => {
+      online.delete(client.id);
+      if (client.clean) this.subscribers.delete(client.id);
+      const writer = this.writers.get(client);
+      if (writer?.isBridge) sparkplug?.linkDown(writer.link);
+    });
+    aedes.on('subscribe', (subscriptions, client) => {
+      const writer = this.writers.get(client);
+      if (writer?.isBridge && subscriptions.some(({ topic }) => isCommandFilter(topic))) sparkplug?.linkUp(writer.link);
+    });
+    aedes.on('publish', ({ topic, payload }, client) => {
+      if (client && this.isAnnounced && state?.isContradictedBy(topic, payload as Buffer)) void this.announce(true);
     });
     aedes.addListener('error', (error) => log.error({ err: error }, 'the MQTT broker failed'));
-    // Aedes takes a message for a duplicate if one of a lower QoS overtakes it, so each gets a turn of its own.
-    this.parts.pipeline.toSubscribers = (report) => void setImmediate(() => this.publish(report));
+    pipeline.toSubscribers = (report) => void this.publish(report);
+    await this.announce(true);
+  }
+
+  /** Tells Sparkplug's nodes whether their primary host is there. */
+  async announce(isOnline: boolean): Promise<void> {
+    this.isAnnounced = isOnline;
+    if (this.parts.state) await this.publish(this.parts.state.message(isOnline));
   }
 
   serve(connection: Connection): void {
@@ -102,7 +128,10 @@ export class Hub implements AccessListener {
   }
 
   onWriter(client: Client, peer: Peer, { keepalive }: ConnectPacket): void {
-    const writer = { ...peer, catchUp: peer.isBridge ? new CatchUp() : undefined };
+    const writer = {
+      ...peer,
+      ...(peer.isBridge ? { link: this.newLink(), catchUp: new CatchUp() } : { link: this.link }),
+    };
     this.writers.set(client, writer);
     const connection = client.conn as Connection;
     const take = (publish: PlainPublish): void => {
@@ -162,7 +191,7 @@ export class Hub implements AccessListener {
     boundRetained(
       this.aedes,
       limits,
-      () => false,
+      (topic) => topic === this.parts.state?.topic,
       (topic, limit) => {
         unretained.inc();
         const { message } = limitError(limits, limit, 'a message was delivered and stored, but not retained');
@@ -173,7 +202,7 @@ export class Hub implements AccessListener {
 
   private store(
     client: Client,
-    { caller, clientId, catchUp }: Writer,
+    { caller, clientId, link, catchUp }: Writer,
     publish: PlainPublish | PublishPacket,
     resends: boolean,
   ): Promise<unknown> {
@@ -188,17 +217,24 @@ export class Hub implements AccessListener {
     };
     const fault = permissions.publishFault(caller, topic);
     if (fault) return pipeline.reject(message, fault);
-    const sender = { resends };
+    const sender = { resends, link };
     if (!catchUp) return pipeline.accept(message, sender);
     const accept = (): Promise<unknown> => pipeline.accept(message, sender);
     const isRetained = 'retain' in publish && publish.retain && !client.closed;
     return catchUp.take((isQueued) => (isRetained ? replays.take(message, isQueued, accept) : accept()));
   }
 
-  private publish({ topic, payload, qos }: Publication): void {
-    this.aedes.publish({ cmd: 'publish', topic, payload, qos, dup: false, retain: false }, (error) => {
-      if (error)
-        this.runtime.log.warn({ topic }, `an error action's report did not reach its subscribers: ${error.message}`);
-    });
+  private newLink(): BrokerLink {
+    return { publish: (publication) => void this.publish(publication) };
+  }
+
+  private async publish({ topic, payload, qos, retain = false }: Publication & { retain?: boolean }): Promise<void> {
+    // Aedes takes a message for a duplicate if one of a lower QoS overtakes it, so each gets a turn of its own.
+    await new Promise(setImmediate);
+    if (this.aedes.closed) return;
+    const error = await new Promise<Error | undefined>((resolve) =>
+      this.aedes.publish({ cmd: 'publish', topic, payload, qos, dup: false, retain }, resolve),
+    );
+    if (error) this.runtime.log.warn({ topic }, `a message did not reach its subscribers: ${error.message}`);
   }
 }

@@ -8,7 +8,10 @@ import { limitError } from '../../contract/limits';
 import type { Runtime } from '../../contract/runtime';
 import type { SubscriptionConfig } from '../config';
 import { receiptTime } from '../message';
-import type { Pipeline, Sender } from '../pipeline';
+import type { Pipeline } from '../pipeline';
+import type { Publication } from '../rules/error-action';
+import type { BrokerLink, LinkListener } from '../sparkplug/link';
+import type { HostState } from '../sparkplug/state';
 import { Connection } from './connection';
 import { Framer } from './framer';
 
@@ -21,6 +24,15 @@ export interface Subscription {
   readonly url: string;
   readonly connected: boolean;
   close(): Promise<void>;
+}
+
+/** What a subscription works with. */
+export interface SubscriptionParts {
+  readonly pipeline: Pipeline;
+  /** Absent unless its topics bring Sparkplug. */
+  readonly sparkplug?: LinkListener;
+  /** Only a primary host has one. */
+  readonly state?: HostState;
 }
 
 function dialer(config: SubscriptionConfig, folder: string): () => Socket {
@@ -43,11 +55,12 @@ function dialer(config: SubscriptionConfig, folder: string): () => Socket {
 export function subscribe(
   config: SubscriptionConfig,
   folder: string,
-  pipeline: Pipeline,
+  { pipeline, sparkplug, state }: SubscriptionParts,
   runtime: Runtime,
 ): Subscription {
   const { limits } = runtime;
-  const { url, topics, clientId, username, password, mqttVersion } = config;
+  const { url, clientId, username, password, mqttVersion } = config;
+  const topics = state ? [...config.topics, state.topic] : config.topics;
   const log = runtime.log.child({ broker: url });
   const dial = dialer(config, folder);
   let lastFault: string | undefined;
@@ -58,7 +71,10 @@ export function subscribe(
   };
 
   let connection: Connection;
-  const connect = (): Connection => {
+  let isClosing = false;
+  const connect = ({ options }: MqttClient): Connection => {
+    state?.renew();
+    options.will = state?.message(false);
     connection = new Connection(dial(), new Framer(limits.mqttPacketBytes), pipeline.backlog, limits);
     return connection.on('error', onFault);
   };
@@ -73,12 +89,14 @@ export function subscribe(
     ...(mqttVersion === 5 && { protocolVersion: 5, properties: { sessionExpiryInterval: NEVER_EXPIRES } }),
   });
 
-  const publish: Sender['publish'] = ({ topic, payload, qos }) => {
-    if (client.connected) client.publish(topic, payload, { qos }, () => undefined);
+  const publish = ({ topic, payload, qos, retain }: Publication & { retain?: boolean }): void => {
+    if (client.connected) client.publish(topic, payload, { qos, retain }, () => undefined);
   };
+  const link: BrokerLink = { publish };
+  const announce = (): void => state && publish(state.message(!isClosing));
   const store = ({ topic, payload, qos, length = 0 }: IPublishPacket): Promise<unknown> => {
     const message = { topic, payload: payload as Buffer, receivedAt: receiptTime() };
-    if (length < limits.mqttPacketBytes) return pipeline.accept(message, { resends: qos > 0, publish });
+    if (length < limits.mqttPacketBytes) return pipeline.accept(message, { resends: qos > 0, publish, link });
     // To hang up would not help: the broker would send the same message first on every new connection.
     const { message: reason } = limitError(
       limits,
@@ -89,9 +107,11 @@ export function subscribe(
   };
 
   client.on('error', onFault);
+  client.on('close', () => sparkplug?.linkDown(link));
   client.on('packetreceive', (packet) => {
     // The flag marks a topic's stored last message, which comes again with every SUBSCRIBE.
     if (packet.cmd !== 'publish' || packet.retain) return;
+    if (!isClosing && state?.isContradictedBy(packet.topic, packet.payload as Buffer)) announce();
     const stored = store(packet);
     if (packet.qos > 0) connection.holdUntil(stored);
   });
@@ -99,6 +119,8 @@ export function subscribe(
     client.subscribe(topics, { qos: 1 }, (error) => {
       if (error) return log.error({ topics }, `the broker refused the subscription: ${error.message}`);
       lastFault = undefined;
+      announce();
+      sparkplug?.linkUp(link);
       log.info({ topics }, 'subscribed');
     });
   });
@@ -109,6 +131,8 @@ export function subscribe(
       return client.connected;
     },
     async close() {
+      isClosing = true;
+      announce();
       await connection.finish();
       await client.endAsync(true);
     },

@@ -1,7 +1,7 @@
 import { formatIsoTime, nanosOf } from '../../contract/time';
 
 const HOUR_MS = 3_600_000;
-const FUTURE_MS = 15 * 60_000;
+export const FUTURE_MS = 15 * 60_000;
 
 interface Retention {
   /** How old a record may be when it is written. */
