@@ -134,7 +134,15 @@ export function createExchange({ limits, log, metrics, gate }: Services, access:
     };
     try {
       const reply = await replyTo(route, call);
-      logChange(reply.status < 400 ? undefined : `status ${reply.status}`);
+      if (change.subject && reply.body instanceof Readable) {
+        // The work goes on for as long as such a reply does.
+        void finished(reply.body).then(
+          () => logChange(change.fault),
+          () => logChange('cancelled'),
+        );
+      } else {
+        logChange(reply.status < 400 ? undefined : `status ${reply.status}`);
+      }
       return reply;
     } catch (thrown) {
       const error = asTwinscopeError(thrown);

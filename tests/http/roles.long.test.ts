@@ -263,6 +263,23 @@ describe('the log', () => {
     ]);
   });
 
+  test('tells how an import ended whose reply had begun with its progress', async () => {
+    const importing = async (content) => {
+      const response = await fetch(`${server.url}/api/import/file?workspaceId=North&progress=true`, {
+        method: 'POST',
+        headers: { authorization: `Bearer ${secretOf('ci')}` },
+        body: content,
+      });
+      expect(await response.text()).toMatch(/^{"progress"/);
+    };
+    const orphan = { entityId: 'p9', entityName: 'Pump', parentEntityId: 'missing' };
+    const lines = await loggedBy(async () => {
+      await importing(csvOf('watched'));
+      await importing(JSON.stringify({ entities: [orphan] }));
+    });
+    expect(lines).toMatchObject([{ msg: 'ImportFile by ci' }, { msg: 'ImportFile by ci failed', fault: 'invalid' }]);
+  });
+
   test('has no line for a write of telemetry, a read, a count or a dry run', async () => {
     const lines = await loggedBy(async () => {
       for (const protocol of ['WriteRecords', 'Kinesis', 'IoT Publish', 'line protocol 2'])

@@ -59,6 +59,7 @@ function check({ parameters, ...call }: ImportCall): CheckedCall {
     call.caller.requireWorkspace(workspaceId);
     call.caller.requireDatabase(workspaceId);
     validate(workspaceIdSchema, workspaceId, 'workspaceId');
+    if (!dryRun) call.change.add({ workspaceId, discover });
   }
   const rest = Object.entries(parameters).filter(([name]) => !Object.hasOwn(commonParameters.shape, name));
   return { ...call, ...common, rest: Object.fromEntries(rest) };

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { asTwinscopeError } from '../../contract/error';
 import type { Json } from '../../contract/json';
 import { validate } from '../../contract/schema';
 import type { ImportParameters } from '../../files/models/options';
@@ -37,7 +38,15 @@ export function importRoutes(services: Services): Route[] {
         const body = stream.iterator({ destroyOnReturn: false });
         const call = { caller, change, parameters, signal };
         if (progress !== 'true') return await run(body, call);
-        return await replyWithProgress((onProgress) => run(body, { ...call, onProgress }), signal, services.log);
+        const noteFault = (error: unknown): never => {
+          change.fault = asTwinscopeError(error).kind;
+          throw error;
+        };
+        return await replyWithProgress(
+          (onProgress) => run(body, { ...call, onProgress }).catch(noteFault),
+          signal,
+          services.log,
+        );
       } finally {
         stream.resume();
       }
