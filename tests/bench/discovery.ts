@@ -6,7 +6,7 @@ import { figure, printTable, quantile } from './graph/timing';
 import { agent, CLIENTS, createTable, storedCount, TABLE, times, writing } from './write-records';
 
 const ROUNDS = 5;
-const REQUESTS = 8000;
+const REQUESTS = 3000;
 const MEASURES = 10;
 const ASSETS_A_REQUEST = 10;
 const RECORDS = MEASURES * ASSETS_A_REQUEST;
