@@ -66,6 +66,7 @@ export function pathDocument({ nodes, edges }: Path): JsonObject {
 
 /** A cell as TwinMaker's ExecuteQuery writes it. */
 export function cellToJson(type: GraphColumn['type'], cell: Cell): Json {
+  if (cell === null) return null;
   switch (type) {
     case 'NODE':
       return nodeDocument(cell as Entity);

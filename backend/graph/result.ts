@@ -22,7 +22,7 @@ export interface GraphColumn {
   readonly type: 'NODE' | 'EDGE' | 'PATH' | 'VALUE';
 }
 
-/** An Entity, an Edge, a Path or JSON, as its column's type says. MISSING comes out as null. */
+/** An Entity, an Edge, a Path or JSON, as its column's type says. MISSING comes out as null, in any column. */
 export type Cell = Entity | Edge | Path | Json;
 
 /** A whole result. Later writes to the twin do not change it. */

@@ -5,7 +5,8 @@ import { fuzzRuns } from '../support/fuzz';
 import { briefEdge, network, openFixture, unordered } from './fixture';
 import { evaluate, routesFrom, showEdge, showPath, TooManyMatches } from './naive';
 import { componentTypes, edgesOf, entityOf, graphs, writeBetween } from './random-graphs';
-import { edgeText, searches, statements, steps, textOf } from './random-statements';
+import { nestedStatements } from './random-subqueries';
+import { edgeText, searches, sizeOf, statements, steps, textOf } from './random-statements';
 
 let fixture;
 
@@ -41,13 +42,16 @@ async function assertOnGraphs(runs, arbitrary, check) {
 
 test.each([
   ['any statement', 60, statements],
+  ['a statement with subqueries and optional patterns', 80, nestedStatements],
   ['DISTINCT over a quantifier', 40, searches],
 ])('%s gives the rows of a naive evaluator', async (_, runs, arbitrary) => {
   const casesPerGraph = await assertOnGraphs(runs, arbitrary, async (graph, nodes, statement) => {
     const expected = unlessTooMany(() => evaluate(nodes, statement));
     if (!expected) return false;
     const text = textOf(statement);
-    expect([text, unordered(await graph.rows(text))]).toEqual([text, unordered(expected)]);
+    const live = async (requests) =>
+      requests.map(({ entity }) => sizeOf(nodes.find(({ id }) => id === entity.entityId)));
+    expect([text, unordered(await graph.rows(text, { live }))]).toEqual([text, unordered(expected)]);
     return expected.length > 0;
   });
   expect(casesPerGraph).toBeGreaterThan(5);

@@ -49,7 +49,7 @@ const briefs = {
 
 /** Rows with each node as its id, each edge as `source name target`, and each path as `node [edge] node`. */
 export function briefRows({ columns, rows }) {
-  return rows.map((row) => row.map((cell, at) => briefs[columns[at].type](cell)));
+  return rows.map((row) => row.map((cell, at) => (cell === null ? null : briefs[columns[at].type](cell))));
 }
 
 /** For comparing rows whose order is not specified. */

@@ -11,9 +11,10 @@ function bounded(matches) {
 }
 
 /** Each way on from a node: `{edge, node}`. */
-function waysFrom(edges, from, { direction, labels }) {
+function waysFrom(edges, from, { direction, labels, each }) {
   return edges.flatMap((edge) => {
     if (labels.length > 0 && !labels.includes(edge.name)) return [];
+    if (each && !each.holds(edge)) return [];
     if (direction !== 'in' && edge.source === from) return [{ edge, node: edge.target }];
     return direction !== 'out' && edge.target === from ? [{ edge, node: edge.source }] : [];
   });
@@ -37,7 +38,8 @@ export function routesFrom(edges, from, step) {
   return routes;
 }
 
-const canBind = (match, variable, node) => !variable || (match[variable] ?? node) === node;
+/** A variable that OPTIONAL MATCH left unmatched is there, as undefined, and equals no node. */
+const canBind = (match, variable, node) => !variable || !(variable in match) || match[variable] === node;
 
 function matchesOf(nodes, edges, { start, steps, path }, earlier) {
   let partial = earlier.flatMap((match) =>
@@ -60,6 +62,26 @@ function matchesOf(nodes, edges, { start, steps, path }, earlier) {
   return partial.map(({ match, ways }) => ({ ...match, [path]: ways }));
 }
 
+/** Every way of extending a match by the patterns, with the conditions in them and the one after them. */
+export function extensionsOf(match, { patterns, condition }) {
+  const { nodes, edges } = match.graph;
+  const inside = patterns.flatMap(({ where, steps }) => [where, ...steps.map((step) => step.where)]);
+  const conditions = [...inside, condition].filter(Boolean);
+  return patterns
+    .reduce((earlier, pattern) => matchesOf(nodes, edges, pattern, earlier), [match])
+    .filter((extended) => conditions.every(({ of }) => of(extended) === true));
+}
+
+function withOptional(matches, optional) {
+  const unmatched = Object.fromEntries(optional.variables.map((variable) => [variable, undefined]));
+  return bounded(
+    matches.flatMap((match) => {
+      const found = extensionsOf(match, optional);
+      return found.length > 0 ? found : [{ ...match, ...unmatched }];
+    }),
+  );
+}
+
 export const showEdge = ({ source, name, target }) => `${source.id} ${name} ${target.id}`;
 
 export const showPath = (ways) =>
@@ -79,14 +101,14 @@ function groupsOf(matches, columns, edges) {
   return [...groups.values()];
 }
 
-export function evaluate(nodes, { patterns, unnested, condition, columns, shape }) {
+export function evaluate(nodes, { patterns, unnested, optionals = [], condition, columns, shape }) {
   const edges = edgesOf(nodes);
-  let matches = patterns.reduce((earlier, pattern) => matchesOf(nodes, edges, pattern, earlier), [{}]);
+  let matches = extensionsOf({ graph: { nodes, edges } }, { patterns });
   if (unnested) matches = matches.flatMap((match) => match[unnested].components.map((k) => ({ ...match, k })));
-  matches = matches.filter((match) => condition.of(match) === true);
+  matches = optionals.reduce(withOptional, matches).filter((match) => condition.of(match) === true);
 
   const show = (match, shown = columns) =>
-    shown.map((column) => (column.show ?? ((value) => value ?? null))(column.of(match)));
+    shown.map(({ of, show = (value) => value }) => (of(match) === undefined ? null : show(of(match))));
   if (shape === 'all') return matches.map((match) => show(match));
   if (shape === 'count') return [[matches.length]];
   if (shape === 'distinct') return groupsOf(matches, columns, edges).map(([match]) => show(match));

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { showEdge, showPath } from './naive';
 
-const optional = (arbitrary, freq = 2) => fc.option(arbitrary, { freq, nil: undefined });
+export const optional = (arbitrary, freq = 2) => fc.option(arbitrary, { freq, nil: undefined });
 const variable = fc.constantFrom('a', 'b', 'c');
 
 const bounds = fc.oneof(
@@ -16,8 +16,9 @@ export const steps = fc.record({
   to: optional(variable, 4),
 });
 
-export function edgeText({ direction, labels, hops, edge }) {
-  const inside = `${edge ?? ''}${labels.length > 0 ? ':' : ''}${labels.join('|')}`;
+export function edgeText({ direction, labels, hops, edge, each }) {
+  const names = `${labels.length > 0 ? ':' : ''}${labels.join('|')}`;
+  const inside = each ? `${each.variable}${names} WHERE ${each.text}` : `${edge ?? ''}${names}`;
   const quantifier = hops ? `{${hops[0]},${hops[1] ?? ''}}` : '';
   return `${direction === 'in' ? '<' : ''}-[${inside}]-${direction === 'out' ? '>' : ''}${quantifier}`;
 }
@@ -33,11 +34,11 @@ const patternLists = fc
   );
 
 // A term is its text, and a function that gives its value for a match. Undefined stands for NULL and MISSING alike.
-const sizeOf = (node) => node.components.find(({ size }) => size !== undefined)?.size;
+export const sizeOf = (node) => node?.components.find(({ size }) => size !== undefined)?.size;
 const ifNumber = (value, test) => (typeof value === 'number' ? test(value) : undefined);
 
-function nodeTests(v) {
-  const test = (text, of) => ({ text, of: (match) => of(match[v]) });
+export function nodeTests(v) {
+  const test = (text, of) => ({ text, of: (match) => match[v] && of(match[v]) });
   return fc.nat(3).chain((n) =>
     fc.constantFrom(
       test(`${v}.entityId = 'n${n}'`, ({ id }) => id === `n${n}`),
@@ -52,12 +53,12 @@ function nodeTests(v) {
       test(`${n} > property(${v}, 'size')`, (node) => ifNumber(sizeOf(node), (size) => size < n)),
       test(`property(${v}, 'size') BETWEEN 1 AND ${n}`, (node) =>
         ifNumber(sizeOf(node), (size) => size >= 1 && size <= n)),
-      test(`property(${v}, 'size') IS MISSING`, (node) => sizeOf(node) === undefined),
+      { text: `property(${v}, 'size') IS MISSING`, of: (match) => sizeOf(match[v]) === undefined },
     ),
   );
 }
 
-function connective(word, decisive) {
+export function connective(word, decisive) {
   return (terms) => ({
     text: `(${terms.map(({ text }) => text).join(` ${word} `)})`,
     of(match) {
@@ -67,7 +68,7 @@ function connective(word, decisive) {
   });
 }
 
-const negation = ({ text, of }) => ({
+export const negation = ({ text, of }) => ({
   text: `NOT ${text}`,
   of: (match) => (of(match) === undefined ? undefined : !of(match)),
 });
@@ -147,13 +148,18 @@ export const searches = fc
     shape: 'distinct',
   }));
 
-export function textOf({ patterns, unnested, condition, columns, shape }) {
-  const parts = patterns.map(
-    ({ path, start, steps }) =>
-      `${path} = (${start})${steps.map((step) => `${edgeText(step)}(${step.to ?? ''})`).join('')}`,
-  );
-  if (unnested) parts.push(`${unnested}.components AS k`);
-  const from = `FROM EntityGraph MATCH ${parts.join(', ')} WHERE ${condition.text}`;
+export function patternsText(patterns) {
+  const nodeText = (variable, where) => `(${variable ?? ''}${where ? ` WHERE ${where.text}` : ''})`;
+  const texts = patterns.map(({ path, start, where, steps }) => {
+    const hops = steps.map((step) => edgeText(step) + nodeText(step.to, step.where));
+    return `${path ? `${path} = ` : ''}${nodeText(start, where)}${hops.join('')}`;
+  });
+  return texts.join(', ');
+}
+
+export function textOf({ patterns, unnested, optionals = [], condition, columns, shape }) {
+  const required = patternsText(patterns) + (unnested ? `, ${unnested}.components AS k` : '');
+  const from = `FROM EntityGraph MATCH ${[required, ...optionals.map(({ text }) => text)].join(' ')} WHERE ${condition.text}`;
   const list = columns.map(({ text }) => text).join(', ');
   const [key, counted = key] = columns.map(({ text }) => text);
   return {

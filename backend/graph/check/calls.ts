@@ -1,6 +1,6 @@
 import { didYouMean } from '../../contract/suggest';
 import type { Call } from '../../language/base/expression';
-import type { MissingLiteral } from '../../language/partiql/tree';
+import type { PartiqlNode } from '../../language/partiql/tree';
 import { aggregateFunctions, functions } from '../../language/partiql/vocabulary';
 import type { ExpressionChecker } from './expressions';
 import type { GraphAggregate } from './query';
@@ -10,12 +10,13 @@ import {
   call,
   constantTerm,
   itemTypes,
+  mayBeUnmatched,
   type GraphOperation,
   type GraphTerm,
   type GraphType,
 } from './term';
 
-type CallNode = Call<MissingLiteral>;
+type CallNode = Call<PartiqlNode>;
 
 /** More would not fit on the stack. */
 const MOST_ARGUMENTS = 1000;
@@ -63,8 +64,8 @@ function aggregate(
     argument = inner.operand(expression);
   } else if (expression.kind !== 'star' || distinct) {
     const term = inner.term(expression);
-    // A part of the graph is never absent, so counting it is counting rows.
-    if (term.type === 'value' || distinct) argument = asComparable(term);
+    // Counting what is never absent is counting rows.
+    if (term.type === 'value' || distinct || mayBeUnmatched(term)) argument = asComparable(term);
   }
   const slot = scope.slotFor(distinct ? `${name} distinct` : name, [argument], 'value', span);
   scope.aggregates.set(slot.slot, { slot: slot.slot, name, isDistinct: distinct, argument });

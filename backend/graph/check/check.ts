@@ -1,13 +1,12 @@
 import type { Limits } from '../../contract/limits';
 import type { TextRange } from '../../language/base/source';
-import type { Aliased, PartiqlExpression, PartiqlStatement, Unnesting } from '../../language/partiql/tree';
+import type { Aliased, PartiqlExpression, PartiqlQuery, PartiqlStatement } from '../../language/partiql/tree';
 import type { GraphColumn } from '../result';
-import { isList } from '../values/value';
 import { ExpressionChecker } from './expressions';
-import { checkPatterns } from './patterns';
-import type { OutputColumn, GraphStatement, GraphUnnest } from './query';
+import { checkMatch } from './match';
+import { inputsOf, type GraphQuery, type GraphStatement, type OutputColumn } from './query';
 import { Names, GraphScope, type WorkspaceNames } from './scope';
-import { asComparable, asValue, identityOf, itemTypes, subtermsOf, type GraphTerm, type GraphType } from './term';
+import { asComparable, asValue, identityOf, subtermsOf, type GraphTerm, type GraphType } from './term';
 
 const columnTypes = new Map<GraphType, GraphColumn['type']>([
   ['node', 'NODE'],
@@ -15,34 +14,9 @@ const columnTypes = new Map<GraphType, GraphColumn['type']>([
   ['path', 'PATH'],
 ]);
 
-function buildsList(term: GraphTerm): boolean {
-  if (term.kind === 'constant') return isList(term.value) && term.value.some(isList);
-  return (term.kind === 'call' && term.name === 'list') || subtermsOf(term).some(buildsList);
-}
-
-function checkUnnestings(scope: GraphScope, unnestings: readonly Unnesting[]): GraphUnnest[] {
-  const checker = new ExpressionChecker(scope, { name: 'FROM', refusesLive: true });
-  const tooMany = unnestings[scope.limits.patternHops];
-  if (tooMany) throw scope.limitError(tooMany.expression.span, 'patternHops', 'FROM unnests too many lists');
-  return unnestings.map(({ expression, alias }) => {
-    const term = checker.term(expression);
-    const itemType = itemTypes.get(term.type);
-    // With a variable that stands for a large list, a short statement could build a huge one by repeating it.
-    if (buildsList(term))
-      throw scope.error(
-        expression.span,
-        'a list written in FROM may hold only numbers, strings and booleans, as literals',
-      );
-    const source = itemType ? term : checker.operand(expression, term);
-    const slot = scope.newSlot(itemType ?? 'value', alias.name);
-    scope.declare(alias, slot);
-    return { slot: slot.slot, source };
-  });
-}
-
 function everyVariable(scope: GraphScope, span: TextRange): Aliased[] {
   const names = [...scope.variables.exact.keys()];
-  if (names.length === 0) throw scope.error(span, 'MATCH binds no variable for * to select');
+  if (names.length === 0 && scope.given.size === 0) throw scope.error(span, 'MATCH binds no variable for * to select');
   return names.map((name) => ({ expression: { kind: 'name', name, quoted: true, span } }));
 }
 
@@ -85,19 +59,17 @@ function requireDetermined(
   terms: readonly GraphTerm[],
   advice: string,
 ): void {
-  const known = new Set(keys.map(identityOf));
+  const known = new Set([...keys, ...scope.given.values()].map(identityOf));
   const visit = (term: GraphTerm): void => {
     if (known.has(identityOf(term))) return;
     if (term.kind !== 'slot') return subtermsOf(term).forEach(visit);
     const read = scope.liveReads.get(term.slot);
     if (read) return read.args.forEach(visit);
+    const subquery = scope.subqueries.get(term.slot);
+    if (subquery) return inputsOf(subquery).forEach(visit);
     throw scope.error(term.span!, `"${scope.textOf(term.span!)}" ${advice}`);
   };
   terms.forEach(visit);
-}
-
-function conjunctsOf(term: GraphTerm): readonly GraphTerm[] {
-  return term.kind === 'call' && term.name === 'and' ? term.args.flatMap(conjunctsOf) : [term];
 }
 
 /** Entities sort by their ids, and edges and paths by their documents. */
@@ -107,20 +79,12 @@ function asSortable(checker: ExpressionChecker, expression: PartiqlExpression): 
   return asValue(term);
 }
 
-/** Resolves the names of a statement and refuses what has no meaning. `text` is what the errors point into. */
-export function checkStatement(
-  text: string,
-  statement: PartiqlStatement,
-  catalog: WorkspaceNames,
-  limits: Limits,
-): GraphStatement {
-  const scope = new GraphScope(text, catalog, limits);
-  const { nodes, links } = checkPatterns(scope, statement.patterns);
-  const unnests = checkUnnestings(scope, statement.unnestings);
-  const where = statement.where && new ExpressionChecker(scope, { name: 'WHERE' }).operand(statement.where);
+function checkQuery(scope: GraphScope, statement: PartiqlQuery): GraphQuery {
+  const inWhere = new ExpressionChecker(scope, { name: 'WHERE' }, checkQuery);
+  const match = checkMatch(inWhere, statement.match);
 
   const select = 'start' in statement.select ? everyVariable(scope, statement.select) : statement.select;
-  const inSelect = new ExpressionChecker(scope, {
+  const inSelect = inWhere.within({
     name: 'SELECT',
     takesAggregates: true,
     aliases: aliasesOf(statement.groupBy),
@@ -154,13 +118,10 @@ export function checkStatement(
   }
 
   return {
-    isExplained: statement.isExplained,
-    slotNames: scope.slotNames,
-    nodes,
-    links,
-    unnests,
-    conditions: where ? conjunctsOf(where) : [],
+    given: [...scope.given.values()],
+    ...match,
     liveReads: scope.liveReads,
+    subqueries: scope.subqueries,
     grouping: isGrouped ? { keys, aggregates } : undefined,
     having,
     isDistinct: statement.isDistinct,
@@ -168,6 +129,17 @@ export function checkStatement(
     order,
     limit: statement.limit,
     offset: statement.offset ?? 0,
-    notices: scope.notices,
   };
+}
+
+/** Resolves the names of a statement and refuses what has no meaning. `text` is what the errors point into. */
+export function checkStatement(
+  text: string,
+  statement: PartiqlStatement,
+  catalog: WorkspaceNames,
+  limits: Limits,
+): GraphStatement {
+  const scope = new GraphScope(text, catalog, limits);
+  const query = checkQuery(scope, statement);
+  return { ...query, isExplained: statement.isExplained, slotNames: scope.slotNames, notices: scope.notices };
 }

@@ -1,21 +1,33 @@
 import type { Json } from '../../contract/json';
 import { didYouMean } from '../../contract/suggest';
-import type { Case, Cast, Comparison, Like, Name } from '../../language/base/expression';
+import type { Case, Cast, Comparison, In, Like, Name } from '../../language/base/expression';
 import type { TextRange } from '../../language/base/source';
-import type { PartiqlExpression, MissingLiteral } from '../../language/partiql/tree';
+import type { PartiqlExpression, PartiqlNode, PartiqlQuery } from '../../language/partiql/tree';
 import { elementFields } from '../../language/partiql/vocabulary';
 import { castTypes, parseNumber } from '../values/cast';
 import { likeMatcher } from '../../language/base/like';
 import { isGraphNumber } from '../values/value';
 import { checkGraphCall } from './calls';
+import type { GraphQuery } from './query';
 import type { Names, GraphScope } from './scope';
-import { asValue, call, constantTerm, itemTypes, type GraphElement, type GraphOperation, type GraphTerm } from './term';
+import { checkExists, checkInSubquery } from './subqueries';
+import {
+  asComparable,
+  asValue,
+  call,
+  constantTerm,
+  itemTypes,
+  type GraphElement,
+  type GraphOperation,
+  type GraphTerm,
+} from './term';
 
 /** Where an expression stands, which decides what it may use. */
 export interface Clause {
   /** As an error names it: `WHERE`, `an aggregate`. */
   readonly name: string;
   readonly takesAggregates?: boolean;
+  /** Refuses what is computed apart from its expression: live values and subqueries. */
   readonly refusesLive?: boolean;
   readonly aliases?: Names<PartiqlExpression>;
 }
@@ -35,10 +47,15 @@ export class ExpressionChecker {
   constructor(
     readonly scope: GraphScope,
     readonly clause: Clause,
+    readonly checkQuery: (scope: GraphScope, query: PartiqlQuery) => GraphQuery,
   ) {}
 
+  over(scope: GraphScope, clause: Clause): ExpressionChecker {
+    return new ExpressionChecker(scope, clause, this.checkQuery);
+  }
+
   within(clause: Clause): ExpressionChecker {
-    return new ExpressionChecker(this.scope, { aliases: this.clause.aliases, ...clause });
+    return this.over(this.scope, { aliases: this.clause.aliases, ...clause });
   }
 
   /** A term of any type. */
@@ -81,10 +98,14 @@ export class ExpressionChecker {
         return this.comparison(expression);
       case 'is': {
         const test = `is ${expression.test.toLowerCase()}` as GraphOperation;
-        return negated(expression.negated, call(test, [this.value(expression.operand)]));
+        return negated(expression.negated, call(test, [asComparable(this.term(expression.operand))]));
       }
       case 'in':
-        return negated(expression.negated, this.apply('in', expression.operand, expression.collection));
+        return negated(expression.negated, this.membership(expression));
+      case 'exists':
+        return checkExists(this, expression);
+      case 'subquery':
+        throw this.scope.error(expression.span, 'a subquery may stand only after EXISTS or IN', 'unsupported');
       case 'like':
         return negated(expression.negated, this.like(expression));
       case 'between':
@@ -122,6 +143,11 @@ export class ExpressionChecker {
     );
   }
 
+  private membership({ operand, collection }: In<PartiqlNode>): GraphTerm {
+    if (collection.kind === 'subquery') return checkInSubquery(this, operand, collection);
+    return this.apply('in', operand, collection);
+  }
+
   private number(text: string, span: TextRange): GraphTerm {
     const number = parseNumber(text);
     if (number === undefined) throw this.scope.error(span, 'this number is too large');
@@ -135,7 +161,7 @@ export class ExpressionChecker {
 
   private variable(name: Name): GraphTerm {
     const { scope, clause } = this;
-    const term = scope.variables.get(name);
+    const term = scope.find(name);
     if (term?.kind === 'slot') return { ...term, span: name.span };
     if (term?.kind === 'call') return { ...term, args: term.args.map((operand) => this.counted(operand, name.span)) };
     const aliased = clause.aliases?.get(name);
@@ -174,7 +200,7 @@ export class ExpressionChecker {
     return { kind: 'field', type: found === 'components' || found === 'properties' ? found : 'value', of, name: found };
   }
 
-  private comparison({ operator, left, right }: Comparison<MissingLiteral>): GraphTerm {
+  private comparison({ operator, left, right }: Comparison<PartiqlNode>): GraphTerm {
     const [first, second] = [this.term(left), this.term(right)];
     const comparesIdentity = first.type === second.type && examples.has(first.type) && ['=', '<>'].includes(operator);
     return call(
@@ -183,7 +209,7 @@ export class ExpressionChecker {
     );
   }
 
-  private like({ operand, pattern, escape }: Like<MissingLiteral>): GraphTerm {
+  private like({ operand, pattern, escape }: Like<PartiqlNode>): GraphTerm {
     const { scope } = this;
     if (escape?.kind === 'string' && [...escape.value].length !== 1) {
       throw scope.error(escape.span, 'ESCAPE takes a single character');
@@ -197,13 +223,13 @@ export class ExpressionChecker {
     return escape ? this.apply('like', operand, pattern, escape) : this.apply('like', operand, pattern);
   }
 
-  private choice({ operand, branches, otherwise }: Case<MissingLiteral>): GraphTerm {
+  private choice({ operand, branches, otherwise }: Case<PartiqlNode>): GraphTerm {
     const args = branches.flatMap(({ when, result }) => [this.operand(when), this.value(result)]);
     args.push(otherwise ? this.value(otherwise) : constantTerm(null));
     return operand ? call('case of', [this.operand(operand), ...args]) : call('case', args);
   }
 
-  private cast({ operand, type: { name, span } }: Cast<MissingLiteral>): GraphTerm {
+  private cast({ operand, type: { name, span } }: Cast<PartiqlNode>): GraphTerm {
     const type = castTypes.get(name.toUpperCase());
     if (type) return this.apply(`cast ${type}`, operand);
     const hint = didYouMean(name, castTypes.keys()) || '; CAST takes STRING, INTEGER, DOUBLE and BOOLEAN';

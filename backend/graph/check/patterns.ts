@@ -1,13 +1,14 @@
 import type { Name } from '../../language/base/expression';
-import type { EdgePattern, Pattern } from '../../language/partiql/tree';
+import type { EdgePattern, PartiqlExpression, Pattern } from '../../language/partiql/tree';
 import { PARENT_RELATIONSHIP } from '../../twin/model';
-import type { PatternLink } from './query';
+import type { ExpressionChecker } from './expressions';
+import type { EdgeCondition, PatternLink } from './query';
 import type { GraphScope } from './scope';
 import { call, type SlotTerm } from './term';
 
 /** A variable that stands for a node twice joins the two places. */
 function nodeSlot(scope: GraphScope, variable: Name | undefined): SlotTerm {
-  const bound = variable && scope.variables.get(variable);
+  const bound = variable && scope.isBound(variable) ? scope.find(variable) : undefined;
   if (bound?.kind === 'slot' && bound.type === 'node') return bound;
   const slot = scope.newSlot('node', variable?.name);
   if (variable) scope.declare(variable, slot);
@@ -39,26 +40,39 @@ function checkShortest(scope: GraphScope, { edges, span }: Pattern): void {
   }
 }
 
+/** In the condition of an edge with a quantifier, the variable stands for each edge in turn. */
+function checkEachEdge(checker: ExpressionChecker, { variable }: EdgePattern, where: PartiqlExpression): EdgeCondition {
+  const scope = checker.scope.inner();
+  const edge = scope.newSlot('edge', variable?.name);
+  if (variable) scope.variables.set(variable.name, edge);
+  const condition = checker.over(scope, { name: 'the condition of a repeated edge', refusesLive: true }).operand(where);
+  const [other] = scope.given.values();
+  if (other) throw scope.error(other.span!, 'the condition of a repeated edge may read that edge alone', 'unsupported');
+  return { slot: edge.slot, condition };
+}
+
+export interface CheckedPatterns {
+  readonly nodes: readonly SlotTerm[];
+  readonly links: readonly PatternLink[];
+  /** Those of nodes and single edges. They may read variables that are bound later. */
+  readonly conditions: readonly PartiqlExpression[];
+}
+
 /** Binds the variables of MATCH, and gives its nodes and the links between them. */
-export function checkPatterns(
-  scope: GraphScope,
-  patterns: readonly Pattern[],
-): { nodes: number[]; links: PatternLink[] } {
-  const nodes = new Set<number>();
+export function checkPatterns(checker: ExpressionChecker, patterns: readonly Pattern[]): CheckedPatterns {
+  const { scope } = checker;
+  const nodes = new Map<number, SlotTerm>();
   const links: PatternLink[] = [];
-  // The first node is no hop. That of each later pattern counts as one, since it is joined to the others.
-  let hops = -1;
   for (const pattern of patterns) {
     const { variable, isShortest, span } = pattern;
-    hops += pattern.nodes.length;
-    if (hops > scope.limits.patternHops) throw scope.limitError(span, 'patternHops', 'MATCH is too long');
+    scope.countHops(pattern.nodes.length, span);
     if (isShortest) checkShortest(scope, pattern);
 
     let left = nodeSlot(scope, pattern.nodes[0]!.variable);
-    nodes.add(left.slot);
+    nodes.set(left.slot, left);
     const pathTerms = [left];
     for (const [at, edgePattern] of pattern.edges.entries()) {
-      const { direction, labels, quantifier } = edgePattern;
+      const { direction, labels, quantifier, where } = edgePattern;
       const edge = edgeSlot(scope, edgePattern);
       const right = nodeSlot(scope, pattern.nodes[at + 1]!.variable);
       links.push({
@@ -69,12 +83,14 @@ export function checkPatterns(
         names: labels.length > 0 ? labels.map(({ name }) => name) : undefined,
         hops: quantifier && { min: quantifier.min, max: quantifier.max },
         isShortest,
+        each: quantifier && where && checkEachEdge(checker, edgePattern, where),
       });
       pathTerms.push(edge);
-      nodes.add(right.slot);
+      nodes.set(right.slot, right);
       left = right;
     }
     if (variable) scope.declare(variable, call('path', pathTerms, 'path'));
   }
-  return { nodes: [...nodes], links };
+  const elements = patterns.flatMap(({ nodes, edges }) => [...nodes, ...edges.filter(({ quantifier }) => !quantifier)]);
+  return { nodes: [...nodes.values()], links, conditions: elements.flatMap(({ where }) => where ?? []) };
 }

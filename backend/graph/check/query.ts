@@ -1,7 +1,13 @@
 import type { Direction } from '../../language/partiql/tree';
 import type { aggregateFunctions } from '../../language/partiql/vocabulary';
 import type { GraphColumn } from '../result';
-import type { GraphTerm } from './term';
+import type { GraphTerm, SlotTerm } from './term';
+
+/** A condition that reads nothing but the edge in `slot`. */
+export interface EdgeCondition {
+  readonly slot: number;
+  readonly condition: GraphTerm;
+}
 
 /** An edge of a pattern, between the slots of two nodes. */
 export interface PatternLink {
@@ -14,6 +20,8 @@ export interface PatternLink {
   readonly names?: readonly string[];
   readonly hops?: { readonly min: number; readonly max?: number };
   readonly isShortest: boolean;
+  /** With `hops`, what each edge must meet. */
+  readonly each?: EdgeCondition;
 }
 
 export interface GraphUnnest {
@@ -25,6 +33,20 @@ export interface GraphUnnest {
 export interface LiveRead {
   readonly slot: number;
   readonly args: readonly GraphTerm[];
+}
+
+/** Whether a query has a row, or with `operand` whether its one column has that value. The answer goes in `slot`. */
+export interface GraphSubquery {
+  readonly slot: number;
+  readonly query: GraphQuery;
+  readonly operand?: GraphTerm;
+}
+
+/** An OPTIONAL MATCH. The slots from `firstSlot` to before `endSlot` are its own. */
+export interface GraphOptional {
+  readonly query: GraphQuery;
+  readonly firstSlot: number;
+  readonly endSlot: number;
 }
 
 export interface GraphAggregate {
@@ -49,17 +71,19 @@ export interface GraphSortKey {
   readonly nullsFirst: boolean;
 }
 
-/** A statement that has been checked: what it asks for, with nothing yet on how to find it. */
-export interface GraphStatement {
-  readonly isExplained: boolean;
-  /** A name for each slot of a row. */
-  readonly slotNames: readonly string[];
+/** A query that has been checked: what it asks for, with nothing yet on how to find it. */
+export interface GraphQuery {
+  /** What it reads of the queries around it. */
+  readonly given: readonly SlotTerm[];
+  /** Those of its patterns' nodes that are not given. */
   readonly nodes: readonly number[];
   readonly links: readonly PatternLink[];
   readonly unnests: readonly GraphUnnest[];
-  /** The parts of WHERE that AND joins. */
+  readonly optionals: readonly GraphOptional[];
+  /** The parts that AND joins, of WHERE and of the conditions in the patterns. */
   readonly conditions: readonly GraphTerm[];
   readonly liveReads: ReadonlyMap<number, LiveRead>;
+  readonly subqueries: ReadonlyMap<number, GraphSubquery>;
   readonly grouping?: GraphGrouping;
   readonly having?: GraphTerm;
   readonly isDistinct: boolean;
@@ -67,5 +91,16 @@ export interface GraphStatement {
   readonly order: readonly GraphSortKey[];
   readonly limit?: number;
   readonly offset: number;
+}
+
+export interface GraphStatement extends GraphQuery {
+  readonly isExplained: boolean;
+  /** A name for each slot of a row. The queries inside it number their slots in the same row. */
+  readonly slotNames: readonly string[];
   readonly notices: readonly string[];
+}
+
+/** All that a subquery's answer depends on. */
+export function inputsOf({ operand, query }: GraphSubquery): readonly GraphTerm[] {
+  return operand ? [operand, ...query.given] : query.given;
 }

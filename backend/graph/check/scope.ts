@@ -4,8 +4,8 @@ import { didYouMean } from '../../contract/suggest';
 import type { Name } from '../../language/base/expression';
 import { errorAt, positionOf, type TextRange } from '../../language/base/source';
 import type { ComponentType } from '../../twin/model';
-import type { GraphAggregate, LiveRead } from './query';
-import { identityOf, type SlotTerm, type GraphTerm, type GraphType } from './term';
+import type { GraphAggregate, GraphSubquery, LiveRead } from './query';
+import { identityOf, subtermsOf, type SlotTerm, type GraphTerm, type GraphType } from './term';
 
 const MOST_NOTICES = 10;
 
@@ -31,51 +31,104 @@ export class Names<Meaning> {
   }
 }
 
-/** What is known of a statement while it is checked: its variables, its slots and its faults. */
+/** What all the queries of one statement share. */
+interface StatementState {
+  readonly slotNames: string[];
+  readonly notices: string[];
+  expressionCount: number;
+  /** The first node is no hop. That of each later pattern counts as one, since it is joined to the others. */
+  hops: number;
+}
+
+/** What is known of a query while it is checked: its variables, its slots and its faults. */
 export class GraphScope {
-  readonly slotNames: string[] = [];
   readonly variables = new Names<GraphTerm>();
   readonly aggregates = new Map<number, GraphAggregate>();
   readonly liveReads = new Map<number, LiveRead>();
-  readonly notices: string[] = [];
+  readonly subqueries = new Map<number, GraphSubquery>();
+  /** What it has read of the queries around it. */
+  readonly given = new Map<number, SlotTerm>();
+  /** Variables of the queries around it that it may bind anew. */
+  readonly shadowed = new Names<true>();
   private readonly computed = new Map<string, SlotTerm>();
-  private expressionCount = 0;
+  private readonly state: StatementState;
 
   constructor(
     private readonly text: string,
     readonly catalog: WorkspaceNames,
     readonly limits: Limits,
-  ) {}
+    private readonly outer?: GraphScope,
+  ) {
+    this.state = outer?.state ?? { slotNames: [], notices: [], expressionCount: 0, hops: -1 };
+  }
+
+  get slotNames(): string[] {
+    return this.state.slotNames;
+  }
+
+  get notices(): readonly string[] {
+    return this.state.notices;
+  }
+
+  /** The scope of a query inside this one. */
+  inner(): GraphScope {
+    return new GraphScope(this.text, this.catalog, this.limits, this);
+  }
+
+  /** What a variable stands for, here or in a query around this one. */
+  find(variable: Name): GraphTerm | undefined {
+    const own = this.variables.get(variable);
+    const given = own ? undefined : this.outer?.find(variable);
+    if (given) this.noteGiven(given, variable.span);
+    return own ?? given;
+  }
+
+  /** Whether a pattern that names this variable finds it bound. */
+  isBound(variable: Name): boolean {
+    if (this.variables.get(variable)) return true;
+    return !this.shadowed.get(variable) && (this.outer?.isBound(variable) ?? false);
+  }
 
   newSlot(type: GraphType, name = `_${this.slotNames.length}`): SlotTerm {
     return { kind: 'slot', type, slot: this.slotNames.push(name) - 1 };
   }
 
   /** The slot for a call that is computed apart from its expression. Calls that are the same share one. */
-  slotFor(callee: string, args: readonly GraphTerm[], type: GraphType, span: TextRange): SlotTerm {
+  slotFor(
+    callee: string,
+    args: readonly GraphTerm[],
+    type: GraphType,
+    span: TextRange,
+    name = this.textOf(span),
+  ): SlotTerm {
     const identity = `${callee}(${args.map(identityOf).join()})`;
-    const slot = this.computed.get(identity) ?? this.newSlot(type, this.textOf(span));
+    const slot = this.computed.get(identity) ?? this.newSlot(type, name);
     this.computed.set(identity, slot);
     return { ...slot, span };
   }
 
   declare(variable: Name, term: GraphTerm): void {
-    if (this.variables.get(variable)) throw this.error(variable.span, `"${variable.name}" is bound already`);
+    if (this.isBound(variable)) throw this.error(variable.span, `"${variable.name}" is bound already`);
     this.variables.set(variable.name, term);
   }
 
   unknownVariable({ name, quoted, span }: Name, aliases: Iterable<string>): TwinscopeError {
-    const bound = [...this.variables.exact.keys()];
+    const bound = this.boundNames();
     const hint = quoted ? '; a string goes in single quotes' : didYouMean(name, [...bound, ...aliases]);
     return this.error(span, `unknown variable "${name}"; MATCH binds ${bound.join(', ') || 'none'}${hint}`);
   }
 
   /** An alias counts as its whole expression at each use, so a short statement can stand for a huge one. */
   countExpression(span: TextRange): void {
-    this.expressionCount++;
-    if (this.expressionCount > this.limits.statementLength) {
+    this.state.expressionCount++;
+    if (this.state.expressionCount > this.limits.statementLength) {
       throw this.limitError(span, 'statementLength', 'the statement is too long with its aliases written out');
     }
+  }
+
+  countHops(hops: number, span: TextRange): void {
+    this.state.hops += hops;
+    if (this.state.hops > this.limits.patternHops) throw this.limitError(span, 'patternHops', 'MATCH is too long');
   }
 
   textOf({ start, end }: TextRange): string {
@@ -92,8 +145,21 @@ export class GraphScope {
 
   /** Notes a name that matches nothing. That is no error, since real clients write such names. */
   notice(span: TextRange, what: string, name: string, candidates: Iterable<string>): void {
+    this.remark(span, `${what} "${name}"${didYouMean(name, candidates)}`);
+  }
+
+  remark(span: TextRange, text: string): void {
     if (this.notices.length === MOST_NOTICES) return;
     const { line, column } = positionOf(this.text, span);
-    this.notices.push(`line ${line}:${column}: ${what} "${name}"${didYouMean(name, candidates)}`);
+    this.state.notices.push(`line ${line}:${column}: ${text}`);
+  }
+
+  private boundNames(): string[] {
+    return [...new Set([...(this.outer?.boundNames() ?? []), ...this.variables.exact.keys()])];
+  }
+
+  private noteGiven(term: GraphTerm, span: TextRange): void {
+    if (term.kind !== 'slot') for (const part of subtermsOf(term)) this.noteGiven(part, span);
+    else if (!this.given.has(term.slot)) this.given.set(term.slot, { ...term, span });
   }
 }

@@ -39,13 +39,15 @@ export interface ConstantTerm {
   readonly value: GraphValue;
 }
 
-/** A place in the row: a variable, an aggregate or a live value. */
+/** A place in the row: a variable, an aggregate, a live value or the answer of a subquery. */
 export interface SlotTerm {
   readonly kind: 'slot';
   readonly type: GraphType;
   readonly slot: number;
   /** Where the statement names it. */
   readonly span?: TextRange;
+  /** OPTIONAL MATCH binds it, so it may be MISSING. */
+  readonly isOptional?: boolean;
 }
 
 export interface FieldTerm {
@@ -69,6 +71,11 @@ export function constantTerm(value: GraphValue): ConstantTerm {
   return { kind: 'constant', type: 'value', value };
 }
 
+/** Whatever is in a slot, as it is there. */
+export function valueAt(slot: number): SlotTerm {
+  return { kind: 'slot', type: 'value', slot };
+}
+
 export function call(name: GraphOperation, args: readonly GraphTerm[], type: GraphType = 'value'): CallTerm {
   return { kind: 'call', type, name, args };
 }
@@ -80,6 +87,12 @@ export function asValue(term: GraphTerm): GraphTerm {
 /** Nodes, edges and paths are told apart by their numbers, and all else by its value. */
 export function asComparable(term: GraphTerm): GraphTerm {
   return term.type === 'node' || term.type === 'edge' || term.type === 'path' ? term : asValue(term);
+}
+
+/** Whether a term is a part of the graph that OPTIONAL MATCH may not have found. */
+export function mayBeUnmatched(term: GraphTerm): boolean {
+  if (term.type === 'value') return false;
+  return term.kind === 'slot' ? term.isOptional === true : subtermsOf(term).some(mayBeUnmatched);
 }
 
 export function subtermsOf(term: GraphTerm): readonly GraphTerm[] {

@@ -3,7 +3,7 @@ import type { GraphTerm } from '../check/term';
 import type { Lookup } from '../indexes/lookup';
 import { NAME_BORDER } from '../indexes/name-text';
 import { isAbsent, isList, type GraphValue } from '../values/value';
-import type { HopStep, PlanStep, GraphPlan, BreadthFirstStep, Stage, DepthFirstStep } from './plan';
+import type { HopStep, PlanStep, GraphPlan, QueryPlan, BreadthFirstStep, Stage, DepthFirstStep } from './plan';
 
 const INFIXES = new Set(['and', 'or', '=', '<>', '<', '<=', '>', '>=', 'in', '+', '-', '*', '/', '%']);
 
@@ -38,8 +38,14 @@ class Explainer {
   }
 
   step(step: PlanStep): string {
+    if (step.kind === 'given') return 'take the row';
+    if (step.kind === 'optional') return 'for each row, optionally:';
     const name = this.name(step.slot);
     switch (step.kind) {
+      case 'subquery': {
+        const test = step.operand ? `${this.term(step.operand)} is among the values of` : 'there is a row of';
+        return `set ${name} to whether ${test} this, run ${step.plan.given.length > 0 ? 'for each row' : 'once'}:`;
+      }
       case 'scan':
         return step.lookup ? `look up ${name} by ${describeLookup(step.lookup)}` : `scan ${name}`;
       case 'countScan':
@@ -65,6 +71,8 @@ class Explainer {
         return `fetch ${stage.reads.map(({ slot }) => this.name(slot)).join(', ')}`;
       case 'filter':
         return `filter ${this.terms(stage.conditions, ' AND ')}`;
+      case 'subquery':
+        return this.step(stage);
       case 'group': {
         const aggregates = stage.aggregates.map(({ slot }) => this.name(slot)).join(', ');
         return `group${stage.keys.length ? ` by ${this.terms(stage.keys)}` : ''}${aggregates && ` for ${aggregates}`}`;
@@ -86,7 +94,8 @@ class Explainer {
 
   private pattern(step: HopStep | DepthFirstStep | BreadthFirstStep): string {
     const { from, slot, direction, names, edge } = step;
-    const inside = `${edge === undefined ? '' : this.name(edge)}${names ? `:${names.join('|')}` : ''}`;
+    const each = step.kind !== 'hop' && step.each ? ` where ${this.term(step.each.condition)}` : '';
+    const inside = `${edge === undefined ? '' : this.name(edge)}${names ? `:${names.join('|')}` : ''}${each}`;
     const arrow = `${direction === 'in' ? '<' : ''}-[${inside}]-${direction === 'out' ? '>' : ''}`;
     const hops = step.kind === 'hop' ? '' : `{${step.min},${step.max ?? ''}}`;
     return `(${this.name(from)})${arrow}${hops}(${this.name(slot)})`;
@@ -102,13 +111,20 @@ class Explainer {
   }
 }
 
-/** A line for each step and stage, in the order that a row passes them. */
-export function explain({ slotNames, loops, fullLoops, stages, columns }: GraphPlan): string[] {
-  const explainer = new Explainer(slotNames);
-  const loopLines = loops.map(({ step, conditions, distinctWithin }, at) => {
-    const where = conditions.length > 0 ? ` where ${explainer.terms(conditions, ' AND ')}` : '';
-    return `${explainer.step(step)}${where}${distinctWithin ? ', each node once' : ''}${at < fullLoops ? '' : ', to the first match'}`;
+function linesOf({ loops, fullLoops, stages, columns }: QueryPlan, explainer: Explainer): string[] {
+  const inner = (part: PlanStep | Stage): string[] =>
+    'plan' in part ? linesOf(part.plan, explainer).map((line) => `  ${line}`) : [];
+  const loopLines = loops.flatMap(({ step, conditions, distinctWithin }, at) => {
+    const where = conditions.length > 0 ? `where ${explainer.terms(conditions, ' AND ')}` : '';
+    if ('plan' in step) return [explainer.step(step), ...inner(step), ...(where ? [`go on ${where}`] : [])];
+    return `${explainer.step(step)}${where && ` ${where}`}${distinctWithin ? ', each node once' : ''}${at < fullLoops ? '' : ', to the first match'}`;
   });
-  const selected = explainer.terms(columns.map(({ term }) => term));
-  return [...loopLines, ...stages.map((stage) => explainer.stage(stage)), `select ${selected}`];
+  const stageLines = stages.flatMap((stage) => [explainer.stage(stage), ...inner(stage)]);
+  const selected = columns.length > 0 ? [`select ${explainer.terms(columns.map(({ term }) => term))}`] : [];
+  return [...loopLines, ...stageLines, ...selected];
+}
+
+/** A line for each step and stage, in the order that a row passes them. Those of a subquery are indented. */
+export function explain(plan: GraphPlan): string[] {
+  return linesOf(plan, new Explainer(plan.slotNames));
 }

@@ -1,5 +1,5 @@
 import type { Direction } from '../../language/partiql/tree';
-import type { OutputColumn, GraphGrouping, LiveRead, GraphSortKey, GraphUnnest } from '../check/query';
+import type { EdgeCondition, OutputColumn, GraphGrouping, LiveRead, GraphSortKey, GraphUnnest } from '../check/query';
 import type { GraphTerm } from '../check/term';
 import type { Lookup } from '../indexes/lookup';
 
@@ -39,6 +39,7 @@ interface Repetition extends Expansion {
   readonly max?: number;
   /** Whether it runs against the order in which the pattern is written. */
   readonly isReversed: boolean;
+  readonly each?: EdgeCondition;
 }
 
 /** Follows one edge. */
@@ -67,8 +68,31 @@ export interface UnnestStep extends GraphUnnest {
   readonly kind: 'unnest';
 }
 
+/** Passes on the row that a subquery starts from, once. Its loop holds the conditions on what is given. */
+export interface GivenStep {
+  readonly kind: 'given';
+}
+
+/** Puts in `slot` whether a plan gives a row, or with `operand` whether it gives that value. */
+export interface SubqueryStep {
+  readonly kind: 'subquery';
+  readonly slot: number;
+  readonly operand?: GraphTerm;
+  readonly plan: QueryPlan;
+}
+
+/** Puts the columns of each row of a plan in `slots`; if there is no row, MISSING, once. */
+export interface OptionalStep {
+  readonly kind: 'optional';
+  readonly slots: readonly number[];
+  readonly plan: QueryPlan;
+}
+
+/** A step of a pattern, or an unnesting. */
+export type BindingStep = NodeScan | CountScan | HashJoin | HopStep | DepthFirstStep | BreadthFirstStep | UnnestStep;
+
 /** A way to bind further slots of a row. */
-export type PlanStep = NodeScan | CountScan | HashJoin | HopStep | DepthFirstStep | BreadthFirstStep | UnnestStep;
+export type PlanStep = BindingStep | GivenStep | SubqueryStep | OptionalStep;
 
 /** One of the nested loops that match a pattern. A row goes on to the next if it meets all the conditions. */
 export interface MatchLoop {
@@ -88,17 +112,23 @@ export interface GroupStage extends GraphGrouping {
 export type Stage =
   | { readonly kind: 'fetch'; readonly reads: readonly LiveRead[] }
   | { readonly kind: 'filter'; readonly conditions: readonly GraphTerm[] }
+  | SubqueryStep
   | GroupStage
   | { readonly kind: 'distinct'; readonly keys: readonly GraphTerm[] }
   /** Only the first `keep` rows will be read. */
   | { readonly kind: 'sort'; readonly order: readonly GraphSortKey[]; readonly keep?: number }
   | { readonly kind: 'limit'; readonly offset: number; readonly limit?: number };
 
-export interface GraphPlan {
-  readonly slotNames: readonly string[];
+export interface QueryPlan {
+  /** The slots that it takes from a row of the query around it. With none, it gives the same rows each time. */
+  readonly given: readonly number[];
   readonly loops: readonly MatchLoop[];
   /** How many loops run to their end. The rest bind nothing that the answer depends on, and stop at their first match. */
   readonly fullLoops: number;
   readonly stages: readonly Stage[];
   readonly columns: readonly OutputColumn[];
+}
+
+export interface GraphPlan extends QueryPlan {
+  readonly slotNames: readonly string[];
 }

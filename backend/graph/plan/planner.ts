@@ -1,55 +1,98 @@
-import type { GraphStatement } from '../check/query';
-import { slotsOf, type GraphTerm } from '../check/term';
-import { StepOrder } from './step-order';
+import { remembered } from '../../contract/maps';
+import { inputsOf, type GraphOptional, type GraphQuery, type GraphStatement, type GraphSubquery } from '../check/query';
+import { slotsOf, valueAt, type GraphTerm } from '../check/term';
+import { placeConditions, withSubqueries } from './loops';
 import { narrowLinks, narrowUnnests, withCountScans } from './narrowing';
-import type { PlanStep, GraphPlan, MatchLoop } from './plan';
-import { ignoresRepeats, skipRepeats } from './repeats';
-import { planStages, termsOf } from './stages';
 import { nodeAccesses, type Statistics } from './node-access';
+import type { GraphPlan, OptionalStep, PlanStep, QueryPlan, SubqueryStep } from './plan';
+import { ignoresRepeats, loopsBinding, skipRepeats } from './repeats';
+import { bindersOf } from './slots';
+import { planStages, termsOf } from './stages';
+import { StepOrder } from './step-order';
+import { asSemiJoin, readsLive, startsOf, subqueriesIn, takesAllRows, withoutNeedless } from './subqueries';
 
-/** For each slot, the index of the step that binds it. */
-function bindersOf(steps: readonly PlanStep[]): Map<number, number> {
-  const binders = new Map<number, number>();
-  for (const [at, step] of steps.entries()) {
-    binders.set(step.slot, at);
-    if ('edge' in step && step.edge !== undefined) binders.set(step.edge, at);
-  }
-  return binders;
+/** How the rows of a query will be used. */
+interface Use {
+  readonly ignoresRepeats: boolean;
+  readonly runsOnce: boolean;
 }
 
-/** Tries each condition as soon as all that it reads is bound. */
-function placeConditions(
-  steps: readonly PlanStep[],
-  conditions: readonly GraphTerm[],
-  binders: ReadonlyMap<number, number>,
-): MatchLoop[] {
-  const loops = steps.map((step) => ({ step, conditions: [] as GraphTerm[] }));
-  for (const condition of conditions) {
-    const loopIndexes = [...slotsOf([condition])].map((slot) => binders.get(slot)!);
-    loops[Math.max(0, ...loopIndexes)]!.conditions.push(condition);
-  }
-  return loops;
+/** Whether a condition waits for live values. Such a one is tried last, on as few rows as can be. */
+function isLive(condition: GraphTerm, query: GraphQuery): boolean {
+  const subqueries = [...subqueriesIn([condition], query)];
+  const slots = [...slotsOf([condition, ...subqueries.flatMap(inputsOf)])];
+  return slots.some((slot) => query.liveReads.has(slot)) || subqueries.some((each) => readsLive(each.query));
 }
 
-/** Decides how a query is run. */
-export function planStatement(query: GraphStatement, statistics: Statistics): GraphPlan {
-  const { links, conditions: all } = narrowLinks(query);
-  const isLive = (condition: GraphTerm): boolean => [...slotsOf([condition])].some((slot) => query.liveReads.has(slot));
-  const conditions = all.filter((condition) => !isLive(condition));
-  const stages = planStages(query, all.filter(isLive));
+class Planner {
+  private readonly subquerySteps = new Map<GraphSubquery, SubqueryStep>();
+  private readonly starts = new Map<GraphQuery, number>();
 
-  const outputTerms = [...stages.flatMap(termsOf), ...query.columns.map(({ term }) => term)];
-  const outputs = slotsOf(outputTerms);
-  const needs = {
-    slots: slotsOf([...conditions, ...query.unnests.map(({ source }) => source)], new Set(outputs)),
-    ignoresRepeats: ignoresRepeats(query),
-  };
-  const accesses = nodeAccesses({ ...query, links, conditions }, statistics);
-  const unnests = narrowUnnests(query.unnests, conditions, outputTerms);
-  const { steps, slotNames, added, covered } = new StepOrder({ ...query, links, unnests }, accesses, needs);
+  constructor(
+    private readonly statistics: Statistics,
+    private readonly slotNames: string[],
+  ) {}
 
-  const binders = bindersOf(steps);
-  const loops = placeConditions(steps, [...added, ...conditions.filter((term) => !covered.has(term))], binders);
-  const pruned = needs.ignoresRepeats ? skipRepeats(loops, outputs, binders) : { loops, fullLoops: loops.length };
-  return withCountScans({ slotNames, ...pruned, stages, columns: query.columns }, query);
+  plan(written: GraphQuery, use: Use): QueryPlan {
+    const query = { ...written, ...narrowLinks(written) };
+    const conditions = query.conditions.filter((condition) => !isLive(condition, query));
+    const inLoops = [...subqueriesIn(conditions, query)];
+    const stepFor = (subquery: GraphSubquery): SubqueryStep => this.subqueryStep(subquery, query);
+    const stages = planStages(query, {
+      conditions: query.conditions.filter((condition) => isLive(condition, query)),
+      answered: new Set(inLoops.map(({ slot }) => slot)),
+      stepFor,
+    });
+
+    const outputTerms = [...stages.flatMap(termsOf), ...query.columns.map(({ term }) => term)];
+    const innerTerms = [...inLoops.flatMap(inputsOf), ...query.optionals.flatMap((each) => each.query.given)];
+    const needs = {
+      slots: slotsOf([...conditions, ...query.unnests.map(({ source }) => source), ...outputTerms, ...innerTerms]),
+      ignoresRepeats: use.ignoresRepeats,
+    };
+    const accesses = nodeAccesses({ ...query, conditions }, this.statistics);
+    const unnests = narrowUnnests(query.unnests, conditions, [...outputTerms, ...innerTerms]);
+    const { steps, added, covered } = new StepOrder({ ...query, unnests }, accesses, needs, this.slotNames);
+
+    const given = query.given.map(({ slot }) => slot);
+    const isOnGiven = (condition: GraphTerm): boolean =>
+      [...slotsOf([condition])].every((slot) => given.includes(slot));
+    const first: PlanStep[] =
+      given.length > 0 && (steps.length === 0 || conditions.some(isOnGiven)) ? [{ kind: 'given' }] : [];
+    const optionals = query.optionals.map((optional) => this.optionalStep(optional, needs.slots, use));
+    const allSteps = withSubqueries([...first, ...steps, ...optionals], inLoops.map(stepFor));
+    const loops = placeConditions(allSteps, [...added, ...conditions.filter((term) => !covered.has(term))]);
+
+    const plan = { given, loops, fullLoops: loops.length, stages, columns: query.columns };
+    if (!use.ignoresRepeats) return plan;
+    const [outputs, binders] = [slotsOf(outputTerms), bindersOf(allSteps)];
+    const fullLoops = loopsBinding(outputs, binders);
+    return { ...plan, fullLoops, loops: use.runsOnce ? skipRepeats(loops, outputs, binders) : loops };
+  }
+
+  private subqueryStep(subquery: GraphSubquery, outer: GraphQuery): SubqueryStep {
+    return remembered(this.subquerySteps, subquery, () => {
+      const rows = outer.given.length > 0 ? 1 : remembered(this.starts, outer, () => startsOf(outer, this.statistics));
+      const { slot, operand, query } = asSemiJoin(withoutNeedless(subquery), rows, this.statistics);
+      const use = { ignoresRepeats: takesAllRows(query) || ignoresRepeats(query), runsOnce: query.given.length === 0 };
+      return { kind: 'subquery', slot, operand, plan: this.plan(query, use) };
+    });
+  }
+
+  private optionalStep(
+    { query, firstSlot, endSlot }: GraphOptional,
+    read: ReadonlySet<number>,
+    use: Use,
+  ): OptionalStep {
+    const slots = [...read].filter((slot) => slot >= firstSlot && slot < endSlot);
+    const columns = slots.map((slot) => ({ name: '', type: 'VALUE', term: valueAt(slot) }) as const);
+    return { kind: 'optional', slots, plan: this.plan({ ...query, columns }, { ...use, runsOnce: false }) };
+  }
+}
+
+/** Decides how a statement is run. */
+export function planStatement(statement: GraphStatement, statistics: Statistics): GraphPlan {
+  const slotNames = [...statement.slotNames];
+  const use = { ignoresRepeats: ignoresRepeats(statement), runsOnce: true };
+  return withCountScans({ ...new Planner(statistics, slotNames).plan(statement, use), slotNames }, statement);
 }

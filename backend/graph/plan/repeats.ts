@@ -1,12 +1,13 @@
-import type { GraphStatement } from '../check/query';
+import type { GraphQuery, GraphStatement } from '../check/query';
 import { slotsOf } from '../check/term';
-import type { PlanStep, GraphPlan, MatchLoop } from './plan';
+import type { MatchLoop } from './plan';
+import { slotsBoundBy, slotsReadBy } from './slots';
 
 /** Comparing more slots than this with each row would cost more than it saves. */
 const MOST_SCOPE_SLOTS = 4;
 
 /** Whether the answer is the same however often a row is repeated. */
-export function ignoresRepeats({ grouping, isDistinct }: GraphStatement): boolean {
+export function ignoresRepeats({ grouping, isDistinct }: GraphQuery): boolean {
   if (!grouping) return isDistinct;
   return grouping.aggregates.every(({ name, isDistinct }) => isDistinct || name === 'min' || name === 'max');
 }
@@ -18,40 +19,39 @@ export function withoutRepeatedPaths(query: GraphStatement): GraphStatement {
   return isPlain && links.some(({ hops }) => hops) ? { ...query, isDistinct: true } : query;
 }
 
-function slotsReadBy(step: PlanStep): Iterable<number> {
-  if (step.kind === 'scan' || step.kind === 'countScan') return [];
-  if (step.kind === 'join') return slotsOf([step.probe]);
-  if (step.kind === 'unnest') return slotsOf([step.source]);
-  return step.kind === 'breadthFirst' ? [step.from, step.goal ?? step.from, step.avoid ?? step.from] : [step.from];
+/** How many loops must run to their end, if repeated rows are of no use. */
+export function loopsBinding(outputs: ReadonlySet<number>, binders: ReadonlyMap<number, number>): number {
+  return Math.max(-1, ...[...outputs].map((slot) => binders.get(slot) ?? -1)) + 1;
 }
 
 /**
  * Leaves out work that would only give repeated rows. It goes through the loops from the innermost, and tracks which
  * slots are still read further in. Two rows that agree on those slots lead to the same results, so one is enough.
+ * The loops then remember what they have seen, so they may run only once.
  */
 export function skipRepeats(
   loops: readonly MatchLoop[],
   outputs: ReadonlySet<number>,
   binders: ReadonlyMap<number, number>,
-): Pick<GraphPlan, 'loops' | 'fullLoops'> {
+): MatchLoop[] {
   const read = new Set([...outputs].filter((slot) => binders.has(slot)));
-  const fullLoops = Math.max(-1, ...[...read].map((slot) => binders.get(slot)!)) + 1;
 
   const spared = (loop: MatchLoop, at: number): MatchLoop => {
     const { step, conditions } = loop;
-    const scope = [...read].filter((slot) => slot !== step.slot);
+    const node = 'from' in step ? step.slot : undefined;
+    const scope = [...read].filter((slot) => slot !== node);
     // A node can come up twice for the same `scope` only if a loop between them binds a slot that nothing reads.
     const mayMeet = scope.length <= MOST_SCOPE_SLOTS && scope.every((slot) => binders.get(slot)! < at - 1);
     for (const slot of slotsOf(conditions)) read.add(slot);
-    read.delete(step.slot);
+    if (node !== undefined) read.delete(node);
     const isShared =
       step.kind === 'breadthFirst' && read.size === 0 && (step.max ?? step.goal ?? step.avoid) === undefined;
-    if ('edge' in step && step.edge !== undefined) read.delete(step.edge);
+    for (const slot of slotsBoundBy(step)) read.delete(slot);
     for (const slot of slotsReadBy(step)) read.add(slot);
 
     if (isShared) return { step: { ...step, isShared }, conditions };
     return mayMeet && 'from' in step && at < loops.length - 1 ? { ...loop, distinctWithin: scope } : loop;
   };
   const fromLast = [...loops.entries()].reverse().map(([at, loop]) => spared(loop, at));
-  return { loops: fromLast.reverse(), fullLoops };
+  return fromLast.reverse();
 }

@@ -1,27 +1,44 @@
-import type { GraphStatement } from '../check/query';
-import { slotsOf, type GraphTerm } from '../check/term';
-import type { Stage } from './plan';
+import { inputsOf, type GraphQuery, type GraphSubquery } from '../check/query';
+import { slotsOf, valueAt, type GraphTerm } from '../check/term';
+import type { Stage, SubqueryStep } from './plan';
 
-/** The stages after the match. Each live value is fetched as late as it can be, for as few rows as are left by then. */
-export function planStages(query: GraphStatement, liveConditions: readonly GraphTerm[]): Stage[] {
-  const { grouping, having, order, offset, limit } = query;
+/** What is left to the stages by the loops of the match. */
+export interface Leftovers {
+  readonly conditions: readonly GraphTerm[];
+  /** The slots of the subqueries that the loops have answered. */
+  readonly answered: ReadonlySet<number>;
+  readonly stepFor: (subquery: GraphSubquery) => SubqueryStep;
+}
+
+/** The stages after the match. Each live value and subquery comes as late as it can, for as few rows as are left by then. */
+export function planStages(query: GraphQuery, { conditions, answered, stepFor }: Leftovers): Stage[] {
+  const { grouping, having, order, offset, limit, liveReads, subqueries } = query;
   const columns = query.columns.map(({ term }) => term);
-  const unfetched = new Map(query.liveReads);
+  const filled = new Set(answered);
   const stages: Stage[] = [];
 
   const fetchFor = (terms: readonly GraphTerm[]): void => {
-    if (unfetched.size === 0) return;
-    const reads = [...slotsOf(terms)].flatMap((slot) => unfetched.get(slot) ?? []);
-    for (const { slot } of reads) unfetched.delete(slot);
+    if (liveReads.size === 0 && subqueries.size === 0) return;
+    const slots = [...slotsOf(terms)];
+    const reads = slots.flatMap((slot) => (filled.has(slot) ? [] : (liveReads.get(slot) ?? [])));
+    for (const { slot } of reads) filled.add(slot);
     if (reads.length > 0) stages.push({ kind: 'fetch', reads });
+    for (const subquery of slots.flatMap((slot) => subqueries.get(slot) ?? [])) {
+      if (filled.has(subquery.slot)) continue;
+      fetchFor(inputsOf(subquery));
+      filled.add(subquery.slot);
+      stages.push(stepFor(subquery));
+    }
   };
   const add = (stage: Stage): void => {
     fetchFor(termsOf(stage));
     stages.push(stage);
   };
 
-  if (liveConditions.length > 0) add({ kind: 'filter', conditions: liveConditions });
+  if (conditions.length > 0) add({ kind: 'filter', conditions });
   if (grouping) add({ kind: 'group', ...grouping });
+  // The one group of all rows is there even if no row is, so it has nothing of them.
+  if (grouping?.keys.length === 0) filled.clear();
   if (having) add({ kind: 'filter', conditions: [having] });
   if (query.isDistinct) add({ kind: 'distinct', keys: columns });
   if (order.length > 0) add({ kind: 'sort', order, keep: limit === undefined ? undefined : offset + limit });
@@ -36,6 +53,8 @@ export function termsOf(stage: Stage): readonly GraphTerm[] {
       return stage.reads.flatMap(({ args }) => args);
     case 'filter':
       return stage.conditions;
+    case 'subquery':
+      return [...(stage.operand ? [stage.operand] : []), ...stage.plan.given.map(valueAt)];
     case 'group':
       return [...stage.keys, ...stage.aggregates.map(({ argument }) => argument)];
     case 'distinct':

@@ -1,6 +1,6 @@
-import type { PatternLink, GraphStatement, GraphUnnest } from '../check/query';
+import type { PatternLink, GraphQuery, GraphUnnest } from '../check/query';
 import { call, slotsOf, type SlotTerm, type GraphTerm } from '../check/term';
-import type { HopStep, PlanStep } from './plan';
+import type { BindingStep, HopStep } from './plan';
 import type { NodeAccess } from './node-access';
 
 const opposite = { out: 'in', in: 'out', any: 'any' } as const;
@@ -36,22 +36,23 @@ export interface MatchNeeds {
 
 /** Orders the parts of a FROM clause: from the most selective node, along the links to the most selective next. */
 export class StepOrder {
-  readonly steps: PlanStep[] = [];
-  readonly slotNames: string[];
+  readonly steps: BindingStep[] = [];
   /** Conditions that close a cycle, and those that a look-up has made needless. */
   readonly added: GraphTerm[] = [];
   readonly covered = new Set<GraphTerm | undefined>();
-  private readonly bound = new Set<number>();
+  private readonly bound: Set<number>;
   private readonly links: Set<PatternLink>;
   private readonly sources: ReadonlySet<number>;
   private readonly unnests: Set<GraphUnnest>;
 
   constructor(
-    query: GraphStatement,
+    query: GraphQuery,
     private readonly accesses: ReadonlyMap<number, NodeAccess>,
     private readonly needs: MatchNeeds,
+    /** It adds the slots that it needs. */
+    private readonly slotNames: string[],
   ) {
-    this.slotNames = [...query.slotNames];
+    this.bound = new Set(query.given.map(({ slot }) => slot));
     this.links = new Set(query.links);
     this.sources = new Set(query.links.map(({ direction, left, right }) => (direction === 'in' ? right : left)));
     this.unnests = new Set(query.unnests);
@@ -111,16 +112,17 @@ export class StepOrder {
     const [from, to] = isReversed ? [link.right, link.left] : [link.left, link.right];
     const direction = isReversed ? opposite[link.direction] : link.direction;
     const edge = this.needs.slots.has(link.edge) ? link.edge : undefined;
-    const { hops, names } = link;
+    const { hops, names, each } = link;
     const searches = hops && (link.isShortest || (this.needs.ignoresRepeats && edge === undefined));
     // A search that knows its goal ends as soon as it is there.
     if (searches && !this.bound.has(to) && this.accesses.get(to)!.tried <= 1) this.scan(to);
     const goal = this.bound.has(to) ? to : undefined;
     const slot = goal === undefined ? to : this.newSlot(`${this.slotNames[to]}'`);
-    const expansion: Omit<HopStep, 'kind'> = { from, slot, direction, names, edge };
+    const hop: Omit<HopStep, 'kind'> = { from, slot, direction, names, edge };
+    const expansion = { ...hop, each };
 
     if (!hops) {
-      this.steps.push({ kind: 'hop', ...expansion });
+      this.steps.push({ kind: 'hop', ...hop });
     } else if (!searches) {
       this.steps.push({ kind: 'depthFirst', ...expansion, ...hops, isReversed, reusesEdges: hops.max !== undefined });
     } else if (hops.max !== undefined || hops.min <= 1) {

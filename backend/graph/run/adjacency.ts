@@ -18,6 +18,7 @@ export class Adjacency {
     private readonly direction: Direction,
     names: readonly string[] | undefined,
     { snapshot, budget }: RunContext,
+    private readonly accepts?: (edge: number) => boolean,
   ) {
     this.snapshot = snapshot;
     this.budget = budget;
@@ -52,7 +53,8 @@ export class Adjacency {
     let skipped = 0;
     for (; edge !== NONE; edge = edges.next(edge, side), skipped++) {
       if (isLabelWanted && isLabelWanted[edges.label(edge)] !== true) continue;
-      if (this.snapshot.hasEdge(edge) && !(isBothWays && side === IN && edges.source(edge) === node)) break;
+      if (!this.snapshot.hasEdge(edge) || (isBothWays && side === IN && edges.source(edge) === node)) continue;
+      if (!this.accepts || this.accepts(edge)) break;
     }
     if (skipped > MOST_SKIPPED_FREE) this.budget.countNumbers(skipped);
     return edge === NONE && isBothWays && side === OUT ? this.from(node, edges.first(node, IN), IN) : edge;

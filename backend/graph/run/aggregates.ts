@@ -56,7 +56,7 @@ class Extreme implements Accumulator {
     const order = typeof value === 'number' && typeof kept === 'number' ? value - kept : compareAny(value, kept);
     if (kept !== null && order * this.sign <= 0) return;
     this.kept = value;
-    this.budget.countBytes(bytesOf(value) - bytesOf(kept));
+    this.budget.countStageBytes(bytesOf(value) - bytesOf(kept));
   }
 
   result(): GraphValue {

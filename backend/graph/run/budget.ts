@@ -38,6 +38,8 @@ export interface SharedLoad {
 export class QueryBudget {
   /** What the statement holds now. */
   bytes = 0;
+  /** The part of it that the stages hold. A subquery gives back what its own have added, after each run. */
+  stageBytes = 0;
   private resultBytes = 0;
   private readonly workPerClockRead: number;
   private workUntilClockRead: number;
@@ -109,6 +111,11 @@ export class QueryBudget {
       ? 'the statement needs too much memory'
       : 'the running statements need too much memory together';
     throw limitError(this.limits, 'graphMemoryBytes', what, { kind: isAlone ? 'limit' : 'busy' });
+  }
+
+  countStageBytes(bytes: number): void {
+    this.stageBytes += bytes;
+    this.countBytes(bytes);
   }
 
   /** Refuses to keep more of `what` than a result may have rows. */

@@ -22,7 +22,7 @@ export type RowEvaluator<Result = GraphValue> = (row: SlotRow) => Result;
  * Rows on their way through the stages. The producer reuses a row's array, so a stage that keeps one copies it. A promise
  * in place of a row is a pause: stages pass it on, and the consumer at the end awaits it before asking for more.
  */
-export type SlotRows = Iterable<SlotRow | Promise<void>>;
+export type SlotRows = IterableIterator<SlotRow | Promise<void>, void>;
 
 export function isSlotRow(item: SlotRow | Promise<void>): item is SlotRow {
   return Array.isArray(item);

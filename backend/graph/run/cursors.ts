@@ -1,6 +1,7 @@
+import type { EdgeCondition } from '../check/query';
 import { NONE } from '../indexes/edge-table';
 import type { GraphSnapshot } from '../indexes/snapshot';
-import type { HopStep, HashJoin, PlanStep, NodeScan, CountScan } from '../plan/plan';
+import type { HopStep, HashJoin, BindingStep, NodeScan, CountScan } from '../plan/plan';
 import { isAbsent, isList } from '../values/value';
 import { Adjacency } from './adjacency';
 import type { RunContext, RowEvaluator, SlotRow } from './context';
@@ -14,8 +15,11 @@ import { depthFirstSearch } from './depth-first';
 export interface Cursor {
   /** Starts over, from what the outer loops have put in the row. */
   open(): void;
-  /** Does a little work. Gives true if the row now holds a further match, false if not yet, and undefined at the end. */
-  advance(): boolean | undefined;
+  /**
+   * Does a little work. Gives true if the row now holds a further match, false if not yet, and undefined at the end. A
+   * promise is a pause.
+   */
+  advance(): boolean | undefined | Promise<void>;
 }
 
 class ScanCursor implements Cursor {
@@ -125,11 +129,21 @@ function nodeCursor(step: NodeScan | CountScan | HashJoin, row: SlotRow, context
   return step.kind === 'scan' ? scan : new GeneratorCursor(hashJoin(step, () => scan.advance(), row, context));
 }
 
-export function cursorFor(step: PlanStep, row: SlotRow, context: RunContext): Cursor {
+function edgeTest({ slot, condition }: EdgeCondition, row: SlotRow, context: RunContext): (edge: number) => boolean {
+  const holds = compile(condition, context);
+  return (edge) => {
+    context.budget.countWork(1);
+    row[slot] = edge;
+    return holds(row) === true;
+  };
+}
+
+export function cursorFor(step: BindingStep, row: SlotRow, context: RunContext): Cursor {
   const { budget } = context;
   if (step.kind === 'unnest') return new UnnestCursor(row, step.slot, compile(step.source, context));
   if (!('from' in step)) return nodeCursor(step, row, context);
-  const adjacency = new Adjacency(step.direction, step.names, context);
+  const accepts = step.kind !== 'hop' && step.each ? edgeTest(step.each, row, context) : undefined;
+  const adjacency = new Adjacency(step.direction, step.names, context, accepts);
   if (step.kind === 'hop') return new HopCursor(row, step, adjacency);
   if (step.kind === 'depthFirst') return new GeneratorCursor(() => depthFirstSearch(step, adjacency, row, budget));
   const search = new BreadthFirstSearch(step, adjacency, row, budget);

@@ -1,7 +1,7 @@
 import { isJsonObject, type Json } from '../../contract/json';
 import { limitError } from '../../contract/limits';
 import type { Component } from '../../twin/model';
-import type { CallTerm, GraphTerm, GraphType } from '../check/term';
+import { mayBeUnmatched, subtermsOf, type CallTerm, type GraphTerm, type GraphType } from '../check/term';
 import { arithmetic } from '../values/arithmetic';
 import { graphCasts, type CastType } from '../values/cast';
 import { strictFunctions, type StrictFunction } from '../values/functions';
@@ -141,6 +141,16 @@ function compileCall({ name, args: terms }: CallTerm, context: RunContext): RowE
   }
 }
 
+/** What is read of a part of the graph that OPTIONAL MATCH did not find is MISSING. */
+function ifMatched(term: GraphTerm, read: RowEvaluator<unknown>, context: RunContext): RowEvaluator<unknown> {
+  if (term.kind === 'call' && term.name.startsWith('is ')) return read;
+  const parts = subtermsOf(term)
+    .filter(mayBeUnmatched)
+    .map((part) => compile(part, context));
+  if (parts.length === 0) return read;
+  return (row) => (parts.every((part) => part(row) !== undefined) ? read(row) : undefined);
+}
+
 /**
  * Turns a term into a function of the row. As in PartiQL's permissive mode, an operand of the wrong type gives MISSING
  * and never an error, so the order in which conditions are tried cannot change the answer.
@@ -156,9 +166,9 @@ export function compile<Result = GraphValue>(term: GraphTerm, context: RunContex
       return (row) => row[slot] as Result;
     }
     case 'field':
-      return readField(term, context.snapshot) as RowEvaluator<Result>;
+      return ifMatched(term, readField(term, context.snapshot), context) as RowEvaluator<Result>;
     case 'call':
-      return compileCall(term, context) as RowEvaluator<Result>;
+      return ifMatched(term, compileCall(term, context), context) as RowEvaluator<Result>;
   }
 }
 

@@ -37,7 +37,7 @@ export class LiveReader {
       }
       const row = item.slice();
       for (const [at, { slot }] of reads.entries()) row[slot] = this.ask(argsOfReads[at]!.map((arg) => arg(item)));
-      context.budget.countBytes(bytesOfRow(row));
+      context.budget.countStageBytes(bytesOfRow(row));
       batch.push(row);
       if (batch.length < BATCH_ROWS && this.pending.length < BATCH_VALUES) continue;
       yield* this.answered(batch, reads);
@@ -47,7 +47,7 @@ export class LiveReader {
   }
 
   private ask([node, ...names]: readonly GraphValue[]): Answer {
-    if (!names.every((name) => typeof name === 'string')) return MISSING;
+    if (node === undefined || !names.every((name) => typeof name === 'string')) return MISSING;
     const key = JSON.stringify([node, ...names]);
     let answer = this.answers.get(key);
     if (!answer) {
@@ -65,7 +65,7 @@ export class LiveReader {
     if (this.pending.length > 0) yield budget.wait(this.readPending());
     for (const row of batch) {
       if (budget.shouldPause()) yield budget.pause();
-      budget.countBytes(-bytesOfRow(row));
+      budget.countStageBytes(-bytesOfRow(row));
       for (const { slot } of reads) row[slot] = (row[slot] as Answer).value;
       yield row;
     }

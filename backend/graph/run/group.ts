@@ -43,13 +43,13 @@ class Groups {
   private readonly weight?: number;
   private readonly budget: QueryBudget;
 
-  constructor({ keys, aggregates, weight }: GroupStage, context: RunContext) {
+  constructor({ keys, aggregates, weight }: GroupStage, given: SlotRow, context: RunContext) {
     const compiledKeys = keys.map((key) => compile(key, context));
     this.budget = context.budget;
     this.weight = weight;
     this.numbering = new KeyNumbering(compiledKeys, 'groups', this.budget);
     this.aggregations = aggregates.map((aggregate) => new Aggregation(aggregate, context));
-    if (keys.length === 0) this.addGroup([]);
+    if (keys.length === 0) this.addGroup(given);
   }
 
   add(row: SlotRow): void {
@@ -62,15 +62,15 @@ class Groups {
 
   private addGroup(row: SlotRow): void {
     this.rows.push(row.slice());
-    this.budget.countBytes(bytesOfRow(row) + ACCUMULATOR_BYTES * this.aggregations.length);
+    this.budget.countStageBytes(bytesOfRow(row) + ACCUMULATOR_BYTES * this.aggregations.length);
     for (const { aggregate, byGroup } of this.aggregations) byGroup.push(accumulators[aggregate.name](this.budget));
   }
 }
 
-/** Gives the first row of each group, with the aggregates in their slots. Without keys there is always one group. */
-export function* group(rows: SlotRows, stage: GroupStage, context: RunContext): SlotRows {
+/** Gives the first row of each group, with the aggregates in their slots. Without keys there is always one group, whose row is `given`. */
+export function* group(rows: SlotRows, stage: GroupStage, given: SlotRow, context: RunContext): SlotRows {
   const { budget } = context;
-  const groups = new Groups(stage, context);
+  const groups = new Groups(stage, given, context);
   for (const item of rows) {
     if (isSlotRow(item)) groups.add(item);
     else yield item;

@@ -1,10 +1,12 @@
-import type { GraphPlan, MatchLoop } from '../plan/plan';
+import type { MatchLoop, PlanStep, QueryPlan } from '../plan/plan';
 import type { RunContext, RowEvaluator, SlotRow, SlotRows } from './context';
-import { cursorFor, type Cursor } from './cursors';
+import type { Cursor } from './cursors';
 import { compileConditions } from './evaluate';
 import type { QueryBudget } from './budget';
 
 type Item = IteratorResult<SlotRow | Promise<void>, undefined>;
+
+const END: Item = { done: true, value: undefined };
 
 const SEEN_BYTES = 32;
 
@@ -25,7 +27,7 @@ function firstVisits(slot: number, scope: readonly number[], budget: QueryBudget
 
 function filterOf({ step, conditions, distinctWithin }: MatchLoop, context: RunContext): RowEvaluator | undefined {
   const passes = conditions.length > 0 ? compileConditions(conditions, context) : undefined;
-  if (!distinctWithin) return passes;
+  if (!distinctWithin || !('slot' in step)) return passes;
   const isFirst = firstVisits(step.slot, distinctWithin, context.budget);
   return passes ? (row) => passes(row) === true && isFirst(row) : isFirst;
 }
@@ -43,13 +45,21 @@ export class Match implements SlotRows {
   private depth = 0;
   private readonly depthAfterMatch: number;
 
-  constructor({ slotNames, loops, fullLoops }: GraphPlan, context: RunContext) {
-    const row: SlotRow = slotNames.map(() => null);
-    this.cursors = loops.map(({ step }) => cursorFor(step, row, context));
+  constructor(
+    { loops, fullLoops }: QueryPlan,
+    row: SlotRow,
+    cursorOf: (step: PlanStep) => Cursor,
+    context: RunContext,
+  ) {
+    this.cursors = loops.map(({ step }) => cursorOf(step));
     this.filters = loops.map((loop) => filterOf(loop, context));
     this.budget = context.budget;
     this.found = { done: false, value: row };
     this.depthAfterMatch = fullLoops - 1;
+  }
+
+  open(): void {
+    this.depth = 0;
     this.cursors[0]!.open();
   }
 
@@ -67,7 +77,11 @@ export class Match implements SlotRows {
       }
       const isMatch = cursors[depth]!.advance();
       if (isMatch === undefined) depth--;
-      if (isMatch !== true) continue;
+      if (!isMatch) continue;
+      if (isMatch !== true) {
+        this.depth = depth;
+        return { done: false, value: isMatch };
+      }
       const filter = filters[depth];
       if (filter !== undefined && filter(found.value) !== true) continue;
       if (depth === cursors.length - 1) {
@@ -76,6 +90,6 @@ export class Match implements SlotRows {
       }
       cursors[++depth]!.open();
     }
-    return { done: true, value: undefined };
+    return END;
   }
 }

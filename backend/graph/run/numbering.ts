@@ -47,7 +47,7 @@ export class KeyNumbering {
     if (number === undefined) {
       number = numbers.size;
       numbers.set(key, number);
-      this.budget.countBytes(ENTRY_BYTES + bytesOf(key));
+      this.budget.countStageBytes(ENTRY_BYTES + bytesOf(key));
     }
     return number;
   }

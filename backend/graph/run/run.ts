@@ -1,52 +1,13 @@
 import type { OutputColumn } from '../check/query';
-import type { GraphPlan, Stage } from '../plan/plan';
+import type { GraphPlan } from '../plan/plan';
 import type { Cell, Edge, GraphResult } from '../result';
 import { bytesOf } from '../values/value';
-import { isSlotRow, type RunContext, type SlotRow, type SlotRows } from './context';
+import { isSlotRow, type RunContext, type SlotRow } from './context';
 import { pathOf } from './elements';
-import { compile, compileConditions } from './evaluate';
 import { LiveReader } from './fetch';
-import { group } from './group';
-import { Match } from './match';
-import { KeyNumbering } from './numbering';
-import { sort } from './sort';
+import { Pipeline } from './pipeline';
 
 const EDGE_BYTES = 128;
-
-function* filter(rows: SlotRows, passes: (row: SlotRow) => unknown): SlotRows {
-  for (const item of rows) if (!isSlotRow(item) || passes(item) === true) yield item;
-}
-
-/** Asks for no row after the last that it needs, which ends the stages before it. */
-function* limitRows(rows: SlotRows, offset: number, limit = Infinity): SlotRows {
-  if (limit === 0) return;
-  let count = 0;
-  for (const item of rows) {
-    if (isSlotRow(item)) count++;
-    if (!isSlotRow(item) || count > offset) yield item;
-    if (count === offset + limit) return;
-  }
-}
-
-function applyStage(rows: SlotRows, stage: Stage, context: RunContext, live: LiveReader): SlotRows {
-  switch (stage.kind) {
-    case 'fetch':
-      return live.fetch(rows, stage.reads);
-    case 'filter':
-      return filter(rows, compileConditions(stage.conditions, context));
-    case 'group':
-      return group(rows, stage, context);
-    case 'distinct': {
-      const keys = stage.keys.map((key) => compile(key, context));
-      const numbering = new KeyNumbering(keys, 'distinct rows', context.budget);
-      return filter(rows, (row) => numbering.isNew(row));
-    }
-    case 'sort':
-      return sort(rows, stage.order, stage.keep, context);
-    case 'limit':
-      return limitRows(rows, stage.offset, stage.limit);
-  }
-}
 
 /** Replaces the numbers in a result by entities, edges and paths. Numbers are smaller, so this waits until the end. */
 async function resolve(
@@ -68,6 +29,7 @@ async function resolve(
     if (type === 'VALUE') continue;
     for (const row of result) {
       if (budget.shouldPause()) await budget.pause();
+      if (row[at] === null) continue;
       if (type === 'PATH') {
         budget.countBytes(bytesOf(row[at]));
         row[at] = pathOf(row[at] as number[], snapshot, edgeOf);
@@ -81,15 +43,11 @@ async function resolve(
 /** Runs a plan to its last row. */
 export async function runGraphPlan(plan: GraphPlan, context: RunContext): Promise<Pick<GraphResult, 'rows' | 'bytes'>> {
   const { budget } = context;
-  const live = new LiveReader(context);
-  const rows = plan.stages.reduce<SlotRows>(
-    (rows, stage) => applyStage(rows, stage, context, live),
-    new Match(plan, context),
-  );
-  const columns = plan.columns.map(({ term }) => compile(term, context));
+  const pipeline = new Pipeline(plan, plan.slotNames.length, context, new LiveReader(context));
+  const { columns } = pipeline;
   const result: SlotRow[] = [];
   let bytes = 0;
-  for (const item of rows) {
+  for (const item of pipeline.start([])) {
     if (!isSlotRow(item)) {
       await item;
       continue;

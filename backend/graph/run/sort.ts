@@ -70,12 +70,12 @@ export function* sort(
     const keys = evaluators.map((evaluate) => evaluate(item));
     if (lastKept && compare(keys, lastKept.keys) >= 0) continue;
     const bytes = OBJECT_BYTES + bytesOf(keys) + bytesOfRow(item);
-    budget.countBytes(bytes);
+    budget.countStageBytes(bytes);
     entries.push({ keys, row: item.slice(), bytes });
     if (trimsAt === undefined) budget.checkCount(entries.length, 'rows to sort');
     if (entries.length !== trimsAt) continue;
     entries = yield* sorted(entries, compare, budget);
-    for (const dropped of entries.splice(keep!)) budget.countBytes(-dropped.bytes);
+    for (const dropped of entries.splice(keep!)) budget.countStageBytes(-dropped.bytes);
     lastKept = entries.at(-1);
   }
   for (const { row } of yield* sorted(entries, compare, budget)) {

@@ -52,7 +52,8 @@ export function equals(left: GraphValue, right: GraphValue): boolean | null | un
   return rankOf(left) === rankOf(right) ? compareAny(left, right) === 0 : undefined;
 }
 
-function rankOf(value: GraphValue): number {
+/** Values of one rank can be compared. */
+export function rankOf(value: GraphValue): number {
   if (typeof value === 'string') return 2;
   if (isGraphNumber(value)) return 1;
   if (typeof value === 'boolean') return 0;

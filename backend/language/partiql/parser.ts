@@ -4,7 +4,17 @@ import { rangeOfToken } from '../base/source';
 import { lazily } from '../base/statement-parser';
 import { tokens } from '../base/tokens';
 import { PatternParser } from './pattern-parser';
-import type { Aliased, PartiqlExpression, Pattern, PartiqlSortKey, PartiqlStatement, Unnesting } from './tree';
+import type {
+  Aliased,
+  MatchClause,
+  OptionalClause,
+  PartiqlExpression,
+  PartiqlQuery,
+  PartiqlSortKey,
+  PartiqlStatement,
+  Pattern,
+  Unnesting,
+} from './tree';
 import { GRAPH_NAME, partiqlVocabulary } from './vocabulary';
 
 class PartiqlParser extends PatternParser {
@@ -20,24 +30,27 @@ class PartiqlParser extends PatternParser {
     return [
       { GATE: isCall, ALT: () => this.SUBRULE(this.substring) },
       { GATE: isCall, ALT: () => this.SUBRULE(this.position) },
+      { GATE: () => isCall() || this.sees(2, tokens.LeftBrace), ALT: () => this.SUBRULE(this.exists) },
+      { GATE: () => this.opensSubquery(), ALT: () => this.SUBRULE(this.subquery) },
       { ALT: () => this.SUBRULE(this.missing) },
-      { ALT: () => this.SUBRULE(this.subquery) },
     ];
   }
 
   readonly statement = this.RULE('statement', (): PartiqlStatement => {
     const isExplained = this.OPTION(() => this.CONSUME(this.keywords.EXPLAIN)) !== undefined;
+    const query = this.SUBRULE(this.query);
+    this.OPTION2(() => this.CONSUME(tokens.Semicolon));
+    return { isExplained, ...query };
+  });
+
+  private readonly query = this.RULE('query', (): PartiqlQuery => {
     this.CONSUME(this.keywords.SELECT);
     const isDistinct = this.OPTION2(() => this.CONSUME(this.keywords.DISTINCT)) !== undefined;
-    const select = this.OR<PartiqlStatement['select']>([
+    const select = this.OR<PartiqlQuery['select']>([
       { ALT: () => this.SUBRULE(this.aliasedList) },
       { ALT: () => rangeOfToken(this.CONSUME(tokens.Star)) },
     ]);
-    const { patterns, unnestings } = this.SUBRULE(this.from);
-    const where = this.OPTION3(() => {
-      this.CONSUME(this.keywords.WHERE);
-      return this.SUBRULE(this.expression);
-    });
+    const match = this.SUBRULE(this.from);
     const groupBy = this.OPTION4(() => this.SUBRULE(this.groupBy)) ?? [];
     const having = this.OPTION5(() => {
       this.CONSUME(this.keywords.HAVING);
@@ -52,8 +65,7 @@ class PartiqlParser extends PatternParser {
       this.CONSUME(this.keywords.OFFSET);
       return this.SUBRULE2(this.wholeNumber);
     });
-    this.OPTION9(() => this.CONSUME(tokens.Semicolon));
-    return { isExplained, isDistinct, select, patterns, unnestings, where, groupBy, having, orderBy, limit, offset };
+    return { isDistinct, select, match, groupBy, having, orderBy, limit, offset };
   });
 
   private readonly aliasedList = this.RULE('aliasedList', (): Aliased[] => {
@@ -75,7 +87,7 @@ class PartiqlParser extends PatternParser {
     return this.SUBRULE(this.identifier);
   });
 
-  private readonly from = this.RULE('from', (): Pick<PartiqlStatement, 'patterns' | 'unnestings'> => {
+  private readonly from = this.RULE('from', (): MatchClause => {
     this.CONSUME(this.keywords.FROM);
     const { name, span } = this.SUBRULE(this.identifier);
     this.ACTION(() => {
@@ -83,6 +95,42 @@ class PartiqlParser extends PatternParser {
       throw this.errorAt(span, `expected ${GRAPH_NAME}, the only graph, but found "${name}"`);
     });
     this.CONSUME(this.keywords.MATCH);
+    return this.SUBRULE(this.match);
+  });
+
+  private readonly match: () => MatchClause = this.RULE('match', () => {
+    const required = this.SUBRULE(this.patterns);
+    const where = this.OPTION(() => this.SUBRULE(this.where));
+    const optionals: OptionalClause[] = [];
+    this.MANY(() => {
+      const match = this.SUBRULE(this.optional);
+      optionals.push({ match, where: this.OPTION2(() => this.SUBRULE2(this.where)) });
+    });
+    return { ...required, where, optionals };
+  });
+
+  private readonly optional = this.RULE('optional', (): MatchClause => {
+    this.CONSUME(this.keywords.OPTIONAL);
+    const plain = (): MatchClause => {
+      this.CONSUME(this.keywords.MATCH);
+      return { ...this.SUBRULE(this.patterns), optionals: [] };
+    };
+    return this.OR([{ ALT: plain }, { ALT: () => this.SUBRULE(this.bracedMatch) }]);
+  });
+
+  private readonly bracedMatch = this.RULE('bracedMatch', (): MatchClause => {
+    this.CONSUME(tokens.LeftBrace);
+    const match = this.SUBRULE(this.innerMatch);
+    this.CONSUME(tokens.RightBrace);
+    return match;
+  });
+
+  private readonly innerMatch = this.RULE('innerMatch', (): MatchClause => {
+    this.OPTION({ GATE: () => !this.sees(2, tokens.Equal), DEF: () => this.CONSUME(this.keywords.MATCH) });
+    return this.nested(() => this.SUBRULE(this.match));
+  });
+
+  private readonly patterns = this.RULE('patterns', (): Pick<MatchClause, 'patterns' | 'unnestings'> => {
     const patterns: Pattern[] = [this.SUBRULE(this.pattern)];
     const unnestings: Unnesting[] = [];
     this.MANY(() => {
@@ -158,11 +206,33 @@ class PartiqlParser extends PatternParser {
     span: rangeOfToken(this.CONSUME(this.keywords.MISSING)),
   }));
 
-  private readonly subquery = this.RULE('subquery', (): PartiqlExpression => {
-    const span = rangeOfToken(this.CONSUME(this.keywords.SELECT));
-    return this.ACTION(() => {
-      throw this.errorAt(span, 'subqueries are not supported; add a pattern to MATCH after a comma', 'unsupported');
+  private readonly exists = this.RULE('exists', (): PartiqlExpression => {
+    const first = this.CONSUME(this.keywords.EXISTS);
+    const ofMatch = (match: MatchClause): PartiqlQuery => ({
+      isDistinct: false,
+      select: [],
+      match,
+      groupBy: [],
+      orderBy: [],
     });
+    const parenthesised = (): PartiqlQuery => {
+      this.CONSUME(tokens.LeftParen);
+      const query = this.OR2([
+        { ALT: () => this.SUBRULE(this.query) },
+        { ALT: () => ofMatch(this.SUBRULE(this.innerMatch)) },
+      ]);
+      this.CONSUME(tokens.RightParen);
+      return query;
+    };
+    const query = this.OR([{ ALT: parenthesised }, { ALT: () => ofMatch(this.SUBRULE(this.bracedMatch)) }]);
+    return { kind: 'exists', query, span: this.spanFrom(first) };
+  });
+
+  private readonly subquery = this.RULE('subquery', (): PartiqlExpression => {
+    const first = this.CONSUME(tokens.LeftParen);
+    const query = this.SUBRULE(this.query);
+    this.CONSUME(tokens.RightParen);
+    return { kind: 'subquery', query, span: this.spanFrom(first) };
   });
 }
 

@@ -2,11 +2,11 @@ import type { Name } from '../base/expression';
 import { ExpressionParser } from '../base/expression-parser';
 import { rangeOfToken } from '../base/source';
 import { tokens } from '../base/tokens';
-import type { EdgePattern, MissingLiteral, NodePattern, Pattern, Quantifier } from './tree';
+import type { EdgePattern, NodePattern, PartiqlExpression, PartiqlNode, Pattern, Quantifier } from './tree';
 import type { PartiqlKeyword } from './vocabulary';
 
 /** The graph patterns of MATCH. Arrows are read sign by sign, since `a<-1` is a comparison. */
-export abstract class PatternParser extends ExpressionParser<PartiqlKeyword, MissingLiteral> {
+export abstract class PatternParser extends ExpressionParser<PartiqlKeyword, PartiqlNode> {
   protected opensPattern(): boolean {
     return this.sees(1, tokens.LeftParen) || this.sees(2, tokens.Equal) || this.sees(2, this.keywords.SHORTEST);
   }
@@ -42,6 +42,11 @@ export abstract class PatternParser extends ExpressionParser<PartiqlKeyword, Mis
     });
   });
 
+  protected readonly where = this.RULE('where', (): PartiqlExpression => {
+    this.CONSUME(this.keywords.WHERE);
+    return this.SUBRULE(this.expression);
+  });
+
   private readonly selector = this.RULE('selector', () => {
     this.CONSUME(this.keywords.ANY);
     this.CONSUME(this.keywords.SHORTEST);
@@ -56,14 +61,16 @@ export abstract class PatternParser extends ExpressionParser<PartiqlKeyword, Mis
       const advice = `write WHERE has_type(${variable?.name ?? 'e'}, 'the.component.type')`;
       throw this.errorAt(rangeOfToken(this.LA(1)), `nodes have no labels; ${advice}`);
     });
+    const where = this.OPTION2(() => this.SUBRULE(this.where));
     this.CONSUME(tokens.RightParen);
-    return { variable, span: this.spanFrom(first) };
+    return { variable, where, span: this.spanFrom(first) };
   });
 
   private readonly edge = this.RULE('edge', (): EdgePattern => {
     const pointsLeft = this.OPTION(() => this.CONSUME(tokens.Less)) !== undefined;
     this.CONSUME(tokens.Minus);
     let variable: Name | undefined;
+    let where: PartiqlExpression | undefined;
     const labels: Name[] = [];
     this.OPTION2(() => {
       this.CONSUME(tokens.LeftBracket);
@@ -76,6 +83,7 @@ export abstract class PatternParser extends ExpressionParser<PartiqlKeyword, Mis
           labels.push(this.SUBRULE2(this.label));
         });
       });
+      where = this.OPTION7(() => this.SUBRULE(this.where));
       this.CONSUME(tokens.RightBracket);
       this.CONSUME2(tokens.Minus);
     });
@@ -83,7 +91,7 @@ export abstract class PatternParser extends ExpressionParser<PartiqlKeyword, Mis
     const quantifier = this.OPTION6(() => this.SUBRULE(this.quantifier));
     const oneWay = pointsLeft ? 'in' : 'out';
     const direction = pointsLeft === pointsRight ? 'any' : oneWay;
-    return { variable, labels, direction, quantifier };
+    return { variable, labels, direction, quantifier, where };
   });
 
   /** A relationship is named after a property, and those may hold hyphens. */

@@ -5,7 +5,21 @@ export interface MissingLiteral extends Node {
   readonly kind: 'missing';
 }
 
-export type PartiqlExpression = BaseExpression<MissingLiteral>;
+/** `EXISTS (SELECT ...)`, or `EXISTS { pattern }` as a query that selects nothing. */
+export interface ExistsTest extends Node {
+  readonly kind: 'exists';
+  readonly query: PartiqlQuery;
+}
+
+export interface PartiqlSubquery extends Node {
+  readonly kind: 'subquery';
+  readonly query: PartiqlQuery;
+}
+
+/** The nodes that PartiQL adds to the shared expressions. */
+export type PartiqlNode = MissingLiteral | ExistsTest | PartiqlSubquery;
+
+export type PartiqlExpression = BaseExpression<PartiqlNode>;
 
 /** How often an edge repeats. Without `max` there is no upper bound. */
 export interface Quantifier {
@@ -23,10 +37,13 @@ export interface EdgePattern {
   readonly labels: readonly Name[];
   readonly direction: Direction;
   readonly quantifier?: Quantifier;
+  /** With a quantifier, it must hold for each edge. */
+  readonly where?: PartiqlExpression;
 }
 
 export interface NodePattern {
   readonly variable?: Name;
+  readonly where?: PartiqlExpression;
   readonly span: TextRange;
 }
 
@@ -53,17 +70,32 @@ export interface PartiqlSortKey {
   readonly nullsFirst: boolean;
 }
 
-export interface PartiqlStatement {
-  readonly isExplained: boolean;
-  readonly isDistinct: boolean;
-  /** The columns, or the place of the `*`. */
-  readonly select: readonly Aliased[] | TextRange;
+/** What follows MATCH, to the end of the last WHERE. */
+export interface MatchClause {
   readonly patterns: readonly Pattern[];
   readonly unnestings: readonly Unnesting[];
   readonly where?: PartiqlExpression;
+  readonly optionals: readonly OptionalClause[];
+}
+
+export interface OptionalClause {
+  readonly match: MatchClause;
+  /** The WHERE after it, which filters the rows whether or not they matched. */
+  readonly where?: PartiqlExpression;
+}
+
+export interface PartiqlQuery {
+  readonly isDistinct: boolean;
+  /** The columns, or the place of the `*`. */
+  readonly select: readonly Aliased[] | TextRange;
+  readonly match: MatchClause;
   readonly groupBy: readonly Aliased[];
   readonly having?: PartiqlExpression;
   readonly orderBy: readonly PartiqlSortKey[];
   readonly limit?: number;
   readonly offset?: number;
+}
+
+export interface PartiqlStatement extends PartiqlQuery {
+  readonly isExplained: boolean;
 }

@@ -5,7 +5,8 @@ const reserved = ['GROUP', 'HAVING', 'LIMIT', 'MISSING', 'OFFSET', 'ORDER'] as c
 
 // prettier-ignore
 const soft = [
-  'ANY', 'ASC', 'BY', 'DESC', 'EXPLAIN', 'FIRST', 'FOR', 'LAST', 'MATCH', 'NULLS', 'POSITION', 'SHORTEST', 'SUBSTRING',
+  'ANY', 'ASC', 'BY', 'DESC', 'EXISTS', 'EXPLAIN', 'FIRST', 'FOR', 'LAST', 'MATCH', 'NULLS', 'OPTIONAL', 'POSITION',
+  'SHORTEST', 'SUBSTRING',
 ] as const;
 
 export type PartiqlKeyword = (typeof reserved | typeof soft)[number];
