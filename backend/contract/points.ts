@@ -56,6 +56,11 @@ export const timedAggregates = ['timeAvg', 'integral', 'increase', 'rate', 'time
 
 export const bucketAggregates = [...pointAggregates, ...timedAggregates] as const;
 
+/** Those that give one value for a stretch of time, which PartiQL's `summary()` takes. */
+export const summaryAggregates = bucketAggregates.filter((name) => name !== 'timeInState');
+
+export type SummaryAggregate = (typeof summaryAggregates)[number];
+
 /** Beside those that a query can name, three that `auto` uses: a step series' longest, lowest and highest value. */
 export type BucketAggregate = (typeof bucketAggregates)[number] | 'longestHeld' | 'lowestHeld' | 'highestHeld';
 

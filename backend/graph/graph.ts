@@ -119,7 +119,8 @@ async function answer(
   const snapshot = index.snapshot();
   try {
     const result = await runGraphPlan(plan, { snapshot, lookUp: (lookup) => lookUpNodes(index, lookup), budget, live });
-    return { columns: plan.columns.map(({ name, type }) => ({ name, type })), ...result, notices };
+    const columns = plan.columns.map(({ name, type }) => ({ name, type }));
+    return { ...result, columns, notices: [...notices, ...result.notices] };
   } finally {
     snapshot.close();
   }

@@ -1,4 +1,5 @@
 import type { Json } from '../contract/json';
+import type { SummaryAggregate } from '../contract/points';
 import type { Entity } from '../twin/model';
 
 export interface Edge {
@@ -31,16 +32,32 @@ export interface GraphResult {
   readonly rows: readonly (readonly Cell[])[];
   /** About how much memory the rows take, without the entities that they refer to. */
   readonly bytes: number;
-  /** Names in the statement that match nothing, each with its place and a near name if there is one. */
+  /** Names in the statement that match nothing, each with its place and a near name, and doubts about live values. */
   readonly notices: readonly string[];
 }
 
-/** What `latest(m, 'Temperature')` asks for; a third argument names the component. */
+export interface SummaryQuestion {
+  readonly name: 'summary';
+  readonly aggregate: SummaryAggregate;
+  /** The time before the end of the query's range; without it, the whole range. */
+  readonly spanMs?: number;
+}
+
+/** What a function asks of a time series. */
+export type LiveQuestion = { readonly name: 'latest' | 'age' } | SummaryQuestion;
+
 export interface LiveRequest {
+  readonly question: LiveQuestion;
   readonly entity: Entity;
   readonly propertyName: string;
   readonly componentName?: string;
 }
 
-/** Gives one value per request: null for a property without data, undefined where the entity has no such property. */
-export type LiveValues = (requests: readonly LiveRequest[]) => Promise<readonly (Json | undefined)[]>;
+/**
+ * Gives one value per request: null for a property without data, undefined where the entity has no such property.
+ * `note` takes what a reader of the values should know.
+ */
+export type LiveValues = (
+  requests: readonly LiveRequest[],
+  note: (text: string) => void,
+) => Promise<readonly (Json | undefined)[]>;

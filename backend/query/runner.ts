@@ -10,6 +10,7 @@ import type { QueryGate } from './gate';
 import { graphQuery } from './graph/graph';
 import { historyQuery } from './history/history';
 import { latestQuery } from './latest/latest';
+import { liveValues } from './live/live-values';
 import { queriesOf, settingsOf, type RequestedQuery } from './request';
 import { writeResult, type WrittenResult } from './result-writer';
 import { withNotices } from './shared/series-fields';
@@ -83,7 +84,8 @@ export function createQueryRunner({ metrics }: Runtime, gate: QueryGate): QueryR
       const handler = handlerFor(queryType);
       type = queryType;
       const answer = async (signal: AbortSignal): Promise<WrittenResult> => {
-        const { frames, failures } = await handler(model, { signal, ...sources, ...settings });
+        const context = { signal, ...sources, ...settings };
+        const { frames, failures } = await handler(model, { live: liveValues(context), ...context });
         outcome = failures?.[0]?.kind ?? 'ok';
         return resultOf(refId, { frames: withNotices(frames, unusedFieldNotices(queryType, model)), failures }, signal);
       };

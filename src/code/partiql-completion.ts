@@ -1,4 +1,5 @@
 import type { ComponentItem, EntityItem, Matches, Vocabulary } from '../../backend/contract/lookups';
+import { summaryAggregates } from '../../backend/contract/points';
 import { elementFields, functions, GRAPH_NAME } from '../../backend/language/partiql/vocabulary';
 import { edgeLabel } from '../editor/question';
 import {
@@ -22,7 +23,7 @@ interface Model {
 type Kind = keyof typeof elementFields;
 
 const bindings: readonly (readonly [Kind, RegExp])[] = [
-  ['node', /(?:\bMATCH|\bSHORTEST|[->}+*,=])\s*\(\s*([a-z_]\w*)\s*\)/gi],
+  ['node', /(?:\bMATCH|\bSHORTEST|[->{}+*,=])\s*\(\s*([a-z_]\w*)\s*(?:\)|\bWHERE\b)/gi],
   ['edge', /-\s*\[\s*([a-z_]\w*)/gi],
   ['component', /\.components\s+(?:AS\s+)?([a-z_]\w*)/gi],
   ['property', /\.properties\s+(?:AS\s+)?([a-z_]\w*)/gi],
@@ -50,11 +51,21 @@ function properties({ vocabulary }: Model, timeSeries?: boolean): Suggestion[] {
   return [...byName].map(([label, { dataType }]) => ({ label, kind: 'value', detail: dataType.toLowerCase() }));
 }
 
+/** What the arguments after the first name, for each function that takes names. The last may be repeated. */
+const argumentFields: Readonly<Record<string, readonly string[]>> = {
+  has_type: ['componentTypeId'],
+  property: ['property', 'componentName'],
+  latest: ['series', 'componentName'],
+  age: ['series', 'componentName'],
+  summary: ['series', 'aggregate', 'span', 'componentName'],
+};
+
 /** What a function's argument names, as in `latest(m, `. */
 function argumentField({ before }: Cursor): string | undefined {
-  const [, name = '', earlier] = /\b(has_type|latest|property)\s*\(\s*\w+\s*,([\s',]*)$/i.exec(before) ?? [];
-  if (name.toLowerCase() === 'has_type') return 'componentTypeId';
-  return earlier?.includes(',') ? 'componentName' : name.toLowerCase() || undefined;
+  const [, name = '', earlier = ''] =
+    /\b(has_type|property|latest|age|summary)\s*\(\s*\w+\s*,([\s',]*)$/i.exec(before) ?? [];
+  const fields = argumentFields[name.toLowerCase()];
+  return fields?.[earlier.split(',').length - 1] ?? fields?.at(-1);
 }
 
 async function valuesOf(field: string, typed: string, model: Model): Promise<Suggestion[]> {
@@ -86,9 +97,13 @@ async function valuesOf(field: string, typed: string, model: Model): Promise<Sug
       return relationships(model);
     case 'propertyName':
       return properties(model);
-    case 'latest':
+    case 'series':
     case 'property':
-      return properties(model, field === 'latest');
+      return properties(model, field === 'series');
+    case 'aggregate':
+      return suggest('value', summaryAggregates);
+    case 'span':
+      return suggest('value', ['range', '15m', '1h', '1d', '7d']);
     default:
       return [];
   }

@@ -32,6 +32,38 @@ test.each([
     ],
   ],
   [
+    `SELECT m ${G} (m WHERE has_type(m, 'mixer')) WHERE NOT EXISTS { (m)<-[:feed]-() }`,
+    [
+      "look up m by type ('mixer', 'mixer.turbo')",
+      'set subquery1 to whether there is a row of this, run for each row:',
+      '  follow (m)<-[:feed]-(_3), to the first match',
+      'go on where not(subquery1)',
+      'select m',
+    ],
+  ],
+  [
+    `SELECT m ${G} (m) WHERE NOT EXISTS { (t WHERE t.entityId = 'tank')-[:feed]->+(m) }`,
+    [
+      'scan m',
+      'set subquery1 to whether m is among the values of this, run once:',
+      "  look up t by id ('tank')",
+      '  search breadth first (t)-[:feed]->{1,}(m), once for all rows',
+      '  select m',
+      'go on where not(subquery1)',
+      'select m',
+    ],
+  ],
+  [
+    `SELECT e, b ${G} (e) OPTIONAL MATCH (b WHERE b.description = e.entityName)`,
+    [
+      'scan e',
+      'for each row, optionally:',
+      '  scan b, hashed by b.description where b.description = e.entityName',
+      '  select b',
+      'select e, b',
+    ],
+  ],
+  [
     `SELECT b ${G} (a)-[r]->(b) WHERE r.relationshipName = 'feed' LIMIT 1`,
     ["look up a by relationship ('feed')", 'follow (a)-[:feed]->(b)', 'skip 0, take 1', 'select b'],
   ],

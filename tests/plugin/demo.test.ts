@@ -102,6 +102,8 @@ describe('PartiQL completion offers', () => {
     ['component types', "WHERE has_type(e, 'plant.^')", "(e, 'plant.mixer", 'Temperature'],
     ['time series to latest()', "SELECT latest(m, '^'", "'Temperature", 'capacity'],
     ['static properties to property(), with their quotes', 'SELECT property(m, ^', "(m, 'capacity'", "'RPM'"],
+    ['time series to age()', "SELECT age(m, '^'", "'Temperature", 'capacity'],
+    ['aggregates to summary()', "SELECT summary(m, 'RPM', 'time^", "'RPM', 'timeAvg", 'timeInState'],
     ['component names as a third argument', "SELECT latest(m, 'RPM', 'Mi^", "'RPM', 'Mixer", 'Temperature'],
     ['an entity’s id for its name', "WHERE t.entityId IN ('x', 'Water t^", "'x', 'water-tank", 'mixer-1'],
     [

@@ -1,7 +1,10 @@
+import { summaryAggregates, type SummaryAggregate } from '../../contract/points';
 import { didYouMean } from '../../contract/suggest';
+import { parseDuration } from '../../contract/time';
 import type { Call } from '../../language/base/expression';
-import type { PartiqlNode } from '../../language/partiql/tree';
+import type { PartiqlExpression, PartiqlNode } from '../../language/partiql/tree';
 import { aggregateFunctions, functions } from '../../language/partiql/vocabulary';
+import type { LiveQuestion } from '../result';
 import type { ExpressionChecker } from './expressions';
 import type { GraphAggregate } from './query';
 import type { GraphScope } from './scope';
@@ -20,6 +23,8 @@ type CallNode = Call<PartiqlNode>;
 
 /** More would not fit on the stack. */
 const MOST_ARGUMENTS = 1000;
+
+const LONGEST_SPAN_MS = 36_525 * 86_400_000;
 
 function checkArguments(scope: GraphScope, name: string, { callee, args, distinct, span }: CallNode): void {
   const parameters = functions.get(name);
@@ -99,13 +104,38 @@ function propertyArguments(checker: ExpressionChecker, node: CallNode): GraphTer
   return [subject(checker, node, 'node'), ...names.map((name) => checker.operand(name))];
 }
 
-function latest(checker: ExpressionChecker, node: CallNode): GraphTerm {
+/** `node` has the arguments that name the series, and no others. */
+function liveRead(checker: ExpressionChecker, node: CallNode, question: LiveQuestion): GraphTerm {
   const { scope, clause } = checker;
-  if (clause.refusesLive) throw scope.error(node.span, `latest() cannot be used in ${clause.name}`);
-  const args = propertyArguments(checker.within({ name: 'the arguments of latest()', refusesLive: true }), node);
-  const slot = scope.slotFor('latest', args, 'value', node.span);
-  scope.liveReads.set(slot.slot, { slot: slot.slot, args });
+  if (clause.refusesLive) throw scope.error(node.span, `${question.name}() cannot be used in ${clause.name}`);
+  const args = propertyArguments(
+    checker.within({ name: `the arguments of ${question.name}()`, refusesLive: true }),
+    node,
+  );
+  const slot = scope.slotFor(JSON.stringify(question), args, 'value', node.span);
+  scope.liveReads.set(slot.slot, { slot: slot.slot, question, args });
   return slot;
+}
+
+function aggregateOfSummary(scope: GraphScope, written: PartiqlExpression): SummaryAggregate {
+  const text = written.kind === 'string' ? written.value : '';
+  const aggregate = summaryAggregates.find((name) => name === text);
+  if (aggregate) return aggregate;
+  const hint = didYouMean(text, summaryAggregates) || `: ${summaryAggregates.join(', ')}`;
+  throw scope.error(written.span, `expected an aggregate that gives one value, in single quotes${hint}`);
+}
+
+function spanOfSummary(scope: GraphScope, written: PartiqlExpression | undefined): number | undefined {
+  if (!written || (written.kind === 'string' && written.value === 'range')) return undefined;
+  const spanMs = written.kind === 'string' ? parseDuration(written.value) : undefined;
+  if (spanMs && spanMs <= LONGEST_SPAN_MS) return spanMs;
+  throw scope.error(written.span, "expected a duration such as '15m', '1h' or '7d', of at most 100 years, or 'range'");
+}
+
+function summary(checker: ExpressionChecker, node: CallNode): GraphTerm {
+  const aggregate = aggregateOfSummary(checker.scope, node.args[2]!);
+  const spanMs = spanOfSummary(checker.scope, node.args[3]);
+  return liveRead(checker, { ...node, args: node.args.toSpliced(2, 2) }, { name: 'summary', aggregate, spanMs });
 }
 
 export function checkGraphCall(checker: ExpressionChecker, node: CallNode): GraphTerm {
@@ -115,8 +145,11 @@ export function checkGraphCall(checker: ExpressionChecker, node: CallNode): Grap
   switch (name) {
     case 'has_type':
       return hasType(checker, node);
+    case 'age':
     case 'latest':
-      return latest(checker, node);
+      return liveRead(checker, node, { name });
+    case 'summary':
+      return summary(checker, node);
     case 'property':
       return call(name, propertyArguments(checker, node));
     case 'path_length':

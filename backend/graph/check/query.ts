@@ -1,6 +1,6 @@
 import type { Direction } from '../../language/partiql/tree';
 import type { aggregateFunctions } from '../../language/partiql/vocabulary';
-import type { GraphColumn } from '../result';
+import type { GraphColumn, LiveQuestion } from '../result';
 import type { GraphTerm, SlotTerm } from './term';
 
 /** A condition that reads nothing but the edge in `slot`. */
@@ -29,9 +29,11 @@ export interface GraphUnnest {
   readonly source: GraphTerm;
 }
 
-/** A call of `latest`, with its arguments. */
+/** A call that reads a time series. */
 export interface LiveRead {
   readonly slot: number;
+  readonly question: LiveQuestion;
+  /** The node, the property's name and perhaps the component's name. */
   readonly args: readonly GraphTerm[];
 }
 

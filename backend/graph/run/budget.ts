@@ -138,7 +138,7 @@ export class QueryBudget {
     try {
       const isDone = await Promise.race([work.then(() => true), stopped]);
       this.signal?.throwIfAborted();
-      if (!isDone) throw this.timeout('the statement took too long, waiting for the values of latest()');
+      if (!isDone) throw this.timeout('the statement took too long, waiting for the values of time series');
     } finally {
       clearTimeout(timer);
       this.signal?.removeEventListener('abort', stop);

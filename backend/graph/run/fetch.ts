@@ -1,6 +1,6 @@
 import { TwinscopeError } from '../../contract/error';
 import type { LiveRead } from '../check/query';
-import type { LiveRequest } from '../result';
+import type { LiveQuestion, LiveRequest } from '../result';
 import { bytesOf, type GraphValue } from '../values/value';
 import { isSlotRow, bytesOfRow, type RunContext, type SlotRow, type SlotRows } from './context';
 import { compile } from './evaluate';
@@ -20,6 +20,7 @@ const MISSING: Answer = {};
 
 /** Reads live values in batches, and each of them once, so that all rows of an entity agree. */
 export class LiveReader {
+  readonly notices = new Set<string>();
   private readonly answers = new Map<string, Answer>();
   private pending: { readonly request: LiveRequest; readonly answer: Answer }[] = [];
 
@@ -36,7 +37,10 @@ export class LiveReader {
         continue;
       }
       const row = item.slice();
-      for (const [at, { slot }] of reads.entries()) row[slot] = this.ask(argsOfReads[at]!.map((arg) => arg(item)));
+      for (const [at, { slot, question }] of reads.entries()) {
+        const args = argsOfReads[at]!.map((arg) => arg(item));
+        row[slot] = this.ask(question, args);
+      }
       context.budget.countStageBytes(bytesOfRow(row));
       batch.push(row);
       if (batch.length < BATCH_ROWS && this.pending.length < BATCH_VALUES) continue;
@@ -46,16 +50,16 @@ export class LiveReader {
     yield* this.answered(batch, reads);
   }
 
-  private ask([node, ...names]: readonly GraphValue[]): Answer {
+  private ask(question: LiveQuestion, [node, ...names]: readonly GraphValue[]): Answer {
     if (node === undefined || !names.every((name) => typeof name === 'string')) return MISSING;
-    const key = JSON.stringify([node, ...names]);
+    const key = JSON.stringify([...Object.values(question), node, ...names]);
     let answer = this.answers.get(key);
     if (!answer) {
       answer = {};
       this.answers.set(key, answer);
       this.context.budget.countBytes(ANSWER_BYTES + bytesOf(key));
       const entity = this.context.snapshot.entity(node as number);
-      this.pending.push({ request: { entity, propertyName: names[0]!, componentName: names[1] }, answer });
+      this.pending.push({ request: { question, entity, propertyName: names[0]!, componentName: names[1] }, answer });
     }
     return answer;
   }
@@ -73,10 +77,13 @@ export class LiveReader {
 
   private async readPending(): Promise<void> {
     const { live } = this.context;
-    if (!live) throw new TwinscopeError('unsupported', 'latest() cannot be used here');
+    if (!live) throw new TwinscopeError('unsupported', 'time series cannot be read here');
     const { pending } = this;
     this.pending = [];
-    const values = await live(pending.map(({ request }) => request));
+    const values = await live(
+      pending.map(({ request }) => request),
+      (text) => this.notices.add(text),
+    );
     for (const [at, { answer }] of pending.entries()) answer.value = values[at];
   }
 }

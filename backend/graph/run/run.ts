@@ -41,9 +41,13 @@ async function resolve(
 }
 
 /** Runs a plan to its last row. */
-export async function runGraphPlan(plan: GraphPlan, context: RunContext): Promise<Pick<GraphResult, 'rows' | 'bytes'>> {
+export async function runGraphPlan(
+  plan: GraphPlan,
+  context: RunContext,
+): Promise<Pick<GraphResult, 'rows' | 'bytes' | 'notices'>> {
   const { budget } = context;
-  const pipeline = new Pipeline(plan, plan.slotNames.length, context, new LiveReader(context));
+  const live = new LiveReader(context);
+  const pipeline = new Pipeline(plan, plan.slotNames.length, context, live);
   const { columns } = pipeline;
   const result: SlotRow[] = [];
   let bytes = 0;
@@ -61,5 +65,5 @@ export async function runGraphPlan(plan: GraphPlan, context: RunContext): Promis
   }
   const heldBefore = budget.bytes;
   await resolve(result, plan.columns, context);
-  return { rows: result as Cell[][], bytes: bytes + budget.bytes - heldBefore };
+  return { rows: result as Cell[][], bytes: bytes + budget.bytes - heldBefore, notices: [...live.notices] };
 }

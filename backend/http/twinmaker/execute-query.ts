@@ -4,11 +4,10 @@ import { TwinscopeError } from '../../contract/error';
 import type { Json } from '../../contract/json';
 import { limitError, type Limits } from '../../contract/limits';
 import { validate } from '../../contract/schema';
-import { nanosOf } from '../../contract/time';
 import { cellToJson } from '../../graph/documents';
 import type { Cell, GraphResult } from '../../graph/result';
 import { bytesOf } from '../../graph/values/value';
-import { liveValues } from '../../query/shared/live-values';
+import { liveValues } from '../../query/live/live-values';
 import { HeldResults } from '../held-results';
 import type { Route } from '../route';
 import type { Services } from '../services';
@@ -77,7 +76,8 @@ export function executeQueryRoutes({ twin, graph, connectors, limits, heldMemory
 
   async function firstPage(request: Request, signal: AbortSignal): Promise<Page> {
     const { workspaceId, queryStatement, maxResults } = request;
-    const live = liveValues(connectors, nanosOf(Date.now()), signal);
+    const now = Date.now();
+    const live = liveValues({ connectors, limits, signal, to: now, now });
     const result = await graph.run(twin.workspace(workspaceId), queryStatement, { signal, live }).catch((error) => {
       throw asStatementError(error);
     });

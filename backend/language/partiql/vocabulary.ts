@@ -55,10 +55,12 @@ export const scalarFunctions = {
 } as const;
 
 export const graphFunctions = {
+  age: ['node', 'propertyName', 'componentName?'],
   has_type: ['node', 'componentTypeId...'],
   latest: ['node', 'propertyName', 'componentName?'],
   path_length: ['path'],
   property: ['node', 'propertyName', 'componentName?'],
+  summary: ['node', 'propertyName', 'aggregate', 'span?', 'componentName?'],
 } as const;
 
 export const aggregateFunctions = {

@@ -11,7 +11,7 @@ import { readingOf, type Neighbours } from '../../series/context';
 import { filterPoints } from '../../series/reduce';
 import { countsChanges } from '../../series/reducers';
 import { sidesNeeded } from '../../series/sides';
-import type { QueryContext } from '../shared/context';
+import type { ReadContext } from '../shared/context';
 import { optionalRead } from '../shared/optional-read';
 import type { ReadPlan } from './resolution';
 import type { Timing } from './timing';
@@ -49,7 +49,7 @@ class NeighbourSearch implements FoundNeighbours {
 
   constructor(
     private readonly timing: Timing,
-    private readonly context: QueryContext,
+    private readonly context: ReadContext,
   ) {}
 
   /** A point that fails a filter is a gap, so the point before the range is then the last one that passes. */
@@ -95,7 +95,8 @@ class NeighbourSearch implements FoundNeighbours {
       return { ...plan.read, within: { from: nanosOf(start), to: nanosOf(end) - 1n } };
     });
     const resolution = { ...(plans[0]!.resolution as BucketResolution), fill: 'none', carries: false } as const;
-    const { connectors, range } = this.context;
+    const { connectors, from, to } = this.context;
+    const range = { from: nanosOf(from), to: nanosOf(to, LAST_NANO) };
     for (const [plan, bucket] of await this.ask(wanted, (signal) =>
       connectors.read(reads, range, resolution, signal),
     )) {
@@ -127,7 +128,7 @@ class NeighbourSearch implements FoundNeighbours {
 export async function findNeighbours(
   plans: readonly ReadPlan[],
   timing: Timing,
-  context: QueryContext,
+  context: ReadContext,
 ): Promise<FoundNeighbours> {
   const search = new NeighbourSearch(timing, context);
   const sides = plans.map(({ read, resolution, rules }) => sidesNeeded(resolution, rules, Boolean(read.filters)));

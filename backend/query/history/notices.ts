@@ -59,7 +59,8 @@ function thinningNotices(
   );
 }
 
-function valueNotices(series: readonly ReadSeries[], { aggregate, per }: HistoryModel): Notice[] {
+/** Doubts about the values themselves. */
+export function valueNotices(series: readonly ReadSeries[], { aggregate, per }: HistoryModel): Notice[] {
   const texts: string[] = [];
   const unobserved = series.filter(({ points }) => points.grewUnobserved);
   if (unobserved.length > 0) {

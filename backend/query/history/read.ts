@@ -10,13 +10,13 @@ import { visitsEveryBucket } from '../../series/bucket-reducer';
 import { bucketCount } from '../../series/calendar';
 import { LAST_NANO } from '../../series/chunk';
 import type { Neighbours } from '../../series/context';
-import type { QueryContext } from '../shared/context';
+import type { ReadContext } from '../shared/context';
 import { nameSeries, warning } from '../shared/notices';
 import { dependsOnNeighbours, findNeighbours } from './neighbours';
 import type { ReadPlan } from './resolution';
 import type { Timing } from './timing';
 
-function checkBucketCount(plans: readonly ReadPlan[], timing: Timing, { limits, signal }: QueryContext): void {
+function checkBucketCount(plans: readonly ReadPlan[], timing: Timing, { limits, signal }: ReadContext): void {
   const filled = plans.filter(({ resolution }) => resolution.kind === 'buckets' && visitsEveryBucket(resolution));
   const points = bucketCount(timing, timing.bucketing.intervalMs) * filled.length;
   if (points > limits.resultPoints) {
@@ -46,7 +46,7 @@ function batchOf({ resolution }: ReadPlan): string {
 export async function readHistories(
   plans: readonly ReadPlan[],
   timing: Timing,
-  context: QueryContext,
+  context: ReadContext,
 ): Promise<Histories & { readonly notices: readonly Notice[] }> {
   checkBucketCount(plans, timing, context);
   const neighbours = await findNeighbours(plans, timing, context);

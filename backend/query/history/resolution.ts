@@ -5,7 +5,7 @@ import type { PerUnit } from '../../contract/query';
 import { aggregateNamed } from '../../series/aggregates';
 import { plainRules, type SeriesRules } from '../../series/context';
 import { hasStates } from '../../series/outline';
-import type { QueryContext } from '../shared/context';
+import type { ReadContext } from '../shared/context';
 import { isNumericProperty } from '../shared/series-plan';
 import { rulesOf } from '../shared/series-rules';
 import { drawsPoints, type HistoryModel } from './model';
@@ -62,7 +62,7 @@ function resolutionOf(
   rules: SeriesRules,
   model: HistoryModel,
   timing: Timing,
-  context: QueryContext,
+  context: ReadContext,
 ): Resolution {
   const { aggregate, per, interval } = model;
   const { bucketing, stepBucketing } = timing;
@@ -86,7 +86,7 @@ function resolutionOf(
   };
 }
 
-export function readPlanOf(given: PropertyRead, model: HistoryModel, timing: Timing, context: QueryContext): ReadPlan {
+export function readPlanOf(given: PropertyRead, model: HistoryModel, timing: Timing, context: ReadContext): ReadPlan {
   // The filters of `timeInState` choose among its states, once all of them have been timed.
   const read = model.aggregate === 'timeInState' && given.filters ? { ...given, filters: undefined } : given;
   const rules = rulesFor(read, model);

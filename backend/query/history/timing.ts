@@ -1,7 +1,7 @@
 import type { Bucketing } from '../../contract/points';
 import { bucketFinder, MEAN_MONTH_MS, widthFor } from '../../series/calendar';
 import { POINTS_PER_BUCKET } from '../../series/thinning';
-import type { QueryContext } from '../shared/context';
+import type { ReadContext } from '../shared/context';
 import { drawsPoints, type HistoryModel } from './model';
 
 /** How a query cuts time, and which time it reads. */
@@ -15,7 +15,7 @@ export interface Timing {
   readonly now: number;
 }
 
-function bucketingOf(model: HistoryModel, context: QueryContext, pointsPerBucket: number): Bucketing {
+function bucketingOf(model: HistoryModel, context: ReadContext, pointsPerBucket: number): Bucketing {
   const { interval, timezone, offset: offsetMs } = model;
   const { from, to, maxDataPoints } = context;
   if (interval === 'range') return { intervalMs: to - from + 1, offsetMs: from };
@@ -28,7 +28,7 @@ function bucketingOf(model: HistoryModel, context: QueryContext, pointsPerBucket
   return { intervalMs: widthFor(context, Math.floor((maxDataPoints - 1) / pointsPerBucket)), offsetMs };
 }
 
-export function timingOf(model: HistoryModel, context: QueryContext): Timing {
+export function timingOf(model: HistoryModel, context: ReadContext): Timing {
   const { from, to, now } = context;
   const bucketing = bucketingOf(model, context, POINTS_PER_BUCKET.line);
   const timing = { bucketing, stepBucketing: bucketingOf(model, context, POINTS_PER_BUCKET.steps), from, to, now };

@@ -5,6 +5,7 @@ import { validate } from '../../contract/schema';
 import { MAX_TIME, NANOS_PER_MS, nanosOf } from '../../contract/time';
 import { VERSION } from '../../contract/version';
 import type { Component, Entity } from '../../twin/model';
+import { liveValues } from '../live/live-values';
 import type { LookupContext } from '../shared/context';
 import { names, select, selectedComponents, selectionFields, standardLabels, type Selected } from '../shared/selection';
 import { entityDetails, neighboursOf } from './entity';
@@ -13,6 +14,9 @@ import { componentTypeItem, entityItem, hasTimeSeries, propertyItems } from './i
 import { bestMatches } from './search';
 import { seriesReadsOf, spanOf } from './span';
 import { vocabularyOf } from './vocabulary';
+
+/** The range of a statement's `summary()` while a picker lists what the statement selects. */
+const PICKER_RANGE_MS = 3_600_000;
 
 const epochMs = z.coerce
   .number()
@@ -45,8 +49,9 @@ function mapMatches<From, To>({ items, more }: Matches<From>, convert: (item: Fr
 }
 
 function selected(request: Request, context: LookupContext): Promise<Selected> {
-  const range = { from: 0n, to: nanosOf(Date.now()) };
-  return select(request, { ...context, workspaceId: request.workspaceId, range });
+  const now = Date.now();
+  const live = liveValues({ ...context, from: now - PICKER_RANGE_MS, to: now, now });
+  return select(request, { ...context, workspaceId: request.workspaceId, live });
 }
 
 /** The first selected component for each distinct key. */

@@ -4,6 +4,7 @@ import type { Frame } from '../../contract/frame';
 import type { Runtime } from '../../contract/runtime';
 import type { TimeRange } from '../../contract/time';
 import type { Graph } from '../../graph/graph';
+import type { LiveValues } from '../../graph/result';
 import type { Store } from '../../store/store';
 import type { Twin } from '../../twin/twin';
 
@@ -33,7 +34,15 @@ export interface QueryContext extends Sources {
   readonly intervalMs: number;
   readonly maxDataPoints: number;
   readonly signal: AbortSignal;
+  /** Answers what a PartiQL statement asks of time series. */
+  readonly live: LiveValues;
 }
+
+/** What reading history needs. */
+export type ReadContext = Pick<
+  QueryContext,
+  'connectors' | 'limits' | 'signal' | 'from' | 'to' | 'now' | 'intervalMs' | 'maxDataPoints'
+>;
 
 export interface Answer {
   readonly frames: readonly Frame[];

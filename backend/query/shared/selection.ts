@@ -6,7 +6,6 @@ import { didYouMean } from '../../contract/suggest';
 import type { Cell, GraphResult } from '../../graph/result';
 import { DISCOVERED_TYPE, type Component, type Entity, type Workspace } from '../../twin/model';
 import type { QueryContext } from './context';
-import { liveValues } from './live-values';
 
 /** One name or several, with none read as absent. */
 export const names = z
@@ -45,16 +44,14 @@ export interface Selected {
   readonly notices: readonly Notice[];
 }
 
-export type SelectionContext = Pick<QueryContext, 'twin' | 'graph' | 'connectors' | 'workspaceId' | 'range' | 'signal'>;
+export type SelectionContext = Pick<QueryContext, 'twin' | 'graph' | 'live' | 'workspaceId' | 'signal'>;
 
 type Labelled = Omit<Target, 'components'>;
 
 const noLabels: Labels = {};
 
-/** Runs a PartiQL statement, with `latest()` as of the end of the range. */
 export function runStatement(statement: string, context: SelectionContext, asSet = false): Promise<GraphResult> {
-  const { twin, graph, connectors, workspaceId, range, signal } = context;
-  const live = liveValues(connectors, range.to, signal);
+  const { twin, graph, live, workspaceId, signal } = context;
   return graph.run(twin.workspace(workspaceId), statement, { signal, live, asSet });
 }
 
