@@ -122,6 +122,21 @@ export const shapes = [
       `MATCH (r:Entity)-[:isChildOf]->(f:Entity) WHERE r.type = 'room' RETURN f.id, sum(r.area) AS area ORDER BY area DESC, f.id LIMIT 10`,
     ],
   },
+  {
+    name: 'NOT EXISTS',
+    partiql: `SELECT l.entityId ${G} (l) WHERE has_type(l, 'light') AND NOT EXISTS { ()-[:monitors]->(l) }`,
+    cypher: [
+      `MATCH (l:Entity) WHERE l.type = 'light' AND NOT EXISTS { MATCH (:Entity)-[:monitors]->(l) } RETURN l.id`,
+      `MATCH (l:Entity) WHERE l.type = 'light' OPTIONAL MATCH (s:Entity)-[:monitors]->(l) WITH l, s WHERE s.id IS NULL RETURN l.id`,
+    ],
+  },
+  {
+    name: 'OPTIONAL MATCH',
+    partiql: `SELECT l.entityId, COUNT(s) AS sensors ${G} (l WHERE has_type(l, 'light')) OPTIONAL MATCH (s)-[:monitors]->(l) GROUP BY l ORDER BY sensors, 1 LIMIT 10`,
+    cypher: [
+      `MATCH (l:Entity) WHERE l.type = 'light' OPTIONAL MATCH (s:Entity)-[:monitors]->(l) RETURN l.id, count(s.id) AS sensors ORDER BY sensors, l.id LIMIT 10`,
+    ],
+  },
 ];
 
 export const isAnchored = ({ partiql }) => partiql.includes('$B');
