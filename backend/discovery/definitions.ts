@@ -3,7 +3,7 @@ import type { ScalarType } from '../store/record';
 import { DISCOVERED_TYPE, type DataType } from '../twin/model';
 import { displayNameFor, memberNameFor } from '../twin/names';
 import { namedOf, type DefinitionSpec, type PropertySpec, type TypeSpec } from '../twin/specs';
-import type { Finding } from './findings';
+import type { FoundSeries } from './findings';
 
 // What discovery writes into the twin. A property's `configuration.found` keeps the type and unit that its series last
 // had, such as `DOUBLE in °C`. That tells a change of the series, which is followed, from a user's edit, which is kept.
@@ -28,7 +28,7 @@ interface Found {
   readonly unit?: string;
 }
 
-function foundText({ type, unit }: Finding): string {
+function foundText({ type, unit }: FoundSeries): string {
   return unit === undefined ? dataTypes[type] : `${dataTypes[type]} in ${unit}`;
 }
 
@@ -42,12 +42,12 @@ function settings(all: Readonly<Record<string, string | undefined>>): Definition
 }
 
 /** How people know a series: `Temp`, or `cpu value` beside `disk value`. */
-export function labelOf({ name, storedIn }: Pick<Finding, 'name' | 'storedIn'>): string {
+export function labelOf({ name, storedIn }: Pick<FoundSeries, 'name' | 'storedIn'>): string {
   return storedIn === undefined || storedIn === name ? name : `${storedIn} ${name}`;
 }
 
 /** The definition of a new property. `label` is what it was named after. */
-export function seriesDefinition(finding: Finding, propertyName: string, label: string): DefinitionSpec {
+export function seriesDefinition(finding: FoundSeries, propertyName: string, label: string): DefinitionSpec {
   const { name, storedIn, type, unit } = finding;
   const storedAs = propertyName === name ? undefined : name;
   return {
@@ -68,7 +68,7 @@ export function dimensionProperty(propertyName: string, dimension: string, value
 }
 
 /** The definition after what has happened to its series since. It is the same object if nothing has. */
-export function renewed(definition: DefinitionSpec, finding: Finding): DefinitionSpec {
+export function renewed(definition: DefinitionSpec, finding: FoundSeries): DefinitionSpec {
   const { configuration = {} } = definition;
   const before = lastFound(definition);
   // A property that the user added has no `found`, and its type and unit are theirs.

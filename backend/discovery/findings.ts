@@ -16,7 +16,7 @@ export interface KnownSeries {
 }
 
 /** What one property would read. */
-export interface Finding {
+export interface FoundSeries {
   readonly dimensions: Dimensions;
   /** The name of the measure or attribute. */
   readonly name: string;
@@ -50,7 +50,7 @@ function areOneQuantity(namesakes: readonly KnownSeries[]): boolean {
   return attributes.length <= 1 && units.size <= 1 && others.every(isLikeFirst);
 }
 
-function findingOf(parts: readonly KnownSeries[], storedIn?: string): Finding {
+function findingOf(parts: readonly KnownSeries[], storedIn?: string): FoundSeries {
   const { series, isClaimed } = parts[0]!;
   return {
     dimensions: series.dimensions,
@@ -67,7 +67,7 @@ export async function findingsOf(
   all: readonly Series[],
   describe: (series: Series) => KnownSeries,
   areApart: (key: string) => boolean,
-): Promise<Map<string, Finding[]>> {
+): Promise<Map<string, FoundSeries[]>> {
   const keys = new Map<Dimensions, string>();
   const groups = new Map<string, KnownSeries[]>();
   await forEachYielding(all, (series) => {
@@ -76,10 +76,10 @@ export async function findingsOf(
     remembered(groups, key, () => []).push(describe(series));
   });
 
-  const findings = new Map<string, Finding[]>();
+  const findings = new Map<string, FoundSeries[]>();
   await forEachYielding(groups, ([key, namesakes]) => {
     const isOne = !areApart(key) && areOneQuantity(namesakes);
-    const apart = (known: KnownSeries): Finding => findingOf([known], known.series.measureName);
+    const apart = (known: KnownSeries): FoundSeries => findingOf([known], known.series.measureName);
     findings.set(key, isOne ? [findingOf(namesakes)] : namesakes.map(apart));
   });
   return findings;

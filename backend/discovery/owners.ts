@@ -7,7 +7,7 @@ import { DISCOVERED_TAG, DISCOVERED_TYPE, type Component } from '../twin/model';
 import { member } from '../twin/specs';
 import { forEachYielding } from '../twin/turns';
 import type { StoredWorkspace } from '../twin/workspace';
-import type { Dimensions, Finding } from './findings';
+import type { Dimensions, FoundSeries } from './findings';
 
 /** Names of dimensions that say which thing a series is of, the surest first. */
 const ASSET_NAMES = [/^asset(id)?$/, /^entity(id)?$/, /asset(id|name)?$/, /(machine|equipment|device)(id|name|no)?$/];
@@ -94,7 +94,7 @@ export class Owners {
     return owners;
   }
 
-  placeOf({ dimensions, name }: Finding): Place {
+  placeOf({ dimensions, name }: FoundSeries): Place {
     const place = remembered(this.places, dimensions, () => this.placeByDimensions(dimensions));
     // A building's model has an entity for each point, and a file's column or tag is that point's id or name.
     const tag = `${dimensions.get(place.assetDimension)}.${name}`;
@@ -103,7 +103,7 @@ export class Owners {
   }
 
   /** Whether discovery could have chosen this entity for a series. If not, a user has put the series there. */
-  mayOwn(entity: StoredEntity, { dimensions, name }: Finding): boolean {
+  mayOwn(entity: StoredEntity, { dimensions, name }: FoundSeries): boolean {
     if (madeFor(entity) !== undefined || this.modelled(name) === entity) return true;
     return [...dimensions].some(
       ([dimension, value]) => this.withDimension(dimension, value) === entity || this.modelled(value) === entity,

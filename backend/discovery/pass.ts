@@ -12,7 +12,7 @@ import type { StoredWorkspace } from '../twin/workspace';
 import { Changes } from './changes';
 import { isEdited, labelOf, renewed, seriesDefinition } from './definitions';
 import type { EntityEdit } from './entity-edit';
-import { findingsOf, type Finding, type KnownSeries } from './findings';
+import { findingsOf, type FoundSeries, type KnownSeries } from './findings';
 import { takeInventory, type HeldProperty, type Inventory } from './inventory';
 import { Notices } from './notices';
 import { madeFor, Owners, type Place } from './owners';
@@ -37,14 +37,14 @@ export function tableFor({ telemetry }: Store, workspaceId: string): Table | und
 }
 
 /** A property as it must be under another name, in order to read the same series. */
-function renamed({ definition = {}, ...rest }: PropertySpec, name: string, finding: Finding): PropertySpec {
+function renamed({ definition = {}, ...rest }: PropertySpec, name: string, finding: FoundSeries): PropertySpec {
   const { storedAs: _old, ...configuration } = definition.configuration ?? {};
   const storedAs = name === finding.name ? undefined : { storedAs: finding.name };
   return { ...rest, definition: { ...definition, configuration: { ...configuration, ...storedAs } } };
 }
 
 /** A series that was stored without a unit takes the one that a building's model states for its point. */
-function withPointUnit(finding: Finding, entity: StoredEntity | undefined): Finding {
+function withPointUnit(finding: FoundSeries, entity: StoredEntity | undefined): FoundSeries {
   if (finding.unit !== undefined) return finding;
   const [unit] = entity?.components.flatMap((each) => each.property(POINT_UNIT)?.value?.stringValue ?? []) ?? [];
   return unit === undefined ? finding : { ...finding, unit };
@@ -54,7 +54,7 @@ function withPointUnit(finding: Finding, entity: StoredEntity | undefined): Find
 class Pass {
   readonly changes: Changes;
   /** The findings that have a property. */
-  private readonly placed = new Set<Finding>();
+  private readonly placed = new Set<FoundSeries>();
   private readonly modelledOwners = new Set<StoredEntity>();
   /** The assets that have a discovered entity. */
   readonly strangers = new Set<string>();
@@ -75,7 +75,7 @@ class Pass {
   }
 
   /** Keeps, renews, moves or removes a property that was discovered earlier. */
-  review(held: HeldProperty, namesakes: readonly Finding[]): void {
+  review(held: HeldProperty, namesakes: readonly FoundSeries[]): void {
     const { entity, componentName, propertyName, spec } = held;
     const { definition: before = {} } = spec;
     const storedIn = before.configuration?.storedIn;
@@ -104,21 +104,21 @@ class Pass {
   }
 
   /** Gives a finding a property, if it needs one. */
-  offer(finding: Finding): void {
+  offer(finding: FoundSeries): void {
     if (finding.isClaimed || this.placed.has(finding)) return;
     if (this.placed.size >= this.limits.discoveredSeries) return this.notices.countPastLimit();
     this.placed.add(finding);
     this.add(finding, this.owners.placeOf(finding));
   }
 
-  private add(finding: Finding, place: Place): void {
+  private add(finding: FoundSeries, place: Place): void {
     const label = place.assetDimension === undefined ? POINT_PROPERTY : labelOf(finding);
     this.editAt(place, finding).add({ ...finding, ...place }, label, (name) => ({
       definition: seriesDefinition(withPointUnit(finding, place.entity), name, label),
     }));
   }
 
-  private editAt({ entity, assetDimension = '' }: Place, { dimensions }: Finding): EntityEdit {
+  private editAt({ entity, assetDimension = '' }: Place, { dimensions }: FoundSeries): EntityEdit {
     const asset = dimensions.get(assetDimension) ?? '';
     const owner = entity ?? this.owners.made.get(asset);
     if (owner) {

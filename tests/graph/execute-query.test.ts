@@ -152,7 +152,7 @@ test.each([
     'SELECT e\nFROM EntityGraph MATCH (e',
     {},
     'ValidationException',
-    'Invalid QueryStatement: line 2:26: expected ")"',
+    'Invalid QueryStatement: line 2:26: expected WHERE or ")"',
   ],
   ['Plnat', `SELECT e ${G} (e)`, {}, 'ResourceNotFoundException', 'did you mean "Plant"?'],
   ['Plant', `SELECT e ${G} (e)`, { maxResults: 0 }, 'ValidationException', 'maxResults'],

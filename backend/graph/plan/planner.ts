@@ -1,5 +1,11 @@
 import { remembered } from '../../contract/maps';
-import { inputsOf, type GraphOptional, type GraphQuery, type GraphStatement, type GraphSubquery } from '../check/query';
+import {
+  inputsOf,
+  type GraphOptional,
+  type CheckedQuery,
+  type GraphStatement,
+  type GraphSubquery,
+} from '../check/query';
 import { slotsOf, valueAt, type GraphTerm } from '../check/term';
 import { placeConditions, withSubqueries } from './loops';
 import { narrowLinks, narrowUnnests, withCountScans } from './narrowing';
@@ -18,7 +24,7 @@ interface Use {
 }
 
 /** Whether a condition waits for live values. Such a one is tried last, on as few rows as can be. */
-function isLive(condition: GraphTerm, query: GraphQuery): boolean {
+function isLive(condition: GraphTerm, query: CheckedQuery): boolean {
   const subqueries = [...subqueriesIn([condition], query)];
   const slots = [...slotsOf([condition, ...subqueries.flatMap(inputsOf)])];
   return slots.some((slot) => query.liveReads.has(slot)) || subqueries.some((each) => readsLive(each.query));
@@ -26,14 +32,14 @@ function isLive(condition: GraphTerm, query: GraphQuery): boolean {
 
 class Planner {
   private readonly subquerySteps = new Map<GraphSubquery, SubqueryStep>();
-  private readonly starts = new Map<GraphQuery, number>();
+  private readonly starts = new Map<CheckedQuery, number>();
 
   constructor(
     private readonly statistics: Statistics,
     private readonly slotNames: string[],
   ) {}
 
-  plan(written: GraphQuery, use: Use): QueryPlan {
+  plan(written: CheckedQuery, use: Use): QueryPlan {
     const query = { ...written, ...narrowLinks(written) };
     const conditions = query.conditions.filter((condition) => !isLive(condition, query));
     const inLoops = [...subqueriesIn(conditions, query)];
@@ -70,7 +76,7 @@ class Planner {
     return { ...plan, fullLoops, loops: use.runsOnce ? skipRepeats(loops, outputs, binders) : loops };
   }
 
-  private subqueryStep(subquery: GraphSubquery, outer: GraphQuery): SubqueryStep {
+  private subqueryStep(subquery: GraphSubquery, outer: CheckedQuery): SubqueryStep {
     return remembered(this.subquerySteps, subquery, () => {
       const rows = outer.given.length > 0 ? 1 : remembered(this.starts, outer, () => startsOf(outer, this.statistics));
       const { slot, operand, query } = asSemiJoin(withoutNeedless(subquery), rows, this.statistics);

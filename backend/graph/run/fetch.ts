@@ -52,7 +52,7 @@ export class LiveReader {
 
   private ask(question: LiveQuestion, [node, ...names]: readonly GraphValue[]): Answer {
     if (node === undefined || !names.every((name) => typeof name === 'string')) return MISSING;
-    const key = JSON.stringify([...Object.values(question), node, ...names]);
+    const key = JSON.stringify([question, node, ...names]);
     let answer = this.answers.get(key);
     if (!answer) {
       answer = {};

@@ -25,7 +25,7 @@ function* limitRows(rows: SlotRows, offset: number, limit = Infinity): SlotRows 
 }
 
 /** The loops and stages of one query. All its look-ups are done when it is made, before the first pause. */
-export class Pipeline implements InnerQuery {
+export class RowPipeline implements InnerQuery {
   readonly columns: readonly RowEvaluator[];
   private readonly row: SlotRow;
   private readonly given: readonly number[];
@@ -62,7 +62,7 @@ export class Pipeline implements InnerQuery {
     const { context } = this;
     if (step.kind === 'given') return new GivenCursor();
     if (!('plan' in step)) return cursorFor(step, row, context);
-    const inner = new Pipeline(step.plan, this.slotCount, context, this.live);
+    const inner = new RowPipeline(step.plan, this.slotCount, context, this.live);
     return step.kind === 'optional' ? new OptionalCursor(step, inner, row) : subqueryCursor(step, inner, row, context);
   }
 

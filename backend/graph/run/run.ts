@@ -5,7 +5,7 @@ import { bytesOf } from '../values/value';
 import { isSlotRow, type RunContext, type SlotRow } from './context';
 import { pathOf } from './elements';
 import { LiveReader } from './fetch';
-import { Pipeline } from './pipeline';
+import { RowPipeline } from './pipeline';
 
 const EDGE_BYTES = 128;
 
@@ -47,7 +47,7 @@ export async function runGraphPlan(
 ): Promise<Pick<GraphResult, 'rows' | 'bytes' | 'notices'>> {
   const { budget } = context;
   const live = new LiveReader(context);
-  const pipeline = new Pipeline(plan, plan.slotNames.length, context, live);
+  const pipeline = new RowPipeline(plan, plan.slotNames.length, context, live);
   const { columns } = pipeline;
   const result: SlotRow[] = [];
   let bytes = 0;
