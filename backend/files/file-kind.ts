@@ -1,24 +1,23 @@
 import { TwinscopeError } from '../contract/error';
-import { equipmentReadings, type FileKind } from '../contract/imports';
+import type { FileKind } from '../contract/imports';
 import type { Limits } from '../contract/limits';
+import { isNumber } from './cells/numbers';
 import { isTwinSheetHeader } from './models/dtdl/sheet';
-import { listColumnsOf, findIdColumn } from './models/equipment/columns';
-import { idRank, isLifeDate, isListHeader } from './models/equipment/headers';
+import { findIdColumn, isMostlyDistinct, listColumnsOf, type ListColumn } from './models/equipment/columns';
+import { idRank, isEditDate, isLifeDate, isListHeader, isStructureHeader, nameRank } from './models/equipment/headers';
 import { isLayoutParameter, isModelParameter, layoutOptionsOf, type ImportParameters } from './models/options';
 import type { ImportOptions } from './options';
-import { isTimeName } from './planning/names';
+import { isTimeName, isValueName } from './planning/names';
 import { Survey } from './planning/survey';
 import { findTime } from './planning/time-column';
 import { findNumberedParts } from './planning/time-parts';
 import { openSource } from './readers/open';
 import type { FileRow, RowSource } from './readers/source';
 import { TextFile } from './readers/text-file';
-import { HEAD_BYTES, isTurtle, kindOfJson } from './text-kind';
-import type { Upload } from './upload';
+import { HEAD_BYTES, isJson, isTurtle, kindOfJson } from './text-kind';
+import { isWorkbook, type Upload } from './upload';
 
 const ROWS_LOOKED_AT = 1000;
-
-const JSON_START = /^\s*(?:\{|\[\s*[{\]])/;
 
 /** The keys by which Twinscope's own JSON differs from telemetry whose time has an unusual name. */
 const MODEL_KEY = /"(?:componentTypes?(?:Id)?|entities|entityComponents|entityName|componentName|propertyDefinitions)"/;
@@ -46,18 +45,25 @@ async function sampleOf(upload: Upload, options: ImportOptions, limits: Limits):
   }
 }
 
-/** A list may say when each thing was installed, which is no time of a reading. */
+/** A list may say when each thing was installed, or its row last changed. Neither is the time of a reading. */
+function isListWithDates(columns: readonly ListColumn[], dateHeader: string): boolean {
+  const id = findIdColumn(columns);
+  const names = columns.filter(({ header }) => nameRank(header) !== undefined);
+  if (!id || idRank(id.header) === undefined) return false;
+  if (isLifeDate(dateHeader)) return isMostlyDistinct(id);
+  // Readings that were dumped from a database also have an id for each row, and a `created_at`.
+  const all = columns.map(({ header }) => header);
+  const isCatalogue = isListHeader(all) && all.some(isStructureHeader) && !all.some(isValueName);
+  const identifying = names.length > 0 || id.cells.some((cell) => !isNumber(cell));
+  return isEditDate(dateHeader) && isCatalogue && identifying && [id, ...names].every(isMostlyDistinct);
+}
+
 function hasTimeOfReadings(sample: Sample, options: ImportOptions): boolean {
   const survey = new Survey(sample.source, options);
   survey.add(sample.rows);
   if (findNumberedParts(survey)?.time.length) return true;
   const time = findTime(survey);
-  if (!time) return false;
-  if (isTimeName(time.name)) return true;
-  const columns = listColumnsOf(sample);
-  const id = findIdColumn(columns);
-  const isOneRowEach = id && idRank(id.header) !== undefined && new Set(id.cells).size > id.cells.length / 2;
-  return !(isOneRowEach && isLifeDate(time.name));
+  return time !== undefined && (isTimeName(time.name) || !isListWithDates(listColumnsOf(sample), time.name));
 }
 
 async function kindOfTable(upload: Upload, options: ImportOptions, limits: Limits): Promise<FileKind> {
@@ -72,9 +78,8 @@ async function kindOfTable(upload: Upload, options: ImportOptions, limits: Limit
 /** The kind of a table, where a flag fits only one. */
 function kindByFlags(parameters: ImportParameters): FileKind | undefined {
   const readings = [parameters.as ?? []].flat().map((pair) => pair.slice(pair.lastIndexOf('=') + 1).toLowerCase());
-  const ofLists: readonly string[] = equipmentReadings.filter((reading) => reading !== 'skip' && reading !== 'boolean');
   if (readings.some((reading) => reading === 'time' || reading === 'date')) return 'telemetry';
-  if (readings.some((reading) => ofLists.includes(reading))) return 'equipment';
+  if (readings.includes('id')) return 'equipment';
   // The same command may import a list and its history, so `tags` and `timezone` decide nothing.
   const isOfTelemetry = (name: string): boolean =>
     !isLayoutParameter(name) && !isModelParameter(name) && !indifferentParameters.includes(name);
@@ -88,10 +93,10 @@ export const indifferentParameters: readonly string[] = ['tags', 'timezone', 'da
 export async function kindOfUpload(upload: Upload, parameters: ImportParameters, limits: Limits): Promise<FileKind> {
   const options = layoutOptionsOf(parameters);
   if (upload.magic.startsWith('PAR1')) return kindByFlags(parameters) ?? 'telemetry';
-  if (!upload.magic.startsWith('PK\x03\x04')) {
+  if (!isWorkbook(upload)) {
     const head = await new TextFile(upload, options.encoding).head(HEAD_BYTES);
     if (isTurtle(head.text)) return 'brick';
-    if (JSON_START.test(head.text)) {
+    if (isJson(head.text)) {
       const kind = kindByFlags(parameters) ?? kindOfJson(head);
       if (kind === 'rule')
         throw new TwinscopeError('invalid', 'the file is a topic rule; "twinscope import FILE" adds it');

@@ -15,6 +15,11 @@ const TURTLE = /^(?:\s|#[^\r\n]*[\r\n])*(?:@prefix\s|@base\s|(?:PREFIX\s+[\w.-]*
 
 const DTDL = /"(?:@id|\$model)"\s*:\s*"dtmi:|"digitalTwins(?:Graph|Models)"\s*:|^\s*\{\s*"Section"\s*:/;
 
+/** Also with a comment or the fence of a code block above it, so that it is refused as JSON and not read as a table. */
+const JSON_START = /^(?:\s|(?:#|\/\/|```)[^\r\n]*[\r\n])*(?:\{\s*["}]|\[\s*[{\]])/;
+
+export const isJson = (text: string): boolean => JSON_START.test(text);
+
 export const isTurtle = (text: string): boolean => TURTLE.test(text);
 
 export const isDtdl = (text: string): boolean => DTDL.test(text);

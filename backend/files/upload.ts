@@ -16,6 +16,8 @@ export interface Upload {
   readonly magic: string;
 }
 
+export const isWorkbook = ({ magic }: Upload): boolean => magic.startsWith('PK\x03\x04');
+
 const GZIP = '\x1f\x8b';
 
 const UNREADABLE: readonly (readonly [magic: string, what: string])[] = [

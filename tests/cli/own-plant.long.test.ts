@@ -8,7 +8,7 @@ import { startServer } from '../support/server';
 const token = 'the-token-of-the-admin';
 const tokens = [
   { name: 'north', token: 'the-token-of-north', role: 'admin', workspaces: ['North'] },
-  { name: 'modeller', token: 'the-token-of-modeller', role: 'admin', workspaces: ['Apart'], databases: [] },
+  { name: 'modeller', token: 'the-token-of-modeller', role: 'admin', workspaces: ['Apart'], databases: ['Other'] },
   { name: 'logger', token: 'the-token-of-logger', role: 'ingest' },
 ];
 

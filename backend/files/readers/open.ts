@@ -1,7 +1,7 @@
 import { TwinscopeError } from '../../contract/error';
 import type { Limits } from '../../contract/limits';
 import type { ImportOptions } from '../options';
-import type { Upload } from '../upload';
+import { isWorkbook, type Upload } from '../upload';
 import { openDelimited } from './delimited';
 import { openJsonLines, startsWithJsonObject } from './json-lines';
 import { openParquet } from './parquet';
@@ -22,7 +22,7 @@ function refuseDelimitedOptions(options: ImportOptions, format: string): void {
 
 /** Picks the reader by the file's content, since its name may say anything. */
 export async function openSource(upload: Upload, options: ImportOptions, limits: Limits): Promise<RowSource> {
-  if (upload.magic.startsWith('PK\x03\x04')) return openWorkbook(upload, options, limits);
+  if (isWorkbook(upload)) return openWorkbook(upload, options, limits);
   if (options.sheet !== undefined)
     throw new TwinscopeError('invalid', '--sheet is for an .xlsx workbook, but the file is none');
   if (upload.magic.startsWith('PAR1')) {

@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { TwinscopeError } from '../../contract/error';
 import type { Limits } from '../../contract/limits';
+import { remembered } from '../../contract/maps';
 import type { ImportOptions } from '../options';
 import { quote } from '../report';
 import type { Upload } from '../upload';
@@ -9,6 +10,9 @@ import { checkColumnCount, type RowSource } from './source';
 import { readSheets, type Sheet } from './workbook-sheets';
 
 const CELLS_PER_CHUNK = 8192;
+
+/** An upload is opened once to tell its kind, and again to import it. */
+const workbooks = new WeakMap<Upload, Promise<Sheet[]>>();
 
 const listed = (sheets: readonly Sheet[]): string => sheets.map(({ name }) => quote(name)).join(', ');
 
@@ -28,7 +32,7 @@ function chooseSheet(sheets: readonly Sheet[], asked: string | undefined): Sheet
 
 /** One sheet of an .xlsx file. */
 export async function openWorkbook(upload: Upload, options: ImportOptions, limits: Limits): Promise<RowSource> {
-  const sheets = await readSheets(upload, limits);
+  const sheets = await remembered(workbooks, upload, () => readSheets(upload, limits));
   const sheet = chooseSheet(sheets, options.sheet);
   const others = sheets.filter((other) => other !== sheet && other.rows.length > 0);
   const sample = sheet.rows.slice(0, SAMPLE_ROWS);

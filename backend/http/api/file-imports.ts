@@ -1,6 +1,7 @@
 import { mkdir } from 'node:fs/promises';
 import path from 'node:path';
 import { Readable } from 'node:stream';
+import pLimit from 'p-limit';
 import { z } from 'zod';
 import type { DiscoveryReport } from '../../contract/discovery';
 import { TwinscopeError } from '../../contract/error';
@@ -16,7 +17,7 @@ import type { ImportParameters } from '../../files/models/options';
 import type { ModelUpload } from '../../files/models/outline';
 import { inFile } from '../../files/models/text';
 import { importOptions, type ImportOptions } from '../../files/options';
-import { receiveUpload, type Upload } from '../../files/upload';
+import { isWorkbook, receiveUpload, type Upload } from '../../files/upload';
 import { workspaceId as workspaceIdSchema } from '../../twin/specs';
 import type { ModelFile } from '../../twin/twin';
 import { servicesFor } from '../narrowing';
@@ -26,6 +27,9 @@ import type { OnProgress } from './progress';
 
 /** Stands in for the workspace of a dry run that names none. No user's workspace is likely to have this id. */
 const NO_WORKSPACE = '_dry-run';
+
+/** A workbook is in memory from the first look at it. */
+const WORKBOOKS_AT_ONCE = 2;
 
 const commonParameters = z.object({
   workspaceId: z.string().min(1).optional(),
@@ -77,6 +81,7 @@ function telemetryOptionsOf(parameters: ImportParameters, { caller, change }: Im
 /** Takes a file to the importer of its kind, and then lets discovery join the model and the telemetry. */
 export class FileImports {
   private readonly importer: Importer;
+  private readonly workbookInTurn = pLimit(WORKBOOKS_AT_ONCE);
 
   constructor(private readonly services: Services) {
     this.importer = new Importer(services.store.telemetry, services, services.store.units);
@@ -92,9 +97,12 @@ export class FileImports {
     const call = check(unchecked);
     return store.telemetry.withScratchFolder(async (folder) => {
       const upload = await receiveUpload(body, folder, limits, call.signal);
-      const kind = call.kind ?? (await kindOfUpload(upload, call.rest, limits));
-      if (kind === 'telemetry') return this.storeTelemetry(upload, call);
-      return this.storeModel({ kind, uploads: [{ ...upload, name: call.name ?? '' }] }, call);
+      const importUpload = async (): Promise<FileReport> => {
+        const kind = call.kind ?? (await kindOfUpload(upload, call.rest, limits));
+        if (kind === 'telemetry') return this.storeTelemetry(upload, call);
+        return this.storeModel({ kind, uploads: [{ ...upload, name: call.name ?? '' }] }, call);
+      };
+      return isWorkbook(upload) ? this.workbookInTurn(importUpload) : importUpload();
     });
   }
 

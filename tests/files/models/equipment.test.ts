@@ -58,6 +58,8 @@ describe('reading', () => {
     ['Name,Type,Backup,Supplied by\nPump A,Pump,Pump B,Acme\nPump B,Pump,,Acme', 'id type relationship text'],
     ['Thing,Serial no,Cost centre,Spare,Empty\nP-1,123,0042,yes,\nP-2,124,7,no,', 'id text text boolean skip'],
     ['Tag,Type,Installed\nP-1,Pump,2019-04-01\nP-2,Pump,2021-11-30', 'id type text'],
+    ['Machine ID,Machine,Upstream machine,Asset parent\n1,Saw,,\n2,Lathe,1,1', 'id name relationship parent'],
+    ['Equipment,Functional location,Standby\n10000231,UT-01,10000232\n10000232,UT-01,', 'id place relationship'],
     ['Kennzeichen;Bezeichnung;Typ;Halle\nP-1;Pumpe;Pumpe;H1', 'id name type place'],
   ])('%j is read as %s', async (content, expected) => {
     expect(readings(await site.plant().import(content, { dryRun: 'true' }))).toBe(expected);
@@ -128,6 +130,14 @@ describe('reading', () => {
   ])('the numbers of %j', async (content, flags, expected) => {
     const { values } = await imported(content, flags);
     expect([values('P-1').Power, values('P-2').Power]).toEqual(expected);
+  });
+
+  test('a row of units names the units, and totals and rules are skipped with a note', async () => {
+    const { ids, values, report } = await imported(
+      lines('Tag,Type,Power', ',,[kW]', 'P-1,Pump,7.5', '---,---,---', 'Total,,7.5'),
+    );
+    expect([ids(), values('P-1')]).toEqual([['P-1'], { Power: '7.5 kW' }]);
+    expect(report.notices).toEqual(['skipped as no equipment: row 4 ("---"), row 5 ("Total")']);
   });
 
   test('a number that can be read in two ways is refused, and a word among numbers gets a note', async () => {
@@ -255,6 +265,11 @@ describe('importing again', () => {
 test.each([
   ['time,Tag,Name,Type,kW\n2026-06-01T10:00:00Z,P-1,a,b,1.5', 'telemetry'],
   ['device,measured,temp\nd1,2026-06-01 10:00,1\nd2,2026-06-01 10:00,2', 'telemetry'],
+  [
+    'ASSETNUM,DESCRIPTION,LOCATION,CHANGEDATE\nA1,Pump,Hall,2026-06-01 10:00\nA2,Fan,Hall,2026-06-01 10:00',
+    'equipment',
+  ],
+  ['id,name,room,created_at,temp\n1,a,Lab,2026-06-01 10:00,1.5\n2,a,Lab,2026-06-01 10:01,2.5', 'telemetry'],
   ['{"ts":1780308000,"id":"a","temp":1}', 'telemetry'],
   ['[{"created_at":"2026-06-01T10:00:00Z","id":"a","temp":1}]', 'telemetry'],
   ['[{"entityId":"tank","entityName":"Tank"}]', 'model'],
@@ -266,6 +281,8 @@ test.each([
 
 test.each([
   ['seconds,temp\n0,20.5\n1,20.6', {}, /--as COLUMN=time.*--as COLUMN=id/],
+  ['// pumps\n{"@id":"dtmi:a:B;1","@type":"Interface"}', {}, 'line 1:1: not valid JSON'],
+  ['time,Tag,Note,kW\n2026-06-01T10:00:00Z,P-1,a,1', { as: ['Note=text'] }, 'varchar'],
   ['Tag,Name,Type\n', {}, 'the list has no rows'],
   [list, { kind: 'equipment', overwrite: 'true' }, 'an equipment list takes no --overwrite'],
   [list, { kind: 'telemetry', prune: 'true' }, 'takes no --prune'],

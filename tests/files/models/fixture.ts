@@ -2,6 +2,7 @@ import { Readable } from 'node:stream';
 import { connectorsConfig } from '../../../backend/connectors/config';
 import { createConnectors } from '../../../backend/connectors/connectors';
 import { anonymous } from '../../../backend/contract/access';
+import type { ModelReport } from '../../../backend/contract/imports';
 import { MAX_TIME } from '../../../backend/contract/time';
 import { startDiscovery } from '../../../backend/discovery/discovery';
 import { FileImports } from '../../../backend/http/api/file-imports';
@@ -65,8 +66,11 @@ export async function openImports(limits = {}) {
       workspace,
       edges,
       exists: () => twin.workspaces.has(workspaceId),
-      import: (content, parameters = {}): Promise<any> =>
-        imports.importFile(Readable.from([bytesOf(content)]), callWith({ name: 'plant.csv', ...parameters })),
+      import: (content, parameters = {}) =>
+        imports.importFile(
+          Readable.from([bytesOf(content)]),
+          callWith({ name: 'plant.csv', ...parameters }),
+        ) as Promise<ModelReport>,
       /** One model of several files, by their names. */
       importAll(files, parameters = {}) {
         const encoded = Object.entries(files).map(([name, content]) => ({

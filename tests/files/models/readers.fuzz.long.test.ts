@@ -86,7 +86,8 @@ test('cycles are found just where a graph cannot be sorted', () => {
     fc.property(graphs, fc.boolean(), (given, isForward) => {
       const targets = given.map((own, node) => own.filter((target) => !isForward || target > node));
       let left = [...targets.keys()];
-      for (const _ of targets) left = left.filter((node) => targets[node].some((target) => left.includes(target)));
+      for (let round = 0; round < targets.length; round++)
+        left = left.filter((node) => targets[node].some((target) => left.includes(target)));
       const cycles = cyclesOf(targets.keys(), (node) => targets[node]);
       expect(cycles.length > 0).toBe(left.length > 0);
       for (const cycle of cycles)

@@ -3,6 +3,8 @@ import type { ResolvedType } from '../../../twin/inheritance';
 import { forEachYielding } from '../../../twin/turns';
 import { TypeSet } from '../../../twin/type-set';
 import { quote } from '../../report';
+import { isJson } from '../../text-kind';
+import { isWorkbook } from '../../upload';
 import { Tally } from '../notes';
 import type { ModelOutline, ModelUpload, ReadingContext } from '../outline';
 import { inFile, uploadText } from '../text';
@@ -20,10 +22,8 @@ async function readItems(
   for (const [file, upload] of uploads.entries()) {
     const name = uploads.length > 1 ? upload.name : '';
     await inFile(name, async () => {
-      const text = upload.magic.startsWith('PK')
-        ? ''
-        : await uploadText(upload, context.options.layout.encoding, notices);
-      if (/^\s*[{[]/.test(text)) await readJsonItems(items, { text, name, file }, context);
+      const text = isWorkbook(upload) ? '' : await uploadText(upload, context.options.layout.encoding, notices);
+      if (isJson(text)) await readJsonItems(items, { text, name, file }, context);
       else notices.push(...(await readSheetItems(items, upload, { name, file }, context)));
     });
   }

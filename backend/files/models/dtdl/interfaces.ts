@@ -8,7 +8,7 @@ import type { Tally } from '../notes';
 import { RELATIONSHIPS } from '../outline';
 import { unitSymbolOf } from '../units';
 import type { DtdlItem } from './items';
-import { hasType, listOf, Schemas } from './schemas';
+import { isTyped, listOf, DtdlSchemas } from './schemas';
 
 /** The external id by which a twin's series are found. No name in DTDL has a hyphen. */
 export const TWIN_ID = 'twin-id';
@@ -44,7 +44,7 @@ export class Interfaces {
   readonly types = new Map<string, { readonly spec: TypeSpec; readonly report: FaultReporter }>();
   /** The names among `series` that some property has. */
   readonly seriesFound = new Set<string>();
-  private readonly schemas = new Schemas();
+  private readonly schemas = new DtdlSchemas();
   private readonly firstItems = new Map<string, DtdlItem>();
 
   constructor(
@@ -60,7 +60,7 @@ export class Interfaces {
   private read(item: DtdlItem): string | undefined {
     const { json, report } = item;
     const dtmi = json['@id'];
-    if (!hasType(json, 'Interface') || typeof dtmi !== 'string' || !dtmi.startsWith('dtmi:')) {
+    if (!isTyped(json, 'Interface') || typeof dtmi !== 'string' || !dtmi.startsWith('dtmi:')) {
       report('an interface has the "@type" Interface, and an "@id" such as dtmi:com:acme:Pump;1');
       return undefined;
     }
@@ -120,12 +120,12 @@ export class Interfaces {
       definitions.set(name, definition);
     };
     const name = memberNameFor(content.name);
-    if (hasType(content, 'Command')) {
+    if (isTyped(content, 'Command')) {
       this.leftOut.add('commands');
-    } else if (hasType(content, 'Component')) {
+    } else if (isTyped(content, 'Component')) {
       const componentTypeId = this.typeIdOf(content.schema, item, reportWithin(report, 'schema'));
       if (componentTypeId !== undefined) composites.set(name, { componentTypeId });
-    } else if (hasType(content, 'Relationship')) {
+    } else if (isTyped(content, 'Relationship')) {
       const { target } = content;
       const relationship = typeof target === 'string' && {
         relationship: { targetComponentTypeId: componentTypeIdFor(target) },
@@ -133,7 +133,7 @@ export class Interfaces {
       const dataType = { ...RELATIONSHIPS, nestedType: { ...RELATIONSHIPS.nestedType, ...relationship } };
       define(name, { dataType, displayName: displayNameOf(content) });
       this.leftOut.add('properties of relationships', listOf(content.properties).length);
-    } else if (hasType(content, 'Property') || hasType(content, 'Telemetry')) {
+    } else if (isTyped(content, 'Property') || isTyped(content, 'Telemetry')) {
       for (const [field, definition] of this.definitionsOf(name, content, report)) define(field, definition);
     } else {
       report('its "@type" is none of Property, Telemetry, Relationship, Component and Command');
@@ -144,7 +144,7 @@ export class Interfaces {
     return this.schemas.fieldsOf(name, content, report).flatMap(({ name: path, dataType, element }) => {
       const asked = [name, path].filter((each) => this.series.has(each));
       for (const each of asked) this.seriesFound.add(each);
-      const isSeries = hasType(content, 'Telemetry') || asked.length > 0;
+      const isSeries = isTyped(content, 'Telemetry') || asked.length > 0;
       if (isSeries && dataType.nestedType) {
         this.leftOut.add('series of arrays or maps');
         return [];

@@ -26,10 +26,11 @@ const MOST_LEVELS = 8;
 
 /** Many members of DTDL are one value or a list. */
 export function listOf(json: Json | undefined): readonly Json[] {
-  return Array.isArray(json) ? (json as readonly Json[]) : json === undefined || json === null ? [] : [json];
+  if (json === undefined || json === null) return [];
+  return Array.isArray(json) ? (json as readonly Json[]) : [json];
 }
 
-export function hasType(json: JsonObject, type: string): boolean {
+export function isTyped(json: JsonObject, type: string): boolean {
   return listOf(json['@type']).includes(type);
 }
 
@@ -44,7 +45,7 @@ export interface SchemaField {
 export const fieldName = (outer: string, inner: string): string => `${outer}_${inner}`;
 
 /** Turns DTDL's schemas into data types. */
-export class Schemas {
+export class DtdlSchemas {
   private readonly shared = new Map<string, JsonObject>();
 
   /** Keeps each schema within an interface that has an id, so that any other may refer to it. */
@@ -52,7 +53,7 @@ export class Schemas {
     if (Array.isArray(json)) for (const item of listOf(json)) this.collect(item);
     if (!isJsonObject(json)) return;
     const id = json['@id'];
-    const isSchema = ['Enum', 'Object', 'Map', 'Array'].some((type) => hasType(json, type));
+    const isSchema = ['Enum', 'Object', 'Map', 'Array'].some((type) => isTyped(json, type));
     if (isSchema && typeof id === 'string' && !this.shared.has(id)) this.shared.set(id, json);
     for (const member of Object.values(json)) this.collect(member);
   }
@@ -63,7 +64,7 @@ export class Schemas {
       if (fields.length > MOST_FIELDS) return;
       const schema = this.resolve(own.schema);
       const isOpened =
-        isJsonObject(schema) && hasType(schema, 'Object') && !outer.includes(schema) && outer.length < MOST_LEVELS;
+        isJsonObject(schema) && isTyped(schema, 'Object') && !outer.includes(schema) && outer.length < MOST_LEVELS;
       const inner = isOpened ? listOf(schema.fields) : [];
       if (inner.length === 0) fields.push({ name: path, dataType: this.dataTypeOf(schema, report), element: own });
       for (const field of inner) {
@@ -97,12 +98,12 @@ export class Schemas {
       report('it needs a "schema"');
       return AS_TEXT;
     }
-    if (level === MOST_LEVELS || hasType(schema, 'Object')) return AS_TEXT;
+    if (level === MOST_LEVELS || isTyped(schema, 'Object')) return AS_TEXT;
     const nested = (inner: Json | undefined): DataType => this.dataTypeOf(inner, report, level + 1);
-    if (hasType(schema, 'Array')) return { type: 'LIST', nestedType: nested(schema.elementSchema) };
-    if (hasType(schema, 'Map'))
+    if (isTyped(schema, 'Array')) return { type: 'LIST', nestedType: nested(schema.elementSchema) };
+    if (isTyped(schema, 'Map'))
       return { type: 'MAP', nestedType: nested(isJsonObject(schema.mapValue) ? schema.mapValue.schema : undefined) };
-    if (!hasType(schema, 'Enum')) {
+    if (!isTyped(schema, 'Enum')) {
       report('the "@type" of a schema is Enum, Object, Map or Array');
       return AS_TEXT;
     }

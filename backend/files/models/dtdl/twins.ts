@@ -145,7 +145,7 @@ export class Twins {
         const value = dataValueOf(withTexts(plain, dataType), dataType);
         const fault = value
           ? valueFault(value, dataType)
-          : `${quote(stringifyJson(plain))} is no ${typeName(dataType)}`;
+          : `${quote(typeof plain === 'string' ? plain : stringifyJson(plain))} is no ${typeName(dataType)}`;
         if (fault) report(`${[...path, name].join('.')}: ${fault}`);
         else properties.set(name, { value });
       }

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { TwinscopeError } from '../../../contract/error';
 import type { EquipmentReading } from '../../../contract/imports';
 import { didYouMean } from '../../../contract/suggest';
@@ -12,6 +13,8 @@ export interface ListColumn {
   readonly at: number;
   /** As the file has it, or `#3` for the third column if it has no name. */
   readonly header: string;
+  /** Stated in a row below the header. */
+  readonly unit?: string;
   /** One for each row. */
   readonly cells: readonly string[];
 }
@@ -30,9 +33,13 @@ const SINGLE: readonly EquipmentReading[] = ['id', 'name', 'type', 'description'
 /** A column is taken for the id in spite of some repeats, so that they are reported by row. */
 const LEAST_DISTINCT_SHARE = 0.6;
 
+/** So many cells show whether a column names other rows. */
+const CELLS_LOOKED_AT = 2000;
+
 export function listColumnsOf({ source, rows }: Pick<ModelTable, 'source' | 'rows'>): ListColumn[] {
-  return source.columns.map(({ name }, at) => ({
+  return source.columns.map(({ name, unit }, at) => ({
     at,
+    unit,
     header: name.replace(/\s+/g, ' ') || `#${at + 1}`,
     cells: rows.map(({ cells }) => cells[at] ?? ''),
   }));
@@ -42,7 +49,7 @@ export function filledCells({ cells }: ListColumn): string[] {
   return cells.filter((cell) => cell !== '' && !isMissing(cell));
 }
 
-function isMostlyDistinct(column: ListColumn): boolean {
+export function isMostlyDistinct(column: ListColumn): boolean {
   return new Set(filledCells(column)).size >= LEAST_DISTINCT_SHARE * column.cells.length;
 }
 
@@ -56,19 +63,21 @@ export function findIdColumn(columns: readonly ListColumn[]): ListColumn | undef
   // `ID` may count the rows of a list whose `Tag` names the things.
   const holdsWords = (column: ListColumn): boolean =>
     filledCells(column).some((cell) => !isNumber(cell)) && !column.cells.some((cell) => /\d:\d\d/.test(cell));
-  const distinct = columns.filter(isMostlyDistinct);
-  const worded = distinct.filter(holdsWords);
   const first = columns.find((column) => filledCells(column).length > 0);
+  const mayBeId = (column: ListColumn): boolean =>
+    column === first || (headers.idRank(column.header) ?? headers.nameRank(column.header)) !== undefined;
+  const distinct = columns.filter(mayBeId).filter(isMostlyDistinct);
+  const worded = distinct.filter(holdsWords);
   const isFirstTheId = first && worded.includes(first) && headers.typeRank(first.header) === undefined;
   const isCounter = ({ cells }: ListColumn): boolean => cells.every((cell, at) => cell === String(at + 1));
   const isReferredTo = (id: ListColumn): boolean =>
     columns.some(
       (column) =>
         (headers.parentRank(column.header) !== undefined || headers.isSureRelationship(column.header)) &&
-        filledCells(column).some((cell) => id.cells.includes(cell)),
+        filledCells(column).some((cell) => isNumber(cell) && Number(cell) <= id.cells.length),
     );
   const named = best(distinct, headers.idRank);
-  const isRowNumber = named && isCounter(named) && !isReferredTo(named);
+  const isRowNumber = named && headers.mayNumberRows(named.header) && isCounter(named) && !isReferredTo(named);
   return (
     (isRowNumber ? best(worded, headers.idRank) : undefined) ??
     named ??
@@ -104,22 +113,23 @@ function askedReadings(
 
 /** Whether a column's cells name other things. Most must, so that a slip in a few is reported and not taken for text. */
 function isRelationship(column: ListColumn, id: ListColumn, references: References): boolean {
-  const parts = column.cells.flatMap((cell, row) => references.partsOf(cell).map((text) => ({ text, row })));
+  const rows = [...column.cells.keys()].filter((row) => column.cells[row] !== '').slice(0, CELLS_LOOKED_AT);
+  const parts = rows.flatMap((row) => references.partsOf(column.cells[row]!).map((text) => ({ text, row })));
   if (parts.length === 0) return false;
   const others = parts.filter(({ text, row }) => text !== id.cells[row]);
   if (headers.isSureRelationship(column.header))
     return !parts.every(({ text }) => isNumber(text) && !references.isId(text));
   if (headers.isLikelyRelationship(column.header)) return others.some(({ text }) => references.find(text));
-  // Where ids are numbers, so is many a quantity.
-  const ids = others.filter(({ text }) => references.isId(text) && !isNumber(text));
+  // Where ids are small numbers, so is many a quantity.
+  const ids = others.filter(({ text }) => references.isId(text) && (!isNumber(text) || /^\d{6}/.test(text)));
   return ids.length * 2 >= parts.length;
 }
 
-export function layoutOfList(
+export async function layoutOfList(
   table: ModelTable,
   asked: ReadonlyMap<string, EquipmentReading>,
   workspace: StoredWorkspace,
-): ListLayout {
+): Promise<ListLayout> {
   const columns = listColumnsOf(table);
   const readings = askedReadings(columns, asked);
   const open = (): ListColumn[] => columns.filter((column) => !readings.has(column));
@@ -134,13 +144,14 @@ export function layoutOfList(
     const all = columns.slice(0, 20).map(({ header }) => quote(header));
     throw new TwinscopeError('invalid', `none of the columns ${all.join(', ')} holds ids; name it with --as COLUMN=id`);
   }
-  const name = settle('name', (left) => best(left, headers.nameRank));
+  const name = settle('name', (left) => best(left, headers.nameRank) ?? best(left, headers.thingRank));
   settle('type', (left) => best(left, headers.typeRank));
   settle('description', (left) => best(left, headers.descriptionRank));
   settle('parent', (left) => best(left, headers.parentRank));
   const rows = id.cells.map((text, row) => ({ id: text, name: name?.cells[row] }));
   const references = new References(rows, workspace);
   for (const column of open()) {
+    await setImmediate();
     if (filledCells(column).length === 0) readings.set(column, 'skip');
     else if (headers.placeRank(column.header) !== undefined) readings.set(column, 'place');
     else if (isRelationship(column, id, references)) readings.set(column, 'relationship');

@@ -3,7 +3,7 @@ import { memberNameFor } from '../../../twin/names';
 // What the header of a column says, in English and German. The patterns match a header in lower case, without
 // accents, spaces, punctuation or a remark in brackets.
 
-const THING = '(?:asset|equipment|machine|device|entity|item|object|instrument|anlagen?|maschinen?|gerate?)';
+const THING = '(?:asset|equip(?:ment)?|machine|device|entity|item|object|instrument|anlagen?|maschinen?|gerate?)';
 const NUMBER = '(?:id|tag|code|key|no|nr|num|number|nummer)';
 
 /** The surest first. */
@@ -13,11 +13,12 @@ const IDS = [
   `(?:${THING}|anlage|functionallocation)`,
 ].map((pattern) => new RegExp(`^${pattern}$`));
 
+const BARE_THING = new RegExp(`^${THING}$`);
 const NAME = new RegExp(`^(?:${THING}?name|displayname|label|title|designation|bezeichnung|benennung)$`);
 const TYPES = [new RegExp(`^${THING}?(?:type|typ)$`), new RegExp(`^${THING}?(?:class|kind|category|klasse|art)$`)];
-const DESCRIPTION = new RegExp(`^${THING}?(?:description|desc|beschreibung)$`);
+const DESCRIPTION = new RegExp(`^${THING}?(?:description(?:of\\w+)?|desc|beschreibung)$`);
 const PARENT = new RegExp(
-  `^(?:(?:parent|superior|superordinate|ubergeordnete?s?)${THING}?(?:${NUMBER}|name)?|(?:is)?(?:part|child)of|belongsto|teilvon)$`,
+  `^(?:${THING}?(?:parent|superior|superord(?:inate)?|ubergeordnete?s?)${THING}?(?:${NUMBER}|name)?|(?:is)?(?:part|child)of|belongsto|teilvon)$`,
 );
 
 /** The widest first. */
@@ -33,10 +34,12 @@ const PLACES = [
   '(?:production)?line|linie',
   '(?:work)?cell|workcent(?:er|re)|zelle',
   'room|raum',
-  'location|place|ort',
+  '(?:functional)?location|place|ort',
 ].map((pattern) => new RegExp(`^(?:${pattern})(?:${NUMBER}|name)?$`));
 
-const SURE_RELATIONSHIP = /^(?:(?:is)?fed(?:by|from)|feeds?(?:into|to|from)?|upstream(?:of)?|downstream(?:of)?)$/;
+const SURE_RELATIONSHIP = new RegExp(
+  `^(?:(?:is)?fed(?:by|from)|feeds?(?:into|to|from)?|(?:up|down)stream(?:of)?)${THING}?${NUMBER}?$`,
+);
 const LIKELY_RELATIONSHIP =
   /(?:^|[^a-z])(?:by|to|from|of|von|nach)$|[a-z](?:By|To|From|Of)$|^(?:serves|supplies|powers|controls|meters)/;
 
@@ -60,6 +63,7 @@ function rankIn(patterns: readonly RegExp[], header: string): number | undefined
 
 // Each gives 0 for the header that fits best, and undefined for one that does not fit.
 export const idRank = (header: string): number | undefined => rankIn(IDS, header);
+export const thingRank = (header: string): number | undefined => rankIn([BARE_THING], header);
 export const nameRank = (header: string): number | undefined => rankIn([NAME], header);
 export const typeRank = (header: string): number | undefined => rankIn(TYPES, header);
 export const descriptionRank = (header: string): number | undefined => rankIn([DESCRIPTION], header);
@@ -71,7 +75,16 @@ export const isSureRelationship = (header: string): boolean => SURE_RELATIONSHIP
 export const isLikelyRelationship = (header: string): boolean =>
   LIKELY_RELATIONSHIP.test(header) || LIKELY_RELATIONSHIP.test(header.toLowerCase());
 
+/** Whether a column that counts from 1 only numbers the rows. `Machine ID` does more. */
+export const mayNumberRows = (header: string): boolean => new RegExp(`^(?:item)?${NUMBER}?$`).test(folded(header));
+
 export const isLifeDate = (header: string): boolean => LIFE_DATE.test(folded(header));
+
+export const isEditDate = (header: string): boolean => /creat|chang|modif|updat|edit/.test(folded(header));
+
+/** Whether a column says where a thing is, or what it is joined to. */
+export const isStructureHeader = (header: string): boolean =>
+  (parentRank(header) ?? placeRank(header)) !== undefined || isSureRelationship(header);
 
 /** A serial number is text, however it looks. */
 export function isCodeHeader(header: string): boolean {

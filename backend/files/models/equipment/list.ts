@@ -1,9 +1,9 @@
 import { TwinscopeError } from '../../../contract/error';
-import type { ColumnReport, EquipmentReading } from '../../../contract/imports';
+import type { EquipmentReading } from '../../../contract/imports';
 import { remembered } from '../../../contract/maps';
 import type { FaultReporter } from '../../../twin/faults';
-import { DISCOVERED_TYPE, PARENT_RELATIONSHIP } from '../../../twin/model';
-import { componentTypeIdFor, displayNameFor, memberNameFor, unusedName } from '../../../twin/names';
+import { DISCOVERED_TYPE } from '../../../twin/model';
+import { componentTypeIdFor, displayNameFor, unusedName } from '../../../twin/names';
 import { description as descriptionSchema, type PropertySpec, type TypeSpec } from '../../../twin/specs';
 import { forEachYielding } from '../../../twin/turns';
 import { dataValueOf, plainValue, typeName } from '../../../twin/values';
@@ -16,10 +16,12 @@ import { someOf } from '../notes';
 import { RELATIONSHIPS, type ModelUpload, type ModelOutline, type ReadingContext } from '../outline';
 import type { Thing, ThingEdges, ThingReference } from '../outline';
 import { readModelTable, type ModelTable } from '../table';
-import { filledCells, layoutOfList, type ListColumn, type ListLayout } from './columns';
-import { isListHeader, relationshipNameFor } from './headers';
+import { layoutOfList, type ListColumn, type ListLayout } from './columns';
+import { isListHeader } from './headers';
+import { describeListColumns, planListMembers, type ListMembers } from './members';
 import { Places } from './places';
-import { isValueReading, PropertyColumns, type PropertyColumn } from './properties';
+import { foldedName } from './references';
+import { withoutOtherRows } from './rows';
 
 const DEFAULT_COMPONENT = 'equipment';
 const DEFAULT_TYPE = 'Equipment';
@@ -30,9 +32,7 @@ class ListReader {
   readonly newTypes: TypeSpec[] = [];
   readonly things = new Map<string, Thing>();
   readonly notices: string[] = [];
-  private readonly places: Places;
-  private readonly properties = new Map<ListColumn, PropertyColumn>();
-  private readonly relationships = new Map<ListColumn, string>();
+  readonly places: Places;
   private readonly typeIds = new Map<string, string>();
   /** The row of each id. */
   private readonly rowOf = new Map<string, number>();
@@ -40,30 +40,10 @@ class ListReader {
   constructor(
     private readonly table: ModelTable,
     private readonly layout: ListLayout,
+    private readonly members: ListMembers,
     private readonly context: ReadingContext,
   ) {
     this.places = new Places(layout);
-    const { columns, readings } = layout;
-    const names = new Set([PARENT_RELATIONSHIP]);
-    const claim = (wanted: string): string => {
-      const name = unusedName(wanted, (other) => names.has(other));
-      names.add(name);
-      return name;
-    };
-    const holdsValues = (column: ListColumn): boolean => isValueReading(readings.get(column) ?? 'text');
-    const planner = new PropertyColumns(table, columns.filter(holdsValues), context.options.layout);
-    for (const column of columns) {
-      const reading = readings.get(column);
-      if (reading === 'relationship') {
-        // `Fed by 1` and `Fed by 2` are two cells of one relationship.
-        const wanted = relationshipNameFor(column.header.replace(/(?<=\p{L})\s*\d+$/u, ''));
-        this.relationships.set(column, [...this.relationships.values()].includes(wanted) ? wanted : claim(wanted));
-      } else if (reading === undefined || isValueReading(reading)) {
-        const property = planner.plan(column, reading, (label) => claim(memberNameFor(label.replace(/^#/, 'column'))));
-        this.properties.set(column, property);
-        if (property.notice) this.notices.push(property.notice);
-      }
-    }
   }
 
   async read(): Promise<void> {
@@ -75,32 +55,6 @@ class ListReader {
     }
     this.checkCycles();
     this.noteBareRows();
-  }
-
-  columnReports(): ColumnReport[] {
-    return this.layout.columns.map((column) => {
-      const property = this.properties.get(column);
-      const as = property?.reading ?? this.layout.readings.get(column)!;
-      const unit = property?.definition.dataType?.unitOfMeasure;
-      const flag = `${column.header}=${otherReadings[as]}`;
-      return {
-        name: column.header,
-        example: filledCells(column)[0] ?? '',
-        reading: this.readingOf(column, as) + (unit === undefined ? '' : `, in ${unit}`),
-        as,
-        unit,
-        change: `--as ${/^[\w=.-]+$/.test(flag) ? flag : `'${flag.replaceAll("'", "'\\''")}'`}`,
-      };
-    });
-  }
-
-  private readingOf(column: ListColumn, as: EquipmentReading): string {
-    const property = this.properties.get(column);
-    if (property) return `property ${property.name}, ${as}`;
-    if (as === 'relationship') return `relationship ${this.relationships.get(column)}`;
-    if (as === 'skip') return filledCells(column).length === 0 ? 'skipped, since it is empty' : 'skipped';
-    const outer = this.places.columns[this.places.columns.indexOf(column) - 1];
-    return outer ? `place, within ${outer.header}` : as;
   }
 
   private at(row: number): FaultReporter {
@@ -145,7 +99,7 @@ class ListReader {
   /** `pump` is a slip for `Pump`, so the first spelling stands for both. */
   private typeIdFor(text: string): string {
     const { componentTypes } = this.context.workspace;
-    return remembered(this.typeIds, text.toLowerCase(), () => {
+    return remembered(this.typeIds, foldedName(text), () => {
       const wanted = unusedName(componentTypeIdFor(text), (id) => id === DISCOVERED_TYPE);
       const known = [wanted, ...componentTypes.keys()].find(
         (id) => componentTypes.has(id) && id.toLowerCase() === wanted.toLowerCase(),
@@ -164,7 +118,7 @@ class ListReader {
   private referencesIn(column: ListColumn, row: number): ThingReference[] {
     const { references } = this.layout;
     return references.partsOf(column.cells[row]!).flatMap((text) => {
-      const found = references.find(text) ?? this.places.made.get(text.toLowerCase());
+      const found = references.find(text) ?? this.places.made.get(foldedName(text));
       if (found) return 'key' in found ? { key: found.key } : found;
       this.at(row)(`${column.header}: ${references.explain(text, this.context.faults.deserveSuggestions)}`);
       return [];
@@ -181,7 +135,7 @@ class ListReader {
 
   private edgesOf(row: number): Map<string, ThingEdges> {
     const edges = new Map<string, ThingEdges>();
-    for (const [column, name] of this.relationships) {
+    for (const [column, name] of this.members.relationships) {
       const targets = [...(edges.get(name)?.targets ?? []), ...this.referencesIn(column, row)];
       if (targets.length > 0) edges.set(name, { targets, definition: { dataType: RELATIONSHIPS } });
     }
@@ -191,7 +145,7 @@ class ListReader {
   private propertiesOf(row: number, typeId: string): Map<string, PropertySpec> {
     const declared = this.context.workspace.componentTypes.get(typeId)?.propertyDefinitions;
     const properties = new Map<string, PropertySpec>();
-    for (const [column, property] of this.properties) {
+    for (const [column, property] of this.members.properties) {
       const cell = column.cells[row]!;
       try {
         const value = property.read(cell);
@@ -229,7 +183,7 @@ class ListReader {
       );
     for (const cycle of cyclesBy(({ parent }) => [parent]))
       cycle[0]!.report(`the parents form a cycle: ${textOf(cycle)}`);
-    for (const name of new Set(this.relationships.values())) {
+    for (const name of new Set(this.members.relationships.values())) {
       const loops = cyclesBy(({ edges }) => edges.get(name)?.targets ?? []);
       for (const [thing] of loops.filter(({ length }) => length === 1))
         thing!.report(`${name} leads to the row itself`);
@@ -249,35 +203,25 @@ class ListReader {
   }
 }
 
-/** For each reading, the one that a user most likely wants instead. */
-const otherReadings: Readonly<Record<EquipmentReading, EquipmentReading>> = {
-  id: 'name',
-  name: 'text',
-  type: 'text',
-  description: 'name',
-  parent: 'place',
-  place: 'text',
-  relationship: 'text',
-  skip: 'text',
-  text: 'skip',
-  number: 'text',
-  integer: 'text',
-  boolean: 'text',
-};
-
 export async function readEquipmentList(upload: ModelUpload, context: ReadingContext): Promise<ModelOutline> {
   const { options, limits, workspace } = context;
-  const table = await readModelTable(upload, { ...options.layout, isHeader: isListHeader }, limits);
+  const table = withoutOtherRows(await readModelTable(upload, { ...options.layout, isHeader: isListHeader }, limits));
   if (table.rows.length === 0) throw new TwinscopeError('invalid', 'the list has no rows');
-  const reader = new ListReader(table, layoutOfList(table, options.as, workspace), context);
+  const layout = await layoutOfList(table, options.as, workspace);
+  const members = await planListMembers(table, layout, options.layout);
+  const reader = new ListReader(table, layout, members, context);
   await reader.read();
   return {
     format: `an equipment list, as ${table.format}`,
     componentName: options.component ?? DEFAULT_COMPONENT,
     types: reader.newTypes.map((spec) => ({ spec })),
     things: [...reader.things.values()],
-    columns: reader.columnReports(),
-    notices: [...table.notices, ...reader.notices],
+    columns: describeListColumns(layout, members, reader.places.columns),
+    notices: [
+      ...table.notices,
+      ...[...members.properties.values()].flatMap(({ notice }) => notice ?? []),
+      ...reader.notices,
+    ],
     needsDiscovery: true,
   };
 }

@@ -3,6 +3,7 @@ import { isMissing, isNumber } from '../../cells/numbers';
 import type { ThingReference } from '../outline';
 import type { ListColumn, ListLayout } from './columns';
 import { placeRank } from './headers';
+import { foldedName } from './references';
 
 /** A site, an area or a line that the list names, and has no row for. */
 export interface ListedPlace {
@@ -24,7 +25,7 @@ function widestFirst(columns: readonly ListColumn[]): readonly ListColumn[] {
 /** The entities that the place columns of a list make. */
 export class Places {
   readonly columns: readonly ListColumn[];
-  /** By their keys in lower case, since `line 1` is a slip for `Line 1`. */
+  /** By their folded keys. */
   readonly made = new Map<string, ListedPlace>();
   /** The innermost place of each row. */
   readonly ofRows: readonly (ThingReference | undefined)[];
@@ -59,6 +60,6 @@ export class Places {
     if (listed && 'key' in listed) return listed.key === id.cells[row] ? parent : listed;
     const key = parent && 'key' in parent ? `${parent.key} / ${name}` : name;
     if (references.isRowId(key)) return { key };
-    return { key: remembered(this.made, key.toLowerCase(), () => ({ key, name, column, row, parent })).key };
+    return { key: remembered(this.made, foldedName(key), () => ({ key, name, column, row, parent })).key };
   }
 }

@@ -68,23 +68,20 @@ function sureMarks(cells: readonly string[]): DecimalMarks {
 
 /** Settles the type, unit and decimal mark of each property from its cells, and failing that from the rest of the list. */
 export class PropertyColumns {
-  private readonly listMarks: DecimalMarks;
+  private listMarks?: DecimalMarks;
 
   constructor(
     private readonly table: ModelTable,
-    columns: readonly ListColumn[],
+    private readonly columns: readonly ListColumn[],
     private readonly options: ImportOptions,
-  ) {
-    const numeric = columns.filter((column) => !isCodeHeader(column.header) && valuesOf(column).every(isNumeric));
-    this.listMarks = sureMarks(numeric.flatMap(valuesOf));
-  }
+  ) {}
 
   /** `nameFor` gives the property's name for the text that it is named after. */
   plan(column: ListColumn, asked: ValueReading | undefined, nameFor: (label: string) => string): PropertyColumn {
     const cells = valuesOf(column);
     const fromHeader = splitUnitName(column.header);
     const cellUnits = cells.flatMap((cell) => partsOf(cell).unit ?? []);
-    const firstUnit = fromHeader.unit ?? cellUnits[0];
+    const firstUnit = column.unit ?? fromHeader.unit ?? cellUnits[0];
     const otherUnit = cellUnits.find((other) => powerBetween(other, firstUnit!) === undefined);
     const mixedUnits = otherUnit === undefined ? undefined : `${firstUnit} and ${otherUnit}`;
     const { reading, notice } = asked ? { reading: asked, notice: undefined } : this.guess(column, cells, mixedUnits);
@@ -136,15 +133,18 @@ export class PropertyColumns {
 
   private marksOf({ header, cells: all }: ListColumn, cells: readonly string[]): DecimalMarks {
     const { decimalMark, usualDecimalMark } = this.table.source;
-    const unclear = cells.find((cell) => {
-      const { number } = partsOf(cell);
-      return /[.,]/.test(number) && fittingMarks(number) === '.,';
-    });
-    const known = [this.options.decimal, sureMarks(cells), this.listMarks].find((marks) => marks?.length === 1);
+    const unclearCells = cells.filter((cell) => /[.,]/.test(cell) && fittingMarks(partsOf(cell).number) === '.,');
+    const unclear = unclearCells.find((cell) => cell.includes(',')) ?? unclearCells[0];
+    // Any other number shows its own mark.
+    if (unclear === undefined) return '.';
     // A workbook's own numbers have a point, whatever its cells of text have.
-    if (decimalMark && !unclear?.includes(',')) return decimalMark;
+    if (decimalMark && !unclear.includes(',')) return decimalMark;
+    const isNumberColumn = (column: ListColumn): boolean =>
+      !isCodeHeader(column.header) && valuesOf(column).every(isNumeric);
+    this.listMarks ??= sureMarks(this.columns.filter(isNumberColumn).flatMap(valuesOf));
+    const known = [this.options.decimal, sureMarks(cells), this.listMarks].find((marks) => marks?.length === 1);
     if (known) return known;
-    if (unclear === undefined || (usualDecimalMark === '.' && !unclear.includes(','))) return '.';
+    if (usualDecimalMark === '.' && !unclear.includes(',')) return '.';
     const { line } = this.table.rows[all.indexOf(unclear)]!;
     const question = `has ${quote(unclear)} in row ${line} a fraction, or thousands? Give --decimal . or --decimal ,`;
     throw new TwinscopeError('invalid', `the column ${quote(header)} is ambiguous: ${question}`);

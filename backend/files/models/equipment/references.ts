@@ -9,6 +9,9 @@ import type { ThingReference } from '../outline';
 /** Comparing a slip with every id of a long list would stall the server. */
 const MOST_IDS_COMPARED = 5000;
 
+/** The same for two spellings that are slips for each other, as `line  1` is for `Line 1`. */
+export const foldedName = (text: string): string => text.normalize('NFKC').toLowerCase().replace(/\s+/g, ' ');
+
 /** Things by a text that several may share. */
 type Index = Map<string, ThingReference[]>;
 
@@ -22,7 +25,7 @@ function add(index: Index, text: string | undefined, reference: ThingReference):
 export class References {
   private readonly rowIds: Index = new Map();
   private readonly entityIds: Index = new Map();
-  private readonly lowerCaseIds: Index = new Map();
+  private readonly foldedIds: Index = new Map();
   private readonly names: Index = new Map();
 
   constructor(rows: readonly { readonly id: string; readonly name?: string }[], workspace: StoredWorkspace) {
@@ -30,8 +33,8 @@ export class References {
       if (this.rowIds.has(id)) continue;
       const reference = { key: id };
       add(this.rowIds, id, reference);
-      add(this.lowerCaseIds, id.toLowerCase(), reference);
-      add(this.names, name?.toLowerCase(), reference);
+      add(this.foldedIds, foldedName(id), reference);
+      add(this.names, name && foldedName(name), reference);
     }
     for (const entity of workspace.entities.values()) {
       // Were discovered entities known, a list would be right or wrong by the order of the imports.
@@ -51,8 +54,8 @@ export class References {
 
   /** The row that has this id, or else this id in another letter case, or else this name. */
   row(text: string): ThingReference | undefined {
-    const lowerCase = text.toLowerCase();
-    const found = this.rowIds.get(text) ?? this.lowerCaseIds.get(lowerCase) ?? this.names.get(lowerCase);
+    const folded = foldedName(text);
+    const found = this.rowIds.get(text) ?? this.foldedIds.get(folded) ?? this.names.get(folded);
     return found?.length === 1 ? found[0] : undefined;
   }
 
@@ -72,7 +75,7 @@ export class References {
 
   /** Why `find` gives nothing. */
   explain(text: string, withSuggestion: boolean): string {
-    const namesakes = this.names.get(text.toLowerCase())?.length ?? 0;
+    const namesakes = this.names.get(foldedName(text))?.length ?? 0;
     if (namesakes > 1) return `${quote(text)} is the name of ${namesakes} rows; give the id`;
     const candidates = withSuggestion && this.rowIds.size <= MOST_IDS_COMPARED ? this.rowIds.keys() : [];
     return `no row has the id ${quote(text)}${didYouMean(text, candidates)}`;
