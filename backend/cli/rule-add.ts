@@ -35,6 +35,16 @@ async function freeName(client: Client, { name, definition }: ShortRule): Promis
   return unusedName(name, isOfOtherPattern);
 }
 
+async function noteMissingWorkspace(client: Client, workspace: string): Promise<void> {
+  try {
+    await client.json('GET', `/workspaces/${workspace}`);
+  } catch (error) {
+    // The rule is in place, whatever else is amiss.
+    if (!(error instanceof TwinscopeError) || error.kind !== 'notFound') return;
+    console.error(`note: there is no workspace "${workspace}" yet; import a model into it, or add --discover`);
+  }
+}
+
 export async function addRule(topics: string, options: AddOptions): Promise<void> {
   checkOptions(options);
   const { rules, device } = shortRules(topics, options);
@@ -48,9 +58,9 @@ export async function addRule(topics: string, options: AddOptions): Promise<void
     console.log(`Rule ${name}: ${outcome}. ${printable(rule.definition.description!)}.`);
   }
   if (device) {
-    console.error(
-      `note: the commands and bookkeeping of ${device} are left out; "twinscope rule show NAME" says which`,
-    );
+    const ways = '"twinscope rule show NAME" says which, and a pattern with --device none keeps them';
+    console.error(`note: the commands and bookkeeping of ${device} are left out; ${ways}`);
   }
   if (options.discover) printDiscovery(await turnDiscovery(client, options.workspace, true));
+  else await noteMissingWorkspace(client, options.workspace);
 }

@@ -185,7 +185,10 @@ test('one command takes both generations of Shelly to a chart', async () => {
 });
 
 test('a time without an offset waits as a dead letter until the rule names its zone', async () => {
-  await add('local/{asset}', 'Local');
+  expect(await server.cli('rule', 'add', 'local/{asset}', '--workspace', 'Local')).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('there is no workspace "Local" yet'),
+  });
   await publish(device, 'local/m1', { time: '2026-06-01 12:00:00', rpm: 80 });
   expect(await deadLettersOf(server, 'Local_local_asset')).toHaveLength(1);
   expect(await add('local/{asset}', 'Local', '--timezone', 'Europe/Berlin')).toContain('Local_local_asset: replaced');
@@ -204,6 +207,15 @@ test('a short rule can be shown, edited and imported, and another pattern does n
   expect(await select(server, 'SELECT measure_name, measure_value::double AS v FROM Edited.Telemetry')).toEqual([
     { measure_name: 'kW', v: '1.5' },
   ]);
+});
+
+test('a dry run gives a file that rule test takes, and stores no rule', async () => {
+  const file = path.join(scratchFolder(), 'rule.json');
+  writeFileSync(file, await add('dry/{asset}', 'Dry', '--dry-run'));
+  const message = ['--topic', 'dry/m1', '--payload', '{"rpm": 80, "load": "unknown"}'];
+  const { stdout } = await server.cli('rule', 'test', file, ...message);
+  expect(stdout).toMatch(/rpm +BIGINT +80\n.*load +gap/);
+  expect((await server.call('GET', '/api/rules')).body.rules.map(({ name }) => name)).not.toContain('Dry_dry_asset');
 });
 
 test.each([

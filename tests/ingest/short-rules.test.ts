@@ -162,6 +162,35 @@ describe('without {property}', () => {
     });
   });
 
+  test('a name that is too long is reported once', () => {
+    expect(run({ list: [{ name: 'x'.repeat(300), a: 1, b: 2 }], c: 3 })).toMatchObject({
+      values: { c: 3 },
+      reasons: [expect.stringContaining('longer than 256 bytes')],
+    });
+  });
+
+  test('any JSON gives records or reasons, and no internal error', () => {
+    const key = fc.constantFrom('a', 'ts', 'time', 'date', 't', 'value', 'v', 'q', 'name', 'id', '', '__proto__');
+    const leaf = fc.oneof(
+      fc.jsonValue({ maxDepth: 0 }),
+      fc.constantFrom(AT, 1780308000.5, '10:00', '2026-06-01', 'bad'),
+    );
+    const { value } = fc.letrec((tie) => ({
+      value: fc.oneof(
+        { maxDepth: 3 },
+        leaf,
+        fc.array(tie('value'), { maxLength: 3 }),
+        fc.dictionary(key, tie('value')),
+      ),
+    }));
+    fc.assert(
+      fc.property(value, (payload) =>
+        expect(run(JSON.stringify(payload)).reasons.join()).not.toContain('internal error'),
+      ),
+      { numRuns: 300 },
+    );
+  });
+
   test('every number of a nested object is stored under its path', () => {
     const { tree } = fc.letrec((tie) => ({
       tree: fc.dictionary(fc.stringMatching(/^x[a-z]{0,3}$/), fc.oneof({ maxDepth: 3 }, fc.integer(), tie('tree')), {

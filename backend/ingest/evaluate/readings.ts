@@ -137,8 +137,8 @@ class ReadingCollector {
   ) {}
 
   collect(payload: RuleValue): void {
-    const { name, bareName, ignored } = this.options;
-    if (ignored.includes(name)) return;
+    const { name, bareName } = this.options;
+    if (!this.admits(name)) return;
     const reading = this.open(this.context.message.receivedAt);
     if (isObject(payload)) return this.addPayloadObject(payload, reading);
     if (isArray(payload) && payload.every(isObject)) return this.addArray(payload, name, reading, true);
@@ -164,11 +164,15 @@ class ReadingCollector {
     return timePath ? statedTime(object, timePath) : findTime(object, isTop);
   }
 
+  /** A name that is too long is reported once, and not again for all that lies below it. */
+  private admits(name: string): boolean {
+    if (name.length <= quotas.measureNameBytes) return !this.options.ignored.includes(name);
+    this.report(`the name ${quoted(name)} is longer than ${quotas.measureNameBytes} bytes`);
+    return false;
+  }
+
   private add(value: RuleValue, name: string, reading: Reading): void {
-    if (name.length > quotas.measureNameBytes) {
-      return this.report(`the name ${quoted(name)} is longer than ${quotas.measureNameBytes} bytes`);
-    }
-    if (this.options.ignored.includes(name)) return;
+    if (!this.admits(name)) return;
     if (isObject(value)) return this.addObject(value, name, reading, false);
     if (isArray(value)) return this.addArray(value, name, reading, false);
     this.put(scalarReading(value), name, reading);
@@ -182,6 +186,7 @@ class ReadingCollector {
   private addObject(object: ValueObject, name: string, outer: Reading, isTop: boolean, labelKey?: string): void {
     this.context.visit(object.size);
     const { time, keys: timeKeys } = this.timeOf(object, isTop);
+    const toldTime = new Set(timeKeys);
     const reading = time === undefined ? outer : this.open(time);
     const valueKey = valueKeyOf(object);
     const qualityKey = valueKey === undefined ? undefined : keyWithRole(object, 'quality');
@@ -190,7 +195,7 @@ class ReadingCollector {
     const isBad = BAD_QUALITY.test(quality);
 
     for (const [key, value] of object) {
-      if (key === labelKey || timeKeys.includes(key) || this.options.ignored.includes(key)) continue;
+      if (key === labelKey || toldTime.has(key) || this.options.ignored.includes(key)) continue;
       if (key === qualityKey && (isBad || GOOD_QUALITY.test(quality))) continue;
       const part = payloadKey(key).name;
       const isTheValue = name !== '' && (key === valueKey || (isTop && part === name));
@@ -224,7 +229,7 @@ class ReadingCollector {
     const label = key === undefined ? undefined : toText(object.get(key));
     // An id that is new with each sample must not make a measure each.
     const labelled = label === undefined || UUID.test(label) ? name : joined(name, payloadKey(label).name);
-    if (!this.options.ignored.includes(labelled)) this.addObject(object, labelled, outer, isTop, key);
+    if (this.admits(labelled)) this.addObject(object, labelled, outer, isTop, key);
   }
 
   /** The key that names an object, as in `{"name": "rpm", "value": 80}` or `{"id": 7, "temp": 20}`. */
