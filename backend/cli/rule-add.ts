@@ -1,4 +1,5 @@
 import { TwinscopeError } from '../contract/error';
+import type { Lookups } from '../contract/lookups';
 import type { RuleSummary } from '../http/iot/operator-routes';
 import { checkZone } from '../ingest/evaluate/functions/times';
 import type { PutOutcome } from '../ingest/rules/rule-book';
@@ -36,13 +37,10 @@ async function freeName(client: Client, { name, definition }: ShortRule): Promis
 }
 
 async function noteMissingWorkspace(client: Client, workspace: string): Promise<void> {
-  try {
-    await client.json('GET', `/workspaces/${workspace}`);
-  } catch (error) {
-    // The rule is in place, whatever else is amiss.
-    if (!(error instanceof TwinscopeError) || error.kind !== 'notFound') return;
-    console.error(`note: there is no workspace "${workspace}" yet; import a model into it, or add --discover`);
-  }
+  const route = `/api/lookup/workspaces?search=${workspace}`;
+  const { items } = await client.json<Lookups['workspaces']['reply']>('GET', route);
+  if (items.some((item) => item.workspaceId === workspace)) return;
+  console.error(`note: there is no workspace "${workspace}" yet; import a model into it, or add --discover`);
 }
 
 export async function addRule(topics: string, options: AddOptions): Promise<void> {
