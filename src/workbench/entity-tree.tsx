@@ -36,7 +36,13 @@ const stylesOf = (theme: GrafanaTheme2) => ({
       padding: theme.spacing(0.375, 0.5),
       textAlign: 'left',
       whiteSpace: 'nowrap',
-      svg: { color: theme.colors.text.secondary },
+      svg: { flexShrink: 0, color: theme.colors.text.secondary },
+      span: {
+        flexShrink: 0,
+        maxWidth: `calc(100% - ${theme.spacing(3)})`,
+        overflow: 'hidden',
+        textOverflow: 'ellipsis',
+      },
     }),
   ),
 });
@@ -76,7 +82,7 @@ function Branch({
         <button
           type="button"
           className={styles.entity}
-          title={entityId}
+          title={entityId === entityName ? entityId : `${entityName} (${entityId})`}
           aria-current={isChosen}
           onClick={() => tree.onChoose(entity)}
         >

@@ -10,6 +10,8 @@ import { withControlNames } from './parameters';
 import { noticesOf, summaryOf } from './report-text';
 import { Settings } from './settings';
 
+const MOST_NAMES = 3;
+
 const stylesOf = (theme: GrafanaTheme2) => ({
   controls: css({ display: 'flex', flexDirection: 'column', gap: theme.spacing(1), minWidth: 0 }),
   lines: css({
@@ -82,7 +84,9 @@ interface CardProps {
 }
 
 export function nameOfJob({ members }: Job): string {
-  return members.map(({ file }) => file.name).join(', ');
+  const names = members.map(({ file }) => file.name);
+  const others = names.length - MOST_NAMES;
+  return names.slice(0, MOST_NAMES).join(', ') + (others > 0 ? ` and ${counted(others, 'other file')}` : '');
 }
 
 /** How one file would be read, with the means to correct that; or what became of it. */

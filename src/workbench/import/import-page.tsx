@@ -236,7 +236,9 @@ export function ImportPage({ dropped, onImported, onClose, ...given }: PageProps
           </Button>
         )}
         {state === 'imported' ? (
-          <Button onClick={finish}>Show the chart</Button>
+          <Button disabled={isCleanlyDone} onClick={finish}>
+            {isCleanlyDone ? 'Opening…' : 'Show the chart'}
+          </Button>
         ) : (
           <Button
             disabled={state !== 'ready' || refusal !== undefined || workspaceId.trim() === ''}
