@@ -126,7 +126,11 @@ export class Twin {
   }
 
   /** The same for a model of any format, which `read` puts into a draft. */
-  importDraft(workspaceId: string, read: (draft: Draft) => Promise<void>, { dryRun = false }): Promise<ImportSummary> {
+  importDraft(
+    workspaceId: string,
+    read: (draft: Draft) => Promise<void>,
+    { dryRun = false } = {},
+  ): Promise<ImportSummary> {
     return this.enqueue(workspaceId, async () => {
       const draft = new Draft(this.state.all.get(workspaceId) ?? newWorkspace(workspaceId, {}));
       await read(draft);
