@@ -1,14 +1,17 @@
-// Writes the docs' pictures from the built server: the demo as it opens, and the preview of two dropped files.
-import { spawn } from 'node:child_process';
+// Writes the docs' pictures from the built server: the demo as it opens, two dropped files, and the tutorial's chart.
+import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
+import { promisify } from 'node:util';
 import type { Page } from 'playwright-core';
 import { root } from './build/target';
 import { launchChromium } from './chromium';
+
+const cli = path.join(root, 'dist/backend/twinscope.cjs');
 
 const files = {
   'equipment.csv': ['Tag,Name,Line,Fed by', 'T-100,Milk tank,Line 1,', 'P-101,Feed pump,Line 1,T-100'],
@@ -26,7 +29,7 @@ async function workbenchUrl(output: Readable): Promise<string> {
 /** Starts a server with these flags, lets `pose` bring its page into shape, and saves the picture. */
 async function photograph(name: string, flags: readonly string[], pose: (page: Page) => Promise<void>): Promise<void> {
   const data = mkdtempSync(path.join(tmpdir(), 'twinscope-screenshot-'));
-  const command = [path.join(root, 'dist/backend/twinscope.cjs'), 'serve', '--data', data, '--port', '0', ...flags];
+  const command = [cli, 'serve', '--data', data, '--port', '0', ...flags];
   const server = spawn(process.execPath, command, {
     env: { ...process.env, TWINSCOPE_TOKEN: undefined, TWINSCOPE_READ_TOKEN: undefined },
     stdio: ['ignore', 'pipe', 'inherit'],
@@ -37,7 +40,12 @@ async function photograph(name: string, flags: readonly string[], pose: (page: P
     const browser = await launchChromium();
     try {
       const viewport = { width: 1360, height: 820 };
-      const page = await browser.newPage({ viewport, deviceScaleFactor: 1.5, colorScheme: 'dark' });
+      const page = await browser.newPage({
+        viewport,
+        deviceScaleFactor: 1.5,
+        colorScheme: 'dark',
+        timezoneId: 'Europe/Berlin',
+      });
       await page.goto(url);
       await pose(page);
       await page.screenshot({ path: path.join(root, 'docs/images', name) });
@@ -72,5 +80,17 @@ await photograph('import.png', [], async (page) => {
   }));
   await page.locator('input[type=file]').setInputFiles(chosen);
   await page.getByRole('button', { name: 'Import 2 files' }).click({ trial: true });
+  await page.waitForLoadState('networkidle');
+});
+
+await photograph('tutorial.png', [], async (page) => {
+  await page.setViewportSize({ width: 1366, height: 700 });
+  for (const file of ['equipment.csv', 'history.csv --timezone Europe/Berlin']) {
+    const command = [cli, 'import', ...file.split(' '), '--workspace', 'Plant', '--url', new URL(page.url()).origin];
+    await promisify(execFile)(process.execPath, command, { cwd: path.join(root, 'docs/examples') });
+  }
+  await page.reload();
+  await page.getByText('entities match').waitFor();
+  await page.locator('.uplot canvas').waitFor();
   await page.waitForLoadState('networkidle');
 });

@@ -47,3 +47,9 @@ test('one query then charts every machine downstream of the tank', async () => {
   });
   expect(series.map(({ config, times }) => [config.unit, times[0]])).toEqual(Array(3).fill(['celsius', range.from]));
 });
+
+test('the workbench opens on those machines', async () => {
+  const { chart } = (await server.call('GET', '/api/lookup/first-chart')).body;
+  expect(chart).toMatchObject({ properties: ['Temp'], downstream: { start: 'TK-1', relationship: 'fedBy' } });
+  expect(chart.entityIds.toSorted()).toEqual(['H-1', 'M-1', 'P-1']);
+});
