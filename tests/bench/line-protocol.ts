@@ -25,7 +25,7 @@ const shapes = {
   },
   // As an agent sends them: several types, and a time of its own on each line.
   5: {
-    steps: 200,
+    steps: 120,
     lineOf(series, step) {
       const floats = `value=${valueOf(series, step)},load=${noise(series, step)}`;
       const others = `cycles=${step * (series + 1)}i,running=${step % 100 < 90},state="${step % 100 < 90 ? 'RUN' : 'STOP'}"`;
