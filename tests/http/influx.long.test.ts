@@ -270,6 +270,13 @@ test('a line with no tags, and a field with a type for each measurement, reach S
       .map((measurement) => [{ measurement }, 'value', values[measurement], NANOS]),
   );
 
+  const doubles = async (condition) => {
+    const statement = `SELECT measure_value::double FROM types.Telemetry WHERE measure_name = 'value'${condition}`;
+    return noticesOf((await server.query({ queryType: 'sql', statement })).frames);
+  };
+  expect(await doubles('')).toEqual([expect.stringMatching(/measure_value::bigint/)]);
+  expect(await doubles(` AND measurement = 'level'`)).toEqual([]);
+
   expect(await server.cli('discover', '--workspace', 'types')).toMatchObject({
     code: 0,
     stdout: expect.stringMatching(/4 series/),
