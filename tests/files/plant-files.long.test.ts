@@ -68,6 +68,11 @@ describe('tags', () => {
     ],
   ])('%s', expectHeld);
 
+  test('that a guessed dimension keeps whole are noted', async () => {
+    const { notices } = await run(['Time,Recipe,P.T', '$0,Mint,1']);
+    expect(notices).toEqual([expect.stringMatching(/"P.T" whole.*"Recipe".*--tags/)]);
+  });
+
   test("a later file finds a tag's measure again, whichever type came first", async () => {
     const { table } = await run(['Time,XV1.PV', '$0,Open']);
     await run(['Time,FIC1.PV', '$0,1.5'], { table });
@@ -110,7 +115,7 @@ describe('gaps', () => {
       ['Time,room,measure_name,x,y', '$0,a,m,1,NaN'],
       ['room=a m.x $0 1', 'room=a m.y $0 gap'],
     ],
-    ['come from --gap', ['Time,P.T', '$0,1', '$1,-9999.0'], oneOfTwo, { gap: ['-9999'] }],
+    ['come from --gap', ['Time,P.T', '$0,1', '$1,-9.999E+3'], oneOfTwo, { gap: ['-9999'] }],
     ["come from OPC's words", judged('Quality', 'Good', 'Uncertain_LastUsableValue'), oneOfTwo],
     ["come from OPC's codes", judged('Quality', '192', '24'), oneOfTwo],
     ['come from a validity', judged('Validity', '1', '0'), oneOfTwo],
@@ -292,6 +297,11 @@ describe('what programs add to a file', () => {
       "a logger's events",
       ['Time,T,Stopped', '$0,1,', '$1,2,', '$2,,Logged'],
       ['Hall 2 Stopped $2 VARCHAR Logged', 'Hall 2 T $0 1', 'Hall 2 T $1 2'],
+    ],
+    [
+      'remarks beside tags',
+      ['Tag,Time,Value,Remark', 'P.T,$0,1,', 'P.T,$1,2,checked', 'P.T,$2,3,'],
+      ['P T $0 1', 'P T $1 2', 'P T $2 3'],
     ],
     ['pairs of attributes', ['time,asset,attribute_name,attribute_value', '$0,a,Speed,1'], ['asset=a Speed $0 1']],
     [

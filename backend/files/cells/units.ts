@@ -57,7 +57,7 @@ export function timesPowerOfTen(plain: string, power: number): string {
 /** HOBO loggers add their serial numbers to each name. */
 const SERIAL_NUMBERS = /\s*\(LGR S\/N.*\)$/;
 const UNIT_IN_NAME = [
-  /^(.+?)[\s_]*[([]\s*(?:in )?([^()[\]]+?)\s*[)\]]$/,
+  /^(.+?)[\s_]*[([（]\s*(?:in )?([^()[\]（）]+?)\s*[)\]）]$/,
   /^(.+?)(?:, | in | \/ )(\S+)$/,
   /^(.+?) ?(°[CF]|%)$/,
 ];

@@ -82,6 +82,7 @@ export class RowReader {
   private emptyRows = 0;
   private ownRows = 0;
   private badQualities = 0;
+  private firstBadQuality = '';
   private placeholders = 0;
   private firstPlaceholder = '';
 
@@ -110,7 +111,11 @@ export class RowReader {
       ...this.units.notices,
       ...this.values.notices,
       ...(placeholders ? [`took ${count(placeholders, 'cell')} such as ${this.firstPlaceholder} for a gap`] : []),
-      ...(badQualities ? [`took ${count(badQualities, 'value')} whose quality is not good for a gap`] : []),
+      ...(badQualities
+        ? [
+            `took ${count(badQualities, 'value')} of a quality such as ${this.firstBadQuality} for a gap; --good-quality changes that`,
+          ]
+        : []),
       ...(ownRows ? [`left out ${count(ownRows, 'row')} of the logger's own, such as $RT_OFF$`] : []),
       ...(emptyRows ? [`${count(emptyRows, 'row')} held no value`] : []),
     ];
@@ -265,7 +270,7 @@ export class RowReader {
   ): CellValue | typeof GAP | undefined {
     const { cells } = row;
     if (isOfBadQuality(cells, column)) {
-      this.badQualities++;
+      if (this.badQualities++ === 0) this.firstBadQuality = quote(cells[column.quality!.at]!);
       return GAP;
     }
     const text = cells[column.at];

@@ -2,7 +2,15 @@ import { meansNoNumber, meansNoValue } from '../../series/no-value';
 import type { ScalarType } from '../../store/record';
 import { BadRow } from '../cells/bad-row';
 import { readBoolean } from '../cells/booleans';
-import { isMissing, plainNumber, readBigint, readDouble, shortDecimal, splitQuantity } from '../cells/numbers';
+import {
+  isMissing,
+  isNumber,
+  plainNumber,
+  readBigint,
+  readDouble,
+  shortDecimal,
+  splitQuantity,
+} from '../cells/numbers';
 import { nanosOfTime, readTimeCell } from '../cells/times';
 import { timesPowerOfTen } from '../cells/units';
 import type { ValueStyle } from '../planning/value-style';
@@ -62,8 +70,7 @@ export class ValueReader {
   }
 
   private isNamedGap(text: string, { marks }: ValueStyle): boolean {
-    const number = shortDecimal(text, marks === ',' ? ',' : '.');
-    return Number.isNaN(number) ? this.gapCells.has(text) : this.gapNumbers.has(number);
+    return this.gapCells.has(text) || (isNumber(text) && this.gapNumbers.has(Number(plainNumber(text, marks))));
   }
 
   private watched(value: number): number {

@@ -72,9 +72,15 @@ export function inferAssetRoles(
 
   const texts = withoutAsides.filter(({ role }) => role === 'dimension');
   if (texts.length === 0) return withoutAsides;
-  if (isLong || timesRepeat || texts.some(({ isGuessedDimension }) => !isGuessedDimension)) return columns;
+  if (texts.some(({ isGuessedDimension }) => !isGuessedDimension)) return columns;
   const isSparse = texts.every((column) => survey.profileOf(column).filled * 2 < survey.rows);
-  if (!isSparse && !holdsTextTags(withoutAsides, texts, survey, options)) return columns;
+  if (isLong && isSparse) {
+    const because = 'it is mostly empty, and so cannot be the only dimension';
+    return withoutAsides.map((column) =>
+      texts.includes(column) ? { ...column, role: 'skip', because, isGuessedDimension: false } : column,
+    );
+  }
+  if (isLong || timesRepeat || (!isSparse && !holdsTextTags(withoutAsides, texts, survey, options))) return columns;
   return withoutAsides.map((column) =>
     texts.includes(column) ? { ...column, role: 'measure', isGuessedDimension: false } : column,
   );

@@ -1,22 +1,20 @@
 import { TwinscopeError } from '../../contract/error';
 import { didYouMean } from '../../contract/suggest';
-import { dimensionsFault, nameFault, quotas } from '../../store/catalog/rules';
 import type { ScalarType } from '../../store/record';
 import type { Table } from '../../store/telemetry';
 import type { QualityTest } from '../cells/quality';
-import { splitUnitName } from '../cells/units';
 import type { ImportOptions } from '../options';
 import type { RowSource } from '../readers/source';
 import { quote } from '../report';
-import type { ColumnProfile } from './column-profile';
+import { assetNaming, claimNames, namingNotices, type TypedName } from './asset-naming';
+import { checkNames, checkRoles, refuseFile } from './checks';
 import { findCompanions, type Companion } from './companions';
-import { Destinations, type AssetNaming } from './destinations';
+import { Destinations } from './destinations';
 import { columnCalled, typeNamed, type NamedColumn, type ColumnRole } from './names';
 import { piecesWarnings } from './pieces';
 import { inferRoles, type PlacedColumn } from './roles';
 import { StoredNames } from './stored-names';
 import type { Survey } from './survey';
-import { ASSET_DIMENSION, assetOfFile, TagPattern } from './tags';
 import { findTimeColumns, type TimeColumns } from './time-column';
 import { ValueStyles, type ValueStyle } from './value-style';
 
@@ -56,14 +54,6 @@ export interface ImportPlan extends TimeColumns {
   readonly notices: readonly string[];
 }
 
-function refuse(reason: string): never {
-  throw new TwinscopeError('invalid', reason);
-}
-
-function both(a: NamedColumn, b: NamedColumn): string {
-  return `columns ${a.at + 1} (${quote(a.label)}) and ${b.at + 1} (${quote(b.label)})`;
-}
-
 /** The types that `--as` gives to the measures of a long file. */
 function askedTypes(survey: Survey, options: ImportOptions, notices: string[]): Map<string, ScalarType> {
   const types = new Map<string, ScalarType>();
@@ -72,91 +62,17 @@ function askedTypes(survey: Survey, options: ImportOptions, notices: string[]): 
     const type = typeNamed(reading);
     const hint = didYouMean(name, [...survey.columns.map(({ label }) => label), ...survey.measures.keys()]);
     if (type === 'TIMESTAMP' && survey.measures.has(name))
-      refuse('only an attribute of a multi-measure is a timestamp');
+      refuseFile('only an attribute of a multi-measure is a timestamp');
     if (type && survey.measures.has(name)) {
       types.set(name, type);
     } else if (type && survey.measures.size > 0 && !hint) {
       // The measure may be in another file of the same folder.
       notices.push(`--as names ${quote(name)}, which is not in the file`);
     } else {
-      refuse(`--as names ${quote(name)}, but the file has no such column${hint}`);
+      refuseFile(`--as names ${quote(name)}, but the file has no such column${hint}`);
     }
   }
   return types;
-}
-
-function checkRoles(columns: readonly PlacedColumn[], survey: Survey, options: ImportOptions): void {
-  const having = (role: ColumnRole): PlacedColumn[] => columns.filter((column) => column.role === role);
-
-  const plainValues = having('measure_value').filter(({ type }) => !type);
-  const asked = (role: ColumnRole): NamedColumn[] => survey.columns.filter((column) => column.role === role);
-  for (const [a, b] of [asked('time'), asked('date'), having('measure_name'), having('measure_type'), plainValues]) {
-    if (a && b)
-      refuse(`${both(a, b)} are both read as ${a.role}; change one with --as, such as --as "#${b.at + 1}=skip"`);
-  }
-
-  const [nameColumn] = having('measure_name');
-  const [value] = having('measure_value');
-  const namesMeasure = nameColumn !== undefined || options.measureName !== undefined;
-  if (nameColumn && options.measureName !== undefined) {
-    refuse(`--measure-name is for a file that does not name its measures, but column ${quote(nameColumn.label)} does`);
-  }
-  if (value && !namesMeasure) {
-    refuse(
-      `no column names the measure of ${quote(value.label)}; give --as COLUMN=measure_name, or --measure-name NAME`,
-    );
-  }
-  if (!value && having('measure').length + having('gap').length === 0) {
-    refuse('no column holds numbers or booleans; name a measure with --as COLUMN=varchar or --as COLUMN=double');
-  }
-  const mostMeasures = namesMeasure ? quotas.attributes : quotas.measures;
-  if (having('measure').length > mostMeasures) refuse(`a table holds at most ${mostMeasures} such measures`);
-}
-
-/** Names that the store would reject in every row. */
-function checkNames(columns: readonly PlacedColumn[], options: ImportOptions): void {
-  const seen = new Map<string, NamedColumn>();
-  for (const column of columns.filter(({ role }) => role === 'dimension' || role === 'measure')) {
-    const { name, role, at } = column;
-    const fix = `rename it, or give --as "#${at + 1}=skip"`;
-    const twin = seen.get(name);
-    if (twin) refuse(`${both(twin, column)} have one name; ${fix}`);
-    if (options.dimension.has(name)) refuse(`--dimension ${quote(name)} is also a column of the file`);
-    const fault =
-      role === 'dimension'
-        ? dimensionsFault([{ name, value: name }])
-        : nameFault('measure name', name, quotas.measureNameBytes);
-    if (fault) refuse(`column ${at + 1}: ${fault}; ${fix}`);
-    seen.set(name, column);
-  }
-}
-
-/** With `--tags`, or with no dimension, the names of the measures tell the assets. */
-function assetNaming(
-  columns: readonly PlacedColumn[],
-  names: readonly string[],
-  options: ImportOptions,
-): AssetNaming | undefined {
-  const dimensions = [
-    ...columns.filter(({ role }) => role === 'dimension').map(({ name }) => name),
-    ...options.dimension.keys(),
-  ];
-  if (dimensions.length > 0 && options.tags === undefined) return undefined;
-  if (dimensions.includes(ASSET_DIMENSION))
-    refuse(`--tags gives the dimension ${ASSET_DIMENSION}, but the rows have it already`);
-  const tags = new TagPattern(options.tags);
-  const ofFile = dimensions.length > 0 ? undefined : assetOfFile(options.name);
-  const plainNames = names.filter((name) => !tags.split(splitUnitName(name).name));
-  if (options.tags !== undefined && names.length > 0 && plainNames.length === names.length) {
-    refuse(`--tags ${quote(options.tags)} fits no name in the file, such as ${quote(names[0]!)}`);
-  }
-  if (dimensions.length === 0 && ofFile === undefined && (plainNames.length > 0 || names.length === 0)) {
-    const fix = 'give every row one with --dimension assetId=mixer-1, or name a column with --as COLUMN=dimension';
-    const what =
-      plainNames.length < names.length ? `${quote(plainNames[0]!)} names no asset` : 'no column says what was measured';
-    refuse(`${what}, and a record needs a dimension; ${fix}`);
-  }
-  return { tags, ofFile };
 }
 
 function withCompanions<Column extends NamedColumn>(
@@ -174,28 +90,6 @@ function withCompanions<Column extends NamedColumn>(
     quality: quality && { at: quality.column.at, isGood: quality.isGood },
     unitAt: own.find(({ role }) => role === 'unit')?.column.at,
   };
-}
-
-interface TypedName {
-  readonly name: string;
-  readonly profile: ColumnProfile;
-  readonly style: ValueStyle;
-}
-
-/** Numbers keep a name that tags of several types share, as `PV` is in `FIC101.PV` and `XV102.PV`. */
-function claimNames(named: readonly TypedName[], destinations: Destinations, notices: string[]): void {
-  const isNumber = ({ style }: TypedName): number => Number(style.type === 'DOUBLE' || style.type === 'BIGINT');
-  const renamed = named
-    .filter(({ profile }) => profile.hasValue)
-    .toSorted((a, b) => isNumber(b) - isNumber(a))
-    .filter(({ name, style }) => destinations.claim(name, style.type));
-  if (renamed.length === 0) return;
-  const { name } = renamed[0]!;
-  const more = renamed.length > 1 ? `, and so for ${renamed.length - 1} more` : '';
-  const stored = quote(destinations.of(name).measureName);
-  notices.push(
-    `${quote(name)} is the measure ${stored}, since another asset has that property with another type${more}`,
-  );
 }
 
 /** WinCC logs its own starts and stops as `$RT_OFF$` and the like. */
@@ -230,11 +124,7 @@ export function planImport(survey: Survey, source: RowSource, options: ImportOpt
     naming,
     table,
   );
-  if (naming?.ofFile !== undefined && names.some((name) => destinations.of(name).asset === naming.ofFile)) {
-    notices.push(
-      `took the file's name for the asset ${quote(naming.ofFile)}; --dimension ${ASSET_DIMENSION}=NAME names another`,
-    );
-  }
+  notices.push(...namingNotices(columns, names, destinations, options));
 
   const styles = new ValueStyles(survey, source, options, naming !== undefined);
   const hasUnit = ({ unit, unitAt }: ValueColumn): boolean => unit !== undefined || unitAt !== undefined;
@@ -242,7 +132,7 @@ export function planImport(survey: Survey, source: RowSource, options: ImportOpt
     const clues = { asked: column.type, declared: column.declared, stored: storedType, hasUnit: hasUnit(column) };
     const style = styles.of('column', column.label, survey.profileOf(column), clues);
     if (style.type !== 'TIMESTAMP' || (namesMeasure && column.role === 'measure')) return { ...column, style };
-    return refuse(
+    return refuseFile(
       `column ${quote(column.label)} holds timestamps, which only a multi-measure can; give --measure-name`,
     );
   };

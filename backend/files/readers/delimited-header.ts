@@ -113,7 +113,7 @@ const withoutBrackets = (cell: string): string => cell.replace(/^[([](.*)[)\]]$/
 
 function isUnitRow({ cells }: FileRow): boolean {
   // Campbell's loggers call the unit of the time `TS`.
-  const units = cells.filter((cell) => cell === 'TS' || /^\[.*\]$/.test(cell) || isKnownUnit(withoutBrackets(cell)));
+  const units = cells.filter((cell) => /^(?:-|\[.*\])$/.test(cell) || isKnownUnit(withoutBrackets(cell)));
   return cells[0] === 'TS' || (units.length > 0 && units.length * 3 >= cells.filter(Boolean).length);
 }
 
