@@ -17,7 +17,7 @@ const shortLines = ({ held, heldGaps }) =>
       .replace(' DOUBLE', ''),
   );
 
-async function expectHeld(_, rows, expected, flags = {}) {
+async function expectHeld(rows, expected, flags) {
   const result = await run(rows, flags);
   expect(result.refused).toEqual([]);
   expect(shortLines(result)).toEqual(expected);
@@ -66,7 +66,7 @@ describe('tags', () => {
       ['Flow Time,Flow Value,Level Time,Level Value', '$0,1,$1,2', ',,$3,4'],
       ['Hall 2 Flow Value $0 1', 'Hall 2 Level Value $1 2', 'Hall 2 Level Value $3 4'],
     ],
-  ])('%s', expectHeld);
+  ])('%s', (_, rows, expected, flags = {}) => expectHeld(rows, expected, flags));
 
   test('that a guessed dimension keeps whole are noted', async () => {
     const { notices } = await run(['Time,Recipe,P.T', '$0,Mint,1']);
@@ -129,7 +129,7 @@ describe('gaps', () => {
       ['Time,line,x,Quality', '$0,a,1,Bad'],
       ['line=a Quality $0 VARCHAR Bad', 'line=a x $0 1'],
     ],
-  ])('%s', expectHeld);
+  ])('%s', (_, rows, expected, flags = {}) => expectHeld(rows, expected, flags));
 
   test('codes of quality that differ between makers are asked about', async () => {
     await expect(run(judged('Quality', '0', '1'))).rejects.toThrow(/column "Quality" is ambiguous.*--good-quality/);
@@ -190,7 +190,7 @@ describe('units', () => {
     ],
     ['stay in the names of a file with a dimension', ['Time,room,T (°C)', '$0,a,1'], ['room=a T (°C) $0 1']],
     ['are not every remark', ['Time,T (inlet)', '$0,1'], ['Hall 2 T (inlet) $0 1']],
-  ])('%s', expectHeld);
+  ])('%s', (_, rows, expected, flags = {}) => expectHeld(rows, expected, flags));
 
   test('the letters of phases are no units', async () => {
     const { columns } = await run(['Time,U (A),U (B),U (C),I (A)', '$0,1,2,3,4']);
@@ -235,7 +235,7 @@ describe('times', () => {
     ],
     ['the start of an interval in a cell', ['Period,P.T', '14.03.2025 10:00 - 14.03.2025 11:00,1']],
     ['the start of an ISO interval', ['Period,P.T', '2025-03-14T10:00:00.0/2025-03-14T10:01:00.0,1']],
-  ])('are read with %s', (name, rows, flags = {}) => expectHeld(name, rows, ['P T $0 1'], flags));
+  ])('are read with %s', (_, rows, flags = {}) => expectHeld(rows, ['P T $0 1'], flags));
 
   test.each([
     ['25.03.13 23:30', '25.03.14 00:00', '2025-03-14T00:00:00Z'],
@@ -322,7 +322,7 @@ describe('what programs add to a file', () => {
         'entity_id=pump state_text $2 gap',
       ],
     ],
-  ])('%s', expectHeld);
+  ])('%s', (_, rows, expected, flags = {}) => expectHeld(rows, expected, flags));
 
   test("a second table of InfluxDB's with other columns is refused", async () => {
     const rows = [...flux, ',,0,$0,1,co,a', flux[1].replace('host', 'room'), ',,1,$0,2,co,b'];

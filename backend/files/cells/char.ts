@@ -6,6 +6,7 @@ export const enum Char {
   Minus = 0x2d,
   Point = 0x2e,
   Zero = 0x30,
+  Nine = 0x39,
   Colon = 0x3a,
   CapitalA = 0x41,
   CapitalT = 0x54,

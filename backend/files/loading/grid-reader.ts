@@ -56,7 +56,9 @@ export class GridReader {
     const hasOneTime = plan.date.length === 0 && plan.ownTimes.size === 0;
     const hasOneForm = plan.values.length === 0 || plan.values.length + plan.measures.length === 1;
     const hasNumbers = plan.measures.every(({ style }) => style.type === 'DOUBLE' && style.unitsInCells === 'none');
-    return hasOneTime && hasOneForm && hasNumbers && options.gap.length === 0 ? new GridReader(plan, reader) : undefined;
+    return hasOneTime && hasOneForm && hasNumbers && options.gap.length === 0
+      ? new GridReader(plan, reader)
+      : undefined;
   }
 
   read(grid: Grid, sink: RowSink): void {

@@ -38,7 +38,7 @@ const FEW_VALUES = 64;
 /** Once the latest streak of text outnumbers all other cells by this many, a cell that starts with a letter is text too. */
 const SURE_TEXT_LEAD = 1000;
 
-const isDigit = (code: number): boolean => code >= Char.Zero && code <= Char.Zero + 9;
+const isDigit = (code: Char): boolean => code >= Char.Zero && code <= Char.Nine;
 
 function endOfDigits(text: string, start: number): number {
   let at = start;
@@ -186,8 +186,8 @@ export class ColumnProfile {
 
   /** What the cheap tests of `classify` give, for a cell that tells nothing new but its kind. */
   private kindOfBytes(bytes: Uint8Array, start: number, end: number): Kind | undefined {
-    const first = bytes[start]!;
-    const last = bytes[end - 1]!;
+    const first: Char = bytes[start]!;
+    const last: Char = bytes[end - 1]!;
     if (last <= Char.Space || last > Char.Tilde) return undefined;
     if (first >= Char.CapitalA) return first <= Char.Tilde && this.isTextColumn ? 'text' : undefined;
     if (this.lastKind === 'time') return isoDateInBytes(bytes, start, end) >= 0 ? 'time' : undefined;
@@ -204,16 +204,17 @@ export class ColumnProfile {
 
   private classify(text: string, line: number): Kind {
     const { lastKind, marks } = this;
+    const first: Char = text.charCodeAt(0);
     // The cheap tests for more of the same come first.
-    if (this.isTextColumn && text.charCodeAt(0) >= Char.CapitalA) return 'text';
+    if (this.isTextColumn && first >= Char.CapitalA) return 'text';
     if (lastKind === 'time' && ISO_START.test(text)) return 'time';
     const { length } = text;
-    const start = length > 1 && text.charCodeAt(0) === Char.Minus ? 1 : 0;
+    const start = length > 1 && first === Char.Minus ? 1 : 0;
     const end = endOfDigits(text, start);
     if (end === length) {
       // A double holds any 15 digits, and a BIGINT at most 19 and a sign.
       this.hasLongInteger ||= length > 15 && length <= 20 && !Number.isSafeInteger(Number(text));
-      return length > 1 && text.charCodeAt(0) === Char.Zero ? 'padded' : 'whole';
+      return length > 1 && first === Char.Zero ? 'padded' : 'whole';
     }
     const hasKnownMark = end > start && marks.length === 1 && text.charCodeAt(end) === marks.charCodeAt(0);
     if (hasKnownMark && endOfDigits(text, end + 1) === length) return 'fraction';

@@ -1,4 +1,3 @@
-import { TwinscopeError } from '../../contract/error';
 import { didYouMean } from '../../contract/suggest';
 import type { ScalarType } from '../../store/record';
 import type { Table } from '../../store/telemetry';

@@ -3,7 +3,7 @@ import { trimmed, type FileRow } from './source';
 
 const BEYOND_LATIN_1 = /[\u0100-\uffff]/;
 
-const isVisible = (code: number): boolean => code > Char.Space && code <= Char.Tilde;
+const isVisible = (code: Char): boolean => code > Char.Space && code <= Char.Tilde;
 
 /** A cell that has no quotes. */
 export function cellIn(text: string, start: number, end: number): string {
@@ -102,12 +102,12 @@ export class GridMaker {
   /** Gives the number of rows. */
   private findCells(length: number, width: number): number | undefined {
     const { bytes, bounds } = this;
-    const delimiter = this.delimiter.charCodeAt(0) | 0;
+    const delimiter: Char = this.delimiter.charCodeAt(0);
     let count = 0;
     let endOfRow = 2 * width;
     for (let at = 0; at < length; at++) {
       bounds[count] = at;
-      let code = bytes[at]!;
+      let code: Char = bytes[at]!;
       // The line feed at the end of the text ends this loop too.
       while (code !== delimiter && (code > Char.Return || (code !== Char.LineFeed && code !== Char.Return)))
         code = bytes[++at]!;
