@@ -81,6 +81,7 @@ export class Hub implements AccessListener {
       registers: [metrics],
       collect: () => clients.set(online.size),
     });
+    this.exactlyOnce.start();
     this.boundMemory();
 
     const onClientError = (client: Client, error: Error): void => {

@@ -18,6 +18,7 @@ interface Persistence {
   storeRetained(packet: KeptPacket): Promise<void>;
   outgoingEnqueueCombi(subscriptions: readonly { readonly clientId: string }[], packet: KeptPacket): Promise<void>;
   outgoingClearMessageId(client: Session, packet: object): Promise<Partial<KeptPacket> | undefined>;
+  incomingStorePacket(client: Session, packet: object): Promise<void>;
   incomingGetPacket(client: Session, packet: PublishPacket): Promise<object>;
   incomingDelPacket(client: Session, packet: PublishPacket): Promise<void>;
 }
@@ -68,6 +69,13 @@ export class ExactlyOnce {
   private readonly underWay = new Map<string, Promise<unknown>>();
 
   constructor(private readonly broker: Aedes) {}
+
+  /** Aedes keeps each message until its sender releases it, which may be never. Only the id is needed for that. */
+  start(): void {
+    const persistence = persistenceOf(this.broker);
+    const note = persistence.incomingStorePacket.bind(persistence);
+    persistence.incomingStorePacket = (client, packet) => note(client, { ...packet, topic: '', payload: undefined });
+  }
 
   /** Resolves when this message, or its first copy, is durable. */
   accept(client: Session, packet: PublishPacket, store: () => Promise<unknown>): Promise<unknown> {

@@ -64,10 +64,8 @@ interface Instance {
   readonly template?: string;
 }
 
-/** All that a birth says of a node's or a device's metrics. Throws if it cannot be taken. */
+/** All that a birth says of a node's or a device's metrics. */
 export class Birth {
-  /** With what template instances leave to their definitions. */
-  readonly metrics: readonly Metric[];
   readonly stored: StoredMetric[] = [];
   /** The members of each template that it defines. */
   readonly templates = new Map<string, StoredMetric[]>();
@@ -79,19 +77,30 @@ export class Birth {
   /** Undefined for an alias that several metrics have. */
   private readonly byAlias = new Map<bigint, Declared | undefined>();
 
-  constructor(
-    metrics: readonly Metric[],
+  private constructor(
     private readonly definitions: TemplateDefinitions,
     private readonly limits: Limits,
-  ) {
-    this.metrics = metrics.filter(({ template }) => !template?.isDefinition).map((metric) => this.complete(metric));
-    for (const metric of this.metrics) this.declare(metric, undefined, undefined);
-    for (const [name, definition] of definitionsIn(metrics)) {
+  ) {}
+
+  /**
+   * Also gives the metrics with what template instances leave to their definitions. A birth is kept for as long as its
+   * node lives, and so does not hold them. Throws if it cannot be taken.
+   */
+  static of(
+    sent: readonly Metric[],
+    definitions: TemplateDefinitions,
+    limits: Limits,
+  ): { readonly birth: Birth; readonly metrics: readonly Metric[] } {
+    const birth = new Birth(definitions, limits);
+    const metrics = sent.filter(({ template }) => !template?.isDefinition).map((metric) => birth.complete(metric));
+    for (const metric of metrics) birth.declare(metric, undefined, undefined);
+    for (const [name, definition] of definitionsIn(sent)) {
       const instance = { ...definition, template: { ...definition.template!, ref: name, isDefinition: false } };
-      const example = new Birth([instance], definitions, limits);
-      this.templates.set(name, example.stored);
-      this.grow(example.count);
+      const { birth: example } = Birth.of([instance], definitions, limits);
+      birth.templates.set(name, example.stored);
+      birth.grow(example.count);
     }
+    return { birth, metrics };
   }
 
   /** The metric that a message means. `parent` is the template instance that it is in. */

@@ -18,7 +18,8 @@ export interface Datatype {
 export const BOOLEAN = 11;
 
 const WIDTHS = [8, 16, 32, 64];
-const FLOAT_DIGITS = 9;
+/** Any decimal of six digits survives as a float, and nine tell any two floats apart. */
+const FLOAT_DIGITS = { least: 6, most: 9 };
 
 const datatypes = new Map<number, Datatype>([
   ...WIDTHS.flatMap((bits, at): [number, Datatype][] => [
@@ -61,11 +62,11 @@ function integerOf({ int, long }: WireValues, { name, bits = 64, isSigned }: Dat
 function decimalOf(float: number): number {
   // Counters and bit masks travel as floats too, and a shorter 16777216 would be 16777220.
   if (!Number.isFinite(float) || Number.isSafeInteger(float)) return float;
-  for (let digits = 1; digits < FLOAT_DIGITS; digits++) {
+  for (let digits = FLOAT_DIGITS.least; digits < FLOAT_DIGITS.most; digits++) {
     const decimal = Number(float.toPrecision(digits));
     if (Math.fround(decimal) === float) return decimal;
   }
-  return Number(float.toPrecision(FLOAT_DIGITS));
+  return Number(float.toPrecision(FLOAT_DIGITS.most));
 }
 
 function valueOf(values: WireValues, datatype: Datatype): Scalar['value'] | undefined {

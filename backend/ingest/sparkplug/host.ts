@@ -185,7 +185,7 @@ export class SparkplugHost implements Decoder, LinkListener, NodeListener {
     const isOfNode = assetId === nodeId;
     const known = this.nodes.get(nodeId);
     const definitions = isOfNode || !known ? definitionsIn(payload.metrics) : known.definitions;
-    const birth = new Birth(payload.metrics, definitions, limits);
+    const { birth, metrics } = Birth.of(payload.metrics, definitions, limits);
     const before = known?.assets.get(assetId);
     const size = before?.sizeWith(birth) ?? Math.max(1, birth.count);
     const growth = size - (before?.size ?? 0);
@@ -206,7 +206,7 @@ export class SparkplugHost implements Decoder, LinkListener, NodeListener {
     }
     this.describe(message, assetId, birth);
     const gaps = asset.bear(birth, occasion);
-    const { all, faults } = new Readings({ ...payload, metrics: birth.metrics }, birth, occasion, limits);
+    const { all, faults } = new Readings({ ...payload, metrics }, birth, occasion, limits);
     return { records: gaps.concat(asset.recordsOf(all, occasion, false)), faults };
   }
 

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import { gapRecord, type Dimension, type Scalar, type TelemetryRecord } from '../../store/record';
 
 /** The times of one message, in epoch nanoseconds. */
@@ -78,7 +77,8 @@ export class Timeline {
 
   /** Goes on in the series of a birth, which is another one if the metric's type has changed. */
   moveTo(dimensions: readonly Dimension[], time: bigint): TelemetryRecord[] {
-    const gaps = isDeepStrictEqual(dimensions, this.dimensions) ? [] : this.stop(time);
+    const isSame = dimensions.every(({ value }, at) => value === this.dimensions[at]?.value);
+    const gaps = isSame ? [] : this.stop(time);
     this.dimensions = dimensions;
     return gaps;
   }

@@ -12,9 +12,9 @@ const NOW = 1_780_000_000_000;
 
 function readBirth(bytes, limits = defaultLimits) {
   const payload = readPayload(bytes, limits);
-  const birth = new Birth(payload.metrics, definitionsIn(payload.metrics), limits);
+  const { birth, metrics } = Birth.of(payload.metrics, definitionsIn(payload.metrics), limits);
   const occasion = occasionOf(payload, BigInt(NOW) * 1_000_000n, true);
-  return new Readings({ ...payload, metrics: birth.metrics }, birth, occasion, limits);
+  return new Readings({ ...payload, metrics }, birth, occasion, limits);
 }
 
 /** The value of a metric, or why it has none. */

@@ -125,7 +125,7 @@ test('a birth past limits.sparkplugMetrics is refused whole, and a rebirth count
   const client = await started(connect(server.mqttUrl));
   const metrics = (count) => upTo(count).map((n) => ({ name: `m${n}`, type: 'Int32', int: n }));
   const [small, large] = ['Small', 'Large'].map((name) => scriptedNode(client, name));
-  for (const _ of upTo(3)) await small.birth(metrics(3));
+  for (const session of upTo(3)) await small.birth(metrics(3), { session });
   await large.birth(metrics(2));
   await large.data(metrics(1));
 
