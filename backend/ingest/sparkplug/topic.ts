@@ -25,9 +25,9 @@ export function isCommandFilter(filter: string): boolean {
   return /^(?:#|spBv1\.0\/(?:#|[^/]+\/(?:#|(?:NCMD|\+)\/.+)))$/.test(filter);
 }
 
-/** Whether a filter may match any of Sparkplug's topics. */
+/** Whether a filter names Sparkplug's namespace, or takes every topic. */
 export function reachesNamespace(filter: string): boolean {
-  return filter === '#' || filter.startsWith('+/') || filter.startsWith(NAMESPACE);
+  return filter.startsWith(NAMESPACE) || /^(?:\+\/){0,4}#$/.test(filter);
 }
 
 /** Undefined for a topic of any other form. */
