@@ -1,7 +1,7 @@
 import { remembered } from '../../contract/maps';
 import type { Dimension, TelemetryRecord } from '../../store/record';
 import type { Birth, StoredMetric } from './birth';
-import type { Reading } from './readings';
+import type { MetricReading } from './readings';
 import { dimensionsOfMetric, placeKey } from './series';
 import { Timeline, type Occasion } from './timeline';
 
@@ -49,7 +49,7 @@ export class Asset {
   }
 
   /** `isLate` is for a message that newer ones have overtaken. */
-  recordsOf(readings: readonly Reading[], occasion: Occasion, isLate: boolean): TelemetryRecord[] {
+  recordsOf(readings: readonly MetricReading[], occasion: Occasion, isLate: boolean): TelemetryRecord[] {
     return readings.flatMap(({ metric, measure, time, isHistorical }) => {
       const timeline = this.born.get(metric)!;
       if (isHistorical) return timeline.past(measure, time, occasion);

@@ -2,7 +2,7 @@ import { TwinscopeError } from '../../contract/error';
 import { limitError, type Limits } from '../../contract/limits';
 import { remembered } from '../../contract/maps';
 import { quoted } from '../../store/catalog/rules';
-import { datatypeOf, hasValue, type Datatype } from './datatypes';
+import { datatypeOf, carriesValue, type Datatype } from './datatypes';
 import type { Metric } from './payload';
 import { measureNameFor, splitPath, TOP_FOLDER, type MetricPlace } from './series';
 
@@ -118,7 +118,8 @@ export class Birth {
   private complete(metric: Metric, model?: Metric): Metric {
     this.grow(1);
     const own = { ...metric, datatype: metric.datatype ?? model?.datatype, unit: metric.unit ?? model?.unit };
-    if (!metric.template) return model?.isParameter && !hasValue(own.values) ? { ...own, values: model.values } : own;
+    if (!metric.template)
+      return model?.isParameter && !carriesValue(own.values) ? { ...own, values: model.values } : own;
 
     const definition = this.definitions.get(metric.template.ref ?? '') ?? model ?? metric;
     const { models, parameters } = membersOf(definition);

@@ -83,7 +83,7 @@ function valueOf(values: WireValues, datatype: Datatype): Scalar['value'] | unde
   }
 }
 
-export function hasValue({ int, long, float, double, boolean, text, bytes, dataSet }: WireValues): boolean {
+export function carriesValue({ int, long, float, double, boolean, text, bytes, dataSet }: WireValues): boolean {
   return (int ?? long ?? float ?? double ?? boolean ?? text ?? bytes ?? dataSet) !== undefined;
 }
 

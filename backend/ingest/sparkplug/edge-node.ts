@@ -3,7 +3,7 @@ import type { TelemetryRecord } from '../../store/record';
 import { Asset } from './asset';
 import { definitionsIn, SESSION_METRIC, type TemplateDefinitions } from './birth';
 import type { BrokerLink } from './link';
-import type { Payload } from './payload';
+import type { NodePayload } from './payload';
 import { Sequence } from './sequence';
 import { bigintOf } from './wire';
 
@@ -13,7 +13,7 @@ export interface NodeListener {
   onGaps(node: EdgeNode, gaps: TelemetryRecord[]): void;
 }
 
-function sessionOf({ metrics }: Payload): bigint | undefined {
+function sessionOf({ metrics }: NodePayload): bigint | undefined {
   const { int, long = int } = metrics.find(({ name }) => name === SESSION_METRIC)?.values ?? {};
   return long && bigintOf(long);
 }
@@ -46,7 +46,7 @@ export class EdgeNode {
    * Takes an NBIRTH, which voids the devices' births too. Theirs follow at once, so their series go on unbroken. One that
    * is not born again has been gone since then.
    */
-  begin(payload: Payload, sentAt: bigint): void {
+  begin(payload: NodePayload, sentAt: bigint): void {
     this.session = sessionOf(payload);
     this.definitions = definitionsIn(payload.metrics);
     this.sequence.restart(payload.seq);
@@ -62,7 +62,7 @@ export class EdgeNode {
   }
 
   /** A broker may send the will of an old connection after the birth on a new one. */
-  isEndedBy(death: Payload): boolean {
+  isEndedBy(death: NodePayload): boolean {
     const session = sessionOf(death);
     return session === undefined || this.session === undefined || session === this.session;
   }

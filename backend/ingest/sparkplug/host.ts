@@ -16,8 +16,8 @@ import { EdgeNode, type NodeListener } from './edge-node';
 import type { BrokerLink, LinkListener } from './link';
 import type { SparkplugCounts } from './metrics';
 import type { Modeller } from './model/modeller';
-import { readPayload, type Payload } from './payload';
-import { occasionOf, Readings } from './readings';
+import { readPayload, type NodePayload } from './payload';
+import { occasionOf, MetricReadings } from './readings';
 import { Rebirths } from './rebirths';
 import type { Recalled } from './recall';
 import { deathTopic, isHostTopic, NAMESPACE, nodeIdOf, nodeTopicOf, type NodeTopic } from './topic';
@@ -104,7 +104,7 @@ export class SparkplugHost implements Decoder, LinkListener, NodeListener {
     try {
       const payload = readPayload(bytes, this.runtime.limits);
       const occasion = occasionOf(payload, receivedAt, false);
-      const { all, faults } = new Readings(payload, asset.birth, occasion, this.runtime.limits);
+      const { all, faults } = new MetricReadings(payload, asset.birth, occasion, this.runtime.limits);
       return this.outputOf({ records: asset.recordsOf(all, occasion, true), faults });
     } catch (error) {
       return this.outputOf({ faults: [asTwinscopeError(error).message] });
@@ -179,7 +179,7 @@ export class SparkplugHost implements Decoder, LinkListener, NodeListener {
     return { records: (assetId === nodeId ? node : asset)?.die(message.receivedAt), faults: [reason] };
   }
 
-  private onBirth({ message, topic, link }: Arrival, payload: Payload): Outcome {
+  private onBirth({ message, topic, link }: Arrival, payload: NodePayload): Outcome {
     const { nodeId, assetId } = topic;
     const { limits } = this.runtime;
     const isOfNode = assetId === nodeId;
@@ -206,7 +206,7 @@ export class SparkplugHost implements Decoder, LinkListener, NodeListener {
     }
     this.describe(message, assetId, birth);
     const gaps = asset.bear(birth, occasion);
-    const { all, faults } = new Readings({ ...payload, metrics }, birth, occasion, limits);
+    const { all, faults } = new MetricReadings({ ...payload, metrics }, birth, occasion, limits);
     return { records: gaps.concat(asset.recordsOf(all, occasion, false)), faults };
   }
 
@@ -220,7 +220,7 @@ export class SparkplugHost implements Decoder, LinkListener, NodeListener {
     this.runtime.log.warn(fields, 'Sparkplug metrics are not stored, since they are no numbers, Booleans or texts');
   }
 
-  private onData({ message, topic, link }: Arrival, payload: Payload, isLate: boolean): Outcome {
+  private onData({ message, topic, link }: Arrival, payload: NodePayload, isLate: boolean): Outcome {
     const asset = this.nodes.get(topic.nodeId)?.assets.get(topic.assetId);
     if (!asset?.birth) {
       const refusal = this.refusals.get(topic.assetId);
@@ -230,20 +230,20 @@ export class SparkplugHost implements Decoder, LinkListener, NodeListener {
       return { faults: [reason] };
     }
     const occasion = occasionOf(payload, message.receivedAt, false);
-    const { all, faults, contradictsBirth } = new Readings(payload, asset.birth, occasion, this.runtime.limits);
+    const { all, faults, contradictsBirth } = new MetricReadings(payload, asset.birth, occasion, this.runtime.limits);
     if (contradictsBirth) this.rebirths.request(topic.nodeId, link, faults[0]!);
     return { records: asset.recordsOf(all, occasion, isLate), faults };
   }
 
   /** A will was written when its node connected, so only our clock knows when it came true. */
-  private onNodeDeath({ message, topic }: Arrival, payload: Payload): Outcome {
+  private onNodeDeath({ message, topic }: Arrival, payload: NodePayload): Outcome {
     const node = this.nodes.get(topic.nodeId);
     if (!node?.isEndedBy(payload)) return {};
     this.rebirths.withdraw(topic.nodeId);
     return { records: node.die(message.receivedAt) };
   }
 
-  private onDeviceDeath({ message, topic, link }: Arrival, payload: Payload, isLate: boolean): Outcome {
+  private onDeviceDeath({ message, topic, link }: Arrival, payload: NodePayload, isLate: boolean): Outcome {
     // The device may have been born again by a message that overtook this one.
     if (isLate) this.rebirths.request(topic.nodeId, link, "a device's death came out of order");
     const asset = this.nodes.get(topic.nodeId)?.assets.get(topic.assetId);

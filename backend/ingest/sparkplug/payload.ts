@@ -12,7 +12,7 @@ const GOOD_QUALITY = { least: 192n, most: 255n };
 /** `engUnit` is Ignition's. The specification has no property for it. */
 const UNIT_PROPERTY = /^(?:eng)?units?$/i;
 
-export interface Template {
+export interface MetricTemplate {
   /** Of an instance: the name of its definition. */
   readonly ref?: string;
   readonly isDefinition: boolean;
@@ -34,10 +34,10 @@ export interface Metric {
   readonly isVoid: boolean;
   readonly unit?: string;
   readonly values: WireValues;
-  readonly template?: Template;
+  readonly template?: MetricTemplate;
 }
 
-export interface Payload {
+export interface NodePayload {
   /** Epoch milliseconds. */
   readonly timestamp?: bigint;
   readonly seq?: number;
@@ -66,7 +66,12 @@ function propertyOf({ properties }: WireMetric, key: RegExp): WireValues | undef
   return properties?.values[properties.keys.findIndex((name) => key.test(name.toString()))];
 }
 
-function templateOf({ metrics, parameters, ref, isDefinition = false }: NonNullable<WireMetric['template']>): Template {
+function templateOf({
+  metrics,
+  parameters,
+  ref,
+  isDefinition = false,
+}: NonNullable<WireMetric['template']>): MetricTemplate {
   const members = metrics.map((metric) => metricOf(metric));
   const names = new Set(members.map(({ name }) => name));
   for (const wire of parameters) {
@@ -106,7 +111,7 @@ function inflate(body: Buffer, limits: Limits): Buffer {
 }
 
 /** Throws with the reason if the bytes are no payload. */
-export function readPayload(bytes: Buffer, limits: Limits): Payload {
+export function readPayload(bytes: Buffer, limits: Limits): NodePayload {
   const outer = decodeWire(bytes);
   const wire = outer.uuid?.equals(COMPRESSED) ? decodeWire(inflate(outer.body ?? Buffer.alloc(0), limits)) : outer;
   const seq = wire.seq ?? outer.seq;

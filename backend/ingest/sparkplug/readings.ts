@@ -5,15 +5,15 @@ import { FUTURE_MS } from '../../store/catalog/retention';
 import { quoted } from '../../store/catalog/rules';
 import type { Scalar } from '../../store/record';
 import type { Birth, Declared, StoredMetric } from './birth';
-import { datatypeOf, hasValue, scalarOfMetric, type Datatype } from './datatypes';
-import type { Metric, Payload } from './payload';
+import { datatypeOf, carriesValue, scalarOfMetric, type Datatype } from './datatypes';
+import type { Metric, NodePayload } from './payload';
 import type { Occasion } from './timeline';
 
 /** As milliseconds these are days in 1970, and as seconds the years 2001 to 2286. */
 const LOOKS_LIKE_SECONDS = { least: 10n ** 9n, most: 10n ** 10n };
 
 /** What a message says of one stored metric. */
-export interface Reading {
+export interface MetricReading {
   readonly metric: StoredMetric;
   /** Absent: it has no value. */
   readonly measure?: Scalar;
@@ -37,14 +37,14 @@ function timestampFault(timestamp: bigint, receivedAt: bigint): string | undefin
   return `its timestamp ${timestamp} is too far ahead of ${formatIsoTime(receivedAt)}; check the node's clock`;
 }
 
-export function occasionOf({ timestamp }: Payload, receivedAt: bigint, isBirth: boolean): Occasion {
+export function occasionOf({ timestamp }: NodePayload, receivedAt: bigint, isBirth: boolean): Occasion {
   const isSound = timestamp !== undefined && !timestampFault(timestamp, receivedAt);
   return { sentAt: isSound ? timestamp * NANOS_PER_MS : receivedAt, receivedAt, isBirth };
 }
 
 /** Reads a message's metrics by their birth. One that cannot be read costs no other. */
-export class Readings {
-  readonly all: Reading[] = [];
+export class MetricReadings {
+  readonly all: MetricReading[] = [];
   readonly faults: string[] = [];
   /** The message has a metric or a datatype that the birth lacks, so a newer birth may have been lost. */
   contradictsBirth = false;
@@ -52,7 +52,7 @@ export class Readings {
   private voidedMembers = 0;
 
   constructor(
-    { metrics, timestamp }: Payload,
+    { metrics, timestamp }: NodePayload,
     private readonly birth: Birth,
     private readonly occasion: Occasion,
     private readonly limits: Limits,
@@ -76,7 +76,7 @@ export class Readings {
       isHistorical: metric.isHistorical || around.isHistorical,
     };
     // Data with no value may only change a metric's properties.
-    const isEmpty = !metric.template && !hasValue(metric.values);
+    const isEmpty = !metric.template && !carriesValue(metric.values);
     if (metric.isVoid || (isEmpty && this.occasion.isBirth)) return this.addNoValue(declared, here);
     if (isEmpty) return;
     if (declared.members && metric.template) {

@@ -3,7 +3,7 @@ import { TwinscopeError } from '../../../backend/contract/error';
 import { defaultLimits } from '../../../backend/contract/limits';
 import { Birth, definitionsIn } from '../../../backend/ingest/sparkplug/birth';
 import { readPayload } from '../../../backend/ingest/sparkplug/payload';
-import { occasionOf, Readings } from '../../../backend/ingest/sparkplug/readings';
+import { occasionOf, MetricReadings } from '../../../backend/ingest/sparkplug/readings';
 import { nameFault, scalarFault } from '../../../backend/store/catalog/rules';
 import { fuzzRuns } from '../../support/fuzz';
 import { encode } from './payloads';
@@ -14,7 +14,7 @@ function readBirth(bytes, limits = defaultLimits) {
   const payload = readPayload(bytes, limits);
   const { birth, metrics } = Birth.of(payload.metrics, definitionsIn(payload.metrics), limits);
   const occasion = occasionOf(payload, BigInt(NOW) * 1_000_000n, true);
-  return new Readings({ ...payload, metrics }, birth, occasion, limits);
+  return new MetricReadings({ ...payload, metrics }, birth, occasion, limits);
 }
 
 /** The value of a metric, or why it has none. */
