@@ -4,9 +4,13 @@ import { DISCOVERED_TYPE, type DataType } from '../twin/model';
 import { displayNameFor, memberNameFor } from '../twin/names';
 import { namedOf, type DefinitionSpec, type PropertySpec, type TypeSpec } from '../twin/specs';
 import type { FoundSeries } from './findings';
+import { isNamedAfter } from './property-names';
 
 // What discovery writes into the twin. A property's `configuration.found` keeps the type and unit that its series last
 // had, such as `DOUBLE in °C`. That tells a change of the series, which is followed, from a user's edit, which is kept.
+
+/** The name of the property of an entity that is itself one series. */
+export const POINT_PROPERTY = 'value';
 
 export const discoveredType: TypeSpec = {
   componentTypeId: DISCOVERED_TYPE,
@@ -92,10 +96,11 @@ export function isEdited({ definition = {}, value }: PropertySpec, propertyName:
   const { dataType, displayName, configuration = {}, defaultValue } = definition;
   const { storedAs = propertyName, storedIn, unit, found: _found, ...ownSettings } = configuration;
   const before = lastFound(definition);
-  const labels = [storedAs, labelOf({ name: storedAs, storedIn })].map(displayNameFor);
+  const labels = [storedAs, labelOf({ name: storedAs, storedIn })];
   return (
+    ![...labels, POINT_PROPERTY].some((label) => isNamedAfter(propertyName, label)) ||
     !isDeepStrictEqual([dataType?.type, unit], [before.type, before.unit]) ||
-    (displayName !== undefined && !labels.includes(displayName)) ||
+    (displayName !== undefined && !labels.map(displayNameFor).includes(displayName)) ||
     (dataType?.unitOfMeasure ?? dataType?.allowedValues ?? defaultValue ?? value) !== undefined ||
     Object.keys(ownSettings).length > 0
   );

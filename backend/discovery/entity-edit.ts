@@ -52,7 +52,7 @@ export class EntityEdit {
     propertyFor: (name: string) => PropertySpec,
   ): void {
     const { properties } = this.componentFor(dimensions, assetDimension);
-    const name = unusedName(memberNameFor(wantedName), (taken) => properties.has(taken));
+    const name = unusedName(wantedName, (taken) => properties.has(taken));
     properties.set(name, propertyFor(name));
   }
 

@@ -20,7 +20,7 @@ export interface FoundSeries {
   readonly dimensions: Dimensions;
   /** The name of the measure or attribute. */
   readonly name: string;
-  /** The measure name of its records, where another finding has the same dimensions and name. */
+  /** The measure name of its records, where other series have the same name and are another quantity. */
   readonly storedIn?: string;
   readonly type: ScalarType;
   readonly unit?: string;
@@ -38,16 +38,15 @@ export function namesakeKey(dimensions: string, name: string): string {
 }
 
 /**
- * A file may store `Temp` as an attribute and a device as a measure, and both are the one temperature. But the
- * attributes `cpu.value` and `disk.value` are two things, and so are namesakes that differ in type or unit.
+ * A file may store `Temp` as an attribute and a device as a measure, and both are the one temperature. But namesakes
+ * that differ in type or unit are two things.
  */
 function areOneQuantity(namesakes: readonly KnownSeries[]): boolean {
   const [first, ...others] = namesakes as readonly [KnownSeries, ...KnownSeries[]];
-  const attributes = namesakes.filter(({ series }) => series.attribute !== undefined);
   const units = new Set(namesakes.flatMap(({ unit }) => unit ?? []));
   const isLikeFirst = ({ series, isClaimed }: KnownSeries): boolean =>
     isClaimed === first.isClaimed && alike(kindOfType[series.type], kindOfType[first.series.type]);
-  return attributes.length <= 1 && units.size <= 1 && others.every(isLikeFirst);
+  return units.size <= 1 && others.every(isLikeFirst);
 }
 
 function findingOf(parts: readonly KnownSeries[], storedIn?: string): FoundSeries {
@@ -70,15 +69,21 @@ export async function findingsOf(
 ): Promise<Map<string, FoundSeries[]>> {
   const keys = new Map<Dimensions, string>();
   const groups = new Map<string, KnownSeries[]>();
+  const measuresOfAttributes = new Map<string, Set<string>>();
   await forEachYielding(all, (series) => {
     const dimensions = remembered(keys, series.dimensions, () => dimensionsKey(series.dimensions));
     const key = namesakeKey(dimensions, series.attribute ?? series.measureName);
     remembered(groups, key, () => []).push(describe(series));
+    const { attribute, measureName } = series;
+    if (attribute !== undefined) remembered(measuresOfAttributes, attribute, () => new Set()).add(measureName);
   });
 
+  // `cpu.value` and `disk.value` are two things, also where an asset has only one of them.
+  const isAmbiguous = ({ series: { attribute } }: KnownSeries): boolean =>
+    attribute !== undefined && measuresOfAttributes.get(attribute)!.size > 1;
   const findings = new Map<string, FoundSeries[]>();
   await forEachYielding(groups, ([key, namesakes]) => {
-    const isOne = !areApart(key) && areOneQuantity(namesakes);
+    const isOne = !areApart(key) && !namesakes.some(isAmbiguous) && areOneQuantity(namesakes);
     const apart = (known: KnownSeries): FoundSeries => findingOf([known], known.series.measureName);
     findings.set(key, isOne ? [findingOf(namesakes)] : namesakes.map(apart));
   });

@@ -3,14 +3,20 @@ import { remembered } from '../contract/maps';
 import { nearestName } from '../contract/suggest';
 import type { Table } from '../store/telemetry';
 import type { StoredEntity } from '../twin/entity';
-import { DISCOVERED_TAG, DISCOVERED_TYPE, type Component } from '../twin/model';
+import { DISCOVERED_TAG, DISCOVERED_TYPE, POINT_CLASS, type Component } from '../twin/model';
 import { member } from '../twin/specs';
 import { forEachYielding } from '../twin/turns';
 import type { StoredWorkspace } from '../twin/workspace';
 import type { Dimensions, FoundSeries } from './findings';
 
 /** Names of dimensions that say which thing a series is of, the surest first. */
-const ASSET_NAMES = [/^asset(id)?$/, /^entity(id)?$/, /asset(id|name)?$/, /(machine|equipment|device)(id|name|no)?$/];
+const ASSET_NAMES = [
+  /^asset(id)?$/,
+  /^entity(id)?$/,
+  /asset(id|name)?$/,
+  /(machine|equipment)(id|name|no)?$/,
+  /device(id|name|no)?$/,
+];
 
 /** Names that often do, but may as well name a part of the thing. */
 const LIKELY_NAMES = [/^(sensor|meter|station|node|point|tag)(id|name|no)?$/, /^host(name)?$/, /^(uu)?id$/, /^name$/];
@@ -81,6 +87,8 @@ export class Owners {
   private readonly byName = new UniqueNames();
   private readonly byLowerCase = new UniqueNames();
   private readonly places = new Map<Dimensions, Place & { readonly assetDimension: string }>();
+  /** By the names of a series' dimensions, the one that an earlier pass took for the asset. */
+  private readonly earlierChoices = new Map<string, string>();
   private readonly valueCounts = new Map<string, number>();
 
   private constructor(
@@ -94,11 +102,18 @@ export class Owners {
     return owners;
   }
 
+  /** Notes that an entity has a series already. */
+  recall(entity: StoredEntity, { dimensions }: FoundSeries): void {
+    const asset = madeFor(entity);
+    const [dimension] = [...dimensions].find(([, value]) => value === asset) ?? [];
+    if (dimension !== undefined) this.earlierChoices.set(JSON.stringify([...dimensions.keys()].sort()), dimension);
+  }
+
   placeOf({ dimensions, name }: FoundSeries): Place {
     const place = remembered(this.places, dimensions, () => this.placeByDimensions(dimensions));
     // A building's model has an entity for each point, and a file's column or tag is that point's id or name.
     const tag = `${dimensions.get(place.assetDimension)}.${name}`;
-    const point = this.named(tag) ?? (place.entity ? undefined : this.named(name));
+    const point = this.named(tag) ?? (place.entity ? undefined : this.pointNamed(name));
     return point ? { entity: point } : place;
   }
 
@@ -146,6 +161,23 @@ export class Owners {
     return this.byExternalId.get(text) ?? modelledWithId ?? this.byName.get(text);
   }
 
+  /** `FT-101` is the id of one instrument. `Power` is a quantity of any machine, even if an entity is called so. */
+  private pointNamed(measure: string): StoredEntity | undefined {
+    const entity = this.named(measure);
+    if (!entity || this.workspace.childrenOf(entity.entityId).size > 0) return undefined;
+    const isOfPointType = entity.components.some(({ type }) => [...type.lineage].some((id) => POINT_CLASS.test(id)));
+    return isOfPointType || /\d/.test(measure) ? entity : undefined;
+  }
+
+  /** Each line may have a machine that is called `Pump`, and the model only one of them. */
+  private liesElsewhere(entity: StoredEntity, dimensions: Dimensions): boolean {
+    const above = this.ancestorsOf(entity);
+    const places = [...dimensions.values()].flatMap((value) => this.named(value) ?? []);
+    const isOtherPlace = (place: StoredEntity): boolean =>
+      place !== entity && !above.includes(place) && above.some((each) => each.parentEntityId === place.parentEntityId);
+    return places.some(isOtherPlace);
+  }
+
   private modelled(text: string): StoredEntity | undefined {
     return this.named(text) ?? this.byLowerCase.get(text.toLowerCase());
   }
@@ -157,11 +189,19 @@ export class Owners {
 
   private placeByDimensions(dimensions: Dimensions): Place & { readonly assetDimension: string } {
     const names = [...dimensions.keys()].sort();
-    const entityOf = (name: string): StoredEntity | undefined => this.withDimension(name, dimensions.get(name)!);
-    const sure = names.filter((name) => rankAmong(ASSET_NAMES, name) < Infinity);
-    if (sure.length > 0) {
-      const known = sure.filter(entityOf);
-      const assetDimension = lowest(known.length > 0 ? known : sure, (name) => rankAmong(ASSET_NAMES, name))!;
+    const entityOf = (name: string): StoredEntity | undefined => {
+      const value = dimensions.get(name)!;
+      const entity = this.withDimension(name, value);
+      const isByNameAlone =
+        entity?.entityName === value && entity.entityId !== value && entity.extras?.entityExternalId !== value;
+      return isByNameAlone && this.liesElsewhere(entity, dimensions) ? undefined : entity;
+    };
+    const surest = Math.min(...names.map((name) => rankAmong(ASSET_NAMES, name)));
+    if (surest < Infinity) {
+      const sure = names.filter((name) => rankAmong(ASSET_NAMES, name) === surest);
+      // To Telegraf, a `device` is a part of its `host`, such as the disk `sda1`.
+      const candidates = sure.includes('device') && dimensions.has('host') ? [...sure, 'host'] : sure;
+      const assetDimension = candidates.find(entityOf) ?? sure[0]!;
       return { assetDimension, entity: entityOf(assetDimension) };
     }
 
@@ -170,7 +210,7 @@ export class Owners {
     const isTelling = (name: string): boolean => name === likeliest || /\D/.test(dimensions.get(name)!);
     const known = [likeliest, ...names].filter((name) => isTelling(name) && entityOf(name));
     const isNamedSo = (name: string): boolean => name === likeliest && rankAmong(LIKELY_NAMES, name) < Infinity;
-    const score = (name: string): number => (isNamedSo(name) ? -Infinity : -this.depthOf(entityOf(name)!));
+    const score = (name: string): number => (isNamedSo(name) ? -Infinity : -this.ancestorsOf(entityOf(name)!).length);
     const assetDimension = lowest(known, score) ?? likeliest;
     return { assetDimension, entity: entityOf(assetDimension) };
   }
@@ -180,6 +220,7 @@ export class Owners {
     const others = names.filter((name) => name !== MEASUREMENT);
     return (
       lowest(likely, (name) => rankAmong(LIKELY_NAMES, name)) ??
+      this.earlierChoices.get(JSON.stringify(names)) ??
       lowest(others, (name) => -this.valueCount(name)) ??
       MEASUREMENT
     );
@@ -194,10 +235,11 @@ export class Owners {
     });
   }
 
-  private depthOf({ parentEntityId }: StoredEntity): number {
+  private ancestorsOf({ parentEntityId }: StoredEntity): StoredEntity[] {
     const { entities } = this.workspace;
-    let depth = 0;
-    for (let parent = entities.get(parentEntityId); parent; parent = entities.get(parent.parentEntityId)) depth++;
-    return depth;
+    const ancestors: StoredEntity[] = [];
+    for (let parent = entities.get(parentEntityId); parent; parent = entities.get(parent.parentEntityId))
+      ancestors.push(parent);
+    return ancestors;
   }
 }

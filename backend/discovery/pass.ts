@@ -7,18 +7,17 @@ import type { Series, Table } from '../store/telemetry';
 import type { StoredEntity } from '../twin/entity';
 import { POINT_UNIT } from '../twin/model';
 import type { PropertySpec } from '../twin/specs';
+import { memberNameFor } from '../twin/names';
 import { forEachYielding } from '../twin/turns';
 import type { StoredWorkspace } from '../twin/workspace';
 import { Changes } from './changes';
-import { isEdited, labelOf, renewed, seriesDefinition } from './definitions';
+import { isEdited, labelOf, POINT_PROPERTY, renewed, seriesDefinition } from './definitions';
 import type { EntityEdit } from './entity-edit';
 import { findingsOf, type FoundSeries, type KnownSeries } from './findings';
 import { takeInventory, type HeldProperty, type Inventory } from './inventory';
 import { Notices } from './notices';
 import { madeFor, Owners, type Place } from './owners';
-
-/** The name of the property of an entity that is itself one series. */
-const POINT_PROPERTY = 'value';
+import { isNamedAfter, PropertyNames } from './property-names';
 
 export interface PassParts {
   readonly store: Store;
@@ -50,12 +49,25 @@ function withPointUnit(finding: FoundSeries, entity: StoredEntity | undefined): 
   return unit === undefined ? finding : { ...finding, unit };
 }
 
+function findingFor({ spec }: HeldProperty, namesakes: readonly FoundSeries[]): FoundSeries | undefined {
+  const storedIn = spec.definition?.configuration?.storedIn;
+  return namesakes.find((each) => storedIn === undefined || each.storedIn === storedIn);
+}
+
+/** Of two properties that read one series, the one to keep comes first: the edited, the user's own, the newer. */
+function byWorth(a: HeldProperty, b: HeldProperty): number {
+  const worth = ({ entity, spec, propertyName }: HeldProperty): number =>
+    2 * Number(isEdited(spec, propertyName)) + Number(madeFor(entity) === undefined);
+  return worth(b) - worth(a) || b.entity.updatedAt - a.entity.updatedAt;
+}
+
 /** Holds a workspace against its table, and works out what must change so that each series has one place. */
 class Pass {
   readonly changes: Changes;
   /** The findings that have a property. */
   private readonly placed = new Set<FoundSeries>();
   private readonly modelledOwners = new Set<StoredEntity>();
+  private readonly names = new PropertyNames();
   /** The assets that have a discovered entity. */
   readonly strangers = new Set<string>();
 
@@ -74,13 +86,29 @@ class Pass {
     return { entities: this.modelledOwners.size + newEntities, newEntities, properties: this.placed.size };
   }
 
+  /** Notes the choices of earlier passes, so that this one makes the same. */
+  recall(held: HeldProperty, namesakes: readonly FoundSeries[]): void {
+    const finding = findingFor(held, namesakes);
+    if (!finding) return;
+    const label = labelOf(finding);
+    if (isNamedAfter(held.propertyName, label) || isNamedAfter(held.propertyName, finding.name)) {
+      this.names.reserve(label, held.propertyName);
+    }
+    this.owners.recall(held.entity, finding);
+  }
+
+  /** A label that is a valid name has the first right to it. A modelled property has that name too. */
+  reserveName(finding: FoundSeries): void {
+    const label = labelOf(finding);
+    if (memberNameFor(label) === label) this.names.reserve(label, label);
+  }
+
   /** Keeps, renews, moves or removes a property that was discovered earlier. */
   review(held: HeldProperty, namesakes: readonly FoundSeries[]): void {
     const { entity, componentName, propertyName, spec } = held;
     const { definition: before = {} } = spec;
-    const storedIn = before.configuration?.storedIn;
-    const finding = namesakes.find((each) => storedIn === undefined || each.storedIn === storedIn);
-    if (!finding || finding.isClaimed) {
+    const finding = findingFor(held, namesakes);
+    if (!finding || finding.isClaimed || this.placed.has(finding)) {
       // An edited property waits for its series, which may be on its way back from a correction or a backup.
       if (finding ?? !isEdited(spec, propertyName)) this.changes.of(entity).remove(componentName, propertyName);
       return;
@@ -112,8 +140,9 @@ class Pass {
   }
 
   private add(finding: FoundSeries, place: Place): void {
-    const label = place.assetDimension === undefined ? POINT_PROPERTY : labelOf(finding);
-    this.editAt(place, finding).add({ ...finding, ...place }, label, (name) => ({
+    const isPoint = place.assetDimension === undefined;
+    const label = isPoint ? POINT_PROPERTY : labelOf(finding);
+    this.editAt(place, finding).add({ ...finding, ...place }, isPoint ? label : this.names.of(label), (name) => ({
       definition: seriesDefinition(withPointUnit(finding, place.entity), name, label),
     }));
   }
@@ -164,12 +193,14 @@ export async function runPass(workspace: StoredWorkspace, parts: PassParts): Pro
   const findings = await findingsOf(stored, describe, areApart);
 
   const pass = new Pass(workspace, inventory, owners, notices, limits);
-  await forEachYielding(inventory.held, ([key, held]) => {
-    for (const property of held) pass.review(property, findings.get(key) ?? []);
-  });
-  await forEachYielding(findings.values(), (namesakes) => {
-    for (const finding of namesakes) pass.offer(finding);
-  });
+  const held = [...inventory.held].flatMap(([key, properties]) =>
+    properties.toSorted(byWorth).map((property) => ({ property, namesakes: findings.get(key) ?? [] })),
+  );
+  const found = [...findings.values()].flat();
+  await forEachYielding(held, ({ property, namesakes }) => pass.recall(property, namesakes));
+  await forEachYielding(found, (finding) => pass.reserveName(finding));
+  await forEachYielding(held, ({ property, namesakes }) => pass.review(property, namesakes));
+  await forEachYielding(found, (finding) => pass.offer(finding));
 
   const hasModel = workspace.entities.size > owners.made.size;
   const strangers = hasModel ? [...pass.strangers] : [];

@@ -2,10 +2,21 @@ import { z } from 'zod';
 import { isJsonObject, type Json } from '../contract/json';
 import { formatPath } from '../contract/schema';
 import type { Draft, DraftEntry } from './draft';
-import { specOf } from './entity';
+import { specOf, type StoredEntity } from './entity';
 import { reportWithin, type FaultReporter } from './faults';
+import { DISCOVERED_TYPE } from './model';
 import { keepImported } from './schema-initializer';
-import { componentShape, entityId, entitySpec, fields, memberName, typeSpec, type ComponentSpec } from './specs';
+import {
+  componentShape,
+  entityId,
+  entitySpec,
+  fields,
+  memberName,
+  namedOf,
+  typeSpec,
+  type ComponentSpec,
+  type EntitySpec,
+} from './specs';
 import { forEachYielding } from './turns';
 
 /** A parsed model file, with the name that faults are reported under. */
@@ -73,6 +84,22 @@ function* itemsOf({ name: file, content }: ModelFile, report: FaultReporter): Ge
   }
 }
 
+/** A file that says nothing of an entity's tags, or of what was discovered on it, leaves them. */
+function withKept(spec: EntitySpec, before: StoredEntity): EntitySpec {
+  const tags = before.extras?.tags;
+  const tagged = tags ? { tags, ...spec } : spec;
+  if (!before.components.some(({ type }) => type.componentTypeId === DISCOVERED_TYPE)) return tagged;
+  const isDiscovered = ([, { componentTypeId }]: [string, ComponentSpec]): boolean =>
+    componentTypeId === DISCOVERED_TYPE;
+  const own = Object.entries(spec.components ?? {});
+  if (own.some(isDiscovered)) return tagged;
+  const discovered = Object.entries(specOf(before).components ?? {}).filter(isDiscovered);
+  return {
+    ...tagged,
+    components: namedOf([...own, ...discovered.filter(([name]) => !own.some(([taken]) => taken === name))]),
+  };
+}
+
 class ModelReader {
   /** Where each type, entity and component was defined. */
   private readonly places: Readonly<Record<Item['section'], Map<string, Item>>> = {
@@ -99,8 +126,8 @@ class ModelReader {
     const spec = parse(entitySpec, item.content, report);
     if (!spec) return this.markFaulty(item, 'entityId', this.draft.faultyEntities);
     if (this.isRepeated(item, spec.entityId)) return;
-    const tags = this.draft.workspace.entities.get(spec.entityId)?.extras?.tags;
-    this.draft.putEntity(tags ? { tags, ...spec } : spec, report);
+    const before = this.draft.workspace.entities.get(spec.entityId);
+    this.draft.putEntity(before ? withKept(spec, before) : spec, report);
   }
 
   readComponent(item: Item): void {

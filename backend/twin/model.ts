@@ -4,6 +4,9 @@ export const ALARM_TYPE = 'com.amazon.iottwinmaker.alarm.basic';
 /** The type of the components that discovery makes. Each reads the series whose dimensions are exactly its external ids. */
 export const DISCOVERED_TYPE = 'twinscope.discovered';
 
+/** The ids of the types whose entities are each one series, as Brick names them. */
+export const POINT_CLASS = /(?:Point|Sensor|Setpoint|Command|Status|Alarm|Parameter)$/;
+
 /** Marks an entity that discovery made. */
 export const DISCOVERED_TAG = 'twinscope:discovered';
 

@@ -55,11 +55,21 @@ test('series move, with their edits, to an entity that the model gains, and the 
   expect(plant.entityIds()).toEqual(['feed']);
 });
 
-test('a model that replaces the entity gets its series again', async () => {
+test('a model that replaces the entity keeps its series, with their edits', async () => {
   const plant = await plantWithPump();
+  await plant.edit('P-1', (spec) => (temp(spec).configuration.kind = 'step'));
   await plant.model({ entities: [{ entityId: 'P-1', entityName: 'Feed pump' }] });
   expect(await plant.settle()).toMatchObject({ entities: 1, newEntities: 0, properties: 2 });
   expect(await plant.values()).toEqual({ 'P-1/telemetry/Temp': [61.5], 'P-1/telemetry/Flow': [3] });
+  expect(temp(plant.spec('P-1')).configuration.kind).toBe('step');
+});
+
+test('a copy of a discovered entity takes its place, so that no series counts twice', async () => {
+  const plant = await plantWithPump();
+  await plant.model({ entities: [{ ...plant.spec('P-1'), entityId: 'pump' }] });
+  await plant.settle();
+  expect(await plant.values()).toEqual({ 'pump/telemetry/Temp': [61.5], 'pump/telemetry/Flow': [3] });
+  expect(plant.entityIds()).toEqual(['pump']);
 });
 
 test('edits stay while series come', async () => {
@@ -76,7 +86,7 @@ test('edits stay while series come', async () => {
   expect(notices).toEqual([expect.stringContaining('Temp of "Feed pump" (K, but °C in the file)')]);
 });
 
-test('a property that a user renamed is not made again', async () => {
+test('a property that a user renamed is not made again, and keeps its name when it moves', async () => {
   const plant = await plantWithPump();
   await plant.edit('P-1', ({ components: { telemetry } }) => {
     const { Temp, ...others } = telemetry.properties;
@@ -85,6 +95,9 @@ test('a property that a user renamed is not made again', async () => {
   });
   await plant.settle();
   expect(await plant.values()).toEqual({ 'P-1/telemetry/Bearing': [61.5], 'P-1/telemetry/Flow': [3] });
+  await plant.model({ entities: [{ entityId: 'feed', entityName: 'P-1' }] });
+  await plant.settle();
+  expect(await plant.values()).toEqual({ 'feed/telemetry/Bearing': [61.5], 'feed/telemetry/Flow': [3] });
 });
 
 test('a unit that is stated later, and a type that changes, are followed', async () => {

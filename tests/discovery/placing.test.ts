@@ -76,6 +76,20 @@ test('a slip in an asset’s id is pointed out, and another number is no slip', 
 
 test.each([
   ['one that is named like an asset', { line: 'L1', device_id: 'd7' }, [], 'd7/L1/x'],
+  ['the surest, though the model knows another', { assetId: 'P-2', device: 'gw1' }, [bare('gw1')], 'P-2/gw1/x'],
+  ['the modelled host of a disk', { host: 'web1', device: 'sda1' }, [bare('web1')], 'web1/sda1/x'],
+  [
+    'no namesake on another line',
+    { line: 'L2', machine: 'Pump' },
+    [bare('L1'), bare('L2'), bare('p1', { entityName: 'Pump', parentEntityId: 'L1' })],
+    'Pump/L2/x',
+  ],
+  [
+    'one of that name on its own line',
+    { line: 'L1', machine: 'Pump' },
+    [bare('L1'), bare('L2'), bare('p1', { entityName: 'Pump', parentEntityId: 'L1' })],
+    'p1/L1/x',
+  ],
   ['a host', { measurement: 'cpu', host: 'web1' }, [], 'web1/cpu/x'],
   ['the measurement, where there is no other', { measurement: 'weather' }, [], 'weather/telemetry/x'],
   ['one that the model knows', { a: 'north', b: 'oven' }, [bare('oven')], 'oven/north/x'],
@@ -133,10 +147,42 @@ test('names that are no valid ids get valid ones, and keep their spelling', asyn
 });
 
 test('a series that is itself an entity of the model becomes its value', async () => {
-  const points = [bare('ahu_sat', { entityExternalId: 'AHU1.SAT' }), bare('OAT')];
-  const records = [point({ assetId: 'AHU1' }, 'SAT', 13), point({ assetId: 'trend' }, 'OAT', 4)];
+  const points = [bare('ahu_sat', { entityExternalId: 'AHU1.SAT' }), bare('TT-4')];
+  const records = [point({ assetId: 'AHU1' }, 'SAT', 13), point({ assetId: 'trend' }, 'TT-4', 4)];
   const { values } = await discovered(records, points);
-  expect(values).toEqual({ 'ahu_sat/AHU1/value': [13], 'OAT/trend/value': [4] });
+  expect(values).toEqual({ 'ahu_sat/AHU1/value': [13], 'TT-4/trend/value': [4] });
+});
+
+test('an entity that is called like a quantity does not take that of every machine', async () => {
+  const { values } = await discovered([point({ assetId: 'M1' }, 'Power', 5)], [bare('Power')]);
+  expect(values).toEqual({ 'M1/telemetry/Power': [5] });
+});
+
+test('a property’s name means one quantity on every entity, whatever came first', async () => {
+  const [m1, m2] = [{ assetId: 'M1' }, { assetId: 'M2' }];
+  const { plant } = await discovered([point(m1, 'Load %', 80), point(m1, 'cpu', { used: 1 })]);
+  await plant.write([
+    point(m2, 'Load', 6),
+    point(m2, 'Load %', 70),
+    point(m1, 'Load', 5),
+    point(m2, 'disk', { used: 2 }),
+  ]);
+  await plant.settle();
+  expect(await plant.values()).toEqual({
+    'M1/telemetry/Load': [80],
+    'M2/telemetry/Load': [70],
+    'M1/telemetry/Load_2': [5],
+    'M2/telemetry/Load_2': [6],
+    'M1/telemetry/used': [1],
+    'M2/telemetry/disk_used': [2],
+  });
+});
+
+test('the dimension that was taken for the asset stays so as values come', async () => {
+  const { plant } = await discovered([point({ floor: 'F1', room: 'R1' }, 'x', 1)]);
+  await plant.write([point({ floor: 'F1', room: 'R2' }, 'x', 2), point({ floor: 'F1', room: 'R1' }, 'y', 3)]);
+  await plant.settle();
+  expect(await plant.values()).toEqual({ 'F1/R1/x': [1], 'F1/R2/x': [2], 'F1/R1/y': [3] });
 });
 
 test('each type of measure gives its type of property, with the unit that the file stated', async () => {

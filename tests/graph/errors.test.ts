@@ -34,6 +34,7 @@ test.each([
   [`SELECT COUNT(*), EXISTS { (^e)-() } ${G} (e)`, 'must be in GROUP BY'],
   [`SELECT e ${G} (e), ^EXISTS { (e) } AS x`, 'a subquery cannot be used in FROM'],
   [`SELECT e ${G} (e)-[r WHERE r.sourceEntityId = ^e.entityId]->+()`, 'may read that edge alone'],
+  [`SELECT p ${G} (e) OPTIONAL MATCH ^p = (e)`, 'needs an edge'],
   [`SELECT e ${G} (e) OPTIONAL ^(a)`, 'expected MATCH or "{"'],
   [`SELECT summary(e, 'Temperature', ^'maximum') ${G} (e)`, 'expected an aggregate that gives one value'],
   [`SELECT summary(e, 'Temperature', ^'timeavg') ${G} (e)`, 'did you mean "timeAvg"?'],

@@ -37,6 +37,16 @@ test.each([
     [['m2'], ['m3']],
   ],
   [
+    'a variable that is on one side of IN alone is the outer one',
+    `SELECT a ${G} (a) WHERE 2 IN (SELECT COUNT(a) ${G} (a)-[:feed]->())`,
+    [['tank'], ['pipe']],
+  ],
+  [
+    'a column of a subquery hides an outer variable',
+    `SELECT DISTINCT a ${G} (a), [0, 5] AS k WHERE EXISTS (SELECT COUNT(*) AS k ${G} (a)-[:feed]->() HAVING k > 1)`,
+    [['tank'], ['pipe']],
+  ],
+  [
     'a subquery with groups',
     `SELECT m ${G} (m) WHERE property(m, 'model') IN (SELECT property(m, 'model') AS k ${G} (m) GROUP BY k HAVING COUNT(*) = 2)`,
     [['m1'], ['m2']],
@@ -109,6 +119,21 @@ test('a WHERE that undoes OPTIONAL MATCH is pointed out', async () => {
   );
   expect(rows).toHaveLength(1);
   expect(notices).toEqual([expect.stringMatching(/^line 2:39: this WHERE drops the rows for which OPTIONAL MATCH/)]);
+});
+
+test.each([
+  ["s.entityId = 'tank' OR s.entityId = 'pipe'", 1],
+  ["NOT (s.entityId = 'tank' AND m.entityId = 'm1')", 0],
+  ["s.entityId = 'tank' OR s IS NULL", 0],
+])('WHERE %s after OPTIONAL MATCH gets %d notices', async (where, count) => {
+  const { notices } = await graph.run(`SELECT m ${G} (m) OPTIONAL MATCH (s)-[:feed]->(m) WHERE ${where}`);
+  expect(notices).toHaveLength(count);
+});
+
+test('subqueries that double with each level end at a limit', async () => {
+  let statement = `SELECT 1 ${G} (v)`;
+  for (let n = 0; n < 17; n++) statement = `SELECT EXISTS (${statement}) AS e ${G} (v${n}) HAVING COUNT(e) > 0`;
+  await expect(graph.run(statement)).rejects.toThrow('limits.patternHops');
 });
 
 test('the live values of EXISTS are read in one batch for all rows', async () => {

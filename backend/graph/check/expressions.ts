@@ -161,10 +161,11 @@ export class ExpressionChecker {
 
   private variable(name: Name): GraphTerm {
     const { scope, clause } = this;
-    const term = scope.find(name);
+    const aliased = clause.aliases?.get(name);
+    // A column of this query comes before a variable of the query around it.
+    const term = aliased ? scope.variables.get(name) : scope.find(name);
     if (term?.kind === 'slot') return { ...term, span: name.span };
     if (term?.kind === 'call') return { ...term, args: term.args.map((operand) => this.counted(operand, name.span)) };
-    const aliased = clause.aliases?.get(name);
     if (!aliased) throw scope.unknownVariable(name, clause.aliases?.exact.keys() ?? []);
     return this.within({ ...clause, aliases: undefined }).term(aliased);
   }

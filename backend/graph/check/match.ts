@@ -8,7 +8,6 @@ import { call, itemTypes, subtermsOf, type GraphOperation, type GraphTerm } from
 
 /** The operations that can make a true condition of what is MISSING. */
 const FORGIVING = new Set<GraphOperation>([
-  'or',
   'is null',
   'is missing',
   'is true',
@@ -55,24 +54,29 @@ function asOptional(term: GraphTerm, firstSlot: number): GraphTerm {
 function checkOptional(checker: ExpressionChecker, match: MatchClause): GraphOptional {
   const { scope } = checker;
   const inner = scope.inner();
+  for (const { variable, edges } of match.patterns) {
+    if (variable && edges.length === 0)
+      throw scope.error(variable.span, 'a path in OPTIONAL MATCH needs an edge', 'unsupported');
+  }
   const firstSlot = scope.slotNames.length;
   const query = checker.checkQuery(inner, { isDistinct: false, select: [], match, groupBy: [], orderBy: [] });
   for (const [name, term] of inner.variables.exact) scope.variables.set(name, asOptional(term, firstSlot));
   return { query, firstSlot, endSlot: scope.slotNames.length };
 }
 
-/** Whether a condition cannot be true of a row that OPTIONAL MATCH left unmatched. */
-function needsMatch(scope: GraphScope, term: GraphTerm): boolean {
+/** Whether a term is NULL or MISSING in a row that OPTIONAL MATCH left unmatched. */
+function isUnknownUnmatched(scope: GraphScope, term: GraphTerm): boolean {
+  const isUnknown = (part: GraphTerm): boolean => isUnknownUnmatched(scope, part);
+  if (term.kind === 'slot') return term.isOptional ?? scope.liveReads.get(term.slot)?.args.some(isUnknown) ?? false;
   if (term.kind === 'call' && FORGIVING.has(term.name)) return false;
-  if (term.kind === 'slot' && term.isOptional) return true;
-  const parts = term.kind === 'slot' ? (scope.liveReads.get(term.slot)?.args ?? []) : subtermsOf(term);
-  return parts.some((part) => needsMatch(scope, part));
+  const isConnective = term.kind === 'call' && (term.name === 'and' || term.name === 'or');
+  return isConnective ? term.args.every(isUnknown) : subtermsOf(term).some(isUnknown);
 }
 
 /** In GQL and Cypher, this WHERE would belong to the optional pattern and keep every row. */
 function checkWhereAfterOptional(checker: ExpressionChecker, where: PartiqlExpression): readonly GraphTerm[] {
   const conditions = conjunctsOf(checker.operand(where));
-  if (conditions.some((condition) => needsMatch(checker.scope, condition))) {
+  if (conditions.some((condition) => isUnknownUnmatched(checker.scope, condition))) {
     const advice = 'to keep them, write the condition in the pattern, as in (s WHERE ...)';
     checker.scope.remark(where.span, `this WHERE drops the rows for which OPTIONAL MATCH found nothing; ${advice}`);
   }

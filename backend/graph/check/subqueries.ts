@@ -14,7 +14,10 @@ function answerSlot(
 ): GraphTerm {
   if (clause.refusesLive) throw scope.error(span, `a subquery cannot be used in ${clause.name}`);
   // The same text means something else once OPTIONAL MATCH has bound further variables.
-  const identity = [constantTerm(scope.textOf(span)), constantTerm(scope.variables.exact.size), ...operands];
+  const variableCount = scope.variables.exact.size;
+  // An answer for the rows that go into a group is not there for the group that has no row.
+  const isForGroups = clause.takesAggregates ?? clause.name === 'GROUP BY';
+  const identity = [constantTerm([scope.textOf(span), variableCount, isForGroups]), ...operands];
   const answer = scope.slotFor('subquery', identity, 'value', span, `subquery${scope.slotNames.length}`);
   if (!scope.subqueries.has(answer.slot)) scope.subqueries.set(answer.slot, { slot: answer.slot, ...check() });
   return answer;
@@ -31,6 +34,23 @@ function variablesIn(node: Node): Name[] {
   return (expression.kind === 'call' ? expression.args : childrenOf(node)).flatMap(variablesIn);
 }
 
+/** In `m IN (SELECT m ... LIMIT 5)`, the second `m` cannot be meant as the first. */
+function variablesOnBothSides(
+  { scope, clause }: ExpressionChecker,
+  left: PartiqlExpression,
+  selected: PartiqlExpression,
+): Name[] {
+  const onLeft = new Set(
+    variablesIn(left)
+      .flatMap((name) => variablesIn(clause.aliases?.get(name) ?? name))
+      .map(({ name }) => name.toLowerCase()),
+  );
+  const variables = variablesIn(selected);
+  return variables.every((name) => scope.isBound(name))
+    ? variables.filter(({ name }) => onLeft.has(name.toLowerCase()))
+    : [];
+}
+
 export function checkInSubquery(
   checker: ExpressionChecker,
   left: PartiqlExpression,
@@ -41,11 +61,8 @@ export function checkInSubquery(
   if (!selected || second) throw scope.error(span, 'the subquery of IN must select one column, by name');
   const term = checker.term(left);
   return answerSlot(checker, span, [term], () => {
-    // In `m IN (SELECT m ... LIMIT 5)`, the second `m` cannot be meant as the first.
     const inner = scope.inner();
-    const variables = variablesIn(selected.expression);
-    if (variables.every((name) => scope.isBound(name)))
-      for (const { name } of variables) inner.shadowed.set(name, true);
+    for (const { name } of variablesOnBothSides(checker, left, selected.expression)) inner.shadowed.set(name, true);
     const query = checker.checkQuery(inner, written);
     const column = query.columns[0]!.term;
     if (column.type !== 'value' && column.type === term.type) return { query, operand: term };

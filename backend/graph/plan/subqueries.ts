@@ -5,7 +5,7 @@ import { nodeAccesses, type Statistics } from './node-access';
 /** A subquery is run for all rows at once if it starts from at most this many nodes for each of theirs. */
 const STARTS_PER_ROW = 0.1;
 /** The same where it reads live values, of which one call gives a batch at little more than the cost of one. */
-const LIVE_STARTS_PER_ROW = 100;
+const LIVE_STARTS_PER_ROW = 10;
 
 /** Whether a query, or one inside it, reads live values. */
 export function readsLive({ liveReads, subqueries, optionals }: CheckedQuery): boolean {

@@ -1,5 +1,6 @@
 import { TwinscopeError } from '../../../contract/error';
 import { remembered } from '../../../contract/maps';
+import { POINT_CLASS } from '../../../twin/model';
 import { memberNameFor } from '../../../twin/names';
 import { forEachYielding } from '../../../twin/turns';
 import { count } from '../../report';
@@ -24,8 +25,6 @@ import {
 const UNTYPED = 'Entity';
 
 const NAMED_INDIVIDUAL = 'http://www.w3.org/2002/07/owl#NamedIndividual';
-
-const POINT_CLASS = /(?:Point|Sensor|Setpoint|Command|Status|Alarm|Parameter)$/;
 
 const isVocabulary = (iri: string): boolean => isBrickTerm(iri) || isStandardTerm(iri);
 
