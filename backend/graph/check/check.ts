@@ -4,7 +4,7 @@ import type { Aliased, PartiqlExpression, PartiqlQuery, PartiqlStatement } from 
 import type { GraphColumn } from '../result';
 import { ExpressionChecker } from './expressions';
 import { checkMatch } from './match';
-import { inputsOf, type CheckedQuery, type GraphStatement, type OutputColumn } from './query';
+import { inputsOf, type QueryBlock, type GraphStatement, type OutputColumn } from './query';
 import { Names, GraphScope, type WorkspaceNames } from './scope';
 import { asComparable, asValue, identityOf, subtermsOf, type GraphTerm, type GraphType } from './term';
 
@@ -79,7 +79,7 @@ function asSortable(checker: ExpressionChecker, expression: PartiqlExpression): 
   return asValue(term);
 }
 
-function checkQuery(scope: GraphScope, statement: PartiqlQuery): CheckedQuery {
+function checkQuery(scope: GraphScope, statement: PartiqlQuery): QueryBlock {
   const inWhere = new ExpressionChecker(scope, { name: 'WHERE' }, checkQuery);
   const match = checkMatch(inWhere, statement.match);
 

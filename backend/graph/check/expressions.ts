@@ -8,7 +8,7 @@ import { castTypes, parseNumber } from '../values/cast';
 import { likeMatcher } from '../../language/base/like';
 import { isGraphNumber } from '../values/value';
 import { checkGraphCall } from './calls';
-import type { CheckedQuery } from './query';
+import type { QueryBlock } from './query';
 import type { Names, GraphScope } from './scope';
 import { checkExists, checkInSubquery } from './subqueries';
 import {
@@ -47,7 +47,7 @@ export class ExpressionChecker {
   constructor(
     readonly scope: GraphScope,
     readonly clause: Clause,
-    readonly checkQuery: (scope: GraphScope, query: PartiqlQuery) => CheckedQuery,
+    readonly checkQuery: (scope: GraphScope, query: PartiqlQuery) => QueryBlock,
   ) {}
 
   over(scope: GraphScope, clause: Clause): ExpressionChecker {

@@ -2,7 +2,7 @@ import type { MatchClause, PartiqlExpression, Unnesting } from '../../language/p
 import { isList } from '../values/value';
 import type { ExpressionChecker } from './expressions';
 import { checkPatterns } from './patterns';
-import type { GraphOptional, CheckedQuery, GraphUnnest } from './query';
+import type { GraphOptional, QueryBlock, GraphUnnest } from './query';
 import type { GraphScope } from './scope';
 import { call, itemTypes, subtermsOf, type GraphOperation, type GraphTerm } from './term';
 
@@ -87,7 +87,7 @@ function checkWhereAfterOptional(checker: ExpressionChecker, where: PartiqlExpre
 export function checkMatch(
   checker: ExpressionChecker,
   match: MatchClause,
-): Pick<CheckedQuery, 'nodes' | 'links' | 'unnests' | 'optionals' | 'conditions'> {
+): Pick<QueryBlock, 'nodes' | 'links' | 'unnests' | 'optionals' | 'conditions'> {
   const { given } = checker.scope;
   const patterns = checkPatterns(checker, match.patterns);
   const unnests = checkUnnestings(checker.within({ name: 'FROM', refusesLive: true }), match.unnestings);

@@ -40,13 +40,13 @@ export interface LiveRead {
 /** Whether a query has a row, or with `operand` whether its one column has that value. The answer goes in `slot`. */
 export interface GraphSubquery {
   readonly slot: number;
-  readonly query: CheckedQuery;
+  readonly query: QueryBlock;
   readonly operand?: GraphTerm;
 }
 
 /** An OPTIONAL MATCH. The slots from `firstSlot` to before `endSlot` are its own. */
 export interface GraphOptional {
-  readonly query: CheckedQuery;
+  readonly query: QueryBlock;
   readonly firstSlot: number;
   readonly endSlot: number;
 }
@@ -74,7 +74,7 @@ export interface GraphSortKey {
 }
 
 /** A query that has been checked: what it asks for, with nothing yet on how to find it. */
-export interface CheckedQuery {
+export interface QueryBlock {
   /** What it reads of the queries around it. */
   readonly given: readonly SlotTerm[];
   /** Those of its patterns' nodes that are not given. */
@@ -95,7 +95,7 @@ export interface CheckedQuery {
   readonly offset: number;
 }
 
-export interface GraphStatement extends CheckedQuery {
+export interface GraphStatement extends QueryBlock {
   readonly isExplained: boolean;
   /** A name for each slot of a row. The queries inside it number their slots in the same row. */
   readonly slotNames: readonly string[];

@@ -1,5 +1,5 @@
 import { likeLiteral } from '../../language/base/like';
-import type { CheckedQuery } from '../check/query';
+import type { QueryBlock } from '../check/query';
 import { slotsOf, type CallTerm, type FieldTerm, type GraphTerm } from '../check/term';
 import type { Lookup } from '../indexes/lookup';
 import { NAME_BORDER } from '../indexes/name-text';
@@ -58,7 +58,7 @@ export class IndexChooser {
   private readonly owners = new Map<number, number>();
 
   constructor(
-    { nodes, unnests }: CheckedQuery,
+    { nodes, unnests }: QueryBlock,
     private readonly estimate: Estimate,
   ) {
     for (const node of nodes) this.owners.set(node, node);

@@ -1,11 +1,11 @@
-import type { PatternLink, CheckedQuery, GraphUnnest } from '../check/query';
+import type { PatternLink, QueryBlock, GraphUnnest } from '../check/query';
 import { call, constantTerm, subtermsOf, type GraphTerm } from '../check/term';
 import { equalityIn, propertyNamesIn } from './lookups';
 import type { GraphPlan } from './plan';
 import { termsOf } from './stages';
 
 /** Moves each `r.relationshipName = 'feed'` into its link, where the indexes can use it. */
-export function narrowLinks(query: CheckedQuery): { links: PatternLink[]; conditions: GraphTerm[] } {
+export function narrowLinks(query: QueryBlock): { links: PatternLink[]; conditions: GraphTerm[] } {
   const links = new Map(query.links.map((link) => [link.edge, link]));
   const conditions = query.conditions.filter((condition) => {
     const { subject, keys = [] } = equalityIn(condition) ?? {};
@@ -49,7 +49,7 @@ export function narrowUnnests(
 }
 
 /** Where a statement only counts or lists the types of single nodes, nodes of the same types go on as one row. */
-export function withCountScans(plan: GraphPlan, query: CheckedQuery): GraphPlan {
+export function withCountScans(plan: GraphPlan, query: QueryBlock): GraphPlan {
   const { links, grouping, isDistinct } = query;
   if (query.optionals.length > 0 || query.subqueries.size > 0) return plan;
   const { slotNames, loops, stages, columns } = plan;

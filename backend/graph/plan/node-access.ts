@@ -1,4 +1,4 @@
-import type { PatternLink, CheckedQuery } from '../check/query';
+import type { PatternLink, QueryBlock } from '../check/query';
 import { slotsOf, type GraphTerm } from '../check/term';
 import type { Lookup } from '../indexes/lookup';
 import { IndexChooser, type Estimate } from './lookups';
@@ -40,7 +40,7 @@ function requiredEdges({ left, right, direction, names, hops }: PatternLink, nod
   return leaves && names && hops?.min !== 0 ? { kind: 'relationship', keys: names } : undefined;
 }
 
-function equationsByNode({ nodes, conditions }: CheckedQuery): Map<number, Equation[]> {
+function equationsByNode({ nodes, conditions }: QueryBlock): Map<number, Equation[]> {
   const equations = new Map<number, Equation[]>(nodes.map((node) => [node, []]));
   for (const condition of conditions) {
     if (condition.kind !== 'call' || condition.name !== '=') continue;
@@ -53,7 +53,7 @@ function equationsByNode({ nodes, conditions }: CheckedQuery): Map<number, Equat
   return equations;
 }
 
-export function nodeAccesses(query: CheckedQuery, { nodeCount, estimate }: Statistics): Map<number, NodeAccess> {
+export function nodeAccesses(query: QueryBlock, { nodeCount, estimate }: Statistics): Map<number, NodeAccess> {
   const { links, conditions } = query;
   const lookups = new IndexChooser(query, estimate);
   const owned = new Map<number | undefined, GraphTerm[]>(query.nodes.map((node) => [node, []]));

@@ -1,11 +1,5 @@
 import { remembered } from '../../contract/maps';
-import {
-  inputsOf,
-  type GraphOptional,
-  type CheckedQuery,
-  type GraphStatement,
-  type GraphSubquery,
-} from '../check/query';
+import { inputsOf, type GraphOptional, type QueryBlock, type GraphStatement, type GraphSubquery } from '../check/query';
 import { slotsOf, valueAt, type GraphTerm } from '../check/term';
 import { placeConditions, withSubqueries } from './loops';
 import { narrowLinks, narrowUnnests, withCountScans } from './narrowing';
@@ -24,7 +18,7 @@ interface Use {
 }
 
 /** Whether a condition waits for live values. Such a one is tried last, on as few rows as can be. */
-function isLive(condition: GraphTerm, query: CheckedQuery): boolean {
+function isLive(condition: GraphTerm, query: QueryBlock): boolean {
   const subqueries = [...subqueriesIn([condition], query)];
   const slots = [...slotsOf([condition, ...subqueries.flatMap(inputsOf)])];
   return slots.some((slot) => query.liveReads.has(slot)) || subqueries.some((each) => readsLive(each.query));
@@ -32,14 +26,14 @@ function isLive(condition: GraphTerm, query: CheckedQuery): boolean {
 
 class Planner {
   private readonly subquerySteps = new Map<GraphSubquery, SubqueryStep>();
-  private readonly starts = new Map<CheckedQuery, number>();
+  private readonly starts = new Map<QueryBlock, number>();
 
   constructor(
     private readonly statistics: Statistics,
     private readonly slotNames: string[],
   ) {}
 
-  plan(written: CheckedQuery, use: Use): QueryPlan {
+  plan(written: QueryBlock, use: Use): QueryPlan {
     const query = { ...written, ...narrowLinks(written) };
     const conditions = query.conditions.filter((condition) => !isLive(condition, query));
     const inLoops = [...subqueriesIn(conditions, query)];
@@ -76,7 +70,7 @@ class Planner {
     return { ...plan, fullLoops, loops: use.runsOnce ? skipRepeats(loops, outputs, binders) : loops };
   }
 
-  private subqueryStep(subquery: GraphSubquery, outer: CheckedQuery): SubqueryStep {
+  private subqueryStep(subquery: GraphSubquery, outer: QueryBlock): SubqueryStep {
     return remembered(this.subquerySteps, subquery, () => {
       const rows = outer.given.length > 0 ? 1 : remembered(this.starts, outer, () => startsOf(outer, this.statistics));
       const { slot, operand, query } = asSemiJoin(withoutNeedless(subquery), rows, this.statistics);

@@ -1,4 +1,4 @@
-import type { CheckedQuery, GraphStatement } from '../check/query';
+import type { QueryBlock, GraphStatement } from '../check/query';
 import { slotsOf } from '../check/term';
 import type { MatchLoop } from './plan';
 import { slotsBoundBy, slotsReadBy } from './slots';
@@ -7,7 +7,7 @@ import { slotsBoundBy, slotsReadBy } from './slots';
 const MOST_SCOPE_SLOTS = 4;
 
 /** Whether the answer is the same however often a row is repeated. */
-export function ignoresRepeats({ grouping, isDistinct }: CheckedQuery): boolean {
+export function ignoresRepeats({ grouping, isDistinct }: QueryBlock): boolean {
   if (!grouping) return isDistinct;
   return grouping.aggregates.every(({ name, isDistinct }) => isDistinct || name === 'min' || name === 'max');
 }

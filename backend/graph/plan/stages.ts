@@ -1,4 +1,4 @@
-import { inputsOf, type CheckedQuery, type GraphSubquery } from '../check/query';
+import { inputsOf, type QueryBlock, type GraphSubquery } from '../check/query';
 import { slotsOf, valueAt, type GraphTerm } from '../check/term';
 import type { Stage, SubqueryStep } from './plan';
 
@@ -11,7 +11,7 @@ export interface Leftovers {
 }
 
 /** The stages after the match. Each live value and subquery comes as late as it can, for as few rows as are left by then. */
-export function planStages(query: CheckedQuery, { conditions, answered, stepFor }: Leftovers): Stage[] {
+export function planStages(query: QueryBlock, { conditions, answered, stepFor }: Leftovers): Stage[] {
   const { grouping, having, order, offset, limit, liveReads, subqueries } = query;
   const columns = query.columns.map(({ term }) => term);
   const filled = new Set(answered);

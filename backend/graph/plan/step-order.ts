@@ -1,4 +1,4 @@
-import type { PatternLink, CheckedQuery, GraphUnnest } from '../check/query';
+import type { PatternLink, QueryBlock, GraphUnnest } from '../check/query';
 import { call, slotsOf, type SlotTerm, type GraphTerm } from '../check/term';
 import type { BindingStep, HopStep } from './plan';
 import type { NodeAccess } from './node-access';
@@ -46,7 +46,7 @@ export class StepOrder {
   private readonly unnests: Set<GraphUnnest>;
 
   constructor(
-    query: CheckedQuery,
+    query: QueryBlock,
     private readonly accesses: ReadonlyMap<number, NodeAccess>,
     private readonly needs: MatchNeeds,
     /** It adds the slots that it needs. */

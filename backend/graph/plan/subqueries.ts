@@ -1,4 +1,4 @@
-import { inputsOf, type CheckedQuery, type GraphSubquery } from '../check/query';
+import { inputsOf, type QueryBlock, type GraphSubquery } from '../check/query';
 import { slotsOf, type GraphTerm } from '../check/term';
 import { nodeAccesses, type Statistics } from './node-access';
 
@@ -8,14 +8,14 @@ const STARTS_PER_ROW = 0.1;
 const LIVE_STARTS_PER_ROW = 10;
 
 /** Whether a query, or one inside it, reads live values. */
-export function readsLive({ liveReads, subqueries, optionals }: CheckedQuery): boolean {
+export function readsLive({ liveReads, subqueries, optionals }: QueryBlock): boolean {
   return liveReads.size > 0 || [...subqueries.values(), ...optionals].some(({ query }) => readsLive(query));
 }
 
 /** The subqueries that the terms depend on, each after those that it depends on. */
 export function subqueriesIn(
   terms: readonly GraphTerm[],
-  query: CheckedQuery,
+  query: QueryBlock,
   found = new Set<GraphSubquery>(),
 ): Set<GraphSubquery> {
   if (query.subqueries.size === 0) return found;
@@ -26,7 +26,7 @@ export function subqueriesIn(
 }
 
 /** If so, the answer of a subquery is the same however often one of its rows is repeated. */
-export function takesAllRows({ grouping, limit, offset }: CheckedQuery): boolean {
+export function takesAllRows({ grouping, limit, offset }: QueryBlock): boolean {
   return !grouping && limit === undefined && offset === 0;
 }
 
@@ -38,7 +38,7 @@ export function withoutNeedless(subquery: GraphSubquery): GraphSubquery {
 }
 
 /** About how many nodes matching would start from. */
-export function startsOf(query: CheckedQuery, statistics: Statistics): number {
+export function startsOf(query: QueryBlock, statistics: Statistics): number {
   return Math.min(...[...nodeAccesses(query, statistics).values()].map(({ tried }) => tried));
 }
 
@@ -52,7 +52,7 @@ export function asSemiJoin(subquery: GraphSubquery, rows: number, statistics: St
   if (operand || another || node?.type !== 'node' || node.isOptional || !takesAllRows(query)) return subquery;
   if (!query.links.some(({ left, right }) => left === node.slot || right === node.slot)) return subquery;
   const columns = [{ name: '', type: 'NODE', term: node } as const];
-  const whole: CheckedQuery = { ...query, given: [], nodes: [...query.nodes, node.slot], columns };
+  const whole: QueryBlock = { ...query, given: [], nodes: [...query.nodes, node.slot], columns };
   const isCheaper = startsOf(whole, statistics) <= rows * (readsLive(query) ? LIVE_STARTS_PER_ROW : STARTS_PER_ROW);
   return isCheaper && rows > 1 ? { ...subquery, query: whole, operand: node } : subquery;
 }
