@@ -80,7 +80,8 @@ function rowsOf(grid: readonly (readonly unknown[])[]): FileRow[] {
   const timedColumns = (grid[0] ?? []).map((_, at) => grid.some((row) => hasTime(row[at])));
   const textOf = (cell: unknown, at: number): string => {
     if (cell instanceof Date) return dateText(cell, timedColumns[at]!);
-    return cell === null ? '' : trimmed(String(cell as string | number | boolean));
+    if (typeof cell === 'string') return trimmed(cell);
+    return typeof cell === 'number' || typeof cell === 'boolean' ? String(cell) : '';
   };
   return grid.map((row, at) => ({ line: at + 1, cells: row.map(textOf) })).filter(({ cells }) => cells.some(Boolean));
 }
