@@ -2,7 +2,7 @@ import { BadRow } from '../cells/bad-row';
 import { decimalInBytes, IsoTimeBytes } from '../cells/cell-bytes';
 import type { Time } from '../cells/times';
 import type { ImportOptions } from '../options';
-import type { ImportPlan, ValueColumn } from '../planning/plan';
+import type { ImportPlan, ColumnOfValues } from '../planning/plan';
 import type { Grid } from '../readers/grid';
 import { GridMemo } from '../readers/grid-memo';
 import { detach } from '../readers/source';
@@ -21,7 +21,7 @@ interface RowKind {
  * It hands every other row to the `RowReader`, which also tells it where each kind of row goes.
  */
 export class GridReader {
-  private readonly columns: readonly ValueColumn[];
+  private readonly columns: readonly ColumnOfValues[];
   /** The places of those columns, and of the time. */
   private readonly valuesAt: Int32Array;
   private readonly timeAt: number;

@@ -6,7 +6,7 @@ import { BadRow } from '../cells/bad-row';
 import { compareTimes, nanosOfTime, readTimeCell, type Time } from '../cells/times';
 import type { ImportOptions } from '../options';
 import { typeNamed, type NamedColumn } from '../planning/names';
-import type { ImportPlan, MeasureColumn, ValueColumn } from '../planning/plan';
+import type { ImportPlan, MeasureColumn, ColumnOfValues } from '../planning/plan';
 import { wholeTime, type TimeParts } from '../planning/time-parts';
 import type { ValueStyle } from '../planning/value-style';
 import type { FileRow } from '../readers/source';
@@ -133,7 +133,7 @@ export class RowReader {
   }
 
   /** For the fast path: says where a column's values go, if an earlier row has shown that, and they are plain doubles. */
-  plainPlaceOf(cells: readonly string[], column: ValueColumn): PlainPlace | undefined {
+  plainPlaceOf(cells: readonly string[], column: ColumnOfValues): PlainPlace | undefined {
     const { plan } = this;
     const name = plan.namesMeasure ? this.nameIn(cells) : column.name;
     const style = column.style ?? plan.measureStyles.get(name) ?? textStyle;
@@ -262,7 +262,7 @@ export class RowReader {
   /** Gives nothing for a cell that is empty, or that it has refused. */
   private readCell(
     row: FileRow,
-    column: ValueColumn,
+    column: ColumnOfValues,
     style: ValueStyle,
     series: FileSeries,
     attribute: string | undefined,
@@ -327,12 +327,12 @@ export class RowReader {
 }
 
 /** The unit that a value's row or column states. */
-function unitOf(cells: readonly string[], { unitAt, unit }: ValueColumn, series: FileSeries): string | undefined {
+function unitOf(cells: readonly string[], { unitAt, unit }: ColumnOfValues, series: FileSeries): string | undefined {
   return (unitAt !== undefined && cells[unitAt]) || (unit ?? series.unit);
 }
 
 /** An empty quality says nothing against its value. */
-function isOfBadQuality(cells: readonly string[], { quality }: ValueColumn): boolean {
+function isOfBadQuality(cells: readonly string[], { quality }: ColumnOfValues): boolean {
   if (!quality) return false;
   const text = cells[quality.at];
   return text ? !quality.isGood(text) : false;

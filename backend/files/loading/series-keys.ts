@@ -2,8 +2,8 @@ import { remembered } from '../../contract/maps';
 import { dimensionsFault, nameFault, quotas } from '../../store/catalog/rules';
 import type { Dimension, GapTarget } from '../../store/record';
 import { BadRow } from '../cells/bad-row';
-import type { Destinations } from '../planning/destinations';
-import type { PlacedColumn } from '../planning/roles';
+import type { NameDestinations } from '../planning/destinations';
+import type { PlacedColumn } from '../planning/names';
 import { ASSET_DIMENSION } from '../planning/tags';
 import { detach } from '../readers/source';
 import { quote } from '../report';
@@ -68,7 +68,7 @@ export class SeriesKeys {
   constructor(
     private readonly columns: readonly PlacedColumn[],
     private readonly given: ReadonlyMap<string, string>,
-    private readonly destinations: Destinations,
+    private readonly destinations: NameDestinations,
   ) {}
 
   dimensionSetOf(cells: readonly string[]): DimensionSet {

@@ -3,8 +3,8 @@ import type { ImportOptions } from '../options';
 import { quote } from '../report';
 import { refuseFile } from './checks';
 import type { ColumnProfile } from './column-profile';
-import type { AssetNaming, Destinations } from './destinations';
-import type { PlacedColumn } from './roles';
+import type { AssetNaming, NameDestinations } from './destinations';
+import type { PlacedColumn } from './names';
 import { ASSET_DIMENSION, assetOfFile, TagPattern } from './tags';
 import type { ValueStyle } from './value-style';
 
@@ -40,7 +40,7 @@ export function assetNaming(
 export function namingNotices(
   columns: readonly PlacedColumn[],
   names: readonly string[],
-  destinations: Destinations,
+  destinations: NameDestinations,
   options: ImportOptions,
 ): string[] {
   const { naming } = destinations;
@@ -69,7 +69,7 @@ export interface TypedName {
 }
 
 /** Numbers keep a name that tags of several types share, as `PV` is in `FIC101.PV` and `XV102.PV`. */
-export function claimNames(named: readonly TypedName[], destinations: Destinations, notices: string[]): void {
+export function claimNames(named: readonly TypedName[], destinations: NameDestinations, notices: string[]): void {
   const isNumber = ({ style }: TypedName): number => Number(style.type === 'DOUBLE' || style.type === 'BIGINT');
   const renamed = named
     .filter(({ profile }) => profile.hasValue)

@@ -1,8 +1,7 @@
 import { splitUnitName } from '../cells/units';
 import type { ImportOptions } from '../options';
 import type { Companion } from './companions';
-import { normalizedName } from './names';
-import type { PlacedColumn } from './roles';
+import { normalizedName, type PlacedColumn } from './names';
 import type { Survey } from './survey';
 import { TagPattern } from './tags';
 

@@ -2,8 +2,7 @@ import { TwinscopeError } from '../../contract/error';
 import { dimensionsFault, nameFault, quotas } from '../../store/catalog/rules';
 import type { ImportOptions } from '../options';
 import { quote } from '../report';
-import type { ColumnRole, NamedColumn } from './names';
-import type { PlacedColumn } from './roles';
+import type { ColumnRole, NamedColumn, PlacedColumn } from './names';
 import type { Survey } from './survey';
 
 export function refuseFile(reason: string): never {

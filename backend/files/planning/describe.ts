@@ -3,7 +3,7 @@ import { epochUnitOf } from '../cells/times';
 import type { ImportOptions } from '../options';
 import type { ColumnInterpretation, ColumnReport, ImportReport } from '../../contract/imports';
 import type { ImportPlan } from './plan';
-import type { PlacedColumn } from './roles';
+import type { PlacedColumn } from './names';
 import type { Survey } from './survey';
 import type { ColumnProfile } from './column-profile';
 import type { ValueStyle } from './value-style';

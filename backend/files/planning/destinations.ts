@@ -28,7 +28,7 @@ export function nameForOtherType(name: string, type: ScalarType): string {
 }
 
 /** Gives each name of a file its asset, measure name and unit. */
-export class Destinations {
+export class NameDestinations {
   private readonly byName = new Map<string, Destination>();
   /** By measure name: its type in the table, or else the first that this file gave it. */
   private readonly types = new Map<string, ScalarType>();

@@ -33,6 +33,17 @@ export interface NamedColumn {
   readonly unit?: string;
 }
 
+/** A column whose role is settled. */
+export interface PlacedColumn extends NamedColumn {
+  readonly role: ColumnRole;
+  /** Why it has the role, where that was inferred and may surprise. */
+  readonly because?: string;
+  /** Whether it is a dimension in which `22.0` is 22. */
+  readonly dropsPoint?: boolean;
+  /** Whether it is a dimension only because it is text, or is in a long file. */
+  readonly isGuessedDimension?: boolean;
+}
+
 const TYPES = new Map<string, ScalarType>([
   ...['double', 'float', 'number', 'decimal'].map((name) => [name, 'DOUBLE'] as const),
   ...['bigint', 'int', 'integer', 'long'].map((name) => [name, 'BIGINT'] as const),

@@ -1,5 +1,5 @@
 import { quote } from '../report';
-import type { PlacedColumn } from './roles';
+import type { PlacedColumn } from './names';
 import type { Survey } from './survey';
 
 /** Sources that take turns change in most rows, and a state in far fewer. So many rows are needed to tell. */

@@ -8,16 +8,16 @@ import { quote } from '../report';
 import { assetNaming, claimNames, namingNotices, type TypedName } from './asset-naming';
 import { checkNames, checkRoles, refuseFile } from './checks';
 import { findCompanions, type Companion } from './companions';
-import { Destinations } from './destinations';
-import { columnCalled, typeNamed, type NamedColumn, type ColumnRole } from './names';
+import { NameDestinations } from './destinations';
+import { columnCalled, typeNamed, type NamedColumn, type ColumnRole, type PlacedColumn } from './names';
 import { piecesWarnings } from './pieces';
-import { inferRoles, type PlacedColumn } from './roles';
+import { inferRoles } from './roles';
 import { StoredNames } from './stored-names';
 import type { Survey } from './survey';
 import { findTimeColumns, type TimeColumns } from './time-column';
 import { ValueStyles, type ValueStyle } from './value-style';
 
-export interface ValueColumn extends NamedColumn {
+export interface ColumnOfValues extends NamedColumn {
   /** Absent in the value column of a long file, where each measure has a style of its own. */
   readonly style?: ValueStyle;
   /** The column that tells the quality of its values. */
@@ -26,7 +26,7 @@ export interface ValueColumn extends NamedColumn {
   readonly unitAt?: number;
 }
 
-export interface MeasureColumn extends ValueColumn {
+export interface MeasureColumn extends ColumnOfValues {
   readonly style: ValueStyle;
   /** Set where a column is two measures, to tell the rows of each. */
   readonly takes?: (cells: readonly string[]) => boolean;
@@ -41,11 +41,11 @@ export interface ImportPlan extends TimeColumns {
   readonly typeColumn?: NamedColumn;
   /** In an export, it marks the rows that are gaps. */
   readonly gapColumn?: NamedColumn;
-  readonly destinations: Destinations;
+  readonly destinations: NameDestinations;
   /** Knows the names of the rows that a logger writes about itself. */
   readonly isOwnRow?: (name: string) => boolean;
   /** The columns that hold the value of the measure that the row names. */
-  readonly values: readonly ValueColumn[];
+  readonly values: readonly ColumnOfValues[];
   readonly measureStyles: ReadonlyMap<string, ValueStyle>;
   /** The columns that are each a measure; if the row names a measure, they are its attributes. */
   readonly measures: readonly MeasureColumn[];
@@ -77,8 +77,8 @@ function askedTypes(survey: Survey, options: ImportOptions, notices: string[]): 
 function withCompanions<Column extends NamedColumn>(
   column: Column,
   companions: readonly Companion[],
-  destinations: Destinations,
-): Column & ValueColumn {
+  destinations: NameDestinations,
+): Column & ColumnOfValues {
   const own = companions.filter(({ of }) => of.includes(column.at));
   const qualities = own.filter((companion) => companion.role === 'quality');
   // Wonderware gives its own codes beside OPC's, and a flag names the one that counts.
@@ -118,7 +118,7 @@ export function planImport(survey: Survey, source: RowSource, options: ImportOpt
       )
     : having('measure').map(({ name }) => name);
   const naming = assetNaming(columns, names, options);
-  const destinations = new Destinations(
+  const destinations = new NameDestinations(
     [...new Set([...names, ...having('measure').map(({ name }) => name)])],
     naming,
     table,
@@ -126,8 +126,8 @@ export function planImport(survey: Survey, source: RowSource, options: ImportOpt
   notices.push(...namingNotices(columns, names, destinations, options));
 
   const styles = new ValueStyles(survey, source, options, naming !== undefined);
-  const hasUnit = ({ unit, unitAt }: ValueColumn): boolean => unit !== undefined || unitAt !== undefined;
-  const styled = (column: ValueColumn & PlacedColumn, storedType?: ScalarType): MeasureColumn => {
+  const hasUnit = ({ unit, unitAt }: ColumnOfValues): boolean => unit !== undefined || unitAt !== undefined;
+  const styled = (column: ColumnOfValues & PlacedColumn, storedType?: ScalarType): MeasureColumn => {
     const clues = { asked: column.type, declared: column.declared, stored: storedType, hasUnit: hasUnit(column) };
     const style = styles.of('column', column.label, survey.profileOf(column), clues);
     if (style.type !== 'TIMESTAMP' || (namesMeasure && column.role === 'measure')) return { ...column, style };
@@ -137,7 +137,7 @@ export function planImport(survey: Survey, source: RowSource, options: ImportOpt
   };
   const values = having('measure_value')
     .map((column) => withCompanions(column, companions, destinations))
-    .map((column): ValueColumn => (column.type ? styled(column) : column));
+    .map((column): ColumnOfValues => (column.type ? styled(column) : column));
   const measures = having('measure').map((column) => {
     const storedType = namesMeasure ? stored.columnType(column.name) : destinations.storedType(column.name);
     return styled(withCompanions(column, companions, destinations), storedType);

@@ -11,6 +11,7 @@ import {
   normalizedName,
   type NamedColumn,
   type ColumnRole,
+  type PlacedColumn,
 } from './names';
 import type { Companion } from './companions';
 import { inferAssetRoles } from './asset-roles';
@@ -19,16 +20,6 @@ import type { Survey } from './survey';
 import type { ColumnProfile } from './column-profile';
 import type { TimeColumns } from './time-column';
 import { isMostlyNumeric } from './value-style';
-
-export interface PlacedColumn extends NamedColumn {
-  readonly role: ColumnRole;
-  /** Why it has the role, where that was inferred and may surprise. */
-  readonly because?: string;
-  /** Whether it is a dimension in which `22.0` is 22. */
-  readonly dropsPoint?: boolean;
-  /** Whether it is a dimension only because it is text, or is in a long file. */
-  readonly isGuessedDimension?: boolean;
-}
 
 type InferredRole = Pick<PlacedColumn, 'role' | 'because' | 'type' | 'isGuessedDimension'>;
 

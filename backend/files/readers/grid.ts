@@ -1,5 +1,5 @@
 import { Char } from '../cells/char';
-import { trimmed, type FileRow } from './source';
+import { trimmed, type FileRow } from './file-row';
 
 const BEYOND_LATIN_1 = /[\u0100-\uffff]/;
 

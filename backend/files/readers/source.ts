@@ -1,24 +1,16 @@
 import { TwinscopeError } from '../../contract/error';
 import { limitError, type Limits } from '../../contract/limits';
 import type { ScalarType } from '../../store/record';
+import type { FileRow } from './file-row';
 import type { Grid } from './grid';
+
+export { trimmed, type FileRow } from './file-row';
 
 /** What is read in one turn of the event loop: less than a millisecond of work. */
 export const CHUNK_BYTES = 64 * 1024;
 
 /** Above the 8,192 measures and 128 dimensions of a table. */
 const MOST_COLUMNS = 10_000;
-
-export interface FileRow {
-  /** Where it starts. */
-  readonly line: number;
-  /** Empty where there is no value. */
-  readonly cells: readonly string[];
-  /** Why the row cannot be read. */
-  readonly fault?: string;
-  /** Whether it has fewer cells than the header. */
-  readonly isShort?: boolean;
-}
 
 export interface FileRows {
   readonly rows: readonly FileRow[];
@@ -67,13 +59,6 @@ export function isPastRowLimit(limits: Limits, text: string, start: number, end:
 
 export function rowLimitError(limits: Limits, line: number): TwinscopeError {
   return limitError(limits, 'importRowBytes', 'the row has too many bytes', { position: { line, column: 1 } });
-}
-
-/** Without the spaces around it, or the NULs with which controllers pad text to a fixed width. */
-export function trimmed(cell: string): string {
-  let end = cell.length;
-  while (end > 0 && cell.charCodeAt(end - 1) === 0) end--;
-  return cell.slice(0, end).trim();
 }
 
 /** A cell is a view of the chunk that it came from, and would keep all of that in memory. */
