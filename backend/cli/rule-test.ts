@@ -57,7 +57,7 @@ function faultOf({ dimensions, measureName, measure }: TelemetryRecord): string 
 }
 
 /** As an empty table would store them. */
-function rowsOf({ table, records, silences = [] }: Write): Trial['rows'] {
+function rowsOf({ table, records, silences = [], readings }: Write): Trial['rows'] {
   const ended = silences.flatMap(({ prefixes, ...silence }) =>
     prefixes.map((prefix) => gapRecord({ ...silence, measureName: `${prefix}*` })),
   );
@@ -70,6 +70,7 @@ function rowsOf({ table, records, silences = [] }: Write): Trial['rows'] {
       measure_name: measureName,
       type: gapOf ? 'gap' : measure.type,
       value: 'value' in measure && !gapOf ? measure.value : null,
+      ...(readings?.units.size && { unit: readings.units.get(measureName) ?? null }),
     }));
 }
 

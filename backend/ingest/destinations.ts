@@ -3,9 +3,10 @@ import { formatIsoTime } from '../contract/time';
 import { Batcher } from '../store/batcher';
 import { quoted } from '../store/catalog/rules';
 import type { RecordWriter, Rejection, TableName, TelemetryRecord, Typing, WriteOutcome } from '../store/record';
-import type { Measure, Telemetry } from '../store/telemetry';
+import type { Telemetry } from '../store/telemetry';
 import type { IngestConfig } from './config';
-import { SeriesOfBatch, withWordsAsGaps } from './gaps';
+import { SeriesOfBatch } from './gaps';
+import { LocalWrites, recordsOfWrites, type LocalStore } from './local-writes';
 import type { Write } from './rules/timestream-action';
 
 /** Is told what became of a write. If it gives a promise, the write's batch waits for that. */
@@ -58,17 +59,29 @@ async function writeWithoutGaps(
   return { rejected: rejected.map((rejection) => ({ ...rejection, index: places[rejection.index]! })) };
 }
 
+/** Amazon Timestream has no place for a unit, which becomes a text beside its number. */
+function withUnitsAsTexts({ write, watcher }: Watched): Watched {
+  const units = write.readings?.units;
+  if (!units?.size) return { write, watcher };
+  const texts = write.records.flatMap((record): TelemetryRecord[] => {
+    const unit = record.gapOf ? undefined : units.get(record.measureName);
+    if (unit === undefined) return [];
+    return [{ ...record, measureName: `${record.measureName}_unit`, measure: { type: 'VARCHAR', value: unit } }];
+  });
+  return { write: { ...write, records: [...write.records, ...texts] }, watcher };
+}
+
 /** Takes records to their table, local or remote. The records of many messages go in one write. */
 export class Destinations {
   private readonly remotes: readonly (IngestConfig['remoteTables'][number] & { readonly writer: RecordWriter })[];
+  private readonly local: Telemetry;
+  private readonly localWrites: LocalWrites;
   private readonly reservations = new Map<string, Reservation>();
   private readonly batchers = new Map<string, Batcher<Watched>>();
 
-  constructor(
-    private readonly config: IngestConfig,
-    private readonly local: Telemetry,
-    remoteWriter: (connector: string) => RecordWriter,
-  ) {
+  constructor(config: IngestConfig, store: LocalStore, remoteWriter: (connector: string) => RecordWriter) {
+    this.local = store.telemetry;
+    this.localWrites = new LocalWrites(store, config.typing);
     this.remotes = config.remoteTables.map((remote) => ({ ...remote, writer: remoteWriter(remote.connector) }));
   }
 
@@ -99,18 +112,15 @@ export class Destinations {
     reservation?: Reservation,
   ): Promise<WriteOutcome> {
     if (reservation) await reservation.prepare();
-    const records: TelemetryRecord[] = [];
-    for (const { write } of batch) for (const record of write.records) records.push(record);
+    const writes = batch.map(({ write }) => write);
     const remote = this.remoteOf(table);
-    if (remote) return writeWithoutGaps(remote, table, records);
-    if (reservation) return this.local.write(table, records, { typing: reservation.typing });
-    const { typing } = this.config;
-    const measures = (): readonly Measure[] => this.local.findTable(table)?.measures ?? [];
-    return this.local.write(table, typing === 'strict' ? records : withWordsAsGaps(records, measures), { typing });
+    if (remote) return writeWithoutGaps(remote, table, recordsOfWrites(writes));
+    if (reservation) return this.local.write(table, recordsOfWrites(writes), { typing: reservation.typing });
+    return this.localWrites.write(table, writes);
   }
 
   private withSilencesAsGaps(table: TableName, batch: readonly Watched[]): readonly Watched[] {
-    if (!batch.some(({ write }) => write.silences) || this.remoteOf(table)) return batch;
+    if (!batch.some(({ write }) => write.silences)) return batch;
     const known = new SeriesOfBatch(this.local.findTable(table));
     return batch.map(({ write, watcher }) => {
       const { records, silences = [] } = write;
@@ -122,7 +132,7 @@ export class Destinations {
 
   private openBatcher({ key, ...table }: Write['table']): Batcher<Watched> {
     const batcher = new Batcher<Watched>(async (given) => {
-      const batch = this.withSilencesAsGaps(table, given);
+      const batch = this.remoteOf(table) ? given.map(withUnitsAsTexts) : this.withSilencesAsGaps(table, given);
       const outcome = await this.writeRecords(table, batch, this.reservations.get(key)).catch(asTwinscopeError);
       // Templates can name any number of tables, so an idle batcher is not kept.
       if (!batcher.hasWaiting) this.batchers.delete(key);

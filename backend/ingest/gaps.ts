@@ -1,7 +1,8 @@
 import { remembered } from '../contract/maps';
 import { meansNoNumber, meansNoValue } from '../series/no-value';
 import { gapRecord, type Dimension, type TelemetryRecord } from '../store/record';
-import type { Measure, Series, Table } from '../store/telemetry';
+import type { Measure, Table } from '../store/telemetry';
+import { senderKey, seriesOfSender } from './sender-series';
 
 /** A device has gone: the series of exactly these dimensions have no value from this time on. */
 export interface Silence {
@@ -9,10 +10,6 @@ export interface Silence {
   readonly time: bigint;
   /** Only the measures whose names start with one of these. */
   readonly prefixes: readonly string[];
-}
-
-function keyOf(dimensions: readonly Dimension[]): string {
-  return JSON.stringify(dimensions.map(({ name, value }) => [name, value]).sort());
 }
 
 /** The single measures of each set of dimensions: those of a table, and those that are on their way into it. */
@@ -23,26 +20,18 @@ export class SeriesOfBatch {
 
   add(records: readonly TelemetryRecord[]): void {
     for (const { dimensions, measureName, gapOf } of records) {
-      if (!gapOf) remembered(this.pending, keyOf(dimensions), () => new Set()).add(measureName);
+      if (!gapOf) remembered(this.pending, senderKey(dimensions), () => new Set()).add(measureName);
     }
   }
 
   /** What the same message has a record for, such as `online`, goes on. */
   gapsOf({ dimensions, time, prefixes }: Silence, sentAlong: readonly TelemetryRecord[]): TelemetryRecord[] {
-    const names = new Set([...this.stored(dimensions), ...(this.pending.get(keyOf(dimensions)) ?? [])]);
+    const stored = seriesOfSender(this.table, dimensions).map(({ measureName }) => measureName);
+    const names = new Set([...stored, ...(this.pending.get(senderKey(dimensions)) ?? [])]);
     for (const { measureName } of sentAlong) names.delete(measureName);
     return [...names]
       .filter((name) => prefixes.some((prefix) => name.startsWith(prefix)))
       .map((measureName) => gapRecord({ dimensions, measureName, time }));
-  }
-
-  private stored(dimensions: readonly Dimension[]): string[] {
-    const isOwn = (series: Series): boolean =>
-      series.attribute === undefined &&
-      series.dimensions.size === dimensions.length &&
-      dimensions.every(({ name, value }) => series.dimensions.get(name) === value);
-    const candidates = this.table?.seriesWith(dimensions[0]!.name, dimensions[0]!.value) ?? [];
-    return candidates.filter(isOwn).map(({ measureName }) => measureName);
   }
 }
 

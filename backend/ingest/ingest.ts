@@ -72,7 +72,7 @@ function watch(subscriptions: readonly Subscription[], { metrics }: Runtime): vo
 
 export async function startIngest(options: IngestOptions, runtime: Runtime): Promise<Ingest> {
   const { config, configFolder = '.', store } = options;
-  const destinations = new Destinations(config, store.telemetry, options.remoteWriter);
+  const destinations = new Destinations(config, store, options.remoteWriter);
   const rules = new RuleBook(store.documents, destinations, runtime);
   const deadLetters = new DeadLetters(store.documents, runtime);
   await rules.load();

@@ -12,7 +12,7 @@ afterAll(() => store.close());
 
 /** Sends payloads through a rule all at once. Gives, for each, the records that were written and the rejections. */
 async function sender(table, config, remote = undefined) {
-  const destinations = new Destinations(ingestConfig.parse(config), store.telemetry, () => remote);
+  const destinations = new Destinations(ingestConfig.parse(config), store, () => remote);
   await destinations.ensure({ database: DATABASE, table });
   const run = runnerOf(ruleFor(table, `SELECT *, CASE online WHEN false THEN gaps('m', 'o') END AS ended FROM '#'`));
   let second = 0;

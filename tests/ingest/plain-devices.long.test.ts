@@ -76,6 +76,18 @@ test('one command takes a topic for each property to a chart, with gaps', async 
   });
 });
 
+test('a sensor that starts with "error" gets a number with its unit, which an alert rule can read', async () => {
+  await add('line/{asset}/{property}', 'Line', '--discover');
+  await send(['error', '3.5 bar', '3600 mbar'].map((payload) => ['line/oven/pressure', payload]));
+  const query = { queryType: 'latest', workspaceId: 'Line', entityId: 'oven', properties: ['pressure'] };
+  await eventually(async () => {
+    const { frames, error } = await server.query(query, { to: Date.now() + 1000 });
+    expect([error, frames.map((frame) => seriesOf(frame).values)]).toEqual([undefined, [[3.6]]]);
+    expect(frames[0].schema.fields.at(-1).config.unit).toBe('pressurebar');
+    expect(noticesOf(frames).join()).toContain('Left out: pressure is a STRING');
+  }, 20_000);
+});
+
 test('one command takes zigbee2mqtt to a chart', async () => {
   await add('zigbee2mqtt', 'Zigbee', '--discover');
   const update = { state: 'idle', installed_version: 16 };
@@ -239,6 +251,7 @@ describe('a rule in AWS’s own form, under a model', () => {
       device: { dataType: { type: 'STRING' }, isExternalId: true },
       temperature: series,
       Rpm: series,
+      load: series,
     };
     await server.call('POST', '/workspaces/Plant', {});
     const functions = { dataReader: { implementedBy: { isNative: true } } };
@@ -265,6 +278,18 @@ describe('a rule in AWS’s own form, under a model', () => {
     expect(await valuesOf('history', 's2', 'temperature')).toEqual([19.5, null]);
     expect(await valuesOf('latest', 's2', 'temperature')).toEqual([null]);
     expect(await deadLettersOf(server, 'own')).toEqual([]);
+  });
+
+  test('gives a property the numbers that a short rule stored after a first "error"', async () => {
+    await server.call('POST', '/workspaces/Plant/entities', {
+      entityId: 's4',
+      entityName: 's4',
+      components: { main: { componentTypeId: 'sensor', properties: { device: { value: { stringValue: 's4' } } } } },
+    });
+    await add('short/{asset}/{device}/{property}', 'Plant');
+    await send(['error', '80', 'offline', '81.5 rpm'].map((payload) => ['short/a/s4/load', payload]));
+    expect(seriesOf((await query('history', 's4', 'load')).frames[0]).values).toEqual([80, null, 81.5]);
+    expect(seriesOf((await query('latest', 's4', 'load')).frames[0]).values).toEqual([81.5]);
   });
 
   test.each(['history', 'latest'])('%s names the near measure, and the near dimension value', async (queryType) => {

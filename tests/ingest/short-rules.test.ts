@@ -22,10 +22,14 @@ describe('with {property}', () => {
     ['null', { temp: GAP }],
     ['', {}],
     ['[1, 2]', { temp_0: 1, temp_1: 2 }],
-    [
-      { value: 21.5, unit: '°C' },
-      { temp: 21.5, temp_unit: '°C' },
-    ],
+    [{ temp: 0, quality: 'bad' }, { temp: GAP }],
+    [{ Value: 0, StatusCode: 'BadSensorFailure' }, { temp: GAP }],
+    ['4G', { temp: '4G' }],
+    ['" 21.50"', { temp: 21.5 }],
+    ['"+021.5"', { temp: 21.5 }],
+    ['"1.5e-3"', { temp: 0.0015 }],
+    ['"0.30000000000000004"', { temp: 0.1 + 0.2 }],
+    ['−3.5', { temp: -3.5 }],
     [{ temp: 21.5 }, { temp: 21.5 }],
     [{ v: 21.5, q: true }, { temp: 21.5 }],
     [
@@ -46,9 +50,30 @@ describe('with {property}', () => {
     expect([result.values, result.reasons]).toEqual([values, []]);
   });
 
-  test.each(['21,5', '21.5 °C', '45%', '1.05kW'])('%s is a dead letter, and makes no text measure', (payload) => {
-    expect(run(payload)).toMatchObject({ records: [], reasons: [expect.stringContaining('a unit or a comma')] });
+  test.each([
+    ['21.5 °C', { temp: 21.5 }, { temp: '°C' }],
+    ['+45%', { temp: 45 }, { temp: '%' }],
+    ['1.5e3 W', { temp: 1500 }, { temp: 'W' }],
+    ['-1.05kW', { temp: -1.05 }, { temp: 'kW' }],
+    [{ value: 21.5, unit: '°C' }, { temp: 21.5 }, { temp: '°C' }],
+    [{ temp: '21.5', uom: 'pcs' }, { temp: 21.5 }, { temp: 'pcs' }],
+    [{ flow: '3 m³/h', note: '3 errors' }, { temp_flow: 3, temp_note: '3 errors' }, { temp_flow: 'm³/h' }],
+    [{ a: 1, b: 2, unit: 'V' }, { temp_a: 1, temp_b: 2, temp_unit: 'V' }, {}],
+  ])('%j gives %j in the units %j', (payload, values, units) => {
+    const result = run(payload);
+    expect([result.values, result.reasons]).toEqual([values, []]);
+    expect(Object.fromEntries(result.writes[0].readings.units)).toEqual(units);
   });
+
+  test.each(['21,5', '1,234.5', '1.234,5', '1 234', '1,234 W', '21.5 blips'])(
+    '%s is a dead letter, and makes no text measure',
+    (payload) => {
+      expect(run(payload)).toMatchObject({
+        records: [],
+        reasons: [expect.stringContaining('a comma, spaces or an unknown unit')],
+      });
+    },
+  );
 });
 
 describe('without {property}', () => {
@@ -110,6 +135,7 @@ describe('without {property}', () => {
     [{ time: '12:00', timestamp: 1780308000, a: 1 }, [[AT, 'a', 1]]],
     [{ date: '2026-06-01', time: '10:00:00Z', a: 1 }, [[AT, 'a', 1]]],
     [{ ts: null, a: 1 }, [[RECEIPT, 'a', 1]]],
+    [{ timestamp: AT, time: 35 }, [[AT, '_time', 35]]],
     [
       [
         { ts: AT, a: 1 },
@@ -213,9 +239,18 @@ test.each([
   [{ time: 'receipt' }, { ts: 51234, a: 1 }, [[RECEIPT, 'a', 1]]],
   [{ time: 'seen' }, { seen: AT, timestamp: LATER, a: 1 }, [[AT, 'a', 1]]],
   [{ time: 'meta.at' }, { meta: { at: AT }, data: { a: 1 } }, [[AT, 'data_a', 1]]],
+  [{ time: 'meta.t' }, { meta: { t: AT }, t: 21.5 }, [[AT, 't', 21.5]]],
+  [{ time: 'seen' }, '21.5', [[RECEIPT, 'temp', 21.5]]],
   [{ ignore: ['b', 'c_d', "it's"] }, { a: 1, b: { x: 1 }, c: { b: 1, d: 1 }, "it's": 1 }, [[RECEIPT, 'a', 1]]],
 ])('with the options %j, %j gives %j', (options, payload, points) => {
   expect(short('plant/{asset}/temp', options)(payload)).toMatchObject({ points, reasons: [] });
+});
+
+test('a payload that lacks the key of --time is a dead letter, and does not get the time of receipt', () => {
+  expect(short('plant/{asset}/temp', { time: 'Seen' })({ seen: AT, a: 1 })).toMatchObject({
+    records: [],
+    reasons: [expect.stringContaining('no time under "Seen"')],
+  });
 });
 
 test.each([

@@ -44,7 +44,8 @@ async function testRule(source: string, options: TrialOptions & ListOptions): Pr
   // Loaded here, so that the other commands start without the parser.
   const { tryRule } = await import('../rule-test');
   const { rows, failures } = await tryRule(source, options);
-  print(rows, ['table', 'time', 'dimensions', 'measure_name', 'type', 'value'], options);
+  const unitColumn = rows.some((row) => 'unit' in row) ? ['unit'] : [];
+  print(rows, ['table', 'time', 'dimensions', 'measure_name', 'type', 'value', ...unitColumn], options);
   if (failures.length > 0) {
     throw new TwinscopeError('invalid', `the message would be kept as a dead letter:\n  ${failures.join('\n  ')}`);
   }

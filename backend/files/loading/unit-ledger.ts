@@ -2,7 +2,7 @@ import type { TableName } from '../../store/record';
 import type { Table } from '../../store/telemetry';
 import type { SeriesName, SeriesUnits } from '../../store/units';
 import { BadRow } from '../cells/bad-row';
-import { powerBetween } from '../cells/units';
+import { powerBetween } from '../../series/units';
 import { detach } from '../readers/source';
 import { count, quote } from '../report';
 import type { FileSeries } from './series-keys';

@@ -12,7 +12,7 @@ import {
   splitQuantity,
 } from '../cells/numbers';
 import { nanosOfTime, readTimeCell } from '../cells/times';
-import { timesPowerOfTen } from '../cells/units';
+import { timesPowerOfTen } from '../../series/units';
 import type { ValueStyle } from '../planning/value-style';
 import { count, quote } from '../report';
 import type { CellValue } from './batch';

@@ -1,6 +1,7 @@
 import { TwinscopeError } from '../../contract/error';
 import { isQualityWord, qualityTestFor, type QualityTest } from '../cells/quality';
-import { isKnownUnit, splitUnitName } from '../cells/units';
+import { isKnownUnit } from '../../series/units';
+import { splitUnitName } from '../cells/units';
 import type { ImportOptions } from '../options';
 import { quote } from '../report';
 import { isValueName, normalizedName, type NamedColumn } from './names';

@@ -3,7 +3,7 @@ import type { Limits } from '../../contract/limits';
 import { parseLoggedTime } from '../cells/logger-times';
 import { isNumber } from '../cells/numbers';
 import { looksLikeTime } from '../cells/times';
-import { isKnownUnit } from '../cells/units';
+import { isKnownUnit } from '../../series/units';
 import type { ImportOptions } from '../options';
 import { isTimeName, isTypedName } from '../planning/names';
 import { namesDateParts } from '../planning/time-parts';

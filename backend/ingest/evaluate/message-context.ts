@@ -3,7 +3,7 @@ import type { Limits } from '../../contract/limits';
 import { quoted } from '../../store/catalog/rules';
 import type { Message } from '../message';
 import { addressOf } from '../rules/basic-ingest';
-import { parsePayload, type Payload } from './payload';
+import { parsePayload, type ParsedPayload } from './payload';
 import { describeType, isObject, toText, type RuleValue, type ValueObject } from './value';
 
 /** The work that the rules may do on one message, in values visited, so that no payload can hold up the server. */
@@ -25,6 +25,8 @@ export class Findings {
   /** Why the last time that could not be read gave Undefined. */
   timeFault?: string;
   repeatedTime?: RepeatedTime;
+  /** For each `values` that `readings()` gave, the units by measure. What a rule computes from one has no entry. */
+  unitsOfReadings?: Map<ValueObject, ReadonlyMap<string, string>>;
   /** The rule read a payload that is not JSON, and has not shown that it expects one. */
   hasStrayText = false;
 }
@@ -35,7 +37,7 @@ export class MessageContext {
   readonly slots: RuleValue[] = [];
   /** Each rule starts with its own. */
   findings = new Findings();
-  private parsed?: Payload;
+  private parsed?: ParsedPayload;
   private visits = 0;
 
   constructor(

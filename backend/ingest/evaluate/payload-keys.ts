@@ -23,10 +23,10 @@ const spellings: Readonly<Record<KeyRole, readonly string[]>> = {
   maybeTime: ['t', 'tst', 'date', 'timems', 'timestampms', 'tsms'],
   value: ['value'],
   maybeValue: ['val', 'v'],
-  quality: ['quality', 'q'],
+  quality: ['quality', 'q', 'statuscode'],
   label: ['name', 'tag', 'key', 'n'],
   id: ['id'],
-  unit: ['unit', 'u'],
+  unit: ['unit', 'units', 'u', 'uom', 'unitofmeasure', 'unitofmeasurement'],
 };
 
 const roles = new Map(

@@ -30,7 +30,7 @@ const MEANT_AS_JSON = /^\s*[[{"]|[{}]|"\s*:/;
 const JSON_SCALAR = /^(?:true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?)$/;
 const CONTROL_CHARACTER = /[^\P{Cc}\t\r\n]/u;
 
-export interface Payload {
+export interface ParsedPayload {
   readonly value: RuleValue;
   /** It is a bare word or number that JSON would not take. */
   readonly isPlain: boolean;
@@ -58,7 +58,7 @@ function objectOf(keysAndValues: readonly RuleValue[]): ValueObject {
 }
 
 /** JSON's spelling of a number such as `.5`, `+21.5` or `007`. */
-function jsonNumber(text: string): string | undefined {
+export function jsonNumber(text: string): string | undefined {
   const [, sign, whole, fraction, exponent = ''] = PRINTED_NUMBER.exec(text) ?? [];
   if (whole === undefined) return undefined;
   const point = fraction === undefined ? '' : `.${fraction || '0'}`;
@@ -97,7 +97,7 @@ function textOf(payload: Buffer): string {
 }
 
 /** Reads JSON, or else a bare number or text. A part of some JSON is no text. */
-export function parsePayload(payload: Buffer, limits: Limits): Payload {
+export function parsePayload(payload: Buffer, limits: Limits): ParsedPayload {
   const text = textOf(payload);
   if (MEANT_AS_JSON.test(text)) return { value: parsePrintedJson(text, limits), isPlain: false };
   const bare = text.trim();

@@ -1,28 +1,15 @@
 import { TwinscopeError } from '../../contract/error';
 import { didYouMean } from '../../contract/suggest';
-import { isClock } from '../../contract/written-time';
 import { quotas, quoted } from '../../store/catalog/rules';
-import { isDeviceTime } from './device-time';
 import type { MessageContext } from './message-context';
 import { payloadKey, type KeyRole } from './payload-keys';
-import {
-  isArray,
-  isObject,
-  NO_VALUE,
-  numberSpelled,
-  toBoolean,
-  toText,
-  type RuleValue,
-  type ValueObject,
-} from './value';
+import { ownTimeOf, statedTime, type OwnTime } from './payload-time';
+import { isUnreadableNumber, scalarReading } from './scalar-reading';
+import { isArray, isObject, NO_VALUE, toText, type RuleValue, type ValueObject } from './value';
 
 /** A longer array is a waveform or a table, and a measure for each element would use up the table's measure names. */
 const MOST_CHANNELS = 16;
 
-/** With a leading zero, an exponent or more digits, a text is likelier an id than a number. */
-const QUOTED_NUMBER = /^(?=.{1,17}$)-?(?:0|[1-9]\d{0,14})(?:\.\d+)?$/;
-/** `21,5`, `21.5 °C` and `21.5kW`. */
-const DRESSED_NUMBER = /^[+-]?\d+(?:,\d+|(?:[.,]\d+)?(?: [\p{L}°%]|[°%])\S{0,5}|[.,]\d+\p{L}\S{0,5})$/u;
 const UUID = /^[\da-f]{8}(?:-?[\da-f]{4}){3}-?[\da-f]{12}$/i;
 const BAD_QUALITY = /^(?:bad|false$)/i;
 const GOOD_QUALITY = /^(?:good|ok$|true$)/i;
@@ -44,6 +31,8 @@ interface ReadingOptions {
 interface Reading {
   readonly time: RuleValue;
   readonly values: Map<string, RuleValue>;
+  /** By the name of the measure. */
+  readonly units: Map<string, string>;
 }
 
 function optionsOf(given: RuleValue = new Map()): ReadingOptions {
@@ -70,10 +59,6 @@ function keyWithRole(object: ValueObject, role: KeyRole): string | undefined {
   return undefined;
 }
 
-function isAbsent(value: RuleValue): boolean {
-  return value === undefined || value === null || value === '';
-}
-
 /** The key of an object that is about one reading, as in `{"value": 21.5, "unit": "°C"}`. */
 function valueKeyOf(object: ValueObject): string | undefined {
   let likely: string | undefined;
@@ -87,70 +72,42 @@ function valueKeyOf(object: ValueObject): string | undefined {
   return hasOtherReadings ? undefined : likely;
 }
 
-function scalarReading(value: RuleValue): RuleValue {
-  if (value === null) return NO_VALUE;
-  if (typeof value !== 'string') return value;
-  return QUOTED_NUMBER.test(value) ? numberSpelled(value) : (toBoolean(value) ?? value);
-}
-
-interface OwnTime {
-  readonly time: RuleValue;
-  /** The keys that tell the time, and so are no readings. */
-  readonly keys: readonly string[];
-}
-
-/** Only at the top of a payload is `"time": 35` a time that cannot be read. Further in, it is a reading. */
-function findTime(object: ValueObject, isTop: boolean): OwnTime {
-  const keys: string[] = [];
-  let time: RuleValue;
-  let doubtful: string | undefined;
-  for (const [key, value] of object) {
-    const { role } = payloadKey(key);
-    if (role !== 'time' && role !== 'maybeTime') continue;
-    const isTime = isDeviceTime(value);
-    if (isTime) time ??= value;
-    if (isTime || (role === 'time' && isAbsent(value))) keys.push(key);
-    else if (role === 'time') doubtful ??= key;
-  }
-  if (doubtful === undefined) return { time, keys };
-
-  const clock = object.get(doubtful);
-  const dateKey = [...object.keys()].find((key) => key.toLowerCase() === 'date');
-  if (dateKey !== undefined && typeof clock === 'string' && isClock(clock)) {
-    return { time: time ?? `${toText(object.get(dateKey))} ${clock}`, keys: [...keys, doubtful, dateKey] };
-  }
-  return isTop ? { time: time ?? clock, keys: [...keys, doubtful] } : { time, keys };
-}
-
-function statedTime(object: ValueObject, path: readonly string[]): OwnTime {
-  const time = path.reduce<RuleValue>((inner, step) => (isObject(inner) ? inner.get(step) : undefined), object);
-  return { time: isAbsent(time) ? undefined : time, keys: [...findTime(object, false).keys, path.at(-1)!] };
-}
-
 /** One pass over a payload. */
 class ReadingCollector {
-  readonly readings: Reading[] = [];
+  private readonly readings: Reading[] = [];
 
   constructor(
     private readonly options: ReadingOptions,
     private readonly context: MessageContext,
   ) {}
 
-  collect(payload: RuleValue): void {
+  collect(payload: RuleValue): Reading[] {
+    this.addPayload(payload);
+    const found = this.readings.filter(({ values }) => values.size > 0);
+    const { timePath } = this.options;
+    // The first reading is that of the time of receipt. A mistyped key must not put all values there in silence.
+    const lacksTime = timePath && this.readings.length === 1 && (isObject(payload) || isArray(payload));
+    if (!lacksTime || found.length === 0) return found;
+    this.report(`the payload has no time under ${quoted(timePath.join('.'))}, where the rule looks for it`);
+    return [];
+  }
+
+  private addPayload(payload: RuleValue): void {
     const { name, bareName } = this.options;
     if (!this.admits(name)) return;
     const reading = this.open(this.context.message.receivedAt);
     if (isObject(payload)) return this.addPayloadObject(payload, reading);
     if (isArray(payload) && payload.every(isObject)) return this.addArray(payload, name, reading, true);
     if (name === '' && bareName === '') return;
-    if (typeof payload === 'string' && DRESSED_NUMBER.test(payload)) {
-      return this.report(`${quoted(payload)} is a number with a unit or a comma; read it with a rule of your own`);
+    if (typeof payload === 'string' && isUnreadableNumber(payload)) {
+      const fault = 'is a number with a comma, spaces or an unknown unit; read it with a rule of your own';
+      return this.report(`${quoted(payload)} ${fault}`);
     }
     this.add(payload, name || bareName, reading);
   }
 
   private open(time: RuleValue): Reading {
-    const reading = { time, values: new Map<string, RuleValue>() };
+    const reading = { time, values: new Map<string, RuleValue>(), units: new Map<string, string>() };
     this.readings.push(reading);
     return reading;
   }
@@ -161,7 +118,7 @@ class ReadingCollector {
 
   private timeOf(object: ValueObject, isTop: boolean): OwnTime {
     const { timePath } = this.options;
-    return timePath ? statedTime(object, timePath) : findTime(object, isTop);
+    return timePath ? statedTime(object, timePath) : ownTimeOf(object, isTop);
   }
 
   /** A name that is too long is reported once, and not again for all that lies below it. */
@@ -171,16 +128,20 @@ class ReadingCollector {
     return false;
   }
 
-  private add(value: RuleValue, name: string, reading: Reading): void {
+  private add(value: RuleValue, name: string, reading: Reading, unit?: string): void {
     if (!this.admits(name)) return;
     if (isObject(value)) return this.addObject(value, name, reading, false);
     if (isArray(value)) return this.addArray(value, name, reading, false);
-    this.put(scalarReading(value), name, reading);
+    const scalar = scalarReading(value);
+    this.put(scalar.value, name, reading, scalar.unit ?? unit);
   }
 
-  private put(value: RuleValue, name: string, { values }: Reading): void {
+  private put(value: RuleValue, wanted: string, { values, units }: Reading, unit?: string): void {
+    // The store reserves the name `time`.
+    const name = wanted === 'time' ? '_time' : wanted;
     if (values.has(name)) return this.report(`the payload has two values for ${quoted(name)}; the first is stored`);
     values.set(name, value);
+    if (unit) units.set(name, unit);
   }
 
   private addObject(object: ValueObject, name: string, outer: Reading, isTop: boolean, labelKey?: string): void {
@@ -188,19 +149,31 @@ class ReadingCollector {
     const { time, keys: timeKeys } = this.timeOf(object, isTop);
     const toldTime = new Set(timeKeys);
     const reading = time === undefined ? outer : this.open(time);
-    const valueKey = valueKeyOf(object);
+    const repeatsName = (key: string): boolean => isTop && payloadKey(key).name === name;
+    const valueKey = valueKeyOf(object) ?? [...object.keys()].find(repeatsName);
+    const unitKey = this.unitKeyOf(object, valueKey);
+    const unit = unitKey && toText(object.get(unitKey))?.trim();
     const qualityKey = valueKey === undefined ? undefined : keyWithRole(object, 'quality');
     // A number's meaning depends on the protocol: 0 is bad in OPC DA, and good in OPC UA.
     const quality = qualityKey === undefined ? '' : (toText(object.get(qualityKey)) ?? '');
     const isBad = BAD_QUALITY.test(quality);
 
     for (const [key, value] of object) {
-      if (key === labelKey || toldTime.has(key) || this.options.ignored.includes(key)) continue;
+      if (key === labelKey || key === unitKey || toldTime.has(key) || this.options.ignored.includes(key)) continue;
       if (key === qualityKey && (isBad || GOOD_QUALITY.test(quality))) continue;
-      const part = payloadKey(key).name;
-      const isTheValue = name !== '' && (key === valueKey || (isTop && part === name));
-      this.add(key === valueKey && isBad ? NO_VALUE : value, isTheValue ? name : joined(name, part), reading);
+      const takesName = name !== '' && (key === valueKey || repeatsName(key));
+      const measureName = takesName ? name : joined(name, payloadKey(key).name);
+      if (key === valueKey) this.add(isBad ? NO_VALUE : value, measureName, reading, unit);
+      else this.add(value, measureName, reading);
     }
+  }
+
+  /** Only beside a single value is it clear what a unit belongs to. */
+  private unitKeyOf(object: ValueObject, valueKey: string | undefined): string | undefined {
+    if (valueKey === undefined) return undefined;
+    const [value, key] = [object.get(valueKey), keyWithRole(object, 'unit')];
+    if (key === undefined || isObject(value) || isArray(value) || this.options.ignored.includes(key)) return undefined;
+    return typeof object.get(key) === 'string' ? key : undefined;
   }
 
   /** An element is told from the others by its label or its time, and only failing those by its place. */
@@ -254,10 +227,10 @@ class ReadingCollector {
 
 /** A payload of any shape as an array of `{time, values}`, where `values` is flat. */
 export function readingsOf(payload: RuleValue, options: RuleValue, context: MessageContext): RuleValue {
+  const { findings } = context;
   const collector = new ReadingCollector(optionsOf(options), context);
-  collector.collect(payload);
-  context.findings.hasStrayText = false;
-  return collector.readings
-    .filter(({ values }) => values.size > 0)
-    .map(({ time, values }) => new Map<string, RuleValue>().set('time', time).set('values', values));
+  const readings = collector.collect(payload);
+  findings.hasStrayText = false;
+  for (const { values, units } of readings) (findings.unitsOfReadings ??= new Map()).set(values, units);
+  return readings.map(({ time, values }) => new Map<string, RuleValue>().set('time', time).set('values', values));
 }

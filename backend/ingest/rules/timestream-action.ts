@@ -25,6 +25,8 @@ export interface Write {
   readonly table: TableName & { readonly key: string };
   readonly records: readonly TelemetryRecord[];
   readonly silences?: readonly Silence[];
+  /** Set where the records are as `readings()` found them: the payload, not the rule, chose their types and units. */
+  readonly readings?: { readonly units: ReadonlyMap<string, string> };
 }
 
 /** The records of one result. A measure that cannot be one is left out and reported. */
@@ -142,6 +144,8 @@ export function compileTimestreamAction(
       else records[count++] = gapRecord({ dimensions, measureName, time });
     });
     if (count < records.length) records.length = count;
-    return count === 0 && !silences ? undefined : { table: tableOf(context), records, silences };
+    if (count === 0 && !silences) return undefined;
+    const units = context.findings.unitsOfReadings?.get(result);
+    return { table: tableOf(context), records, silences, readings: units && { units } };
   };
 }

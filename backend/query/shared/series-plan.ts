@@ -35,7 +35,7 @@ export interface Wanted {
   /** Absent: every time-series property. */
   readonly properties?: readonly string[];
   readonly filters?: readonly PropertyFilter[];
-  /** Says why the query cannot use a property. One that was asked for by name is then an error; others are left out. */
+  /** Says why the query cannot use a property, which is then left out. A name that leaves nothing to read is an error. */
   readonly objection?: (property: Property) => string | undefined;
 }
 
@@ -75,12 +75,13 @@ export function planSeries(selected: Selected, wanted: Wanted, context: QueryCon
   const readsOf = new Map<Component, { readonly entity: Entity; readonly places: number[] }>();
   const warnings = new Set<string>();
   const found = new Set<string>();
+  const objections = new Map<string, string>();
 
   const usable = (property: Property | undefined): property is Property => {
     if (!property?.definition.isTimeSeries) return false;
     found.add(property.propertyName);
     const reason = objection?.(property);
-    if (reason !== undefined && properties) throw new TwinscopeError('invalid', reason);
+    if (reason !== undefined && properties) objections.set(property.propertyName, reason);
     if (reason !== undefined) warnings.add(`Left out: ${reason}`);
     for (const fault of statedRules(property.definition).faults) {
       warnings.add(`Ignored in the configuration of ${property.propertyName}: ${fault}.`);
@@ -115,6 +116,10 @@ export function planSeries(selected: Selected, wanted: Wanted, context: QueryCon
     if (series.length > context.limits.resultSeries) {
       throw limitError(context.limits, 'resultSeries', 'the query selects too many series');
     }
+  }
+  // One device whose `temperature` is text must not fail the alert rule of all others.
+  for (const [name, reason] of objections) {
+    if (!reads.some(({ property }) => property.propertyName === name)) throw new TwinscopeError('invalid', reason);
   }
   holdResultBytes(context.signal, series, series.length * SERIES_BYTES);
 

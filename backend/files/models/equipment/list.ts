@@ -9,7 +9,7 @@ import { forEachYielding } from '../../../twin/turns';
 import { dataValueOf, plainValue, typeName } from '../../../twin/values';
 import { BadRow } from '../../cells/bad-row';
 import { isMissing } from '../../cells/numbers';
-import { powerBetween } from '../../cells/units';
+import { powerBetween } from '../../../series/units';
 import { quote } from '../../report';
 import { cyclesOf, cycleText } from '../cycles';
 import { someOf } from '../notes';

@@ -15,7 +15,8 @@ import {
   splitQuantity,
   type DecimalMarks,
 } from '../../cells/numbers';
-import { isKnownUnit, powerBetween, splitUnitName, timesPowerOfTen } from '../../cells/units';
+import { isKnownUnit, powerBetween, timesPowerOfTen } from '../../../series/units';
+import { splitUnitName } from '../../cells/units';
 import type { ImportOptions } from '../../options';
 import { quote } from '../../report';
 import type { ModelTable } from '../table';

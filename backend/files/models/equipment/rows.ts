@@ -1,5 +1,5 @@
 import { isNumber } from '../../cells/numbers';
-import { isKnownUnit } from '../../cells/units';
+import { isKnownUnit } from '../../../series/units';
 import type { FileRow } from '../../readers/source';
 import { quote } from '../../report';
 import { someOf } from '../notes';
