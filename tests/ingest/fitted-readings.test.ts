@@ -98,11 +98,14 @@ describe.each([
 });
 
 test('a remote table gets a unit as a text beside its number', async () => {
-  const write = jest.fn(async () => ({ rejected: [] }));
+  const records = [];
+  const write = async (_table, given) => {
+    records.push(...given);
+    return { rejected: [] };
+  };
   const config = ingestConfig.parse({ remoteTables: [{ database: 'Far', connector: 'aws' }] });
   const run = runnerOf(shortRules('plant/{asset}/{property}', { workspace: 'Far' }).rules[0].definition);
   await new Destinations(config, store, () => ({ write })).write(run('1.2 kW').writes[0], { written() {} });
-  const [[, records]] = write.mock.calls;
   expect(records.map(({ measureName, measure }) => [measureName, measure.value])).toEqual([
     ['temp', 1.2],
     ['temp_unit', 'kW'],
