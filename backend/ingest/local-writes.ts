@@ -27,28 +27,26 @@ export class LocalWrites {
 
   async write(name: TableName, writes: readonly Write[]): Promise<WriteOutcome> {
     const table = this.store.telemetry.findTable(name);
-    if (!table || !writes.some(needsFitting)) return this.writeShared(name, recordsOfWrites(writes));
+    const { telemetry } = this.store;
+    const options = { typing: this.typing };
+    if (!table || !writes.some(needsFitting)) {
+      return telemetry.write(name, this.withGaps(table, recordsOfWrites(writes)), options);
+    }
 
     const { entries, rejected } = await this.fit(table, writes);
     const shared = entries.filter(({ isApart }) => !isApart);
     const apart = entries.filter(({ isApart }) => isApart);
     const recordsOf = (part: readonly Entry[]): TelemetryRecord[] => part.map(({ record }) => record);
-    const note = (part: readonly Entry[], outcome: WriteOutcome): void => {
-      for (const rejection of outcome.rejected) rejected.push({ ...rejection, index: part[rejection.index]!.index });
-    };
     // The first record of a name makes the measure that all writers share, so those go first.
-    note(shared, await this.writeShared(name, recordsOf(shared)));
-    if (apart.length > 0) {
-      note(apart, await this.store.telemetry.write(name, recordsOf(apart), { typing: 'perMeasurement' }));
-    }
+    const records = this.withGaps(table, recordsOf(shared)).concat(recordsOf(apart));
+    const written = shared.concat(apart);
+    const outcome = await telemetry.write(name, records, options);
+    for (const rejection of outcome.rejected) rejected.push({ ...rejection, index: written[rejection.index]!.index });
     return { rejected };
   }
 
-  private writeShared(name: TableName, records: readonly TelemetryRecord[]): Promise<WriteOutcome> {
-    const { typing, store } = this;
-    if (typing === 'strict') return store.telemetry.write(name, records, { typing });
-    const withGaps = withWordsAsGaps(records, () => store.telemetry.findTable(name)?.measures ?? []);
-    return store.telemetry.write(name, withGaps, { typing });
+  private withGaps(table: Table | undefined, records: readonly TelemetryRecord[]): readonly TelemetryRecord[] {
+    return this.typing === 'strict' ? records : withWordsAsGaps(records, () => table?.measures ?? []);
   }
 
   /** Gives each reading its series, and puts it in that series' unit. */

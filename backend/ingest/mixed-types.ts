@@ -9,7 +9,7 @@ import { classOfType, dimensionsApart, senderKey, seriesOfSender, type ValueClas
 
 export interface PlacedRecord {
   readonly record: TelemetryRecord;
-  /** It has a measurement of its own, and must be written with a type for each measurement. */
+  /** It has a measurement of its own, so the type of the shared measure says nothing about it. */
   readonly isApart?: boolean;
 }
 
@@ -25,15 +25,8 @@ function isWordForNoNumber({ measure }: TelemetryRecord): boolean {
   return measure.type === 'VARCHAR' && meansNoNumber(measure.value);
 }
 
-/** A type for each measurement is not lenient, so a first `21` must not keep out `21.5`. */
-function asDouble(record: TelemetryRecord): TelemetryRecord {
-  const { measure } = record;
-  if (measure.type !== 'BIGINT' || !Number.isSafeInteger(Number(measure.value))) return record;
-  return { ...record, measure: { type: 'DOUBLE', value: Number(measure.value) } };
-}
-
 function placedIn({ dimensions, isApart }: Held, record: TelemetryRecord): PlacedRecord {
-  return isApart ? { record: asDouble({ ...record, dimensions }), isApart } : { record };
+  return isApart ? { record: { ...record, dimensions }, isApart } : { record };
 }
 
 /** Finds the series for the readings of one batch, where senders disagree on a measure's type. */

@@ -58,7 +58,7 @@ export const MEASUREMENT = 'measurement';
  * What becomes of a value of another type than its measure has.
  * - `strict` rejects it.
  * - `lenient` stores a whole number in a DOUBLE measure as a double, and widens a BIGINT measure for a fraction if no
- *   stored value loses precision.
+ *   stored value loses precision. Other types that differ it treats as `perMeasurement` does.
  * - `perMeasurement` rejects it only if its measurement has that measure already. Any other measurement gets the measure
  *   with a type of its own, as in InfluxDB.
  */

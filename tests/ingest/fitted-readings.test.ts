@@ -64,7 +64,7 @@ describe.each([
     [
       'a type for each device',
       'a: ON; b: true; c: 3; a: unknown; b: unknown; b: false; c: gone',
-      { 'a VARCHAR': ['ON', 'unknown'], 'b BOOLEAN': [true, GAP, false], 'c DOUBLE': [3, GAP] },
+      { 'a VARCHAR': ['ON', 'unknown'], 'b BOOLEAN': [true, GAP, false], 'c BIGINT': [3, GAP] },
     ],
     [
       'texts beside another device’s booleans',

@@ -88,6 +88,17 @@ test('a sensor that starts with "error" gets a number with its unit, which an al
   }, 20_000);
 });
 
+test('an export in which one name has several types imports to the same records', async () => {
+  await add('mixed/{asset}/state', 'Mixed');
+  await send(Object.entries({ a: 'ON', b: 'true', c: '2.5' }).map(([asset, value]) => [`mixed/${asset}/state`, value]));
+  const file = path.join(scratchFolder(), 'mixed.csv');
+  await server.cli('export', '--database', 'Mixed', '--output', file);
+  expect(await server.cli('import', file, '--database', 'Copied')).toMatchObject({ code: 0 });
+  const rows = await select(server, 'SELECT * FROM Copied.Telemetry ORDER BY time');
+  expect(rows).toHaveLength(3);
+  expect(rows).toEqual(await select(server, 'SELECT * FROM Mixed.Telemetry ORDER BY time'));
+});
+
 test('one command takes zigbee2mqtt to a chart', async () => {
   await add('zigbee2mqtt', 'Zigbee', '--discover');
   const update = { state: 'idle', installed_version: 16 };

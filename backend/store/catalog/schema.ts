@@ -16,7 +16,7 @@ import {
   type StoredMeasure,
 } from './series-key';
 import { SeriesIndex } from './series-index';
-import { adapt, storedValue, typeFault } from './typing';
+import { adapt, areNumberTypes, storedValue, typeFault } from './typing';
 
 type Shape = Pick<TelemetryRecord, 'dimensions' | 'measureName' | 'measure' | 'gapOf'>;
 type Attribute = Scalar & { readonly name: string };
@@ -223,9 +223,11 @@ export class Schema {
   private measureFor({ dimensions, measureName, measure }: Shape, typing: Typing): StoredMeasure | undefined {
     const measurement = measurementOf(dimensions);
     const stored = this.measures.find(measureName, measurement);
-    if (!stored || typing !== 'perMeasurement' || measurement === undefined) return stored;
+    if (!stored || typing === 'strict' || measurement === undefined) return stored;
     const isBound = stored.onlyFor === measurement || stored.measurements.has(measurement);
-    return isBound || (stored.field?.type ?? 'MULTI') === measure.type ? stored : undefined;
+    const type = stored.field?.type ?? 'MULTI';
+    const fits = type === measure.type || (typing === 'lenient' && areNumberTypes(type, measure.type));
+    return isBound || fits ? stored : undefined;
   }
 
   private newKeyFault({ dimensions, measureName }: Shape, measure: StoredMeasure | undefined): string | undefined {

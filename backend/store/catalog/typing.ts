@@ -1,4 +1,4 @@
-import type { Scalar, Typing } from '../record';
+import type { MeasureValue, Scalar, Typing } from '../record';
 import { quoted } from './rules';
 import { valueOfInteger, type StoredField, type StoredValue } from './series-key';
 
@@ -12,6 +12,10 @@ function needsWidening(field: StoredField, scalar: Scalar): boolean {
   return field.type === 'BIGINT' && scalar.type === 'DOUBLE' && changesIntegerField(scalar.value);
 }
 
+export function areNumberTypes(...types: readonly MeasureValue['type'][]): boolean {
+  return types.every((type) => type === 'DOUBLE' || type === 'BIGINT');
+}
+
 /** Why a value cannot go into a field, if it cannot. */
 export function typeFault(what: string, field: StoredField, scalar: Scalar, typing: Typing): string | undefined {
   if (field.type === scalar.type) return undefined;
@@ -19,8 +23,7 @@ export function typeFault(what: string, field: StoredField, scalar: Scalar, typi
   const fitsWidened = field.widened && scalar.type === 'BIGINT' && !changesIntegerField(scalar.value);
   if (typing === 'perMeasurement' && fitsWidened) return undefined;
   const clash = `the ${what} ${quoted(field.name)} already has the type ${field.type}, so it cannot take a ${scalar.type}`;
-  const areNumbers = [field.type, scalar.type].every((type) => type === 'DOUBLE' || type === 'BIGINT');
-  if (typing !== 'lenient' || !areNumbers) return clash;
+  if (typing !== 'lenient' || !areNumberTypes(field.type, scalar.type)) return clash;
   return needsWidening(field, scalar) && field.inexact
     ? `${clash}: as DOUBLE, a stored value would lose precision`
     : undefined;
