@@ -1,13 +1,13 @@
 import { TwinscopeError } from '../contract/error';
 import type { FileKind } from '../contract/imports';
 import type { Limits } from '../contract/limits';
-import { isNumber } from './cells/numbers';
 import { isTwinSheetHeader } from './models/dtdl/sheet';
-import { findIdColumn, isMostlyDistinct, listColumnsOf, type ListColumn } from './models/equipment/columns';
-import { idRank, isEditDate, isLifeDate, isListHeader, isStructureHeader, nameRank } from './models/equipment/headers';
+import { findIdColumn, listColumnsOf } from './models/equipment/columns';
+import { isListWithDates } from './models/equipment/dates';
+import { isLifeDate, isListHeader } from './models/equipment/headers';
 import { isLayoutParameter, isModelParameter, layoutOptionsOf, type ImportParameters } from './models/options';
 import type { ImportOptions } from './options';
-import { isTimeName, isValueName } from './planning/names';
+import { isTimeName } from './planning/names';
 import { Survey } from './planning/survey';
 import { findTime } from './planning/time-column';
 import { findNumberedParts } from './planning/time-parts';
@@ -45,33 +45,29 @@ async function sampleOf(upload: Upload, options: ImportOptions, limits: Limits):
   }
 }
 
-/** A list may say when each thing was installed, or its row last changed. Neither is the time of a reading. */
-function isListWithDates(columns: readonly ListColumn[], dateHeader: string): boolean {
-  const id = findIdColumn(columns);
-  const names = columns.filter(({ header }) => nameRank(header) !== undefined);
-  if (!id || idRank(id.header) === undefined) return false;
-  if (isLifeDate(dateHeader)) return isMostlyDistinct(id);
-  // Readings that were dumped from a database also have an id for each row, and a `created_at`.
-  const all = columns.map(({ header }) => header);
-  const isCatalogue = isListHeader(all) && all.some(isStructureHeader) && !all.some(isValueName);
-  const identifying = names.length > 0 || id.cells.some((cell) => !isNumber(cell));
-  return isEditDate(dateHeader) && isCatalogue && identifying && [id, ...names].every(isMostlyDistinct);
-}
-
 function hasTimeOfReadings(sample: Sample, options: ImportOptions): boolean {
   const survey = new Survey(sample.source, options);
   survey.add(sample.rows);
   if (findNumberedParts(survey)?.time.length) return true;
   const time = findTime(survey);
-  return time !== undefined && (isTimeName(time.name) || !isListWithDates(listColumnsOf(sample), time.name));
+  if (!time) return false;
+  const columns = listColumnsOf(sample);
+  return !isListWithDates(columns, columns[time.at]!);
 }
 
 async function kindOfTable(upload: Upload, options: ImportOptions, limits: Limits): Promise<FileKind> {
-  let sample = await sampleOf(upload, options, limits);
+  const sample = await sampleOf(upload, options, limits);
   if (isTwinSheetHeader(headersOf(sample))) return 'dtdl';
-  if (sample && hasTimeOfReadings(sample, options)) return 'telemetry';
-  if (!isListHeader(headersOf(sample))) sample = await sampleOf(upload, { ...options, isHeader: isListHeader }, limits);
-  const isList = sample && (isListHeader(headersOf(sample)) || findIdColumn(listColumnsOf(sample)));
+  const hasTimes = sample !== undefined && hasTimeOfReadings(sample, options);
+  if (isListHeader(headersOf(sample))) return hasTimes ? 'telemetry' : 'equipment';
+  if (hasTimes && headersOf(sample).some(isTimeName)) return 'telemetry';
+
+  const list = await sampleOf(upload, { ...options, isHeader: isListHeader }, limits);
+  if (!list) return 'telemetry';
+  const headers = headersOf(list);
+  if (!hasTimes) return isListHeader(headers) || findIdColumn(listColumnsOf(list)) ? 'equipment' : 'telemetry';
+  // The header of telemetry is sought right above its first time, and the first things of a list may have no date.
+  const isList = isListHeader(headers) && headers.some(isLifeDate) && !hasTimeOfReadings(list, options);
   return isList ? 'equipment' : 'telemetry';
 }
 

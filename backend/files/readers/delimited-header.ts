@@ -122,7 +122,10 @@ export function columnsBelow(
   header: FileRow,
   names: readonly string[],
   rows: readonly FileRow[],
+  options: ImportOptions,
 ): { columns: FileColumn[]; subheadings: FileRow[] } {
+  // In a list, a row such as `TT-1,Sensor,°C` is a thing, though it has a unit and no time.
+  if (options.isHeader) return { columns: names.map((name) => ({ name })), subheadings: [] };
   const below = rows.filter(({ line }) => line > header.line);
   const firstData = below.findIndex(
     (row) => hasTime(row) || row.fault !== undefined || row.cells.some((cell) => isNumber(cell) && cell !== '1'),

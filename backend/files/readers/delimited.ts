@@ -62,7 +62,7 @@ function layoutOf(head: Head, options: ImportOptions, limits: Limits): Layout {
     const names = header.cells.with(0, header.cells[0]!.replace(/^#\s*(?=\S)/, ''));
     return {
       dialect,
-      ...columnsBelow(header, lacksFirstName(header, rows) ? ['', ...names] : names, rows),
+      ...columnsBelow(header, lacksFirstName(header, rows) ? ['', ...names] : names, rows, options),
       above,
       header,
     };

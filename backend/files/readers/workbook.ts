@@ -41,7 +41,7 @@ export async function openWorkbook(upload: Upload, options: ImportOptions, limit
   const above = header ? sample.filter(({ line }) => line <= header.line) : rowsAboveData(sample, names, options);
   checkColumnCount(names.length, header?.line ?? 1);
   const { columns, subheadings } = header
-    ? columnsBelow(header, names, sample)
+    ? columnsBelow(header, names, sample, options)
     : { columns: names.map((name) => ({ name })), subheadings: [] };
   const rows = sheet.rows.slice(above.length + subheadings.length);
   const notices = titleNotices(above.filter((row) => row !== header));

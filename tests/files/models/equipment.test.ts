@@ -60,6 +60,10 @@ describe('reading', () => {
     ['Tag,Type,Installed\nP-1,Pump,2019-04-01\nP-2,Pump,2021-11-30', 'id type text'],
     ['Machine ID,Machine,Upstream machine,Asset parent\n1,Saw,,\n2,Lathe,1,1', 'id name relationship parent'],
     ['Equipment,Functional location,Standby\n10000231,UT-01,10000232\n10000232,UT-01,', 'id place relationship'],
+    ['ID,Name,Range from,Feed,Feeds (kg/h)\n1,a,2,2,2\n2,b,1,1,1', 'id name number number number'],
+    ['Tag,Name,Area (m2),Site ID,Site name\nP-1,a,12,S1,North', 'id name number place text'],
+    ['Asset:,North,Type:,Register\nTag,Name,Type,Power\nP-1,a,Pump,1', 'id name type number'],
+    ['Equipment;Techn. Platz;Übergeord.Equipment;Objektart\n11;UT;;A\n12;UT;11;B', 'id place parent type'],
     ['Kennzeichen;Bezeichnung;Typ;Halle\nP-1;Pumpe;Pumpe;H1', 'id name type place'],
   ])('%j is read as %s', async (content, expected) => {
     expect(readings(await site.plant().import(content, { dryRun: 'true' }))).toBe(expected);
@@ -112,6 +116,79 @@ describe('reading', () => {
     expect(edges()).toEqual(['L1 isChildOf North', 'P-1 isChildOf L1']);
   });
 
+  test('a line that is listed at one site is not the line of that name at another', async () => {
+    const rows = ['N1,Line 1,North,', 'P-1,a,North,Line 1', 'P-2,b,South,Line 1'];
+    const parentsOf = async (...more) => {
+      const { workspace } = await imported(lines('Tag,Name,Site,Line', ...rows, ...more));
+      return ['P-1', 'P-2'].map((id) => workspace().entity(id).parentEntityId);
+    };
+    expect(await parentsOf()).toEqual(['N1', 'South_Line_1']);
+    expect(await parentsOf('S1,Line 1,South,')).toEqual(['N1', 'S1']);
+  });
+
+  test.each([
+    ['NY,L1 , ,L2 LA,L2 , ,L1', 'NY_L1 NY_L1 NY_L2 LA_L2 LA_L2 LA_L1', 2],
+    ['NY,L1 , , LA, -,', 'NY_L1 NY_L1 NY_L1 LA $ROOT', 2],
+    ['NY,L1 NY,L1 NY, , ,', 'NY_L1 NY_L1 NY $ROOT $ROOT', 0],
+    ['NY, LA, , ,', 'NY LA $ROOT $ROOT', 0],
+    ['NY,L1 LA,L1 ,L1', 'NY_L1 LA_L1 L1', 1],
+  ])('rows with the sites and lines %j lie in %s', async (places, parents, notes) => {
+    const rows = places.split(' ').map((place, at) => `P-${at},${place}`);
+    const { workspace, report } = await imported(lines('Tag,Site,Line', ...rows));
+    expect(rows.map((_, at) => workspace().entity(`P-${at}`).parentEntityId).join(' ')).toBe(parents);
+    expect(report.notices).toHaveLength(notes);
+  });
+
+  test('a parent is found without its leading zeros, and a place that it overrules gets a note', async () => {
+    const { edges, report } = await imported(lines('Tag,Parent,Room', '000231,,R1', '000232,231,R1', '000233,231,R2'));
+    expect(edges()).toEqual(['000231 isChildOf R1', '000232 isChildOf 000231', '000233 isChildOf 000231']);
+    expect(report.notices).toEqual([expect.stringContaining('the row names: "000233" (row 4); --as')]);
+  });
+
+  test.each([
+    [['1.450', '7,5'], {}, [1450, 7.5]],
+    [['1.450', '2.900'], { decimal: ',' }, [1450, 2900]],
+    [['1,250', 1.125], { decimal: ',' }, [1.25, 1.125]],
+    [[1.125, '7,5'], {}, [1.125, 7.5]],
+  ])('a sheet with the cells %j tells its own numbers from text', async ([first, second], flags, expected) => {
+    const { values } = await imported(
+      workbookFile({
+        A: [
+          ['Tag', 'Speed'],
+          ['P-1', first],
+          ['P-2', second],
+        ],
+      }),
+      flags,
+    );
+    expect([values('P-1').Speed, values('P-2').Speed]).toEqual(expected);
+  });
+
+  test('a point that may part thousands is asked about in a sheet, and noted in a file with tabs', async () => {
+    const book = workbookFile({
+      A: [
+        ['Tag', 'Speed'],
+        ['P-1', '1.450'],
+        ['P-2', 7.5],
+      ],
+    });
+    await expect(imported(book)).rejects.toThrow(/"1.450" in row 2.*--decimal/);
+    const { report } = await imported('Tag\tSpeed\nP-1\t1.450');
+    expect(report.notices).toEqual([expect.stringMatching(/"1.450" in row 2.*--decimal ,/)]);
+  });
+
+  test.each([
+    ['Tag,Type,Unit,Installed', 'TT-1,Sensor,°C,', 'PT-1,Sensor,bar,2020-01-01 10:00'],
+    ['Tag,Type,Parent,Installed', 'TT-1,Sensor,-,-', 'PT-1,Sensor,TT-1,2020-01-01'],
+  ])('under %j, the row %j is a thing though it has no date', async (...rows) => {
+    expect((await imported(lines(...rows))).ids()).toEqual(['PT-1', 'TT-1']);
+  });
+
+  test('a slash parts two ids, unless it is within one', async () => {
+    const { edges } = await imported(lines('Tag,Fed by', 'A1,', 'B1,', 'A1/B1,', 'C1,A1/B1', 'D1,B1/C1'));
+    expect(edges()).toEqual(['C1 fedBy A1_B1', 'D1 fedBy B1', 'D1 fedBy C1']);
+  });
+
   test('a cell may name several things, by id or name, and a loop gets a note', async () => {
     const { edges, report } = await imported(
       lines('Tag,Name,Fed by 1,Fed by 2', 'A1,Tank,C1,-', 'B1,,"tank, c1",', 'C1,,A1;B1,A1'),
@@ -158,6 +235,8 @@ describe('faults', () => {
     [['Tag,Parent', 'A1,B1', 'B1,A1'], 'row 2: the parents form a cycle: A1 (row 2) -> B1 (row 3) -> A1 (row 2)'],
     [['Tag,Fed by', 'A1,A1'], 'row 2: fedBy leads to the row itself'],
     [['Tag,Name,Parent', 'A1,X,', 'B1,X,', 'C1,Y,X'], 'row 4: Parent: "X" is the name of 2 rows; give the id'],
+    [['Tag,Type', '1.00002E+11,Pump'], 'row 2: Tag: "1.00002E+11" has lost its last digits'],
+    [['Tag,Line', 'A1,#REF!'], 'row 2: Line: "#REF!" is the error of a formula'],
     [['Tag,Backup', 'A1,B1', 'B1,C1', 'C1,Z9'], 'row 4: Backup: no row has the id "Z9"'],
   ])('%j is refused by row, and changes nothing', async (rows, fault) => {
     const plant = await imported(lines(HEADER, TANK));
@@ -270,6 +349,14 @@ test.each([
     'equipment',
   ],
   ['id,name,room,created_at,temp\n1,a,Lab,2026-06-01 10:00,1.5\n2,a,Lab,2026-06-01 10:01,2.5', 'telemetry'],
+  ['Tag,Name,Type,kW,Date\nP-1,a,Pump,7.5,2019-04-01\nP-2,b,Pump,11,2021-11-30', 'equipment'],
+  ['Tag,Name,Fed by,Date\nP-1,a,,2019-04-01\nP-2,b,P-1,2019-04-01', 'equipment'],
+  ['Tag,Name,Installed,Changed\nP-1,a,2019-04-01,2026-06-01 10:00\nP-2,b,2019-04-02,2026-06-01 10:00', 'equipment'],
+  ['ASSETNUM,DESCRIPTION,PARENT,CHANGEDATE\n114,Pump,115,2026-06-01 10:00\n115,Skid,,2026-06-01 10:00', 'equipment'],
+  ['Tag,Name,Type,kWh,Date\nP-1,a,Pump,7.5,2026-06-01\nP-2,b,Pump,11,2026-06-01', 'telemetry'],
+  ['Date,Tag,Name,Type,kWh\n2026-06-01,P-1,a,Pump,7.5\n2026-06-02,P-2,b,Pump,11', 'telemetry'],
+  ['Tag,Name,Type,Date,Time,kW\nP-1,a,Pump,2026-06-01,10:00,1\nP-2,b,Pump,2026-06-02,10:00,2', 'telemetry'],
+  ['Machine,Service time,Temp\nM1,2026-06-01 10:00,1\nM2,2026-06-01 10:00,2', 'telemetry'],
   ['{"ts":1780308000,"id":"a","temp":1}', 'telemetry'],
   ['[{"created_at":"2026-06-01T10:00:00Z","id":"a","temp":1}]', 'telemetry'],
   ['[{"entityId":"tank","entityName":"Tank"}]', 'model'],

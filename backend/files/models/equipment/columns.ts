@@ -4,6 +4,7 @@ import type { EquipmentReading } from '../../../contract/imports';
 import { didYouMean } from '../../../contract/suggest';
 import type { StoredWorkspace } from '../../../twin/workspace';
 import { isMissing, isNumber } from '../../cells/numbers';
+import { splitUnitName } from '../../cells/units';
 import { quote } from '../../report';
 import type { ModelTable } from '../table';
 import * as headers from './headers';
@@ -73,7 +74,7 @@ export function findIdColumn(columns: readonly ListColumn[]): ListColumn | undef
   const isReferredTo = (id: ListColumn): boolean =>
     columns.some(
       (column) =>
-        (headers.parentRank(column.header) !== undefined || headers.isSureRelationship(column.header)) &&
+        headers.isLinkHeader(column.header) &&
         filledCells(column).some((cell) => isNumber(cell) && Number(cell) <= id.cells.length),
     );
   const named = best(distinct, headers.idRank);
@@ -119,11 +120,15 @@ function isRelationship(column: ListColumn, id: ListColumn, references: Referenc
   const others = parts.filter(({ text, row }) => text !== id.cells[row]);
   if (headers.isSureRelationship(column.header))
     return !parts.every(({ text }) => isNumber(text) && !references.isId(text));
-  if (headers.isLikelyRelationship(column.header)) return others.some(({ text }) => references.find(text));
   // Where ids are small numbers, so is many a quantity.
-  const ids = others.filter(({ text }) => references.isId(text) && (!isNumber(text) || /^\d{6}/.test(text)));
-  return ids.length * 2 >= parts.length;
+  const mayName = (text: string): boolean => headers.hasVerb(column.header) || !isNumber(text) || /^\d{6}/.test(text);
+  const naming = others.filter(({ text }) => mayName(text));
+  if (headers.isLikelyRelationship(column.header)) return naming.some(({ text }) => references.find(text));
+  return naming.filter(({ text }) => references.isId(text)).length * 2 >= parts.length;
 }
+
+/** `Area (m²)` is no place, and `Feeds (kg/h)` no relationship. */
+const hasUnit = ({ header, unit }: ListColumn): boolean => (unit ?? splitUnitName(header).unit) !== undefined;
 
 export async function layoutOfList(
   table: ModelTable,
@@ -150,9 +155,14 @@ export async function layoutOfList(
   settle('parent', (left) => best(left, headers.parentRank));
   const rows = id.cells.map((text, row) => ({ id: text, name: name?.cells[row] }));
   const references = new References(rows, workspace);
+  const repeatsPlace = ({ header }: ListColumn): boolean =>
+    columns.some(
+      (other) => readings.get(other) === 'place' && headers.placeWord(other.header) === headers.placeWord(header),
+    );
   for (const column of open()) {
     await setImmediate();
     if (filledCells(column).length === 0) readings.set(column, 'skip');
+    else if (hasUnit(column) || repeatsPlace(column)) continue;
     else if (headers.placeRank(column.header) !== undefined) readings.set(column, 'place');
     else if (isRelationship(column, id, references)) readings.set(column, 'relationship');
   }

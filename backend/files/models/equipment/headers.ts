@@ -3,13 +3,13 @@ import { memberNameFor } from '../../../twin/names';
 // What the header of a column says, in English and German. The patterns match a header in lower case, without
 // accents, spaces, punctuation or a remark in brackets.
 
-const THING = '(?:asset|equip(?:ment)?|machine|device|entity|item|object|instrument|anlagen?|maschinen?|gerate?)';
+const THING = '(?:asset|equip(?:ment)?|machine|device|entity|item|obje[ck]t|instrument|anlagen?|maschinen?|gerate?)';
 const NUMBER = '(?:id|tag|code|key|no|nr|num|number|nummer)';
 
 /** The surest first. */
 const IDS = [
   `(?:${THING}?(?:id|tag)|tag(?:${NUMBER}|name)|${THING}tag${NUMBER}|kennzeichen|kks|bmk)`,
-  `(?:${THING}${NUMBER}|assetnum|identifier|code|key)`,
+  `(?:${THING}${NUMBER}|(?:inventory|inventar)${NUMBER}|identifier|code|key)`,
   `(?:${THING}|anlage|functionallocation)`,
 ].map((pattern) => new RegExp(`^${pattern}$`));
 
@@ -18,7 +18,7 @@ const NAME = new RegExp(`^(?:${THING}?name|displayname|label|title|designation|b
 const TYPES = [new RegExp(`^${THING}?(?:type|typ)$`), new RegExp(`^${THING}?(?:class|kind|category|klasse|art)$`)];
 const DESCRIPTION = new RegExp(`^${THING}?(?:description(?:of\\w+)?|desc|beschreibung)$`);
 const PARENT = new RegExp(
-  `^(?:${THING}?(?:parent|superior|superord(?:inate)?|ubergeordnete?s?)${THING}?(?:${NUMBER}|name)?|(?:is)?(?:part|child)of|belongsto|teilvon)$`,
+  `^(?:${THING}?(?:parent|superior|superord(?:inate)?|ubergeord(?:nete?s?)?)${THING}?(?:${NUMBER}|name)?|(?:is)?(?:part|child)of|belongsto|teilvon)$`,
 );
 
 /** The widest first. */
@@ -34,14 +34,17 @@ const PLACES = [
   '(?:production)?line|linie',
   '(?:work)?cell|workcent(?:er|re)|zelle',
   'room|raum',
-  '(?:functional)?location|place|ort',
+  '(?:functional)?location|func(?:tional)?loc|techn(?:ischer)?platz|place|ort',
 ].map((pattern) => new RegExp(`^(?:${pattern})(?:${NUMBER}|name)?$`));
 
 const SURE_RELATIONSHIP = new RegExp(
-  `^(?:(?:is)?fed(?:by|from)|feeds?(?:into|to|from)?|(?:up|down)stream(?:of)?)${THING}?${NUMBER}?$`,
+  `^(?:(?:is)?fed(?:by|from)|feeds(?:into|to|from)?|feed(?:into|to|from)|(?:up|down)stream(?:of)?)${THING}?${NUMBER}?$`,
 );
 const LIKELY_RELATIONSHIP =
   /(?:^|[^a-z])(?:by|to|from|of|von|nach)$|[a-z](?:By|To|From|Of)$|^(?:serves|supplies|powers|controls|meters)/;
+
+/** Unlike `Range from` or `Number of`, such a header has a verb. */
+const VERB = /ed[\s_-]*(?:by|to|from)$|^(?:serves|supplies|powers|controls)|t (?:von|nach)$/i;
 
 /** Dates of a thing's life, which do not make a list a history. */
 const LIFE_DATE =
@@ -75,6 +78,11 @@ export const isSureRelationship = (header: string): boolean => SURE_RELATIONSHIP
 export const isLikelyRelationship = (header: string): boolean =>
   LIKELY_RELATIONSHIP.test(header) || LIKELY_RELATIONSHIP.test(header.toLowerCase());
 
+export const hasVerb = (header: string): boolean => VERB.test(header);
+
+/** The same for `Site ID` and `Site name`. */
+export const placeWord = (header: string): string => folded(header).replace(new RegExp(`(?:${NUMBER}|name)$`), '');
+
 /** Whether a column that counts from 1 only numbers the rows. `Machine ID` does more. */
 export const mayNumberRows = (header: string): boolean => new RegExp(`^(?:item)?${NUMBER}?$`).test(folded(header));
 
@@ -82,9 +90,8 @@ export const isLifeDate = (header: string): boolean => LIFE_DATE.test(folded(hea
 
 export const isEditDate = (header: string): boolean => /creat|chang|modif|updat|edit/.test(folded(header));
 
-/** Whether a column says where a thing is, or what it is joined to. */
-export const isStructureHeader = (header: string): boolean =>
-  (parentRank(header) ?? placeRank(header)) !== undefined || isSureRelationship(header);
+/** Whether a column says what a thing is part of, or joined to. */
+export const isLinkHeader = (header: string): boolean => parentRank(header) !== undefined || isSureRelationship(header);
 
 /** A serial number is text, however it looks. */
 export function isCodeHeader(header: string): boolean {
@@ -94,7 +101,9 @@ export function isCodeHeader(header: string): boolean {
 /** Whether a row is the header of a list, and no title above it. */
 export function isListHeader(cells: readonly string[]): boolean {
   const ranks = [idRank, nameRank, typeRank, descriptionRank, parentRank];
-  const said = ranks.filter((rankOf) => cells.some((cell) => rankOf(cell) !== undefined));
+  // A title block has labels such as `Asset:` and `Type:`, each with its value beside it.
+  const names = cells.filter((cell, at) => !cell.endsWith(':') || (cells[at + 1] || ':').endsWith(':'));
+  const said = ranks.filter((rankOf) => names.some((cell) => rankOf(cell) !== undefined));
   return said.length > 1;
 }
 

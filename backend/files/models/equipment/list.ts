@@ -26,6 +26,11 @@ import { withoutOtherRows } from './rows';
 const DEFAULT_COMPONENT = 'equipment';
 const DEFAULT_TYPE = 'Equipment';
 
+const FORMULA_ERROR = /^#(?:REF!|VALUE!|NAME\?|NUM!|DIV\/0!|BEZUG!|WERT!)$/;
+/** A spreadsheet shows a long number as `1.00002E+11`, and saves what it shows. */
+const ROUNDED = /^\d(?:[.,]\d{1,5})?E\+\d\d$/;
+const NAMING: readonly EquipmentReading[] = ['id', 'name', 'type', 'place'];
+
 /** Turns the rows of a list into things, and reports each fault by its row. */
 class ListReader {
   /** The types that the workspace lacks. One that it has is used as it is. */
@@ -55,6 +60,7 @@ class ListReader {
     }
     this.checkCycles();
     this.noteBareRows();
+    this.noteLostPlaces();
   }
 
   private at(row: number): FaultReporter {
@@ -76,6 +82,7 @@ class ListReader {
     const first = this.rowOf.get(key);
     if (first !== undefined) return report(`the id ${quote(key)} is that of row ${this.table.rows[first]!.line} too`);
     this.rowOf.set(key, row);
+    this.checkSpreadsheetDamage(row);
 
     const cellOf = (reading: EquipmentReading): string | undefined => this.columnOf(reading)?.cells[row];
     const [name, type, description] = [cellOf('name'), cellOf('type'), cellOf('description')];
@@ -86,7 +93,7 @@ class ListReader {
     this.things.set(key, {
       key,
       label: key,
-      name: name === '' ? key : name,
+      name: name === '' || name === '#N/A' ? key : name,
       description,
       parent: this.parentOf(row),
       typeIds: [typeId],
@@ -94,6 +101,16 @@ class ListReader {
       edges: this.edgesOf(row),
       report,
     });
+  }
+
+  /** Such a cell would give an entity or a type its name. */
+  private checkSpreadsheetDamage(row: number): void {
+    for (const [{ header, cells }, reading] of this.layout.readings) {
+      if (!NAMING.includes(reading)) continue;
+      const cell = cells[row]!;
+      if (FORMULA_ERROR.test(cell)) this.at(row)(`${header}: ${quote(cell)} is the error of a formula`);
+      if (ROUNDED.test(cell)) this.at(row)(`${header}: ${quote(cell)} has lost its last digits to a spreadsheet`);
+    }
   }
 
   /** `pump` is a slip for `Pump`, so the first spelling stands for both. */
@@ -130,7 +147,8 @@ class ListReader {
     if (!column && this.places.columns.length === 0) return undefined;
     const parents = column ? this.referencesIn(column, row) : [];
     if (parents.length > 1) this.at(row)(`${column!.header}: it names ${parents.length} parents, and can have one`);
-    return parents[0] ?? this.places.ofRows[row] ?? null;
+    const place = this.places.ofRows[row];
+    return parents[0] ?? (place === undefined ? null : { key: place });
   }
 
   private edgesOf(row: number): Map<string, ThingEdges> {
@@ -192,6 +210,21 @@ class ListReader {
     }
   }
 
+  /** An entity has one parent, so a motor in another room than its pump lies with the pump. */
+  private noteLostPlaces(): void {
+    const { ofRows, columns } = this.places;
+    const moved = [...this.rowOf].flatMap(([key, row]) => {
+      const { parent } = this.things.get(key)!;
+      const parentRow = parent && 'key' in parent ? this.rowOf.get(parent.key) : undefined;
+      if (parentRow === undefined || ofRows[row] === undefined) return [];
+      const isKept = ofRows[row] === ofRows[parentRow] || ofRows[row] === this.layout.id.cells[parentRow];
+      return isKept ? [] : `${quote(key)} (row ${this.table.rows[row]!.line})`;
+    });
+    if (moved.length === 0) return;
+    const advice = `--as '${columns.at(-1)!.header}=text' keeps the place as a property`;
+    this.notices.push(`put in its parent, and not in the other place that the row names: ${someOf(moved)}; ${advice}`);
+  }
+
   /** A heading or a footer looks like a row that has only its id. */
   private noteBareRows(): void {
     if (!this.columnOf('type') && !this.columnOf('name')) return;
@@ -220,6 +253,7 @@ export async function readEquipmentList(upload: ModelUpload, context: ReadingCon
     notices: [
       ...table.notices,
       ...[...members.properties.values()].flatMap(({ notice }) => notice ?? []),
+      ...reader.places.notices,
       ...reader.notices,
     ],
     needsDiscovery: true,

@@ -67,6 +67,14 @@ function sureMarks(cells: readonly string[]): DecimalMarks {
   return (['.', ','] as const).filter((mark) => found.has(mark)).join('') as DecimalMarks;
 }
 
+interface ColumnMarks {
+  readonly marks: DecimalMarks;
+  /** A note, if they are only assumed. */
+  readonly doubt?: string;
+}
+
+const NO_MARKS: ColumnMarks = { marks: '' };
+
 /** Settles the type, unit and decimal mark of each property from its cells, and failing that from the rest of the list. */
 export class PropertyColumns {
   private listMarks?: DecimalMarks;
@@ -95,7 +103,7 @@ export class PropertyColumns {
       dataType: { type: dataTypes[reading], ...(unit !== undefined && { unitOfMeasure: unit }) },
       ...(shown !== name && { displayName: displayNameFor(shown) }),
     };
-    const marks = isNumber ? this.marksOf(column, cells) : '';
+    const { marks, doubt } = isNumber ? this.marksOf(column, cells) : NO_MARKS;
     const read = (cell: string): DataValue | undefined => {
       if (cell === '') return undefined;
       if (reading === 'text') return { stringValue: cell };
@@ -110,7 +118,7 @@ export class PropertyColumns {
       const whole = readBigint(scaled, '.');
       return { longValue: Number.isSafeInteger(Number(whole)) ? Number(whole) : whole };
     };
-    return { reading, name, definition, notice, read };
+    return { reading, name, definition, notice: notice ?? doubt, read };
   }
 
   private guess(
@@ -132,22 +140,30 @@ export class PropertyColumns {
     return { reading: 'number' };
   }
 
-  private marksOf({ header, cells: all }: ListColumn, cells: readonly string[]): DecimalMarks {
+  /** The cells that someone typed or exported as text. A workbook's own numbers have a point in any country. */
+  private written(cells: readonly string[]): readonly string[] {
+    return this.table.source.decimalMark ? cells.filter((cell) => String(Number(cell)) !== cell) : cells;
+  }
+
+  private marksOf({ header, cells: all }: ListColumn, cells: readonly string[]): ColumnMarks {
     const { decimalMark, usualDecimalMark } = this.table.source;
-    const unclearCells = cells.filter((cell) => /[.,]/.test(cell) && fittingMarks(partsOf(cell).number) === '.,');
+    const written = this.written(cells);
+    const unclearCells = written.filter((cell) => /[.,]/.test(cell) && fittingMarks(partsOf(cell).number) === '.,');
     const unclear = unclearCells.find((cell) => cell.includes(',')) ?? unclearCells[0];
     // Any other number shows its own mark.
-    if (unclear === undefined) return '.';
-    // A workbook's own numbers have a point, whatever its cells of text have.
-    if (decimalMark && !unclear.includes(',')) return decimalMark;
+    if (unclear === undefined) return { marks: '.' };
     const isNumberColumn = (column: ListColumn): boolean =>
       !isCodeHeader(column.header) && valuesOf(column).every(isNumeric);
-    this.listMarks ??= sureMarks(this.columns.filter(isNumberColumn).flatMap(valuesOf));
-    const known = [this.options.decimal, sureMarks(cells), this.listMarks].find((marks) => marks?.length === 1);
-    if (known) return known;
-    if (usualDecimalMark === '.' && !unclear.includes(',')) return '.';
-    const { line } = this.table.rows[all.indexOf(unclear)]!;
-    const question = `has ${quote(unclear)} in row ${line} a fraction, or thousands? Give --decimal . or --decimal ,`;
+    this.listMarks ??= sureMarks(this.written(this.columns.filter(isNumberColumn).flatMap(valuesOf)));
+    const known = [this.options.decimal, sureMarks(written), this.listMarks].find((marks) => marks?.length === 1);
+    // Beside the text `1,250`, a workbook's own 1.125 still has a fraction.
+    const hasOwnPoints = decimalMark !== undefined && unclearCells.every((cell) => cell.includes(','));
+    if (known) return { marks: known === ',' && hasOwnPoints ? '.,' : known };
+    const where = `${quote(unclear)} in row ${this.table.rows[all.indexOf(unclear)]!.line}`;
+    if (usualDecimalMark === '.' && !unclear.includes(',')) {
+      return { marks: '.', doubt: `took ${where} to have a fraction; with --decimal , it has thousands` };
+    }
+    const question = `has ${where} a fraction, or thousands? Give --decimal . or --decimal ,`;
     throw new TwinscopeError('invalid', `the column ${quote(header)} is ambiguous: ${question}`);
   }
 }

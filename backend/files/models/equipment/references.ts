@@ -1,7 +1,7 @@
 import { remembered } from '../../../contract/maps';
 import { didYouMean } from '../../../contract/suggest';
 import type { StoredWorkspace } from '../../../twin/workspace';
-import { isMissing } from '../../cells/numbers';
+import { isMissing, isNumber } from '../../cells/numbers';
 import { quote } from '../../report';
 import { isOnlyDiscovered } from '../entity-ids';
 import type { ThingReference } from '../outline';
@@ -11,6 +11,9 @@ const MOST_IDS_COMPARED = 5000;
 
 /** The same for two spellings that are slips for each other, as `line  1` is for `Line 1`. */
 export const foldedName = (text: string): string => text.normalize('NFKC').toLowerCase().replace(/\s+/g, ' ');
+
+/** SAP pads a number with zeros in one column and not in the next, and a spreadsheet strips them. */
+const foldedId = (text: string): string => foldedName(text).replace(/^0+(?=\d+$)/, '');
 
 /** Things by a text that several may share. */
 type Index = Map<string, ThingReference[]>;
@@ -33,7 +36,7 @@ export class References {
       if (this.rowIds.has(id)) continue;
       const reference = { key: id };
       add(this.rowIds, id, reference);
-      add(this.foldedIds, foldedName(id), reference);
+      add(this.foldedIds, foldedId(id), reference);
       add(this.names, name && foldedName(name), reference);
     }
     for (const entity of workspace.entities.values()) {
@@ -52,16 +55,13 @@ export class References {
     return this.rowIds.has(text) || this.entityIds.has(text);
   }
 
-  /** The row that has this id, or else this id in another letter case, or else this name. */
-  row(text: string): ThingReference | undefined {
-    const folded = foldedName(text);
-    const found = this.rowIds.get(text) ?? this.foldedIds.get(folded) ?? this.names.get(folded);
-    return found?.length === 1 ? found[0] : undefined;
+  /** The rows that have this id, or else this id in another spelling, or else this name. */
+  rows(text: string): readonly ThingReference[] {
+    return this.rowIds.get(text) ?? this.foldedIds.get(foldedId(text)) ?? this.names.get(foldedName(text)) ?? [];
   }
 
   find(text: string): ThingReference | undefined {
-    const entities = this.entityIds.get(text);
-    return this.row(text) ?? (entities?.length === 1 ? entities[0] : undefined);
+    return [this.rows(text), this.entityIds.get(text)].find((found) => found?.length === 1)?.[0];
   }
 
   /** The ids in a cell such as `P-101; P-102`. A cell such as `-` or `n/a` has none. */
@@ -69,8 +69,15 @@ export class References {
     if (this.find(cell)) return [cell];
     return cell
       .split(/[;,|\r\n]|\s[/&+]\s/)
-      .map((part) => part.trim())
+      .flatMap((part) => this.splitJoined(part.trim()))
       .filter((part) => part !== '' && (this.isId(part) || !isMissing(part)));
+  }
+
+  /** An id may hold a slash, so `P-1/P-2` is split only if each part names something. `1/2` is a size. */
+  private splitJoined(text: string): string[] {
+    if (this.find(text)) return [text];
+    const parts = text.split(/[/&+]| (?:and|und) /).map((part) => part.trim());
+    return parts.every((part) => !isNumber(part) && this.find(part)) ? parts : [text];
   }
 
   /** Why `find` gives nothing. */
