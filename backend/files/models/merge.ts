@@ -40,6 +40,8 @@ class OutlineMerge {
   readonly edgeCounts = new Map<string, number>();
   /** The properties that entities lose. */
   readonly lost = new Tally();
+  /** Entities of another file that get both a new name and a new type, as when two lists number their rows alike. */
+  readonly replaced: string[] = [];
   private readonly stated: ReadonlySet<string>;
 
   constructor(
@@ -70,11 +72,19 @@ class OutlineMerge {
       entityExternalId: isImported && !thing.isMention ? externalId : (before?.entityExternalId ?? externalId),
       parentEntityId: thing.parent === undefined ? this.keptParentId(thing, entity) : this.parentIdOf(thing.parent),
       description: thing.description ?? before?.description,
-      components: this.componentsOf(thing, before?.components ?? {}),
+      components: this.componentsOf(thing, before?.components ?? {}, sourceFileOf(entity)),
       compositeComponents: this.compositesOf(thing, before),
       tags: this.tagsOf(before, isNew),
     };
+    if (!isNew && sourceFileOf(entity) !== this.source) this.noteReplacement(before!, spec);
     this.draft.putEntity(spec, thing.report);
+  }
+
+  private noteReplacement(before: EntitySpec, after: EntitySpec): void {
+    const typeOf = ({ components }: EntitySpec): string | undefined =>
+      member(components, this.outline.componentName)?.componentTypeId;
+    if (!typeOf(before) || typeOf(before) === typeOf(after) || before.entityName === after.entityName) return;
+    this.replaced.push(`${after.entityId} (${quote(before.entityName)} is now ${quote(after.entityName)})`);
   }
 
   private idOf(reference: ThingReference): string {
@@ -104,11 +114,16 @@ class OutlineMerge {
     return namedOf(isNew && tags.length < MOST_TAGS ? [...tags, [SOURCE_TAG, this.source]] : tags);
   }
 
-  private componentsOf(thing: Thing, before: Named<ComponentSpec>): EntitySpec['components'] {
+  private componentsOf(
+    thing: Thing,
+    before: Named<ComponentSpec>,
+    source: string | undefined,
+  ): EntitySpec['components'] {
     const { componentName } = this.outline;
     const old = member(before, componentName);
     const [firstType, ...otherTypes] = thing.typeIds;
-    const isDefinedElsewhere = thing.isMention && old?.componentTypeId !== firstType;
+    const onlyNamesIt = thing.properties.size + thing.edges.size === 0 && source !== this.source;
+    const isDefinedElsewhere = thing.isMention && (old?.componentTypeId !== firstType || onlyNamesIt);
     const kept = isDefinedElsewhere ? old : undefined;
     const properties = new Map([...Object.entries(kept?.properties ?? {}), ...thing.properties]);
     for (const [name, { targets, definition }] of thing.edges) {
@@ -165,6 +180,9 @@ export async function mergeOutline(draft: Draft, outline: ModelOutline, source: 
   await forEachYielding(outline.things, (thing) => merge.put(thing));
 
   const notices = merge.lost.notes('entities lose the properties that this file does not have');
+  if (merge.replaced.length > 0) {
+    notices.push(`another file has these ids for things of another name and type: ${someOf(merge.replaced)}`);
+  }
   if (ids.numbered.length > 0) {
     const renamed = ids.numbered.map(({ key, label }) => `${quote(label)} is ${ids.byKey.get(key)}`);
     notices.push(`${count(renamed.length, 'id')} got a number, since another thing has the same: ${someOf(renamed)}`);

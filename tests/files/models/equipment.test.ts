@@ -310,6 +310,28 @@ describe('importing again', () => {
     expect(plant.edges()).toEqual(['V-1 fedBy TK-1', 'V-1 isChildOf Line_1']);
   });
 
+  test.each(['Tag,Line\nP-1,L1', 'Tag,Site,Line\nP-1,North,L1', 'Tag,Site,Line\nP-1,north,Bottling'])(
+    '%j finds the line of an earlier list, and leaves it as it is',
+    async (machines) => {
+      const plant = await imported('Tag,Name,Type,Site,Speed\nL1,Bottling,Line,North,40');
+      expect((await plant.import(machines, { name: 'machines.csv', prune: 'true' })).notices).toEqual([]);
+      expect(plant.edges()).toEqual(['L1 isChildOf North', 'P-1 isChildOf L1']);
+      expect([plant.workspace().entity('L1').entityName, plant.values('L1')]).toEqual(['Bottling', { Speed: 40 }]);
+    },
+  );
+
+  test('a place keeps its id when another spelling of it is sorted to the top', async () => {
+    const plant = await imported('Tag,Line\nP-1,Line 1\nP-2,line 1');
+    await plant.import('Tag,Line\nP-2,line 1\nP-1,Line 1');
+    expect(plant.ids()).toEqual(['Line_1', 'P-1', 'P-2']);
+  });
+
+  test('a list that uses the ids of another for other things gets a note', async () => {
+    const plant = await imported('ID,Name,Type\n101,Pump 1,Pump');
+    const { notices } = await plant.import('ID,Name,Type\n101,Valve 1,Valve', { name: 'valves.csv' });
+    expect(notices).toEqual([expect.stringContaining('101 ("Pump 1" is now "Valve 1")')]);
+  });
+
   test('a row that another still names is not pruned', async () => {
     const plant = await imported(list);
     await expect(plant.import(lines(HEADER, TANK, MIXER), { prune: 'true' })).rejects.toThrow(

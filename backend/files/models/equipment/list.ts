@@ -48,13 +48,15 @@ class ListReader {
     private readonly members: ListMembers,
     private readonly context: ReadingContext,
   ) {
-    this.places = new Places(layout);
+    this.places = new Places(layout, context.workspace);
   }
 
   async read(): Promise<void> {
     await forEachYielding(this.table.rows.keys(), (row) => this.readRow(row));
-    for (const { key, name, column, row, parent } of this.places.made.values()) {
-      const typeIds = [this.typeIdFor(column.header.replace(/(?<=\p{L})[\s_]+(?:name|id|code|no\.?)$/iu, ''))];
+    for (const { key, name, column, row, parent, typeId } of this.places.made.values()) {
+      const typeIds = [
+        typeId ?? this.typeIdFor(column.header.replace(/(?<=\p{L})[\s_]+(?:name|id|code|no\.?)$/iu, '')),
+      ];
       const empty = { properties: new Map(), edges: new Map() };
       this.things.set(key, { key, label: key, name, parent, typeIds, isMention: true, ...empty, report: this.at(row) });
     }

@@ -1,9 +1,11 @@
 import { remembered } from '../../../contract/maps';
+import type { StoredWorkspace } from '../../../twin/workspace';
 import { isMissing, isNumber } from '../../cells/numbers';
 import { quote } from '../../report';
 import { someOf } from '../notes';
 import type { ThingReference } from '../outline';
 import type { ListColumn, ListLayout } from './columns';
+import { EarlierThings } from './earlier-things';
 import { placeRank } from './headers';
 import { foldedName } from './references';
 
@@ -16,6 +18,8 @@ export interface ListedPlace {
   /** The first row that names it. */
   readonly row: number;
   readonly parent?: ThingReference;
+  /** Set where an earlier import has given it a type. */
+  readonly typeId?: string;
 }
 
 /** Known places lie within each other by their meaning. If a flag adds another, they do by the order of the columns. */
@@ -58,8 +62,12 @@ export class Places {
   readonly ofRows: readonly Place[];
   readonly notices: string[] = [];
   private readonly rowOf: ReadonlyMap<string, number>;
+  private earlier?: EarlierThings;
 
-  constructor(private readonly layout: ListLayout) {
+  constructor(
+    private readonly layout: ListLayout,
+    private readonly workspace: StoredWorkspace,
+  ) {
     this.rowOf = new Map(layout.id.cells.map((key, row) => [key, row]));
     this.columns = widestFirst(layout.columns.filter((column) => layout.readings.get(column) === 'place'));
     let ofRows: Place[] = layout.id.cells.map(() => undefined);
@@ -116,6 +124,8 @@ export class Places {
     const key = parent === undefined ? place.name : `${parent} / ${place.name}`;
     if (this.rowOf.has(key)) return key;
     const within = parent === undefined ? undefined : { key: parent };
-    return remembered(this.made, foldedName(key), () => ({ ...place, key, parent: within })).key;
+    this.earlier ??= new EarlierThings(this.workspace, (listed) => this.rowOf.has(listed));
+    const made = { ...place, key, parent: within, ...this.earlier.find(parent, place.name) };
+    return remembered(this.made, foldedName(made.key), () => made).key;
   }
 }
