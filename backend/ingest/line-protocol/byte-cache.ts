@@ -10,10 +10,22 @@ interface Entry<Value> {
   readonly start: number;
   readonly length: number;
   readonly value: Value;
+  /** The one that was asked for after it, the last time. */
+  follower: Entry<Value> | undefined;
 }
 
 export function wordsOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** Whether two stretches of one length, which both views must hold, have the same bytes. */
+export function haveSameBytes(a: DataView, aStart: number, b: DataView, bStart: number, length: number): boolean {
+  let at = 0;
+  for (; at + WORD_BYTES <= length; at += WORD_BYTES) {
+    if (a.getInt32(aStart + at, LITTLE_ENDIAN) !== b.getInt32(bStart + at, LITTLE_ENDIAN)) return false;
+  }
+  for (; at < length; at++) if (a.getUint8(aStart + at) !== b.getUint8(bStart + at)) return false;
+  return true;
 }
 
 function hashOf(view: DataView, start: number, end: number): number {
@@ -38,6 +50,7 @@ export class ByteCache<Value> {
   private readonly keyWords: DataView;
   private keysEnd = 0;
   private heldBytes = 0;
+  private last: Entry<Value> | undefined = undefined;
 
   /** It forgets everything when it would hold more than `mostBytes`. */
   constructor(
@@ -49,20 +62,26 @@ export class ByteCache<Value> {
   }
 
   get(view: DataView, start: number, end: number): Value {
+    // A source mostly sends its names in the same order each time, which spares the hash and the search.
+    const expected = this.last?.follower;
+    if (expected && this.isKeyOf(expected, view, start, end)) {
+      this.last = expected;
+      return expected.value;
+    }
     const hash = hashOf(view, start, end);
     const entry = this.byHash.get(hash);
-    if (entry?.length === end - start && this.isKeyOf(entry, view, start)) return entry.value;
+    if (entry && this.isKeyOf(entry, view, start, end)) return this.noteAsked(entry).value;
     return this.add(hash, Buffer.from(view.buffer, view.byteOffset + start, end - start));
   }
 
-  private isKeyOf({ start: keyStart, length }: Entry<Value>, view: DataView, start: number): boolean {
-    const { keyWords } = this;
-    let at = 0;
-    for (; at + WORD_BYTES <= length; at += WORD_BYTES) {
-      if (keyWords.getInt32(keyStart + at, LITTLE_ENDIAN) !== view.getInt32(start + at, LITTLE_ENDIAN)) return false;
-    }
-    for (; at < length; at++) if (keyWords.getUint8(keyStart + at) !== view.getUint8(start + at)) return false;
-    return true;
+  private isKeyOf(entry: Entry<Value>, view: DataView, start: number, end: number): boolean {
+    return entry.length === end - start && haveSameBytes(this.keyWords, entry.start, view, start, entry.length);
+  }
+
+  private noteAsked(entry: Entry<Value>): Entry<Value> {
+    if (this.last) this.last.follower = entry;
+    this.last = entry;
+    return entry;
   }
 
   private add(hash: number, key: Buffer): Value {
@@ -70,10 +89,11 @@ export class ByteCache<Value> {
     this.heldBytes += ENTRY_BYTES + BYTES_PER_KEY_BYTE * key.length;
     if (this.heldBytes <= this.mostBytes) {
       this.keys.set(key, this.keysEnd);
-      this.byHash.set(hash, { start: this.keysEnd, length: key.length, value });
+      this.byHash.set(hash, this.noteAsked({ start: this.keysEnd, length: key.length, value, follower: undefined }));
       this.keysEnd += key.length;
     } else {
       this.byHash.clear();
+      this.last = undefined;
       this.heldBytes = this.keysEnd = 0;
     }
     return value;

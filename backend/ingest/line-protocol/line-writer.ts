@@ -67,17 +67,23 @@ export class LineWriter {
     }
   }
 
-  /** Resolves when all that it does not refuse is on disk. If it throws, the first lines may have been stored. */
+  /** Resolves when all that it does not refuse is on disk. If it throws, some lines may be stored all the same. */
   async write({ database, body, precision, isAllOrNothing }: LineWrite): Promise<Refusals> {
     await this.ensure(database);
     const parser = new LineParser(body, this.names, new Timestamps(precision, this.clock.now()));
     const refusals = new Refusals(body);
     if (isAllOrNothing) refusals.add(await this.storeAllOrNothing(database, parser));
     const pacer = remembered(this.pacers, database, () => new Pacer());
-    for (let part = 0; !parser.isDone; part++) {
-      const read = (): ParsedLines => parser.read(FIELDS_AT_ONCE);
-      refusals.add(await pacer.run(part > 0, read, (lines) => this.store(database, lines, WRITE_OPTIONS)));
+    const read = (): ParsedLines => parser.read(FIELDS_AT_ONCE);
+    const store = (lines: ParsedLines): Promise<readonly LineFault[]> => this.store(database, lines, WRITE_OPTIONS);
+    // A part is read while the one before it waits for the disk, or another body's later times would come between them.
+    let previous: Promise<readonly LineFault[]> | undefined;
+    while (!parser.isDone) {
+      const { stored } = await pacer.begin(previous !== undefined, read, store);
+      if (previous) refusals.add(await previous);
+      previous = stored;
     }
+    if (previous) refusals.add(await previous);
     if (refusals.count > 0) this.refusedLines.inc(refusals.count);
     return refusals;
   }

@@ -1,8 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { dimensionsFault, quotas, quoted } from '../../store/catalog/rules';
-import { MEASUREMENT, type Dimension } from '../../store/record';
+import { MEASUREMENT, type Dimension, type Scalar } from '../../store/record';
 import { ByteCache } from './byte-cache';
 import { BadLine } from './syntax';
+import { textValue } from './values';
 
 const MiB = 1024 * 1024;
 
@@ -11,6 +12,9 @@ const MEASUREMENT_TAG = 'tag_measurement';
 
 /** Escapes at most double a name, so no longer one can be stored. */
 const MOST_NAME_BYTES = 2 * quotas.dimensionBytes;
+
+/** A text up to this long, with its quotes, is likely to be a state, and so to come again. */
+const MOST_STATE_BYTES = 18;
 
 const notUtf8 = new BadLine('a name or a tag is not valid UTF-8');
 
@@ -59,11 +63,12 @@ function readFieldName(bytes: Buffer): string | BadLine {
   return unescapedWithQuotes(name);
 }
 
-/** Reads the names of lines. A source sends the same ones again and again, so they are kept from body to body. */
+/** Reads the names and states of lines. A source sends the same ones again and again, so they are kept from body to body. */
 export class LineNames {
   /** It gives one array for one series, which the store then finds faster too. This holds about 100,000 of them. */
   private readonly dimensionSets = new ByteCache(readDimensions, 64 * MiB);
   private readonly fieldNames = new ByteCache(readFieldName, 4 * MiB);
+  private readonly states = new ByteCache((bytes) => textValue(bytes, 0, bytes.length), MiB);
 
   dimensions(view: DataView, start: number, end: number): readonly Dimension[] | BadLine {
     if (end - start <= MOST_NAME_BYTES) return this.dimensionSets.get(view, start, end);
@@ -73,5 +78,10 @@ export class LineNames {
   fieldName(view: DataView, start: number, end: number): string | BadLine {
     if (end - start <= MOST_NAME_BYTES) return this.fieldNames.get(view, start, end);
     return new BadLine(`a field's name has more than ${quotas.measureNameBytes} bytes`);
+  }
+
+  /** Reads a value with its quotes, unless it is too long for a state. */
+  state(view: DataView, start: number, end: number): Scalar | BadLine | undefined {
+    return end - start <= MOST_STATE_BYTES ? this.states.get(view, start, end) : undefined;
   }
 }

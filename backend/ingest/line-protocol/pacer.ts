@@ -12,25 +12,30 @@ export class Pacer {
   private readonly waiting: (() => void)[] = [];
   private isWaking = false;
 
-  /** Bodies take their turns in order. One that has begun goes first, since rows that come out of order cost more. */
-  async run<Result>(
+  /**
+   * Resolves once the lines are read and on their way to the store. Bodies take their turns in order. One that has begun
+   * goes first, since rows that come out of order cost more.
+   */
+  async begin<Result>(
     hasBegun: boolean,
     read: () => ParsedLines,
     store: (lines: ParsedLines) => Promise<Result>,
-  ): Promise<Result> {
+  ): Promise<{ readonly stored: Promise<Result> }> {
     if (this.records >= MOST_RECORDS || this.waiting.length > 0) {
       await new Promise<void>((resolve) => (hasBegun ? this.waiting.unshift(resolve) : this.waiting.push(resolve)));
     }
-    let count = 0;
     try {
       const lines = read();
-      count = lines.records.length;
-      this.records += count;
+      const count = lines.records.length;
       const stored = store(lines);
-      this.wakeNext();
-      return await stored;
+      this.records += count;
+      const release = (): void => {
+        this.records -= count;
+        this.wakeNext();
+      };
+      stored.then(release, release);
+      return { stored };
     } finally {
-      this.records -= count;
       this.wakeNext();
     }
   }

@@ -2,7 +2,7 @@
 
 import { quotas, quoted } from '../../store/catalog/rules';
 import type { Dimension, Scalar, TelemetryRecord } from '../../store/record';
-import { wordsOf } from './byte-cache';
+import { haveSameBytes, wordsOf } from './byte-cache';
 import type { LineNames } from './names';
 import {
   BadLine,
@@ -47,6 +47,8 @@ const noFields = new BadLine('the line has no fields; a space must come between 
 export class LineParser {
   private at = 0;
   private readonly view: DataView;
+  /** The last timestamp that was read, and its place up to the end of its line. */
+  private readonly lastTime: { start: number; length: number; time: bigint | BadLine } = { start: 0, length: 0, time: 0n };
 
   constructor(
     private readonly bytes: Buffer,
@@ -140,7 +142,7 @@ export class LineParser {
     if (end === undefined)
       return new BadLine('has a text with no closing quote, or with a quote in it that has no backslash');
     this.at = end;
-    return textValue(bytes, start, end);
+    return this.names.state(this.view, start, end) ?? textValue(bytes, start, end);
   }
 
   private readBareValue(): Scalar | BadLine {
@@ -155,11 +157,26 @@ export class LineParser {
     const { bytes } = this;
     const start = (this.at = skipSpacing(bytes, this.at));
     if (this.isAtLineEnd()) return this.timestamps.arrival;
+    const { lastTime } = this;
+    if (this.repeatsLastTime(start)) {
+      this.at = start + lastTime.length;
+      return lastTime.time;
+    }
     let lineEnd = skipWords(this.view, bytes.length, start);
     while (lineEnd < bytes.length && bytes[lineEnd] !== NEWLINE) lineEnd++;
     this.at = lineEnd;
     let end = lineEnd;
     while (isSpacing(bytes[end - 1])) end--;
-    return this.timestamps.read(bytes, start, end);
+    lastTime.start = start;
+    lastTime.length = lineEnd - start;
+    lastTime.time = this.timestamps.read(bytes, start, end);
+    return lastTime.time;
+  }
+
+  /** Neighbouring lines mostly share their time, and comparing is faster than reading. */
+  private repeatsLastTime(start: number): boolean {
+    const { bytes, view, lastTime } = this;
+    const end = start + lastTime.length;
+    return end < bytes.length && bytes[end] === NEWLINE && haveSameBytes(view, lastTime.start, view, start, lastTime.length);
   }
 }

@@ -34,7 +34,8 @@ function digitsOf(bytes: Buffer, start: number, end: number): number {
 export class Timestamps {
   /** The time of the lines that have none. */
   readonly arrival: bigint;
-  private last?: { readonly high: number; readonly low: number; readonly time: bigint | BadLine };
+  private lastHigh = 0;
+  private lastHighCount = 0n;
 
   constructor(
     private readonly precision: Precision,
@@ -48,11 +49,12 @@ export class Timestamps {
     const high = digitsOf(bytes, start, lowStart);
     const low = digitsOf(bytes, lowStart, end);
     if (end - start > MOST_DIGITS || Number.isNaN(high + low)) return this.unusual(bytes.toString('utf8', start, end));
-    // Neighbouring lines mostly share their time, and arithmetic on a bigint is slow.
-    if (this.last?.high !== high || this.last.low !== low) {
-      this.last = { high, low, time: this.scaled(BigInt(high) * LOW_RANGE + BigInt(low)) };
+    // The higher digits seldom change, and making a bigint is slow.
+    if (high !== this.lastHigh) {
+      this.lastHigh = high;
+      this.lastHighCount = BigInt(high) * LOW_RANGE;
     }
-    return this.last.time;
+    return this.scaled(this.lastHighCount + BigInt(low));
   }
 
   private unusual(text: string): bigint | BadLine {

@@ -3,23 +3,34 @@ import { quoted } from '../../store/catalog/rules';
 import type { Scalar } from '../../store/record';
 import { BadLine, MINUS, POINT, ZERO } from './syntax';
 
-/** So many digits are an exact double, and its quotient by a power of ten is the double nearest to the decimal. */
-const EXACT_DIGITS = 15;
-const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, exponent) => Number(`1e${exponent}`));
+/** These are exact doubles, so the quotient of a safe integer by one is the double nearest to the decimal. */
+const POWERS_OF_TEN = Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
+const MOST_PLAIN_DIGITS = POWERS_OF_TEN.length - 1;
 const INTEGER_SUFFIX = 'i'.charCodeAt(0);
 
 const TRUE: Scalar = { type: 'BOOLEAN', value: true };
 const FALSE: Scalar = { type: 'BOOLEAN', value: false };
-const booleans = new Map([
-  ...['t', 'T', 'true', 'True', 'TRUE'].map((word) => [word, TRUE] as const),
-  ...['f', 'F', 'false', 'False', 'FALSE'].map((word) => [word, FALSE] as const),
-]);
+const booleans = [
+  ...['t', 'true', 'T', 'True', 'TRUE'].map((word) => ({ word, scalar: TRUE })),
+  ...['f', 'false', 'F', 'False', 'FALSE'].map((word) => ({ word, scalar: FALSE })),
+];
 
 const FLOAT = /^-?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const INTEGER = /^(?:-?\d+i|\d+u)$/;
 
-/** The short floats and integers that nearly all values are. */
-function shortNumber(bytes: Buffer, start: number, end: number): Scalar | undefined {
+function spells(word: string, bytes: Buffer, start: number, end: number): boolean {
+  if (word.length !== end - start) return false;
+  for (let at = 0; at < word.length; at++) if (bytes[start + at] !== word.charCodeAt(at)) return false;
+  return true;
+}
+
+function booleanOf(bytes: Buffer, start: number, end: number): Scalar | undefined {
+  for (const { word, scalar } of booleans) if (spells(word, bytes, start, end)) return scalar;
+  return undefined;
+}
+
+/** The floats with no exponent and the safe integers that nearly all numbers are. */
+function plainNumber(bytes: Buffer, start: number, end: number): Scalar | undefined {
   const isNegative = bytes[start] === MINUS;
   const isInteger = bytes[end - 1] === INTEGER_SUFFIX;
   const digitsEnd = isInteger ? end - 1 : end;
@@ -37,7 +48,10 @@ function shortNumber(bytes: Buffer, start: number, end: number): Scalar | undefi
       return undefined;
     }
   }
-  if (count === 0 || count > EXACT_DIGITS) return undefined;
+  if (count === 0 || count > MOST_PLAIN_DIGITS) return undefined;
+  if (digits > Number.MAX_SAFE_INTEGER) {
+    return isInteger ? undefined : { type: 'DOUBLE', value: Number(bytes.toString('latin1', start, end)) };
+  }
   const signed = isNegative ? -digits : digits;
   if (isInteger) return { type: 'BIGINT', value: BigInt(signed) };
   return { type: 'DOUBLE', value: pointAt < 0 ? signed : signed / POWERS_OF_TEN[end - 1 - pointAt]! };
@@ -54,9 +68,10 @@ export function integerOf(digits: string): bigint | undefined {
 /** Reads a value that has no quotes. A fault's reason goes on from the field's name. */
 export function bareValue(bytes: Buffer, start: number, end: number): Scalar | BadLine {
   if (start === end) return new BadLine('has no value');
-  const short = shortNumber(bytes, start, end);
-  if (short) return short;
-  const text = bytes.toString('utf8', start, end);
+  return plainNumber(bytes, start, end) ?? booleanOf(bytes, start, end) ?? otherNumber(bytes.toString('utf8', start, end));
+}
+
+function otherNumber(text: string): Scalar | BadLine {
   const refused = (why: string): BadLine => new BadLine(`has the value ${quoted(text)}, which ${why}`);
   if (INTEGER.test(text)) {
     const value = integerOf(text.slice(0, -1));
@@ -66,7 +81,7 @@ export function bareValue(bytes: Buffer, start: number, end: number): Scalar | B
     const value = Number(text);
     return Number.isFinite(value) ? { type: 'DOUBLE', value } : refused('is past the range of a double');
   }
-  return booleans.get(text) ?? refused('is no number, boolean or text in double quotes');
+  return refused('is no number, boolean or text in double quotes');
 }
 
 /** Reads a value with its quotes. */

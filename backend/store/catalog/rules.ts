@@ -90,6 +90,10 @@ export function characterCount(text: string): number {
   return /[\ud800-\udbff]/.test(text) ? [...text].length : text.length;
 }
 
+function isTooLong(text: string): boolean {
+  return text.length > quotas.valueCharacters && characterCount(text) > quotas.valueCharacters;
+}
+
 export function scalarFault({ type, value }: Scalar): string | undefined {
   switch (type) {
     case 'DOUBLE':
@@ -99,7 +103,7 @@ export function scalarFault({ type, value }: Scalar): string | undefined {
     case 'TIMESTAMP':
       return BigInt.asUintN(63, value) === value ? undefined : reasons.timestamp;
     case 'VARCHAR':
-      if (value === '' || characterCount(value) > quotas.valueCharacters) return reasons.textLength;
+      if (value === '' || isTooLong(value)) return reasons.textLength;
       return BROKEN_TEXT.test(value) ? 'a VARCHAR value is not valid Unicode' : undefined;
     case 'BOOLEAN':
       return undefined;

@@ -15,6 +15,8 @@ interface DimensionSet {
   readonly next?: DimensionSet;
   /** The array by which it was last found. */
   foundBy?: readonly Dimension[];
+  /** The set that was asked for after it, the last time. */
+  follower?: DimensionSet;
 }
 
 const FNV_PRIME = 0x01000193;
@@ -57,9 +59,16 @@ export class SeriesIndex {
   }
 
   find(dimensions: readonly Dimension[]): DimensionSet | undefined {
-    if (dimensions === this.lastAsked && this.lastFound) return this.lastFound;
+    const previous = this.lastFound;
+    if (dimensions === this.lastAsked && previous) return previous;
     this.lastAsked = dimensions;
-    this.lastFound = this.byArray.get(dimensions) ?? this.search(dimensions);
+    // A source mostly sends its series in the same order each time.
+    if (previous?.follower?.foundBy === dimensions) {
+      this.lastFound = previous.follower;
+    } else {
+      this.lastFound = this.byArray.get(dimensions) ?? this.search(dimensions);
+      if (previous) previous.follower = this.lastFound;
+    }
     return this.lastFound;
   }
 
@@ -102,6 +111,7 @@ export class SeriesIndex {
       gapKeys: undefined,
       next: this.byHash.get(hash),
       foundBy: undefined,
+      follower: undefined,
     };
     this.byHash.set(hash, set);
     return set;

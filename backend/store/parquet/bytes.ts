@@ -110,3 +110,18 @@ export class ByteReader {
     return this.bytes(this.varint());
   }
 }
+
+/** Up to this length, a loop is faster than the call into Node's own code. */
+const SHORT_TEXT = 24;
+const LAST_ASCII = 0x7f;
+
+/** Writes UTF-8 where there is room for it, and gives the number of bytes. */
+export function writeText(bytes: Buffer, start: number, text: string): number {
+  if (text.length > SHORT_TEXT) return bytes.write(text, start);
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code > LAST_ASCII) return bytes.write(text, start);
+    bytes[start + at] = code;
+  }
+  return text.length;
+}

@@ -25,20 +25,36 @@ export function hasValue(values: ColumnValues, row: number): boolean {
   return value !== null && !Number.isNaN(value);
 }
 
-function countFilled(values: ColumnValues): number {
-  if (Array.isArray(values)) return values.reduce((count: number, value) => count + Number(value !== null), 0);
+/** The rows that have a value: how many, and where each run of rows with one, or without, starts. */
+interface Presence {
+  readonly filled: number;
+  readonly starts: readonly number[];
+}
+
+/** Where the run ends that starts at a row. Each kind of array has a loop of its own, which keeps doubles unboxed. */
+function endOfRun(values: ColumnValues, start: number, isFilled: boolean): number {
+  let row = start + 1;
+  if (Array.isArray(values)) while (row < values.length && (values[row] !== null) === isFilled) row++;
+  else while (row < values.length && Number.isNaN(values[row]) !== isFilled) row++;
+  return row;
+}
+
+function presenceOf(values: ColumnValues): Presence {
+  const starts: number[] = [];
   let filled = 0;
-  for (let row = 0; row < values.length; row++) if (!Number.isNaN(values[row])) filled++;
-  return filled;
+  let start = 0;
+  do {
+    const isFilled = start < values.length && hasValue(values, start);
+    const end = endOfRun(values, start, isFilled);
+    starts.push(start);
+    if (isFilled) filled += end - start;
+    start = end;
+  } while (start < values.length);
+  return { filled, starts };
 }
 
 /** Which rows have a value: as runs where those are few, else as a bit for each row. */
-function encodePresence(values: ColumnValues, filled: number): Buffer {
-  const starts = [0];
-  if (filled > 0 && filled < values.length) {
-    for (let row = 1; row < values.length; row++)
-      if (hasValue(values, row) !== hasValue(values, row - 1)) starts.push(row);
-  }
+function encodePresence(values: ColumnValues, starts: readonly number[]): Buffer {
   return buildBytes((out) => {
     if (starts.length > 1 && starts.length * RUN_BYTES > values.length / 8) {
       const bits = packBits(new Uint8Array(values.length).map((_, row) => Number(hasValue(values, row))));
@@ -88,8 +104,8 @@ function zip(plain: Buffer): Buffer {
 
 export function encodePage(type: PhysicalType, values: ColumnValues): EncodedPage {
   const { i32, bool, struct } = thrift;
-  const filled = countFilled(values);
-  const presence = encodePresence(values, filled);
+  const { filled, starts } = presenceOf(values);
+  const presence = encodePresence(values, starts);
   const { encoding, bytes: plain } = encodeValues(type, withoutNulls(values, filled));
   const zipped = plain.length >= LEAST_ZIPPED_BYTES && !isNoise(plain) ? zip(plain) : plain;
   const isZipped = zipped.length < MOST_ZIPPED_SHARE * plain.length;

@@ -1,5 +1,5 @@
 // The values of a page, without its nulls, in the encoding that suits their type.
-import { buildBytes, ByteReader } from './bytes';
+import { buildBytes, ByteReader, writeText } from './bytes';
 import { arePackable, readDeltas, writeDeltas } from './delta';
 
 /** Parquet's numbers for its types and encodings. */
@@ -51,14 +51,15 @@ export function unpackBits<Bits extends Float64Array | Uint8Array>(bytes: Buffer
 }
 
 function plainTexts(texts: readonly string[]): Buffer {
-  const bytes = Buffer.allocUnsafe(texts.reduce((sum, text) => sum + 4 + Buffer.byteLength(text), 0));
+  // A code unit of UTF-16 takes at most three bytes.
+  const bytes = Buffer.allocUnsafe(texts.reduce((sum, text) => sum + 4 + 3 * text.length, 0));
   let at = 0;
   for (const text of texts) {
-    const length = bytes.write(text, at + 4);
+    const length = writeText(bytes, at + 4, text);
     bytes.writeUInt32LE(length, at);
     at += 4 + length;
   }
-  return bytes;
+  return bytes.subarray(0, at);
 }
 
 function repeatsAt(bytes: Buffer, earlier: number, later: number, length: number): boolean {

@@ -119,9 +119,11 @@ export class SegmentEncoder {
 
   /** By Parquet column, the bytes of the blocks from `firstBlock` on that hold a series key alone. */
   private ownBytesOf(keyId: number, firstBlock: number): Map<string, number> {
-    const own = this.blocks
-      .slice(firstBlock)
-      .flatMap(({ firstKey, lastKey }, at) => (firstKey === keyId && lastKey === keyId ? [firstBlock + at] : []));
+    const own: number[] = [];
+    for (let block = firstBlock; block < this.blocks.length; block++) {
+      const { firstKey, lastKey } = this.blocks[block]!;
+      if (firstKey === keyId && lastKey === keyId) own.push(block);
+    }
     const bytesIn = (pages: readonly PageEntry[]): number => own.reduce((sum, block) => sum + pages[block]!.bytes, 0);
     return new Map(this.pageColumns.map(({ name }, at) => [name, bytesIn(this.pages[at]!)]));
   }

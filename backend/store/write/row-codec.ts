@@ -8,6 +8,7 @@ import {
 } from '../catalog/series-key';
 import { damaged } from '../faults';
 import { entries } from '../folder';
+import { writeText } from '../parquet/bytes';
 
 /*
  * A journal entry is rows end to end, little-endian:
@@ -44,7 +45,7 @@ function writeValue(bytes: Buffer, view: DataView, at: number, value: StoredValu
       view.setUint8(at, value ? tags.true : tags.false);
       return at + 1;
     case 'string': {
-      const length = bytes.write(value, at + 5);
+      const length = writeText(bytes, at + 5, value);
       view.setUint8(at, tags.string);
       view.setUint32(at + 1, length, LITTLE_ENDIAN);
       return at + 5 + length;
