@@ -154,21 +154,42 @@ test('a cache of names reads a name once, and forgets when it is full', () => {
   expect(read.at(-1)).toBe('a');
 });
 
+test('a cache of names is not misled when their order changes', () => {
+  const cache = new ByteCache(String, 10_000);
+  const names = ['pump1', 'pump2', 'pump1', 'pump2', 'pump1', 'pump3', 'pump1', 'pump', 'pump1', 'pump12'];
+  expect(names.map((name) => cache.get(wordsOf(Buffer.from(name)), 0, name.length))).toEqual(names);
+});
+
+test('a timestamp that only begins like the one before it is read on its own', () => {
+  const { points, faults } = parse('m v=1 12\nm v=1 12\nm v=1 123\nm v=1 12\nm v=1 13\nm v=1 13x\nm v=1 13x\nm v=1 1');
+  expect(points.map((point) => point[3])).toEqual([12n, 12n, 123n, 12n, 13n, 1n]);
+  expect(faults.map(([line]) => line)).toEqual([6, 7]);
+});
+
+test('numbers on both sides of 2^53 are exact', () => {
+  const floats = ['0.9007199254740991', '0.9007199254740993', '-9007199254740993', '0.000000000000000000001'];
+  const integers = [2n ** 53n - 1n, 2n ** 53n + 1n, -(2n ** 53n) - 1n];
+  const body = [...floats, ...integers.map((integer) => `${integer}i`)].map((value) => `m v=${value}`).join('\n');
+  expect(parse(body).points.map((point) => point[2])).toEqual([...floats.map(Number), ...integers]);
+});
+
 test('long bodies are read only as earlier ones are stored or fail: those that have begun first, the rest in order', async () => {
   const pacer = new Pacer();
   const [order, held] = [[], []];
   let storing = 0;
   const runs = Array.from({ length: 8 }, (_, at) =>
-    pacer.run(
-      at === 7,
-      () => order.push(at) && { records: new Array(5000) },
-      async () => {
-        held.push(++storing);
-        await new Promise((resolve) => setTimeout(resolve, 2));
-        storing--;
-        if (at < 4) throw new Error('the disk is full');
-      },
-    ),
+    pacer
+      .begin(
+        at === 7,
+        () => order.push(at) && { records: new Array(5000) },
+        async () => {
+          held.push(++storing);
+          await new Promise((resolve) => setTimeout(resolve, 2));
+          storing--;
+          if (at < 4) throw new Error('the disk is full');
+        },
+      )
+      .then(({ stored }) => stored),
   );
   expect((await Promise.allSettled(runs)).filter(({ status }) => status === 'fulfilled')).toHaveLength(4);
   expect(order).toEqual([0, 1, 7, 2, 3, 4, 5, 6]);

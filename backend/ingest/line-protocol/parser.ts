@@ -48,7 +48,11 @@ export class LineParser {
   private at = 0;
   private readonly view: DataView;
   /** The last timestamp that was read, and its place up to the end of its line. */
-  private readonly lastTime: { start: number; length: number; time: bigint | BadLine } = { start: 0, length: 0, time: 0n };
+  private readonly lastTime: { start: number; length: number; time: bigint | BadLine } = {
+    start: 0,
+    length: 0,
+    time: 0n,
+  };
 
   constructor(
     private readonly bytes: Buffer,
@@ -177,6 +181,8 @@ export class LineParser {
   private repeatsLastTime(start: number): boolean {
     const { bytes, view, lastTime } = this;
     const end = start + lastTime.length;
-    return end < bytes.length && bytes[end] === NEWLINE && haveSameBytes(view, lastTime.start, view, start, lastTime.length);
+    return (
+      end < bytes.length && bytes[end] === NEWLINE && haveSameBytes(view, lastTime.start, view, start, lastTime.length)
+    );
   }
 }

@@ -68,7 +68,9 @@ export function integerOf(digits: string): bigint | undefined {
 /** Reads a value that has no quotes. A fault's reason goes on from the field's name. */
 export function bareValue(bytes: Buffer, start: number, end: number): Scalar | BadLine {
   if (start === end) return new BadLine('has no value');
-  return plainNumber(bytes, start, end) ?? booleanOf(bytes, start, end) ?? otherNumber(bytes.toString('utf8', start, end));
+  return (
+    plainNumber(bytes, start, end) ?? booleanOf(bytes, start, end) ?? otherNumber(bytes.toString('utf8', start, end))
+  );
 }
 
 function otherNumber(text: string): Scalar | BadLine {

@@ -56,6 +56,8 @@ export interface Versioned {
   readonly content: Content;
 }
 
+type NewestPoint = Instant & { readonly content: Content };
+
 /** A record that has passed its checks. */
 export interface StoredRow extends Instant, Versioned {
   readonly seriesKey: SeriesKey;
@@ -79,6 +81,8 @@ export class SeriesKey {
   revision = 0;
   /** The keys that hold the gaps of its series, by attribute. */
   gapKeys?: ReadonlyMap<string | undefined, SeriesKey> = undefined;
+  /** `newest` of a single measure's one series. Reaching that series would cost each row three reads of cold memory. */
+  newestOfSingle?: NewestPoint = undefined;
 
   constructor(
     readonly tableId: string,
@@ -101,11 +105,8 @@ export class SeriesKey {
 
   /** Keeps the newest point of each series up to date with a committed row. */
   noteRow(row: StoredRow): void {
-    for (const series of this.series) {
-      const order = this.compareWithNewest(row, series);
-      if (order >= 0 && valueIn(row.content, series.field) !== undefined) series.newest = row;
-      else if (order === 0) series.newest = undefined;
-    }
+    if (!this.measure.field) this.noteAttributes(row);
+    else if (this.compareWithNewest(row, this.newestOfSingle) >= 0) this.newestOfSingle = row;
     this.extendTo(row.ms);
     this.revision++;
   }
@@ -116,8 +117,16 @@ export class SeriesKey {
     this.revision++;
   }
 
+  private noteAttributes(row: StoredRow): void {
+    for (const series of this.series) {
+      const order = this.compareWithNewest(row, series.newest);
+      if (order >= 0 && valueIn(row.content, series.field) !== undefined) series.newest = row;
+      else if (order === 0) series.newest = undefined;
+    }
+  }
+
   /** A row past all that were committed is newer. Where the series' newest point is not known, no other surely is. */
-  private compareWithNewest(row: StoredRow, { newest }: StoredSeries): number {
+  private compareWithNewest(row: StoredRow, newest: NewestPoint | undefined): number {
     if (row.ms > this.committedMs) return 1;
     return newest ? compareInstants(row, newest) : -1;
   }
@@ -140,13 +149,22 @@ let seriesMade = 0;
 
 export class StoredSeries implements Series {
   readonly id = seriesMade++;
-  /** Its newest point, where that is known. */
-  newest?: Instant & { readonly content: Content } = undefined;
+  private newestOfAttribute?: NewestPoint = undefined;
 
   constructor(
     readonly seriesKey: SeriesKey,
     readonly field: StoredField,
   ) {}
+
+  /** Its newest point, where that is known. */
+  get newest(): NewestPoint | undefined {
+    return this.seriesKey.measure.field ? this.seriesKey.newestOfSingle : this.newestOfAttribute;
+  }
+
+  set newest(point: NewestPoint | undefined) {
+    if (this.seriesKey.measure.field) this.seriesKey.newestOfSingle = point;
+    else this.newestOfAttribute = point;
+  }
 
   get dimensions(): ReadonlyMap<string, string> {
     return this.seriesKey.dimensions;

@@ -5,6 +5,7 @@ import { ROLLUP_WIDTHS, type Rollup, type RollupCell } from '../../series/rollup
 import type { RollupEntry } from '../segments/rollup-index';
 import { overlap, type MsRange } from '../segments/segment';
 import type { RollupReader } from '../segments/segment-reader';
+import type { BufferedRows } from '../write/buffered-rows';
 import type { SealedSource, ScanScope, SeriesScan } from './series-scan';
 
 /** Where the buckets cut cells, each edge costs a block of points. Cells then pay only in buckets of several blocks. */
@@ -58,8 +59,7 @@ function withThoseStartingBy(
 export class RollupWalk {
   /** A cell must lie in here, where the range has whole milliseconds and nothing has expired. */
   private readonly bounds: MsRange;
-  /** The times of the buffered rows of each series key. */
-  private readonly buffered: (readonly number[])[] = [];
+  private readonly buffered: BufferedRows[] = [];
   private fewestPoints = 0;
   private bucket: Bucket = { start: 0, end: 0 };
 
@@ -75,7 +75,7 @@ export class RollupWalk {
       fromMs = Math.max(fromMs, keptFromMs);
       for (const buffer of buffers) {
         const rows = buffer.seriesKeys.get(series.seriesKey);
-        if (rows) this.buffered.push(rows.times);
+        if (rows) this.buffered.push(rows);
       }
     }
     this.bounds = { fromMs, toMs: to.nanos === LAST_NANO ? to.ms : to.ms - 1 };
@@ -85,7 +85,7 @@ export class RollupWalk {
     const { sources, range } = this.scan;
     const presences: Presence[] = [];
     for (const source of sources) this.addSource(presences, source);
-    for (const times of this.buffered) {
+    for (const { times } of this.buffered) {
       presences.push(unknownPoints({ fromMs: times[0]!, toMs: times.at(-1)! }));
       // Each buffered row may remove a point, by leaving its attribute out.
       this.fewestPoints -= times.length;
@@ -188,7 +188,7 @@ export class RollupWalk {
   }
 
   private hasBufferedRowIn({ fromMs, toMs }: MsRange): boolean {
-    return this.buffered.some((times) => countBefore({ times }, fromMs, 0) < countBefore({ times }, toMs + 1, 0));
+    return this.buffered.some(({ times }) => countBefore({ times }, fromMs, 0) < countBefore({ times }, toMs + 1, 0));
   }
 
   private bucketAt(ms: number): Bucket {

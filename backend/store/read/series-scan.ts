@@ -2,7 +2,6 @@ import type { PointKind, Points, Resolution } from '../../contract/points';
 import {
   compareInstants,
   concatChunks,
-  indexOfInstant,
   instantAt,
   inTimeOrder,
   keepWhere,
@@ -168,9 +167,9 @@ export class SeriesScan {
     let chunks = sealed.map((chunk) => sliceChunk(chunk, ...placesBetween(chunk, from, to)));
     for (const buffer of buffers.toReversed()) {
       const rows = buffer.seriesKeys.get(series.seriesKey);
-      if (!rows || rows.times[0]! > to.ms) continue;
+      if (!rows || rows.firstMs > to.ms) continue;
       if (rows.overridden && overlap(rows.overridden, step)) {
-        chunks = chunks.map((older) => keepWhere(older, (at) => indexOfInstant(rows, instantAt(older, at)) < 0));
+        chunks = chunks.map((older) => keepWhere(older, (at) => !rows.find(instantAt(older, at))));
       }
       chunks.push(rows.chunk(series, from, to));
     }

@@ -20,16 +20,17 @@ export function obstacleTo({ segment, damage }: LookUp, files: SegmentFiles): Tw
 }
 
 function rowsOf({ seriesKeys }: RowBuffer): StoredRow[] {
-  return [...seriesKeys].flatMap(([seriesKey, { times, nanos, versions, contents, overridden }]) =>
-    times.map((ms, at) => ({
+  return [...seriesKeys].flatMap(([seriesKey, rows]) => {
+    const { times, nanos, versions, overridden } = rows;
+    return Array.from(times, (ms, at) => ({
       seriesKey,
       ms,
       nanos: nanos?.[at] ?? 0,
       version: versions?.[at] ?? 1n,
-      content: contents[at]!,
+      content: rows.contentAt(at),
       overrides: overridden !== undefined && overridden.fromMs <= ms && ms <= overridden.toMs,
-    })),
-  );
+    }));
+  });
 }
 
 function mayReplaceIn(segment: Segment, { seriesKey, ms, overrides }: StoredRow): boolean {

@@ -129,7 +129,7 @@ export class Compactor {
   async expire(keptFromMs: number): Promise<void> {
     const { table } = this;
     const isStale = ({ seriesKeys }: RowBuffer): boolean =>
-      [...seriesKeys.values()].some(({ times }) => times[0]! < keptFromMs);
+      [...seriesKeys.values()].some(({ firstMs }) => firstMs < keptFromMs);
     if (table.snapshotDespiteDamage().buffers.some(isStale)) await table.inTurn(() => this.drain());
     await this.rewriting(async () => {
       const gone = table.segments.filter(({ toMs }) => toMs < keptFromMs);

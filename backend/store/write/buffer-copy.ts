@@ -18,24 +18,27 @@ export function copyBuffer(
 ): BufferCopy {
   const selected = [...buffer.seriesKeys]
     .filter(([seriesKey]) => keeps(seriesKey))
-    .map(([seriesKey, rows]) => ({
-      seriesKey,
-      rows,
-      start: countBefore(rows, fromMs, 0),
-      end: countBefore(rows, toMs + 1, 0),
-    }))
+    .map(([seriesKey, rows]) => {
+      const { times } = rows;
+      return { seriesKey, rows, start: countBefore({ times }, fromMs, 0), end: countBefore({ times }, toMs + 1, 0) };
+    })
     .filter(({ start, end }) => start < end)
     .sort((a, b) => a.seriesKey.id - b.seriesKey.id);
   const sorted = new SortedRows(selected.map(({ seriesKey, start, end }) => ({ id: seriesKey.id, rows: end - start })));
 
   let offset = 0;
   for (const { seriesKey, rows, start, end } of selected) {
-    sorted.ms.set(rows.times.slice(start, end), offset);
-    if (rows.nanos) sorted.nanos.set(rows.nanos.slice(start, end), offset);
+    const { times, nanos, numbers } = rows;
+    sorted.ms.set(times.subarray(start, end), offset);
+    if (nanos) sorted.nanos.set(nanos.subarray(start, end), offset);
     for (const { field } of seriesKey.series) {
       const column = sorted.column(columnName(field));
+      if (numbers && column.type === 'DOUBLE' && column.cells instanceof Float64Array) {
+        column.cells.set(numbers.subarray(start, end), offset);
+        continue;
+      }
       for (let at = start; at < end; at++) {
-        const value = valueIn(rows.contents[at]!, field);
+        const value = valueIn(rows.contentAt(at), field);
         if (value !== undefined) column.set(offset + at - start, value);
       }
     }
