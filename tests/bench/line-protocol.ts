@@ -16,19 +16,39 @@ const TICK_SECONDS = 0.01;
 
 const { size, groupOf, timeOf } = denseFleet;
 
+const cyclesOf = (series, step) => step * (series + 1);
+const isRunning = (step) => step % 100 < 90;
+
+/** By field: what is added up to check it, in SQL, in InfluxQL and from the generator. */
+const checks = {
+  value: { sql: 'sum(measure_value::double)', influxQl: 'sum(value) FROM machine', termOf: valueOf },
+  load: { sql: 'sum(measure_value::double)', influxQl: 'sum(load) FROM machine', termOf: noise },
+  cycles: { sql: 'sum(measure_value::bigint)', influxQl: 'sum(cycles) FROM machine', termOf: cyclesOf },
+  running: {
+    sql: 'count_if(measure_value::boolean)',
+    influxQl: 'count(running) FROM machine WHERE running = true',
+    termOf: (_, step) => Number(isRunning(step)),
+  },
+  state: {
+    sql: `count_if(measure_value::varchar = 'RUN')`,
+    influxQl: `count(state) FROM machine WHERE state = 'RUN'`,
+    termOf: (_, step) => Number(isRunning(step)),
+  },
+};
+
 /** By the number of fields: a series' line at a step, and how many steps make a round. */
 const shapes = {
   1: {
-    steps: 700,
+    steps: 500,
     lineOf: (series, step) =>
       `machine,grp=g${groupOf(series)},id=${idOf(series)} value=${valueOf(series, step)} ${timeOf(step)}000000`,
   },
   // As an agent sends them: several types, and a time of its own on each line.
   5: {
-    steps: 120,
+    steps: 100,
     lineOf(series, step) {
       const floats = `value=${valueOf(series, step)},load=${noise(series, step)}`;
-      const others = `cycles=${step * (series + 1)}i,running=${step % 100 < 90},state="${step % 100 < 90 ? 'RUN' : 'STOP'}"`;
+      const others = `cycles=${cyclesOf(series, step)}i,running=${isRunning(step)},state="${isRunning(step) ? 'RUN' : 'STOP'}"`;
       const nanos = String(Math.floor(noise(step, series) * 1e6)).padStart(6, '0');
       return `machine,grp=g${groupOf(series)},id=${idOf(series)} ${floats},${others} ${timeOf(step)}${nanos}`;
     },
@@ -47,8 +67,11 @@ function bodiesOf({ steps, lineOf }, round, linesPerCall) {
 
 async function twinscope(data) {
   const server = await startServer({ data });
-  const statement = `SELECT count(*) AS n, sum(measure_value::double) AS total FROM bench.Telemetry WHERE measure_name = 'value'`;
-  const totals = async () => Object.values(rowsOf((await server.query({ queryType: 'sql', statement })).frames[0])[0]);
+  async function totals(field) {
+    const statement = `SELECT count(*) AS n, ${checks[field].sql} AS total FROM bench.Telemetry WHERE measure_name = '${field}'`;
+    const { n, total } = rowsOf((await server.query({ queryType: 'sql', statement })).frames[0])[0];
+    return [n, total];
+  }
   return { ...server, totals };
 }
 
@@ -56,8 +79,11 @@ async function influxdb(data) {
   const influxd = await startInfluxd(data);
   const ask = async (q) => JSON.parse(await send(`${influxd.url}/query?${new URLSearchParams({ db: 'bench', q })}`));
   await ask('CREATE DATABASE bench');
-  const totals = async () =>
-    (await ask('SELECT count(value), sum(value) FROM machine')).results[0].series[0].values[0].slice(1);
+  const numberOf = async (selection) => (await ask(`SELECT ${selection}`)).results[0].series[0].values[0][1];
+  const totals = async (field) => [
+    await numberOf(`count(${field}) FROM machine`),
+    await numberOf(checks[field].influxQl),
+  ];
   return { ...influxd, totals };
 }
 
@@ -86,14 +112,14 @@ async function sendAll({ url, pid }, bodies) {
   return { seconds, processor: processorSeconds(pid) - used };
 }
 
-async function checkTotals(systems, steps) {
+async function checkTotals(systems, field, steps) {
   let expected = 0;
   for (let step = 0; step < steps; step++)
-    for (let series = 0; series < size; series++) expected += valueOf(series, step);
+    for (let series = 0; series < size; series++) expected += checks[field].termOf(series, step);
   for (const system of systems) {
-    const [count, total] = await system.totals();
-    assert.equal(count, steps * size);
-    assert.ok(Math.abs(total / expected - 1) < 1e-9, `the values add up to ${total}, not ${expected}`);
+    const [count, total] = await system.totals(field);
+    assert.equal(count, steps * size, `the field ${field} has ${count} values, not ${steps * size}`);
+    assert.ok(Math.abs(total / expected - 1) < 1e-9, `the field ${field} adds up to ${total}, not ${expected}`);
   }
 }
 
@@ -109,7 +135,8 @@ async function compare(systems, fields, linesPerCall) {
     }
   }
   const memory = systems.map(({ pid }) => peakMemory(pid));
-  await checkTotals(systems, (ROUNDS + 1) * shape.steps);
+  for (const field of Object.keys(checks).slice(0, fields))
+    await checkTotals(systems, field, (ROUNDS + 1) * shape.steps);
 
   const lines = ROUNDS * shape.steps * size;
   const totalOf = (name) => systems.map((system) => timings.get(system).reduce((sum, timing) => sum + timing[name], 0));
