@@ -50,6 +50,18 @@ export function labelOf({ name, storedIn }: Pick<FoundSeries, 'name' | 'storedIn
   return storedIn === undefined || storedIn === name ? name : `${storedIn} ${name}`;
 }
 
+/** `Temp [°C]` is `Temp`, since the property has the unit. */
+export function withoutUnit(label: string, unit: string | undefined): string {
+  const endings = unit === undefined ? [] : [`[${unit}]`, `(${unit})`, `, ${unit}`];
+  const ending = endings.find((each) => label.endsWith(each));
+  return (ending && label.slice(0, -ending.length).trim()) || label;
+}
+
+/** All that discovery may have named a series' property after. */
+export function labelsOf(series: Pick<FoundSeries, 'name' | 'storedIn' | 'unit'>): string[] {
+  return [labelOf(series), series.name].flatMap((label) => [label, withoutUnit(label, series.unit)]);
+}
+
 /** The definition of a new property. `label` is what it was named after. */
 export function seriesDefinition(finding: FoundSeries, propertyName: string, label: string): DefinitionSpec {
   const { name, storedIn, type, unit } = finding;
@@ -96,7 +108,7 @@ export function isEdited({ definition = {}, value }: PropertySpec, propertyName:
   const { dataType, displayName, configuration = {}, defaultValue } = definition;
   const { storedAs = propertyName, storedIn, unit, found: _found, ...ownSettings } = configuration;
   const before = lastFound(definition);
-  const labels = [storedAs, labelOf({ name: storedAs, storedIn })];
+  const labels = labelsOf({ name: storedAs, storedIn, unit: before.unit });
   return (
     ![...labels, POINT_PROPERTY].some((label) => isNamedAfter(propertyName, label)) ||
     !isDeepStrictEqual([dataType?.type, unit], [before.type, before.unit]) ||

@@ -11,7 +11,7 @@ import { memberNameFor } from '../twin/names';
 import { forEachYielding } from '../twin/turns';
 import type { StoredWorkspace } from '../twin/workspace';
 import { Changes } from './changes';
-import { isEdited, labelOf, POINT_PROPERTY, renewed, seriesDefinition } from './definitions';
+import { isEdited, labelOf, labelsOf, POINT_PROPERTY, renewed, seriesDefinition, withoutUnit } from './definitions';
 import type { EntityEdit } from './entity-edit';
 import { findingsOf, type FoundSeries, type KnownSeries } from './findings';
 import { takeInventory, type HeldProperty, type Inventory } from './inventory';
@@ -90,9 +90,8 @@ class Pass {
   recall(held: HeldProperty, namesakes: readonly FoundSeries[]): void {
     const finding = findingFor(held, namesakes);
     if (!finding) return;
-    const label = labelOf(finding);
-    if (isNamedAfter(held.propertyName, label) || isNamedAfter(held.propertyName, finding.name)) {
-      this.names.reserve(label, held.propertyName);
+    if (labelsOf(finding).some((label) => isNamedAfter(held.propertyName, label))) {
+      this.names.reserve(labelOf(finding), held.propertyName);
     }
     this.owners.recall(held.entity, finding);
   }
@@ -141,8 +140,9 @@ class Pass {
 
   private add(finding: FoundSeries, place: Place): void {
     const isPoint = place.assetDimension === undefined;
-    const label = isPoint ? POINT_PROPERTY : labelOf(finding);
-    this.editAt(place, finding).add({ ...finding, ...place }, isPoint ? label : this.names.of(label), (name) => ({
+    const label = isPoint ? POINT_PROPERTY : withoutUnit(labelOf(finding), finding.unit);
+    const wantedName = isPoint ? label : this.names.of(labelOf(finding), label);
+    this.editAt(place, finding).add({ ...finding, ...place }, wantedName, (name) => ({
       definition: seriesDefinition(withPointUnit(finding, place.entity), name, label),
     }));
   }

@@ -22,9 +22,11 @@ export class PropertyNames {
     this.taken.add(name);
   }
 
-  of(label: string): string {
+  /** The name is made of `shortLabel` if that one is free. */
+  of(label: string, shortLabel: string): string {
     return remembered(this.byLabel, label, () => {
-      const name = unusedName(memberNameFor(label), (candidate) => this.taken.has(candidate));
+      const isTaken = (name: string): boolean => this.taken.has(name);
+      const name = unusedName(memberNameFor(isTaken(memberNameFor(shortLabel)) ? label : shortLabel), isTaken);
       this.taken.add(name);
       return name;
     });

@@ -13,7 +13,7 @@ let server;
 beforeAll(async () => {
   server = await startServer({ token: 'write-token-for-tests' });
   const file = path.join(scratchFolder(), 'readings.csv');
-  writeFileSync(file, 'time,machine,Temp\n2026-06-01T10:00:00Z,Mixer 1,61.5\n2026-06-01T10:00:00Z,Mixer 2,58.5\n');
+  writeFileSync(file, 'time,machine,Temp [°C]\n2026-06-01T10:00:00Z,Mixer 1,61.5\n2026-06-01T10:00:00Z,Mixer 2,58.5\n');
   expect(await server.cli('import', file, '--database', 'Plant')).toMatchObject({ code: 0 });
 });
 afterAll(() => server.stop());
@@ -25,7 +25,7 @@ async function temperatures() {
 }
 
 function write(machine, value) {
-  const record = { Dimensions: [{ Name: 'machine', Value: machine }], MeasureName: 'Temp', MeasureValue: value };
+  const record = { Dimensions: [{ Name: 'machine', Value: machine }], MeasureName: 'Temp [°C]', MeasureValue: value };
   const Records = [{ ...record, Time: String(TIME) }];
   return new TimestreamWrite(server.aws).writeRecords({ DatabaseName: 'Plant', TableName: 'Telemetry', Records });
 }
@@ -52,7 +52,7 @@ test('AWS’s client reads and edits what was discovered', async () => {
   const history = await client.getPropertyValueHistory({ ...component, ...range, selectedProperties: ['Temp'] });
   expect(history.propertyValues[0].values.map(({ value }) => value)).toEqual([{ doubleValue: 61.5 }]);
 
-  const definition = { dataType: { type: 'DOUBLE' }, configuration: { unit: '°C' } };
+  const definition = { dataType: { type: 'DOUBLE' }, configuration: { storedAs: 'Temp [°C]', unit: 'K' } };
   const componentUpdates = { telemetry: { propertyUpdates: { Temp: { definition } } } };
   await client.updateEntity({ workspaceId: 'Plant', entityId: 'Mixer_1', componentUpdates });
   await client.updateWorkspace({ workspaceId: 'Plant', description: 'North site' });
@@ -61,7 +61,7 @@ test('AWS’s client reads and edits what was discovered', async () => {
   const { components } = await client.getEntity(component);
   expect(components.telemetry.properties.Temp.definition).toMatchObject({
     isTimeSeries: true,
-    configuration: { unit: '°C' },
+    configuration: { unit: 'K' },
   });
   expect((await temperatures())['Mixer 1']).toEqual([61.5]);
 });

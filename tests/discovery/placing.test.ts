@@ -201,6 +201,22 @@ test('each type of measure gives its type of property, with the unit that the fi
   expect([d, l].map(({ definition }) => definition.configuration.unit)).toEqual(['°C', undefined]);
 });
 
+test('a unit in a measure’s name is left out of the property’s, unless two would then be one', async () => {
+  const plant = site.plant();
+  for (const [assetId, unit, value] of [
+    ['M1', '°C', 20],
+    ['M2', '°F', 68],
+  ]) {
+    await plant.write([point({ assetId }, `Temp [${unit}]`, value)]);
+    await plant.stateUnit({ assetId }, `Temp [${unit}]`, unit);
+  }
+  await plant.turn();
+  expect(await plant.values()).toEqual({ 'M1/telemetry/Temp': [20], 'M2/telemetry/Temp_F': [68] });
+  await plant.delete('true');
+  await plant.settle();
+  expect(plant.entityIds()).toEqual([]);
+});
+
 test('a modelled unit that is not the file’s is pointed out, and another spelling is not', async () => {
   const plant = site.plant();
   const inUnit = (unit) => ({ ...series('DOUBLE'), configuration: { unit } });
