@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { TwinscopeError } from '../../contract/error';
 import type { LookupName, Lookups, Matches } from '../../contract/lookups';
 import { validate } from '../../contract/schema';
-import { MAX_TIME, NANOS_PER_MS, nanosOf } from '../../contract/time';
+import { MAX_TIME, NANOS_PER_MS } from '../../contract/time';
 import { VERSION } from '../../contract/version';
 import type { Component, Entity } from '../../twin/model';
 import { liveValues } from '../live/live-values';
