@@ -46,7 +46,7 @@ test('a backup taken amid writes and compactions holds all that came before it, 
 test('the read token gets no backup, and a failed backup leaves nothing behind', async () => {
   const parent = scratchFolder();
   const result = await twinscope(['backup', path.join(parent, 'copy'), '--url', server.url, '--token', 'reader']);
-  expect(result).toMatchObject({ code: 1, stderr: expect.stringContaining('needs TWINSCOPE_TOKEN') });
+  expect(result).toMatchObject({ code: 1, stderr: expect.stringContaining('needs a token with the role admin') });
   expect(readdirSync(parent)).toEqual([]);
 });
 
