@@ -163,19 +163,23 @@ async function check({ series, kind, points }, read) {
   return { aggregate, usedOnlyRollups: inside.length > 1000 && (await store.blocksRead()) === blocksBefore };
 }
 
-test('an answer from rollups is that from the points, whatever has changed them and whatever their rules', async () => {
-  const fromRollupsAlone = new Set();
-  const property = fc.asyncProperty(
-    histories,
-    fc.array(reads, { minLength: 60, maxLength: 60 }),
-    async (history, all) => {
-      const series = await stored(history);
-      for (const read of all) {
-        const { aggregate, usedOnlyRollups } = await check(series, read);
-        if (usedOnlyRollups) fromRollupsAlone.add(aggregate);
-      }
-    },
-  );
-  await fc.assert(property, { numRuns: fuzzRuns(40), endOnFailure: true });
-  expect([...fromRollupsAlone]).toEqual(expect.arrayContaining([...numberAggregates, 'changes', 'fit']));
-});
+test(
+  'an answer from rollups is that from the points, whatever has changed them and whatever their rules',
+  async () => {
+    const fromRollupsAlone = new Set();
+    const property = fc.asyncProperty(
+      histories,
+      fc.array(reads, { minLength: 60, maxLength: 60 }),
+      async (history, all) => {
+        const series = await stored(history);
+        for (const read of all) {
+          const { aggregate, usedOnlyRollups } = await check(series, read);
+          if (usedOnlyRollups) fromRollupsAlone.add(aggregate);
+        }
+      },
+    );
+    await fc.assert(property, { numRuns: fuzzRuns(40), endOnFailure: true });
+    expect([...fromRollupsAlone]).toEqual(expect.arrayContaining([...numberAggregates, 'changes', 'fit']));
+  },
+  fuzzRuns(300_000),
+);
