@@ -40,7 +40,8 @@ function summarize(results: readonly ReadResult[]): TwinscopeError[] {
   return [new TwinscopeError(first.kind, `${first.message} (and ${others.length} more of its calls failed)`)];
 }
 
-function complete({ points, failures: [failure] }: Histories): Points[] {
+/** Every read's points, for a caller that has no use for a part. */
+export function allPoints({ points, failures: [failure] }: Histories): Points[] {
   if (failure) throw failure;
   return points as Points[];
 }
@@ -114,7 +115,7 @@ export class Connectors {
         if (holder === 'twin') return [];
         if (holder !== 'series')
           return this.metrics.observe(holder.name, 'attributes', () => holder.attributes(batch, signal));
-        const newest = complete(await this.latest(batch, endOfNow(), signal));
+        const newest = allPoints(await this.latest(batch, endOfNow(), signal));
         return newest.map((points, at) => newestValue(points, batch[at]!.property));
       },
     );
@@ -135,7 +136,7 @@ export class Connectors {
       return this.metrics.observe(connector.name, 'read', () => connector.forward(type, request, signal));
     }
     const source: PointSource = async (reads, resolution) =>
-      complete(await this.read(reads, { from: 0n, to: MAX_TIME }, resolution, signal));
+      allPoints(await this.read(reads, { from: 0n, to: MAX_TIME }, resolution, signal));
     return historyPage(source, request, seriesOfRequest(workspace, request));
   }
 

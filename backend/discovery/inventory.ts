@@ -2,13 +2,13 @@ import type { Connectors } from '../connectors/connectors';
 import { identifiersOf, storedNameOf } from '../connectors/tables/series-matcher';
 import { remembered } from '../contract/maps';
 import type { Series } from '../store/telemetry';
+import { isDiscoveredComponent } from '../twin/discovered';
 import type { StoredEntity } from '../twin/entity';
 import type { Property } from '../twin/model';
 import type { PropertySpec } from '../twin/specs';
 import { forEachYielding } from '../twin/turns';
 import type { StoredWorkspace } from '../twin/workspace';
 import { dimensionsKey, namesakeKey } from './findings';
-import { isDiscoveredComponent } from './owners';
 
 /** A time-series property of a discovered component. */
 export interface HeldProperty {

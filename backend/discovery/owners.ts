@@ -1,10 +1,11 @@
 import { externalIdsOf, storedNameOf } from '../connectors/tables/series-matcher';
 import { remembered } from '../contract/maps';
 import { nearestName } from '../contract/suggest';
+import { MEASUREMENT } from '../store/record';
 import type { Table } from '../store/telemetry';
 import type { StoredEntity } from '../twin/entity';
-import { DISCOVERED_TAG, DISCOVERED_TYPE, POINT_CLASS, type Component } from '../twin/model';
-import { member } from '../twin/specs';
+import { isDiscoveredComponent, isOnlyDiscovered } from '../twin/discovered';
+import { POINT_CLASS } from '../twin/model';
 import { forEachYielding } from '../twin/turns';
 import type { StoredWorkspace } from '../twin/workspace';
 import type { Dimensions, FoundSeries } from './findings';
@@ -21,20 +22,12 @@ const ASSET_NAMES = [
 /** Names that often do, but may as well name a part of the thing. */
 const LIKELY_NAMES = [/^(sensor|meter|station|node|point|tag)(id|name|no)?$/, /^host(name)?$/, /^(uu)?id$/, /^name$/];
 
-/** The line protocol's measurement says what is measured, not where. */
-const MEASUREMENT = 'measurement';
-
 /** Comparing an asset with every entity of a large twin would stall the server. */
 const MOST_NAMES_COMPARED = 5000;
 
-export function isDiscoveredComponent({ type }: Component): boolean {
-  return type.componentTypeId === DISCOVERED_TYPE;
-}
-
 /** The asset that discovery made an entity for, as long as no model has taken the entity over. */
-export function madeFor({ extras, components }: StoredEntity): string | undefined {
-  const isMade = member(extras?.tags, DISCOVERED_TAG) !== undefined && components.every(isDiscoveredComponent);
-  return isMade ? extras?.entityExternalId : undefined;
+export function madeFor(entity: StoredEntity): string | undefined {
+  return isOnlyDiscovered(entity) ? entity.extras?.entityExternalId : undefined;
 }
 
 /** Where a series belongs. */
@@ -217,6 +210,7 @@ export class Owners {
 
   private likeliestOf(names: readonly string[]): string {
     const likely = names.filter((name) => rankAmong(LIKELY_NAMES, name) < Infinity);
+    // A measurement says what is measured, not where.
     const others = names.filter((name) => name !== MEASUREMENT);
     return (
       lowest(likely, (name) => rankAmong(LIKELY_NAMES, name)) ??

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { isJsonObject, type Json } from '../contract/json';
 import { formatPath } from '../contract/schema';
+import { isDiscoveredComponent } from './discovered';
 import type { Draft, DraftEntry } from './draft';
 import { specOf, type StoredEntity } from './entity';
 import { reportWithin, type FaultReporter } from './faults';
@@ -88,7 +89,7 @@ function* itemsOf({ name: file, content }: ModelFile, report: FaultReporter): Ge
 function withKept(spec: EntitySpec, before: StoredEntity): EntitySpec {
   const tags = before.extras?.tags;
   const tagged = tags ? { tags, ...spec } : spec;
-  if (!before.components.some(({ type }) => type.componentTypeId === DISCOVERED_TYPE)) return tagged;
+  if (!before.components.some(isDiscoveredComponent)) return tagged;
   const isDiscovered = ([, { componentTypeId }]: [string, ComponentSpec]): boolean =>
     componentTypeId === DISCOVERED_TYPE;
   const own = Object.entries(spec.components ?? {});

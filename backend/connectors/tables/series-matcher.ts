@@ -1,6 +1,7 @@
 import { remembered } from '../../contract/maps';
 import type { Column, Measure } from '../../store/telemetry';
-import { DISCOVERED_TYPE, type Property } from '../../twin/model';
+import { isDiscoveredComponent } from '../../twin/discovered';
+import type { Property } from '../../twin/model';
 import type { Owner } from '../history-reader';
 
 /** What is known of a table's shape. */
@@ -140,8 +141,7 @@ export function seriesMatcher(
   mapping: DimensionMapping | undefined,
 ): SeriesMatcher | undefined {
   if (mapping) return matcherByMapping(owner, mapping);
-  const isDiscovered = owner.component.type.componentTypeId === DISCOVERED_TYPE;
-  return isDiscovered ? exactMatcher(owner, dimensions) : matcherByName(owner, dimensions);
+  return isDiscoveredComponent(owner.component) ? exactMatcher(owner, dimensions) : matcherByName(owner, dimensions);
 }
 
 export function matches({ expected, required }: SeriesMatcher, dimensions: ReadonlyMap<string, string>): boolean {

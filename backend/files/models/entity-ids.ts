@@ -1,16 +1,9 @@
 import type { StoredEntity } from '../../twin/entity';
-import { DISCOVERED_TAG, DISCOVERED_TYPE } from '../../twin/model';
+import { isOnlyDiscovered } from '../../twin/discovered';
 import { entityIdFor, unusedName } from '../../twin/names';
-import { member } from '../../twin/specs';
 import { forEachYielding } from '../../twin/turns';
 import type { StoredWorkspace } from '../../twin/workspace';
 import type { ModelOutline, Thing } from './outline';
-
-/** Whether discovery made an entity, and no model has spoken of it since. */
-export function isOnlyDiscovered({ extras, components }: StoredEntity): boolean {
-  const isMarked = member(extras?.tags, DISCOVERED_TAG) !== undefined;
-  return isMarked && components.every(({ type }) => type.componentTypeId === DISCOVERED_TYPE);
-}
 
 export interface EntityIds {
   readonly byKey: ReadonlyMap<string, string>;

@@ -5,7 +5,8 @@ import { displayNameFor } from '../../twin/names';
 import { member, MOST_TAGS, namedOf, type ComponentSpec, type EntitySpec, type Named } from '../../twin/specs';
 import { forEachYielding } from '../../twin/turns';
 import { count, quote } from '../report';
-import { assignEntityIds, isOnlyDiscovered, type EntityIds } from './entity-ids';
+import { isOnlyDiscovered } from '../../twin/discovered';
+import { assignEntityIds, type EntityIds } from './entity-ids';
 import { someOf, Tally } from './notes';
 import type { ModelOutline, Thing, ThingReference } from './outline';
 

@@ -1,11 +1,6 @@
 import { slotsOf, type GraphTerm } from '../check/term';
 import type { MatchLoop, PlanStep, SubqueryStep } from './plan';
-import { bindersOf, slotsReadBy } from './slots';
-
-/** The index of the last step that binds one of the slots; -1 if all of them are given. */
-function lastBinder(slots: Iterable<number>, binders: ReadonlyMap<number, number>): number {
-  return Math.max(-1, ...[...slots].map((slot) => binders.get(slot) ?? -1));
-}
+import { bindersOf, lastBinder, slotsReadBy } from './slots';
 
 /** Puts each subquery after the step that binds the last of its inputs. One that is the input of another comes first. */
 export function withSubqueries(steps: readonly PlanStep[], subqueries: readonly SubqueryStep[]): PlanStep[] {

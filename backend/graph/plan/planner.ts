@@ -5,8 +5,8 @@ import { placeConditions, withSubqueries } from './loops';
 import { narrowLinks, narrowUnnests, withCountScans } from './narrowing';
 import { nodeAccesses, type Statistics } from './node-access';
 import type { GraphPlan, OptionalStep, PlanStep, QueryPlan, SubqueryStep } from './plan';
-import { ignoresRepeats, loopsBinding, skipRepeats } from './repeats';
-import { bindersOf } from './slots';
+import { ignoresRepeats, skipRepeats } from './repeats';
+import { bindersOf, lastBinder } from './slots';
 import { planStages, termsOf } from './stages';
 import { StepOrder } from './step-order';
 import { asSemiJoin, readsLive, startsOf, subqueriesIn, takesAllRows, withoutNeedless } from './subqueries';
@@ -66,7 +66,7 @@ class Planner {
     const plan = { given, loops, fullLoops: loops.length, stages, columns: query.columns };
     if (!use.ignoresRepeats) return plan;
     const [outputs, binders] = [slotsOf(outputTerms), bindersOf(allSteps)];
-    const fullLoops = loopsBinding(outputs, binders);
+    const fullLoops = lastBinder(outputs, binders) + 1;
     return { ...plan, fullLoops, loops: use.runsOnce ? skipRepeats(loops, outputs, binders) : loops };
   }
 

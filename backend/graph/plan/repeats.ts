@@ -19,11 +19,6 @@ export function withoutRepeatedPaths(query: GraphStatement): GraphStatement {
   return isPlain && links.some(({ hops }) => hops) ? { ...query, isDistinct: true } : query;
 }
 
-/** How many loops must run to their end, if repeated rows are of no use. */
-export function loopsBinding(outputs: ReadonlySet<number>, binders: ReadonlyMap<number, number>): number {
-  return Math.max(-1, ...[...outputs].map((slot) => binders.get(slot) ?? -1)) + 1;
-}
-
 /**
  * Leaves out work that would only give repeated rows. It goes through the loops from the innermost, and tracks which
  * slots are still read further in. Two rows that agree on those slots lead to the same results, so one is enough.

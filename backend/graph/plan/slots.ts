@@ -32,3 +32,8 @@ export function slotsReadBy(step: PlanStep): Iterable<number> {
 export function bindersOf(steps: readonly PlanStep[]): Map<number, number> {
   return new Map(steps.flatMap((step, at) => slotsBoundBy(step).map((slot) => [slot, at] as const)));
 }
+
+/** The index of the last step that binds one of the slots; -1 if all of them are given. */
+export function lastBinder(slots: Iterable<number>, binders: ReadonlyMap<number, number>): number {
+  return Math.max(-1, ...[...slots].map((slot) => binders.get(slot) ?? -1));
+}

@@ -1,13 +1,12 @@
-import type { Histories } from '../../connectors/connectors';
+import { allPoints } from '../../connectors/connectors';
 import type { PropertyRead } from '../../connectors/history-reader';
 import { TwinscopeError } from '../../contract/error';
 import type { Json } from '../../contract/json';
 import { groupBy } from '../../contract/maps';
-import type { Points } from '../../contract/points';
 import { nanosOf } from '../../contract/time';
 import type { LiveQuestion, LiveRequest, LiveValues } from '../../graph/result';
 import { LAST_NANO } from '../../series/chunk';
-import { DISCOVERED_TYPE } from '../../twin/model';
+import { isDiscoveredComponent } from '../../twin/discovered';
 import { currentValues } from '../shared/current-values';
 import { summaries, type LiveContext } from './summaries';
 
@@ -18,7 +17,7 @@ function readFor({ question, entity, propertyName, componentName }: LiveRequest)
     return wanted && property?.definition.isTimeSeries ? [{ entity, component, property }] : [];
   });
   // What discovery adds must not make a working statement ambiguous.
-  const modelled = all.filter(({ component }) => component.type.componentTypeId !== DISCOVERED_TYPE);
+  const modelled = all.filter(({ component }) => !isDiscoveredComponent(component));
   const reads = modelled.length > 0 ? modelled : all;
   if (reads.length > 1) {
     const names = reads.map(({ component }) => component.componentName).join(', ');
@@ -28,11 +27,6 @@ function readFor({ question, entity, propertyName, componentName }: LiveRequest)
     );
   }
   return reads[0];
-}
-
-function allPoints({ points, failures: [failure] }: Histories): readonly Points[] {
-  if (failure) throw failure;
-  return points as readonly Points[];
 }
 
 async function answers(

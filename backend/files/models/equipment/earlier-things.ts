@@ -1,7 +1,7 @@
 import { remembered } from '../../../contract/maps';
 import type { StoredEntity } from '../../../twin/entity';
 import type { StoredWorkspace } from '../../../twin/workspace';
-import { isOnlyDiscovered } from '../entity-ids';
+import { isOnlyDiscovered } from '../../../twin/discovered';
 import { foldedName } from './references';
 
 export interface EarlierThing {

@@ -3,7 +3,7 @@ import { didYouMean } from '../../../contract/suggest';
 import type { StoredWorkspace } from '../../../twin/workspace';
 import { isMissing, isNumber } from '../../cells/numbers';
 import { quote } from '../../report';
-import { isOnlyDiscovered } from '../entity-ids';
+import { isOnlyDiscovered } from '../../../twin/discovered';
 import type { ThingReference } from '../outline';
 
 /** Comparing a slip with every id of a long list would stall the server. */
